@@ -1,0 +1,114 @@
+# Checks of arguments other than data. Each returns the value to use.
+
+#' Say what an argument must be
+#' @param name String, the argument's name.
+#' @param wanted String.
+#' @param value Any object, the value given.
+#' @noRd
+abort_argument <- function(name, wanted, value) {
+  abort(
+    "argument", ticked(name), " must be ", wanted, ", not ", describe(value),
+    "."
+  )
+}
+
+#' Test for a single number that is not missing
+#' @param x Any object.
+#' @noRd
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
+
+#' Check a number
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param wanted String that describes `valid`.
+#' @param valid Function of a number, returning a flag.
+#' @noRd
+check_number <- function(x, name, wanted, valid) {
+  if (!is_number(x) || !valid(x)) {
+    abort_argument(name, wanted, x)
+  }
+  as.double(x)
+}
+
+#' Check a positive, finite number
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @noRd
+check_positive <- function(x, name) {
+  check_number(x, name, "a positive number", function(x) x > 0 && x < Inf)
+}
+
+#' Check a number strictly between 0 and 1
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @noRd
+check_fraction <- function(x, name) {
+  check_number(x, name, "a number between 0 and 1", function(x) x > 0 && x < 1)
+}
+
+#' Check a whole number
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param least Number, the smallest allowed.
+#' @noRd
+check_count <- function(x, name, least = 0) {
+  check_number(
+    x, name, paste("a whole number of at least", least),
+    function(x) x >= least && x <= .Machine$integer.max && x == round(x)
+  )
+}
+
+#' Check `TRUE` or `FALSE`
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @noRd
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    abort_argument(name, "TRUE or FALSE", x)
+  }
+  isTRUE(x)
+}
+
+#' Match a string, as [match.arg()] does
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param choices Character vector; its first element is the default.
+#' @noRd
+check_choice <- function(x, name, choices) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  found <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
+  if (is.na(found)) {
+    wanted <- paste0("one of ", paste0('"', choices, '"', collapse = ", "))
+    abort_argument(name, wanted, x)
+  }
+  choices[found]
+}
+
+#' Check that an object comes from one of our constructors
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param class String, the name of the class and of its constructor.
+#' @noRd
+check_made_by <- function(x, name, class) {
+  if (!inherits(x, class) || !is.list(x)) {
+    abort_argument(name, paste0("the result of `", class, "()`"), x)
+  }
+  x
+}
+
+#' Refuse misspelt or surplus arguments
+#' @param ... The caller's dots, which are not evaluated.
+#' @noRd
+check_dots_empty <- function(...) {
+  if (...length() > 0) {
+    names <- ...names()
+    named <- names[!is.na(names) & nzchar(names)]
+    abort(
+      "argument",
+      if (length(named)) "Unknown argument " else "Too many arguments",
+      if (length(named)) ticked(named), "."
+    )
+  }
+}

@@ -1,0 +1,143 @@
+#' Errors and warnings
+#'
+#' Every error that adiht raises has the class `adiht_error`, and one of the
+#' classes below. An update that fails leaves the fit as it was.
+#'
+#' | class | cause |
+#' | --- | --- |
+#' | `adiht_error_argument` | an argument of the wrong type, value or name |
+#' | `adiht_error_shape` | lengths or numbers of rows that do not agree |
+#' | `adiht_error_column` | a column that is missing, new, or of another type |
+#' | `adiht_error_value` | `NA`, `NaN`, `Inf`, a negative weight, or a value too large or small to square |
+#' | `adiht_error_response` | a response that the family does not allow |
+#' | `adiht_error_offset` | no offset, for a model that was fitted with one |
+#' | `adiht_error_formula` | a formula that cannot be evaluated batch by batch |
+#' | `adiht_error_divergence` | the learning rate of an [adiht_schedule()] is too large |
+#' | `adiht_error_memory` | the summaries would pass `max_memory`, or memory ran out |
+#' | `adiht_error_state` | a saved fit is damaged, or comes from a later version |
+#'
+#' Warnings have the class `adiht_warning`. `adiht_warning_stream` says that
+#' the rows do not arrive in random order: see [adiht-defaults].
+#'
+#' @examples
+#' fit <- adiht(mpg ~ wt + hp, mtcars)
+#' tryCatch(
+#'   partial_fit(fit, mtcars[c("mpg", "wt")]),
+#'   adiht_error_column = conditionMessage
+#' )
+#' @name adiht-conditions
+NULL
+
+#' Make a classed condition
+#' @param type String, `"error"` or `"warning"`.
+#' @param kind String, the end of the narrowest class.
+#' @param message String.
+#' @param hints Character vector, a line each.
+#' @noRd
+new_condition <- function(type, kind, message, hints) {
+  family <- paste0("adiht_", type)
+  structure(
+    list(message = paste(c(message, hints), collapse = "\ni "), call = NULL),
+    class = c(paste0(family, "_", kind), family, type, "condition")
+  )
+}
+
+#' Raise a classed error
+#' @param kind String, the end of the narrowest class.
+#' @param ... Atomic scalars, pasted into the message.
+#' @param hint Character vector or `NULL`.
+#' @noRd
+abort <- function(kind, ..., hint = NULL) {
+  stop(new_condition("error", kind, paste0(...), hint))
+}
+
+#' Raise a classed warning
+#' @param kind String, the end of the narrowest class.
+#' @param ... Atomic scalars, pasted into the message.
+#' @param hint Character vector or `NULL`.
+#' @noRd
+warn <- function(kind, ..., hint = NULL) {
+  warning(new_condition("warning", kind, paste0(...), hint))
+}
+
+#' Raise an error about the data
+#' @param where Number, the batch; or string, the name of the argument.
+#' @param kind String, the end of the narrowest class.
+#' @param ... Atomic scalars that continue "Batch 7 ".
+#' @param hint String or `NULL`.
+#' @noRd
+abort_data <- function(where, kind, ..., hint = NULL) {
+  if (is.character(where)) {
+    abort(kind, ticked(where), " ", ..., hint = hint)
+  }
+  unchanged <- if (where > 1) "The fit is unchanged."
+  abort(kind, "Batch ", plain(where), " ", ..., hint = c(hint, unchanged))
+}
+
+#' Report a damaged state; also called from C
+#' @param part String, the part that is wrong.
+#' @noRd
+stop_damaged <- function(part) {
+  abort(
+    "state", "The fit is damaged: its ", ticked(part), " is not valid.",
+    hint = "Load an earlier copy, or fit the stream again."
+  )
+}
+
+#' Report a failed allocation; also called from C
+#' @param bytes Number.
+#' @noRd
+stop_allocation <- function(bytes) {
+  abort(
+    "memory", "Could not allocate ", format_bytes(bytes), ".",
+    hint = "Use smaller batches or fewer columns, or free some memory."
+  )
+}
+
+#' List names in backticks, the first few of them
+#' @param names Character vector.
+#' @param most Number of names to show.
+#' @noRd
+ticked <- function(names, most = 5) {
+  shown <- paste0("`", utils::head(names, most), "`", collapse = ", ")
+  if (length(names) <= most) {
+    return(shown)
+  }
+  paste0(shown, " and ", length(names) - most, " more")
+}
+
+#' Write a whole number in full
+#' @param n Number.
+#' @noRd
+plain <- function(n) format(n, scientific = FALSE, trim = TRUE)
+
+#' Write a count with its noun
+#' @param n Number.
+#' @param one,many Strings, the singular and the plural.
+#' @noRd
+counted <- function(n, one, many = paste0(one, "s")) {
+  paste(
+    format(n, big.mark = ",", scientific = FALSE, trim = TRUE),
+    if (n == 1) one else many
+  )
+}
+
+#' Write a size in memory
+#' @param bytes Number.
+#' @noRd
+format_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), "auto", standard = "SI")
+}
+
+#' Describe an unwanted value in a few words
+#' @param x Any object.
+#' @noRd
+describe <- function(x) {
+  if (is.null(x) || (is.atomic(x) && length(x) == 1 && !is.object(x))) {
+    return(deparse1(unname(c(x))))
+  }
+  if (is.matrix(x)) {
+    return(paste("a", typeof(x), "matrix"))
+  }
+  paste("an object of class", class(x)[1], "and length", length(x))
+}

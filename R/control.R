@@ -1,0 +1,88 @@
+#' Settings of a fit
+#'
+#' The defaults need no tuning. The settings stay with the fit for the whole
+#' stream.
+#'
+#' @param schedule `NULL` for the default fit, or an [adiht_schedule()] to run
+#'   the paper's Algorithm 1 to the letter.
+#' @param hold `NULL` or a whole number: the most rows that may stay raw in the
+#'   fit between batches. `NULL` allows 5,000, and releases them as soon as the
+#'   estimate is good. With a number, none is released before that many have
+#'   arrived. `0` never keeps a row past its batch. A gaussian fit holds fewer
+#'   than 64 rows, and only to gather small batches. See [adiht-defaults].
+#' @param forget Number above 0 and at most 1. Each batch multiplies the weight
+#'   of all earlier ones by `forget`, so the fit remembers about
+#'   `1 / (1 - forget)` batches.
+#' @param threads `NULL` or a whole number: the threads for adiht's own code.
+#'   `NULL` is two at most. A forked worker always uses one. A tuned BLAS
+#'   follows its own setting. The number of threads does not change the result.
+#' @param ... Must be empty. The arguments below must be named in full.
+#' @param kernel String: the code that adds a dense batch to Hess. See
+#'   [adiht_kernels()].
+#' @param max_memory Number: the most bytes that Hess may take. It takes
+#'   \eqn{8 (p + 1)^2}, so the default of 4 GB allows 22,359 columns.
+#' @param trace `TRUE` or `FALSE`: whether to keep every iterate of a
+#'   `schedule`, for [adiht_trace()].
+#' @returns A list of class `adiht_control`, for [adiht()].
+#' @examples
+#' # Keep no raw rows, and use one thread.
+#' control <- adiht_control(hold = 0, threads = 1)
+#' adiht(am ~ wt + hp, mtcars, family = binomial(), control = control)
+#' @export
+adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
+                          threads = NULL, ..., kernel = "auto",
+                          max_memory = 4e9, trace = FALSE) {
+  check_dots_empty(...)
+  control <- list(
+    schedule = if (!is.null(schedule)) {
+      check_made_by(schedule, "schedule", "adiht_schedule")
+    },
+    hold = if (!is.null(hold)) check_count(hold, "hold"),
+    forget = check_number(
+      forget, "forget", "a number above 0 and at most 1",
+      function(x) x > 0 && x <= 1
+    ),
+    threads = if (!is.null(threads)) check_count(threads, "threads", 1),
+    kernel = check_kernel(kernel),
+    max_memory = check_number(
+      max_memory, "max_memory", "a positive number of bytes", function(x) x > 0
+    ),
+    trace = check_flag(trace, "trace")
+  )
+  structure(reconcile_schedule(control), class = "adiht_control")
+}
+
+#' Refuse settings that contradict a schedule, or that need one
+#' @param control List of checked settings.
+#' @noRd
+reconcile_schedule <- function(control) {
+  if (is.null(control$schedule)) {
+    if (control$trace) {
+      abort("argument", "`trace` records Algorithm 1, so it needs a `schedule`.")
+    }
+    return(control)
+  }
+  if (isTRUE(control$hold > 0)) {
+    abort("argument", "Algorithm 1 holds no rows: with `schedule`, omit `hold`.")
+  }
+  control$hold <- 0
+  control
+}
+
+#' Refuse a Hess that would pass the memory limit
+#' @param p Number of columns.
+#' @param control An `adiht_control`.
+#' @param where Number, the batch.
+#' @param hint String or `NULL`, to go first.
+#' @noRd
+check_memory <- function(p, control, where, hint = NULL) {
+  bytes <- 8 * (p + 1)^2
+  if (bytes > control$max_memory) {
+    abort_data(
+      where, "memory", "has ", counted(p, "column"), ", whose Hess would take ",
+      format_bytes(bytes), ": more than the memory limit of ",
+      format_bytes(control$max_memory), ".",
+      hint = c(hint, "Raise `max_memory` in `adiht_control()`.")
+    )
+  }
+}

@@ -1,0 +1,157 @@
+#' Bring the estimate up to date with the rows in hand
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @noRd
+estimate <- function(record, state) {
+  f <- surrogate(record, state)
+  if (!is.null(record$control$schedule)) {
+    return(estimate_by_schedule(record, f))
+  }
+  null <- null_model(record)
+  first <- record$updates == 1
+  start <- if (first) null else record$beta
+  start <- solve_with(C_retreat, f, start, safe = null)
+  if (!is.finite(start$deviance)) {
+    abort_data(
+      record$batches, "value", "makes the loss overflow, with any coefficients.",
+      hint = "Check that the offset is on the scale of the linear predictor."
+    )
+  }
+  if (one_class(record)) {
+    # There is nothing to explain, and the best intercept is infinite.
+    return(adopt(record, solve_with(C_retreat, f, null, safe = null), NA))
+  }
+
+  scan <- record$unsearched >= min(gather_rows, effective_rows(record) / 10)
+  if (scan) {
+    record$unsearched <- 0
+  }
+  f$criterion <- record_criterion(record, f$scale)
+  if (record$tune == "prediction") {
+    return(estimate_tuned(record, f, start, scan))
+  }
+  rule <- if (record$penalties == "hard") {
+    list(penalty = "hard", level = 1, ridge = 0)
+  } else {
+    list(penalty = "lasso", level = sqrt(f$criterion$threshold), ridge = 0)
+  }
+  result <- solve_rule(f, start, rule, scan)
+  adopt(record, result, result$lambda, rule)
+}
+
+#' Take a solver's result as the estimate
+#' @param record Record.
+#' @param result Estimate: list of `beta`, `deviance` and `information`.
+#' @param lambda Number, the threshold to report.
+#' @param rule Rule, or `NULL` to report the last one again.
+#' @noRd
+adopt <- function(record, result, lambda, rule = NULL) {
+  record$beta <- result$beta
+  record$deviance <- result$deviance
+  record$information <- result$information
+  record$choice$lambda <- lambda
+  if (!is.null(rule)) {
+    record$choice[c("penalty", "ridge")] <- rule[c("penalty", "ridge")]
+    if (rule$penalty == "lasso") {
+      record$choice$lambda <- lambda / record$moments$weight
+    }
+  }
+  record
+}
+
+#' Whether every response so far lies at one end of the family's range
+#' @param record Record that has seen some rows.
+#' @noRd
+one_class <- function(record) {
+  mean <- response_moments(record$moments)$mean[1]
+  record$intercept && any(mean == family_of(record)$range)
+}
+
+#' A safe start: the intercept alone, near its best value
+#' @param record Record that has seen some rows.
+#' @noRd
+null_model <- function(record) {
+  beta <- numeric(length(record$beta))
+  if (record$intercept) {
+    family <- family_of(record)
+    means <- response_moments(record$moments)$mean
+    margin <- min(0.5 / record$moments$weight, 0.25)
+    mu <- min(max(means[1], family$range[1] + margin), family$range[2] - margin)
+    beta[1] <- family$linkfun(mu) - means[2]
+  }
+  beta
+}
+
+#' Solve under one rule
+#' @param f Surrogate, with its `criterion`.
+#' @param start Estimate.
+#' @param rule Rule: list of the `penalty`; its `level`, which multiplies the
+#'   criterion's threshold or is the lasso's z score; and the `ridge`.
+#' @param scan Flag: whether columns may enter.
+#' @returns Estimate, with its `lambda`.
+#' @noRd
+solve_rule <- function(f, start, rule, scan) {
+  if (rule$penalty == "lasso") {
+    return(solve_lasso(f, start, rule$level, scan))
+  }
+  f$criterion$threshold <- rule$level * f$criterion$threshold
+  ridge <- rule$ridge * start$information
+  result <- start
+  if (scan) {
+    result <- solve_with(C_search, f, start$beta, ridge = ridge + weak_ridge(f))
+  }
+  result <- refine(f, result$beta, ridge)
+  result$lambda <- sqrt(f$criterion$threshold) * noise(f, result) /
+    result$information
+  result
+}
+
+#' The standard deviation of the score of a standardised column
+#' @param f Surrogate, with its `criterion`.
+#' @param estimate Estimate.
+#' @noRd
+noise <- function(f, estimate) {
+  sqrt(chi_square_unit(f$criterion, estimate$deviance)) *
+    sqrt(estimate$information)
+}
+
+#' A ridge that keeps every coefficient finite under separation
+#' @param f Surrogate.
+#' @noRd
+weak_ridge <- function(f) {
+  if (families[[f$loss]]$quadratic) 0 else getOption("x.ridge", 0.1)
+}
+
+#' Refine on the support of `beta`, with the weak ridge only if it is needed
+#' @param f Surrogate.
+#' @param beta Double vector.
+#' @param ridge Number.
+#' @noRd
+refine <- function(f, beta, ridge = 0) {
+  result <- solve_with(C_refine, f, beta, ridge = ridge)
+  if (result$finite) {
+    return(result)
+  }
+  solve_with(C_refine, f, beta, ridge = ridge + weak_ridge(f))
+}
+
+#' The lasso, with lambda at a multiple of the noise in the score
+#'
+#' The noise is estimated from the fit, so the two are iterated to agreement.
+#' @param f Surrogate, with its `criterion`.
+#' @param start Estimate.
+#' @param level Number, the multiple.
+#' @param scan Flag: whether columns may enter.
+#' @noRd
+solve_lasso <- function(f, start, level, scan) {
+  result <- start
+  for (attempt in 1:30) {
+    lambda <- level * noise(f, result)
+    result <- solve_with(C_lasso, f, result$beta, lambda = lambda, scan = scan)
+    if (level * noise(f, result) > 0.9 * lambda) {
+      break
+    }
+  }
+  result$lambda <- lambda
+  result
+}

@@ -1,0 +1,310 @@
+# One batch of a formula, from a data frame to a design matrix.
+
+#' Read a batch given as a data frame
+#' @param data Any object.
+#' @param record Record.
+#' @param extras List of the expressions for `weights` and `offset`.
+#' @param caller Environment to evaluate `extras` in.
+#' @param where Number, the batch.
+#' @returns Input, for `as_batch()`.
+#' @noRd
+formula_input <- function(data, record, extras, caller, where) {
+  design <- record$design
+  data <- as_data(data, where)
+  frame <- read_frame(data, design, design$terms, where)
+  frame <- add_extras(frame, data, design, extras, caller, where)
+  frame <- apply_na_action(frame, design$na_action, where)
+  frame_input(frame, design, design$terms, where)
+}
+
+#' Read the rows to predict; those with a missing value are dropped
+#' @param data Any object.
+#' @param record Record.
+#' @param extras List with the expression for `offset`.
+#' @param caller Environment to evaluate `extras` in.
+#' @returns Input, with the `names` of all rows.
+#' @noRd
+formula_newdata <- function(data, record, extras, caller) {
+  design <- record$design
+  terms <- stats::delete.response(design$terms)
+  data <- as_data(data, "newdata")
+  frame <- read_frame(data, design, terms, "newdata")
+  frame <- add_extras(frame, data, design, extras, caller, "newdata")
+  frame <- apply_na_action(frame, stats::na.omit, "newdata")
+  c(frame_input(frame, design, terms, "newdata"), list(names = row.names(data)))
+}
+
+#' Convert to a base data frame
+#' @param data Any object.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+as_data <- function(data, where) {
+  if (is.matrix(data)) {
+    data <- as.data.frame(data)
+  }
+  rows <- if (is.data.frame(data)) nrow(data) else if (is.list(data)) {
+    unique(vapply(data, NROW, 0))
+  }
+  if (length(rows) != 1 || is.null(names(data))) {
+    abort_data(
+      where, "argument", "must be a data frame, not ", describe(data), "."
+    )
+  }
+  names <- attr(data, "row.names") %||% seq_len(rows)
+  attributes(data) <- list(names = names(data), row.names = names)
+  structure(data, class = "data.frame")
+}
+
+#' Give our class to an error in the user's formula
+#' @param where Number, the batch; or string, the argument.
+#' @param code Expression.
+#' @noRd
+evaluating <- function(where, code) {
+  tryCatch(code, simpleError = function(e) {
+    abort_data(
+      where, "formula", "does not fit the formula: ", conditionMessage(e)
+    )
+  })
+}
+
+#' Evaluate a design's variables on a batch
+#' @param data Data frame.
+#' @param design Design.
+#' @param terms Its terms, with or without the response.
+#' @param where Number, the batch; or string, the argument.
+#' @returns Frame: data frame of the model frame's variables, the matrix
+#'   `(plain)`, and each row's number `(row)`.
+#' @noRd
+read_frame <- function(data, design, terms, where) {
+  variables <- intersect(design$variables, all.vars(terms))
+  check_present(data, c(variables, design$plain), where)
+  # Some bases cannot be evaluated on no rows: borrow a row of NAs.
+  rows <- if (nrow(data)) TRUE else NA_integer_
+  frame <- evaluating(where, stats::model.frame(
+    terms, data[rows, variables, drop = FALSE],
+    na.action = stats::na.pass
+  ))
+  if (nrow(data) == 0) {
+    frame <- frame[0, , drop = FALSE]
+  }
+  for (name in names(design$types)) {
+    frame[[name]] <- conform(frame[[name]], name, design, where)
+  }
+  frame[["(plain)"]] <- plain_matrix(data, design$plain, where)
+  frame[["(row)"]] <- seq_len(nrow(data))
+  frame
+}
+
+#' Check that each needed column is there, once
+#' @param data Data frame.
+#' @param needed Character vector.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+check_present <- function(data, needed, where) {
+  if (!all(needed %in% names(data))) {
+    abort_data(
+      where, "column", "has no column ", ticked(setdiff(needed, names(data))),
+      "."
+    )
+  }
+  twice <- intersect(names(data)[duplicated(names(data))], needed)
+  if (length(twice)) {
+    abort_data(where, "column", "has more than one column ", ticked(twice), ".")
+  }
+}
+
+#' How a variable enters a model matrix
+#' @param x Any column of a model frame.
+#' @noRd
+variable_type <- function(x) {
+  if (is.factor(x) || is.character(x)) {
+    return("categorical")
+  }
+  if (is.logical(x)) {
+    return("logical")
+  }
+  if (!is_numbers(x)) {
+    return(class(x)[1])
+  }
+  if (NCOL(x) == 1) "numeric" else paste("numeric in", NCOL(x), "columns")
+}
+
+#' Give a variable the type and the levels that it had in the first batch
+#' @param x Any column of a model frame.
+#' @param name String, its name.
+#' @param design Design.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+conform <- function(x, name, design, where) {
+  type <- design$types[[name]]
+  if (type == "categorical" && is.atomic(x)) {
+    return(known_levels(x, name, design$levels[[name]], where))
+  }
+  if (is.logical(x) && all(is.na(x))) {
+    return(if (type == "logical") x else x + 0)
+  }
+  if (variable_type(x) != type || type == "integer64") {
+    abort_type(x, name, if (type == "integer64") "numeric" else type, where)
+  }
+  x
+}
+
+#' Report a column of the wrong type
+#' @param x Any column.
+#' @param name,type Strings: its name, and the type wanted.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+abort_type <- function(x, name, type, where) {
+  abort_data(
+    where, "column", "has a column ", ticked(name), " that is ",
+    variable_type(x), ", where the model needs one that is ", type, "."
+  )
+}
+
+#' Code a variable by known levels
+#' @param x Atomic vector.
+#' @param name String, its name.
+#' @param levels Character vector.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+known_levels <- function(x, name, levels, where) {
+  labels <- as.character(x)
+  codes <- match(labels, levels)
+  new <- which(is.na(codes) & !is.na(labels))
+  if (length(new)) {
+    abort_data(
+      where, "column", "has the new level ", ticked(labels[new[1]]), " in row ",
+      new[1], " of ", ticked(name), ".",
+      hint = "Declare all of a factor's levels in the first batch."
+    )
+  }
+  structure(codes, levels = levels, class = "factor")
+}
+
+#' Bind the plain numeric columns
+#' @param data Data frame.
+#' @param names Character vector.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+plain_matrix <- function(data, names, where) {
+  columns <- .subset(data, names)
+  for (name in names[!vapply(columns, is_plain, NA)]) {
+    abort_type(columns[[name]], name, "numeric", where)
+  }
+  x <- as.double(unlist(columns, use.names = FALSE))
+  dim(x) <- c(nrow(data), length(names))
+  dimnames(x) <- list(NULL, names)
+  x
+}
+
+#' Add the weights and the offset, so that dropping rows keeps them aligned
+#' @param frame Frame.
+#' @param data Data frame.
+#' @param design Design.
+#' @param extras Named list of expressions, each `NULL` if not given.
+#' @param caller Environment to evaluate `extras` in.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+add_extras <- function(frame, data, design, extras, caller, where) {
+  for (name in names(extras)) {
+    values <- evaluating(where, eval(extras[[name]], data, caller))
+    remembered <- design$extras[[name]]
+    if (is.null(values) && !is.null(remembered)) {
+      kind <- if (name == "offset") "offset" else "column"
+      for (absent in setdiff(all.vars(remembered), names(data))) {
+        abort_data(
+          where, kind, "has no column ", ticked(absent), " for the ", name, "."
+        )
+      }
+      env <- environment(design$terms)
+      values <- evaluating(where, eval(remembered, data, env))
+    }
+    if (!is.null(values)) {
+      check_length(values, name, nrow(data), where)
+      frame[[paste0("(", name, ")")]] <- as.double(values)
+    }
+  }
+  frame
+}
+
+#' Apply `na.action`, if there is anything for it to do
+#' @param frame Frame.
+#' @param na_action Function.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+apply_na_action <- function(frame, na_action, where) {
+  if (!anyNA(frame, recursive = TRUE)) {
+    return(frame)
+  }
+  tryCatch(na_action(frame), simpleError = function(e) {
+    cells <- is.na(frame)
+    cell <- arrayInd(which(cells)[1], dim(cells))
+    name <- sub("^\\(plain\\)\\.?", "", colnames(cells)[cell[2]])
+    abort_data(
+      where, "value", "has NA in row ", cell[1], " of ",
+      ticked(if (nzchar(name)) name else colnames(frame[["(plain)"]])),
+      ", and `na.action` refuses it: ", conditionMessage(e)
+    )
+  })
+}
+
+#' The model matrix of the variables that are not plain, with no intercept
+#' @param frame Frame.
+#' @param design Design.
+#' @param terms Its terms, with or without the response.
+#' @param where Number, the batch; or string, the argument.
+#' @returns List of the matrix `x`, and the label of each column's term.
+#' @noRd
+coded_matrix <- function(frame, design, terms, where) {
+  attr(frame, "terms") <- terms
+  if (attr(terms, "response") == 1) {
+    frame[[1]] <- numeric(nrow(frame)) # it needs no contrasts
+  }
+  for (name in names(which(lengths(design$levels) < 2))) {
+    abort_data(
+      where, "column", "has only one level of ", ticked(name), ".",
+      hint = "Declare all of a factor's levels in the first batch."
+    )
+  }
+  contrasts <- if (length(design$contrasts)) design$contrasts
+  x <- evaluating(where, stats::model.matrix(terms, frame, contrasts))
+  term <- attr(x, "assign")
+  list(x = x[, term > 0, drop = FALSE], terms = labels(terms)[term])
+}
+
+#' The names, terms and order of a design's columns, as [glm()] has them
+#' @param design Design.
+#' @param frame Frame.
+#' @noRd
+design_layout <- function(design, frame) {
+  coded <- coded_matrix(frame[0, , drop = FALSE], design, design$terms, 1)
+  plain <- backticked(design$plain)
+  main <- labels(design$terms)[attr(design$terms, "order") == 1]
+  labels <- c(plain, ifelse(coded$terms %in% main, coded$terms, NA))
+  order <- order(match(labels, design$labels))
+  columns <- c(plain, colnames(coded$x))[order]
+  list(
+    columns = complete_names(columns, length(columns)),
+    terms = c(design$plain, coded$terms)[order], order = order
+  )
+}
+
+#' Turn a frame into an Input
+#' @param frame Frame, with its missing values dealt with.
+#' @param design Design.
+#' @param terms Its terms, with or without the response.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+frame_input <- function(frame, design, terms, where) {
+  x <- frame[["(plain)"]]
+  if (length(labels(terms))) {
+    x <- cbind(x, coded_matrix(frame, design, terms, where)$x)
+    x <- x[, design$order, drop = FALSE]
+  }
+  offsets <- c(frame[attr(terms, "offset")], frame[names(frame) == "(offset)"])
+  list(
+    x = x, y = if (attr(terms, "response") == 1) frame[[1]],
+    weights = frame[["(weights)"]],
+    offset = evaluating(where, Reduce(`+`, offsets)), rows = frame[["(row)"]]
+  )
+}

@@ -1,0 +1,84 @@
+#' Learn from one batch, in place
+#'
+#' Nothing in the fit changes before `commit()`.
+#' @param fit A fit.
+#' @param record Record, as read from `fit`.
+#' @param input Input, for `as_batch()`.
+#' @noRd
+learn <- function(fit, record, input) {
+  record$batches <- record$batches + 1
+  batch <- as_batch(input, record, record$batches)
+  record["classes"] <- list(batch$classes)
+  record$has_offset <- record$has_offset || batch$has_offset
+  if (batch$n == 0) {
+    commit(fit, list(record = note_history(record, 0, NA)))
+    return(invisible(fit))
+  }
+
+  loss <- NA
+  alarm <- record$monitor$alarm
+  if (record$nobs > 0) {
+    ahead <- score_rows(record, list(batch$block), record$beta)
+    loss <- sum(batch$block$weights * ahead$deviance) / batch$moments$weight
+    record <- score_candidates(record, batch$block)
+    record <- watch_stream(record, batch$block, ahead)
+  }
+  record <- estimate(admit(record, batch), fit$state)
+  change <- release(record, fit$state, blocks_to_release(record))
+  change$record <- note_history(change$record, batch$n, loss)
+  commit(fit, change)
+
+  if (record$monitor$alarm != alarm) {
+    warn_stream(record$monitor)
+  }
+  invisible(fit)
+}
+
+#' Count a batch in, and hold its rows
+#' @param record Record.
+#' @param batch Batch with at least one row.
+#' @noRd
+admit <- function(record, batch) {
+  forget <- record$control$forget
+  record$moments <- pool_moments(record$moments, batch$moments, forget)
+  if (record$nobs == 0) {
+    record$centre <- column_centres(record)
+  }
+  if (forget < 1) {
+    record <- discount(record, forget)
+  }
+  record$updates <- record$updates + 1
+  record$nobs <- record$nobs + batch$n
+  record$unsearched <- record$unsearched + batch$n
+  record$exposure <- record$exposure * forget^(1:2) + batch$n
+  record$held <- hold_block(record$held, batch$block)
+  record
+}
+
+#' Lower the weight of all rows so far
+#' @param record Record.
+#' @param factor Number between 0 and 1.
+#' @noRd
+discount <- function(record, factor) {
+  for (part in c("inter", "constant", "discount")) {
+    record$past[[part]] <- factor * record$past[[part]]
+  }
+  record$held <- lapply(record$held, function(block) {
+    block$weights <- factor * block$weights
+    block
+  })
+  record
+}
+
+#' The linear predictor, deviance and residual of some rows
+#' @param record Record.
+#' @param blocks List of blocks.
+#' @param beta Double vector, or matrix with a column for each model.
+#' @returns List of three matrices, with a column for each model.
+#' @noRd
+score_rows <- function(record, blocks, beta) {
+  .Call(C_score, list(
+    engine = engine(record$control), loss = record$family, rows = blocks,
+    centre = record$centre, beta = beta
+  ))
+}

@@ -1,0 +1,165 @@
+# The method assumes that every batch comes from one model. The monitor watches
+# how each batch is predicted by the fit before it.
+#
+# Rows are pooled into windows. Each window gives z scores for a mean residual
+# above zero, for one below zero, and for a rise in the loss. A CUSUM of each
+# raises the alarm, once in a stream. The scores are scaled by the window's own
+# spread, so that outlying rows cannot raise it.
+
+window_rows <- 100
+cusum_allowance <- 1
+cusum_limit <- 6
+
+#' A monitor that has seen nothing
+#' @noRd
+new_monitor <- function() {
+  sums <- c(
+    n = 0, loss = 0, loss2 = 0, residual = 0, residual2 = 0, variance = 0,
+    slope = 0, slope2 = 0
+  )
+  list(
+    window = sums, reference = sums,
+    cusum = c(above = 0, below = 0, worse = 0),
+    one_class = 0, # rows before the response first varied
+    alarm = "", batch = 0
+  )
+}
+
+#' Watch one batch
+#' @param record Record, before it admits the batch.
+#' @param block Block.
+#' @param ahead List from `score_rows()`, for the estimate.
+#' @noRd
+watch_stream <- function(record, block, ahead) {
+  monitor <- record$monitor
+  if (nzchar(monitor$alarm) || !is.null(record$control$schedule)) {
+    return(record)
+  }
+  if (one_class(record)) {
+    monitor$one_class <- record$nobs
+  }
+  sums <- window_sums(record, block, ahead)
+  if (all(is.finite(sums + monitor$window + monitor$reference))) {
+    monitor$window <- monitor$window + sums
+  }
+  if (monitor$window[["n"]] >= window_rows) {
+    monitor <- close_window(monitor, record, length(block$y))
+  }
+  record$monitor <- monitor
+  record
+}
+
+#' What one batch adds to the window
+#' @param record Record, before it admits the batch.
+#' @param block Block.
+#' @param ahead List from `score_rows()`, for the estimate.
+#' @noRd
+window_sums <- function(record, block, ahead) {
+  family <- family_of(record)
+  response <- response_moments(record$moments)
+  # In these units a gaussian response of any scale can be squared twice.
+  unit <- 1
+  if (family$dispersion == "free") {
+    unit <- sqrt(sum(response$variance) + rounding_variance(record))
+  }
+  loss <- block$weights * ahead$deviance / unit^2
+  residual <- block$weights * ahead$residual / unit
+  slope <- residual * (null_model(record)[1] + response$mean[2] - ahead$eta) /
+    unit
+  c(
+    length(loss), sum(loss), sum(loss^2), sum(residual), sum(residual^2),
+    sum(block$weights * family$variance(block$y - ahead$residual)),
+    sum(slope), sum(slope^2)
+  )
+}
+
+#' Judge a full window, and begin the next
+#' @param monitor Monitor.
+#' @param record Record, before it admits the batch.
+#' @param n Number of rows in the batch.
+#' @noRd
+close_window <- function(monitor, record, n) {
+  window <- monitor$window
+  z <- window_scores(as.list(window), as.list(monitor$reference), record)
+  z[!is.finite(z)] <- 0
+  monitor$cusum <- pmax(monitor$cusum + z - cusum_allowance, 0)
+  # The reference leans on recent windows, as the loss falls with learning.
+  monitor$reference <- 0.8 * monitor$reference + window
+  monitor$window[] <- 0
+
+  raised <- monitor$cusum > cusum_limit
+  late_class <- any(raised) && monitor$one_class >= window_rows &&
+    monitor$one_class > (record$nobs + n) / 4
+  # With `forget`, the user expects change.
+  if (late_class || (any(raised) && record$control$forget == 1)) {
+    monitor$alarm <- if (late_class) "class" else names(which(raised))[1]
+    monitor$batch <- record$batches
+  }
+  monitor
+}
+
+#' The z scores of a window
+#' @param window,reference Lists of sums, as in `new_monitor()`.
+#' @param record Record, before it admits the batch.
+#' @noRd
+window_scores <- function(window, reference, record) {
+  n <- window$n
+  # The fit that made the predictions is uncertain too.
+  inflation <- 1 + n / effective_rows(record)
+  usual <- if (record$intercept) 0 else reference$residual / reference$n
+  if (!record$intercept) {
+    inflation <- 1 + n / reference$n
+  }
+  level <- (window$residual - n * usual) /
+    sqrt(inflation * max(window$residual2, window$variance))
+
+  spread <- function(sums) (sums$loss2 / sums$n - (sums$loss / sums$n)^2)
+  rise <- (window$loss / n - 1.05 * reference$loss / reference$n) /
+    sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
+  if (family_of(record)$dispersion == "fixed") {
+    # Other columns can change the loss with no change in the model. Then the
+    # predictions stay calibrated.
+    rise <- min(rise, window$slope / sqrt(window$slope2))
+  }
+  c(level, -level, rise)
+}
+
+#' What an alarm means, and its remedy
+#' @param monitor Monitor that has raised an alarm.
+#' @returns Two strings.
+#' @noRd
+explain_alarm <- function(monitor) {
+  shuffle <- "If the rows are sorted by the response, shuffle them."
+  forget <- paste(
+    "If the model drifts or has shifted, set `forget` below 1 in",
+    "`adiht_control()`."
+  )
+  switch(monitor$alarm,
+    class = c(
+      paste0(
+        "The first ", counted(monitor$one_class, "row"), " had only one ",
+        "class of response, unlike later ones: the rows seem to be sorted."
+      ),
+      "Shuffle the rows, or raise `hold` in `adiht_control()` well past that."
+    ),
+    worse = c(
+      "New rows are predicted worse than earlier ones: the stream has shifted.",
+      paste(forget, shuffle)
+    ),
+    c(
+      paste0(
+        "The response has moved ", monitor$alarm, " what earlier rows ",
+        "predict: the stream is sorted, or has shifted."
+      ),
+      paste(shuffle, forget)
+    )
+  )
+}
+
+#' Warn of an alarm
+#' @param monitor Monitor that has raised an alarm.
+#' @noRd
+warn_stream <- function(monitor) {
+  text <- explain_alarm(monitor)
+  warn("stream", "Batch ", plain(monitor$batch), ": ", text[1], hint = text[2])
+}

@@ -1,0 +1,121 @@
+#' Coefficients and number of rows
+#'
+#' @param object An [adiht()] fit.
+#' @param size `NULL` for the fit's own model, or a whole number for the model
+#'   with that many non-zero coefficients, the intercept aside: see
+#'   [adiht_path()].
+#' @param ... For `coef()`, must be empty. `nobs()` ignores it.
+#' @returns `coef()` returns a named numeric vector in the units of the data,
+#'   with `"(Intercept)"` first if the model has one. Columns that were not
+#'   selected get zero, and so do constant or dependent ones.
+#'
+#'   `nobs()` returns the number of rows so far with a positive weight.
+#' @examples
+#' fit <- adiht(mpg ~ ., mtcars)
+#' coef(fit)
+#' coef(fit, size = 3)
+#' nobs(fit)
+#' @export
+coef.adiht <- function(object, size = NULL, ...) {
+  check_dots_empty(...)
+  record <- read_record(object)
+  user_coefficients(record, beta_at(object, record, size))
+}
+
+#' @rdname coef.adiht
+#' @export
+nobs.adiht <- function(object, ...) read_record(object)$nobs
+
+#' Coefficients in the units of the data
+#' @param record Record.
+#' @param beta Double vector.
+#' @noRd
+user_coefficients <- function(record, beta = record$beta) {
+  beta[1] <- beta[1] - sum(record$centre * beta)
+  stats::setNames(beta, all_names(record))[reported(record)]
+}
+
+#' Predict new rows
+#'
+#' @param object An [adiht()] fit.
+#' @param newdata For a fit from a matrix: a numeric matrix, a sparse matrix, or
+#'   a vector that is one row. Named columns are matched by name, and others
+#'   are ignored. For a fit from a formula: a data frame, in which a row with a
+#'   missing value is predicted as `NA`. The fit keeps no data, so `newdata` is
+#'   required.
+#' @param type String. `"link"` gives the linear predictor, and `"response"`
+#'   the mean. `"class"`, for the binomial family, gives the likelier class: a
+#'   factor if the response was one, and 0 or 1 otherwise.
+#' @param offset `NULL` or a numeric vector, added to the linear predictor. It
+#'   is required if the fit was given an offset that `newdata` does not supply.
+#' @inheritParams coef.adiht
+#' @param ... Must be empty.
+#' @returns A vector with an element for each row of `newdata`.
+#' @examples
+#' fit <- adiht(Species ~ ., droplevels(iris[51:150, ]), family = "binomial")
+#' predict(fit, iris[c(51, 150), ], type = "response")
+#' predict(fit, iris[c(51, 150), ], type = "class")
+#' @export
+predict.adiht <- function(object, newdata,
+                          type = c("link", "response", "class"), offset = NULL,
+                          size = NULL, ...) {
+  check_dots_empty(...)
+  record <- read_record(object)
+  type <- check_choice(type, "type", c("link", "response", "class"))
+  if (missing(newdata)) {
+    abort("argument", "`newdata` is required: the fit does not keep its data.")
+  }
+  if (type == "class" && record$family != "binomial") {
+    abort("argument", '`type = "class"` needs the binomial family.')
+  }
+  input <- if (has_formula(record)) {
+    extras <- list(offset = substitute(offset))
+    formula_newdata(newdata, record, extras, parent.frame())
+  } else {
+    matrix_input(newdata, record, "newdata", offset = offset)
+  }
+  eta <- linear_predictor(input, record, beta_at(object, record, size))
+  switch(type,
+    link = eta,
+    response = family_of(record)$linkinv(eta),
+    class = likelier_class(eta, record$classes)
+  )
+}
+
+#' The linear predictor of new rows
+#' @param input Input; with the `names` of all rows, if some were dropped.
+#' @param record Record.
+#' @param beta Double vector.
+#' @noRd
+linear_predictor <- function(input, record, beta) {
+  x <- input$x
+  rows <- input$rows %||% seq_len(nrow(x))
+  check_cells(x, record, rows, "newdata")
+  offset <- as_offset(input$offset, record, rows, "newdata")
+  eta <- rep(NA_real_, max(nrow(x), length(input$names)))
+  if (length(rows)) {
+    block <- list(x = x, y = 0 * offset, weights = 0 * offset, offset = offset)
+    eta[rows] <- score_rows(record, list(block), beta)$eta
+  }
+  stats::setNames(eta, input$names %||% rownames(x))
+}
+
+#' The likelier class of a binomial response
+#' @param eta Double vector.
+#' @param classes Character vector, the response's levels; or `NULL`.
+#' @noRd
+likelier_class <- function(eta, classes) {
+  success <- eta > 0
+  if (is.null(classes)) {
+    return(success + 0)
+  }
+  labels <- c(classes[1], success_label(classes))
+  stats::setNames(factor(labels[success + 1], labels), names(eta))
+}
+
+#' What success is called
+#' @param classes Character vector, the response's levels.
+#' @noRd
+success_label <- function(classes) {
+  if (length(classes) == 2) classes[2] else paste("not", classes[1])
+}

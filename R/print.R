@@ -1,0 +1,97 @@
+#' Print a fit
+#'
+#' Shows the stream so far, the selected coefficients, any raw rows that the fit
+#' holds, and the kernel that it uses.
+#'
+#' @param x An [adiht()] fit.
+#' @param digits Whole number: the significant digits to show.
+#' @param max_terms Whole number: the most coefficients to show. Those with the
+#'   largest effect for their column's spread are shown.
+#' @param ... Ignored.
+#' @returns `x`, invisibly.
+#' @examples
+#' print(adiht(mpg ~ ., mtcars), digits = 2)
+#' @export
+print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
+  record <- read_record(x)
+  max_terms <- check_count(max_terms, "max_terms", 1)
+  writeLines(heading(record))
+
+  effect <- abs(record$beta)
+  if (record$nobs > 0) {
+    effect <- effect * column_scales(record)
+  }
+  effect[1] <- Inf
+  coefficients <- user_coefficients(record)
+  selected <- which(coefficients != 0)
+  rank <- rank(-effect[reported(record)][selected], ties.method = "first")
+  if (length(selected)) {
+    cat("\n")
+    print(coefficients[selected[rank <= max_terms]], digits = digits)
+  }
+  if (length(selected) > max_terms) {
+    cat("... and", length(selected) - max_terms, "more: see coef()\n")
+  }
+  writeLines(c("", footnotes(record)))
+  invisible(x)
+}
+
+#' The lines that introduce a fit
+#' @param record Record.
+#' @noRd
+heading <- function(record) {
+  method <- if (is.null(record$control$schedule)) {
+    paste0(
+      c(hard = "hard threshold", lasso = "lasso")[[record$choice$penalty]],
+      ", tuned for ", record$tune
+    )
+  } else {
+    "Algorithm 1"
+  }
+  c(
+    paste0("<adiht> ", record$family, ", ", method),
+    paste0(
+      counted(record$nobs, "row"), " in ",
+      counted(record$batches, "batch", "batches"), "; ",
+      model_size(record$beta), " of ",
+      counted(length(record$columns), "column"), " selected"
+    ),
+    if (!is.null(record$classes)) {
+      paste0("Success is ", ticked(success_label(record$classes)), ".")
+    }
+  )
+}
+
+#' The lines that close a printed fit
+#' @param record Record.
+#' @noRd
+footnotes <- function(record) {
+  held <- held_rows(record$held)
+  engine <- engine(record$control)
+  machine <- .Call(C_engine, engine$threads)
+  if (!engine$kernel %in% c("blas", machine$kernels)) {
+    engine$kernel <- machine$kernels[1]
+  }
+  c(
+    if (held > 0) {
+      paste0(
+        "Holds ", counted(held, "raw row"), ", which saving would include."
+      )
+    },
+    if (record$control$forget < 1 && record$nobs > 0) {
+      paste0(
+        "Forgets at ", record$control$forget, " a batch: worth ",
+        counted(round(effective_rows(record)), "row"), "."
+      )
+    },
+    if (nzchar(record$monitor$alarm)) {
+      strwrap(paste0(
+        "Warning at batch ", plain(record$monitor$batch), ": ",
+        explain_alarm(record$monitor)[1]
+      ))
+    },
+    paste0(
+      "Kernel: ", engine$kernel, ", ", counted(machine$threads, "thread"), "."
+    )
+  )
+}

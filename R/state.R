@@ -1,0 +1,145 @@
+# A fit is a list around one external pointer: see src/glue_state.c.
+
+format_version <- 1L
+
+#' Wrap a state as a fit
+#' @param state External pointer.
+#' @noRd
+as_fit <- function(state) {
+  # readRDS() loads a namespace that the object refers to, and so finds our
+  # methods.
+  structure(list(state = state, home = topenv()), class = "adiht")
+}
+
+#' A fit with this record, and a Hess of zeros
+#' @param record Record.
+#' @noRd
+new_fit <- function(record) {
+  d <- length(record$beta)
+  as_fit(allocating(8 * d^2, .Call(C_state_new, d, record)))
+}
+
+#' Give R's failure to allocate our class
+#' @param bytes Number, the size wanted.
+#' @param call Expression that only allocates.
+#' @noRd
+allocating <- function(bytes, call) {
+  tryCatch(call, simpleError = function(e) stop_allocation(bytes))
+}
+
+#' The record of a fit, whose Hess is then up to date
+#' @param fit Any object.
+#' @noRd
+read_record <- function(fit) {
+  check_made_by(fit, "fit", "adiht")
+  contents <- .Call(C_state_peek, fit$state)
+  if (!contents$checked) {
+    restore_state(fit$state, contents)
+  }
+  if (!is.null(contents$journal)) {
+    settle(fit, contents$record)
+  }
+  contents$record
+}
+
+#' Replace the record, and bring Hess into line with it
+#' @param fit A fit.
+#' @param change List of the new `record`, and the `journal` or `NULL`.
+#' @noRd
+commit <- function(fit, change) {
+  .Call(C_state_commit, fit$state, change$record, change$journal)
+  if (!is.null(change$journal)) {
+    settle(fit, change$record)
+  }
+}
+
+#' Apply the journal to Hess
+#' @param fit A fit with a journal.
+#' @param record Record.
+#' @noRd
+settle <- function(fit, record) {
+  args <- list(state = fit$state, engine = engine(record$control))
+  .Call(C_state_settle, args)
+}
+
+#' Check a state that has come from a file or from another process
+#' @param state External pointer.
+#' @param contents List of its `format` and `record`.
+#' @noRd
+restore_state <- function(state, contents) {
+  format <- contents$format
+  if (!is_number(format) || format < 1) {
+    stop_damaged("format")
+  }
+  if (format > format_version) {
+    abort(
+      "state", "The fit was saved in format version ", format, ", by a newer ",
+      "adiht. This one reads up to version ", format_version, ".",
+      hint = "Update adiht."
+    )
+  }
+  check_record(contents$record)
+  .Call(C_state_trust, state, length(contents$record$beta))
+}
+
+#' Check that a record has the shape of a new one with the same columns
+#' @param record Any object.
+#' @noRd
+check_record <- function(record) {
+  template <- tryCatch(
+    {
+      control <- do.call(adiht_control, record$control[-which(
+        names(record$control) == "kernel"
+      )])
+      settings <- check_settings(
+        record$family, record$intercept, record$tune, record$penalties[1],
+        control
+      )
+      new_record(settings, NULL, record$columns, logical(length(record$columns)))
+    },
+    error = function(e) stop_damaged("record")
+  )
+  if (!identical(names(record), names(template))) {
+    stop_damaged("record")
+  }
+  varying <- c("penalties", "control", "choice", "held", "history", "trace")
+  for (name in setdiff(names(template), varying)) {
+    if (!same_shape(record[[name]], template[[name]])) {
+      stop_damaged(name)
+    }
+  }
+}
+
+#' Compare types, lengths and names, and insist on finite numbers
+#' @param x Any object.
+#' @param template Any object; `NULL` matches anything.
+#' @noRd
+same_shape <- function(x, template) {
+  if (is.null(template)) {
+    return(TRUE)
+  }
+  alike <- typeof(x) == typeof(template) && length(x) == length(template) &&
+    identical(names(x), names(template))
+  if (!alike || !is.list(x)) {
+    return(alike && (is.character(x) || all(is.finite(x))))
+  }
+  all(mapply(same_shape, x, template))
+}
+
+#' Copy a fit
+#'
+#' A fit is a reference: after `other <- fit`, [partial_fit()] on either name
+#' changes both. A copy goes its own way.
+#'
+#' @param fit An [adiht()] fit.
+#' @returns An independent fit with the same contents.
+#' @examples
+#' fit <- adiht(mag ~ ., quakes[1:500, ])
+#' snapshot <- adiht_copy(fit)
+#' partial_fit(fit, quakes[501:1000, ])
+#' c(nobs(snapshot), nobs(fit))
+#' @export
+adiht_copy <- function(fit) {
+  d <- length(read_record(fit)$beta)
+  as_fit(allocating(8 * d^2, .Call(C_state_copy, fit$state)))
+}

@@ -1,0 +1,118 @@
+#' The summaries of a stream
+#'
+#' Each batch \eqn{j} is replaced by the second-order expansion of its loss at
+#' a point \eqn{b_j}:
+#' \deqn{\mathrm{Hess} = \sum_j \nabla^2 f_j(b_j), \qquad
+#'   \mathrm{Inter} = \sum_j \nabla f_j(b_j) - \nabla^2 f_j(b_j)\, b_j.}{
+#'   Hess = sum of H_j(b_j);  Inter = sum of grad_j(b_j) - H_j(b_j) b_j.}
+#' For the gaussian family these are \eqn{X'WX} and \eqn{-X'Wy}. Rows that the
+#' fit still holds are included, expanded at the current estimate.
+#'
+#' @param fit An [adiht()] fit.
+#' @returns A list of the symmetric matrix `hess` and the vector `inter`. They
+#'   are copies, in the units of the data, and ordered as [coef.adiht()].
+#' @examples
+#' fit <- adiht(mpg ~ wt + hp, mtcars[1:16, ])
+#' partial_fit(fit, mtcars[17:32, ])
+#' with(adiht_summaries(fit), solve(hess, -inter))
+#' coef(lm(mpg ~ wt + hp, mtcars))
+#' @export
+adiht_summaries <- function(fit) {
+  record <- read_record(fit)
+  copy <- adiht_copy(fit)
+  change <- fold(record, copy$state, length(record$held), 0 * record$centre)
+  commit(copy, change)
+  hess <- .Call(C_state_hess, copy$state, length(record$beta))
+  dimnames(hess) <- rep(list(all_names(record)), 2)
+  past <- change$record$past
+  inter <- past$inter - drop(hess %*% past$origin)
+  shown <- reported(record)
+  list(hess = hess[shown, shown, drop = FALSE], inter = inter[shown])
+}
+
+#' Release the oldest blocks into the summaries
+#' @param record Record, with its estimate.
+#' @param state External pointer.
+#' @param count Number of blocks.
+#' @returns List of the new `record` and the `journal`, for `commit()`.
+#' @noRd
+release <- function(record, state, count) {
+  if (count == 0) {
+    return(list(record = record))
+  }
+  fold(record, state, count, column_centres(record))
+}
+
+#' Expand the oldest blocks at the estimate, and move the centres
+#' @param record Record, with its estimate.
+#' @param state External pointer.
+#' @param count Number of blocks.
+#' @param centre Double vector, the new centres.
+#' @returns List of the new `record` and the `journal`, for `commit()`.
+#' @noRd
+fold <- function(record, state, count, centre) {
+  going <- seq_along(record$held) <= count
+  f <- surrogate(record, state, record$held[going])
+  at <- solve_with(C_expand, f, record$beta)
+  check_expansion(at, record)
+  journal <- list(
+    rows = f$rows, curvature = at$curvature, centre = centre,
+    shift = centre - record$centre, discount = record$past$discount,
+    # An interrupted journal keeps its rows until the fit is next used.
+    interruptible = !identical(record$control$hold, 0)
+  )
+  record$held <- record$held[!going]
+  record$past <- list(
+    inter = at$gradient, origin = record$beta, constant = at$value,
+    discount = 1
+  )
+  list(record = recentre(record, centre), journal = journal)
+}
+
+#' Refuse an expansion that would leave the summaries infinite
+#' @param at List with the `value`, `gradient` and `diagonal` of the surrogate.
+#' @param record Record.
+#' @noRd
+check_expansion <- function(at, record) {
+  overflown <- !is.finite(at$diagonal + at$gradient + at$value)
+  if (any(overflown)) {
+    abort_data(
+      record$batches, "value", "would make the summaries of ",
+      ticked(all_names(record)[overflown]), " overflow.",
+      hint = "Rescale the columns, the weights or the offset."
+    )
+  }
+}
+
+#' Rewrite a record for new centres; the journal does the same for Hess
+#' @param record Record.
+#' @param centre Double vector.
+#' @noRd
+recentre <- function(record, centre) {
+  shift <- centre - record$centre
+  if (all(shift == 0)) {
+    return(record)
+  }
+  move <- function(beta) {
+    intercepts <- seq(1, length(beta), by = length(shift))
+    beta[intercepts] <- beta[intercepts] + colSums(shift * as.matrix(beta))
+    beta
+  }
+  record$centre <- centre
+  record$past$inter <- record$past$inter - shift * record$past$inter[1]
+  map_coefficients(record, move)
+}
+
+#' Apply a function to all the coefficients in a record
+#' @param record Record.
+#' @param change Function of a vector, or of a matrix with a column a model.
+#' @noRd
+map_coefficients <- function(record, change) {
+  record$beta <- change(record$beta)
+  record$past$origin <- change(record$past$origin)
+  if (!is.null(record$tuner)) {
+    record$tuner$candidates <- change(record$tuner$candidates)
+    record$tuner$solutions <- lapply(record$tuner$solutions, change)
+  }
+  record
+}

@@ -1,0 +1,68 @@
+#' What the solvers in C minimise: see src/surrogate.h
+#' @param record Record.
+#' @param state External pointer.
+#' @param rows List of blocks.
+#' @returns Surrogate: a list, read by `as_surrogate()` in C.
+#' @noRd
+surrogate <- function(record, state, rows = record$held) {
+  scale <- if (is.null(record$control$schedule)) {
+    column_scales(record)
+  } else {
+    c(record$intercept, rep(1, length(record$columns)))
+  }
+  list(
+    engine = engine(record$control), state = state, loss = record$family,
+    n = record$exposure[1], rows = rows, past = record$past,
+    centre = record$centre, scale = scale,
+    role = (scale > 0) * (1L + c(TRUE, record$keep)) # idle, free or kept
+  )
+}
+
+#' Call a solver
+#' @param routine Registered C routine.
+#' @param f Surrogate.
+#' @param beta Double vector, the start.
+#' @param ... The solver's own arguments, named.
+#' @noRd
+solve_with <- function(routine, f, beta, ...) {
+  .Call(routine, c(f, list(beta = beta, ...)))
+}
+
+#' The criterion of hard thresholding: see src/criterion.h
+#'
+#' The largest of p squared z statistics is about 2 log(p). Looking again as
+#' the rows grow adds 2 log(log(n)), by the law of the iterated logarithm.
+#' @param record Record that has seen some rows.
+#' @param scale Double vector, the scales of the columns.
+#' @noRd
+record_criterion <- function(record, scale = column_scales(record)) {
+  n <- effective_rows(record)
+  p <- sum(scale[-1] > 0 & !record$keep)
+  dispersion <- family_of(record)$dispersion
+  least <- if (dispersion == "free") rounding_variance(record) else 1
+  list(
+    threshold = 2 * log(2 * max(p, 1) * log(max(n, 3))),
+    n = n,
+    # Discounted rows vary less than their weight suggests.
+    unit = least * record$exposure[2] / record$exposure[1],
+    estimated = dispersion != "fixed"
+  )
+}
+
+#' The residual variance that rounding alone could leave
+#' @param record Record that has seen some rows.
+#' @noRd
+rounding_variance <- function(record) {
+  weight <- record$moments$weight / record$exposure[1]
+  response <- response_moments(record$moments)
+  relative <- 1e-14 * sum(response$variance) + 1e-30 * sum(response$mean^2)
+  max(relative * weight, 1e-305)
+}
+
+#' The deviance of one chi-square
+#' @param criterion List from `record_criterion()`.
+#' @param deviance Number, the deviance of the fit.
+#' @noRd
+chi_square_unit <- function(criterion, deviance) {
+  max(criterion$unit, if (criterion$estimated) deviance / criterion$n)
+}

@@ -1,0 +1,60 @@
+/* One batch's design matrix Z, dense or sparse, behind one interface.
+ *
+ * Column 0 of Z is all ones. Column j > 0 is the user's column j less its
+ * centre. Every operation adds to its output. */
+#ifndef ADIHT_BLOCK_H
+#define ADIHT_BLOCK_H
+
+#include "context.h"
+
+/* A list of columns of Z. */
+typedef struct {
+  int count;
+  const int *index;
+} Columns;
+
+typedef struct Block Block;
+
+typedef struct {
+  /* eta += Z[, columns] beta[columns] */
+  void (*predict)(const Context *ctx, const Block *z, Columns columns,
+                  const double *beta, double *eta);
+
+  /* linear += Z[, columns]' r;  squares += (Z[, columns]^2)' w */
+  void (*sums)(const Context *ctx, const Block *z, Columns columns,
+               const double *r, const double *w, double *linear,
+               double *squares);
+
+  /* out[t] += Z[, columns]' diag(w) Z[, targets[t]] */
+  void (*cross)(Context *ctx, const Block *z, Columns columns, Columns targets,
+                const double *w, double *const *out);
+
+  /* The lower triangle of out += Z[, columns]' diag(w) Z[, columns], over the
+   * rows from <= i < to. NULL for dense blocks, whose rows are pooled into
+   * one product: see product.h. */
+  void (*gram)(Context *ctx, const Block *z, int from, int to, Columns columns,
+               const double *w, double *out);
+} BlockMethods;
+
+struct Block {
+  const BlockMethods *methods;
+  int n;
+  const double *value;
+  const double *centre, *ones; /* dense: centred as it is read */
+  const ptrdiff_t *start;      /* sparse: compressed columns of Z itself */
+  const int *row;
+};
+
+/* `x` is n by p, column-major. `centre` has p + 1 elements, the first zero. */
+Block dense_block(Context *ctx, int n, const double *x, const double *centre);
+
+/* `start`, `row` and `value` are the slots of an n by p dgCMatrix. */
+Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
+                   const double *value, const double *centre);
+
+/* Column j of a dense block, before centring. */
+static inline const double *dense_column(const Block *z, int j) {
+  return j == 0 ? z->ones : z->value + column_at(j - 1, z->n);
+}
+
+#endif

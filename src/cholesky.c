@@ -1,0 +1,40 @@
+#include "cholesky.h"
+
+#include <math.h>
+
+/* A column is dependent if earlier ones leave less than this share of it. */
+static const double DEPENDENT = 1e-12;
+
+/* Solves the first `count` equations of factor' x = b, in place. */
+static void forward(const Context *ctx, int m, const double *factor, int count,
+                    double *b) {
+  for (int i = 0; i < count; i++) {
+    const double *const column = factor + column_at(i, m);
+    b[i] =
+        column[i] > 0 ? (b[i] - ctx->kernel->dot(i, column, b)) / column[i] : 0;
+  }
+}
+
+void cholesky_factor(const Context *ctx, int m, double *a) {
+  for (int j = 0; j < m; j++) {
+    double *const column = a + column_at(j, m);
+    forward(ctx, m, a, j, column);
+    const double left = column[j] - ctx->kernel->dot(j, column, column);
+    column[j] = left > DEPENDENT * column[j] ? sqrt(left) : 0;
+    if (j % 64 == 63) {
+      ctx->poll();
+    }
+  }
+}
+
+void cholesky_solve(const Context *ctx, int m, const double *factor,
+                    double *b) {
+  forward(ctx, m, factor, m, b);
+  for (int j = m - 1; j >= 0; j--) {
+    const double *const column = factor + column_at(j, m);
+    if (column[j] > 0) {
+      b[j] /= column[j];
+      ctx->kernel->axpy(j, -b[j], column, 0, b);
+    }
+  }
+}

@@ -1,0 +1,40 @@
+#include "context.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CACHE_LINE = 64 };
+
+struct Scratch {
+  Scratch *below;
+};
+
+void *scratch_raw(Context *ctx, size_t count, size_t size) {
+  const size_t bytes = count * size;
+  Scratch *const block = malloc(sizeof(Scratch) + CACHE_LINE + bytes);
+  if (block == NULL) {
+    ctx->fail(bytes);
+    return NULL;
+  }
+  block->below = ctx->top;
+  ctx->top = block;
+  char *const start = (char *)(block + 1);
+  return start + CACHE_LINE - (uintptr_t)start % CACHE_LINE;
+}
+
+void *scratch_zeros(Context *ctx, size_t count, size_t size) {
+  return memset(scratch_raw(ctx, count, size), 0, count * size);
+}
+
+void *scratch_copy(Context *ctx, const void *from, size_t count, size_t size) {
+  return memcpy(scratch_raw(ctx, count, size), from, count * size);
+}
+
+void scratch_release(Context *ctx, const Scratch *mark) {
+  while (ctx->top != mark) {
+    Scratch *const block = ctx->top;
+    ctx->top = block->below;
+    free(block);
+  }
+}

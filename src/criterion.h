@@ -1,0 +1,22 @@
+/* What hard thresholding minimises: the deviance in units of the dispersion,
+ * plus `threshold` for each free column in the support. */
+#ifndef ADIHT_CRITERION_H
+#define ADIHT_CRITERION_H
+
+#include <stdbool.h>
+
+typedef struct {
+  double threshold; /* on a squared z statistic */
+  double n;         /* the effective sample size */
+  double unit;      /* the deviance of one chi-square at the least dispersion */
+  bool estimated;   /* the dispersion may exceed its least value */
+} Criterion;
+
+/* The deviance of one chi-square, for a fit with this deviance. */
+double criterion_unit(const Criterion *c, double deviance);
+
+/* The two terms of the criterion. */
+double criterion_misfit(const Criterion *c, double deviance);
+double criterion_price(const Criterion *c, int kept, int selected);
+
+#endif

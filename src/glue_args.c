@@ -1,0 +1,158 @@
+/* R objects in, checked C views out. */
+#include <limits.h>
+#include <string.h>
+
+#include "glue.h"
+
+SEXP element(SEXP list, const char *name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  if (TYPEOF(list) != VECSXP || TYPEOF(names) != STRSXP) {
+    return R_NilValue;
+  }
+  for (R_xlen_t k = 0; k < XLENGTH(list) && k < XLENGTH(names); k++) {
+    if (strcmp(CHAR(STRING_ELT(names, k)), name) == 0) {
+      return VECTOR_ELT(list, k);
+    }
+  }
+  return R_NilValue;
+}
+
+static SEXP checked(SEXP x, const char *name, int type, R_xlen_t length) {
+  if (TYPEOF(x) != type || (length != ANY_LENGTH && XLENGTH(x) != length)) {
+    stop_damaged(name);
+  }
+  return x;
+}
+
+SEXP typed_element(SEXP list, const char *name, int type, R_xlen_t length) {
+  return checked(element(list, name), name, type, length);
+}
+
+const double *doubles(SEXP list, const char *name, R_xlen_t length) {
+  return REAL_RO(typed_element(list, name, REALSXP, length));
+}
+
+double number(SEXP list, const char *name) {
+  SEXP x = element(list, name);
+  return Rf_asReal(checked(x, name, Rf_isInteger(x) ? INTSXP : REALSXP, 1));
+}
+
+bool flag(SEXP list, const char *name) {
+  return LOGICAL_RO(typed_element(list, name, LGLSXP, 1))[0] == 1;
+}
+
+double *add_doubles(SEXP list, int slot, int rows, int columns) {
+  SEXP x = SET_VECTOR_ELT(list, slot,
+                          columns == ANY_LENGTH
+                              ? Rf_allocVector(REALSXP, rows)
+                              : Rf_allocMatrix(REALSXP, rows, columns));
+  if (XLENGTH(x) > 0) {
+    memset(REAL(x), 0, sizeof(double) * (size_t)XLENGTH(x));
+  }
+  return REAL(x);
+}
+
+static SEXP slot(SEXP x, const char *name, int type, R_xlen_t length) {
+  return checked(Rf_getAttrib(x, Rf_install(name)), "x", type, length);
+}
+
+static bool well_formed(Compressed x) {
+  for (int j = 0; j < x.p; j++) {
+    if (x.start[j] > x.start[j + 1] || x.start[j + 1] > x.start[x.p]) {
+      return false;
+    }
+    for (int e = x.start[j], last = -1; e < x.start[j + 1]; last = x.row[e++]) {
+      if (x.row[e] <= last || x.row[e] >= x.n) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+Compressed as_compressed(SEXP x) {
+  const int *const dim = INTEGER_RO(slot(x, "Dim", INTSXP, 2));
+  if (dim[1] < 0) {
+    stop_damaged("x");
+  }
+  const int *const start =
+      INTEGER_RO(slot(x, "p", INTSXP, (R_xlen_t)dim[1] + 1));
+  const Compressed view = {dim[0], dim[1], start,
+                           INTEGER_RO(slot(x, "i", INTSXP, start[dim[1]])),
+                           REAL_RO(slot(x, "x", REALSXP, start[dim[1]]))};
+  if (start[0] != 0 || !well_formed(view)) {
+    stop_damaged("x");
+  }
+  return view;
+}
+
+static Block as_block(Context *ctx, SEXP block, int d, const double *centre) {
+  const int n = Rf_length(element(block, "offset"));
+  SEXP x = element(block, "x");
+  if (!Rf_isS4(x)) {
+    return dense_block(ctx, n, doubles(block, "x", column_at(d - 1, n)),
+                       centre);
+  }
+  const Compressed view = as_compressed(x);
+  if (view.n != n || view.p != d - 1) {
+    stop_damaged("x");
+  }
+  return sparse_block(ctx, n, view.p, view.start, view.row, view.value, centre);
+}
+
+/* One element of every block, end to end. */
+static const double *stacked(Context *ctx, SEXP blocks, const Rows *rows,
+                             const char *name) {
+  double *const all = NEW(ctx, double, rows->n);
+  for (int b = 0, at = 0; b < rows->blocks; at += rows->block[b++].n) {
+    const int n = rows->block[b].n;
+    memcpy(all + at, doubles(VECTOR_ELT(blocks, b), name, n),
+           sizeof(double) * (size_t)n);
+  }
+  return all;
+}
+
+Rows as_rows(Context *ctx, SEXP blocks, int d, const double *centre) {
+  const int count = Rf_length(checked(blocks, "rows", VECSXP, ANY_LENGTH));
+  Block *const block = NEW(ctx, Block, count);
+  Rows rows = {.blocks = count, .block = block};
+  for (int b = 0; b < count; b++) {
+    block[b] = as_block(ctx, VECTOR_ELT(blocks, b), d, centre);
+    if (block[b].n == 0 || block[b].n > INT_MAX - rows.n) {
+      stop_damaged("rows");
+    }
+    rows.n += block[b].n;
+  }
+  rows.y = stacked(ctx, blocks, &rows, "y");
+  rows.weights = stacked(ctx, blocks, &rows, "weights");
+  rows.offset = stacked(ctx, blocks, &rows, "offset");
+  return rows;
+}
+
+const Loss *as_loss(SEXP args) {
+  const Loss *const loss =
+      loss_named(CHAR(STRING_ELT(typed_element(args, "loss", STRSXP, 1), 0)));
+  if (loss == NULL) {
+    stop_damaged("loss");
+  }
+  return loss;
+}
+
+Surrogate as_surrogate(Context *ctx, SEXP problem) {
+  SEXP past = element(problem, "past");
+  const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
+  return (Surrogate){
+      .d = d,
+      .n = number(problem, "n"),
+      .loss = as_loss(problem),
+      .rows = as_rows(ctx, element(problem, "rows"), d,
+                      doubles(problem, "centre", d)),
+      .past = {.d = d,
+               .hess = state_hess(element(problem, "state"), d),
+               .discount = number(past, "discount"),
+               .inter = doubles(past, "inter", d),
+               .origin = doubles(past, "origin", d),
+               .constant = number(past, "constant")},
+      .role = INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
+      .scale = doubles(problem, "scale", d)};
+}

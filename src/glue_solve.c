@@ -1,0 +1,167 @@
+/* Entry points of the solvers. Each takes the list that surrogate() makes in
+ * R, with a starting `beta` and its own arguments added. None changes the
+ * state. */
+#include <string.h>
+
+#include "algorithm1.h"
+#include "glue.h"
+#include "lasso.h"
+#include "newton.h"
+#include "path.h"
+#include "search.h"
+
+/* A named list whose first element is a copy of `args$beta`. */
+static SEXP result_with_beta(SEXP args, int d, const char **names) {
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const double *const start = doubles(args, "beta", d);
+  memcpy(add_doubles(result, 0, d, ANY_LENGTH), start,
+         sizeof(double) * (size_t)d);
+  UNPROTECT(1);
+  return result;
+}
+
+static double *beta_of(SEXP result) { return REAL(VECTOR_ELT(result, 0)); }
+
+/* Fills in a solver's "deviance", and its "information": the total curvature,
+ * which is Hess[0, 0]. */
+static void describe(Context *ctx, const Surrogate *f, SEXP result) {
+  const Expansion at =
+      surrogate_expand(ctx, f, beta_of(result), columns_all(ctx, 1));
+  SET_VECTOR_ELT(result, 1, Rf_ScalarReal(2 * at.value));
+  SET_VECTOR_ELT(result, 2, Rf_ScalarReal(at.diagonal[0]));
+}
+
+#define ESTIMATE "beta", "deviance", "information"
+
+static Criterion as_criterion(SEXP args) {
+  SEXP list = element(args, "criterion");
+  return (Criterion){number(list, "threshold"), number(list, "n"),
+                     number(list, "unit"), flag(list, "estimated")};
+}
+
+static SEXP expand(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const Expansion at = surrogate_expand(ctx, &f, doubles(args, "beta", f.d),
+                                        columns_all(ctx, f.d));
+  const char *names[] = {"gradient", "diagonal", "curvature", "value", ""};
+  const double *const parts[] = {at.gradient, at.diagonal, at.curvature,
+                                 &at.value};
+  const int lengths[] = {f.d, f.d, f.rows.n, 1};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  for (int k = 0; k < 4; k++) {
+    double *const out = add_doubles(result, k, lengths[k], ANY_LENGTH);
+    for (int i = 0; i < lengths[k]; i++) {
+      out[i] = parts[k][i];
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+static SEXP retreat(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const char *names[] = {ESTIMATE, ""};
+  SEXP result = PROTECT(result_with_beta(args, f.d, names));
+  surrogate_retreat(ctx, &f, doubles(args, "safe", f.d), beta_of(result));
+  describe(ctx, &f, result);
+  UNPROTECT(1);
+  return result;
+}
+
+static SEXP literal(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  SEXP list = element(args, "schedule");
+  const Schedule schedule = {number(list, "eta"), number(list, "kappa"),
+                             number(list, "lambda0"),
+                             number(list, "lambda_inf"),
+                             (int)number(list, "iterations")};
+  const char *names[] = {ESTIMATE, "stable", "lambdas", "iterates", ""};
+  SEXP result = PROTECT(result_with_beta(args, f.d, names));
+  const int traced = flag(args, "trace") ? schedule.iterations + 1 : 0;
+  const Trace trace = {add_doubles(result, 4, traced, ANY_LENGTH),
+                       add_doubles(result, 5, f.d, traced)};
+  const bool stable =
+      algorithm1(ctx, &f, schedule, beta_of(result), traced ? &trace : NULL);
+  SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(stable));
+  describe(ctx, &f, result);
+  UNPROTECT(1);
+  return result;
+}
+
+static SEXP refine(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const char *names[] = {ESTIMATE, "finite", ""};
+  SEXP result = PROTECT(result_with_beta(args, f.d, names));
+  const Refined refined =
+      newton_refine(ctx, &f, number(args, "ridge"), beta_of(result));
+  SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(refined.finite));
+  describe(ctx, &f, result);
+  UNPROTECT(1);
+  return result;
+}
+
+static SEXP search(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const Criterion criterion = as_criterion(args);
+  const char *names[] = {ESTIMATE, ""};
+  SEXP result = PROTECT(result_with_beta(args, f.d, names));
+  search_support(ctx, &f, &criterion, number(args, "ridge"), beta_of(result));
+  describe(ctx, &f, result);
+  UNPROTECT(1);
+  return result;
+}
+
+static SEXP lasso(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const char *names[] = {ESTIMATE, ""};
+  SEXP result = PROTECT(result_with_beta(args, f.d, names));
+  lasso_fit(ctx, &f, number(args, "lambda"), flag(args, "scan"),
+            beta_of(result));
+  describe(ctx, &f, result);
+  UNPROTECT(1);
+  return result;
+}
+
+static SEXP lasso_solutions(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const int count = Rf_length(element(args, "lambda"));
+  SEXP path = PROTECT(Rf_allocMatrix(REALSXP, f.d, count));
+  lasso_path(ctx, &f, doubles(args, "beta", f.d), count,
+             doubles(args, "lambda", count), REAL(path));
+  UNPROTECT(1);
+  return path;
+}
+
+static SEXP threshold_solutions(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const int count = Rf_length(element(args, "threshold"));
+  SEXP path = PROTECT(Rf_allocMatrix(REALSXP, f.d, count));
+  path_by_threshold(ctx, &f, doubles(args, "beta", f.d), as_criterion(args),
+                    count, doubles(args, "threshold", count),
+                    doubles(args, "ridge", count), REAL(path));
+  UNPROTECT(1);
+  return path;
+}
+
+static SEXP size_solutions(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const int count = (int)number(args, "count");
+  const char *names[] = {"path", "count", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const int done = path_by_size(ctx, &f, doubles(args, "beta", f.d),
+                                number(args, "ridge"), flag(args, "grow"),
+                                count, add_doubles(result, 0, f.d, count));
+  SET_VECTOR_ELT(result, 1, Rf_ScalarInteger(done));
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP adiht_expand(SEXP args) { return run(expand, args); }
+SEXP adiht_retreat(SEXP args) { return run(retreat, args); }
+SEXP adiht_algorithm1(SEXP args) { return run(literal, args); }
+SEXP adiht_refine(SEXP args) { return run(refine, args); }
+SEXP adiht_search(SEXP args) { return run(search, args); }
+SEXP adiht_lasso(SEXP args) { return run(lasso, args); }
+SEXP adiht_lasso_path(SEXP args) { return run(lasso_solutions, args); }
+SEXP adiht_threshold_path(SEXP args) { return run(threshold_solutions, args); }
+SEXP adiht_size_path(SEXP args) { return run(size_solutions, args); }

@@ -1,0 +1,45 @@
+/* The innermost loops, compiled once for each instruction set and picked at
+ * run time. No pointer needs to be aligned. */
+#ifndef ADIHT_KERNEL_H
+#define ADIHT_KERNEL_H
+
+#include <stddef.h>
+
+enum {
+  MAX_TILE = 24 * 8, /* the most elements in any kernel's tile */
+  DOTS = 4           /* `dots` multiplies DOTS columns by DOTS columns */
+};
+
+typedef struct {
+  double linear, squares;
+} Sums;
+
+typedef struct {
+  const char *name;
+
+  /* A panel holds `panel` columns of a batch, one row after another. */
+  int panel, tile_columns;
+
+  /* c[i, j] += sum over `depth` rows of a[row, i] * b[row, j], for a whole
+   * panel `a` and `tile_columns` columns of a panel `b`. */
+  void (*tile)(int depth, const double *a, const double *b, double *c,
+               ptrdiff_t ldc);
+
+  /* out[i + DOTS * j] = (x[i] - centre[i])' v[j] */
+  void (*dots)(int n, const double *const *x, const double *centre,
+               const double *const *v, double *out);
+
+  /* r'z and w'z^2, where z = x - centre. */
+  Sums (*sums)(int n, const double *x, double centre, const double *r,
+               const double *w);
+
+  /* y += a * (x - centre) */
+  void (*axpy)(int n, double a, const double *x, double centre, double *y);
+
+  double (*dot)(int n, const double *x, const double *y);
+} Kernel;
+
+/* The kernels this processor can run, fastest first; NULL past the last. */
+const Kernel *kernel_available(int rank);
+
+#endif

@@ -1,0 +1,104 @@
+/* Proximal Newton steps on a pool of likely columns. All columns are scanned
+ * only to fill the pool, and to confirm that none outside it should enter. */
+#include "lasso.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "descent.h"
+#include "penalty.h"
+
+/* Columns within this share of entering join the pool. */
+static const double NEARLY = 0.85;
+
+static int descending(const void *a, const void *b) {
+  const double x = *(const double *)a;
+  const double y = *(const double *)b;
+  return (x < y) - (x > y);
+}
+
+/* Adds to `pooled` the columns whose gradient at `beta` nearly reaches
+ * `lambda`. Returns whether one of them passes it. */
+static bool widen_pool(Context *ctx, const Surrogate *f, const double *beta,
+                       double lambda, double *pooled) {
+  const Scratch *const mark = ctx->top;
+  const Model all = model_new(ctx, f, beta, surrogate_columns(ctx, f));
+  double *const pulls = NEW(ctx, double, all.columns.count);
+  int count = 0;
+  for (int k = 0; k < all.columns.count; k++) {
+    if (pooled[all.columns.index[k]] == 0 && model_role(&all, k) == ROLE_FREE &&
+        fabs(all.gradient[k]) > NEARLY * lambda) {
+      pulls[count++] = fabs(all.gradient[k]);
+    }
+  }
+  qsort(pulls, (size_t)count, sizeof(double), descending);
+  /* Far from the solution most columns look likely: take the strongest. */
+  count = min_int(count, 64 + surrogate_support(ctx, f, beta).count);
+  for (int k = 0; count > 0 && k < all.columns.count; k++) {
+    if (fabs(all.gradient[k]) >= pulls[count - 1] * (1 - 1e-9)) {
+      pooled[all.columns.index[k]] = 1;
+    }
+  }
+  const bool violated = count > 0 && pulls[0] > lambda;
+  scratch_release(ctx, mark);
+  return violated;
+}
+
+static void fit_pool(Context *ctx, const Surrogate *f, double lambda,
+                     const double *pooled, double *beta) {
+  enum { MAX_STEPS = 100 };
+  const Scratch *const mark = ctx->top;
+  const Penalty penalty = {.lasso = lambda};
+  for (int count = 0; count < MAX_STEPS; count++) {
+    scratch_release(ctx, mark);
+    const Model model =
+        model_new(ctx, f, beta, surrogate_support(ctx, f, pooled));
+    const int m = model.columns.count;
+    const double tolerance = penalty_tolerance(&model);
+    Descent descent = descent_new(ctx, &model);
+    descent_solve(&descent, lambda, tolerance);
+
+    double *const step = COPY(ctx, double, descent.beta, m);
+    ctx->kernel->axpy(m, -1, model.beta, 0, step);
+    const double fall = penalty_value(&model, penalty, model.beta) -
+                        penalty_value(&model, penalty, descent.beta) -
+                        ctx->kernel->dot(m, model.gradient, step);
+    /* Newton's next step would gain about the square of this one's gain. */
+    if (surrogate_is_quadratic(f) || fall <= 1e6 * tolerance) {
+      model_unscale(&model, descent.beta, beta);
+      break;
+    }
+    if (!penalty_descend(ctx, &model, penalty, step, beta)) {
+      break;
+    }
+  }
+  scratch_release(ctx, mark);
+}
+
+void lasso_fit(Context *ctx, const Surrogate *f, double lambda, bool scan,
+               double *beta) {
+  const Scratch *const mark = ctx->top;
+  double *const pooled = COPY(ctx, double, beta, f->d);
+  if (scan) {
+    widen_pool(ctx, f, beta, lambda, pooled);
+  }
+  do {
+    fit_pool(ctx, f, lambda, pooled, beta);
+  } while (scan && widen_pool(ctx, f, beta, lambda, pooled));
+  scratch_release(ctx, mark);
+}
+
+void lasso_path(Context *ctx, const Surrogate *f, const double *beta, int count,
+                const double *lambda, double *path) {
+  const Scratch *const mark = ctx->top;
+  double *const pooled = COPY(ctx, double, beta, f->d);
+  widen_pool(ctx, f, beta, lambda[count - 1], pooled);
+  const Model model =
+      model_new(ctx, f, beta, surrogate_support(ctx, f, pooled));
+  Descent descent = descent_new(ctx, &model);
+  for (int k = count - 1; k >= 0; k--) {
+    descent_solve(&descent, lambda[k], 1e5 * penalty_tolerance(&model));
+    model_unscale(&model, descent.beta, path + column_at(k, f->d));
+  }
+  scratch_release(ctx, mark);
+}

@@ -1,0 +1,45 @@
+#include "penalty.h"
+
+#include <math.h>
+#include <string.h>
+
+double penalty_value(const Model *model, Penalty penalty,
+                     const double *scaled) {
+  double value = 0;
+  for (int k = 0; k < model->columns.count; k++) {
+    value += model_ridge(model, k, penalty.ridge) * scaled[k] * scaled[k] / 2;
+    if (model_role(model, k) == ROLE_FREE) {
+      value += penalty.lasso * fabs(scaled[k]);
+    }
+  }
+  return value;
+}
+
+double penalty_tolerance(const Model *model) {
+  /* Past a few thousand rows, a smaller fall is lost in the sum's rounding. */
+  return fabs(model->value) * fmax(1e-9 / model->f->n, 1e-13);
+}
+
+bool penalty_descend(Context *ctx, const Model *model, Penalty penalty,
+                     const double *step, double *beta) {
+  enum { MAX_HALVINGS = 60 };
+  const int m = model->columns.count;
+  const double before =
+      model->value + penalty_value(model, penalty, model->beta);
+  double *const scaled = NEW(ctx, double, m);
+  double *const trial = NEW(ctx, double, model->f->d);
+  for (int halving = 0; halving < MAX_HALVINGS; halving++) {
+    const double length = ldexp(1, -halving);
+    for (int k = 0; k < m; k++) {
+      scaled[k] = model->beta[k] + length * step[k];
+    }
+    model_unscale(model, scaled, trial);
+    const double after = surrogate_value(ctx, model->f, trial) +
+                         penalty_value(model, penalty, scaled);
+    if (after < before) {
+      memcpy(beta, trial, sizeof(double) * (size_t)model->f->d);
+      return true;
+    }
+  }
+  return false;
+}

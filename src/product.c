@@ -1,0 +1,138 @@
+/* Both routes first copy sqrt(w) * Z into scratch space, centring and
+ * weighting on the way. A tuned BLAS takes it from there. Otherwise the copy
+ * is laid out in panels, and the kernel multiplies them a tile at a time: a
+ * band of panels stays in the second-level cache while each narrow strip of
+ * columns passes through the first. */
+#define USE_FC_LEN_T
+#include "product.h"
+
+#include <R_ext/BLAS.h>
+#include <math.h>
+#include <string.h>
+
+#include "threads.h"
+
+enum {
+  KERNEL_DEPTH = 256,
+  BLAS_DEPTH = 512,
+  BAND = 192,        /* columns; a multiple of every kernel's panel */
+  BLAS_COLUMNS = 256 /* below this, a call to BLAS is not worth its threads */
+};
+
+static bool use_blas(const Context *ctx, int columns) {
+  return ctx->blas && columns >= BLAS_COLUMNS;
+}
+
+int product_depth(const Context *ctx, int columns) {
+  return use_blas(ctx, columns) ? BLAS_DEPTH : KERNEL_DEPTH;
+}
+
+/* Writes column j of root * Z to every `stride`th element of `to`. */
+static inline void pack_column(Span span, int j, const double *root, double *to,
+                               ptrdiff_t stride) {
+  int from = span.from;
+  for (int done = 0; done < span.n; span.block++, from = 0) {
+    const double *const x = dense_column(span.block, j) + from;
+    const double centre = span.block->centre[j];
+    const int n = min_int(span.block->n - from, span.n - done);
+    OMP(omp simd)
+    for (int i = 0; i < n; i++) {
+      to[(done + i) * stride] = root[done + i] * (x[i] - centre);
+    }
+    done += n;
+  }
+}
+
+static void blas_product(Context *ctx, Span span, Columns columns,
+                         const double *root, double *out) {
+  const int m = columns.count;
+  const double one = 1;
+  double *const packed =
+      scratch_raw(ctx, (size_t)column_at(m, span.n), sizeof(double));
+  for (int k = 0; k < m; k++) {
+    pack_column(span, columns.index[k], root, packed + column_at(k, span.n), 1);
+  }
+  F77_CALL(dsyrk)
+  ("L", "T", &m, &span.n, &one, packed, &span.n, &one, out, &m FCONE FCONE);
+}
+
+/* Packs the panel that begins at `first`, padding it with zeros. */
+static void pack_panel(Span span, Columns columns, int first, int width,
+                       const double *root, double *panel) {
+  const int present = min_int(width, columns.count - first);
+  if (present < width) {
+    memset(panel, 0, sizeof(double) * (size_t)column_at(width, span.n));
+  }
+  for (int k = 0; k < present; k++) {
+    pack_column(span, columns.index[first + k], root, panel + k, width);
+  }
+}
+
+/* Adds the tile whose corner is out[i, j]. A tile that crosses the diagonal
+ * or the edge goes by way of a buffer. */
+static void add_tile(const Kernel *kernel, int depth, const double *packed,
+                     int i, int j, int m, double *out) {
+  const int height = kernel->panel;
+  const int width = kernel->tile_columns;
+  const double *const a = packed + column_at(i, depth);
+  const double *const b =
+      packed + column_at(j - j % height, depth) + j % height;
+  if (i >= j + width && i + height <= m) {
+    kernel->tile(depth, a, b, out + column_at(j, m) + i, m);
+    return;
+  }
+  double buffer[MAX_TILE] = {0};
+  kernel->tile(depth, a, b, buffer, height);
+  for (int column = j; column < min_int(j + width, m); column++) {
+    for (int row = max_int(i, column); row < min_int(i + height, m); row++) {
+      out[column_at(column, m) + row] +=
+          buffer[(column - j) * height + row - i];
+    }
+  }
+}
+
+static void add_band(const Kernel *kernel, int depth, const double *packed,
+                     int top, int m, double *out) {
+  const int bottom = min_int(top + BAND, m);
+  for (int j = 0; j < bottom; j += kernel->tile_columns) {
+    const int diagonal = j - j % kernel->panel;
+    for (int i = max_int(top, diagonal); i < bottom; i += kernel->panel) {
+      add_tile(kernel, depth, packed, i, j, m, out);
+    }
+  }
+}
+
+static void kernel_product(Context *ctx, Span span, Columns columns,
+                           const double *root, double *out) {
+  const int m = columns.count;
+  const int width = ctx->kernel->panel;
+  double *const packed =
+      scratch_raw(ctx, (size_t)column_at(m + width, span.n), sizeof(double));
+  OMP(omp parallel num_threads(threads_for(ctx, 0.1 * span.n * m * m))) {
+    OMP(omp for)
+    for (int first = 0; first < m; first += width) {
+      pack_panel(span, columns, first, width, root,
+                 packed + column_at(first, span.n));
+    }
+    /* The longest bands go first, so that the threads finish together. */
+    OMP(omp for schedule(dynamic))
+    for (int band = (m - 1) / BAND; band >= 0; band--) {
+      add_band(ctx->kernel, span.n, packed, band * BAND, m, out);
+    }
+  }
+}
+
+void product_add(Context *ctx, Span span, Columns columns, const double *w,
+                 double *out) {
+  const Scratch *const mark = ctx->top;
+  double *const root = NEW(ctx, double, span.n);
+  for (int i = 0; i < span.n; i++) {
+    root[i] = sqrt(w[i]);
+  }
+  if (use_blas(ctx, columns.count)) {
+    blas_product(ctx, span, columns, root, out);
+  } else {
+    kernel_product(ctx, span, columns, root, out);
+  }
+  scratch_release(ctx, mark);
+}

@@ -1,0 +1,78 @@
+#include "rows.h"
+
+#include "product.h"
+
+Columns columns_all(Context *ctx, int count) {
+  int *const index = NEW(ctx, int, count);
+  for (int j = 0; j < count; j++) {
+    index[j] = j;
+  }
+  return (Columns){count, index};
+}
+
+Columns columns_nonzero(Context *ctx, int d, const double *beta) {
+  int *const index = scratch_raw(ctx, (size_t)d, sizeof(int));
+  int count = 0;
+  for (int j = 0; j < d; j++) {
+    if (beta[j] != 0) {
+      index[count++] = j;
+    }
+  }
+  return (Columns){count, index};
+}
+
+double *rows_predict(Context *ctx, const Rows *rows, Columns columns,
+                     const double *beta) {
+  double *const eta = COPY(ctx, double, rows->offset, rows->n);
+  for (int b = 0, at = 0; b < rows->blocks; at += rows->block[b++].n) {
+    const Block *const z = &rows->block[b];
+    z->methods->predict(ctx, z, columns, beta, eta + at);
+  }
+  return eta;
+}
+
+void rows_sums(const Context *ctx, const Rows *rows, Columns columns,
+               const double *r, const double *w, double *linear,
+               double *squares) {
+  for (int b = 0, at = 0; b < rows->blocks; at += rows->block[b++].n) {
+    const Block *const z = &rows->block[b];
+    z->methods->sums(ctx, z, columns, r + at, w + at, linear, squares);
+  }
+}
+
+void rows_cross(Context *ctx, const Rows *rows, Columns columns,
+                Columns targets, const double *w, double *const *out) {
+  for (int b = 0, at = 0; b < rows->blocks; at += rows->block[b++].n) {
+    const Block *const z = &rows->block[b];
+    z->methods->cross(ctx, z, columns, targets, w + at, out);
+  }
+}
+
+/* The length of equal chunks, at most `most` each, that cover `n` rows. */
+static int even_chunk(int n, int most) {
+  const int chunks = (n - 1) / most + 1;
+  return (n - 1) / chunks + 1;
+}
+
+int rows_gram_chunk(Context *ctx, const Rows *rows, int from, Columns columns,
+                    const double *w, double *out) {
+  enum { SPARSE_DEPTH = 4096 };
+  const Block *z = rows->block;
+  int first = from;
+  for (; first >= z->n; z++) {
+    first -= z->n;
+  }
+  int n = z->n - first;
+  if (z->methods->gram) {
+    n = even_chunk(n, SPARSE_DEPTH);
+    z->methods->gram(ctx, z, first, first + n, columns, w + from - first, out);
+    return from + n;
+  }
+  const Block *const end = rows->block + rows->blocks;
+  for (const Block *next = z + 1; next < end && !next->methods->gram; next++) {
+    n += next->n;
+  }
+  n = even_chunk(n, product_depth(ctx, columns.count));
+  product_add(ctx, (Span){z, first, n}, columns, w + from, out);
+  return from + n;
+}

@@ -1,0 +1,157 @@
+/* Each round expands the surrogate at the estimate, thresholds that quadratic
+ * model, and refines on the support it proposes. A proposal is kept only if it
+ * lowers the criterion of the surrogate itself, so the search cannot diverge
+ * or cycle.
+ *
+ * The model is good only nearby. So, as in Algorithm 1, the threshold starts
+ * high and decays to its floor over the rounds. Where the model misleads all
+ * the same (outlying rows, near separation), moves are tried one at a time. */
+#include "search.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "newton.h"
+#include "stepwise.h"
+
+/* A round admits columns that gain at least this share of the best gain. */
+static const double DECAY = 0.2;
+
+typedef struct {
+  Context *ctx;
+  const Surrogate *f;
+  const Criterion *criterion;
+  double ridge;
+  Columns columns;
+  double *beta, *trial;
+  double value;  /* the criterion at beta */
+  bool *refuted; /* columns whose promised gain proved false */
+} Search;
+
+static int count_role(const Surrogate *f, Columns columns, Role role) {
+  int count = 0;
+  for (int k = 0; k < columns.count; k++) {
+    count += f->role[columns.index[k]] == (int)role;
+  }
+  return count;
+}
+
+/* Refines `beta` on its support, and returns the criterion there. */
+static double refine(const Search *s, double *beta) {
+  const double deviance =
+      2 * newton_refine(s->ctx, s->f, s->ridge, beta).objective;
+  const Columns support = surrogate_support(s->ctx, s->f, beta);
+  return criterion_misfit(s->criterion, deviance) +
+         criterion_price(s->criterion, count_role(s->f, support, ROLE_KEPT),
+                         count_role(s->f, support, ROLE_FREE));
+}
+
+/* Takes the tableau's support if it proves better. */
+static bool accept(Search *s, const Tableau *t) {
+  const double progress = 1e-6;
+  const int d = s->f->d;
+  tableau_coefficients(t, s->trial);
+  if (!surrogate_is_quadratic(s->f)) {
+    double *const shared = NEW(s->ctx, double, d);
+    for (int j = 0; j < d; j++) {
+      shared[j] = s->trial[j] != 0 ? s->beta[j] : 0;
+    }
+    surrogate_retreat(s->ctx, s->f, shared, s->trial);
+  }
+  const double value = refine(s, s->trial);
+  if (!(value < s->value - progress)) {
+    return false;
+  }
+  memcpy(s->beta, s->trial, sizeof(double) * (size_t)d);
+  s->value = value;
+  return true;
+}
+
+static bool same_support(const Search *s, const Tableau *t) {
+  for (int k = 0; k < s->columns.count; k++) {
+    const int j = s->columns.index[k];
+    if (s->f->role[j] == ROLE_FREE && t->inside[k] != (s->beta[j] != 0)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/* Thresholds the model, and tries all the resulting moves at once. */
+static bool leap(Search *s, Tableau *t) {
+  const bool exact = surrogate_is_quadratic(s->f);
+  stepwise_descend(t, s->criterion,
+                   exact ? 0 : DECAY * tableau_best_add(t).gain);
+  if (exact || same_support(s, t)) {
+    stepwise_explore(t, s->criterion);
+  }
+  return !same_support(s, t) && accept(s, t);
+}
+
+static Move best_move(const Tableau *t, const Criterion *c) {
+  const Move moves[] = {tableau_best_drop(t), tableau_best_add(t),
+                        tableau_best_swap(t)};
+  Move best = moves[0];
+  for (int k = 1; k < 3; k++) {
+    if (stepwise_change(t, c, moves[k]) < stepwise_change(t, c, best)) {
+      best = moves[k];
+    }
+  }
+  return best;
+}
+
+/* Tries single moves, best first, and a few that the model narrowly rejects:
+ * score and Wald statistics only approximate the likelihood ratio. */
+static bool step(Search *s, Tableau *t, const bool *start) {
+  const double narrowly = 0.2 * s->criterion->threshold;
+  for (int long_shots = 3; long_shots > 0;) {
+    tableau_restore(t, start);
+    const Move move = best_move(t, s->criterion);
+    const double change = stepwise_change(t, s->criterion, move);
+    if (!(change < narrowly)) {
+      break;
+    }
+    tableau_apply(t, move);
+    if (accept(s, t)) {
+      return true;
+    }
+    const int culprit = move.in != NO_COLUMN ? move.in : move.out;
+    t->frozen[culprit] = true;
+    s->refuted[culprit] = change < 0;
+    long_shots -= change >= 0;
+  }
+  return false;
+}
+
+/* Returns whether another round could improve on this one. */
+static bool round_improves(Search *s) {
+  const int m = s->columns.count;
+  Model model = model_new(s->ctx, s->f, s->beta, s->columns);
+  Tableau t = tableau_new(s->ctx, &model, s->ridge);
+  memcpy(t.frozen, s->refuted, sizeof(bool) * (size_t)m);
+  const bool *const start = COPY(s->ctx, bool, t.inside, m);
+  return leap(s, &t) || (!surrogate_is_quadratic(s->f) && step(s, &t, start));
+}
+
+void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
+                    double ridge, double *beta) {
+  enum { MAX_ROUNDS = 500 };
+  const Scratch *const mark = ctx->top;
+  const Columns columns = surrogate_columns(ctx, f);
+  Search s = {.ctx = ctx,
+              .f = f,
+              .criterion = c,
+              .ridge = ridge,
+              .columns = columns,
+              .beta = beta,
+              .trial = NEW(ctx, double, f->d),
+              .refuted = NEW(ctx, bool, columns.count)};
+  s.value = refine(&s, beta);
+  const Scratch *const loop = ctx->top;
+  bool searching = count_role(f, columns, ROLE_FREE) > 0;
+  for (int round = 0; searching && round < MAX_ROUNDS; round++) {
+    searching = round_improves(&s);
+    scratch_release(ctx, loop);
+  }
+  scratch_release(ctx, mark);
+}

@@ -1,0 +1,132 @@
+#include "stepwise.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A smaller fall in the criterion may be rounding. */
+static const double PROGRESS = 1e-6;
+
+/* Bounds every loop of moves. In exact arithmetic each ends by itself. */
+static int max_moves(const Tableau *t) {
+  return 4 * t->model->columns.count + 100;
+}
+
+/* The model's deviance is trusted to set the dispersion only if it is exact. */
+static double unit(const Tableau *t, const Criterion *c) {
+  const Model *const model = t->model;
+  return criterion_unit(c, model->f->loss->quadratic ? t->deviance
+                                                     : 2 * model->value);
+}
+
+static double criterion_at(const Tableau *t, const Criterion *c,
+                           double deviance, int selected) {
+  const double misfit = t->model->f->loss->quadratic
+                            ? criterion_misfit(c, deviance)
+                            : deviance / unit(t, c);
+  return misfit + criterion_price(c, t->kept, selected);
+}
+
+static double current(const Tableau *t, const Criterion *c) {
+  return criterion_at(t, c, t->deviance, t->selected);
+}
+
+double stepwise_change(const Tableau *t, const Criterion *c, Move move) {
+  if (move.gain == -INFINITY) {
+    return INFINITY;
+  }
+  const int selected =
+      t->selected + (move.in != NO_COLUMN) - (move.out != NO_COLUMN);
+  return criterion_at(t, c, t->deviance - move.gain, selected) - current(t, c);
+}
+
+static bool take_if_better(Tableau *t, const Criterion *c, Move move) {
+  const bool better = stepwise_change(t, c, move) < -PROGRESS;
+  if (better) {
+    tableau_apply(t, move);
+  }
+  return better;
+}
+
+void stepwise_descend(Tableau *t, const Criterion *c, double bar) {
+  for (int count = 0; count < max_moves(t); count++) {
+    if (take_if_better(t, c, tableau_best_drop(t))) {
+      continue;
+    }
+    const Move add = tableau_best_add(t);
+    if (add.gain >= bar && take_if_better(t, c, add)) {
+      continue;
+    }
+    if (!take_if_better(t, c, tableau_best_swap(t))) {
+      return;
+    }
+  }
+}
+
+/* Lets in columns that fall short of the threshold. Columns that mask each
+ * other, or that each explain a small part of a large variance, show their
+ * worth only together. */
+static bool overshoot(Tableau *t, const Criterion *c) {
+  enum { EXTRA_COLUMNS = 8 };
+  const double share_of_threshold = 1.0 / 3;
+  int count = 0;
+  for (; count < EXTRA_COLUMNS && 2 * (t->kept + t->selected) < c->n; count++) {
+    const Move add = tableau_best_add(t);
+    if (!(add.gain > share_of_threshold * c->threshold * unit(t, c))) {
+      break;
+    }
+    tableau_apply(t, add);
+  }
+  return count > 0;
+}
+
+/* Makes the least harmful swap. Where two columns stand in for a third, the
+ * second of them can then be dropped. */
+static bool sidestep(Tableau *t, const Criterion *c) {
+  const Move swap = tableau_best_swap(t);
+  const bool promising = stepwise_change(t, c, swap) < c->threshold;
+  if (promising) {
+    tableau_apply(t, swap);
+  }
+  return promising;
+}
+
+/* Descends again after a kick, and goes back unless that ends lower. */
+static bool try_kick(Tableau *t, const Criterion *c, bool *saved,
+                     bool (*kick)(Tableau *, const Criterion *)) {
+  const double before = current(t, c);
+  memcpy(saved, t->inside, sizeof(bool) * (size_t)t->model->columns.count);
+  if (!kick(t, c)) {
+    return false;
+  }
+  stepwise_descend(t, c, 0);
+  if (current(t, c) < before - PROGRESS * c->threshold) {
+    return true;
+  }
+  tableau_restore(t, saved);
+  return false;
+}
+
+void stepwise_explore(Tableau *t, const Criterion *c) {
+  bool *const saved = NEW(t->ctx, bool, t->model->columns.count);
+  for (int count = 0; count < max_moves(t); count++) {
+    if (!try_kick(t, c, saved, overshoot) && !try_kick(t, c, saved, sidestep)) {
+      return;
+    }
+  }
+}
+
+bool stepwise_resize(Tableau *t, bool grow) {
+  const Move move = grow ? tableau_best_add(t) : tableau_best_drop(t);
+  if (move.gain == -INFINITY) {
+    return false;
+  }
+  tableau_apply(t, move);
+  for (int count = 0; count < max_moves(t); count++) {
+    const Move swap = tableau_best_swap(t);
+    if (!(swap.gain > PROGRESS * fabs(t->deviance) / t->model->f->n)) {
+      break;
+    }
+    tableau_apply(t, swap);
+  }
+  return true;
+}

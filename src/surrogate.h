@@ -1,0 +1,55 @@
+/* The paper's surrogate loss: the exact loss of the rows in hand, plus the
+ * summary of all earlier ones. Every solver minimises it. */
+#ifndef ADIHT_SURROGATE_H
+#define ADIHT_SURROGATE_H
+
+#include "loss.h"
+#include "rows.h"
+#include "summary.h"
+
+typedef enum {
+  ROLE_IDLE, /* stays at zero: constant so far, or an unwanted intercept */
+  ROLE_FREE, /* subject to the threshold */
+  ROLE_KEPT  /* never thresholded */
+} Role;
+
+typedef struct {
+  int d;
+  double n; /* rows behind it, in hand or released */
+  const Loss *loss;
+  Rows rows;
+  Summary past;
+  const int *role;     /* a Role for each column */
+  const double *scale; /* each column's spread; positive unless it is idle */
+} Surrogate;
+
+/* The surrogate and its derivatives at one point, on some of the columns. */
+typedef struct {
+  double value;
+  double *gradient, *diagonal; /* one for each column asked for */
+  double *curvature;           /* weight * g''(eta), one for each row */
+} Expansion;
+
+double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
+
+/* The arrays are left in scratch space. */
+Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
+                           Columns columns);
+
+/* Whether the surrogate equals its expansion at any point. */
+static inline bool surrogate_is_quadratic(const Surrogate *f) {
+  return f->loss->quadratic || f->rows.n == 0;
+}
+
+/* The columns that are not idle. */
+Columns surrogate_columns(Context *ctx, const Surrogate *f);
+
+/* The kept columns, and the free ones where `beta` is not zero. */
+Columns surrogate_support(Context *ctx, const Surrogate *f, const double *beta);
+
+/* Halves the way from `beta` to `safe` for as long as that lowers the loss. An
+ * outlying row can make the last estimate a hopeless start. */
+void surrogate_retreat(Context *ctx, const Surrogate *f, const double *safe,
+                       double *beta);
+
+#endif

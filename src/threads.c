@@ -1,0 +1,63 @@
+/* GNU OpenMP hangs in a forked child once the parent has started its threads,
+ * for this package or any other. So a forked child gets one thread. */
+#include "threads.h"
+
+#if defined(_OPENMP) && !defined(_WIN32)
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static pid_t unforked_process;
+
+/* Linux flags a process that has forked and not called exec. That reveals a
+ * child which loads the library after the fork. */
+static bool born_of_fork(void) {
+  enum { FLAGS_FIELD = 7, FORKED_WITHOUT_EXEC = 0x40 };
+  char line[512] = "";
+  FILE *const file = fopen("/proc/self/stat", "r");
+  if (file == NULL) {
+    return false;
+  }
+  const char *field = fgets(line, sizeof line, file);
+  (void)fclose(file);
+  field = field ? strrchr(field, ')') : NULL;
+  for (int i = 0; field && i < FLAGS_FIELD; i++) {
+    field = strchr(field + 1, ' ');
+  }
+  return field && (strtoul(field, NULL, 10) & FORKED_WITHOUT_EXEC);
+}
+
+void threads_init(void) { unforked_process = born_of_fork() ? 0 : getpid(); }
+
+#define FORKED (getpid() != unforked_process)
+#else
+void threads_init(void) {}
+
+#define FORKED false
+#endif
+
+#ifdef _OPENMP
+#include <omp.h>
+
+int threads_allowed(int wanted) {
+  enum { DEFAULT_THREADS = 2 };
+  if (FORKED) {
+    return 1;
+  }
+  if (wanted == 0) {
+    wanted = min_int(DEFAULT_THREADS, omp_get_max_threads());
+  }
+  return min_int(wanted, min_int(omp_get_num_procs(), omp_get_thread_limit()));
+}
+#else
+int threads_allowed(int wanted) {
+  (void)wanted;
+  return 1;
+}
+#endif
+
+int threads_for(const Context *ctx, double work) {
+  const double worth_a_thread = 4e5;
+  return work < worth_a_thread ? 1 : ctx->threads;
+}

@@ -1,0 +1,23 @@
+/* All thread policy. Work is always split by output element, so results do
+ * not depend on the number of threads. */
+#ifndef ADIHT_THREADS_H
+#define ADIHT_THREADS_H
+
+#include "context.h"
+
+#ifdef _OPENMP
+#define OMP(directive) _Pragma(#directive)
+#else
+#define OMP(directive)
+#endif
+
+/* Call once, when the library is loaded. */
+void threads_init(void);
+
+/* The threads this process may use; `wanted` is 0 for the default. */
+int threads_allowed(int wanted);
+
+/* The threads worth starting for `work` multiply-adds. */
+int threads_for(const Context *ctx, double work);
+
+#endif
