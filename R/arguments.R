@@ -112,3 +112,16 @@ check_dots_empty <- function(...) {
     )
   }
 }
+
+#' Check a vector of finite numbers
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param wanted String that describes `valid`.
+#' @param valid Function of a numeric vector, returning a logical one.
+#' @noRd
+check_numbers <- function(x, name, wanted, valid) {
+  if (!is.numeric(x) || !length(x) || !all(is.finite(x) & valid(x))) {
+    abort_argument(name, wanted, x)
+  }
+  as.double(x)
+}

@@ -4,8 +4,8 @@
 #' @param record Record.
 #' @param where Number, the batch.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
-#'   `weights`, `offset`), their number `n` and `moments`, the response's
-#'   `classes`, and whether it `has_offset`.
+#'   `weights`, `offset`), their number `n`, the stream's `moments` with them,
+#'   the response's `classes`, and whether it `has_offset`.
 #' @noRd
 as_batch <- function(input, record, where) {
   x <- input$x

@@ -1,32 +1,28 @@
 #' Bring the estimate up to date with the rows in hand
 #' @param record Record that has admitted a batch.
 #' @param state External pointer.
+#' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
-estimate <- function(record, state) {
+estimate <- function(record, state, safe) {
   f <- surrogate(record, state)
   if (!is.null(record$control$schedule)) {
     return(estimate_by_schedule(record, f))
   }
-  null <- null_model(record)
-  first <- record$updates == 1
-  start <- if (first) null else record$beta
-  start <- solve_with(C_retreat, f, start, safe = null)
-  if (!is.finite(start$deviance)) {
-    abort_data(
-      record$batches, "value", "makes the loss overflow, with any coefficients.",
-      hint = "Check that the offset is on the scale of the linear predictor."
-    )
+  start <- if (safe && !one_class(record)) {
+    record[c("beta", "deviance", "information")]
+  } else {
+    safe_start(record, f)
   }
   if (one_class(record)) {
     # There is nothing to explain, and the best intercept is infinite.
-    return(adopt(record, solve_with(C_retreat, f, null, safe = null), NA))
+    return(adopt(record, start, NA))
   }
 
-  scan <- record$unsearched >= min(gather_rows, effective_rows(record) / 10)
+  scan <- scan_is_due(record)
   if (scan) {
     record$unsearched <- 0
   }
-  f$criterion <- record_criterion(record, f$scale)
+  f$criterion <- record_criterion(record)
   if (record$tune == "prediction") {
     return(estimate_tuned(record, f, start, scan))
   }
@@ -38,6 +34,37 @@ estimate <- function(record, state) {
   result <- solve_rule(f, start, rule, scan)
   adopt(record, result, result$lambda, rule)
 }
+
+#' Whether enough rows are new to repay a scan of all columns
+#' @param record Record that has admitted a batch.
+#' @noRd
+scan_is_due <- function(record) {
+  record$unsearched >= effective_rows(record) / 10 ||
+    record$unsearched >= max(gather_rows, held_rows(record$held) / 32)
+}
+
+#' The last estimate, drawn towards the null model while that lowers the loss
+#' @param record Record that has admitted a batch.
+#' @param f Surrogate.
+#' @noRd
+safe_start <- function(record, f) {
+  null <- null_model(record)
+  afresh <- record$updates == 1 || one_class(record)
+  start <- resume(f, if (afresh) null else record$beta, null)
+  if (!is.finite(start$deviance)) {
+    abort_data(
+      record$batches, "value", "makes the loss overflow, with any coefficients.",
+      hint = "Check that the offset is on the scale of the linear predictor."
+    )
+  }
+  start
+}
+
+#' An earlier solution, made safe as a start
+#' @param f Surrogate.
+#' @param beta,null Double vectors.
+#' @noRd
+resume <- function(f, beta, null) solve_with(C_retreat, f, beta, safe = null)
 
 #' Take a solver's result as the estimate
 #' @param record Record.
@@ -119,7 +146,7 @@ noise <- function(f, estimate) {
 #' @param f Surrogate.
 #' @noRd
 weak_ridge <- function(f) {
-  if (families[[f$loss]]$quadratic) 0 else getOption("x.ridge", 0.1)
+  if (families[[f$loss]]$quadratic) 0 else 0.1
 }
 
 #' Refine on the support of `beta`, with the weak ridge only if it is needed
@@ -144,7 +171,7 @@ refine <- function(f, beta, ridge = 0) {
 #' @param scan Flag: whether columns may enter.
 #' @noRd
 solve_lasso <- function(f, start, level, scan) {
-  result <- start
+  result <- resume(f, start$beta, start$beta)
   for (attempt in 1:30) {
     lambda <- level * noise(f, result)
     result <- solve_with(C_lasso, f, result$beta, lambda = lambda, scan = scan)

@@ -8,7 +8,7 @@ families <- list(
   gaussian = list(
     link = "identity", range = c(-Inf, Inf), quadratic = TRUE,
     dispersion = "free",
-    linkfun = identity, linkinv = identity, variance = function(mu) 0 * mu
+    linkfun = identity, linkinv = identity, variance = function(mu) 0 * mu + 1
   ),
   binomial = list(
     link = "logit", range = c(0, 1), quadratic = FALSE, dispersion = "fixed",

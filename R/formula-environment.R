@@ -1,8 +1,7 @@
 #' An environment with copies of only what some code names
 #'
 #' A formula's own environment may hold the raw data, and a global one will not
-#' be there in another process. Objects from packages are found again by way of
-#' the top-level environment, and are not copied.
+#' be there in another process. Nor will an attached package.
 #' @param names Character vector, the names that the code uses.
 #' @param env Environment that it was written in.
 #' @param within List of the functions being copied, to stop recursion.
@@ -15,7 +14,7 @@ lean_environment <- function(names, env, within = list()) {
       next
     }
     value <- tryCatch(get(name, home), error = function(e) NULL)
-    if (!is.null(value) && (!is_package(home) || needs_attaching(home))) {
+    if (!is.null(value) && !always_found(home)) {
       lean[[name]] <- lean_value(value, within)
     }
   }
@@ -36,24 +35,19 @@ home_of <- function(name, env) {
   NULL
 }
 
-#' Test for the namespace of a package, or its place on the search path
+#' Test for an environment that any process has, or can load
 #' @param env Environment.
 #' @noRd
-is_package <- function(env) {
-  isNamespace(env) || identical(env, baseenv()) || needs_attaching(env)
+always_found <- function(env) {
+  isNamespace(env) || environmentName(env) %in% c("base", "package:stats")
 }
-
-#' Test for an attached package, which another process may not attach
-#' @param env Environment.
-#' @noRd
-needs_attaching <- function(env) startsWith(environmentName(env), "package:")
 
 #' Give a user's function a lean environment too
 #' @param value Any object.
 #' @param within List of the functions being copied.
 #' @noRd
 lean_value <- function(value, within) {
-  if (typeof(value) != "closure" || is_package(environment(value))) {
+  if (typeof(value) != "closure" || always_found(environment(value))) {
     return(value)
   }
   for (outer in within) {

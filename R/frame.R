@@ -11,6 +11,9 @@
 formula_input <- function(data, record, extras, caller, where) {
   design <- record$design
   data <- as_data(data, where)
+  if (nrow(data) == 0) {
+    return(no_input(record))
+  }
   frame <- read_frame(data, design, design$terms, where)
   frame <- add_extras(frame, data, design, extras, caller, where)
   frame <- apply_na_action(frame, design$na_action, where)
@@ -28,10 +31,20 @@ formula_newdata <- function(data, record, extras, caller) {
   design <- record$design
   terms <- stats::delete.response(design$terms)
   data <- as_data(data, "newdata")
+  if (nrow(data) == 0) {
+    return(no_input(record))
+  }
   frame <- read_frame(data, design, terms, "newdata")
   frame <- add_extras(frame, data, design, extras, caller, "newdata")
   frame <- apply_na_action(frame, stats::na.omit, "newdata")
   c(frame_input(frame, design, terms, "newdata"), list(names = row.names(data)))
+}
+
+#' An Input with no rows, on which bases such as splines cannot be evaluated
+#' @param record Record.
+#' @noRd
+no_input <- function(record) {
+  list(x = matrix(0, 0, length(record$columns)), y = numeric())
 }
 
 #' Convert to a base data frame
@@ -78,15 +91,10 @@ evaluating <- function(where, code) {
 read_frame <- function(data, design, terms, where) {
   variables <- intersect(design$variables, all.vars(terms))
   check_present(data, c(variables, design$plain), where)
-  # Some bases cannot be evaluated on no rows: borrow a row of NAs.
-  rows <- if (nrow(data)) TRUE else NA_integer_
   frame <- evaluating(where, stats::model.frame(
-    terms, data[rows, variables, drop = FALSE],
+    terms, data[variables],
     na.action = stats::na.pass
   ))
-  if (nrow(data) == 0) {
-    frame <- frame[0, , drop = FALSE]
-  }
   for (name in names(design$types)) {
     frame[[name]] <- conform(frame[[name]], name, design, where)
   }

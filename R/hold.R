@@ -10,7 +10,7 @@ gather_rows <- 64
 #' @param blocks List of blocks.
 #' @noRd
 block_sizes <- function(blocks) {
-  vapply(blocks, function(block) length(block$y), 0)
+  lengths(lapply(blocks, .subset2, "y"))
 }
 
 #' The rows in a list of blocks
@@ -78,5 +78,30 @@ good_to_expand <- function(record) {
   criterion <- record_criterion(record)
   doubt <- model_size(record$beta) + criterion$threshold
   doubt * chi_square_unit(criterion, record$deviance) <
-    getOption("x.good", 0.04) * record$information
+    0.04 * record$information
+}
+
+#' Where to expand the rows that are released
+#'
+#' Rows that must go before the estimate is good are expanded at a fit with half
+#' the threshold and a ridge. A true column that is left out there costs far
+#' more than a false one that is let in.
+#' @param record Record, with its estimate.
+#' @param state External pointer.
+#' @noRd
+expansion_point <- function(record, state) {
+  own_is_best <- if (record$choice$penalty == "lasso") {
+    record$tune == "prediction" || family_of(record)$quadratic
+  } else {
+    !is.null(record$control$schedule) || good_to_expand(record)
+  }
+  if (own_is_best || record$moments$free == 0 || one_class(record)) {
+    return(record$beta)
+  }
+  f <- surrogate(record, state)
+  f$criterion <- record_criterion(record)
+  f$criterion$threshold <- f$criterion$threshold / 2
+  start <- resume(f, record$past$origin, null_model(record))
+  routine <- if (record$unsearched == 0) C_search else C_refine
+  solve_with(routine, f, start$beta, ridge = 1)$beta
 }

@@ -19,11 +19,13 @@ learn <- function(fit, record, input) {
   alarm <- record$monitor$alarm
   if (record$nobs > 0) {
     ahead <- score_rows(record, list(batch$block), record$beta)
-    loss <- sum(batch$block$weights * ahead$deviance) / batch$moments$weight
+    loss <- sum(batch$block$weights * ahead$deviance) / sum(batch$block$weights)
     record <- score_candidates(record, batch$block)
     record <- watch_stream(record, batch$block, ahead)
   }
-  record <- estimate(admit(record, batch), fit$state)
+  # An estimate that predicted the batch well is a safe start for it.
+  safe <- isTRUE(loss * record$moments$weight < 10 * record$deviance)
+  record <- estimate(admit(record, batch), fit$state, safe)
   change <- release(record, fit$state, blocks_to_release(record))
   change$record <- note_history(change$record, batch$n, loss)
   commit(fit, change)
@@ -40,7 +42,7 @@ learn <- function(fit, record, input) {
 #' @noRd
 admit <- function(record, batch) {
   forget <- record$control$forget
-  record$moments <- pool_moments(record$moments, batch$moments, forget)
+  record$moments <- batch$moments
   if (record$nobs == 0) {
     record$centre <- column_centres(record)
   }

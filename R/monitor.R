@@ -2,9 +2,10 @@
 # how each batch is predicted by the fit before it.
 #
 # Rows are pooled into windows. Each window gives z scores for a mean residual
-# above zero, for one below zero, and for a rise in the loss. A CUSUM of each
-# raises the alarm, once in a stream. The scores are scaled by the window's own
-# spread, so that outlying rows cannot raise it.
+# above zero, for one below zero, for predictions that overshoot, and for a rise
+# in the loss. A CUSUM of each raises the alarm, once in a stream. The scores
+# are scaled by the window's own spread, so that outlying rows cannot raise it,
+# and each forgives a change that is too small to matter.
 
 window_rows <- 100
 cusum_allowance <- 1
@@ -15,11 +16,11 @@ cusum_limit <- 6
 new_monitor <- function() {
   sums <- c(
     n = 0, loss = 0, loss2 = 0, residual = 0, residual2 = 0, variance = 0,
-    slope = 0, slope2 = 0
+    slope = 0, slope2 = 0, explained = 0
   )
   list(
     window = sums, reference = sums,
-    cusum = c(above = 0, below = 0, worse = 0),
+    cusum = c(above = 0, below = 0, overshoot = 0, loss = 0),
     one_class = 0, # rows before the response first varied
     alarm = "", batch = 0
   )
@@ -64,12 +65,12 @@ window_sums <- function(record, block, ahead) {
   }
   loss <- block$weights * ahead$deviance / unit^2
   residual <- block$weights * ahead$residual / unit
-  slope <- residual * (null_model(record)[1] + response$mean[2] - ahead$eta) /
-    unit
+  variance <- block$weights * family$variance(block$y - ahead$residual)
+  signal <- (ahead$eta - null_model(record)[1] - response$mean[2]) / unit
+  slope <- -residual * signal
   c(
     length(loss), sum(loss), sum(loss^2), sum(residual), sum(residual^2),
-    sum(block$weights * family$variance(block$y - ahead$residual)),
-    sum(slope), sum(slope^2)
+    sum(variance), sum(slope), sum(slope^2), sum(variance * signal^2)
   )
 }
 
@@ -84,7 +85,10 @@ close_window <- function(monitor, record, n) {
   z[!is.finite(z)] <- 0
   monitor$cusum <- pmax(monitor$cusum + z - cusum_allowance, 0)
   # The reference leans on recent windows, as the loss falls with learning.
-  monitor$reference <- 0.8 * monitor$reference + window
+  # It waits while a rise is in doubt, lest it follow the rise.
+  if (monitor$cusum[["loss"]] < cusum_limit / 3) {
+    monitor$reference <- 0.8 * monitor$reference + window
+  }
   monitor$window[] <- 0
 
   raised <- monitor$cusum > cusum_limit
@@ -104,24 +108,23 @@ close_window <- function(monitor, record, n) {
 #' @noRd
 window_scores <- function(window, reference, record) {
   n <- window$n
+  free <- family_of(record)$dispersion == "free"
   # The fit that made the predictions is uncertain too.
-  inflation <- 1 + n / effective_rows(record)
+  rows <- if (record$intercept) effective_rows(record) else reference$n
   usual <- if (record$intercept) 0 else reference$residual / reference$n
-  if (!record$intercept) {
-    inflation <- 1 + n / reference$n
-  }
-  level <- (window$residual - n * usual) /
-    sqrt(inflation * max(window$residual2, window$variance))
+  noise <- max(window$residual2, if (!free) window$variance)
+  level <- (window$residual - n * usual) / sqrt(noise)
+  level <- (c(level, -level) - 0.05 * sqrt(n)) / sqrt(1 + n / rows)
 
-  spread <- function(sums) (sums$loss2 / sums$n - (sums$loss / sums$n)^2)
-  rise <- (window$loss / n - 1.05 * reference$loss / reference$n) /
+  overfit <- 2 * model_size(record$beta) * window$loss / effective_rows(record)
+  overshoot <- (window$slope - 0.15 * window$explained - overfit) /
+    sqrt(max(window$slope2, if (!free) window$explained))
+
+  # For other families, the loss moves with the columns' distribution too.
+  spread <- function(sums) sums$loss2 / sums$n - (sums$loss / sums$n)^2
+  rise <- (window$loss / n - 1.1 * reference$loss / reference$n) /
     sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
-  if (family_of(record)$dispersion == "fixed") {
-    # Other columns can change the loss with no change in the model. Then the
-    # predictions stay calibrated.
-    rise <- min(rise, window$slope / sqrt(window$slope2))
-  }
-  c(level, -level, rise)
+  c(level, overshoot, if (free) rise else 0)
 }
 
 #' What an alarm means, and its remedy
@@ -142,7 +145,8 @@ explain_alarm <- function(monitor) {
       ),
       "Shuffle the rows, or raise `hold` in `adiht_control()` well past that."
     ),
-    worse = c(
+    overshoot = ,
+    loss = c(
       "New rows are predicted worse than earlier ones: the stream has shifted.",
       paste(forget, shuffle)
     ),

@@ -47,7 +47,7 @@ adiht_path <- function(fit, max_size = NULL) {
   path[path$size <= max_size, ]
 }
 
-#' The surrogate for a path, which judges columns on their own scale
+#' The surrogate for a path
 #' @param record Record.
 #' @param state External pointer.
 #' @noRd
@@ -55,7 +55,6 @@ path_surrogate <- function(record, state) {
   if (record$nobs == 0) {
     abort("argument", "The fit has seen no rows, so it has no other sizes.")
   }
-  record$control["schedule"] <- list(NULL)
   surrogate(record, state)
 }
 

@@ -17,10 +17,7 @@ print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
   max_terms <- check_count(max_terms, "max_terms", 1)
   writeLines(heading(record))
 
-  effect <- abs(record$beta)
-  if (record$nobs > 0) {
-    effect <- effect * column_scales(record)
-  }
+  effect <- abs(record$beta) * record$moments$scale
   effect[1] <- Inf
   coefficients <- user_coefficients(record)
   selected <- which(coefficients != 0)

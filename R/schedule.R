@@ -109,6 +109,9 @@ estimate_by_schedule <- function(record, f) {
   schedule <- schedule_now(record)
   trace <- record$control$trace
   start <- if (schedule$start == "warm") record$beta else 0 * record$beta
+  # No scaling, and no column is passed over for being constant.
+  f$scale <- c(record$intercept, rep(1, length(record$columns)))
+  f$role <- (f$scale > 0) * (1L + c(TRUE, record$keep))
   result <- solve_with(
     C_algorithm1, f, start,
     schedule = schedule, trace = trace

@@ -40,20 +40,22 @@ release <- function(record, state, count) {
   if (count == 0) {
     return(list(record = record))
   }
-  fold(record, state, count, column_centres(record))
+  point <- expansion_point(record, state)
+  fold(record, state, count, column_centres(record), point)
 }
 
-#' Expand the oldest blocks at the estimate, and move the centres
+#' Expand the oldest blocks, and move the centres
 #' @param record Record, with its estimate.
 #' @param state External pointer.
 #' @param count Number of blocks.
 #' @param centre Double vector, the new centres.
+#' @param point Double vector, where to expand.
 #' @returns List of the new `record` and the `journal`, for `commit()`.
 #' @noRd
-fold <- function(record, state, count, centre) {
+fold <- function(record, state, count, centre, point = record$beta) {
   going <- seq_along(record$held) <= count
   f <- surrogate(record, state, record$held[going])
-  at <- solve_with(C_expand, f, record$beta)
+  at <- solve_with(C_expand, f, point)
   check_expansion(at, record)
   journal <- list(
     rows = f$rows, curvature = at$curvature, centre = centre,
@@ -63,7 +65,7 @@ fold <- function(record, state, count, centre) {
   )
   record$held <- record$held[!going]
   record$past <- list(
-    inter = at$gradient, origin = record$beta, constant = at$value,
+    inter = at$gradient, origin = point, constant = at$value,
     discount = 1
   )
   list(record = recentre(record, centre), journal = journal)

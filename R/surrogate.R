@@ -5,16 +5,11 @@
 #' @returns Surrogate: a list, read by `as_surrogate()` in C.
 #' @noRd
 surrogate <- function(record, state, rows = record$held) {
-  scale <- if (is.null(record$control$schedule)) {
-    column_scales(record)
-  } else {
-    c(record$intercept, rep(1, length(record$columns)))
-  }
   list(
     engine = engine(record$control), state = state, loss = record$family,
     n = record$exposure[1], rows = rows, past = record$past,
-    centre = record$centre, scale = scale,
-    role = (scale > 0) * (1L + c(TRUE, record$keep)) # idle, free or kept
+    centre = record$centre, scale = record$moments$scale,
+    role = record$moments$role
   )
 }
 
@@ -33,11 +28,10 @@ solve_with <- function(routine, f, beta, ...) {
 #' The largest of p squared z statistics is about 2 log(p). Looking again as
 #' the rows grow adds 2 log(log(n)), by the law of the iterated logarithm.
 #' @param record Record that has seen some rows.
-#' @param scale Double vector, the scales of the columns.
 #' @noRd
-record_criterion <- function(record, scale = column_scales(record)) {
+record_criterion <- function(record) {
   n <- effective_rows(record)
-  p <- sum(scale[-1] > 0 & !record$keep)
+  p <- record$moments$free
   dispersion <- family_of(record)$dispersion
   least <- if (dispersion == "free") rounding_variance(record) else 1
   list(

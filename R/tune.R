@@ -2,7 +2,8 @@
 # the rule with the least accumulated loss is solved exactly.
 #
 # A tuner has, for each rule, a column of `candidates` and a `loss`; for each
-# penalty, its latest exact solution; and the rows since it was last refreshed.
+# penalty, its latest exact solution; the `unit` of the losses; and the number
+# of rows by which the candidates are `stale`.
 
 # Each chain runs from simple models to complex ones.
 all_rules <- rbind(
@@ -30,18 +31,26 @@ score_candidates <- function(record, block) {
   if (is.null(tuner)) {
     return(record)
   }
-  deviance <- score_rows(record, list(block), tuner$candidates)$deviance
-  excess <- block$weights * (deviance - deviance[, 1])
-  # One wild row must not settle the matter for good.
-  most <- 100 * tuner$unit
-  excess[is.na(excess)] <- 0
-  excess <- pmin(pmax(excess, -most), most)
   # Candidates differ less as they learn, so later batches must count for more.
   fade <- record$exposure[1] / (record$exposure[1] + length(block$y))
   record$tuner$loss <- record$control$forget * fade * tuner$loss +
-    colSums(excess)
+    excess_loss(tuner, record, block)
   record$tuner$stale <- tuner$stale + length(block$y)
   record
+}
+
+#' Each candidate's loss on a block, less that of the first
+#' @param tuner Tuner.
+#' @param record Record.
+#' @param block Block.
+#' @noRd
+excess_loss <- function(tuner, record, block) {
+  deviance <- score_rows(record, list(block), tuner$candidates)$deviance
+  excess <- block$weights * (deviance - deviance[, 1])
+  excess[is.na(excess)] <- 0
+  # One wild row must not settle the matter for good.
+  most <- 100 * tuner$unit
+  colSums(pmin(pmax(excess, -most), most))
 }
 
 #' Solve under the best rule so far
@@ -54,11 +63,11 @@ estimate_tuned <- function(record, f, start, scan) {
   rules <- rules_of(record)
   tuner <- record$tuner %||% first_tuner(record, f, start, rules)
   # The candidates lag behind together, so the contest stays fair.
-  if (scan && tuner$stale >= effective_rows(record) / 8) {
+  if (tuner$stale >= effective_rows(record) / 8) {
     tuner <- refresh_tuner(tuner, f, rules, null_model(record))
   }
   if (scan || is.null(tuner$best)) {
-    tuner$best <- which.min(tuner$loss)
+    tuner$best <- least(tuner$loss, tuner$unit)
   }
   rule <- lapply(rules, `[`, tuner$best)
   result <- tuner$fresh[[rule$penalty]] %||% solve_rule(
@@ -67,16 +76,9 @@ estimate_tuned <- function(record, f, start, scan) {
   )
   tuner$fresh <- NULL
   tuner$solutions[[rule$penalty]] <- result$beta
-  tuner$unit <- chi_square_unit(f$criterion, result$deviance)
   record$tuner <- tuner
   adopt(record, result, result$lambda, rule)
 }
-
-#' An earlier solution, made safe as a start
-#' @param f Surrogate.
-#' @param beta,null Double vectors.
-#' @noRd
-resume <- function(f, beta, null) solve_with(C_retreat, f, beta, safe = null)
 
 #' Solve each penalty's best rule, and fit the other candidates around it
 #' @param tuner Tuner.
@@ -88,16 +90,17 @@ resume <- function(f, beta, null) solve_with(C_retreat, f, beta, safe = null)
 refresh_tuner <- function(tuner, f, rules, null) {
   for (penalty in names(tuner$solutions)) {
     own <- which(rules$penalty == penalty)
-    best <- own[which.min(tuner$loss[own])]
+    best <- own[least(tuner$loss[own], tuner$unit)]
     start <- resume(f, tuner$solutions[[penalty]], null)
     result <- solve_rule(f, start, lapply(rules, `[`, best), scan = TRUE)
-    stand_in <- stand_ins(rules$chain[own], tuner$loss[own])
+    stand_in <- stand_ins(tuner, rules)[own]
     fitted <- unique(stand_in)
-    path <- candidate_path(f, result, lapply(rules, `[`, own[fitted]))
+    path <- candidate_path(f, result, lapply(rules, `[`, fitted))
     tuner$candidates[, own] <- path[, match(stand_in, fitted)]
     tuner$solutions[[penalty]] <- result$beta
     tuner$fresh[[penalty]] <- result
   }
+  tuner$unit <- chi_square_unit(f$criterion, result$deviance)
   tuner$stale <- 0
   tuner
 }
@@ -106,13 +109,21 @@ refresh_tuner <- function(tuner, f, rules, null) {
 #'
 #' A chain is fitted to two rules past its best. The rest, which are costly and
 #' unlikely, share the last one's fit until the best moves their way.
-#' @param chain,loss Double vectors, one element for each rule.
+#' @param tuner Tuner.
+#' @param rules List from `rules_of()`.
 #' @noRd
-stand_ins <- function(chain, loss) {
-  unlist(lapply(split(seq_along(chain), chain), function(own) {
-    pmin(own, own[which.min(loss[own])] + 2)
-  }), use.names = FALSE)
+stand_ins <- function(tuner, rules) {
+  unlist(lapply(unique(rules$chain), function(chain) {
+    own <- which(rules$chain == chain)
+    pmin(own, own[least(tuner$loss[own], tuner$unit)] + 2)
+  }))
 }
+
+#' The first of the least losses, so that rounding never breaks a tie
+#' @param loss Double vector.
+#' @param unit Number, the deviance of one chi-square.
+#' @noRd
+least <- function(loss, unit) which(loss <= min(loss) + 1e-3 * unit)[1]
 
 #' Approximate solutions under rules with one penalty
 #' @param f Surrogate, with its `criterion`.
@@ -131,9 +142,9 @@ candidate_path <- function(f, near, rules) {
   )
 }
 
-#' A tuner for the first batch, which has no earlier fit to score
+#' A tuner for the first batch
 #'
-#' An estimate of each candidate's loss on new rows stands in for its score.
+#' There is no earlier fit to score, so the batch is cross-validated.
 #' @param record Record.
 #' @param f Surrogate, with its `criterion`.
 #' @param start Estimate.
@@ -141,41 +152,42 @@ candidate_path <- function(f, near, rules) {
 #' @noRd
 first_tuner <- function(record, f, start, rules) {
   count <- length(rules$level)
+  solutions <- lapply(stats::setNames(nm = record$penalties), \(x) start$beta)
   tuner <- list(
     candidates = matrix(start$beta, length(start$beta), count),
-    loss = numeric(count),
-    solutions = sapply(record$penalties, function(x) start$beta,
-      simplify = FALSE
-    )
+    loss = numeric(count), unit = 0, solutions = solutions
   )
-  tried <- list()
-  repeat {
-    best <- tapply(tuner$loss, rules$penalty, which.min)
-    repeated <- any(vapply(tried, identical, NA, best))
-    tuner <- refresh_tuner(tuner, f, rules, null_model(record))
-    if (repeated) {
-      return(tuner)
+  rows <- seq_len(held_rows(f$rows))
+  folds <- 4
+  if (length(f$rows) == 1 && length(rows) >= 5 * folds) {
+    # The golden ratio spreads a fold evenly over sorted or periodic rows.
+    for (out in split(rows, floor((rows * (sqrt(5) - 1) / 2) %% 1 * folds))) {
+      tuner <- validate_fold(tuner, record, f, rules, out)
     }
-    tried <- c(tried, list(best))
-    tuner$loss <- expected_loss(f, tuner$candidates, rules)
   }
+  tuner$stale <- Inf
+  tuner$fresh <- NULL
+  tuner
 }
 
-#' Each candidate's deviance on new rows, by a corrected AIC
+#' Add the loss on some rows of the only block, of candidates fitted to the rest
+#' @param tuner Tuner.
+#' @param record Record.
 #' @param f Surrogate, with its `criterion`.
-#' @param candidates Double matrix, a column for each rule.
 #' @param rules List from `rules_of()`.
+#' @param out Integer vector, the rows left out.
 #' @noRd
-expected_loss <- function(f, candidates, rules) {
-  criterion <- f$criterion
-  # A column found by hard thresholding costs more than one degree of freedom.
-  cost <- ifelse(rules$penalty == "hard", criterion$threshold, 2)
-  loss <- vapply(seq_along(cost), function(k) {
-    beta <- candidates[, k]
-    deviance <- resume(f, beta, beta)$deviance
-    size <- model_size(beta)
-    room <- max(1 - (size + 1) / criterion$n, 1e-3)
-    deviance + cost[k] * size * chi_square_unit(criterion, deviance) / room^2
-  }, 0)
-  pmin(loss, 2 * abs(loss[1]), na.rm = TRUE)
+validate_fold <- function(tuner, record, f, rules, out) {
+  block <- block_rows(f$rows[[1]], out)
+  f$rows[[1]]$weights[out] <- 0
+  f$criterion$n <- f$criterion$n - length(out)
+  before <- tuner$loss
+  # A chain is fitted only a little past its best, so follow the best down.
+  reach <- 0
+  while (any(stand_ins(tuner, rules) > reach)) {
+    reach <- pmax(reach, stand_ins(tuner, rules))
+    tuner <- refresh_tuner(tuner, f, rules, null_model(record))
+    tuner$loss <- before + excess_loss(tuner, record, block)
+  }
+  tuner
 }

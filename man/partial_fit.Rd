@@ -7,7 +7,7 @@
 \usage{
 partial_fit(fit, x, y, weights = NULL, offset = NULL, data)
 
-update.adiht(object, x, y, weights = NULL, offset = NULL, data, ...)
+\method{update}{adiht}(object, x, y, weights = NULL, offset = NULL, data, ...)
 }
 \arguments{
 \item{fit, object}{An \code{\link[=adiht]{adiht()}} fit.}

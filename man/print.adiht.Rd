@@ -4,7 +4,7 @@
 \alias{print.adiht}
 \title{Print a fit}
 \usage{
-print.adiht(x, digits = 4, max_terms = 20, ...)
+\method{print}{adiht}(x, digits = 4, max_terms = 20, ...)
 }
 \arguments{
 \item{x}{An \code{\link[=adiht]{adiht()}} fit.}

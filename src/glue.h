@@ -32,14 +32,14 @@ double *add_doubles(SEXP list, int slot, int rows, int columns);
 typedef SEXP (*Worker)(Context *ctx, SEXP args);
 SEXP run(Worker worker, SEXP args);
 
-/* The slots of a dgCMatrix, checked. */
+/* The slots of an n by p dgCMatrix, checked. */
 typedef struct {
   int n, p;
   const int *start, *row;
   const double *value;
 } Compressed;
 
-Compressed as_compressed(SEXP x);
+Compressed as_compressed(SEXP x, int n, int p);
 
 /* A list of blocks, each list(x, y, weights, offset). */
 Rows as_rows(Context *ctx, SEXP blocks, int d, const double *centre);

@@ -70,9 +70,9 @@ static bool well_formed(Compressed x) {
   return true;
 }
 
-Compressed as_compressed(SEXP x) {
+Compressed as_compressed(SEXP x, int n, int p) {
   const int *const dim = INTEGER_RO(slot(x, "Dim", INTSXP, 2));
-  if (dim[1] < 0) {
+  if (dim[0] != n || dim[1] != p) {
     stop_damaged("x");
   }
   const int *const start =
@@ -93,10 +93,7 @@ static Block as_block(Context *ctx, SEXP block, int d, const double *centre) {
     return dense_block(ctx, n, doubles(block, "x", column_at(d - 1, n)),
                        centre);
   }
-  const Compressed view = as_compressed(x);
-  if (view.n != n || view.p != d - 1) {
-    stop_damaged("x");
-  }
+  const Compressed view = as_compressed(x, n, d - 1);
   return sparse_block(ctx, n, view.p, view.start, view.row, view.value, centre);
 }
 
@@ -141,18 +138,18 @@ const Loss *as_loss(SEXP args) {
 Surrogate as_surrogate(Context *ctx, SEXP problem) {
   SEXP past = element(problem, "past");
   const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
-  return (Surrogate){
-      .d = d,
-      .n = number(problem, "n"),
-      .loss = as_loss(problem),
-      .rows = as_rows(ctx, element(problem, "rows"), d,
-                      doubles(problem, "centre", d)),
-      .past = {.d = d,
-               .hess = state_hess(element(problem, "state"), d),
-               .discount = number(past, "discount"),
-               .inter = doubles(past, "inter", d),
-               .origin = doubles(past, "origin", d),
-               .constant = number(past, "constant")},
-      .role = INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
-      .scale = doubles(problem, "scale", d)};
+  return (Surrogate){.d = d,
+                     .n = number(problem, "n"),
+                     .loss = as_loss(problem),
+                     .rows = as_rows(ctx, element(problem, "rows"), d,
+                                     doubles(problem, "centre", d)),
+                     .past = {.d = d,
+                              .hess = state_hess(element(problem, "state"), d),
+                              .discount = number(past, "discount"),
+                              .inter = doubles(past, "inter", d),
+                              .origin = doubles(past, "origin", d),
+                              .constant = number(past, "constant")},
+                     .role =
+                         INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
+                     .scale = doubles(problem, "scale", d)};
 }

@@ -2,21 +2,64 @@
 #include "glue.h"
 #include "moments.h"
 
-static SEXP moments(Context *ctx, SEXP args) {
-  const char *names[] = {"mean", "squares", ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  SEXP x = element(args, "x");
-  const Compressed sparse = Rf_isS4(x) ? as_compressed(x) : (Compressed){0};
-  const int n = Rf_isS4(x) ? sparse.n : Rf_nrows(x);
-  const int p = Rf_isS4(x) ? sparse.p : Rf_ncols(x);
-  const Moments out = {n, p, doubles(args, "weights", n),
-                       add_doubles(result, 0, p, ANY_LENGTH),
-                       add_doubles(result, 1, p, ANY_LENGTH)};
-  if (Rf_isS4(x)) {
-    moments_sparse(sparse.start, sparse.row, sparse.value, out);
-  } else {
-    moments_dense(ctx, doubles(args, "x", column_at(p, n)), out);
+static Moments some_of(Moments all, int first, int count) {
+  return (Moments){count, all.weight, all.mean + first, all.squares + first};
+}
+
+/* Fills in the columns of Z, then the response, then the offset. */
+static void measure(const Context *ctx, SEXP block, int d, Moments *all) {
+  const int n = Rf_length(element(block, "y"));
+  const double *const w = doubles(block, "weights", n);
+  for (int i = 0; i < n; i++) {
+    all->weight += w[i];
   }
+  all->mean[0] = 1;
+  if (Rf_isS4(element(block, "x"))) {
+    const Compressed x = as_compressed(element(block, "x"), n, d - 1);
+    moments_sparse(n, x.start, x.row, x.value, w, some_of(*all, 1, d - 1));
+  } else {
+    moments_dense(ctx, n, doubles(block, "x", column_at(d - 1, n)), w,
+                  some_of(*all, 1, d - 1));
+  }
+  moments_dense(ctx, n, doubles(block, "y", n), w, some_of(*all, d, 1));
+  moments_dense(ctx, n, doubles(block, "offset", n), w,
+                some_of(*all, d + 1, 1));
+}
+
+/* The moments `past` with a block added, the scale and role that they give each
+ * column, and the position of any that is too large or too small. */
+static SEXP moments(Context *ctx, SEXP args) {
+  SEXP past = element(args, "past");
+  SEXP keep = typed_element(args, "keep", LGLSXP, ANY_LENGTH);
+  const int d = Rf_length(keep) + 1;
+  const double *const past_mean = doubles(past, "mean", d + 2);
+  const double *const past_squares = doubles(past, "squares", d + 2);
+  const char *names[] = {"weight", "mean",  "squares", "scale", "role",
+                         "free",   "large", "small",   ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  Moments all = {d + 2, 0, add_doubles(result, 1, d + 2, ANY_LENGTH),
+                 add_doubles(result, 2, d + 2, ANY_LENGTH)};
+  measure(ctx, element(args, "block"), d, &all);
+  moments_pool(&all, number(past, "weight"), past_mean, past_squares,
+               number(args, "discount"));
+
+  const bool intercept = flag(args, "intercept");
+  double *const scale = add_doubles(result, 3, d, ANY_LENGTH);
+  int *const role =
+      INTEGER(SET_VECTOR_ELT(result, 4, Rf_allocVector(INTSXP, d)));
+  const int *const kept = LOGICAL_RO(keep);
+  int free_columns = 0;
+  for (int j = 0; j < d; j++) {
+    scale[j] = j == 0 ? intercept : moments_scale(all, j, intercept);
+    const Role active = j == 0 || kept[j - 1] ? ROLE_KEPT : ROLE_FREE;
+    role[j] = (int)(scale[j] > 0 ? active : ROLE_IDLE);
+    free_columns += role[j] == ROLE_FREE;
+  }
+  const int small = moments_too_small(all, past_mean, past_squares);
+  SET_VECTOR_ELT(result, 0, Rf_ScalarReal(all.weight));
+  SET_VECTOR_ELT(result, 5, Rf_ScalarReal(free_columns));
+  SET_VECTOR_ELT(result, 6, Rf_ScalarReal(moments_too_large(all) + 1));
+  SET_VECTOR_ELT(result, 7, Rf_ScalarReal(small + 1));
   UNPROTECT(1);
   return result;
 }

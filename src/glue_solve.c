@@ -71,10 +71,9 @@ static SEXP retreat(Context *ctx, SEXP args) {
 static SEXP literal(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   SEXP list = element(args, "schedule");
-  const Schedule schedule = {number(list, "eta"), number(list, "kappa"),
-                             number(list, "lambda0"),
-                             number(list, "lambda_inf"),
-                             (int)number(list, "iterations")};
+  const Schedule schedule = {
+      number(list, "eta"), number(list, "kappa"), number(list, "lambda0"),
+      number(list, "lambda_inf"), (int)number(list, "iterations")};
   const char *names[] = {ESTIMATE, "stable", "lambdas", "iterates", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const int traced = flag(args, "trace") ? schedule.iterations + 1 : 0;
@@ -94,8 +93,9 @@ static SEXP refine(Context *ctx, SEXP args) {
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const Refined refined =
       newton_refine(ctx, &f, number(args, "ridge"), beta_of(result));
+  SET_VECTOR_ELT(result, 1, Rf_ScalarReal(2 * refined.value));
+  SET_VECTOR_ELT(result, 2, Rf_ScalarReal(refined.information));
   SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(refined.finite));
-  describe(ctx, &f, result);
   UNPROTECT(1);
   return result;
 }
@@ -103,10 +103,9 @@ static SEXP refine(Context *ctx, SEXP args) {
 static SEXP search(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Criterion criterion = as_criterion(args);
-  const char *names[] = {ESTIMATE, ""};
+  const char *names[] = {"beta", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   search_support(ctx, &f, &criterion, number(args, "ridge"), beta_of(result));
-  describe(ctx, &f, result);
   UNPROTECT(1);
   return result;
 }

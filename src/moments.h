@@ -1,21 +1,36 @@
-/* Weighted means and sums of squared deviations of the columns of a batch. A
- * constant column gets its exact value and exactly zero. A column with a value
- * that is not finite, or too large to square, gets sums that are not finite,
- * so this pass also checks the batch. */
+/* Weighted means and sums of squared deviations of columns. A constant column
+ * gets its exact value and exactly zero. A column with a value that is not
+ * finite, or too large to square, gets sums that are not finite, so this pass
+ * also checks a batch. */
 #ifndef ADIHT_MOMENTS_H
 #define ADIHT_MOMENTS_H
 
 #include "context.h"
 
 typedef struct {
-  int n, p; /* n > 0 */
-  const double *weights;
-  double *mean, *squares; /* p each */
+  int count;
+  double weight;
+  double *mean, *squares; /* `count` each */
 } Moments;
 
-void moments_dense(const Context *ctx, const double *x, Moments out);
+/* Both fill `out`, whose weight is the total of the n > 0 weights `w`. */
+void moments_dense(const Context *ctx, int n, const double *x, const double *w,
+                   Moments out);
+void moments_sparse(int n, const int *start, const int *row,
+                    const double *value, const double *w, Moments out);
 
-void moments_sparse(const int *start, const int *row, const double *value,
-                    Moments out);
+/* Adds earlier moments to `batch`, their weight multiplied by `discount`. */
+void moments_pool(Moments *batch, double weight, const double *mean,
+                  const double *squares, double discount);
+
+/* The first column whose squares are too large, or too small, to compute with;
+ * -1 if there is none. */
+int moments_too_large(Moments moments);
+int moments_too_small(Moments moments, const double *past_mean,
+                      const double *past_squares);
+
+/* A column's spread about its mean, or about zero. It is zero if what is left
+ * is rounding, or has been forgotten. */
+double moments_scale(Moments moments, int j, bool about_mean);
 
 #endif

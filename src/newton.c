@@ -41,30 +41,54 @@ static bool still_moving(Context *ctx, const Model *model, const double *step) {
   return false;
 }
 
+static double objective(const Model *model, Penalty penalty) {
+  return model->value + penalty_value(model, penalty, model->beta);
+}
+
+static void take_step(const Context *ctx, const Model *model, double *step,
+                      double *beta) {
+  const int m = model->columns.count;
+  ctx->kernel->axpy(m, 1, model->beta, 0, step);
+  model_unscale(model, step, beta);
+}
+
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
                       double *beta) {
   const Scratch *const mark = ctx->top;
   const Columns support = surrogate_support(ctx, f, beta);
   const Penalty penalty = {.ridge = ridge};
   double *const step = NEW(ctx, double, support.count);
-  const Scratch *const loop = ctx->top;
-  Refined result = {INFINITY, false};
+  Model model = model_new(ctx, f, beta, support);
+  bool finite = false;
 
   for (int count = 0; count < MAX_STEPS; count++) {
-    scratch_release(ctx, loop);
-    const Model model = model_new(ctx, f, beta, support);
-    result.objective = model.value + penalty_value(&model, penalty, model.beta);
-    const double fall = newton_step(ctx, &model, ridge, step);
-    const bool close = fall <= penalty_tolerance(&model);
-    if (close || !penalty_descend(ctx, &model, penalty, step, beta)) {
-      result.finite = !still_moving(ctx, &model, step);
-      if (close && result.finite) {
-        ctx->kernel->axpy(support.count, 1, model.beta, 0, step);
-        model_unscale(&model, step, beta);
+    const Scratch *const before = ctx->top;
+    const bool close =
+        newton_step(ctx, &model, ridge, step) <= penalty_tolerance(&model);
+    scratch_release(ctx, before);
+    if (close) {
+      finite = !still_moving(ctx, &model, step);
+      if (finite) {
+        take_step(ctx, &model, step, beta);
       }
       break;
     }
+    /* The full step nearly always succeeds, and the next model shows it. */
+    take_step(ctx, &model, COPY(ctx, double, step, support.count), beta);
+    const Model next = model_new(ctx, f, beta, support);
+    if (objective(&next, penalty) < objective(&model, penalty)) {
+      model = next;
+      continue;
+    }
+    model_unscale(&model, model.beta, beta);
+    if (!penalty_descend(ctx, &model, penalty, step, beta)) {
+      finite = !still_moving(ctx, &model, step);
+      break;
+    }
+    model = model_new(ctx, f, beta, support);
   }
+  const Refined result = {model.value, objective(&model, penalty),
+                          surrogate_information(f, model.curvature), finite};
   scratch_release(ctx, mark);
   return result;
 }

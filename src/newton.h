@@ -5,8 +5,10 @@
 #include "surrogate.h"
 
 typedef struct {
-  double objective; /* the surrogate plus the ridge */
-  bool finite;      /* false if the minimum lies at infinity: separation */
+  double value;       /* of the surrogate */
+  double objective;   /* with the ridge */
+  double information; /* the total curvature */
+  bool finite;        /* false if the minimum lies at infinity: separation */
 } Refined;
 
 /* Minimises over the kept columns and the non-zeros of `beta`, in place. */

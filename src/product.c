@@ -15,6 +15,7 @@
 enum {
   KERNEL_DEPTH = 256,
   BLAS_DEPTH = 512,
+  PIECE = 128,
   BAND = 192,        /* columns; a multiple of every kernel's panel */
   BLAS_COLUMNS = 256 /* below this, a call to BLAS is not worth its threads */
 };
@@ -27,19 +28,29 @@ int product_depth(const Context *ctx, int columns) {
   return use_blas(ctx, columns) ? BLAS_DEPTH : KERNEL_DEPTH;
 }
 
-/* Writes column j of root * Z to every `stride`th element of `to`. */
-static inline void pack_column(Span span, int j, const double *root, double *to,
-                               ptrdiff_t stride) {
-  int from = span.from;
-  for (int done = 0; done < span.n; span.block++, from = 0) {
-    const double *const x = dense_column(span.block, j) + from;
-    const double centre = span.block->centre[j];
-    const int n = min_int(span.block->n - from, span.n - done);
-    OMP(omp simd)
-    for (int i = 0; i < n; i++) {
-      to[(done + i) * stride] = root[done + i] * (x[i] - centre);
+/* Copies root * Z[span, columns] to `to`, whose rows and columns lie `down` and
+ * `across` elements apart. It takes `piece` rows at a time, so that a
+ * transposing copy stays in the first-level cache. */
+static inline void pack(Span span, Columns columns, const double *root,
+                        int piece, double *to, ptrdiff_t down,
+                        ptrdiff_t across) {
+  for (int done = 0; done < span.n;) {
+    const Block *const z = span.block;
+    const int n = min_int(piece, min_int(z->n - span.from, span.n - done));
+    for (int k = 0; k < columns.count; k++) {
+      const double *const x = dense_column(z, columns.index[k]) + span.from;
+      const double centre = z->centre[columns.index[k]];
+      double *const column = to + k * across + done * down;
+      OMP(omp simd)
+      for (int i = 0; i < n; i++) {
+        column[i * down] = root[done + i] * (x[i] - centre);
+      }
     }
     done += n;
+    span.from += n;
+    if (span.from == z->n) {
+      span = (Span){z + 1, 0, span.n};
+    }
   }
 }
 
@@ -49,9 +60,7 @@ static void blas_product(Context *ctx, Span span, Columns columns,
   const double one = 1;
   double *const packed =
       scratch_raw(ctx, (size_t)column_at(m, span.n), sizeof(double));
-  for (int k = 0; k < m; k++) {
-    pack_column(span, columns.index[k], root, packed + column_at(k, span.n), 1);
-  }
+  pack(span, columns, root, span.n, packed, 1, span.n);
   F77_CALL(dsyrk)
   ("L", "T", &m, &span.n, &one, packed, &span.n, &one, out, &m FCONE FCONE);
 }
@@ -63,9 +72,8 @@ static void pack_panel(Span span, Columns columns, int first, int width,
   if (present < width) {
     memset(panel, 0, sizeof(double) * (size_t)column_at(width, span.n));
   }
-  for (int k = 0; k < present; k++) {
-    pack_column(span, columns.index[first + k], root, panel + k, width);
-  }
+  const Columns own = {present, columns.index + first};
+  pack(span, own, root, PIECE, panel, width, 1);
 }
 
 /* Adds the tile whose corner is out[i, j]. A tile that crosses the diagonal

@@ -130,12 +130,46 @@ static bool round_improves(Search *s) {
   Tableau t = tableau_new(s->ctx, &model, s->ridge);
   memcpy(t.frozen, s->refuted, sizeof(bool) * (size_t)m);
   const bool *const start = COPY(s->ctx, bool, t.inside, m);
-  return leap(s, &t) || (!surrogate_is_quadratic(s->f) && step(s, &t, start));
+  if (surrogate_is_quadratic(s->f)) {
+    /* An exact model leaves nothing for another round but its own rounding,
+     * which matters only after a vast fall in the deviance. */
+    return leap(s, &t) && t.deviance < 1e-6 * model.value;
+  }
+  return leap(s, &t) || step(s, &t, start);
+}
+
+static void run_rounds(Search *s) {
+  enum { MAX_ROUNDS = 500 };
+  const Scratch *const mark = s->ctx->top;
+  bool searching = true;
+  for (int round = 0; searching && round < MAX_ROUNDS; round++) {
+    searching = round_improves(s);
+    scratch_release(s->ctx, mark);
+  }
+}
+
+/* With exact summaries, a cold start makes the fit independent of how the rows
+ * were batched. Returns false, with the warm start put back, if that was
+ * clearly better. */
+static bool start_cold(Search *s) {
+  const size_t bytes = sizeof(double) * (size_t)s->f->d;
+  const double *const warm = COPY(s->ctx, double, s->beta, s->f->d);
+  const double warm_value = s->value;
+  for (int j = 0; j < s->f->d; j++) {
+    s->beta[j] = s->f->role[j] == ROLE_KEPT ? warm[j] : 0;
+  }
+  s->value = refine(s, s->beta);
+  run_rounds(s);
+  if (s->value < warm_value + s->criterion->threshold) {
+    return true;
+  }
+  memcpy(s->beta, warm, bytes);
+  s->value = warm_value;
+  return false;
 }
 
 void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
                     double ridge, double *beta) {
-  enum { MAX_ROUNDS = 500 };
   const Scratch *const mark = ctx->top;
   const Columns columns = surrogate_columns(ctx, f);
   Search s = {.ctx = ctx,
@@ -146,12 +180,11 @@ void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
               .beta = beta,
               .trial = NEW(ctx, double, f->d),
               .refuted = NEW(ctx, bool, columns.count)};
-  s.value = refine(&s, beta);
-  const Scratch *const loop = ctx->top;
-  bool searching = count_role(f, columns, ROLE_FREE) > 0;
-  for (int round = 0; searching && round < MAX_ROUNDS; round++) {
-    searching = round_improves(&s);
-    scratch_release(ctx, loop);
+  if (count_role(f, columns, ROLE_FREE) > 0) {
+    s.value = refine(&s, beta);
+    if (!f->loss->quadratic || !start_cold(&s)) {
+      run_rounds(&s);
+    }
   }
   scratch_release(ctx, mark);
 }

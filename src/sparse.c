@@ -103,9 +103,8 @@ static void sparse_gram(Context *ctx, const Block *z, int from, int to,
                         Columns columns, const double *w, double *out) {
   const Scratch *const mark = ctx->top;
   const ByRow rows = by_row(ctx, z, from, to, columns, w);
-  OMP(omp parallel for schedule(dynamic, 32) num_threads(threads_for(
-      ctx, (double)rows.start[to - from] * (double)rows.start[to - from] /
-               (to - from))))
+  OMP(omp parallel for schedule(dynamic, 32)
+          num_threads(threads_for_sparse(ctx, rows.start[to - from])))
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
     double *const column = out + column_at(k, columns.count);

@@ -90,26 +90,53 @@ static bool sidestep(Tableau *t, const Criterion *c) {
   return promising;
 }
 
-/* Descends again after a kick, and goes back unless that ends lower. */
-static bool try_kick(Tableau *t, const Criterion *c, bool *saved,
-                     bool (*kick)(Tableau *, const Criterion *)) {
-  const double before = current(t, c);
-  memcpy(saved, t->inside, sizeof(bool) * (size_t)t->model->columns.count);
-  if (!kick(t, c)) {
+/* Searches without member j. One column that is nearly the sum of a few others
+ * hides them all, for none of them adds anything alone. */
+static bool banish(Tableau *t, const Criterion *c, int j) {
+  const double nearly_all = 0.85;
+  if (!t->inside[j] || t->frozen[j] || model_role(t->model, j) != ROLE_FREE ||
+      tableau_cover(t, j) < nearly_all) {
     return false;
   }
+  tableau_apply(t, (Move){NO_COLUMN, j, 0});
+  t->frozen[j] = true;
   stepwise_descend(t, c, 0);
-  if (current(t, c) < before - PROGRESS * c->threshold) {
-    return true;
+  t->frozen[j] = false;
+  return true;
+}
+
+/* The best support so far. */
+typedef struct {
+  bool *inside;
+  double value;
+} Best;
+
+/* Descends after a kick, and goes back unless that ends lower. */
+static bool improves(Tableau *t, const Criterion *c, Best *best) {
+  stepwise_descend(t, c, 0);
+  if (!(current(t, c) < best->value - PROGRESS * c->threshold)) {
+    tableau_restore(t, best->inside);
+    return false;
   }
-  tableau_restore(t, saved);
-  return false;
+  memcpy(best->inside, t->inside,
+         sizeof(bool) * (size_t)t->model->columns.count);
+  best->value = current(t, c);
+  return true;
 }
 
 void stepwise_explore(Tableau *t, const Criterion *c) {
-  bool *const saved = NEW(t->ctx, bool, t->model->columns.count);
+  const int m = t->model->columns.count;
+  Best best = {COPY(t->ctx, bool, t->inside, m), current(t, c)};
   for (int count = 0; count < max_moves(t); count++) {
-    if (!try_kick(t, c, saved, overshoot) && !try_kick(t, c, saved, sidestep)) {
+    if ((overshoot(t, c) && improves(t, c, &best)) ||
+        (sidestep(t, c) && improves(t, c, &best))) {
+      continue;
+    }
+    bool improved = false;
+    for (int j = 0; j < m; j++) {
+      improved |= banish(t, c, j) && improves(t, c, &best);
+    }
+    if (!improved) {
       return;
     }
   }

@@ -46,6 +46,14 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   return at;
 }
 
+double surrogate_information(const Surrogate *f, const double *curvature) {
+  double total = summary_hess(&f->past, 0, 0);
+  for (int i = 0; i < f->rows.n; i++) {
+    total += curvature[i];
+  }
+  return total;
+}
+
 Columns surrogate_columns(Context *ctx, const Surrogate *f) {
   return surrogate_support(ctx, f, f->scale);
 }

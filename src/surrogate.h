@@ -36,6 +36,9 @@ double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
                            Columns columns);
 
+/* The total curvature, Hess[0, 0], given that of each row in hand. */
+double surrogate_information(const Surrogate *f, const double *curvature);
+
 /* Whether the surrogate equals its expansion at any point. */
 static inline bool surrogate_is_quadratic(const Surrogate *f) {
   return f->loss->quadratic || f->rows.n == 0;

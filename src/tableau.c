@@ -36,36 +36,34 @@ static bool beats(double gain, Move best) {
                                 : gain > best.gain + TIE * fabs(best.gain);
 }
 
-/* A pass over the rows costs much the same for a few columns as for one, so
- * column j brings along the likeliest to be wanted next. */
-static void fetch_with_runners_up(Tableau *t, int j) {
-  enum { BATCH = 8 };
-  int wanted[BATCH] = {j};
-  double gains[BATCH] = {INFINITY};
-  int count = 1;
-  for (int i = 0; i < width(t); i++) {
-    if (i == j || t->model->hessian[i] || !may_enter(t, i)) {
-      continue;
-    }
-    const double own = gain(t, i);
-    if (count == BATCH && !(own > gains[BATCH - 1])) {
-      continue;
-    }
-    int slot = count < BATCH ? count++ : BATCH - 1;
-    for (; slot > 1 && own > gains[slot - 1]; slot--) {
-      wanted[slot] = wanted[slot - 1];
-      gains[slot] = gains[slot - 1];
-    }
-    wanted[slot] = i;
-    gains[slot] = own;
+/* A pass over the rows costs much the same for a few columns as for one, so the
+ * `needed` ones bring along the likeliest to be wanted next. */
+static void fetch(Tableau *t, int count, const int *needed) {
+  enum { RUNNERS_UP = 11 };
+  const int most = count + RUNNERS_UP;
+  int *const wanted = NEW(t->ctx, int, most);
+  int total = 0;
+  for (; total < count; total++) {
+    wanted[total] = needed[total];
   }
-  model_fetch(t->ctx, t->model, count, wanted);
+  for (int j = 0; j < width(t); j++) {
+    if (t->model->hessian[j] || t->model->beta[j] != 0 || !may_enter(t, j) ||
+        (total == most && !(gain(t, j) > gain(t, wanted[most - 1])))) {
+      continue;
+    }
+    int slot = total < most ? total++ : most - 1;
+    for (; slot > count && gain(t, j) > gain(t, wanted[slot - 1]); slot--) {
+      wanted[slot] = wanted[slot - 1];
+    }
+    wanted[slot] = j;
+  }
+  model_fetch(t->ctx, t->model, total, wanted);
 }
 
 /* Column j of the swept matrix, for j outside the support. */
 static double *swept_column(Tableau *t, int j) {
   if (t->model->hessian[j] == NULL) {
-    fetch_with_runners_up(t, j);
+    fetch(t, 1, &j);
   }
   if (t->swept[j] == NULL) {
     t->swept[j] = NEW(t->ctx, double, width(t));
@@ -168,7 +166,7 @@ Tableau tableau_new(Context *ctx, Model *model, double ridge) {
       support[count++] = j;
     }
   }
-  model_fetch(ctx, model, count, support);
+  fetch(&t, count, support);
   for (int k = 0; k < count; k++) {
     if (independent(&t, support[k])) {
       toggle(&t, support[k]);
@@ -221,6 +219,27 @@ Move tableau_best_swap(const Tableau *t) {
     }
   }
   return best;
+}
+
+double tableau_cover(const Tableau *t, int c) {
+  enum { FEW = 4 };
+  double largest[FEW] = {0};
+  for (int j = 0; j < width(t); j++) {
+    const double overlap = t->swept[c][j] * t->swept[c][j];
+    const double whole = overlap - t->pivot[j] * t->pivot[c];
+    if (overlap > largest[FEW - 1] * whole && may_enter(t, j)) {
+      int slot = FEW - 1;
+      for (; slot > 0 && overlap > largest[slot - 1] * whole; slot--) {
+        largest[slot] = largest[slot - 1];
+      }
+      largest[slot] = overlap / whole;
+    }
+  }
+  double sum = 0;
+  for (int k = 0; k < FEW; k++) {
+    sum += largest[k];
+  }
+  return sum;
 }
 
 void tableau_apply(Tableau *t, Move move) {

@@ -44,6 +44,10 @@ Move tableau_best_add(const Tableau *t);
 Move tableau_best_drop(const Tableau *t);
 Move tableau_best_swap(const Tableau *t);
 
+/* The sum of the few largest shares of member c, given the other members, that
+ * single columns outside could take over. */
+double tableau_cover(const Tableau *t, int c);
+
 void tableau_apply(Tableau *t, Move move);
 
 /* Makes the support equal to `inside`, which was this tableau's once. */

@@ -59,5 +59,11 @@ int threads_allowed(int wanted) {
 
 int threads_for(const Context *ctx, double work) {
   const double worth_a_thread = 4e5;
-  return work < worth_a_thread ? 1 : ctx->threads;
+  /* Idle threads spin for a while: ours would slow those of a tuned BLAS. */
+  return work < worth_a_thread || ctx->blas ? 1 : ctx->threads;
+}
+
+int threads_for_sparse(const Context *ctx, ptrdiff_t nonzeros) {
+  enum { WORTH_A_THREAD = 10000 };
+  return nonzeros < WORTH_A_THREAD ? 1 : ctx->threads;
 }

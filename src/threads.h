@@ -20,4 +20,7 @@ int threads_allowed(int wanted);
 /* The threads worth starting for `work` multiply-adds. */
 int threads_for(const Context *ctx, double work);
 
+/* The same for the product of a sparse block, which never calls BLAS. */
+int threads_for_sparse(const Context *ctx, ptrdiff_t nonzeros);
+
 #endif

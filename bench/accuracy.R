@@ -1,0 +1,16 @@
+# Accuracy with the default settings. The results stand in docs/accuracy.md.
+#
+#   Rscript bench/accuracy.R [--replicates=30] [--splits=5] [--peers=3]
+#                            [--only=simulated,long,noise,change,real,order]
+#
+# The offline peers are slow, so they get only the first few replicates.
+source("bench/common.R")
+source("bench/data.R")
+source("bench/peers.R")
+install_checkout()
+library(adiht)
+peers <- available_peers()
+replicates <- seq_len(option("replicates", 30))
+
+source("bench/accuracy/simulated.R")
+source("bench/accuracy/real.R")

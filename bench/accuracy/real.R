@@ -1,0 +1,108 @@
+# Real data: shuffled, in batches of 200, with a quarter held out.
+
+splits <- seq_len(option("splits", 5))
+
+#' The held-out loss and size of every method on one split
+#' @param seed Number.
+#' @param data List from `real_data()`.
+split_losses <- function(seed, data) {
+  rows <- holdout(data, seed)
+  batches <- as_batches(data, 200, rows$train)
+  whole <- as_batches(data, length(rows$train), rows$train)[[1]]
+  sparse <- Matrix::Matrix(whole$x, sparse = TRUE)
+  # On the wide data, the smallest lambdas are slow, and far past the best.
+  glmnet <- glmnet::cv.glmnet(
+    if (mean(sparse != 0) < 0.1) sparse else whole$x, whole$y,
+    family = data$family, offset = whole$offset, nlambda = 50,
+    lambda.min.ratio = if (ncol(sparse) > 500) 0.005 else 1e-4
+  )
+  stopifnot(ncol(sparse) <= 500 || glmnet$lambda.min > min(glmnet$lambda))
+  default <- stream(batches, data$family)
+  fits <- list(
+    glmnet = as.numeric(coef(glmnet, s = "lambda.min")),
+    prediction = coef(stream(batches, data$family, tune = "prediction")),
+    default = coef(default), once = coef(stream(list(whole), data$family))
+  )
+  if (seed == 1 && option("peers", 3) > 0) {
+    varying <- Matrix::colSums(sparse != 0) %in% seq_len(nrow(sparse))
+    whole$x <- whole$x[, varying]
+    fits <- c(fits, lapply(peers, function(peer) {
+      beta <- peer(whole, data$family, most = 50)
+      if (length(beta)) replace(0 * fits$glmnet, c(TRUE, varying), beta)
+    }))
+  }
+  c(
+    lapply(Filter(length, fits), function(beta) {
+      c(loss = held_out_loss(beta, data, rows$test), size = sum(beta[-1] != 0))
+    }),
+    list(warned = attr(default, "warned"))
+  )
+}
+
+if (wanted("real")) {
+  stopifnot(length(provide(c(data_packages, "glmnet"))) == 0)
+  sets <- c(
+    "spam", "ticdata", "DNA", "ames", "Chicago", "grants", "hockey", "dataCar"
+  )
+  results <- lapply(sets, function(name) {
+    data <- real_data(name)
+    in_parallel(splits, function(seed) split_losses(seed, data))
+  })
+  report("Held-out loss on real data [size]", Map(function(name, own) {
+    versus <- function(method, base) {
+      sprintf(
+        "%s [%.0f]",
+        ratio_of_means(figures(own, method, "loss"), figures(own, base, "loss")),
+        mean(figures(own, method, "size"))
+      )
+    }
+    list(
+      data = name,
+      cv.glmnet = sprintf(
+        "%.4g [%.0f]", mean(figures(own, "glmnet", "loss")),
+        mean(figures(own, "glmnet", "size"))
+      ),
+      "prediction / cv.glmnet" = versus("prediction", "glmnet"),
+      "default / cv.glmnet" = versus("default", "glmnet"),
+      "default / all at once" = versus("default", "once"),
+      warnings = sum(figures(own, "warned", 1))
+    )
+  }, sets, results))
+  report("Peers: loss over cv.glmnet's, first split [size]", Map(
+    function(name, own) {
+      methods <- stats::setNames(nm = c("prediction", "default", names(peers)))
+      c(list(data = name), lapply(methods, function(method) {
+        figure <- own[[1]][[method]]
+        ratio <- figure[["loss"]] / own[[1]]$glmnet[["loss"]]
+        paste0("", sprintf("%.3f [%.0f]", ratio, figure[["size"]]))
+      }))
+    }, sets, results
+  ))
+}
+
+if (wanted("order")) {
+  stopifnot(length(provide(data_packages)) == 0)
+  report("Rows out of order", lapply(c("spam", "hockey"), function(name) {
+    data <- real_data(name)
+    outcomes <- simplify2array(in_parallel(splits, function(seed) {
+      rows <- holdout(data, seed)
+      stored <- sort(rows$train)
+      sizes <- 200
+      if (name == "hockey") {
+        stored <- stored[order(data$season[stored])]
+        sizes <- as.numeric(table(data$season[stored]))
+      }
+      ordered <- stream(as_batches(data, sizes, stored), data$family)
+      shuffled <- stream(as_batches(data, 200, rows$train), data$family)
+      c(
+        held_out_loss(coef(ordered), data, rows$test),
+        held_out_loss(coef(shuffled), data, rows$test), attr(ordered, "warned")
+      )
+    }))
+    list(
+      data = paste(name, if (name == "spam") "as stored" else "by season"),
+      "loss over shuffled" = ratio_of_means(outcomes[1, ], outcomes[2, ]),
+      "splits with a warning" = sum(outcomes[3, ])
+    )
+  }))
+}

@@ -1,0 +1,66 @@
+# The real data sets, from CRAN packages. Factors are coded as dummies.
+
+data_packages <- c("gamlr", "insuranceData", "kernlab", "mlbench", "modeldata")
+
+#' Load a data set
+#' @param name String.
+#' @returns List of `x`, `y` and `family`, and perhaps `offset` and `season`.
+real_data <- function(name) {
+  found <- new.env()
+  problem <- function(data, response, y, family) {
+    x <- model.matrix(~., data[setdiff(names(data), response)])[, -1]
+    list(x = x, y = as.numeric(y(data[[response[1]]])), family = family)
+  }
+  is <- function(label) function(y) y == label
+  source <- list(
+    spam = "kernlab", ticdata = "kernlab", DNA = "mlbench", ames = "modeldata",
+    Chicago = "modeldata", grants = "modeldata", hockey = "gamlr",
+    dataCar = "insuranceData"
+  )
+  data(list = name, package = source[[name]], envir = found)
+  switch(name,
+    spam = problem(found$spam, "type", is("spam"), "binomial"),
+    ticdata = problem(found$ticdata, "CARAVAN", is("insurance"), "binomial"),
+    DNA = problem(found$DNA, "Class", is("n"), "binomial"),
+    ames = problem(found$ames, "Sale_Price", log, "gaussian"),
+    Chicago = problem(found$Chicago, "ridership", identity, "gaussian"),
+    grants = problem(found$grants_other, "class", is("successful"), "binomial"),
+    hockey = list(
+      x = cbind(found$config, found$team, found$player),
+      y = found$goal$homegoal, family = "binomial", season = found$goal$season
+    ),
+    dataCar = {
+      cars <- found$dataCar
+      cars[c("veh_age", "agecat")] <- lapply(cars[c("veh_age", "agecat")], factor)
+      leaks <- c("numclaims", "clm", "claimcst0", "exposure", "X_OBSTAT_")
+      c(
+        problem(cars, leaks, identity, "poisson"),
+        list(offset = log(cars$exposure))
+      )
+    }
+  )
+}
+
+#' Shuffle the rows, and hold a quarter out
+#' @param data List from `real_data()`.
+#' @param seed Number.
+#' @returns List of the `test` and `train` rows.
+holdout <- function(data, seed) {
+  set.seed(seed)
+  rows <- sample(length(data$y))
+  test <- seq_len(length(rows) %/% 4)
+  list(test = rows[test], train = rows[-test])
+}
+
+#' The mean deviance of some coefficients on some rows
+#' @param beta Numeric vector, intercept first.
+#' @param data List from `real_data()`.
+#' @param rows Integer vector.
+held_out_loss <- function(beta, data, rows) {
+  family <- get(data$family)()
+  eta <- beta[1] + as.numeric(data$x[rows, ] %*% beta[-1])
+  if (!is.null(data$offset)) {
+    eta <- eta + data$offset[rows]
+  }
+  mean(family$dev.resids(data$y[rows], family$linkinv(eta), 1))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(adiht)
+
+test_check("adiht")

@@ -1,0 +1,35 @@
+test_that("held rows never pass the bound, and are released in the end", {
+  set.seed(1)
+  data <- simulate(8000, 10, "binomial")
+  for (hold in list(NULL, 10, 700)) {
+    fit <- stream(data, 80, control = adiht_control(hold = hold))
+    held <- adiht_history(fit)$held
+    expect_lte(max(held), if (is.null(hold)) 5000 else hold)
+    expect_equal(held[100], 0)
+    expect_false(any(grepl("raw", capture.output(print(fit)))))
+  }
+  expect_equal(held[1:8], 1:8 * 80)
+  expect_output(print(start_on(data, 1:80)), "Holds 80 raw rows")
+})
+
+test_that("hold = 0 leaves no value of a row in the fit", {
+  set.seed(2)
+  data <- simulate(50, 5, "binomial")
+  has_value <- function(fit) {
+    value <- writeBin(data$x[[50, 4]], raw(), endian = "big")
+    length(grepRaw(value, serialize(fit, NULL), fixed = TRUE)) > 0
+  }
+  expect_true(has_value(stream(data, 1)))
+  expect_false(has_value(stream(data, 1, control = adiht_control(hold = 0))))
+})
+
+test_that("holding rows removes the bias of early expansions", {
+  set.seed(3)
+  data <- simulate(8000, 100, "binomial", beta = rep(1, 10), rho = 0.5)
+  gap <- function(hold) {
+    fit <- stream(data, control = adiht_control(hold = hold))
+    max(abs(coef(fit)[1:11] - oracle(data, 1:10)$coefficients))
+  }
+  expect_lt(gap(NULL), 0.005)
+  expect_gt(gap(0), 10 * gap(NULL))
+})

@@ -1,0 +1,41 @@
+test_that("a gaussian path has the best subset of each size", {
+  set.seed(1)
+  data <- simulate(500, 7, beta = c(1, -0.7, 0.4, 0.2), rho = 0.6)
+  fit <- stream(data, control = adiht_control(hold = 0))
+  before <- contents(fit)
+  path <- adiht_path(fit)
+  expect_equal(path$size, 0:7)
+  expect_equal(path$size[path$chosen], length(selected(fit)))
+  for (size in 0:7) {
+    subsets <- combn(7, size, function(s) oracle(data, s), simplify = FALSE)
+    best <- subsets[[which.min(vapply(subsets, `[[`, 0, "deviance"))]]
+    expect_equal(path$deviance[size + 1], best$deviance)
+    beta <- coef(fit, size = size)
+    expect_equal(beta[beta != 0], best$coefficients)
+    expect_equal(predict(fit, data$x, size = size), best$fitted.values)
+  }
+  expect_identical(path$added[1:2], c("", selected(fit, size = 1)))
+  expect_identical(contents(fit), before)
+})
+
+test_that("a logistic path from the summaries is close to glm()", {
+  set.seed(2)
+  data <- simulate(8000, 20, "binomial")
+  fit <- stream(data, 500)
+  expect_equal(adiht_history(fit)$held[16], 0)
+  expected <- oracle(data, selected(fit, size = 6))
+  beta <- coef(fit, size = 6)
+  expect_equal(beta[beta != 0], expected$coefficients, tolerance = 0.01)
+  expect_equal(adiht_path(fit, 6)$deviance[7], expected$deviance,
+    tolerance = 1e-3
+  )
+})
+
+test_that("a size that cannot be had is refused", {
+  set.seed(3)
+  fit <- stream(simulate(200, 5), keep = 4:5)
+  expect_equal(adiht_path(fit)$size, 2:5)
+  for (size in list(1, 6, -1, 1.5, 1:2)) {
+    expect_error(coef(fit, size = size), "`size`", class = "adiht_error_argument")
+  }
+})

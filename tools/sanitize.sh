@@ -1,0 +1,15 @@
+#!/usr/bin/env bash
+# Runs the tests with the C code under the address and undefined-behaviour
+# sanitizers. Needs GCC on Linux. An argument picks test files.
+set -euo pipefail
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+flags="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+echo "CFLAGS = -g -O1 -fno-omit-frame-pointer $flags" >"$work/Makevars"
+echo "LDFLAGS += $flags" >>"$work/Makevars"
+
+# R itself leaks at exit, and is not instrumented.
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+R_MAKEVARS_USER="$work/Makevars" LD_PRELOAD=$(gcc -print-file-name=libasan.so) \
+  Rscript tools/test.R "$@"

@@ -1,0 +1,72 @@
+# Shared by the scripts in tools/ and bench/, which run from the top folder.
+
+#' The packages among `packages` that are not installed
+#' @param packages Character vector.
+absent <- function(packages) {
+  packages[!vapply(packages, function(x) nzchar(system.file(package = x)), NA)]
+}
+
+#' Install Debian packages, if this is root on a machine with Debian's R
+#' @param names Character vector; those that Debian lacks are passed over.
+install_from_debian <- function(names) {
+  usable <- nzchar(Sys.which("apt-get")) && R.home() == "/usr/lib/R" &&
+    Sys.info()[["effective_user"]] == "root"
+  if (!usable || length(names) == 0) {
+    return(invisible())
+  }
+  system2("apt-get", c("update", "-qq"))
+  names <- intersect(names, system2("apt-cache", "pkgnames", stdout = TRUE))
+  system2(
+    "apt-get", c("install", "-qqy", "--no-install-recommends", names),
+    env = "DEBIAN_FRONTEND=noninteractive", stdout = FALSE
+  )
+}
+
+#' Make sure that there is a library to install into
+writable_library <- function() {
+  if (file.access(.libPaths()[1], 2) != 0) {
+    own <- strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]][1]
+    dir.create(own, recursive = TRUE, showWarnings = FALSE)
+    .libPaths(c(own, .libPaths()))
+  }
+  .libPaths()[1]
+}
+
+#' Install the R packages that are missing: Debian's builds, or else CRAN's
+#' @param packages Character vector.
+#' @returns The packages that could not be installed, invisibly.
+provide <- function(packages) {
+  install_from_debian(sprintf("r-cran-%s", tolower(absent(packages))))
+  if (length(absent(packages))) {
+    if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
+      utils::chooseCRANmirror(ind = 1)
+    }
+    utils::install.packages(absent(packages), writable_library(), Ncpus = 2)
+  }
+  invisible(absent(packages))
+}
+
+#' The packages that DESCRIPTION lists
+#' @param fields Character vector.
+declared <- function(fields) {
+  entries <- unlist(strsplit(read.dcf("DESCRIPTION", fields), ","))
+  trimws(sub("\\(.*", "", entries[!is.na(entries)]))
+}
+
+#' Install this checkout, for this process and for those that it starts
+#' @param library String, a folder.
+install_checkout <- function(library = tempfile("library")) {
+  provide(declared("Imports"))
+  dir.create(library, showWarnings = FALSE)
+  log <- tempfile()
+  status <- system2(
+    file.path(R.home("bin"), "R"),
+    c("CMD INSTALL --preclean --clean -l", shQuote(library), "."),
+    stdout = log, stderr = log
+  )
+  if (status != 0) {
+    stop("adiht did not install:\n", paste(readLines(log), collapse = "\n"))
+  }
+  .libPaths(c(library, .libPaths()))
+  Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+}

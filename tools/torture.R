@@ -1,0 +1,52 @@
+# Calls every C routine while R collects garbage at each allocation, and
+# compares the results with those of a normal run.
+source("tools/setup.R")
+install_checkout()
+library(adiht)
+
+set.seed(1)
+x <- matrix(rnorm(240), 40)
+y <- rbinom(40, 1, plogis(3 * x[, 1]))
+sparse <- Matrix::Matrix(x * (x > 0), sparse = TRUE)
+schedule <- adiht_schedule(0.01, 0.5, 1, 0.1, 1)
+
+workout <- function() {
+  control <- adiht_control(hold = 0)
+  fit <- adiht(x[1:10, ], y[1:10], "binomial", control = control)
+  partial_fit(fit, sparse, y)
+  fit <- unserialize(serialize(fit, NULL))
+  tuned <- adiht(x[1:10, ], y[1:10], tune = "prediction")
+  literal <- adiht(x, y, control = adiht_control(schedule, trace = TRUE))
+  list(
+    coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
+    adiht_trace(literal), adiht_kernels()
+  )
+}
+expected <- workout()
+
+# Torturing the R code between the calls would take an hour, and test only R.
+called <- character()
+tortured <- function(routine, ...) {
+  called <<- union(called, routine$name)
+  arguments <- list(routine, ...)
+  gctorture(TRUE)
+  on.exit(gctorture(FALSE))
+  do.call(base::.Call, arguments, quote = TRUE)
+}
+namespace <- asNamespace("adiht")
+for (name in ls(namespace)) {
+  fun <- namespace[[name]]
+  if (is.function(fun) && ".Call" %in% all.names(body(fun))) {
+    swap <- list(.Call = tortured)
+    body(fun) <- do.call(substitute, list(body(fun), swap))
+    unlockBinding(name, namespace)
+    assign(name, fun, namespace)
+  }
+}
+
+stopifnot(identical(workout(), expected))
+routines <- names(getDLLRegisteredRoutines("adiht")$.Call)
+if (!all(routines %in% called)) {
+  stop("Not exercised: ", toString(setdiff(routines, called)))
+}
+cat(length(routines), "routines ran under gctorture.\n")
