@@ -1,8 +1,8 @@
 # tune = "prediction". Candidates fitted before a batch are scored on it, and
 # the rule with the least accumulated loss is solved exactly.
 #
-# A tuner has, for each rule, a column of `candidates` and a `loss`; for each
-# penalty, its latest exact solution; the `unit` of the losses; and the number
+# A tuner has, for each rule, a column of `candidates`, a `loss` and a
+# `stand_in`; for each penalty, its latest exact solution; the `unit` of the losses; and the number
 # of rows by which the candidates are `stale`.
 
 # Each chain runs from simple models to complex ones.
@@ -93,7 +93,7 @@ refresh_tuner <- function(tuner, f, rules, null) {
     best <- own[least(tuner$loss[own], tuner$unit)]
     start <- resume(f, tuner$solutions[[penalty]], null)
     result <- solve_rule(f, start, lapply(rules, `[`, best), scan = TRUE)
-    stand_in <- stand_ins(tuner, rules)[own]
+    stand_in <- tuner$stand_in[own] <- stand_ins(tuner, rules)[own]
     fitted <- unique(stand_in)
     path <- candidate_path(f, result, lapply(rules, `[`, fitted))
     tuner$candidates[, own] <- path[, match(stand_in, fitted)]
@@ -107,15 +107,16 @@ refresh_tuner <- function(tuner, f, rules, null) {
 
 #' For each rule, the rule that is fitted in its place
 #'
-#' A chain is fitted to two rules past its best. The rest, which are costly and
-#' unlikely, share the last one's fit until the best moves their way.
+#' A chain is fitted to two rules past the last of its best. The rest, which are
+#' costly and unlikely, share the last one's fit until the best moves their way.
 #' @param tuner Tuner.
 #' @param rules List from `rules_of()`.
 #' @noRd
 stand_ins <- function(tuner, rules) {
   unlist(lapply(unique(rules$chain), function(chain) {
     own <- which(rules$chain == chain)
-    pmin(own, own[least(tuner$loss[own], tuner$unit)] + 2)
+    last_best <- rev(own)[least(rev(tuner$loss[own]), tuner$unit)]
+    pmin(own, tuner$stand_in[last_best] + 2)
   }))
 }
 
@@ -155,7 +156,8 @@ first_tuner <- function(record, f, start, rules) {
   solutions <- lapply(stats::setNames(nm = record$penalties), \(x) start$beta)
   tuner <- list(
     candidates = matrix(start$beta, length(start$beta), count),
-    loss = numeric(count), unit = 0, solutions = solutions
+    loss = numeric(count), unit = 0, solutions = solutions,
+    stand_in = match(rules$chain, rules$chain)
   )
   rows <- seq_len(held_rows(f$rows))
   folds <- 4

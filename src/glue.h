@@ -28,6 +28,9 @@ bool flag(SEXP list, const char *name);
  * zeros and stored in a list that is already protected. */
 double *add_doubles(SEXP list, int slot, int rows, int columns);
 
+/* The same, for a copy of `length` doubles. */
+double *add_copy(SEXP list, int slot, const double *from, int length);
+
 /* Calls `worker` with a context made from `args$engine`. */
 typedef SEXP (*Worker)(Context *ctx, SEXP args);
 SEXP run(Worker worker, SEXP args);
@@ -73,5 +76,8 @@ SEXP adiht_lasso(SEXP args);
 SEXP adiht_lasso_path(SEXP args);
 SEXP adiht_threshold_path(SEXP args);
 SEXP adiht_size_path(SEXP args);
+
+SEXP adiht_sgd(SEXP args);
+SEXP adiht_radar(SEXP args);
 
 #endif

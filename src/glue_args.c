@@ -52,6 +52,14 @@ double *add_doubles(SEXP list, int slot, int rows, int columns) {
   return REAL(x);
 }
 
+double *add_copy(SEXP list, int slot, const double *from, int length) {
+  double *const copy = add_doubles(list, slot, length, ANY_LENGTH);
+  for (int k = 0; k < length; k++) {
+    copy[k] = from[k];
+  }
+  return copy;
+}
+
 static SEXP slot(SEXP x, const char *name, int type, R_xlen_t length) {
   return checked(Rf_getAttrib(x, Rf_install(name)), "x", type, length);
 }

@@ -1,8 +1,6 @@
 /* Entry points of the solvers. Each takes the list that surrogate() makes in
  * R, with a starting `beta` and its own arguments added. None changes the
  * state. */
-#include <string.h>
-
 #include "algorithm1.h"
 #include "glue.h"
 #include "lasso.h"
@@ -13,9 +11,7 @@
 /* A named list whose first element is a copy of `args$beta`. */
 static SEXP result_with_beta(SEXP args, int d, const char **names) {
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  const double *const start = doubles(args, "beta", d);
-  memcpy(add_doubles(result, 0, d, ANY_LENGTH), start,
-         sizeof(double) * (size_t)d);
+  add_copy(result, 0, doubles(args, "beta", d), d);
   UNPROTECT(1);
   return result;
 }
@@ -44,16 +40,11 @@ static SEXP expand(Context *ctx, SEXP args) {
   const Expansion at = surrogate_expand(ctx, &f, doubles(args, "beta", f.d),
                                         columns_all(ctx, f.d));
   const char *names[] = {"gradient", "diagonal", "curvature", "value", ""};
-  const double *const parts[] = {at.gradient, at.diagonal, at.curvature,
-                                 &at.value};
-  const int lengths[] = {f.d, f.d, f.rows.n, 1};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  for (int k = 0; k < 4; k++) {
-    double *const out = add_doubles(result, k, lengths[k], ANY_LENGTH);
-    for (int i = 0; i < lengths[k]; i++) {
-      out[i] = parts[k][i];
-    }
-  }
+  add_copy(result, 0, at.gradient, f.d);
+  add_copy(result, 1, at.diagonal, f.d);
+  add_copy(result, 2, at.curvature, f.rows.n);
+  add_copy(result, 3, &at.value, 1);
   UNPROTECT(1);
   return result;
 }

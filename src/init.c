@@ -18,7 +18,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(algorithm1, 1),   ROUTINE(refine, 1),
     ROUTINE(search, 1),       ROUTINE(lasso, 1),
     ROUTINE(lasso_path, 1),   ROUTINE(threshold_path, 1),
-    ROUTINE(size_path, 1),    {NULL, NULL, 0}};
+    ROUTINE(size_path, 1),    ROUTINE(sgd, 1),
+    ROUTINE(radar, 1),        {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);
 

@@ -10,6 +10,12 @@ y <- rbinom(40, 1, plogis(3 * x[, 1]))
 sparse <- Matrix::Matrix(x * (x > 0), sparse = TRUE)
 schedule <- adiht_schedule(0.01, 0.5, 1, 0.1, 1)
 
+online <- function(name) {
+  method <- adiht:::study_methods[[name]]
+  design <- adiht_design("binomial", p = 6, s = 1)
+  method$make(design, method$grid[1, , drop = FALSE])(x, y + 0)
+}
+
 workout <- function() {
   control <- adiht_control(hold = 0)
   fit <- adiht(x[1:10, ], y[1:10], "binomial", control = control)
@@ -19,7 +25,8 @@ workout <- function() {
   literal <- adiht(x, y, control = adiht_control(schedule, trace = TRUE))
   list(
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
-    adiht_trace(literal), adiht_kernels()
+    adiht_trace(literal), adiht_kernels(),
+    vapply(c("sgd", "radar"), online, numeric(6))
   )
 }
 expected <- workout()

@@ -48,3 +48,12 @@ test_that("the lasso never thresholds a kept column", {
     tolerance = 1e-3
   )
 })
+
+test_that("a run of empty candidates does not hide the useful ones below it", {
+  set.seed(5)
+  data <- simulate(400, 8, "binomial", beta = c(0.7, 0.7), rho = 0)
+  for (size in c(10, 400)) {
+    fit <- stream(data, size, tune = "prediction", penalty = "lasso")
+    expect_gt(min(coef(fit)[2:3]), 0.3)
+  }
+})

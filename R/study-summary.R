@@ -1,0 +1,63 @@
+#' Summarise and plot a study
+#'
+#' @param object An [adiht_study()].
+#' @param x An [adiht_study()], or its summary.
+#' @param measure String: `"error"`, `"size"`, `"false_positives"` or
+#'   `"false_negatives"`.
+#' @param ... For `plot()`, graphical arguments such as `main` or `ylim`.
+#'   `summary()` ignores it.
+#' @returns `summary()` returns a data frame with a row for each method and
+#'   batch. It has the mean of each measure over the replicates, its standard
+#'   error (`error_se` and so on), the `median_error`, and the share of
+#'   replicates with the `exact` support.
+#'
+#'   `plot()` draws a measure against the rows so far, with bands of two
+#'   standard errors, and returns the summary invisibly.
+#' @examples
+#' design <- adiht_design(p = 30, s = 3, signal = 0.2, batch_sizes = rep(50, 20))
+#' study <- adiht_study(design, c("adiht", "lasso"), replicates = 5)
+#' head(summary(study))
+#' plot(study, "false_negatives")
+#' @export
+summary.adiht_study <- function(object, ...) {
+  groups <- split(
+    as.data.frame(object), object[c("batch", "method")],
+    drop = TRUE
+  )
+  rows <- lapply(unname(groups), function(group) {
+    values <- group[names(measures)]
+    errors <- lapply(values, function(x) stats::sd(x) / sqrt(length(x)))
+    data.frame(
+      group[1, c("method", "batch", "N")], lapply(values, mean),
+      stats::setNames(errors, paste0(names(errors), "_se")),
+      median_error = stats::median(group$error),
+      exact = mean(group$false_positives + group$false_negatives == 0),
+      row.names = NULL
+    )
+  })
+  structure(do.call(rbind, rows), class = c("adiht_study_summary", "data.frame"))
+}
+
+measures <- c(
+  error = "Mean l2 error", size = "Mean number selected",
+  false_positives = "Mean false positives",
+  false_negatives = "Mean false negatives"
+)
+
+#' @rdname summary.adiht_study
+#' @export
+plot.adiht_study <- function(x, measure = "error", ...) {
+  plot(summary(x), measure, ...)
+}
+
+#' @rdname summary.adiht_study
+#' @export
+plot.adiht_study_summary <- function(x, measure = "error", ...) {
+  measure <- check_choice(measure, "measure", names(measures))
+  draw_bands(
+    x$N, x[[measure]], 2 * x[[paste0(measure, "_se")]], factor(x$method),
+    xlab = "Rows so far", ylab = measures[[measure]],
+    log = if (measure == "error") "xy" else "x", more = list(...)
+  )
+  invisible(x)
+}
