@@ -1,6 +1,7 @@
 #' @keywords internal
 #' @useDynLib adiht, .registration = TRUE, .fixes = "C_"
-#' @importFrom stats coef nobs predict update
+#' @importFrom stats coef confint deviance family formula logLik nobs predict
+#' @importFrom stats update vcov
 "_PACKAGE"
 
 #' The first argument, unless it is `NULL`

@@ -31,8 +31,10 @@
 #'   takes: 0 and 1, logical, a factor whose first level is failure,
 #'   proportions with the trials as `weights`, or a matrix of successes and
 #'   failures.
-#' @param family A string, family function or family object: gaussian, binomial
-#'   or Poisson, with the default link.
+#' @param family Any family object as for [glm()], its function or its name; or
+#'   a loss from [huber_loss()], [quantile_loss()], [hinge_loss()] or
+#'   [custom_loss()]. Gaussian, binomial and Poisson with their default links
+#'   are the fastest.
 #' @param weights `NULL` or a non-negative numeric vector: prior weights, as in
 #'   [glm()]. A row with weight zero is left out.
 #' @param offset `NULL` or a numeric vector, added to the linear predictor.
@@ -54,7 +56,8 @@
 #' @param ... Must be empty.
 #' @returns A fit of class `adiht`. It is a reference: see [adiht_copy()].
 #' @seealso [partial_fit()], [coef.adiht()], [predict.adiht()],
-#'   [adiht_history()], [adiht_path()], [adiht-conditions].
+#'   [summary.adiht()], [confint.adiht()], [plot.adiht()], [adiht_history()],
+#'   [adiht_path()], [adiht-conditions].
 #' @references Liu, Li, Yang and Yin. High-dimensional online learning via
 #'   asynchronous decomposition: Non-divergent results, dynamic regularization,
 #'   and beyond.
@@ -88,7 +91,7 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
   }
   settings <- check_settings(family, intercept, tune, penalty, control)
   x <- as_design(x, NULL, 1)
-  check_memory(ncol(x), settings$control, 1)
+  check_memory(ncol(x), settings, 1)
   columns <- complete_names(colnames(x), ncol(x))
   design <- list(names = colnames(x))
   record <- new_record(settings, design, columns, check_keep(keep, columns))

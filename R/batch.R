@@ -5,7 +5,8 @@
 #' @param where Number, the batch.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
 #'   `weights`, `offset`), their number `n`, the stream's `moments` with them,
-#'   the response's `classes`, and whether it `has_offset`.
+#'   the constant part of its `likelihood`, the response's `classes`, and
+#'   whether it `has_offset`.
 #' @noRd
 as_batch <- function(input, record, where) {
   x <- input$x
@@ -19,6 +20,7 @@ as_batch <- function(input, record, where) {
     offset = as_offset(input$offset, record, rows, where)
   )
   used <- block$weights > 0
+  trials <- rep_len(response$trials, length(used))[used]
   if (!all(used)) {
     check_cells(x, record, rows, where)
     block <- block_rows(block, used)
@@ -27,6 +29,7 @@ as_batch <- function(input, record, where) {
   list(
     block = block, n = length(rows),
     moments = if (length(rows)) checked_moments(block, record, rows, where),
+    likelihood = likelihood_constant(block, trials, record),
     classes = response$classes, has_offset = !is.null(input$offset)
   )
 }

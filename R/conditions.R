@@ -3,18 +3,19 @@
 #' Every error that adiht raises has the class `adiht_error`, and one of the
 #' classes below. An update that fails leaves the fit as it was.
 #'
-#' | class | cause |
-#' | --- | --- |
-#' | `adiht_error_argument` | an argument of the wrong type, value or name |
-#' | `adiht_error_shape` | lengths or numbers of rows that do not agree |
-#' | `adiht_error_column` | a column that is missing, new, or of another type |
-#' | `adiht_error_value` | `NA`, `NaN`, `Inf`, a negative weight, or a value too large or small to square |
-#' | `adiht_error_response` | a response that the family does not allow |
-#' | `adiht_error_offset` | no offset, for a model that was fitted with one |
-#' | `adiht_error_formula` | a formula that cannot be evaluated batch by batch |
-#' | `adiht_error_divergence` | the learning rate of an [adiht_schedule()] is too large |
-#' | `adiht_error_memory` | the summaries would pass `max_memory`, or memory ran out |
-#' | `adiht_error_state` | a saved fit is damaged, or comes from a later version |
+#' * `adiht_error_argument`: an argument of the wrong type, value or name.
+#' * `adiht_error_shape`: lengths or numbers of rows that do not agree.
+#' * `adiht_error_column`: a column that is missing, new, or of another type.
+#' * `adiht_error_value`: `NA`, `NaN`, `Inf`, a negative weight, or a value too
+#'   large or too small to square.
+#' * `adiht_error_response`: a response that the family does not allow.
+#' * `adiht_error_offset`: no offset, for a model that was fitted with one.
+#' * `adiht_error_formula`: a formula that cannot be evaluated batch by batch.
+#' * `adiht_error_loss`: a [custom_loss()] that fails, or has wrong derivatives.
+#' * `adiht_error_divergence`: a schedule's learning rate is too large.
+#' * `adiht_error_memory`: the summaries would pass `max_memory`, or memory ran
+#'   out.
+#' * `adiht_error_state`: a saved fit is damaged, or comes from a later version.
 #'
 #' Warnings have the class `adiht_warning`. `adiht_warning_stream` says that
 #' the rows do not arrive in random order: see [adiht-defaults].

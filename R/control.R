@@ -21,6 +21,9 @@
 #'   [adiht_kernels()].
 #' @param max_memory Number: the most bytes that Hess may take. It takes
 #'   \eqn{8 (p + 1)^2}, so the default of 4 GB allows 22,359 columns.
+#' @param sandwich `TRUE` or `FALSE`: whether to keep a second matrix like Hess,
+#'   for the sandwich errors of [confint.adiht()]. It doubles the time and the
+#'   memory. Losses other than families always keep it.
 #' @param trace `TRUE` or `FALSE`: whether to keep every iterate of a
 #'   `schedule`, for [adiht_trace()].
 #' @returns A list of class `adiht_control`, for [adiht()].
@@ -31,7 +34,7 @@
 #' @export
 adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
                           threads = NULL, ..., kernel = "auto",
-                          max_memory = 4e9, trace = FALSE) {
+                          max_memory = 4e9, sandwich = FALSE, trace = FALSE) {
   check_dots_empty(...)
   control <- list(
     schedule = if (!is.null(schedule)) {
@@ -47,6 +50,7 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
     max_memory = check_number(
       max_memory, "max_memory", "a positive number of bytes", function(x) x > 0
     ),
+    sandwich = check_flag(sandwich, "sandwich"),
     trace = check_flag(trace, "trace")
   )
   structure(reconcile_schedule(control), class = "adiht_control")
@@ -71,12 +75,13 @@ reconcile_schedule <- function(control) {
 
 #' Refuse a Hess that would pass the memory limit
 #' @param p Number of columns.
-#' @param control An `adiht_control`.
+#' @param settings Settings, or a Record.
 #' @param where Number, the batch.
 #' @param hint String or `NULL`, to go first.
 #' @noRd
-check_memory <- function(p, control, where, hint = NULL) {
-  bytes <- 8 * (p + 1)^2
+check_memory <- function(p, settings, where, hint = NULL) {
+  control <- settings$control
+  bytes <- 8 * (p + 1)^2 * (1 + settings$meat)
   if (bytes > control$max_memory) {
     abort_data(
       where, "memory", "has ", counted(p, "column"), ", whose Hess would take ",

@@ -57,7 +57,7 @@ adiht_design <- function(family = "gaussian", p = 200, s = 5, signal = 0.5,
     signal, "signal", "finite numbers other than zero", function(x) x != 0
   )
   design <- list(
-    family = check_family(family),
+    family = check_choice(check_family(family), "family", names(families)),
     p = p, s = s, beta = c(rep_len(signal, s), numeric(p - s)),
     batch_sizes = check_numbers(
       batch_sizes, "batch_sizes", "positive whole numbers",

@@ -4,6 +4,19 @@
 #' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
 estimate <- function(record, state, safe) {
+  if (record$updates == 1 && is.null(record$control$schedule)) {
+    record$beta <- null_model(record)
+  }
+  if (is_calibrated(record)) {
+    return(estimate_calibrated(record, \(own) solve_record(own, state, FALSE)))
+  }
+  solve_record(record, state, safe)
+}
+
+#' Solve once, with the loss as it stands
+#' @inheritParams estimate
+#' @noRd
+solve_record <- function(record, state, safe) {
   f <- surrogate(record, state)
   if (!is.null(record$control$schedule)) {
     return(estimate_by_schedule(record, f))
@@ -49,12 +62,12 @@ scan_is_due <- function(record) {
 #' @noRd
 safe_start <- function(record, f) {
   null <- null_model(record)
-  afresh <- record$updates == 1 || one_class(record)
-  start <- resume(f, if (afresh) null else record$beta, null)
+  start <- resume(f, if (one_class(record)) null else record$beta, null)
   if (!is.finite(start$deviance)) {
     abort_data(
-      record$batches, "value", "makes the loss overflow, with any coefficients.",
-      hint = "Check that the offset is on the scale of the linear predictor."
+      record$batches, "value", "makes the loss overflow, or leaves it undefined, ",
+      "even with the intercept alone.",
+      hint = "Check that the response and the offset suit the link."
     )
   }
   start
@@ -99,12 +112,15 @@ one_class <- function(record) {
 #' @noRd
 null_model <- function(record) {
   beta <- numeric(length(record$beta))
-  if (record$intercept) {
+  if (record$intercept && !has_loss(record, c("row", "batch"))) {
     family <- family_of(record)
     means <- response_moments(record$moments)$mean
-    margin <- min(0.5 / record$moments$weight, 0.25)
-    mu <- min(max(means[1], family$range[1] + margin), family$range[2] - margin)
-    beta[1] <- family$linkfun(mu) - means[2]
+    half_a_case <- min(0.5 / record$moments$weight, 0.25)
+    mu <- means[1] + sum(c(1, -1) * half_a_case * (means[1] == family$range))
+    beta[1] <- suppressWarnings(family$linkfun(mu)) - means[2]
+    if (has_loss(record, "hinge")) {
+      beta[1] <- 2 * mu - 1 - means[2]
+    }
   }
   beta
 }
@@ -125,7 +141,7 @@ solve_rule <- function(f, start, rule, scan) {
   ridge <- rule$ridge * start$information
   result <- start
   if (scan) {
-    result <- solve_with(C_search, f, start$beta, ridge = ridge + weak_ridge(f))
+    result <- solve_with(C_search, f, start$beta, ridge = ridge + f$weak_ridge)
   }
   result <- refine(f, result$beta, ridge)
   result$lambda <- sqrt(f$criterion$threshold) * noise(f, result) /
@@ -142,13 +158,6 @@ noise <- function(f, estimate) {
     sqrt(estimate$information)
 }
 
-#' A ridge that keeps every coefficient finite under separation
-#' @param f Surrogate.
-#' @noRd
-weak_ridge <- function(f) {
-  if (families[[f$loss]]$quadratic) 0 else 0.1
-}
-
 #' Refine on the support of `beta`, with the weak ridge only if it is needed
 #' @param f Surrogate.
 #' @param beta Double vector.
@@ -159,7 +168,7 @@ refine <- function(f, beta, ridge = 0) {
   if (result$finite) {
     return(result)
   }
-  solve_with(C_refine, f, beta, ridge = ridge + weak_ridge(f))
+  solve_with(C_refine, f, beta, ridge = ridge + f$weak_ridge)
 }
 
 #' The lasso, with lambda at a multiple of the noise in the score

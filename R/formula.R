@@ -43,10 +43,10 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   settings$intercept <- attr(design$terms, "intercept") == 1
 
   frame <- read_frame(data, design, design$terms, 1)
-  check_width(design, settings$control, 1)
+  check_width(design, settings, 1)
   layout <- design_layout(design, frame)
   design$order <- layout$order
-  check_memory(length(layout$columns), settings$control, 1)
+  check_memory(length(layout$columns), settings, 1)
   record <- new_record(
     settings, design, layout$columns,
     check_keep(keep, layout$columns, layout$terms)
@@ -176,10 +176,10 @@ check_na_action <- function(na_action) {
 
 #' Refuse, before building any of them, factors with too many columns
 #' @param design Design.
-#' @param control List of settings.
+#' @param settings Settings, or a Record.
 #' @param where Number, the batch.
 #' @noRd
-check_width <- function(design, control, where) {
+check_width <- function(design, settings, where) {
   counts <- lengths(design$levels)
   if (length(counts) == 0) {
     return(invisible())
@@ -188,7 +188,7 @@ check_width <- function(design, control, where) {
   incidence <- incidence[names(design$types) %in% names(counts), , drop = FALSE]
   width <- sum(apply(incidence > 0, 2, function(used) prod(counts[used] - 1)))
   widest <- which.max(counts)
-  check_memory(width + length(design$plain), control, where, hint = paste0(
+  check_memory(width + length(design$plain), settings, where, hint = paste0(
     ticked(names(counts)[widest]), " has ", counted(counts[[widest]], "level"),
     "."
   ))

@@ -47,5 +47,18 @@ note_history <- function(record, n, loss) {
     record$batches, n, record$nobs, choice$lambda, model_size(record$beta),
     loss, match(choice$penalty, penalties), choice$ridge, held_rows(record$held)
   ))
+  last <- log_last(record$snapshots)$rows %||% 0
+  if (n > 0 && record$nobs >= 1.02 * last) {
+    record$snapshots <- log_append(record$snapshots, snapshot(record))
+  }
   record
+}
+
+#' The non-zero slopes, and the rows that they rest on
+#' @param record Record.
+#' @noRd
+snapshot <- function(record) {
+  selected <- setdiff(which(record$beta != 0), 1)
+  slopes <- stats::setNames(record$beta[selected], record$columns[selected - 1])
+  list(rows = record$nobs, slopes = slopes)
 }

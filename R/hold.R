@@ -25,9 +25,10 @@ held_rows <- function(blocks) sum(block_sizes(blocks))
 #' row is copied only a few times.
 #' @param held List of blocks.
 #' @param block Block.
+#' @param join Flag: whether blocks may be joined.
 #' @noRd
-hold_block <- function(held, block) {
-  while (length(held)) {
+hold_block <- function(held, block, join) {
+  while (join && length(held)) {
     last <- held[[length(held)]]
     small <- length(last$y) <= length(block$y) && length(block$y) < gather_rows
     if (!small || isS4(last$x) != isS4(block$x)) {
@@ -69,7 +70,8 @@ blocks_to_release <- function(record) {
 #' @param record Record, with its estimate.
 #' @noRd
 good_to_expand <- function(record) {
-  if (family_of(record)$quadratic) {
+  family <- family_of(record)
+  if (family$quadratic && !record$meat) {
     return(TRUE)
   }
   if (record$nobs <= (record$control$hold %||% 0)) {
@@ -77,15 +79,21 @@ good_to_expand <- function(record) {
   }
   criterion <- record_criterion(record)
   doubt <- model_size(record$beta) + criterion$threshold
-  doubt * chi_square_unit(criterion, record$deviance) <
-    0.04 * record$information
+  # Other losses bend on a scale of their own: judge them as a logistic one.
+  if (!is.character(record$family) || family$quadratic) {
+    if (criterion$n < 150 * doubt) {
+      return(FALSE)
+    }
+  }
+  unit <- chi_square_unit(criterion, record$deviance)
+  !family$separable || doubt * unit < 0.04 * record$information
 }
 
 #' Where to expand the rows that are released
 #'
-#' Rows that must go before the estimate is good are expanded at a fit with half
-#' the threshold and a ridge. A true column that is left out there costs far
-#' more than a false one that is let in.
+#' Rows that must go before the estimate is good, or that are most of the stream
+#' so far, are expanded at a fit with half the threshold and a ridge. A true
+#' column that is left out there costs far more than a false one that is let in.
 #' @param record Record, with its estimate.
 #' @param state External pointer.
 #' @noRd
@@ -93,7 +101,9 @@ expansion_point <- function(record, state) {
   own_is_best <- if (record$choice$penalty == "lasso") {
     record$tune == "prediction" || family_of(record)$quadratic
   } else {
-    !is.null(record$control$schedule) || good_to_expand(record)
+    backlog <- record$updates > 1 && 2 * held_rows(record$held) > record$nobs
+    !is.null(record$control$schedule) || family_of(record)$quadratic ||
+      (good_to_expand(record) && !backlog)
   }
   if (own_is_best || record$moments$free == 0 || one_class(record)) {
     return(record$beta)
@@ -101,7 +111,10 @@ expansion_point <- function(record, state) {
   f <- surrogate(record, state)
   f$criterion <- record_criterion(record)
   f$criterion$threshold <- f$criterion$threshold / 2
-  start <- resume(f, record$past$origin, null_model(record))
-  routine <- if (record$unsearched == 0) C_search else C_refine
-  solve_with(routine, f, start$beta, ridge = 1)$beta
+  # The last expansion point has the extra columns of the last such search.
+  start <- ifelse(record$beta == 0, record$past$origin, record$beta)
+  start <- resume(f, start, record$beta)$beta
+  search <- record$unsearched == 0 || held_rows(record$held) >= gather_rows
+  routine <- if (search) C_search else C_refine
+  solve_with(routine, f, start, ridge = 10 * f$weak_ridge)$beta
 }

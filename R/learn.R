@@ -15,6 +15,7 @@ learn <- function(fit, record, input) {
     return(invisible(fit))
   }
 
+  record <- check_custom_loss(record, batch$block)
   loss <- NA
   alarm <- record$monitor$alarm
   if (record$nobs > 0) {
@@ -49,11 +50,12 @@ admit <- function(record, batch) {
   if (forget < 1) {
     record <- discount(record, forget)
   }
+  record$likelihood <- record$likelihood + batch$likelihood
   record$updates <- record$updates + 1
   record$nobs <- record$nobs + batch$n
   record$unsearched <- record$unsearched + batch$n
   record$exposure <- record$exposure * forget^(1:2) + batch$n
-  record$held <- hold_block(record$held, batch$block)
+  record$held <- hold_block(record$held, batch$block, !has_loss(record, "batch"))
   record
 }
 
@@ -65,6 +67,8 @@ discount <- function(record, factor) {
   for (part in c("inter", "constant", "discount")) {
     record$past[[part]] <- factor * record$past[[part]]
   }
+  tally <- record$past$tally
+  record$past$tally <- tally * factor^(1 + (names(tally) == "scores"))
   record$held <- lapply(record$held, function(block) {
     block$weights <- factor * block$weights
     block
@@ -72,15 +76,20 @@ discount <- function(record, factor) {
   record
 }
 
-#' The linear predictor, deviance and residual of some rows
+#' The linear predictor, deviance, residual and curvature of some rows
 #' @param record Record.
 #' @param blocks List of blocks.
 #' @param beta Double vector, or matrix with a column for each model.
-#' @returns List of three matrices, with a column for each model.
+#' @returns List of four matrices, with a column for each model. A whole-batch
+#'   loss has only the mean `deviance`.
 #' @noRd
 score_rows <- function(record, blocks, beta) {
+  loss <- loss_arguments(record, blocks)
+  if (!is.null(loss$whole)) {
+    return(list(deviance = 2 * loss$whole(beta, FALSE)$value / held_rows(blocks)))
+  }
   .Call(C_score, list(
-    engine = engine(record$control), loss = record$family, rows = blocks,
+    engine = engine(record$control), loss = loss, rows = blocks,
     centre = record$centre, beta = beta
   ))
 }

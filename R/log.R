@@ -10,13 +10,18 @@ new_log <- function() list(sealed = list(), open = list())
 #' @param entry Any object but `NULL`.
 #' @noRd
 log_append <- function(log, entry) {
-  log$open <- c(log$open, list(entry))
   if (length(log$open) == 128) {
     log$sealed <- c(log$sealed, list(log$open))
     log$open <- list()
   }
+  log$open <- c(log$open, list(entry))
   log
 }
+
+#' The latest entry, or `NULL`
+#' @param log Log.
+#' @noRd
+log_last <- function(log) if (length(log$open)) log$open[[length(log$open)]]
 
 #' All entries, as a list
 #' @param log Log.

@@ -81,7 +81,8 @@ response_moments <- function(moments) {
 #' @noRd
 column_centres <- function(record) {
   centre <- record$centre
-  if (!record$intercept || !is.null(record$control$schedule)) {
+  literal <- !is.null(record$control$schedule) || has_loss(record, "batch")
+  if (!record$intercept || literal) {
     return(centre)
   }
   own <- seq_along(centre)

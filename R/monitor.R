@@ -33,7 +33,8 @@ new_monitor <- function() {
 #' @noRd
 watch_stream <- function(record, block, ahead) {
   monitor <- record$monitor
-  if (nzchar(monitor$alarm) || !is.null(record$control$schedule)) {
+  unwatched <- !is.null(record$control$schedule) || is.null(ahead$residual)
+  if (nzchar(monitor$alarm) || unwatched) {
     return(record)
   }
   if (one_class(record)) {
@@ -65,7 +66,7 @@ window_sums <- function(record, block, ahead) {
   }
   loss <- block$weights * ahead$deviance / unit^2
   residual <- block$weights * ahead$residual / unit
-  variance <- block$weights * family$variance(block$y - ahead$residual)
+  variance <- block$weights * ahead$curvature
   signal <- (ahead$eta - null_model(record)[1] - response$mean[2]) / unit
   slope <- -residual * signal
   c(
@@ -108,7 +109,8 @@ close_window <- function(monitor, record, n) {
 #' @noRd
 window_scores <- function(window, reference, record) {
   n <- window$n
-  free <- family_of(record)$dispersion == "free"
+  dispersion <- family_of(record)$dispersion
+  free <- dispersion %in% c("free", "calibrated")
   # The fit that made the predictions is uncertain too.
   rows <- if (record$intercept) effective_rows(record) else reference$n
   usual <- if (record$intercept) 0 else reference$residual / reference$n
@@ -116,7 +118,8 @@ window_scores <- function(window, reference, record) {
   level <- (window$residual - n * usual) / sqrt(noise)
   level <- (c(level, -level) - 0.05 * sqrt(n)) / sqrt(1 + n / rows)
 
-  overfit <- 2 * model_size(record$beta) * window$loss / effective_rows(record)
+  spent <- if (dispersion == "calibrated") n * record$noise$unit else window$loss
+  overfit <- 2 * model_size(record$beta) * spent / effective_rows(record)
   overshoot <- (window$slope - 0.15 * window$explained - overfit) /
     sqrt(max(window$slope2, if (!free) window$explained))
 
@@ -124,7 +127,7 @@ window_scores <- function(window, reference, record) {
   spread <- function(sums) sums$loss2 / sums$n - (sums$loss / sums$n)^2
   rise <- (window$loss / n - 1.1 * reference$loss / reference$n) /
     sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
-  c(level, overshoot, if (free) rise else 0)
+  c(level, overshoot, if (dispersion == "free") rise else 0)
 }
 
 #' What an alarm means, and its remedy

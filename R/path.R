@@ -71,7 +71,7 @@ walk_to <- function(f, record, size) {
   }
   walk <- solve_with(
     C_size_path, f, record$beta,
-    ridge = 1e-6 * weak_ridge(f), grow = steps > 0, count = abs(steps)
+    ridge = 1e-6 * f$weak_ridge, grow = steps > 0, count = abs(steps)
   )
   lapply(seq_len(walk$count), function(k) {
     # The model's own coefficients are the safer start, where it has them.

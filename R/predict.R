@@ -49,8 +49,11 @@ user_coefficients <- function(record, beta = record$beta) {
 #' @param offset `NULL` or a numeric vector, added to the linear predictor. It
 #'   is required if the fit was given an offset that `newdata` does not supply.
 #' @inheritParams coef.adiht
+#' @param se.fit `TRUE` or `FALSE`: whether to give standard errors. They are
+#'   those of `type = "selected"` in [confint.adiht()].
 #' @param ... Must be empty.
-#' @returns A vector with an element for each row of `newdata`.
+#' @returns A vector with an element for each row of `newdata`; or, with
+#'   `se.fit`, a list of the vectors `fit` and `se.fit`.
 #' @examples
 #' fit <- adiht(Species ~ ., droplevels(iris[51:150, ]), family = "binomial")
 #' predict(fit, iris[c(51, 150), ], type = "response")
@@ -58,15 +61,15 @@ user_coefficients <- function(record, beta = record$beta) {
 #' @export
 predict.adiht <- function(object, newdata,
                           type = c("link", "response", "class"), offset = NULL,
-                          size = NULL, ...) {
+                          size = NULL, se.fit = FALSE, ...) { # nolint
   check_dots_empty(...)
   record <- read_record(object)
   type <- check_choice(type, "type", c("link", "response", "class"))
   if (missing(newdata)) {
     abort("argument", "`newdata` is required: the fit does not keep its data.")
   }
-  if (type == "class" && record$family != "binomial") {
-    abort("argument", '`type = "class"` needs the binomial family.')
+  if (type == "class" && !family_of(record)$binary) {
+    abort("argument", '`type = "class"` needs a binomial family or the hinge loss.')
   }
   input <- if (has_formula(record)) {
     extras <- list(offset = substitute(offset))
@@ -75,11 +78,41 @@ predict.adiht <- function(object, newdata,
     matrix_input(newdata, record, "newdata", offset = offset)
   }
   eta <- linear_predictor(input, record, beta_at(object, record, size))
-  switch(type,
+  fit <- switch(type,
     link = eta,
-    response = family_of(record)$linkinv(eta),
-    class = likelier_class(eta, record$classes)
+    response = if (length(eta)) family_of(record)$linkinv(eta) else eta,
+    class = likelier_class(eta, record)
   )
+  if (!check_flag(se.fit, "se.fit")) {
+    return(fit)
+  }
+  if (type == "class" || !is.null(size)) {
+    abort("argument", '`se.fit` cannot go with `size` or `type = "class"`.')
+  }
+  error <- replace(eta, !is.na(eta), prediction_error(object, input$x))
+  rate <- if (type == "response") family.adiht(object)$mu.eta
+  list(fit = fit, se.fit = if (is.null(rate)) error else error * abs(rate(eta)))
+}
+
+#' The Wald standard error of the linear predictor of each row
+#' @param fit A fit.
+#' @param x Double matrix or dgCMatrix.
+#' @noRd
+prediction_error <- function(fit, x) {
+  record <- read_record(fit)
+  support <- support_of(record)
+  view <- inference_view(fit, record, support, "selected")
+  # In centred columns, the variance is not a difference of large terms.
+  view$record$centre[] <- 0
+  covariance <- score_variance(view, record$meat)$of(
+    precision_rows(view, "selected")
+  )
+  if (!all(is.na(covariance))) {
+    covariance[is.na(covariance)] <- 0 # dependent columns
+  }
+  z <- as.matrix(x[, support[support > 1] - 1, drop = FALSE])
+  z <- t(cbind(if (record$intercept) rep(1, nrow(z)), z)) - record$centre[support]
+  sqrt(colSums(z * covariance %*% z))
 }
 
 #' The linear predictor of new rows
@@ -92,6 +125,7 @@ linear_predictor <- function(input, record, beta) {
   rows <- input$rows %||% seq_len(nrow(x))
   check_cells(x, record, rows, "newdata")
   offset <- as_offset(input$offset, record, rows, "newdata")
+  record$family <- "gaussian" # there is no response to score
   eta <- rep(NA_real_, max(nrow(x), length(input$names)))
   if (length(rows)) {
     block <- list(x = x, y = 0 * offset, weights = 0 * offset, offset = offset)
@@ -102,10 +136,12 @@ linear_predictor <- function(input, record, beta) {
 
 #' The likelier class of a binomial response
 #' @param eta Double vector.
-#' @param classes Character vector, the response's levels; or `NULL`.
+#' @param record Record.
 #' @noRd
-likelier_class <- function(eta, classes) {
-  success <- eta > 0
+likelier_class <- function(eta, record) {
+  even <- if (has_loss(record, "hinge")) 0 else family_of(record)$linkfun(0.5)
+  success <- eta > even
+  classes <- record$classes
   if (is.null(classes)) {
     return(success + 0)
   }

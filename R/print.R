@@ -5,7 +5,7 @@
 #'
 #' @param x An [adiht()] fit.
 #' @param digits Whole number: the significant digits to show.
-#' @param max_terms Whole number: the most coefficients to show. Those with the
+#' @param max_terms Whole number: the most slopes to show. Those with the
 #'   largest effect for their column's spread are shown.
 #' @param ... Ignored.
 #' @returns `x`, invisibly.
@@ -17,20 +17,28 @@ print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
   max_terms <- check_count(max_terms, "max_terms", 1)
   writeLines(heading(record))
 
-  effect <- abs(record$beta) * record$moments$scale
-  effect[1] <- Inf
   coefficients <- user_coefficients(record)
-  selected <- which(coefficients != 0)
-  rank <- rank(-effect[reported(record)][selected], ties.method = "first")
-  if (length(selected)) {
+  shown <- sort(c(if (record$intercept) 1, leading_columns(record, max_terms)))
+  if (length(shown)) {
     cat("\n")
-    print(coefficients[selected[rank <= max_terms]], digits = digits)
+    print(coefficients[match(shown, reported(record))], digits = digits)
   }
-  if (length(selected) > max_terms) {
-    cat("... and", length(selected) - max_terms, "more: see coef()\n")
+  hidden <- model_size(record$beta) - max_terms
+  if (hidden > 0) {
+    cat("... and", hidden, "more: see coef()\n")
   }
   writeLines(c("", footnotes(record)))
   invisible(x)
+}
+
+#' The selected columns of Z with the largest effects, largest first
+#' @param record Record.
+#' @param most Number.
+#' @noRd
+leading_columns <- function(record, most) {
+  selected <- setdiff(which(record$beta != 0), 1)
+  effect <- abs(record$beta[selected]) * record$moments$scale[selected]
+  utils::head(selected[order(-effect)], most)
 }
 
 #' The lines that introduce a fit
@@ -46,7 +54,7 @@ heading <- function(record) {
     "Algorithm 1"
   }
   c(
-    paste0("<adiht> ", record$family, ", ", method),
+    paste0("<adiht> ", family_of(record)$label, ", ", method),
     paste0(
       counted(record$nobs, "row"), " in ",
       counted(record$batches, "batch", "batches"), "; ",

@@ -7,7 +7,7 @@ penalties <- c("hard", "lasso")
 #' @param penalty String or `NULL`.
 #' @param control An `adiht_control`.
 #' @returns Settings: list of the checked values, with the candidate
-#'   `penalties`.
+#'   `penalties`, and whether the fit keeps the `meat` of the sandwich.
 #' @noRd
 check_settings <- function(family, intercept, tune, penalty, control) {
   control <- check_made_by(control, "control", "adiht_control")
@@ -23,11 +23,15 @@ check_settings <- function(family, intercept, tune, penalty, control) {
       '`tune = "prediction"` or `penalty = "lasso"`.'
     )
   }
-  list(
+  settings <- list(
     family = check_family(family),
     intercept = check_flag(intercept, "intercept"),
     tune = tune, penalties = penalty, control = unclass(control)
   )
+  if (tune == "prediction" && has_loss(settings, "batch")) {
+    abort("argument", '`tune = "prediction"` needs a loss for each row.')
+  }
+  c(settings, meat = control$sandwich || !family_of(settings)$likelihood)
 }
 
 #' The record of a fit that has seen no rows
@@ -55,14 +59,19 @@ new_record <- function(settings, design, columns, keep) {
     exposure = c(0, 0), # sums over the rows of their discount, and its square
     moments = no_moments(length(columns)),
     centre = zeros,
-    past = list(inter = zeros, origin = zeros, constant = 0, discount = 1),
+    past = list(
+      inter = zeros, origin = zeros, constant = 0, discount = 1,
+      tally = no_tally()
+    ),
+    noise = new_noise(),
+    likelihood = 0, # its constant part
     held = list(), # blocks of raw rows, oldest first
     unsearched = 0, # rows since all columns were last scanned
     beta = zeros, deviance = 0, information = 0,
     choice = list(penalty = settings$penalties[1], lambda = NA, ridge = 0),
     tuner = NULL,
     monitor = new_monitor(),
-    history = new_log(), trace = new_log()
+    history = new_log(), snapshots = new_log(), trace = new_log()
   ))
 }
 

@@ -8,7 +8,10 @@ as_response <- function(y, record, where) {
   if (is.data.frame(y)) {
     y <- if (ncol(y) == 1) y[[1]] else as.matrix(y)
   }
-  if (record$family == "binomial") {
+  if (has_loss(record, "hinge") && is.numeric(y) && NCOL(y) == 1) {
+    y[y %in% -1] <- 0
+  }
+  if (family_of(record)$binary) {
     labelled <- is.character(y) && !is.null(record$classes)
     if (is.factor(y) || labelled) {
       return(class_response(y, record$classes, where))
@@ -19,7 +22,7 @@ as_response <- function(y, record, where) {
   }
   if (!is_numbers(y) || NCOL(y) != 1) {
     abort_data(
-      where, "response", "has a response that the ", record$family,
+      where, "response", "has a response that the ", family_of(record)$label,
       " family cannot use: ", describe(y), ".",
       hint = if (is.character(y)) "Make it numeric, or a factor for binomial."
     )
@@ -79,17 +82,20 @@ count_response <- function(y, classes, where) {
 #' @param where Number, the batch.
 #' @noRd
 check_range <- function(y, record, rows, where) {
-  range <- family_of(record)$range
-  outside <- y < range[1] | y > range[2]
+  family <- family_of(record)
+  range <- family$range
+  outside <- y < range[1] | y > range[2] | (family$open & y == range[1])
   if (any(outside)) {
     first <- which(outside)[1]
     abort_data(
       where, "response", "has the response ", format(y[first]), " in row ",
-      rows[first], ", outside the range of the ", record$family, " family.",
+      rows[first], ", outside the range of the ", family$label, " family.",
       hint = if (range[2] == 1) {
         "Give 0 or 1, a proportion, a factor, or two columns of counts."
+      } else if (family$open) {
+        "It must be positive."
       } else {
-        "A count cannot be negative."
+        "It cannot be negative."
       }
     )
   }

@@ -11,12 +11,13 @@ as_fit <- function(state) {
   structure(list(state = state, home = topenv()), class = "adiht")
 }
 
-#' A fit with this record, and a Hess of zeros
+#' A fit with this record
 #' @param record Record.
+#' @param matrices List of Hess, and perhaps the meat; `NULL` for zeros.
 #' @noRd
-new_fit <- function(record) {
+new_fit <- function(record, matrices = vector("list", 1 + record$meat)) {
   d <- length(record$beta)
-  as_fit(allocating(8 * d^2, .Call(C_state_new, d, record)))
+  as_fit(allocating(8 * d^2, .Call(C_state_new, d, matrices, record)))
 }
 
 #' Give R's failure to allocate our class
@@ -102,7 +103,10 @@ check_record <- function(record) {
   if (!identical(names(record), names(template))) {
     stop_damaged("record")
   }
-  varying <- c("penalties", "control", "choice", "held", "history", "trace")
+  varying <- c(
+    "family", "penalties", "control", "choice", "held", "history", "snapshots",
+    "trace", "likelihood"
+  )
   for (name in setdiff(names(template), varying)) {
     if (!same_shape(record[[name]], template[[name]])) {
       stop_damaged(name)

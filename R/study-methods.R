@@ -66,7 +66,7 @@ design_scales <- function(design) {
   beta <- design$beta[seq_len(design$s)]
   lag <- abs(outer(seq_along(beta), seq_along(beta), `-`))
   spread <- sqrt(sum(outer(beta, beta) * rho^(if (equal) lag > 0 else lag)))
-  family <- families[[design$family]]
+  family <- getExportedValue("stats", design$family)()
   eta <- design$intercept + spread * stats::qnorm(stats::ppoints(200))
   curvature <- mean(family$variance(family$linkinv(eta)))
   dispersion <- if (design$family == "gaussian") design$sigma^2 else 1
@@ -135,7 +135,7 @@ renewable_learner <- function(design, tuning) {
 #' @param state List of the method's vectors and settings.
 #' @noRd
 online_step <- function(routine, design, x, y, state) {
-  data <- list(x = t(with_constant(x, design)), y = y, loss = design$family)
+  data <- list(x = t(with_constant(x, design)), y = y, loss = list(name = design$family))
   args <- c(list(engine = engine(adiht_control())), data, state)
   utils::modifyList(state, .Call(routine, args))
 }

@@ -22,7 +22,7 @@ adiht_summaries <- function(fit) {
   copy <- adiht_copy(fit)
   change <- fold(record, copy$state, length(record$held), 0 * record$centre)
   commit(copy, change)
-  hess <- .Call(C_state_hess, copy$state, length(record$beta))
+  hess <- stored_block(change$record, copy$state, seq_along(record$beta))
   dimnames(hess) <- rep(list(all_names(record)), 2)
   past <- change$record$past
   inter <- past$inter - drop(hess %*% past$origin)
@@ -54,29 +54,55 @@ release <- function(record, state, count) {
 #' @noRd
 fold <- function(record, state, count, centre, point = record$beta) {
   going <- seq_along(record$held) <= count
-  f <- surrogate(record, state, record$held[going])
+  rows <- record$held[going]
+  f <- surrogate(record, state, rows)
   at <- solve_with(C_expand, f, point)
-  check_expansion(at, record)
+  check_finite_sums(at$diagonal + at$gradient + at$value, record)
   journal <- list(
-    rows = f$rows, curvature = at$curvature, centre = centre,
-    shift = centre - record$centre, discount = record$past$discount,
+    rows = f$rows, debts = debts(record, rows, point, at$curvature),
+    centre = centre, shift = centre - record$centre,
     # An interrupted journal keeps its rows until the fit is next used.
     interruptible = !identical(record$control$hold, 0)
   )
+  tally <- record$past$tally
+  if (is_calibrated(record) && count > 0) {
+    tally <- tally + tally_rows(record, rows, point)
+  }
   record$held <- record$held[!going]
   record$past <- list(
-    inter = at$gradient, origin = point, constant = at$value,
-    discount = 1
+    inter = at$gradient, origin = point, constant = at$value, discount = 1,
+    tally = tally
   )
   list(record = recentre(record, centre), journal = journal)
 }
 
+#' What released rows add to Hess, and to the meat: see src/glue_state.c
+#' @param record Record.
+#' @param rows List of blocks.
+#' @param point Double vector, where they are expanded.
+#' @param curvature Double vector, one for each row.
+#' @noRd
+debts <- function(record, rows, point, curvature) {
+  hess <- list(discount = record$past$discount, weight = curvature)
+  meat <- list(discount = record$past$discount^2, weight = curvature)
+  if (has_loss(record, "batch") && length(rows)) {
+    hess$whole <- whole_loss(record, rows)(point, TRUE)$hessian
+    meat$whole <- whole_meat(record, rows, point)
+  } else if (record$meat && length(rows)) {
+    residual <- score_rows(record, rows, point)$residual
+    meat$weight <- c(stacked(rows, "weights") * residual)^2
+    squares <- record$moments$squares[seq_along(point)] + 1
+    check_finite_sums(max(meat$weight) * squares, record)
+  }
+  list(hess, meat)[c(TRUE, record$meat)]
+}
+
 #' Refuse an expansion that would leave the summaries infinite
-#' @param at List with the `value`, `gradient` and `diagonal` of the surrogate.
+#' @param sums Double vector, one for each column of Z.
 #' @param record Record.
 #' @noRd
-check_expansion <- function(at, record) {
-  overflown <- !is.finite(at$diagonal + at$gradient + at$value)
+check_finite_sums <- function(sums, record) {
+  overflown <- !is.finite(sums)
   if (any(overflown)) {
     abort_data(
       record$batches, "value", "would make the summaries of ",

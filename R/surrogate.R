@@ -5,11 +5,14 @@
 #' @returns Surrogate: a list, read by `as_surrogate()` in C.
 #' @noRd
 surrogate <- function(record, state, rows = record$held) {
+  loss <- loss_arguments(record, rows)
   list(
-    engine = engine(record$control), state = state, loss = record$family,
-    n = record$exposure[1], rows = rows, past = record$past,
-    centre = record$centre, scale = record$moments$scale,
-    role = record$moments$role
+    engine = engine(record$control), state = state, loss = loss,
+    n = record$exposure[1], rows = if (is.null(loss$whole)) rows else list(),
+    past = record$past, centre = record$centre, scale = record$moments$scale,
+    role = record$moments$role,
+    # It keeps every coefficient finite under separation.
+    weak_ridge = if (family_of(record)$separable) 0.1 else 0
   )
 }
 
@@ -23,23 +26,31 @@ solve_with <- function(routine, f, beta, ...) {
   .Call(routine, c(f, list(beta = beta, ...)))
 }
 
-#' The criterion of hard thresholding: see src/criterion.h
+#' The threshold on a squared z statistic
 #'
-#' The largest of p squared z statistics is about 2 log(p). Looking again as
-#' the rows grow adds 2 log(log(n)), by the law of the iterated logarithm.
+#' The largest of p of them is about 2 log(p). Looking again as the rows grow
+#' adds 2 log(log(n)), by the law of the iterated logarithm.
+#' @param record Record that has seen some rows.
+#' @noRd
+threshold_of <- function(record) {
+  2 * log(2 * max(record$moments$free, 1) * log(max(effective_rows(record), 3)))
+}
+
+#' The criterion of hard thresholding: see src/criterion.h
 #' @param record Record that has seen some rows.
 #' @noRd
 record_criterion <- function(record) {
-  n <- effective_rows(record)
-  p <- record$moments$free
   dispersion <- family_of(record)$dispersion
-  least <- if (dispersion == "free") rounding_variance(record) else 1
+  # Discounted rows vary less than their weight suggests.
+  discounted <- record$exposure[2] / record$exposure[1]
   list(
-    threshold = 2 * log(2 * max(p, 1) * log(max(n, 3))),
-    n = n,
-    # Discounted rows vary less than their weight suggests.
-    unit = least * record$exposure[2] / record$exposure[1],
-    estimated = dispersion != "fixed"
+    threshold = threshold_of(record), n = effective_rows(record),
+    unit = switch(dispersion,
+      free = discounted * rounding_variance(record),
+      calibrated = record$noise$unit,
+      discounted
+    ),
+    estimated = dispersion %in% c("free", "inflated")
   )
 }
 

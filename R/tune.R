@@ -139,7 +139,7 @@ candidate_path <- function(f, near, rules) {
   solve_with(
     C_threshold_path, f, near$beta,
     threshold = rules$level * f$criterion$threshold,
-    ridge = rules$ridge * near$information + weak_ridge(f)
+    ridge = rules$ridge * near$information + f$weak_ridge
   )
 }
 

@@ -8,20 +8,21 @@ Every error that adiht raises has the class \code{adiht_error}, and one of the
 classes below. An update that fails leaves the fit as it was.
 }
 \details{
-\tabular{ll}{
-   class \tab cause \cr
-   \code{adiht_error_argument} \tab an argument of the wrong type, value or name \cr
-   \code{adiht_error_shape} \tab lengths or numbers of rows that do not agree \cr
-   \code{adiht_error_column} \tab a column that is missing, new, or of another type \cr
-   \code{adiht_error_value} \tab \code{NA}, \code{NaN}, \code{Inf}, a negative weight, or a value too large or small to square \cr
-   \code{adiht_error_response} \tab a response that the family does not allow \cr
-   \code{adiht_error_offset} \tab no offset, for a model that was fitted with one \cr
-   \code{adiht_error_formula} \tab a formula that cannot be evaluated batch by batch \cr
-   \code{adiht_error_divergence} \tab the learning rate of an \code{\link[=adiht_schedule]{adiht_schedule()}} is too large \cr
-   \code{adiht_error_memory} \tab the summaries would pass \code{max_memory}, or memory ran out \cr
-   \code{adiht_error_state} \tab a saved fit is damaged, or comes from a later version \cr
+\itemize{
+\item \code{adiht_error_argument}: an argument of the wrong type, value or name.
+\item \code{adiht_error_shape}: lengths or numbers of rows that do not agree.
+\item \code{adiht_error_column}: a column that is missing, new, or of another type.
+\item \code{adiht_error_value}: \code{NA}, \code{NaN}, \code{Inf}, a negative weight, or a value too
+large or too small to square.
+\item \code{adiht_error_response}: a response that the family does not allow.
+\item \code{adiht_error_offset}: no offset, for a model that was fitted with one.
+\item \code{adiht_error_formula}: a formula that cannot be evaluated batch by batch.
+\item \code{adiht_error_loss}: a \code{\link[=custom_loss]{custom_loss()}} that fails, or has wrong derivatives.
+\item \code{adiht_error_divergence}: a schedule's learning rate is too large.
+\item \code{adiht_error_memory}: the summaries would pass \code{max_memory}, or memory ran
+out.
+\item \code{adiht_error_state}: a saved fit is damaged, or comes from a later version.
 }
-
 
 Warnings have the class \code{adiht_warning}. \code{adiht_warning_stream} says that
 the rows do not arrive in random order: see \link{adiht-defaults}.

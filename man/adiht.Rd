@@ -49,8 +49,10 @@ takes: 0 and 1, logical, a factor whose first level is failure,
 proportions with the trials as \code{weights}, or a matrix of successes and
 failures.}
 
-\item{family}{A string, family function or family object: gaussian, binomial
-or Poisson, with the default link.}
+\item{family}{Any family object as for \code{\link[=glm]{glm()}}, its function or its name; or
+a loss from \code{\link[=huber_loss]{huber_loss()}}, \code{\link[=quantile_loss]{quantile_loss()}}, \code{\link[=hinge_loss]{hinge_loss()}} or
+\code{\link[=custom_loss]{custom_loss()}}. Gaussian, binomial and Poisson with their default links
+are the fastest.}
 
 \item{weights}{\code{NULL} or a non-negative numeric vector: prior weights, as in
 \code{\link[=glm]{glm()}}. A row with weight zero is left out.}
@@ -135,5 +137,6 @@ and beyond.
 }
 \seealso{
 \code{\link[=partial_fit]{partial_fit()}}, \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}},
-\code{\link[=adiht_history]{adiht_history()}}, \code{\link[=adiht_path]{adiht_path()}}, \link{adiht-conditions}.
+\code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=confint.adiht]{confint.adiht()}}, \code{\link[=plot.adiht]{plot.adiht()}}, \code{\link[=adiht_history]{adiht_history()}},
+\code{\link[=adiht_path]{adiht_path()}}, \link{adiht-conditions}.
 }

@@ -12,6 +12,7 @@ adiht_control(
   ...,
   kernel = "auto",
   max_memory = 4e+09,
+  sandwich = FALSE,
   trace = FALSE
 )
 }
@@ -40,6 +41,10 @@ follows its own setting. The number of threads does not change the result.}
 
 \item{max_memory}{Number: the most bytes that Hess may take. It takes
 \eqn{8 (p + 1)^2}, so the default of 4 GB allows 22,359 columns.}
+
+\item{sandwich}{\code{TRUE} or \code{FALSE}: whether to keep a second matrix like Hess,
+for the sandwich errors of \code{\link[=confint.adiht]{confint.adiht()}}. It doubles the time and the
+memory. Losses other than families always keep it.}
 
 \item{trace}{\code{TRUE} or \code{FALSE}: whether to keep every iterate of a
 \code{schedule}, for \code{\link[=adiht_trace]{adiht_trace()}}.}

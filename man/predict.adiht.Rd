@@ -10,6 +10,7 @@
   type = c("link", "response", "class"),
   offset = NULL,
   size = NULL,
+  se.fit = FALSE,
   ...
 )
 }
@@ -33,10 +34,14 @@ is required if the fit was given an offset that \code{newdata} does not supply.}
 with that many non-zero coefficients, the intercept aside: see
 \code{\link[=adiht_path]{adiht_path()}}.}
 
+\item{se.fit}{\code{TRUE} or \code{FALSE}: whether to give standard errors. They are
+those of \code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()}}.}
+
 \item{...}{Must be empty.}
 }
 \value{
-A vector with an element for each row of \code{newdata}.
+A vector with an element for each row of \code{newdata}; or, with
+\code{se.fit}, a list of the vectors \code{fit} and \code{se.fit}.
 }
 \description{
 Predict new rows

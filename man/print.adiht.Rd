@@ -11,7 +11,7 @@
 
 \item{digits}{Whole number: the significant digits to show.}
 
-\item{max_terms}{Whole number: the most coefficients to show. Those with the
+\item{max_terms}{Whole number: the most slopes to show. Those with the
 largest effect for their column's spread are shown.}
 
 \item{...}{Ignored.}

@@ -47,26 +47,31 @@ Compressed as_compressed(SEXP x, int n, int p);
 /* A list of blocks, each list(x, y, weights, offset). */
 Rows as_rows(Context *ctx, SEXP blocks, int d, const double *centre);
 
-const Loss *as_loss(SEXP args);
+/* Positions from 1 to d. */
+Columns as_columns(Context *ctx, SEXP list, const char *name, int d);
+
+/* The list `args$loss`, which loss_arguments() makes in R. */
+Loss as_loss(SEXP args);
 
 /* The list that surrogate() makes in R. */
 Surrogate as_surrogate(Context *ctx, SEXP problem);
 
-/* Hess of a state whose journal is empty. */
-const double *state_hess(SEXP state, int d);
+/* Hess (0) or the meat (1) of a state whose journal is empty. */
+const double *state_matrix(SEXP state, int which, int d);
 
-SEXP adiht_state_new(SEXP d, SEXP record);
+SEXP adiht_state_new(SEXP d, SEXP contents, SEXP record);
 SEXP adiht_state_peek(SEXP state);
 SEXP adiht_state_trust(SEXP state, SEXP d);
 SEXP adiht_state_copy(SEXP state);
 SEXP adiht_state_commit(SEXP state, SEXP record, SEXP journal);
 SEXP adiht_state_settle(SEXP args);
-SEXP adiht_state_hess(SEXP state, SEXP d);
+SEXP adiht_state_block(SEXP args);
 
 SEXP adiht_engine(SEXP threads);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_score(SEXP args);
 
+SEXP adiht_neighbours(SEXP args);
 SEXP adiht_expand(SEXP args);
 SEXP adiht_retreat(SEXP args);
 SEXP adiht_algorithm1(SEXP args);

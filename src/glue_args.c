@@ -134,30 +134,35 @@ Rows as_rows(Context *ctx, SEXP blocks, int d, const double *centre) {
   return rows;
 }
 
-const Loss *as_loss(SEXP args) {
-  const Loss *const loss =
-      loss_named(CHAR(STRING_ELT(typed_element(args, "loss", STRSXP, 1), 0)));
-  if (loss == NULL) {
-    stop_damaged("loss");
+Columns as_columns(Context *ctx, SEXP list, const char *name, int d) {
+  SEXP positions = typed_element(list, name, INTSXP, ANY_LENGTH);
+  const int count = Rf_length(positions);
+  int *const index = NEW(ctx, int, count);
+  for (int k = 0; k < count; k++) {
+    const int position = INTEGER_ELT(positions, k);
+    if (position < 1 || position > d) {
+      stop_damaged(name);
+    }
+    index[k] = position - 1;
   }
-  return loss;
+  return (Columns){count, index};
 }
 
 Surrogate as_surrogate(Context *ctx, SEXP problem) {
   SEXP past = element(problem, "past");
   const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
-  return (Surrogate){.d = d,
-                     .n = number(problem, "n"),
-                     .loss = as_loss(problem),
-                     .rows = as_rows(ctx, element(problem, "rows"), d,
-                                     doubles(problem, "centre", d)),
-                     .past = {.d = d,
-                              .hess = state_hess(element(problem, "state"), d),
-                              .discount = number(past, "discount"),
-                              .inter = doubles(past, "inter", d),
-                              .origin = doubles(past, "origin", d),
-                              .constant = number(past, "constant")},
-                     .role =
-                         INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
-                     .scale = doubles(problem, "scale", d)};
+  return (Surrogate){
+      .d = d,
+      .n = number(problem, "n"),
+      .loss = as_loss(problem),
+      .rows = as_rows(ctx, element(problem, "rows"), d,
+                      doubles(problem, "centre", d)),
+      .past = {.d = d,
+               .hess = state_matrix(element(problem, "state"), 0, d),
+               .discount = number(past, "discount"),
+               .inter = doubles(past, "inter", d),
+               .origin = doubles(past, "origin", d),
+               .constant = number(past, "constant")},
+      .role = INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
+      .scale = doubles(problem, "scale", d)};
 }

@@ -66,30 +66,33 @@ static SEXP moments(Context *ctx, SEXP args) {
 
 SEXP adiht_moments(SEXP args) { return run(moments, args); }
 
-/* The linear predictor, deviance and residual of every row, under each column
- * of `beta`. */
+/* The linear predictor, deviance, residual and curvature of every row, under
+ * each column of `beta`. */
 static SEXP score(Context *ctx, SEXP args) {
   const int d = Rf_length(element(args, "centre"));
   const Rows rows =
       as_rows(ctx, element(args, "rows"), d, doubles(args, "centre", d));
-  const Loss *const loss = as_loss(args);
+  const Loss loss = as_loss(args);
   const int count = Rf_ncols(typed_element(args, "beta", REALSXP, ANY_LENGTH));
   const double *beta = doubles(args, "beta", column_at(count, d));
 
-  const char *names[] = {"eta", "deviance", "residual", ""};
+  const char *names[] = {"eta", "deviance", "residual", "curvature", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   double *eta = add_doubles(result, 0, rows.n, count);
   double *deviance = add_doubles(result, 1, rows.n, count);
   double *residual = add_doubles(result, 2, rows.n, count);
+  double *curvature = add_doubles(result, 3, rows.n, count);
+  RowLoss *const row = NEW(ctx, RowLoss, rows.n);
   const Scratch *const mark = ctx->top;
   for (int k = 0; k < count; k++, beta += d) {
     const double *const own =
         rows_predict(ctx, &rows, columns_nonzero(ctx, d, beta), beta);
+    loss_rows(&loss, rows.n, rows.y, own, row);
     for (int i = 0; i < rows.n; i++) {
-      const RowLoss row = loss->at(rows.y[i], own[i]);
       *eta++ = own[i];
-      *deviance++ = 2 * row.value;
-      *residual++ = -row.slope;
+      *deviance++ = 2 * row[i].value;
+      *residual++ = -row[i].slope;
+      *curvature++ = row[i].curvature;
     }
     scratch_release(ctx, mark);
   }

@@ -4,6 +4,7 @@
 #include "algorithm1.h"
 #include "glue.h"
 #include "lasso.h"
+#include "neighbours.h"
 #include "newton.h"
 #include "path.h"
 #include "search.h"
@@ -18,13 +19,12 @@ static SEXP result_with_beta(SEXP args, int d, const char **names) {
 
 static double *beta_of(SEXP result) { return REAL(VECTOR_ELT(result, 0)); }
 
-/* Fills in a solver's "deviance", and its "information": the total curvature,
- * which is Hess[0, 0]. */
+/* Fills in a solver's "deviance", and "information". */
 static void describe(Context *ctx, const Surrogate *f, SEXP result) {
   const Expansion at =
-      surrogate_expand(ctx, f, beta_of(result), columns_all(ctx, 1));
+      surrogate_expand(ctx, f, beta_of(result), columns_all(ctx, 0));
   SET_VECTOR_ELT(result, 1, Rf_ScalarReal(2 * at.value));
-  SET_VECTOR_ELT(result, 2, Rf_ScalarReal(at.diagonal[0]));
+  SET_VECTOR_ELT(result, 2, Rf_ScalarReal(at.information));
 }
 
 #define ESTIMATE "beta", "deviance", "information"
@@ -146,6 +146,26 @@ static SEXP size_solutions(Context *ctx, SEXP args) {
   return result;
 }
 
+/* For each of the 1-based `targets`, its neighbours outside the support. */
+static SEXP neighbours(Context *ctx, SEXP args) {
+  const Surrogate f = as_surrogate(ctx, args);
+  const Columns targets = as_columns(ctx, args, "targets", f.d);
+  const Criterion criterion = as_criterion(args);
+  Neighbourhood *const search =
+      neighbours_new(ctx, &f, doubles(args, "beta", f.d));
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, targets.count));
+  for (int t = 0; t < targets.count; t++) {
+    const Columns found = neighbours_of(search, &criterion, targets.index[t]);
+    double *const out = add_doubles(result, t, found.count, ANY_LENGTH);
+    for (int k = 0; k < found.count; k++) {
+      out[k] = found.index[k] + 1;
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP adiht_neighbours(SEXP args) { return run(neighbours, args); }
 SEXP adiht_expand(SEXP args) { return run(expand, args); }
 SEXP adiht_retreat(SEXP args) { return run(retreat, args); }
 SEXP adiht_algorithm1(SEXP args) { return run(literal, args); }

@@ -3,9 +3,10 @@
  * Its protected field is a list, which R serialises:
  *
  *   format   the format version
- *   hess     Hess; the only part that is changed in place
+ *   sums     a list of Hess and, for sandwich errors, the meat; the only part
+ *            that is changed in place
  *   record   all else, Inter included: an R list that is replaced whole
- *   journal  NULL, or what `hess` still owes to `record`
+ *   journal  NULL, or what `sums` still owes to `record`
  *   done     how much of the journal has been applied
  *
  * A commit swaps in a record and a journal, which cannot fail. The journal is
@@ -25,7 +26,7 @@
 #include "glue.h"
 
 enum { FORMAT_VERSION = 1 };
-enum { FORMAT, HESS, RECORD, JOURNAL, DONE, SLOTS };
+enum { FORMAT, SUMS, RECORD, JOURNAL, DONE, SLOTS };
 enum { NOT_BEGUN = -1 };
 
 static SEXP payload(SEXP state) {
@@ -37,12 +38,21 @@ static SEXP payload(SEXP state) {
   return list;
 }
 
-static double *hess_of(SEXP list, int d) {
-  SEXP hess = VECTOR_ELT(list, HESS);
-  if (d < 1 || TYPEOF(hess) != REALSXP || XLENGTH(hess) != column_at(d, d)) {
+static SEXP sums_of(SEXP state) {
+  SEXP sums = VECTOR_ELT(payload(state), SUMS);
+  if (TYPEOF(sums) != VECSXP || XLENGTH(sums) < 1 || XLENGTH(sums) > 2) {
     stop_damaged("hess");
   }
-  return REAL(hess);
+  return sums;
+}
+
+static double *matrix_of(SEXP state, int which, int d) {
+  SEXP sums = sums_of(state);
+  SEXP x = which < XLENGTH(sums) ? VECTOR_ELT(sums, which) : R_NilValue;
+  if (d < 1 || TYPEOF(x) != REALSXP || XLENGTH(x) != column_at(d, d)) {
+    stop_damaged("hess");
+  }
+  return REAL(x);
 }
 
 static int *done_of(SEXP list) {
@@ -54,11 +64,11 @@ static int *done_of(SEXP list) {
   return INTEGER(done);
 }
 
-const double *state_hess(SEXP state, int d) {
+const double *state_matrix(SEXP state, int which, int d) {
   if (VECTOR_ELT(payload(state), JOURNAL) != R_NilValue) {
     stop_damaged("journal");
   }
-  return hess_of(payload(state), d);
+  return matrix_of(state, which, d);
 }
 
 /* Uninitialised. Huge pages, where offered, spare the address cache when Hess
@@ -82,35 +92,40 @@ static SEXP mark_checked(SEXP state) {
   return state;
 }
 
-static SEXP make_state(R_xlen_t length, SEXP record) {
-  const char *names[] = {"format", "hess", "record", "journal", "done", ""};
+/* `contents` has, for each matrix, the values to copy or NULL for zeros. */
+static SEXP make_state(int d, SEXP contents, SEXP record) {
+  const char *names[] = {"format", "sums", "record", "journal", "done", ""};
   SEXP list = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(list, FORMAT, Rf_ScalarInteger(FORMAT_VERSION));
-  SET_VECTOR_ELT(list, HESS, allocate_hess(length));
   SET_VECTOR_ELT(list, RECORD, record);
   SET_VECTOR_ELT(list, DONE, Rf_ScalarInteger(NOT_BEGUN));
+  SEXP sums =
+      SET_VECTOR_ELT(list, SUMS, Rf_allocVector(VECSXP, XLENGTH(contents)));
+  const size_t bytes = sizeof(double) * (size_t)column_at(d, d);
+  for (R_xlen_t k = 0; k < XLENGTH(contents); k++) {
+    SEXP from = VECTOR_ELT(contents, k);
+    double *const to =
+        REAL(SET_VECTOR_ELT(sums, k, allocate_hess(column_at(d, d))));
+    if (from == R_NilValue) {
+      memset(to, 0, bytes);
+    } else if (TYPEOF(from) == REALSXP && XLENGTH(from) == column_at(d, d)) {
+      memcpy(to, REAL_RO(from), bytes);
+    } else {
+      stop_damaged("hess");
+    }
+  }
   SEXP state = R_MakeExternalPtr(NULL, R_NilValue, list);
   UNPROTECT(1);
   return mark_checked(state);
 }
 
-SEXP adiht_state_new(SEXP d, SEXP record) {
-  const int size = Rf_asInteger(d);
-  SEXP state = PROTECT(make_state(column_at(size, size), record));
-  memset(hess_of(payload(state), size), 0,
-         sizeof(double) * (size_t)column_at(size, size));
-  UNPROTECT(1);
-  return state;
+SEXP adiht_state_new(SEXP d, SEXP contents, SEXP record) {
+  return make_state(Rf_asInteger(d), contents, record);
 }
 
 SEXP adiht_state_copy(SEXP state) {
-  SEXP hess = VECTOR_ELT(payload(state), HESS);
-  SEXP copy =
-      PROTECT(make_state(XLENGTH(hess), VECTOR_ELT(payload(state), RECORD)));
-  memcpy(REAL(VECTOR_ELT(payload(copy), HESS)), REAL_RO(hess),
-         sizeof(double) * (size_t)XLENGTH(hess));
-  UNPROTECT(1);
-  return copy;
+  SEXP record = VECTOR_ELT(payload(state), RECORD);
+  return make_state(Rf_length(element(record, "beta")), sums_of(state), record);
 }
 
 /* All but Hess, by name, so that a state of any format can be told apart. */
@@ -128,13 +143,15 @@ SEXP adiht_state_peek(SEXP state) {
   return out;
 }
 
-/* Checks a restored Hess. */
+/* Checks restored sums. */
 SEXP adiht_state_trust(SEXP state, SEXP d) {
   const int size = Rf_asInteger(d);
-  const double *const hess = hess_of(payload(state), size);
-  for (ptrdiff_t k = 0; k < column_at(size, size); k++) {
-    if (!isfinite(hess[k])) {
-      stop_damaged("hess");
+  for (int which = 0; which < XLENGTH(sums_of(state)); which++) {
+    const double *const x = matrix_of(state, which, size);
+    for (ptrdiff_t k = 0; k < column_at(size, size); k++) {
+      if (!isfinite(x[k])) {
+        stop_damaged("hess");
+      }
     }
   }
   return mark_checked(state);
@@ -148,48 +165,80 @@ SEXP adiht_state_commit(SEXP state, SEXP record, SEXP journal) {
   return R_NilValue;
 }
 
+/* What one matrix owes: a `discount`, a `weight` for each row, and perhaps a
+ * `whole` matrix from a whole-batch loss. */
+typedef struct {
+  double *matrix;
+  double discount;
+  const double *weight, *whole;
+} Debt;
+
+static Debt as_debt(SEXP state, SEXP journal, int which, int d, int n) {
+  SEXP debt = VECTOR_ELT(
+      typed_element(journal, "debts", VECSXP, XLENGTH(sums_of(state))), which);
+  return (Debt){matrix_of(state, which, d), number(debt, "discount"),
+                doubles(debt, "weight", n),
+                element(debt, "whole") == R_NilValue
+                    ? NULL
+                    : doubles(debt, "whole", column_at(d, d))};
+}
+
 static SEXP settle(Context *ctx, SEXP args) {
-  SEXP list = payload(element(args, "state"));
-  SEXP journal = VECTOR_ELT(list, JOURNAL);
+  SEXP state = element(args, "state");
+  SEXP journal = VECTOR_ELT(payload(state), JOURNAL);
   const int d = Rf_length(element(journal, "centre"));
-  double *const hess = hess_of(list, d);
-  int *const done = done_of(list);
+  int *const done = done_of(payload(state));
   const Rows rows =
       as_rows(ctx, element(journal, "rows"), d, doubles(journal, "centre", d));
-  const double *const curvature = doubles(journal, "curvature", rows.n);
   const double *const shift = doubles(journal, "shift", d);
-  const double discount = number(journal, "discount");
   const bool interruptible = flag(journal, "interruptible");
   const Columns all = columns_all(ctx, d);
-
-  if (*done == NOT_BEGUN) {
-    hess_discount(ctx, d, hess, discount);
-    hess_recentre(d, hess, shift);
-    *done = 0;
+  const int count = Rf_length(sums_of(state));
+  Debt *const debts = NEW(ctx, Debt, count);
+  for (int which = 0; which < count; which++) {
+    debts[which] = as_debt(state, journal, which, d, rows.n);
   }
-  while (*done < rows.n) {
+
+  for (int which = 0; *done == NOT_BEGUN && which < count; which++) {
+    const Debt debt = debts[which];
+    hess_discount(ctx, d, debt.matrix, debt.discount);
+    hess_recentre(d, debt.matrix, shift);
+    if (debt.whole) {
+      hess_add(d, debt.matrix, all, debt.whole);
+    }
+  }
+  /* `done` counts through the rows once for each matrix. */
+  for (*done = max_int(*done, 0); *done < count * rows.n;) {
     if (interruptible) {
       ctx->poll();
     }
-    *done = rows_gram_chunk(ctx, &rows, *done, all, curvature, hess);
+    const Debt debt = debts[*done / rows.n];
+    const int from = *done % rows.n;
+    *done +=
+        rows_gram_chunk(ctx, &rows, from, all, debt.weight, debt.matrix) - from;
   }
-  SET_VECTOR_ELT(list, JOURNAL, R_NilValue);
+  SET_VECTOR_ELT(payload(state), JOURNAL, R_NilValue);
   return R_NilValue;
 }
 
 SEXP adiht_state_settle(SEXP args) { return run(settle, args); }
 
-/* A symmetric copy. */
-SEXP adiht_state_hess(SEXP state, SEXP d) {
-  const int size = Rf_asInteger(d);
+/* A copy of one matrix, on some columns and the same rows. */
+static SEXP block(Context *ctx, SEXP args) {
+  const int d = (int)number(args, "d");
   const Summary stored = {
-      .d = size, .hess = state_hess(state, size), .discount = 1};
-  SEXP copy = Rf_allocMatrix(REALSXP, size, size);
-  double *const out = REAL(copy);
-  for (int j = 0; j < size; j++) {
-    for (int i = 0; i < size; i++) {
-      out[column_at(j, size) + i] = summary_hess(&stored, i, j);
+      .d = d,
+      .hess = state_matrix(element(args, "state"), flag(args, "meat"), d),
+      .discount = number(args, "discount")};
+  const Columns columns = as_columns(ctx, args, "columns", d);
+  SEXP copy = Rf_allocMatrix(REALSXP, columns.count, columns.count);
+  double *out = REAL(copy);
+  for (int j = 0; j < columns.count; j++) {
+    for (int i = 0; i < columns.count; i++) {
+      *out++ = summary_hess(&stored, columns.index[i], columns.index[j]);
     }
   }
   return copy;
 }
+
+SEXP adiht_state_block(SEXP args) { return run(block, args); }

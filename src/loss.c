@@ -3,13 +3,15 @@
 #include <math.h>
 #include <string.h>
 
-static RowLoss gaussian_loss(double y, double eta) {
+static RowLoss gaussian_loss(const Loss *loss, double y, double eta) {
+  (void)loss;
   const double residual = eta - y;
   return (RowLoss){residual * residual / 2, residual, 1};
 }
 
 /* Written so that neither tail cancels. */
-static RowLoss binomial_loss(double y, double eta) {
+static RowLoss binomial_loss(const Loss *loss, double y, double eta) {
+  (void)loss;
   const double odds = exp(-fabs(eta));
   const double likelier = 1 / (1 + odds);
   const double rarer = odds * likelier;
@@ -23,7 +25,8 @@ static RowLoss binomial_loss(double y, double eta) {
 }
 
 /* Written so that large counts do not cancel. */
-static RowLoss poisson_loss(double y, double eta) {
+static RowLoss poisson_loss(const Loss *loss, double y, double eta) {
+  (void)loss;
   const double mu = exp(eta);
   if (y == 0) {
     return (RowLoss){mu, mu, mu};
@@ -32,14 +35,69 @@ static RowLoss poisson_loss(double y, double eta) {
   return (RowLoss){y * (expm1(excess) - excess), mu - y, mu};
 }
 
-const Loss *loss_named(const char *name) {
-  static const Loss losses[] = {{"gaussian", gaussian_loss, true},
-                                {"binomial", binomial_loss, false},
-                                {"poisson", poisson_loss, false}};
+/* Huber's loss, with its curvature falling from 1 to 0 along a straight line
+ * around `width`, where the original jumps. */
+static RowLoss huber_loss(const Loss *loss, double y, double eta) {
+  const double ramp = 0.5 * loss->width;
+  const double size = fabs(eta - y);
+  const double inner = fmin(size, loss->width - ramp / 2);
+  const double along = fmin(size - inner, ramp);
+  const double share = along / ramp;
+  const double slope = inner + along * (1 - share / 2);
+  const double value = inner * inner / 2 +
+                       along * (inner + along * (0.5 - share / 6)) +
+                       slope * (size - inner - along);
+  return (RowLoss){value, copysign(slope, eta - y), 1 - share};
+}
+
+/* max(u, 0), averaged over normal noise with standard deviation `width`. */
+static RowLoss smooth_kink(double u, double width) {
+  const double root_half = 0.7071067811865476;
+  const double normal_peak = 0.3989422804014327;
+  const double z = u / width;
+  const double below = erfc(-z * root_half) / 2;
+  const double density = normal_peak * exp(-z * z / 2);
+  return (RowLoss){u * below + width * density, below, density / width};
+}
+
+static RowLoss quantile_loss(const Loss *loss, double y, double eta) {
+  const RowLoss kink = smooth_kink(eta - y, loss->width);
+  return (RowLoss){kink.value - loss->tau * (eta - y), kink.slope - loss->tau,
+                   kink.curvature};
+}
+
+/* y is 0 or 1, or the share of ones. */
+static RowLoss hinge_loss(const Loss *loss, double y, double eta) {
+  const RowLoss one = smooth_kink(1 - eta, loss->width);
+  const RowLoss zero = smooth_kink(1 + eta, loss->width);
+  return (RowLoss){y * one.value + (1 - y) * zero.value,
+                   (1 - y) * zero.slope - y * one.slope,
+                   y * one.curvature + (1 - y) * zero.curvature};
+}
+
+Loss loss_named(const char *name) {
+  static const struct {
+    const char *name;
+    RowLoss (*row)(const Loss *, double, double);
+  } losses[] = {{"gaussian", gaussian_loss}, {"binomial", binomial_loss},
+                {"poisson", poisson_loss},   {"huber", huber_loss},
+                {"quantile", quantile_loss}, {"hinge", hinge_loss}};
+  Loss loss = {0};
   for (size_t k = 0; k < sizeof losses / sizeof *losses; k++) {
     if (strcmp(name, losses[k].name) == 0) {
-      return &losses[k];
+      loss.row = losses[k].row;
     }
   }
-  return NULL;
+  loss.quadratic = loss.row == gaussian_loss;
+  return loss;
+}
+
+void loss_rows(const Loss *loss, int n, const double *y, const double *eta,
+               RowLoss *out) {
+  if (loss->rows && n > 0) {
+    loss->rows(loss->data, n, y, eta, out);
+  }
+  for (int i = 0; loss->row && i < n; i++) {
+    out[i] = loss->row(loss, y[i], eta[i]);
+  }
 }

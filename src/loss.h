@@ -1,21 +1,38 @@
-/* The loss of one row as a function of its linear predictor: the paper's
- * g(eta) - y eta, less its least value. That is half the row's deviance. */
+/* Losses. Most are a sum over rows of a function of the linear predictor: for
+ * a GLM, the paper's g(eta) - y eta less its least value, which is half the
+ * row's deviance. */
 #ifndef ADIHT_LOSS_H
 #define ADIHT_LOSS_H
 
 #include <stdbool.h>
 
 typedef struct {
-  double value, slope, curvature;
+  double value, slope, curvature; /* curvature >= 0 */
 } RowLoss;
 
-typedef struct {
-  const char *name;
-  RowLoss (*at)(double y, double eta);
-  bool quadratic; /* its expansion is exact anywhere */
-} Loss;
+typedef struct Loss Loss;
 
-/* NULL for an unknown name. */
-const Loss *loss_named(const char *name);
+struct Loss {
+  bool quadratic; /* its expansion is exact anywhere */
+  double width;   /* of Huber's quadratic part, or of the smoothing */
+  double tau;     /* the quantile */
+
+  /* Exactly one of these three is set. The last two are the caller's, and may
+   * leave as a context's `poll` does. */
+  RowLoss (*row)(const Loss *loss, double y, double eta);
+  void (*rows)(void *data, int n, const double *y, const double *eta,
+               RowLoss *out);
+  /* The loss of all rows in hand, as the paper's f_b(beta). If `gradient` is
+   * not NULL, it is filled, and so is the d by d `hessian`. */
+  double (*whole)(void *data, int d, const double *beta, double *gradient,
+                  double *hessian);
+  void *data;
+};
+
+/* A loss that is written in C; its `row` is NULL for an unknown name. */
+Loss loss_named(const char *name);
+
+void loss_rows(const Loss *loss, int n, const double *y, const double *eta,
+               RowLoss *out);
 
 #endif

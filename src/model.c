@@ -12,6 +12,8 @@ Model model_new(Context *ctx, const Surrogate *f, const double *beta,
   const Model model = {.f = f,
                        .columns = columns,
                        .value = at.value,
+                       .information = at.information,
+                       .whole = at.whole,
                        .beta = NEW(ctx, double, columns.count),
                        .gradient = at.gradient,
                        .diagonal = at.diagonal,
@@ -43,6 +45,9 @@ void model_fetch(Context *ctx, Model *model, int count, const int *positions) {
   }
   const Surrogate *const f = model->f;
   summary_cross(ctx, &f->past, model->columns, targets, out);
+  if (model->whole.hess) {
+    summary_cross(ctx, &model->whole, model->columns, targets, out);
+  }
   rows_cross(ctx, &f->rows, model->columns, targets, model->curvature, out);
   for (int k = 0; k < m; k++) {
     const double own = 1 / scale_at(model, k);
@@ -64,9 +69,11 @@ double *model_hessian(Context *ctx, const Model *model) {
   }
   for (int j = 0; j < m; j++) {
     for (int i = j; i < m; i++) {
+      const int row = columns.index[i];
+      const int column = columns.index[j];
       const double entry =
-          hessian[column_at(j, m) + i] +
-          summary_hess(&f->past, columns.index[i], columns.index[j]);
+          hessian[column_at(j, m) + i] + summary_hess(&f->past, row, column) +
+          (model->whole.hess ? summary_hess(&model->whole, row, column) : 0);
       hessian[column_at(j, m) + i] = hessian[column_at(i, m) + j] =
           entry / (scale_at(model, i) * scale_at(model, j));
     }

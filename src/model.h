@@ -11,10 +11,11 @@
 typedef struct {
   const Surrogate *f;
   Columns columns; /* in ascending order, with the point's whole support */
-  double value;
+  double value, information;
   double *beta, *gradient, *diagonal;
   double **hessian; /* its columns; NULL until fetched */
   const double *curvature;
+  Summary whole;
 } Model;
 
 Model model_new(Context *ctx, const Surrogate *f, const double *beta,

@@ -88,7 +88,7 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
     model = model_new(ctx, f, beta, support);
   }
   const Refined result = {model.value, objective(&model, penalty),
-                          surrogate_information(f, model.curvature), finite};
+                          model.information, finite};
   scratch_release(ctx, mark);
   return result;
 }

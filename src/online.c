@@ -6,7 +6,9 @@ static double slope_at(const Context *ctx, Examples data, int i,
                        const double *theta) {
   const double eta =
       ctx->kernel->dot(data.p, data.x + column_at(i, data.p), theta);
-  return data.loss->at(data.y[i], eta).slope;
+  RowLoss row;
+  loss_rows(&data.loss, 1, data.y + i, &eta, &row);
+  return row.slope;
 }
 
 static double sign(double x) { return (x > 0) - (x < 0); }

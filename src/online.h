@@ -8,7 +8,7 @@
 typedef struct {
   int n, p;
   const double *x, *y; /* x is p by n: a row of the data in each column */
-  const Loss *loss;
+  Loss loss;
 } Examples;
 
 /* Stochastic gradient descent. Step t, counted from the start of the stream,

@@ -182,7 +182,7 @@ void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
               .refuted = NEW(ctx, bool, columns.count)};
   if (count_role(f, columns, ROLE_FREE) > 0) {
     s.value = refine(&s, beta);
-    if (!f->loss->quadratic || !start_cold(&s)) {
+    if (!f->loss.quadratic || !start_cold(&s)) {
       run_rounds(&s);
     }
   }

@@ -14,13 +14,13 @@ static int max_moves(const Tableau *t) {
 /* The model's deviance is trusted to set the dispersion only if it is exact. */
 static double unit(const Tableau *t, const Criterion *c) {
   const Model *const model = t->model;
-  return criterion_unit(c, model->f->loss->quadratic ? t->deviance
-                                                     : 2 * model->value);
+  return criterion_unit(c, model->f->loss.quadratic ? t->deviance
+                                                    : 2 * model->value);
 }
 
 static double criterion_at(const Tableau *t, const Criterion *c,
                            double deviance, int selected) {
-  const double misfit = t->model->f->loss->quadratic
+  const double misfit = t->model->f->loss.quadratic
                             ? criterion_misfit(c, deviance)
                             : deviance / unit(t, c);
   return misfit + criterion_price(c, t->kept, selected);

@@ -80,6 +80,15 @@ void hess_discount(const Context *ctx, int d, double *hess, double factor) {
   }
 }
 
+void hess_add(int d, double *hess, Columns places, const double *other) {
+  for (int j = 0; j < places.count; j++) {
+    for (int i = j; i < places.count; i++) {
+      hess[triangle_at(d, places.index[i], places.index[j])] +=
+          other[column_at(j, places.count) + i];
+    }
+  }
+}
+
 /* Column j of Z loses shift[j] times column 0. */
 void hess_recentre(int d, double *hess, const double *shift) {
   for (int j = 1; j < d; j++) {
@@ -88,8 +97,8 @@ void hess_recentre(int d, double *hess, const double *shift) {
     }
     const double before = hess[j];
     for (int i = 0; i < d; i++) {
-      const ptrdiff_t at = column_at(min_int(i, j), d) + max_int(i, j);
-      hess[at] -= shift[j] * (i == j ? before + hess[j] : hess[i]);
+      hess[triangle_at(d, i, j)] -=
+          shift[j] * (i == j ? before + hess[j] : hess[i]);
     }
   }
 }

@@ -17,8 +17,12 @@ typedef struct {
   double constant;
 } Summary;
 
+static inline ptrdiff_t triangle_at(int d, int i, int j) {
+  return column_at(min_int(i, j), d) + max_int(i, j);
+}
+
 static inline double summary_hess(const Summary *s, int i, int j) {
-  return s->discount * s->hess[column_at(min_int(i, j), s->d) + max_int(i, j)];
+  return s->discount * s->hess[triangle_at(s->d, i, j)];
 }
 
 double summary_value(Context *ctx, const Summary *s, const double *beta);
@@ -33,6 +37,10 @@ void summary_cross(const Context *ctx, const Summary *s, Columns columns,
 
 /* Multiplies `hess` by `factor`, in place. */
 void hess_discount(const Context *ctx, int d, double *hess, double factor);
+
+/* hess[places, places] += other, for a square `other` of which only the lower
+ * triangle is read. */
+void hess_add(int d, double *hess, Columns places, const double *other);
 
 /* Rewrites `hess`, in place, for centres that have moved by `shift`. */
 void hess_recentre(int d, double *hess, const double *shift);

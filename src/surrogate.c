@@ -8,15 +8,20 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
                         double *slope, double *curvature) {
   const Scratch *const mark = ctx->top;
   const Rows *const rows = &f->rows;
-  const double *const eta =
-      rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
+  RowLoss *const loss = scratch_raw(ctx, (size_t)rows->n, sizeof(RowLoss));
+  loss_rows(&f->loss, rows->n, rows->y,
+            rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta),
+            loss);
   double value = 0;
   for (int i = 0; i < rows->n; i++) {
-    const RowLoss loss = f->loss->at(rows->y[i], eta[i]);
-    value += rows->weights[i] * loss.value;
+    const double weight = rows->weights[i];
+    if (weight == 0) {
+      continue; /* a row left out may have no finite loss */
+    }
+    value += weight * loss[i].value;
     if (slope) {
-      slope[i] = rows->weights[i] * loss.slope;
-      curvature[i] = rows->weights[i] * loss.curvature;
+      slope[i] = weight * loss[i].slope;
+      curvature[i] = weight * loss[i].curvature;
     }
   }
   scratch_release(ctx, mark);
@@ -25,8 +30,29 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
 }
 
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta) {
-  return rows_loss(ctx, f, beta, NULL, NULL) +
-         summary_value(ctx, &f->past, beta);
+  const double own = f->loss.whole
+                         ? f->loss.whole(f->loss.data, f->d, beta, NULL, NULL)
+                         : rows_loss(ctx, f, beta, NULL, NULL);
+  return own + summary_value(ctx, &f->past, beta);
+}
+
+static void add_summary(Context *ctx, const Summary *s, const double *beta,
+                        Columns columns, Expansion *at) {
+  at->value += summary_value(ctx, s, beta);
+  at->information += summary_hess(s, 0, 0);
+  summary_gradient(ctx, s, beta, columns, at->gradient);
+  for (int k = 0; k < columns.count; k++) {
+    at->diagonal[k] += summary_hess(s, columns.index[k], columns.index[k]);
+  }
+}
+
+static Summary expand_whole(Context *ctx, const Surrogate *f,
+                            const double *beta) {
+  double *const gradient = NEW(ctx, double, f->d);
+  double *const hessian = NEW(ctx, double, column_at(f->d, f->d));
+  const double value =
+      f->loss.whole(f->loss.data, f->d, beta, gradient, hessian);
+  return (Summary){f->d, hessian, 1, gradient, beta, value};
 }
 
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
@@ -34,24 +60,20 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   Expansion at = {.gradient = NEW(ctx, double, columns.count),
                   .diagonal = NEW(ctx, double, columns.count),
                   .curvature = NEW(ctx, double, f->rows.n)};
-  double *const slope = NEW(ctx, double, f->rows.n);
-  at.value = rows_loss(ctx, f, beta, slope, at.curvature) +
-             summary_value(ctx, &f->past, beta);
-  for (int k = 0; k < columns.count; k++) {
-    at.diagonal[k] = summary_hess(&f->past, columns.index[k], columns.index[k]);
+  add_summary(ctx, &f->past, beta, columns, &at);
+  if (f->loss.whole) {
+    at.whole = expand_whole(ctx, f, beta);
+    add_summary(ctx, &at.whole, beta, columns, &at);
+    return at;
   }
-  summary_gradient(ctx, &f->past, beta, columns, at.gradient);
+  double *const slope = NEW(ctx, double, f->rows.n);
+  at.value += rows_loss(ctx, f, beta, slope, at.curvature);
   rows_sums(ctx, &f->rows, columns, slope, at.curvature, at.gradient,
             at.diagonal);
-  return at;
-}
-
-double surrogate_information(const Surrogate *f, const double *curvature) {
-  double total = summary_hess(&f->past, 0, 0);
   for (int i = 0; i < f->rows.n; i++) {
-    total += curvature[i];
+    at.information += at.curvature[i];
   }
-  return total;
+  return at;
 }
 
 Columns surrogate_columns(Context *ctx, const Surrogate *f) {

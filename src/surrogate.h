@@ -16,8 +16,8 @@ typedef enum {
 typedef struct {
   int d;
   double n; /* rows behind it, in hand or released */
-  const Loss *loss;
-  Rows rows;
+  Loss loss;
+  Rows rows; /* none if the loss is of the whole batch */
   Summary past;
   const int *role;     /* a Role for each column */
   const double *scale; /* each column's spread; positive unless it is idle */
@@ -26,8 +26,10 @@ typedef struct {
 /* The surrogate and its derivatives at one point, on some of the columns. */
 typedef struct {
   double value;
+  double information;          /* the total curvature: Hess[0, 0] */
   double *gradient, *diagonal; /* one for each column asked for */
   double *curvature;           /* weight * g''(eta), one for each row */
+  Summary whole; /* has the Hessian of a whole-batch loss, or a NULL one */
 } Expansion;
 
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
@@ -36,12 +38,9 @@ double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
                            Columns columns);
 
-/* The total curvature, Hess[0, 0], given that of each row in hand. */
-double surrogate_information(const Surrogate *f, const double *curvature);
-
 /* Whether the surrogate equals its expansion at any point. */
 static inline bool surrogate_is_quadratic(const Surrogate *f) {
-  return f->loss->quadratic || f->rows.n == 0;
+  return f->loss.quadratic || (f->rows.n == 0 && !f->loss.whole);
 }
 
 /* The columns that are not idle. */

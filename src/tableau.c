@@ -1,6 +1,7 @@
 #include "tableau.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A free column cannot enter if the support leaves less than this share. */
 static const double COLLINEAR = 1e-9;
@@ -70,9 +71,7 @@ static double *swept_column(Tableau *t, int j) {
   }
   const double *const hessian = t->model->hessian[j];
   double *const column = t->swept[j];
-  for (int i = 0; i < width(t); i++) {
-    column[i] = hessian[i];
-  }
+  memcpy(column, hessian, sizeof(double) * (size_t)width(t));
   for (int k = 0; k < size(t); k++) {
     const int c = t->member[k];
     t->ctx->kernel->axpy(width(t), -hessian[c], t->swept[c], 0, column);
@@ -249,6 +248,11 @@ void tableau_apply(Tableau *t, Move move) {
   if (move.out != NO_COLUMN) {
     toggle(t, move.out);
   }
+}
+
+void tableau_aim(Tableau *t, int j) {
+  memcpy(t->solution, swept_column(t, j), sizeof(double) * (size_t)width(t));
+  t->deviance = t->pivot[j];
 }
 
 void tableau_restore(Tableau *t, const bool *inside) {

@@ -50,6 +50,10 @@ double tableau_cover(const Tableau *t, int c);
 
 void tableau_apply(Tableau *t, Move move);
 
+/* Turns to another problem on the same Hessian: the regression of column j,
+ * which is not a member, on the others. */
+void tableau_aim(Tableau *t, int j);
+
 /* Makes the support equal to `inside`, which was this tableau's once. */
 void tableau_restore(Tableau *t, const bool *inside);
 

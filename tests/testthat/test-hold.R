@@ -33,3 +33,13 @@ test_that("holding rows removes the bias of early expansions", {
   expect_lt(gap(NULL), 0.005)
   expect_gt(gap(0), 10 * gap(NULL))
 })
+
+test_that("rows released between scans are still expanded at a good point", {
+  set.seed(4)
+  data <- simulate(1500, 20, "binomial", beta = c(2, -2, 2))
+  expected <- oracle(data, 1:3)$coefficients
+  for (size in c(7, 10, 13)) {
+    fit <- stream(data, size, control = adiht_control(hold = 1000))
+    expect_lt(max(abs(coef(fit)[1:4] - expected)), 0.02)
+  }
+})

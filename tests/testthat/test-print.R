@@ -9,6 +9,6 @@ test_that("a wide fit prints a few lines", {
   fit <- stream(simulate(400, 200), keep = 1:200)
   lines <- capture.output(print(fit))
   expect_lt(length(lines), 20)
-  expect_match(lines, "and 181 more", all = FALSE)
+  expect_match(lines, "and 180 more", all = FALSE)
   expect_match(lines, " x1 ", all = FALSE)
 })

@@ -92,15 +92,16 @@ tamper <- function(fit, edit) {
 test_that("a newer or damaged state is refused", {
   fit <- adiht(cbind(a = c(1, -1, 2, -2)), 1:4, control = adiht_control(hold = 0))
   expect_equal(coef(tamper(fit, identity)), coef(fit))
-  # The payload opens: pointer, list of 5, integer of 1, the format, then Hess.
+  # The payload opens: pointer, list of 5, integer of 1, the format, and
+  # then a list with Hess.
   at <- function(lines) which(lines == "22")[1] + 5
   refused <- function(edit, words) {
     expect_error(coef(tamper(fit, edit)), words, class = "adiht_error_state")
   }
   refused(function(l) replace(l, at(l), "99"), "version 99, by a newer")
   refused(function(l) replace(l, at(l), "NA"), "`format`")
-  refused(function(l) replace(l, at(l) + 3, "NaN"), "`hess`")
-  refused(function(l) replace(l, at(l) + 2, "3")[-(at(l) + 3)], "`hess`")
+  refused(function(l) replace(l, at(l) + 5, "NaN"), "`hess`")
+  refused(function(l) replace(l, at(l) + 4, "3")[-(at(l) + 5)], "`hess`")
   refused(function(l) sub("^origin$", "orange", l), "`past`")
   refused(function(l) sub("^gaussian$", "goussian", l), "`record`")
   for (state in list(NULL, 1, methods::new("externalptr"))) {

@@ -1,0 +1,79 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' Tidy a fit, as broom does
+#'
+#' @param x An [adiht()] fit.
+#' @param conf.int `TRUE` or `FALSE`: whether to add intervals.
+#' @param conf.level Number between 0 and 1.
+#' @param type String: the kind of inference, as in [confint.adiht()].
+#' @param newdata Rows to predict, as in [predict.adiht()]. The fit keeps no
+#'   data, so it is required.
+#' @param type.predict String: `type` in [predict.adiht()].
+#' @param se_fit `TRUE` or `FALSE`: whether to add standard errors.
+#' @param ... For `augment()`, passed to [predict.adiht()]. Otherwise ignored.
+#' @returns A data frame. `tidy()` has a row for each coefficient in the
+#'   support, and `glance()` one row. `augment()` is `newdata` with the columns
+#'   `.fitted` and perhaps `.se.fit`; a sparse matrix is left out.
+#' @examples
+#' fit <- adiht(mpg ~ ., mtcars)
+#' tidy(fit, conf.int = TRUE)
+#' glance(fit)
+#' augment(fit, mtcars[1:3, ], se_fit = TRUE)
+#' @export
+# nolint start: object_name_linter.
+tidy.adiht <- function(x, conf.int = FALSE, conf.level = 0.95,
+                       type = c("selected", "debiased", "sequential"), ...) {
+  type <- check_choice(type, "type", c("selected", "debiased", "sequential"))
+  record <- read_record(x)
+  table <- infer(x, all_names(record)[support_of(record)], type, NULL)
+  tests <- test_table(table)
+  colnames(tests) <- c("estimate", "std.error", "statistic", "p.value")
+  if (check_flag(conf.int, "conf.int")) {
+    limits <- limits_of(table, record, conf.level, type)
+    tests <- cbind(tests, conf.low = limits[, 1], conf.high = limits[, 2])
+  }
+  data.frame(term = names(table$estimate), tests, row.names = NULL)
+}
+
+#' @rdname tidy.adiht
+#' @export
+glance.adiht <- function(x, ...) {
+  record <- read_record(x)
+  likelihood <- logLik.adiht(x)
+  size <- model_size(record$beta)
+  data.frame(
+    nobs = record$nobs, batches = record$batches, size = size,
+    lambda = record$choice$lambda, deviance = deviance.adiht(x),
+    df.residual = record$nobs - size - record$intercept,
+    logLik = c(likelihood), AIC = stats::AIC(likelihood),
+    BIC = stats::BIC(likelihood)
+  )
+}
+
+#' @rdname tidy.adiht
+#' @export
+augment.adiht <- function(x, newdata, type.predict = c("link", "response"),
+                          se_fit = FALSE, ...) {
+  type <- if (missing(type.predict)) "link" else type.predict
+  found <- predict.adiht(x, newdata, type, se.fit = se_fit, ...)
+  added <- if (se_fit) {
+    data.frame(.fitted = unname(found$fit), .se.fit = unname(found$se.fit))
+  } else {
+    data.frame(.fitted = unname(found))
+  }
+  if (is.data.frame(newdata) || is.matrix(newdata)) {
+    return(cbind(as.data.frame(newdata), added))
+  }
+  added
+}
+# nolint end
