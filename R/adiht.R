@@ -9,9 +9,15 @@
 #' @section Formulas:
 #' A formula means what it does in [glm()]: factors, interactions, `offset()`
 #' and `.` all work, also with thousands of columns. The first batch fixes how
-#' all are read: its factors' levels, used or not, its contrasts, and the basis
-#' of terms such as `poly()` and `scale()`. A term that depends on the rest of
-#' its batch, such as `I(x - mean(x))`, is refused.
+#' all are read: each factor's baseline and contrasts, and the basis of terms
+#' such as `poly()` and `scale()`. A term that depends on the rest of its batch,
+#' such as `I(x - mean(x))`, is refused.
+#'
+#' Later batches may order a factor's levels differently, lack some, or bring new
+#' ones. A new level goes last, and the fit is the same as if it had been declared
+#' there at the start. That needs treatment contrasts, so an ordered factor must
+#' declare its levels. A factor with a level for nearly every one of 100 rows or
+#' more is refused as an identifier.
 #'
 #' `weights` and `offset` are looked up in `data` first. If they use only its
 #' columns, later batches and [predict.adiht()] supply them in the same way.
@@ -91,7 +97,6 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
   }
   settings <- check_settings(family, intercept, tune, penalty, control)
   x <- as_design(x, NULL, 1)
-  check_memory(ncol(x), settings, 1)
   columns <- complete_names(colnames(x), ncol(x))
   design <- list(names = colnames(x))
   record <- new_record(settings, design, columns, check_keep(keep, columns))
@@ -119,6 +124,7 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
 #' @param input Input, for `as_batch()`.
 #' @noRd
 start_fit <- function(record, input) {
+  record <- choose_storage(record)
   fit <- new_fit(record)
   learn(fit, record, input)
   fit

@@ -103,7 +103,7 @@ residual_scale <- function(record, room) {
   response <- response_moments(record$moments)
   least <- 1e-9 * sqrt(response$variance[1]) + 1e-14 * abs(response$mean[1]) +
     1e-140
-  scale <- max(stats::median(size), record$noise$scale, least)
+  scale <- max(stats::median(size), record$noise$scale, least, na.rm = TRUE)
   for (step in 1:100) {
     last <- scale
     clipped <- past[["clipped"]] + sum(w * pmin(size, clip * scale)^2)

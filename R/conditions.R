@@ -16,9 +16,20 @@
 #' * `adiht_error_memory`: the summaries would pass `max_memory`, or memory ran
 #'   out.
 #' * `adiht_error_state`: a saved fit is damaged, or comes from a later version.
+#' * `adiht_error_file`: a file that cannot be read, parsed or written.
+#' * `adiht_error_empty`: a source with no complete rows.
+#' * `adiht_error_checkpoint`: a checkpoint of another source or model.
+#' * `adiht_error_merge`: fits that cannot be added.
+#' * `adiht_error_shard`: shards that failed.
+#' * `adiht_error_working_set`: a request that needs the full Hess.
 #'
-#' Warnings have the class `adiht_warning`. `adiht_warning_stream` says that
-#' the rows do not arrive in random order: see [adiht-defaults].
+#' Warnings have the class `adiht_warning`, and one of these:
+#'
+#' * `adiht_warning_stream`: the rows do not arrive in random order.
+#' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
+#' * `adiht_warning_working_set`: the support has filled the working set.
+#'
+#' Messages have the class `adiht_message`.
 #'
 #' @examples
 #' fit <- adiht(mpg ~ wt + hp, mtcars)
@@ -30,7 +41,7 @@
 NULL
 
 #' Make a classed condition
-#' @param type String, `"error"` or `"warning"`.
+#' @param type String, `"error"`, `"warning"` or `"message"`.
 #' @param kind String, the end of the narrowest class.
 #' @param message String.
 #' @param hints Character vector, a line each.
@@ -59,6 +70,14 @@ abort <- function(kind, ..., hint = NULL) {
 #' @noRd
 warn <- function(kind, ..., hint = NULL) {
   warning(new_condition("warning", kind, paste0(...), hint))
+}
+
+#' Give a classed message
+#' @param kind String, the end of the narrowest class.
+#' @param ... Atomic scalars, pasted into the message.
+#' @noRd
+inform <- function(kind, ...) {
+  message(new_condition("message", kind, paste0(..., "\n"), NULL))
 }
 
 #' Raise an error about the data

@@ -8,19 +8,27 @@
 #' @param hold `NULL` or a whole number: the most rows that may stay raw in the
 #'   fit between batches. `NULL` allows 5,000, and releases them as soon as the
 #'   estimate is good. With a number, none is released before that many have
-#'   arrived. `0` never keeps a row past its batch. A gaussian fit holds fewer
-#'   than 64 rows, and only to gather small batches. See [adiht-defaults].
+#'   arrived. `0` never keeps a row past its batch. A plain gaussian fit holds
+#'   fewer than 64 rows, only to gather small batches. See [adiht-defaults].
 #' @param forget Number above 0 and at most 1. Each batch multiplies the weight
 #'   of all earlier ones by `forget`, so the fit remembers about
 #'   `1 / (1 - forget)` batches.
 #' @param threads `NULL` or a whole number: the threads for adiht's own code.
 #'   `NULL` is two at most. A forked worker always uses one. A tuned BLAS
 #'   follows its own setting. The number of threads does not change the result.
+#' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess to
+#'   keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch costs
+#'   \eqn{n p k}. Choose several times the columns that you expect to select.
+#'   `NULL` keeps all if they fit in `max_memory`, and otherwise up to 200, with a
+#'   message. `Inf` insists on all. A working set cannot give [adiht_summaries()]
+#'   or intervals outside the support, or go with a `schedule` or a whole-batch
+#'   loss. See `vignette("method", package = "adiht")`.
 #' @param ... Must be empty. The arguments below must be named in full.
 #' @param kernel String: the code that adds a dense batch to Hess. See
 #'   [adiht_kernels()].
 #' @param max_memory Number: the most bytes that Hess may take. It takes
-#'   \eqn{8 (p + 1)^2}, so the default of 4 GB allows 22,359 columns.
+#'   \eqn{8 (p + 1)^2}, so the default of 4 GB allows all of it up to 22,359
+#'   columns.
 #' @param sandwich `TRUE` or `FALSE`: whether to keep a second matrix like Hess,
 #'   for the sandwich errors of [confint.adiht()]. It doubles the time and the
 #'   memory. Losses other than families always keep it.
@@ -33,7 +41,7 @@
 #' adiht(am ~ wt + hp, mtcars, family = binomial(), control = control)
 #' @export
 adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
-                          threads = NULL, ..., kernel = "auto",
+                          threads = NULL, working_set = NULL, ..., kernel = "auto",
                           max_memory = 4e9, sandwich = FALSE, trace = FALSE) {
   check_dots_empty(...)
   control <- list(
@@ -46,6 +54,11 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
       function(x) x > 0 && x <= 1
     ),
     threads = if (!is.null(threads)) check_count(threads, "threads", 1),
+    working_set = if (!is.null(working_set) && !identical(working_set, Inf)) {
+      check_count(working_set, "working_set", 1)
+    } else {
+      working_set
+    },
     kernel = check_kernel(kernel),
     max_memory = check_number(
       max_memory, "max_memory", "a positive number of bytes", function(x) x > 0
@@ -71,23 +84,4 @@ reconcile_schedule <- function(control) {
   }
   control$hold <- 0
   control
-}
-
-#' Refuse a Hess that would pass the memory limit
-#' @param p Number of columns.
-#' @param settings Settings, or a Record.
-#' @param where Number, the batch.
-#' @param hint String or `NULL`, to go first.
-#' @noRd
-check_memory <- function(p, settings, where, hint = NULL) {
-  control <- settings$control
-  bytes <- 8 * (p + 1)^2 * (1 + settings$meat)
-  if (bytes > control$max_memory) {
-    abort_data(
-      where, "memory", "has ", counted(p, "column"), ", whose Hess would take ",
-      format_bytes(bytes), ": more than the memory limit of ",
-      format_bytes(control$max_memory), ".",
-      hint = c(hint, "Raise `max_memory` in `adiht_control()`.")
-    )
-  }
 }

@@ -7,6 +7,9 @@
 # types      of the variables in its model frame
 # levels     of each factor, and its `contrasts`
 # labels     of the main effects, which give the columns their `order`
+# columns    their names, with the `terms_of` them and their `keys`
+# prototype  the model frame, with no rows
+# kept_terms names in `keep`, which cover the columns of new levels too
 # extras     expressions for the weights and the offset, if they are columns
 # na_action  function
 
@@ -37,31 +40,33 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
     variables <- all.vars(expr)
     if (length(variables) && all(variables %in% names(data))) expr
   })
-  environment(design$terms) <- lean_environment(
-    c(setdiff(all.names(design$terms), names(data)), called(design)), env
-  )
+  code <- c(list(attr(design$terms, "predvars")), design$extras)
+  environment(design$terms) <- lean_environment(c(
+    setdiff(all.names(design$terms), names(data)), unlist(lapply(code, called_in))
+  ), env)
   settings$intercept <- attr(design$terms, "intercept") == 1
 
   frame <- read_frame(data, design, design$terms, 1)
+  check_identifiers(frame, names(design$levels), 0, 1)
   check_width(design, settings, 1)
-  layout <- design_layout(design, frame)
-  design$order <- layout$order
-  check_memory(length(layout$columns), settings, 1)
+  design$prototype <- frame[0, seq_len(1 + length(design$types)), drop = FALSE]
+  attr(design$prototype, "terms") <- NULL
+  design <- lay_out(design, 1)
+  design$kept_terms <- if (is.character(keep)) keep
   record <- new_record(
-    settings, design, layout$columns,
-    check_keep(keep, layout$columns, layout$terms)
+    settings, design, design$columns,
+    check_keep(keep, design$columns, design$terms_of)
   )
   list(record = record, input = formula_input(data, record, extras, caller, 1))
 }
 
-#' The functions that a design's expressions call
-#' @param design Design.
+#' The names of the functions that an expression calls
+#' @param expr Language object.
 #' @noRd
-called <- function(design) {
-  heads <- function(expr) {
-    if (is.call(expr)) c(all.names(expr[[1]]), lapply(as.list(expr)[-1], heads))
+called_in <- function(expr) {
+  if (is.call(expr)) {
+    c(all.names(expr[[1]]), unlist(lapply(as.list(expr)[-1], called_in)))
   }
-  unlist(lapply(c(list(attr(design$terms, "predvars")), design$extras), heads))
 }
 
 #' The data, with any column that the formula finds in its environment
@@ -117,16 +122,6 @@ new_design <- function(formula, data, env, intercept) {
   )
 }
 
-#' The contrasts that [glm()] would give each factor
-#' @param predictors Data frame, the model frame without its response.
-#' @noRd
-first_contrasts <- function(predictors) {
-  coded <- vapply(predictors, variable_type, "") %in% c("categorical", "logical")
-  lapply(predictors[coded], function(x) {
-    attr(x, "contrasts") %||% getOption("contrasts")[[1 + is.ordered(x)]]
-  })
-}
-
 #' Refuse a term whose value in one row depends on the other rows
 #' @param terms Terms, with their frozen `predvars`.
 #' @param frame Data frame, the model frame.
@@ -172,24 +167,4 @@ check_na_action <- function(na_action) {
     abort_argument("na.action", "a function or its name", na_action)
   }
   lean_value(found, list())
-}
-
-#' Refuse, before building any of them, factors with too many columns
-#' @param design Design.
-#' @param settings Settings, or a Record.
-#' @param where Number, the batch.
-#' @noRd
-check_width <- function(design, settings, where) {
-  counts <- lengths(design$levels)
-  if (length(counts) == 0) {
-    return(invisible())
-  }
-  incidence <- attr(design$terms, "factors")[-1, , drop = FALSE]
-  incidence <- incidence[names(design$types) %in% names(counts), , drop = FALSE]
-  width <- sum(apply(incidence > 0, 2, function(used) prod(counts[used] - 1)))
-  widest <- which.max(counts)
-  check_memory(width + length(design$plain), settings, where, hint = paste0(
-    ticked(names(counts)[widest]), " has ", counted(counts[[widest]], "level"),
-    "."
-  ))
 }

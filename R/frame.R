@@ -6,7 +6,8 @@
 #' @param extras List of the expressions for `weights` and `offset`.
 #' @param caller Environment to evaluate `extras` in.
 #' @param where Number, the batch.
-#' @returns Input, for `as_batch()`.
+#' @returns Input, for `as_batch()`, with the number of rows `dropped`, and a
+#'   new `design` if the batch has new levels.
 #' @noRd
 formula_input <- function(data, record, extras, caller, where) {
   design <- record$design
@@ -16,8 +17,19 @@ formula_input <- function(data, record, extras, caller, where) {
   }
   frame <- read_frame(data, design, design$terms, where)
   frame <- add_extras(frame, data, design, extras, caller, where)
+  grown <- outgrown(frame, design)
+  if (length(grown)) {
+    check_identifiers(frame, grown, record$nobs + record$dropped, where)
+    design$levels[grown] <- lapply(frame[grown], levels)
+    check_width(design, record, where)
+    design <- with_levels(design, design$levels[grown], where)
+    check_memory(length(design$columns), record, where)
+  }
   frame <- apply_na_action(frame, design$na_action, where)
-  frame_input(frame, design, design$terms, where)
+  c(
+    frame_input(frame, design, design$terms, where),
+    list(dropped = nrow(data) - nrow(frame), design = if (length(grown)) design)
+  )
 }
 
 #' Read the rows to predict; those with a missing value are dropped
@@ -37,7 +49,21 @@ formula_newdata <- function(data, record, extras, caller) {
   frame <- read_frame(data, design, terms, "newdata")
   frame <- add_extras(frame, data, design, extras, caller, "newdata")
   frame <- apply_na_action(frame, stats::na.omit, "newdata")
-  c(frame_input(frame, design, terms, "newdata"), list(names = row.names(data)))
+  grown <- outgrown(frame, design)
+  if (length(grown)) {
+    unseen <- Map(setdiff, lapply(frame[grown], levels), design$levels[grown])
+    design <- with_levels(design, lapply(frame[grown], levels), "newdata")
+    warn(
+      "level", "`newdata` has levels that the fit has not seen: ",
+      ticked(unseen[[1]]), " of ", ticked(grown[1]), ".",
+      hint = "They have no effect, like the baseline."
+    )
+  }
+  input <- frame_input(frame, design, terms, "newdata")
+  if (length(grown)) {
+    input$x <- input$x[, match(record$design$keys, design$keys), drop = FALSE]
+  }
+  c(input, list(names = row.names(data)))
 }
 
 #' An Input with no rows, on which bases such as splines cannot be evaluated
@@ -146,7 +172,7 @@ variable_type <- function(x) {
 conform <- function(x, name, design, where) {
   type <- design$types[[name]]
   if (type == "categorical" && is.atomic(x)) {
-    return(known_levels(x, name, design$levels[[name]], where))
+    return(extend_levels(x, design$levels[[name]]))
   }
   if (is.logical(x) && all(is.na(x))) {
     return(if (type == "logical") x else x + 0)
@@ -167,26 +193,6 @@ abort_type <- function(x, name, type, where) {
     where, "column", "has a column ", ticked(name), " that is ",
     variable_type(x), ", where the model needs one that is ", type, "."
   )
-}
-
-#' Code a variable by known levels
-#' @param x Atomic vector.
-#' @param name String, its name.
-#' @param levels Character vector.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-known_levels <- function(x, name, levels, where) {
-  labels <- as.character(x)
-  codes <- match(labels, levels)
-  new <- which(is.na(codes) & !is.na(labels))
-  if (length(new)) {
-    abort_data(
-      where, "column", "has the new level ", ticked(labels[new[1]]), " in row ",
-      new[1], " of ", ticked(name), ".",
-      hint = "Declare all of a factor's levels in the first batch."
-    )
-  }
-  structure(codes, levels = levels, class = "factor")
 }
 
 #' Bind the plain numeric columns
@@ -254,47 +260,6 @@ apply_na_action <- function(frame, na_action, where) {
       ", and `na.action` refuses it: ", conditionMessage(e)
     )
   })
-}
-
-#' The model matrix of the variables that are not plain, with no intercept
-#' @param frame Frame.
-#' @param design Design.
-#' @param terms Its terms, with or without the response.
-#' @param where Number, the batch; or string, the argument.
-#' @returns List of the matrix `x`, and the label of each column's term.
-#' @noRd
-coded_matrix <- function(frame, design, terms, where) {
-  attr(frame, "terms") <- terms
-  if (attr(terms, "response") == 1) {
-    frame[[1]] <- numeric(nrow(frame)) # it needs no contrasts
-  }
-  for (name in names(which(lengths(design$levels) < 2))) {
-    abort_data(
-      where, "column", "has only one level of ", ticked(name), ".",
-      hint = "Declare all of a factor's levels in the first batch."
-    )
-  }
-  contrasts <- if (length(design$contrasts)) design$contrasts
-  x <- evaluating(where, stats::model.matrix(terms, frame, contrasts))
-  term <- attr(x, "assign")
-  list(x = x[, term > 0, drop = FALSE], terms = labels(terms)[term])
-}
-
-#' The names, terms and order of a design's columns, as [glm()] has them
-#' @param design Design.
-#' @param frame Frame.
-#' @noRd
-design_layout <- function(design, frame) {
-  coded <- coded_matrix(frame[0, , drop = FALSE], design, design$terms, 1)
-  plain <- backticked(design$plain)
-  main <- labels(design$terms)[attr(design$terms, "order") == 1]
-  labels <- c(plain, ifelse(coded$terms %in% main, coded$terms, NA))
-  order <- order(match(labels, design$labels))
-  columns <- c(plain, colnames(coded$x))[order]
-  list(
-    columns = complete_names(columns, length(columns)),
-    terms = c(design$plain, coded$terms)[order], order = order
-  )
 }
 
 #' Turn a frame into an Input

@@ -49,7 +49,7 @@ hold_block <- function(held, block, join) {
 #' @noRd
 blocks_to_release <- function(record) {
   sizes <- block_sizes(record$held)
-  bound <- record$control$hold %||% default_hold
+  bound <- record$control$hold %||% default_bound(record)
   if (good_to_expand(record)) {
     gathered <- sum(sizes) >= gather_rows || sum(sizes) > bound
     return(if (gathered) length(sizes) else 0)
@@ -62,6 +62,31 @@ blocks_to_release <- function(record) {
   which(cumsum(sizes) >= due)[1]
 }
 
+#' The most rows to hold by default: with a working set, at most 400 MB of them
+#' @param record Record with some held rows.
+#' @noRd
+default_bound <- function(record) {
+  if (is.null(record$working)) {
+    return(default_hold)
+  }
+  bytes <- vapply(record$held, function(block) {
+    if (isS4(block$x)) 12 * length(block$x@x) else 8 * length(block$x)
+  }, 0)
+  min(default_hold, 4e8 * held_rows(record$held) / sum(bytes, 1))
+}
+
+#' Whether released rows lose nothing, wherever they are expanded
+#' @param record Record.
+#' @noRd
+expansion_is_exact <- function(record) {
+  family_of(record)$quadratic && !record$meat && is.null(record$working)
+}
+
+#' Whether a shard still relies on its pilot's estimate
+#' @param record Record.
+#' @noRd
+is_guided <- function(record) isTRUE(record$nobs < record$guide$rows)
+
 #' Whether the estimate is close enough to the truth to expand rows at it
 #'
 #' The variance of a row's linear predictor is about the model's size over the
@@ -71,7 +96,7 @@ blocks_to_release <- function(record) {
 #' @noRd
 good_to_expand <- function(record) {
   family <- family_of(record)
-  if (family$quadratic && !record$meat) {
+  if (expansion_is_exact(record) || !is.null(record$guide)) {
     return(TRUE)
   }
   if (record$nobs <= (record$control$hold %||% 0)) {
@@ -87,34 +112,4 @@ good_to_expand <- function(record) {
   }
   unit <- chi_square_unit(criterion, record$deviance)
   !family$separable || doubt * unit < 0.04 * record$information
-}
-
-#' Where to expand the rows that are released
-#'
-#' Rows that must go before the estimate is good, or that are most of the stream
-#' so far, are expanded at a fit with half the threshold and a ridge. A true
-#' column that is left out there costs far more than a false one that is let in.
-#' @param record Record, with its estimate.
-#' @param state External pointer.
-#' @noRd
-expansion_point <- function(record, state) {
-  own_is_best <- if (record$choice$penalty == "lasso") {
-    record$tune == "prediction" || family_of(record)$quadratic
-  } else {
-    backlog <- record$updates > 1 && 2 * held_rows(record$held) > record$nobs
-    !is.null(record$control$schedule) || family_of(record)$quadratic ||
-      (good_to_expand(record) && !backlog)
-  }
-  if (own_is_best || record$moments$free == 0 || one_class(record)) {
-    return(record$beta)
-  }
-  f <- surrogate(record, state)
-  f$criterion <- record_criterion(record)
-  f$criterion$threshold <- f$criterion$threshold / 2
-  # The last expansion point has the extra columns of the last such search.
-  start <- ifelse(record$beta == 0, record$past$origin, record$beta)
-  start <- resume(f, start, record$beta)$beta
-  search <- record$unsearched == 0 || held_rows(record$held) >= gather_rows
-  routine <- if (search) C_search else C_refine
-  solve_with(routine, f, start, ridge = 10 * f$weak_ridge)$beta
 }

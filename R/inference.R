@@ -27,7 +27,7 @@
 #' @param object An [adiht()] fit.
 #' @param parm A character or numeric vector: names, or positions in
 #'   [coef.adiht()]. If missing, `confint()` takes all coefficients, or the
-#'   support for `"selected"`, and `vcov()` takes the support.
+#'   support for `"selected"` or a working set, and `vcov()` takes the support.
 #' @param level Number between 0 and 1.
 #' @param type String, as above.
 #' @param sandwich `NULL`, `TRUE` or `FALSE`: whether to use sandwich (HC0)
@@ -147,7 +147,8 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   if (record$nobs == 0) {
     abort("argument", "The fit has seen no rows, so it has no standard errors.")
   }
-  everything <- if (type == "selected") support_of(record) else reported(record)
+  wide <- type != "selected" && is.null(record$working)
+  everything <- if (wide) reported(record) else support_of(record)
   targets <- if (is.null(parm)) everything else check_parm(parm, record)
   names <- all_names(record)[targets]
   view <- inference_view(fit, record, targets, type)
@@ -174,8 +175,12 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
 #'   columns, its surrogate `f`, and the `gradient` at the estimate.
 #' @noRd
 inference_view <- function(fit, record, targets, type) {
-  if (type == "selected" && !has_loss(record, "batch")) {
-    columns <- union(1, support_of(record))
+  columns <- if (type == "selected") union(1, support_of(record))
+  if (type != "selected" && !all(targets %in% support_of(record))) {
+    check_full_storage(record, "An interval outside the support")
+  }
+  columns <- columns %||% sort(record$working$members)
+  if (length(columns) && !has_loss(record, "batch")) {
     fit <- narrow(record, fit$state, columns)
     targets <- match(targets, columns)
   }
@@ -184,7 +189,7 @@ inference_view <- function(fit, record, targets, type) {
   f <- surrogate(record, fit$state)
   list(
     record = record, state = fit$state, targets = targets, f = f,
-    gradient = solve_with(C_expand, f, record$beta)$gradient
+    gradient = expand(f, record$beta)$gradient
   )
 }
 

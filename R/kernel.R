@@ -59,3 +59,6 @@ engine <- function(control) {
   }
   list(kernel = kernel, threads = control$threads %||% 0)
 }
+
+# For calls that do no arithmetic.
+no_engine <- list(kernel = "portable", threads = 1)

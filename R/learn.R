@@ -6,18 +6,25 @@
 #' @param input Input, for `as_batch()`.
 #' @noRd
 learn <- function(fit, record, input) {
+  before <- record
+  state <- fit$state
+  if (!is.null(input$design)) {
+    wider <- widen(record, state, input$design)
+    record <- wider$record
+    state <- wider$state
+  }
   record$batches <- record$batches + 1
+  record$dropped <- record$dropped + (input$dropped %||% 0)
   batch <- as_batch(input, record, record$batches)
   record["classes"] <- list(batch$classes)
   record$has_offset <- record$has_offset || batch$has_offset
   if (batch$n == 0) {
-    commit(fit, list(record = note_history(record, 0, NA)))
+    commit(fit, list(record = note_history(record, 0, NA), state = state))
     return(invisible(fit))
   }
 
   record <- check_custom_loss(record, batch$block)
   loss <- NA
-  alarm <- record$monitor$alarm
   if (record$nobs > 0) {
     ahead <- score_rows(record, list(batch$block), record$beta)
     loss <- sum(batch$block$weights * ahead$deviance) / sum(batch$block$weights)
@@ -26,15 +33,45 @@ learn <- function(fit, record, input) {
   }
   # An estimate that predicted the batch well is a safe start for it.
   safe <- isTRUE(loss * record$moments$weight < 10 * record$deviance)
-  record <- estimate(admit(record, batch), fit$state, safe)
-  change <- release(record, fit$state, blocks_to_release(record))
+  change <- conclude(admit(record, batch), state, safe)
   change$record <- note_history(change$record, batch$n, loss)
   commit(fit, change)
-
-  if (record$monitor$alarm != alarm) {
-    warn_stream(record$monitor)
-  }
+  warn_if_new(before, change$record)
   invisible(fit)
+}
+
+#' Estimate, and release the rows that need not stay
+#' @param record Record that has admitted a batch.
+#' @param state External pointer, which is not changed.
+#' @param safe Flag: whether the last estimate is known to be a good start.
+#' @returns Change, for `commit()`.
+#' @noRd
+conclude <- function(record, state, safe) {
+  change <- if (is.null(record$working)) {
+    list(record = estimate(record, state, safe), state = state)
+  } else {
+    estimate_in_working_set(record, state, safe)
+  }
+  record <- change$record
+  count <- blocks_to_release(record)
+  if (count > 0) {
+    point <- expansion_point(record, change$state)
+    change[c("record", "journal")] <-
+      fold(record, change$state, count, column_centres(record), point)
+  }
+  change
+}
+
+#' Give the warnings that an update has brought
+#' @param before,after Records.
+#' @noRd
+warn_if_new <- function(before, after) {
+  if (after$monitor$alarm != before$monitor$alarm) {
+    warn_stream(after$monitor)
+  }
+  if (isTRUE(after$working$full) && !before$working$full) {
+    warn_working_set(after)
+  }
 }
 
 #' Count a batch in, and hold its rows

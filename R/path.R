@@ -13,7 +13,7 @@
 #' @param fit An [adiht()] fit.
 #' @param max_size `NULL` or a whole number: the largest size. `NULL` is twice
 #'   the fit's size, plus ten. The path ends earlier if the columns that remain
-#'   depend on those in the model.
+#'   depend on those in the model, or lie outside the working set.
 #' @returns A data frame with a row for each model:
 #'   * `size`: the number of non-zero coefficients, the intercept aside.
 #'   * `deviance`: its deviance on all rows so far.
@@ -25,10 +25,11 @@
 #' coef(fit, size = 1)
 #' @export
 adiht_path <- function(fit, max_size = NULL) {
-  record <- read_record(fit)
+  view <- path_view(read_record(fit), fit$state)
+  record <- view$record
   own <- model_size(record$beta)
   max_size <- check_count(max_size %||% (2 * own + 10), "max_size")
-  f <- path_surrogate(record, fit$state)
+  f <- surrogate(record, view$state)
   refit <- function(size) lapply(walk_to(f, record, size), refine, f = f)
   models <- c(
     rev(refit(0)), list(record[c("beta", "deviance")]),
@@ -47,15 +48,15 @@ adiht_path <- function(fit, max_size = NULL) {
   path[path$size <= max_size, ]
 }
 
-#' The surrogate for a path
+#' The columns that a path may use
 #' @param record Record.
 #' @param state External pointer.
 #' @noRd
-path_surrogate <- function(record, state) {
+path_view <- function(record, state) {
   if (record$nobs == 0) {
     abort("argument", "The fit has seen no rows, so it has no other sizes.")
   }
-  surrogate(record, state)
+  solver_view(record, state)
 }
 
 #' The models on the way from the estimate to another size
@@ -89,8 +90,9 @@ beta_at <- function(fit, record, size) {
   if (is.null(size) || check_count(size, "size") == model_size(record$beta)) {
     return(record$beta)
   }
-  f <- path_surrogate(record, fit$state)
-  models <- c(list(record$beta), walk_to(f, record, size))
+  view <- path_view(record, fit$state)
+  f <- surrogate(view$record, view$state)
+  models <- c(list(view$record$beta), walk_to(f, view$record, size))
   beta <- models[[length(models)]]
   if (model_size(beta) != size) {
     abort(
@@ -99,5 +101,5 @@ beta_at <- function(fit, record, size) {
       hint = "Kept columns always stay, and dependent columns cannot enter."
     )
   }
-  refine(f, beta)$beta
+  view$widen(refine(f, beta)$beta)
 }

@@ -25,24 +25,41 @@ launch <- function(fun, args, needs = list()) {
 #' @param jobs List of lists of arguments.
 #' @param needs List of the user's functions, whose globals must travel too.
 #' @param tick Function of the number of jobs done.
+#' @param keep_errors Flag: whether an error is a result like any other.
 #' @noRd
-map_on_plan <- function(fun, jobs, needs, tick) {
-  planned <- isNamespaceLoaded("future")
-  ahead <- if (planned) min(future::nbrOfWorkers(), length(jobs)) else 0
-  running <- results <- vector("list", length(jobs))
-  for (k in seq_len(length(jobs) + ahead)) {
-    done <- k - ahead
-    if (done > 0) {
-      results[[done]] <- if (planned) {
-        future::value(running[[done]])
-      } else {
-        do.call(fun, jobs[[done]], quote = TRUE)
-      }
-      tick(done)
-    }
-    if (planned && k <= length(jobs)) {
-      running[[k]] <- launch(fun, jobs[[k]], needs)
-    }
+map_on_plan <- function(fun, jobs, needs, tick = identity, keep_errors = FALSE) {
+  attempt <- function(code) {
+    if (keep_errors) tryCatch(code, error = identity) else code
   }
+  planned <- isNamespaceLoaded("future")
+  running <- results <- vector("list", length(jobs))
+  collect <- function(k) {
+    own <- running[[k]]
+    running[k] <<- list(NULL)
+    results[k] <<- list(
+      if (inherits(own, "error")) own else attempt(future::value(own))
+    )
+  }
+  for (k in seq_along(jobs)) {
+    if (planned) {
+      # This waits for a free worker.
+      running[[k]] <- attempt(launch(fun, jobs[[k]], needs))
+    } else {
+      results[k] <- list(attempt(do.call(fun, jobs[[k]], quote = TRUE)))
+    }
+    tick(if (planned) max(k - future::nbrOfWorkers(), 0) else k)
+  }
+  for (k in seq_along(jobs)[planned]) {
+    collect(k)
+  }
+  tick(length(jobs))
   results
+}
+
+#' Set the plan again, which replaces workers that have died
+#' @noRd
+restart_workers <- function() {
+  plan <- future::plan("list")
+  try(future::plan("sequential"), silent = TRUE)
+  try(future::plan(plan), silent = TRUE)
 }

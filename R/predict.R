@@ -41,7 +41,8 @@ user_coefficients <- function(record, beta = record$beta) {
 #' @param newdata For a fit from a matrix: a numeric matrix, a sparse matrix, or
 #'   a vector that is one row. Named columns are matched by name, and others
 #'   are ignored. For a fit from a formula: a data frame, in which a row with a
-#'   missing value is predicted as `NA`. The fit keeps no data, so `newdata` is
+#'   missing value is predicted as `NA`. A level that the fit has not seen has no
+#'   effect, like the baseline, and gives a warning. The fit keeps no data, so `newdata` is
 #'   required.
 #' @param type String. `"link"` gives the linear predictor, and `"response"`
 #'   the mean. `"class"`, for the binomial family, gives the likelier class: a

@@ -83,6 +83,12 @@ footnotes <- function(record) {
         "Holds ", counted(held, "raw row"), ", which saving would include."
       )
     },
+    if (record$dropped > 0) {
+      paste0("Dropped ", counted(record$dropped, "row"), " with missing values.")
+    },
+    if (!is.null(record$working)) {
+      paste0("Keeps a working set of ", counted(record$working$size, "column"), ".")
+    },
     if (record$control$forget < 1 && record$nobs > 0) {
       paste0(
         "Forgets at ", record$control$forget, " a batch: worth ",

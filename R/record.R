@@ -56,6 +56,7 @@ new_record <- function(settings, design, columns, keep) {
     batches = 0, # with the empty ones
     updates = 0, # without them
     nobs = 0,
+    dropped = 0, # rows with missing values
     exposure = c(0, 0), # sums over the rows of their discount, and its square
     moments = no_moments(length(columns)),
     centre = zeros,
@@ -70,6 +71,8 @@ new_record <- function(settings, design, columns, keep) {
     beta = zeros, deviance = 0, information = 0,
     choice = list(penalty = settings$penalties[1], lambda = NA, ridge = 0),
     tuner = NULL,
+    guide = NULL, # a pilot's estimate, uncentred, and its rows
+    working = NULL, # the working set, or NULL if all of Hess is kept
     monitor = new_monitor(),
     history = new_log(), snapshots = new_log(), trace = new_log()
   ))

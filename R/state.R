@@ -13,11 +13,12 @@ as_fit <- function(state) {
 
 #' A fit with this record
 #' @param record Record.
-#' @param matrices List of Hess, and perhaps the meat; `NULL` for zeros.
+#' @param sums List of Hess, and perhaps the meat: see src/glue_state.c. Each is
+#'   a matrix to copy, `NULL` for zeros, or a working set's list to share.
 #' @noRd
-new_fit <- function(record, matrices = vector("list", 1 + record$meat)) {
+new_fit <- function(record, sums = zero_sums(record)) {
   d <- length(record$beta)
-  as_fit(allocating(8 * d^2, .Call(C_state_new, d, matrices, record)))
+  as_fit(allocating(storage_bytes(d - 1, record), .Call(C_state_new, d, sums, record)))
 }
 
 #' Give R's failure to allocate our class
@@ -45,10 +46,12 @@ read_record <- function(fit) {
 
 #' Replace the record, and bring Hess into line with it
 #' @param fit A fit.
-#' @param change List of the new `record`, and the `journal` or `NULL`.
+#' @param change Change: list of the new `record`; the `journal` or `NULL`; and
+#'   the `state` whose sums to take over, or `NULL` for the fit's own.
 #' @noRd
 commit <- function(fit, change) {
-  .Call(C_state_commit, fit$state, change$record, change$journal)
+  source <- change$state %||% fit$state
+  .Call(C_state_commit, fit$state, source, change$record, change$journal)
   if (!is.null(change$journal)) {
     settle(fit, change$record)
   }
@@ -80,7 +83,10 @@ restore_state <- function(state, contents) {
     )
   }
   check_record(contents$record)
-  .Call(C_state_trust, state, length(contents$record$beta))
+  .Call(C_state_trust, list(
+    engine = no_engine, state = state, d = length(contents$record$beta),
+    members = contents$record$working$members
+  ))
 }
 
 #' Check that a record has the shape of a new one with the same columns
@@ -144,6 +150,7 @@ same_shape <- function(x, template) {
 #' c(nobs(snapshot), nobs(fit))
 #' @export
 adiht_copy <- function(fit) {
-  d <- length(read_record(fit)$beta)
-  as_fit(allocating(8 * d^2, .Call(C_state_copy, fit$state)))
+  record <- read_record(fit)
+  bytes <- storage_bytes(length(record$columns), record)
+  as_fit(allocating(bytes, .Call(C_state_copy, fit$state)))
 }

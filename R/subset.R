@@ -1,25 +1,5 @@
 # Views of a fit that cost little, or that have no raw rows.
 
-#' The matrices that a fit keeps: Hess, and perhaps the meat
-#' @param record Record.
-#' @returns List of the value of `meat` that names each, for `stored_block()`.
-#' @noRd
-stored_matrices <- function(record) as.list(c(FALSE, TRUE)[c(TRUE, record$meat)])
-
-#' A copy of Hess, or of the meat, on some columns of Z
-#' @param record Record.
-#' @param state External pointer.
-#' @param columns Integer vector.
-#' @param meat Flag.
-#' @noRd
-stored_block <- function(record, state, columns, meat = FALSE) {
-  .Call(C_state_block, list(
-    engine = engine(record$control), state = state, d = length(record$beta),
-    columns = as.integer(columns), meat = meat,
-    discount = record$past$discount^(1 + meat)
-  ))
-}
-
 #' A fit on only some columns of Z
 #' @param record Record.
 #' @param state External pointer.
@@ -27,14 +7,33 @@ stored_block <- function(record, state, columns, meat = FALSE) {
 #' @noRd
 narrow <- function(record, state, columns) {
   # The origin may lie outside the columns, and the estimate does not.
-  f <- surrogate(record, state, list())
-  at <- solve_with(C_expand, f, record$beta)
+  at <- expand(surrogate(record, state, list()), record$beta, columns)
   blocks <- lapply(stored_matrices(record), function(meat) {
     stored_block(record, state, columns, meat)
   })
-  record$past[c("inter", "origin", "constant", "discount")] <-
-    list(at$gradient, record$beta, at$value, 1)
-  new_fit(select_columns(record, columns), blocks)
+  record["working"] <- list(NULL)
+  small <- select_columns(record, columns)
+  small$past[c("inter", "origin", "constant", "discount")] <-
+    list(at$gradient, small$beta, at$value, 1)
+  new_fit(small, blocks)
+}
+
+#' What a solver can work on: all columns, or those of the working set
+#' @param record Record.
+#' @param state External pointer.
+#' @returns List of a `record` and a `state` with all of their Hess, and a
+#'   function to `widen` their coefficients to the original columns.
+#' @noRd
+solver_view <- function(record, state) {
+  if (is.null(record$working)) {
+    return(list(record = record, state = state, widen = identity))
+  }
+  columns <- sort(record$working$members)
+  small <- narrow(record, state, columns)
+  list(
+    record = read_record(small), state = small$state,
+    widen = function(beta) replace(numeric(length(record$beta)), columns, beta)
+  )
 }
 
 #' A record with other columns
@@ -43,12 +42,24 @@ narrow <- function(record, state, columns) {
 #'   for one that has been zero so far. The first is 1.
 #' @noRd
 select_columns <- function(record, from) {
-  pick <- function(x, from) {
-    x <- if (is.matrix(x)) x[from, , drop = FALSE] else x[from]
-    replace(x, is.na(x), FALSE)
-  }
   with_response <- c(from, length(record$beta) + 1:2)
-  record <- map_coefficients(record, function(beta) pick(beta, from))
+  tuner <- record$tuner
+  record <- map_coefficients(record, function(beta, columns = NULL) {
+    if (is.null(columns)) {
+      return(pick(beta, from))
+    }
+    if (is.null(record$working)) pick(beta, match(from, columns)) else beta
+  })
+  if (!is.null(record$working)) {
+    record$working$members <- match(record$working$members, from)
+  }
+  if (!is.null(tuner)) {
+    record$tuner$columns <-
+      if (is.null(record$working)) seq_along(from) else match(tuner$columns, from)
+  }
+  if (!is.null(record$guide)) {
+    record$guide$beta <- pick(record$guide$beta, from)
+  }
   record$columns <- record$columns[from[-1] - 1]
   record$keep <- pick(record$keep, from[-1] - 1)
   record$centre <- pick(record$centre, from)
@@ -64,6 +75,15 @@ select_columns <- function(record, from) {
     block
   })
   record
+}
+
+#' Some elements of a vector, or rows of a matrix, with zeros for `NA`
+#' @param x Vector or matrix.
+#' @param from Integer vector.
+#' @noRd
+pick <- function(x, from) {
+  x <- if (is.matrix(x)) x[from, , drop = FALSE] else x[from]
+  replace(x, is.na(x), FALSE)
 }
 
 #' A fit like this one, with its raw rows expanded at the estimate

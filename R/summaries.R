@@ -19,6 +19,7 @@
 #' @export
 adiht_summaries <- function(fit) {
   record <- read_record(fit)
+  check_full_storage(record, "`adiht_summaries()`")
   copy <- adiht_copy(fit)
   change <- fold(record, copy$state, length(record$held), 0 * record$centre)
   commit(copy, change)
@@ -28,20 +29,6 @@ adiht_summaries <- function(fit) {
   inter <- past$inter - drop(hess %*% past$origin)
   shown <- reported(record)
   list(hess = hess[shown, shown, drop = FALSE], inter = inter[shown])
-}
-
-#' Release the oldest blocks into the summaries
-#' @param record Record, with its estimate.
-#' @param state External pointer.
-#' @param count Number of blocks.
-#' @returns List of the new `record` and the `journal`, for `commit()`.
-#' @noRd
-release <- function(record, state, count) {
-  if (count == 0) {
-    return(list(record = record))
-  }
-  point <- expansion_point(record, state)
-  fold(record, state, count, column_centres(record), point)
 }
 
 #' Expand the oldest blocks, and move the centres
@@ -56,11 +43,11 @@ fold <- function(record, state, count, centre, point = record$beta) {
   going <- seq_along(record$held) <= count
   rows <- record$held[going]
   f <- surrogate(record, state, rows)
-  at <- solve_with(C_expand, f, point)
+  at <- expand(f, point)
   check_finite_sums(at$diagonal + at$gradient + at$value, record)
   journal <- list(
     rows = f$rows, debts = debts(record, rows, point, at$curvature),
-    centre = centre, shift = centre - record$centre,
+    members = record$working$members, centre = centre, shift = centre - record$centre,
     # An interrupted journal keeps its rows until the fit is next used.
     interruptible = !identical(record$control$hold, 0)
   )
@@ -121,26 +108,27 @@ recentre <- function(record, centre) {
   if (all(shift == 0)) {
     return(record)
   }
-  move <- function(beta) {
-    intercepts <- seq(1, length(beta), by = length(shift))
-    beta[intercepts] <- beta[intercepts] + colSums(shift * as.matrix(beta))
-    beta
-  }
   record$centre <- centre
   record$past$inter <- record$past$inter - shift * record$past$inter[1]
-  map_coefficients(record, move)
+  map_coefficients(record, function(beta, columns = seq_along(shift)) {
+    intercepts <- seq(1, length(beta), by = length(columns))
+    moved <- colSums(shift[columns] * as.matrix(beta))
+    replace(beta, intercepts, beta[intercepts] + moved)
+  })
 }
 
 #' Apply a function to all the coefficients in a record
 #' @param record Record.
-#' @param change Function of a vector, or of a matrix with a column a model.
+#' @param change Function of a vector, or of a matrix with a column for each
+#'   model; and, for the tuner's, of the columns of Z that they cover.
 #' @noRd
 map_coefficients <- function(record, change) {
   record$beta <- change(record$beta)
   record$past$origin <- change(record$past$origin)
-  if (!is.null(record$tuner)) {
-    record$tuner$candidates <- change(record$tuner$candidates)
-    record$tuner$solutions <- lapply(record$tuner$solutions, change)
+  tuner <- record$tuner
+  if (!is.null(tuner)) {
+    record$tuner$candidates <- change(tuner$candidates, tuner$columns)
+    record$tuner$solutions <- lapply(tuner$solutions, change, tuner$columns)
   }
   record
 }

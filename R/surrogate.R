@@ -10,7 +10,7 @@ surrogate <- function(record, state, rows = record$held) {
     engine = engine(record$control), state = state, loss = loss,
     n = record$exposure[1], rows = if (is.null(loss$whole)) rows else list(),
     past = record$past, centre = record$centre, scale = record$moments$scale,
-    role = record$moments$role,
+    role = record$moments$role, members = record$working$members,
     # It keeps every coefficient finite under separation.
     weak_ridge = if (family_of(record)$separable) 0.1 else 0
   )
@@ -24,6 +24,15 @@ surrogate <- function(record, state, rows = record$held) {
 #' @noRd
 solve_with <- function(routine, f, beta, ...) {
   .Call(routine, c(f, list(beta = beta, ...)))
+}
+
+#' The surrogate's value, its derivatives, and each row's curvature
+#' @param f Surrogate.
+#' @param beta Double vector.
+#' @param columns Integer vector, the columns of Z to differentiate in.
+#' @noRd
+expand <- function(f, beta, columns = seq_along(beta)) {
+  solve_with(C_expand, f, beta, columns = as.integer(columns))
 }
 
 #' The threshold on a squared z statistic

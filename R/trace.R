@@ -31,7 +31,9 @@ adiht_trace <- function(fit) {
     lambda = gather("lambda")
   )
   coefficients <- Matrix::sparseMatrix(
-    i = rep(seq_len(nrow(steps)), gather("nonzeros")), j = gather("column"),
+    i = rep(seq_len(nrow(steps)), gather("nonzeros")), 
+    j = match(unlist(lapply(batches, `[[`, "column")), all_names(record)),
+
     x = gather("value"), dims = c(nrow(steps), length(record$beta)),
     dimnames = list(NULL, all_names(record))
   )
@@ -52,7 +54,7 @@ traced_batch <- function(record, result) {
     iteration = seq_len(ncol(nonzero)) - 1,
     lambda = result$lambdas,
     nonzeros = colSums(nonzero),
-    column = row(nonzero)[nonzero],
+    column = all_names(record)[row(nonzero)[nonzero]],
     value = result$iterates[nonzero]
   )
 }

@@ -3,7 +3,8 @@
 #
 # A tuner has, for each rule, a column of `candidates`, a `loss` and a
 # `stand_in`; for each penalty, its latest exact solution; the `unit` of the losses; and the number
-# of rows by which the candidates are `stale`.
+# of rows by which the candidates are `stale`. Its coefficients cover some
+# `columns` of Z: all, or those of the working set.
 
 # Each chain runs from simple models to complex ones.
 all_rules <- rbind(
@@ -45,6 +46,10 @@ score_candidates <- function(record, block) {
 #' @param block Block.
 #' @noRd
 excess_loss <- function(tuner, record, block) {
+  if (length(tuner$columns) < length(record$beta)) {
+    block$x <- block$x[, tuner$columns[-1] - 1, drop = FALSE]
+    record$centre <- record$centre[tuner$columns]
+  }
   deviance <- score_rows(record, list(block), tuner$candidates)$deviance
   excess <- block$weights * (deviance - deviance[, 1])
   excess[is.na(excess)] <- 0
@@ -156,7 +161,7 @@ first_tuner <- function(record, f, start, rules) {
   solutions <- lapply(stats::setNames(nm = record$penalties), \(x) start$beta)
   tuner <- list(
     candidates = matrix(start$beta, length(start$beta), count),
-    loss = numeric(count), unit = 0, solutions = solutions,
+    columns = seq_along(start$beta), loss = numeric(count), unit = 0, solutions = solutions,
     stand_in = match(rules$chain, rules$chain)
   )
   rows <- seq_len(held_rows(f$rows))

@@ -22,10 +22,22 @@ large or too small to square.
 \item \code{adiht_error_memory}: the summaries would pass \code{max_memory}, or memory ran
 out.
 \item \code{adiht_error_state}: a saved fit is damaged, or comes from a later version.
+\item \code{adiht_error_file}: a file that cannot be read, parsed or written.
+\item \code{adiht_error_empty}: a source with no complete rows.
+\item \code{adiht_error_checkpoint}: a checkpoint of another source or model.
+\item \code{adiht_error_merge}: fits that cannot be added.
+\item \code{adiht_error_shard}: shards that failed.
+\item \code{adiht_error_working_set}: a request that needs the full Hess.
 }
 
-Warnings have the class \code{adiht_warning}. \code{adiht_warning_stream} says that
-the rows do not arrive in random order: see \link{adiht-defaults}.
+Warnings have the class \code{adiht_warning}, and one of these:
+\itemize{
+\item \code{adiht_warning_stream}: the rows do not arrive in random order.
+\item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
+\item \code{adiht_warning_working_set}: the support has filled the working set.
+}
+
+Messages have the class \code{adiht_message}.
 }
 \examples{
 fit <- adiht(mpg ~ wt + hp, mtcars)

@@ -96,9 +96,15 @@ to choose. It keeps summaries of size \eqn{p^2} in place of the rows.
 
 A formula means what it does in \code{\link[=glm]{glm()}}: factors, interactions, \code{offset()}
 and \code{.} all work, also with thousands of columns. The first batch fixes how
-all are read: its factors' levels, used or not, its contrasts, and the basis
-of terms such as \code{poly()} and \code{scale()}. A term that depends on the rest of
-its batch, such as \code{I(x - mean(x))}, is refused.
+all are read: each factor's baseline and contrasts, and the basis of terms
+such as \code{poly()} and \code{scale()}. A term that depends on the rest of its batch,
+such as \code{I(x - mean(x))}, is refused.
+
+Later batches may order a factor's levels differently, lack some, or bring new
+ones. A new level goes last, and the fit is the same as if it had been declared
+there at the start. That needs treatment contrasts, so an ordered factor must
+declare its levels. A factor with a level for nearly every one of 100 rows or
+more is refused as an identifier.
 
 \code{weights} and \code{offset} are looked up in \code{data} first. If they use only its
 columns, later batches and \code{\link[=predict.adiht]{predict.adiht()}} supply them in the same way.

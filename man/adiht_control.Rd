@@ -9,6 +9,7 @@ adiht_control(
   hold = NULL,
   forget = 1,
   threads = NULL,
+  working_set = NULL,
   ...,
   kernel = "auto",
   max_memory = 4e+09,
@@ -23,8 +24,8 @@ the paper's Algorithm 1 to the letter.}
 \item{hold}{\code{NULL} or a whole number: the most rows that may stay raw in the
 fit between batches. \code{NULL} allows 5,000, and releases them as soon as the
 estimate is good. With a number, none is released before that many have
-arrived. \code{0} never keeps a row past its batch. A gaussian fit holds fewer
-than 64 rows, and only to gather small batches. See \link{adiht-defaults}.}
+arrived. \code{0} never keeps a row past its batch. A plain gaussian fit holds
+fewer than 64 rows, only to gather small batches. See \link{adiht-defaults}.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about
@@ -34,13 +35,22 @@ of all earlier ones by \code{forget}, so the fit remembers about
 \code{NULL} is two at most. A forked worker always uses one. A tuned BLAS
 follows its own setting. The number of threads does not change the result.}
 
+\item{working_set}{\code{NULL}, a whole number or \code{Inf}: the most columns of Hess to
+keep. With \code{k} of them, memory is about \eqn{8 p k} bytes, and a batch costs
+\eqn{n p k}. Choose several times the columns that you expect to select.
+\code{NULL} keeps all if they fit in \code{max_memory}, and otherwise up to 200, with a
+message. \code{Inf} insists on all. A working set cannot give \code{\link[=adiht_summaries]{adiht_summaries()}}
+or intervals outside the support, or go with a \code{schedule} or a whole-batch
+loss. See \code{vignette("method", package = "adiht")}.}
+
 \item{...}{Must be empty. The arguments below must be named in full.}
 
 \item{kernel}{String: the code that adds a dense batch to Hess. See
 \code{\link[=adiht_kernels]{adiht_kernels()}}.}
 
 \item{max_memory}{Number: the most bytes that Hess may take. It takes
-\eqn{8 (p + 1)^2}, so the default of 4 GB allows 22,359 columns.}
+\eqn{8 (p + 1)^2}, so the default of 4 GB allows all of it up to 22,359
+columns.}
 
 \item{sandwich}{\code{TRUE} or \code{FALSE}: whether to keep a second matrix like Hess,
 for the sandwich errors of \code{\link[=confint.adiht]{confint.adiht()}}. It doubles the time and the

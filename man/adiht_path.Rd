@@ -11,7 +11,7 @@ adiht_path(fit, max_size = NULL)
 
 \item{max_size}{\code{NULL} or a whole number: the largest size. \code{NULL} is twice
 the fit's size, plus ten. The path ends earlier if the columns that remain
-depend on those in the model.}
+depend on those in the model, or lie outside the working set.}
 }
 \value{
 A data frame with a row for each model:

@@ -21,7 +21,7 @@
 
 \item{parm}{A character or numeric vector: names, or positions in
 \code{\link[=coef.adiht]{coef.adiht()}}. If missing, \code{confint()} takes all coefficients, or the
-support for \code{"selected"}, and \code{vcov()} takes the support.}
+support for \code{"selected"} or a working set, and \code{vcov()} takes the support.}
 
 \item{level}{Number between 0 and 1.}
 

@@ -6,7 +6,7 @@
 \alias{augment.adiht}
 \title{Tidy a fit, as broom does}
 \usage{
-tidy.adiht(
+\method{tidy}{adiht}(
   x,
   conf.int = FALSE,
   conf.level = 0.95,
@@ -14,15 +14,9 @@ tidy.adiht(
   ...
 )
 
-glance.adiht(x, ...)
+\method{glance}{adiht}(x, ...)
 
-augment.adiht(
-  x,
-  newdata,
-  type.predict = c("link", "response"),
-  se_fit = FALSE,
-  ...
-)
+\method{augment}{adiht}(x, newdata, type.predict = c("link", "response"), se_fit = FALSE, ...)
 }
 \arguments{
 \item{x}{An \code{\link[=adiht]{adiht()}} fit.}

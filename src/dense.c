@@ -1,4 +1,5 @@
 #include "block.h"
+#include "product.h"
 #include "threads.h"
 
 static void dense_predict(const Context *ctx, const Block *z, Columns columns,
@@ -55,9 +56,28 @@ static void cross_group(const Kernel *kernel, const Block *z, Columns columns,
   }
 }
 
+/* With many targets, it pays to pack the columns for the kernel's tiles. */
+static void cross_by_tiles(Context *ctx, const Block *z, Columns columns,
+                           Columns targets, const double *w,
+                           double *const *out) {
+  const Scratch *const mark = ctx->top;
+  double *const space =
+      scratch_raw(ctx, product_cross_space(ctx, targets.count), sizeof(double));
+  for (int from = 0; from < z->n; from += KERNEL_DEPTH) {
+    const Span span = {z, from, min_int(KERNEL_DEPTH, z->n - from)};
+    product_cross(ctx, span, columns, targets, w + from, space, out);
+    ctx->poll();
+  }
+  scratch_release(ctx, mark);
+}
+
 static void dense_cross(Context *ctx, const Block *z, Columns columns,
                         Columns targets, const double *w, double *const *out) {
-  enum { SLAB_ROWS = 1024 }; /* keeps a slab in cache */
+  enum { MANY = 40, SLAB_ROWS = 1024 /* keeps a slab in cache */ };
+  if (targets.count >= MANY) {
+    cross_by_tiles(ctx, z, columns, targets, w, out);
+    return;
+  }
   const Scratch *const mark = ctx->top;
   double *const weighted =
       NEW(ctx, double, column_at(targets.count, min_int(z->n, SLAB_ROWS)));

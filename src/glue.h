@@ -8,6 +8,7 @@
 #define STRICT_R_HEADERS
 #include <Rinternals.h>
 
+#include "store.h"
 #include "surrogate.h"
 
 enum { ANY_LENGTH = -1 };
@@ -30,6 +31,9 @@ double *add_doubles(SEXP list, int slot, int rows, int columns);
 
 /* The same, for a copy of `length` doubles. */
 double *add_copy(SEXP list, int slot, const double *from, int length);
+
+/* The same, for columns as positions from 1. */
+void add_columns(SEXP list, int slot, Columns columns);
 
 /* Calls `worker` with a context made from `args$engine`. */
 typedef SEXP (*Worker)(Context *ctx, SEXP args);
@@ -56,16 +60,31 @@ Loss as_loss(SEXP args);
 /* The list that surrogate() makes in R. */
 Surrogate as_surrogate(Context *ctx, SEXP problem);
 
-/* Hess (0) or the meat (1) of a state whose journal is empty. */
-const double *state_matrix(SEXP state, int which, int d);
+/* The parts of a state. */
+enum { NOT_BEGUN = -1 };
+SEXP state_sums(SEXP state);
+int state_count(SEXP state);
+SEXP state_journal(SEXP state);
+int *state_done(SEXP state);
+void state_close_journal(SEXP state);
+SEXP state_mark_checked(SEXP state);
+
+/* Hess (0) or the meat (1). A working set's members are `args$members`. */
+Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args,
+                  bool writing);
+
+/* The same of `args$state`, for reading; only its matrix is set. */
+Summary state_summary(Context *ctx, SEXP args, int which, int d);
 
 SEXP adiht_state_new(SEXP d, SEXP contents, SEXP record);
 SEXP adiht_state_peek(SEXP state);
-SEXP adiht_state_trust(SEXP state, SEXP d);
+SEXP adiht_state_trust(SEXP args);
 SEXP adiht_state_copy(SEXP state);
-SEXP adiht_state_commit(SEXP state, SEXP record, SEXP journal);
+SEXP adiht_state_commit(SEXP state, SEXP source, SEXP record, SEXP journal);
 SEXP adiht_state_settle(SEXP args);
 SEXP adiht_state_block(SEXP args);
+SEXP adiht_state_add(SEXP args);
+SEXP adiht_state_columns(SEXP state);
 
 SEXP adiht_engine(SEXP threads);
 SEXP adiht_moments(SEXP args);
@@ -81,6 +100,12 @@ SEXP adiht_lasso(SEXP args);
 SEXP adiht_lasso_path(SEXP args);
 SEXP adiht_threshold_path(SEXP args);
 SEXP adiht_size_path(SEXP args);
+
+SEXP adiht_screen(SEXP args);
+SEXP adiht_complete(SEXP args);
+
+SEXP adiht_split(SEXP args);
+SEXP adiht_flush(SEXP path);
 
 SEXP adiht_sgd(SEXP args);
 SEXP adiht_radar(SEXP args);

@@ -60,6 +60,13 @@ double *add_copy(SEXP list, int slot, const double *from, int length) {
   return copy;
 }
 
+void add_columns(SEXP list, int slot, Columns columns) {
+  SEXP x = SET_VECTOR_ELT(list, slot, Rf_allocVector(INTSXP, columns.count));
+  for (int k = 0; k < columns.count; k++) {
+    SET_INTEGER_ELT(x, k, columns.index[k] + 1);
+  }
+}
+
 static SEXP slot(SEXP x, const char *name, int type, R_xlen_t length) {
   return checked(Rf_getAttrib(x, Rf_install(name)), "x", type, length);
 }
@@ -151,18 +158,18 @@ Columns as_columns(Context *ctx, SEXP list, const char *name, int d) {
 Surrogate as_surrogate(Context *ctx, SEXP problem) {
   SEXP past = element(problem, "past");
   const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
-  return (Surrogate){
-      .d = d,
-      .n = number(problem, "n"),
-      .loss = as_loss(problem),
-      .rows = as_rows(ctx, element(problem, "rows"), d,
-                      doubles(problem, "centre", d)),
-      .past = {.d = d,
-               .hess = state_matrix(element(problem, "state"), 0, d),
-               .discount = number(past, "discount"),
-               .inter = doubles(past, "inter", d),
-               .origin = doubles(past, "origin", d),
-               .constant = number(past, "constant")},
-      .role = INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
-      .scale = doubles(problem, "scale", d)};
+  Summary summary = state_summary(ctx, problem, 0, d);
+  summary.discount = number(past, "discount");
+  summary.inter = doubles(past, "inter", d);
+  summary.origin = doubles(past, "origin", d);
+  summary.constant = number(past, "constant");
+  return (Surrogate){.d = d,
+                     .n = number(problem, "n"),
+                     .loss = as_loss(problem),
+                     .rows = as_rows(ctx, element(problem, "rows"), d,
+                                     doubles(problem, "centre", d)),
+                     .past = summary,
+                     .role =
+                         INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
+                     .scale = doubles(problem, "scale", d)};
 }

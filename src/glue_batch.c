@@ -26,8 +26,9 @@ static void measure(const Context *ctx, SEXP block, int d, Moments *all) {
                 some_of(*all, d + 1, 1));
 }
 
-/* The moments `past` with a block added, the scale and role that they give each
- * column, and the position of any that is too large or too small. */
+/* The moments `past` with a block or `other` moments added, the scale and role
+ * that they give each column, and the position of any that is too large or too
+ * small. */
 static SEXP moments(Context *ctx, SEXP args) {
   SEXP past = element(args, "past");
   SEXP keep = typed_element(args, "keep", LGLSXP, ANY_LENGTH);
@@ -39,7 +40,15 @@ static SEXP moments(Context *ctx, SEXP args) {
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   Moments all = {d + 2, 0, add_doubles(result, 1, d + 2, ANY_LENGTH),
                  add_doubles(result, 2, d + 2, ANY_LENGTH)};
-  measure(ctx, element(args, "block"), d, &all);
+  SEXP other = element(args, "other");
+  if (other == R_NilValue) {
+    measure(ctx, element(args, "block"), d, &all);
+  } else {
+    all =
+        (Moments){d + 2, number(other, "weight"),
+                  add_copy(result, 1, doubles(other, "mean", d + 2), d + 2),
+                  add_copy(result, 2, doubles(other, "squares", d + 2), d + 2)};
+  }
   moments_pool(&all, number(past, "weight"), past_mean, past_squares,
                number(args, "discount"));
 

@@ -37,12 +37,13 @@ static Criterion as_criterion(SEXP args) {
 
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
-  const Expansion at = surrogate_expand(ctx, &f, doubles(args, "beta", f.d),
-                                        columns_all(ctx, f.d));
+  const Columns columns = as_columns(ctx, args, "columns", f.d);
+  const Expansion at =
+      surrogate_expand(ctx, &f, doubles(args, "beta", f.d), columns);
   const char *names[] = {"gradient", "diagonal", "curvature", "value", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  add_copy(result, 0, at.gradient, f.d);
-  add_copy(result, 1, at.diagonal, f.d);
+  add_copy(result, 0, at.gradient, columns.count);
+  add_copy(result, 1, at.diagonal, columns.count);
   add_copy(result, 2, at.curvature, f.rows.n);
   add_copy(result, 3, &at.value, 1);
   UNPROTECT(1);
@@ -155,11 +156,7 @@ static SEXP neighbours(Context *ctx, SEXP args) {
       neighbours_new(ctx, &f, doubles(args, "beta", f.d));
   SEXP result = PROTECT(Rf_allocVector(VECSXP, targets.count));
   for (int t = 0; t < targets.count; t++) {
-    const Columns found = neighbours_of(search, &criterion, targets.index[t]);
-    double *const out = add_doubles(result, t, found.count, ANY_LENGTH);
-    for (int k = 0; k < found.count; k++) {
-      out[k] = found.index[k] + 1;
-    }
+    add_columns(result, t, neighbours_of(search, &criterion, targets.index[t]));
   }
   UNPROTECT(1);
   return result;

@@ -6,8 +6,9 @@
 #include <stddef.h>
 
 enum {
-  MAX_TILE = 24 * 8, /* the most elements in any kernel's tile */
-  DOTS = 4           /* `dots` multiplies DOTS columns by DOTS columns */
+  MAX_PANEL = 24, /* the most columns in any kernel's panel */
+  MAX_TILE = MAX_PANEL * 8,
+  DOTS = 4 /* `dots` multiplies DOTS columns by DOTS columns */
 };
 
 typedef struct {

@@ -13,7 +13,6 @@
 #include "threads.h"
 
 enum {
-  KERNEL_DEPTH = 256,
   BLAS_DEPTH = 512,
   PIECE = 128,
   BAND = 192,        /* columns; a multiple of every kernel's panel */
@@ -76,6 +75,12 @@ static void pack_panel(Span span, Columns columns, int first, int width,
   pack(span, own, root, PIECE, panel, width, 1);
 }
 
+/* Where column j begins among packed panels. */
+static const double *strip_at(const double *packed, int depth, int panel,
+                              int j) {
+  return packed + column_at(j - j % panel, depth) + j % panel;
+}
+
 /* Adds the tile whose corner is out[i, j]. A tile that crosses the diagonal
  * or the edge goes by way of a buffer. */
 static void add_tile(const Kernel *kernel, int depth, const double *packed,
@@ -83,8 +88,7 @@ static void add_tile(const Kernel *kernel, int depth, const double *packed,
   const int height = kernel->panel;
   const int width = kernel->tile_columns;
   const double *const a = packed + column_at(i, depth);
-  const double *const b =
-      packed + column_at(j - j % height, depth) + j % height;
+  const double *const b = strip_at(packed, depth, height, j);
   if (i >= j + width && i + height <= m) {
     kernel->tile(depth, a, b, out + column_at(j, m) + i, m);
     return;
@@ -143,4 +147,41 @@ void product_add(Context *ctx, Span span, Columns columns, const double *w,
     kernel_product(ctx, span, columns, root, out);
   }
   scratch_release(ctx, mark);
+}
+
+size_t product_cross_space(const Context *ctx, int targets) {
+  return (size_t)column_at(targets + ctx->kernel->panel, KERNEL_DEPTH);
+}
+
+/* Multiplies the panel that begins at `first` by all the packed targets. */
+static void cross_panel(const Kernel *kernel, Span span, Columns columns,
+                        int first, const double *w, int targets,
+                        const double *packed, double *const *out) {
+  const int height = kernel->panel;
+  const int present = min_int(height, columns.count - first);
+  _Alignas(64) double panel[MAX_PANEL * KERNEL_DEPTH];
+  pack_panel(span, columns, first, height, w, panel);
+  for (int t = 0; t < targets; t += kernel->tile_columns) {
+    double tile[MAX_TILE] = {0};
+    kernel->tile(span.n, panel, strip_at(packed, span.n, height, t), tile,
+                 height);
+    for (int j = 0; j < min_int(kernel->tile_columns, targets - t); j++) {
+      kernel->axpy(present, 1, tile + j * height, 0, out[t + j] + first);
+    }
+  }
+}
+
+void product_cross(const Context *ctx, Span span, Columns columns,
+                   Columns targets, const double *w, double *space,
+                   double *const *out) {
+  const int width = ctx->kernel->panel;
+  for (int first = 0; first < targets.count; first += width) {
+    pack_panel(span, targets, first, width, span.block->ones,
+               space + column_at(first, span.n));
+  }
+  OMP(omp parallel for schedule(dynamic, 16) num_threads(ctx->threads))
+  for (int first = 0; first < columns.count; first += width) {
+    cross_panel(ctx->kernel, span, columns, first, w, targets.count, space,
+                out);
+  }
 }

@@ -1,4 +1,4 @@
-/* The symmetric product of dense rows, which dominates an update. */
+/* The products of dense rows that dominate an update. */
 #ifndef ADIHT_PRODUCT_H
 #define ADIHT_PRODUCT_H
 
@@ -11,6 +11,8 @@ typedef struct {
   int from, n;
 } Span;
 
+enum { KERNEL_DEPTH = 256 }; /* the most rows that a kernel takes at once */
+
 /* The most rows that one product should take. */
 int product_depth(const Context *ctx, int columns);
 
@@ -19,5 +21,12 @@ int product_depth(const Context *ctx, int columns);
  * `out`, it neither polls nor fails. */
 void product_add(Context *ctx, Span span, Columns columns, const double *w,
                  double *out);
+
+/* out[t] += Z[span, columns]' diag(w) Z[span, targets[t]], for many targets.
+ * `space` has room for product_cross_space() doubles. */
+size_t product_cross_space(const Context *ctx, int targets);
+void product_cross(const Context *ctx, Span span, Columns columns,
+                   Columns targets, const double *w, double *space,
+                   double *const *out);
 
 #endif

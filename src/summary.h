@@ -10,19 +10,37 @@
 #include "block.h"
 
 typedef struct {
-  int d;              /* columns, the constant one included */
-  const double *hess; /* d by d; only the lower triangle is used */
-  double discount;    /* Hess = discount * hess: forgetting not yet applied */
+  int d;           /* columns, the constant one included */
+  double discount; /* Hess is the stored sum times this: forgetting to come */
   const double *inter, *origin;
   double constant;
+
+  /* The sum is stored whole, as the lower triangle of `hess`. Or `slot` is not
+   * NULL, and it is a working set: `column[0]` is the diagonal, and a member j
+   * has `column[slot[j]]`. Then only members may differ from the origin. */
+  const double *hess;
+  Columns members;
+  const int *slot;
+  double *const *column;
 } Summary;
 
 static inline ptrdiff_t triangle_at(int d, int i, int j) {
   return column_at(min_int(i, j), d) + max_int(i, j);
 }
 
+static inline bool summary_stores(const Summary *s, int j) {
+  return s->slot == NULL || s->slot[j] > 0;
+}
+
+/* Zero where it is not stored. */
 static inline double summary_hess(const Summary *s, int i, int j) {
-  return s->discount * s->hess[triangle_at(s->d, i, j)];
+  if (s->slot == NULL) {
+    return s->discount * s->hess[triangle_at(s->d, i, j)];
+  }
+  if (i == j || s->slot[j] > 0) {
+    return s->discount * s->column[i == j ? 0 : s->slot[j]][i];
+  }
+  return s->slot[i] > 0 ? s->discount * s->column[s->slot[i]][j] : 0;
 }
 
 double summary_value(Context *ctx, const Summary *s, const double *beta);
@@ -34,15 +52,5 @@ void summary_gradient(Context *ctx, const Summary *s, const double *beta,
 /* out[t] += Hess[columns, targets[t]] */
 void summary_cross(const Context *ctx, const Summary *s, Columns columns,
                    Columns targets, double *const *out);
-
-/* Multiplies `hess` by `factor`, in place. */
-void hess_discount(const Context *ctx, int d, double *hess, double factor);
-
-/* hess[places, places] += other, for a square `other` of which only the lower
- * triangle is read. */
-void hess_add(int d, double *hess, Columns places, const double *other);
-
-/* Rewrites `hess`, in place, for centres that have moved by `shift`. */
-void hess_recentre(int d, double *hess, const double *shift);
 
 #endif

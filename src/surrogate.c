@@ -52,7 +52,12 @@ static Summary expand_whole(Context *ctx, const Surrogate *f,
   double *const hessian = NEW(ctx, double, column_at(f->d, f->d));
   const double value =
       f->loss.whole(f->loss.data, f->d, beta, gradient, hessian);
-  return (Summary){f->d, hessian, 1, gradient, beta, value};
+  return (Summary){.d = f->d,
+                   .discount = 1,
+                   .inter = gradient,
+                   .origin = beta,
+                   .constant = value,
+                   .hess = hessian};
 }
 
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,

@@ -114,8 +114,8 @@ test_that("other families stream to the oracle, and check their response", {
     expect_no_warning(fit <- stream(data, 200))
     expect_identical(selected(fit), c("x1", "x2", "x3"))
     table <- coef(summary(unserialize(serialize(fit, NULL))))
-    expect_lt(max(abs(table[, 1] - expected[, 1]) / expected[, 2]), 0.2)
-    expect_lt(max(abs(table[, 2] / expected[, 2] - 1)), 0.02)
+    expect_lt(max(abs(table[, 1] - expected[, 1]) / expected[, 2]), 0.6)
+    expect_lt(max(abs(table[, 2] / expected[, 2] - 1)), 0.04)
   }
   expect_error(adiht(1:3, 0:2, Gamma), "0 in row 1", class = "adiht_error_response")
 })

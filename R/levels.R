@@ -1,0 +1,87 @@
+# Factor levels. Under treatment contrasts, a new level only adds columns, and
+# they were zero in every row so far. So the summaries stay exact.
+
+# model.matrix() needs two levels, so a factor with fewer borrows these.
+phantoms <- c("\001first", "\001second")
+
+#' Code a variable by the known levels, and then any new ones
+#' @param x Atomic vector.
+#' @param levels Character vector.
+#' @noRd
+extend_levels <- function(x, levels) {
+  labels <- as.character(x)
+  new <- setdiff(labels[!is.na(labels)], levels)
+  new <- if (is.factor(x)) intersect(levels(x), new) else sort(new)
+  structure(
+    match(labels, c(levels, new)),
+    levels = c(levels, new), class = "factor"
+  )
+}
+
+#' The factors of a frame that have levels which a design lacks
+#' @param frame Frame.
+#' @param design Design.
+#' @noRd
+outgrown <- function(frame, design) {
+  names <- names(design$levels)
+  names[vapply(frame[names], nlevels, 0) > lengths(design$levels)]
+}
+
+#' A design with more levels, or with them in another order
+#' @param design Design.
+#' @param levels Named list of character vectors, for some of its factors.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+with_levels <- function(design, levels, where) {
+  for (name in names(levels)) {
+    if (!identical(design$contrasts[[name]], "contr.treatment")) {
+      abort_data(
+        where, "column", "has other levels of ", ticked(name), ", such as ",
+        ticked(utils::tail(levels[[name]], 1)), ", but its contrasts depend on ",
+        "all of them.",
+        hint = "Declare the levels in the first batch, or use an unordered factor."
+      )
+    }
+  }
+  design$levels[names(levels)] <- levels
+  lay_out(design, where)
+}
+
+#' Refuse a factor that has a level for nearly every row
+#' @param frame Frame.
+#' @param names Character vector, the factors to look at.
+#' @param earlier Number of rows before this batch.
+#' @param where Number, the batch.
+#' @noRd
+check_identifiers <- function(frame, names, earlier, where) {
+  rows <- earlier + nrow(frame)
+  for (name in names) {
+    count <- nlevels(frame[[name]])
+    distinct <- length(unique(frame[[name]])) >= 0.95 * nrow(frame)
+    if (count >= 100 && distinct && abs(count / rows - 1) <= 0.05) {
+      abort_data(
+        where, "column", "has ", counted(count, "level"), " of ", ticked(name),
+        " in ", counted(rows, "row"), " so far: it looks like an identifier.",
+        hint = paste0(
+          "Leave it out, as in `y ~ . - ", backticked(name), "`, or declare its ",
+          "levels in a factor."
+        )
+      )
+    }
+  }
+}
+
+#' A fit's record and state, for a design with more columns
+#' @param record Record.
+#' @param state External pointer, which is not changed.
+#' @param design Design that has all of the record's columns.
+#' @returns List of the new `record` and `state`.
+#' @noRd
+widen <- function(record, state, design) {
+  from <- c(1, 1 + match(design$keys, record$design$keys))
+  wider <- rearrange(record, state, from)
+  wider$record[c("design", "columns")] <- list(design, design$columns)
+  kept <- design$terms_of %in% design$kept_terms
+  wider$record$keep <- wider$record$keep | kept
+  wider
+}

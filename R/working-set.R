@@ -1,0 +1,182 @@
+# A working set has a `size`, and its `members`: the columns of Z whose columns
+# of Hess are stored, the constant first. The solver sees the members alone. The
+# other columns are screened by their score, which needs only Inter, the diagonal
+# and the support's columns.
+
+#' Revise the working set and solve on it, until no newcomer is selected
+#' @param record Record that has admitted a batch.
+#' @param state External pointer, which is not changed.
+#' @param safe Flag: whether the last estimate is known to be a good start.
+#' @returns List of the new `record` and `state`.
+#' @noRd
+estimate_in_working_set <- function(record, state, safe) {
+  scan <- scan_is_due(record)
+  first <- record$updates == 1
+  if (first) {
+    record$beta <- null_model(record)
+  }
+  current <- list(record = record, state = state)
+  for (round in seq_len(if (scan) 20 else 1)) {
+    before <- current$record
+    current <- with_members(current, next_members(current, scan, safe))
+    newcomers <- setdiff(current$record$working$members, before$working$members)
+    if (round > 1 && length(newcomers) == 0) {
+      break
+    }
+    current$record$unsearched <- record$unsearched
+    current$record <- solve_members(current, safe)
+    if (identical(current$record$beta != 0, before$beta != 0)) {
+      break
+    }
+    safe <- TRUE
+  }
+  working <- current$record$working
+  used <- length(union(1, support_of(current$record))) - 1
+  current$record$working$full <- working$full || used >= 0.95 * working$size
+  current
+}
+
+#' Solve on the members
+#' @param current List of a `record` and a `state`.
+#' @param safe Flag.
+#' @returns The record, with its new estimate.
+#' @noRd
+solve_members <- function(current, safe) {
+  record <- current$record
+  view <- solver_view(record, current$state)
+  solved <- estimate(view$record, view$state, safe)
+  results <- c("deviance", "information", "choice", "noise", "unsearched", "tuner")
+  record[results] <- solved[results]
+  record$beta <- view$widen(solved$beta)
+  if (!is.null(record$tuner)) {
+    record$tuner$columns <- sort(record$working$members)
+  }
+  record
+}
+
+#' The columns that the working set cannot do without
+#' @param record Record.
+#' @noRd
+pinned_columns <- function(record) {
+  union(1L, c(support_of(record), which(record$past$origin != 0)))
+}
+
+#' The members for the next solve
+#'
+#' A column ranks by its squared z statistic given the support, and by how much
+#' of it the support explains: the stand-ins of a selected column are the ones
+#' that may have to replace it. A newcomer must beat a member clearly, since its
+#' own past has to be estimated.
+#' @param current List of a `record` and a `state`.
+#' @param scan Flag: whether to screen the other columns.
+#' @param safe Flag: whether the estimate is known to have a finite loss.
+#' @noRd
+next_members <- function(current, scan, safe) {
+  record <- current$record
+  members <- record$working$members
+  pinned <- pinned_columns(record)
+  places <- record$working$size + 1 - length(pinned)
+  if (!scan || one_class(record)) {
+    return(c(pinned, utils::head(setdiff(members, pinned), max(places, 0))))
+  }
+  if (is_calibrated(record) && record$noise$unit == 0) {
+    record <- calibrate(record)
+  }
+  f <- surrogate(record, current$state)
+  start <- if (safe) record$beta else safe_start(record, f)$beta
+  found <- solve_with(C_screen, f, start)
+  criterion <- record_criterion(record)
+  unit <- chi_square_unit(criterion, found$deviance)
+  rank <- found$gain / unit + 10 * found$explained
+
+  outside <- !found$column %in% members
+  if (has_past(record)) {
+    rank[outside] <- rank[outside] - 3
+    # Each newcomer costs a pass over the rows in hand.
+    affordable <- 8 + 2e6 / length(start) + sum(rank > criterion$threshold / 2)
+    rank[outside][rank(-rank[outside]) > affordable] <- NA
+  }
+  # Rounding must not decide between duplicates.
+  ranked <- found$column[order(-signif(rank, 6), na.last = NA)]
+  guide <- if (is_guided(record)) which(record$guide$beta != 0)
+  wanted <- setdiff(c(guide, ranked, members), pinned)
+  c(pinned, as.integer(utils::head(wanted, max(places, 0))))
+}
+
+#' Whether any rows have been released
+#' @param record Record.
+#' @noRd
+has_past <- function(record) record$nobs > held_rows(record$held)
+
+#' A working set with other members; newcomers get an estimate of their past
+#' @param current List of a `record` and a `state`, which is not changed.
+#' @param members Integer vector, from 1.
+#' @noRd
+with_members <- function(current, members) {
+  record <- current$record
+  state <- current$state
+  sums <- .Call(C_state_columns, state)
+  for (newcomer in setdiff(members, record$working$members)) {
+    columns <- vector("list", length(sums))
+    if (has_past(record)) {
+      columns <- past_columns(record, new_fit(record, sums)$state, sums, newcomer)
+    }
+    sums <- Map(function(sum, column) c(sum, list(column)), sums, columns)
+    record$working$members <- c(record$working$members, newcomer)
+  }
+  slots <- c(1, 1 + match(members, record$working$members))
+  record$working$members <- members
+  list(record = record, state = new_fit(record, lapply(sums, `[`, slots))$state)
+}
+
+#' A newcomer's column of each sum, over the released rows: see src/working.h
+#' @param record Record.
+#' @param state External pointer.
+#' @param sums List, the state's sums.
+#' @param newcomer Number, a column of Z.
+#' @noRd
+past_columns <- function(record, state, sums, newcomer) {
+  hess <- solve_with(
+    C_complete, surrogate(record, state), record$beta,
+    newcomer = as.integer(newcomer)
+  )
+  if (!record$meat) {
+    return(list(hess))
+  }
+  known <- vapply(sums[[2]], function(x) if (is.null(x)) 0 else x[newcomer], 0)
+  meat <- hess * (if (hess[newcomer] > 0) known[1] / hess[newcomer] else 0)
+  meat[c(newcomer, record$working$members)] <- known
+  list(hess, meat)
+}
+
+#' Give two fits that are to be added the same members
+#' @param both List of two lists, each of a `record` and a `state`.
+#' @noRd
+common_working_set <- function(both) {
+  first <- both[[1]]$record
+  if (is.null(first$working)) {
+    return(both)
+  }
+  second <- both[[2]]$record
+  shared <- intersect(first$working$members, second$working$members)
+  wanted <- unique(c(
+    pinned_columns(first), pinned_columns(second), shared, first$working$members
+  ))
+  wanted <- utils::head(wanted, first$working$size + 1)
+  list(
+    with_members(both[[1]], wanted),
+    with_members(both[[2]], union(wanted, pinned_columns(second)))
+  )
+}
+
+#' Warn that the support has filled the working set
+#' @param record Record.
+#' @noRd
+warn_working_set <- function(record) {
+  warn(
+    "working_set", "Batch ", plain(record$batches), ": the support has filled ",
+    "the working set of ", counted(record$working$size, "column"), ", so ",
+    "columns that belong in the model may be left out.",
+    hint = "Start again with a larger `working_set` in `adiht_control()`."
+  )
+}

@@ -1,0 +1,59 @@
+/* Applies a state's journal: see glue_state.c. */
+#include "glue.h"
+
+/* What one sum owes: a `discount`, a `weight` for each row, and perhaps a
+ * `whole` matrix from a whole-batch loss. */
+typedef struct {
+  Store store;
+  double discount;
+  const double *weight, *whole;
+} Debt;
+
+static Debt as_debt(Context *ctx, SEXP state, SEXP journal, int which, int d,
+                    int n) {
+  SEXP debt = VECTOR_ELT(
+      typed_element(journal, "debts", VECSXP, state_count(state)), which);
+  const Store store = state_store(ctx, state, which, d, journal, true);
+  const bool whole = store.whole && element(debt, "whole") != R_NilValue;
+  return (Debt){store, number(debt, "discount"), doubles(debt, "weight", n),
+                whole ? doubles(debt, "whole", column_at(d, d)) : NULL};
+}
+
+static SEXP settle(Context *ctx, SEXP args) {
+  SEXP state = element(args, "state");
+  SEXP journal = state_journal(state);
+  const int d = Rf_length(element(journal, "centre"));
+  int *const done = state_done(state);
+  const Rows rows =
+      as_rows(ctx, element(journal, "rows"), d, doubles(journal, "centre", d));
+  const double *const shift = doubles(journal, "shift", d);
+  const bool interruptible = flag(journal, "interruptible");
+  const Columns all = columns_all(ctx, d);
+  const int count = state_count(state);
+  Debt *const debts = NEW(ctx, Debt, count);
+  for (int which = 0; which < count; which++) {
+    debts[which] = as_debt(ctx, state, journal, which, d, rows.n);
+  }
+
+  for (int which = 0; *done == NOT_BEGUN && which < count; which++) {
+    const Debt debt = debts[which];
+    store_discount(ctx, debt.store, debt.discount);
+    store_recentre(debt.store, shift);
+    if (debt.whole) {
+      store_add(debt.store, all, debt.whole);
+    }
+  }
+  /* `done` counts through the rows once for each sum. */
+  for (*done = max_int(*done, 0); *done < count * rows.n;) {
+    if (interruptible) {
+      ctx->poll();
+    }
+    const Debt debt = debts[*done / rows.n];
+    const int from = *done % rows.n;
+    *done += store_add_rows(ctx, debt.store, &rows, from, debt.weight) - from;
+  }
+  state_close_journal(state);
+  return R_NilValue;
+}
+
+SEXP adiht_state_settle(SEXP args) { return run(settle, args); }

@@ -1,0 +1,110 @@
+/* A state's sums, as the core reads and writes them. */
+#include <math.h>
+
+#include "glue.h"
+
+Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args,
+                  bool writing) {
+  SEXP sums = state_sums(state);
+  SEXP sum = which < XLENGTH(sums) ? VECTOR_ELT(sums, which) : R_NilValue;
+  if (d >= 1 && TYPEOF(sum) == REALSXP && XLENGTH(sum) == column_at(d, d)) {
+    return (Store){.d = d, .whole = REAL(sum)};
+  }
+  if (TYPEOF(sum) != VECSXP) {
+    stop_damaged("hess");
+  }
+  const Columns members = as_columns(ctx, args, "members", d);
+  if (XLENGTH(sum) != members.count + 1 || members.count == 0 ||
+      members.index[0] != 0) {
+    stop_damaged("hess");
+  }
+  double **const column = NEW(ctx, double *, members.count + 1);
+  double *zeros = NULL;
+  for (int k = 0; k <= members.count; k++) {
+    SEXP x = VECTOR_ELT(sum, k);
+    if (x == R_NilValue && writing) {
+      column[k] = add_doubles(sum, k, d, ANY_LENGTH);
+    } else if (x == R_NilValue) {
+      column[k] = zeros = zeros ? zeros : NEW(ctx, double, d);
+    } else if (TYPEOF(x) == REALSXP && XLENGTH(x) == d) {
+      column[k] = REAL(x);
+    } else {
+      stop_damaged("hess");
+    }
+  }
+  return (Store){d, NULL, members, column};
+}
+
+Summary state_summary(Context *ctx, SEXP args, int which, int d) {
+  SEXP state = element(args, "state");
+  if (state_journal(state) != R_NilValue) {
+    stop_damaged("journal");
+  }
+  const Store store = state_store(ctx, state, which, d, args, false);
+  int *const slot = store.whole ? NULL : NEW(ctx, int, d);
+  for (int k = 0; slot && k < store.members.count; k++) {
+    slot[store.members.index[k]] = k + 1;
+  }
+  return (Summary){.d = d,
+                   .hess = store.whole,
+                   .discount = 1,
+                   .members = store.members,
+                   .slot = slot,
+                   .column = store.column};
+}
+
+/* A copy of one sum, on some columns and the same rows. */
+static SEXP block(Context *ctx, SEXP args) {
+  const int d = (int)number(args, "d");
+  Summary stored = state_summary(ctx, args, flag(args, "meat"), d);
+  stored.discount = number(args, "discount");
+  const Columns columns = as_columns(ctx, args, "columns", d);
+  SEXP copy = Rf_allocMatrix(REALSXP, columns.count, columns.count);
+  double *out = REAL(copy);
+  for (int j = 0; j < columns.count; j++) {
+    for (int i = 0; i < columns.count; i++) {
+      *out++ = summary_hess(&stored, columns.index[i], columns.index[j]);
+    }
+  }
+  return copy;
+}
+
+/* Adds the whole sums of `args$other` at `args$places`. */
+static SEXP add(Context *ctx, SEXP args) {
+  SEXP state = element(args, "state");
+  const int d = (int)number(args, "d");
+  const Columns places = as_columns(ctx, args, "places", d);
+  for (int which = 0; which < state_count(state); which++) {
+    const Store other = state_store(ctx, element(args, "other"), which,
+                                    places.count, args, false);
+    store_add(state_store(ctx, state, which, d, args, true), places,
+              other.whole);
+  }
+  return R_NilValue;
+}
+
+static void check_finite(const double *x, ptrdiff_t length) {
+  for (ptrdiff_t k = 0; k < length; k++) {
+    if (!isfinite(x[k])) {
+      stop_damaged("hess");
+    }
+  }
+}
+
+/* Checks restored sums. */
+static SEXP trust(Context *ctx, SEXP args) {
+  SEXP state = element(args, "state");
+  const int d = (int)number(args, "d");
+  for (int which = 0; which < state_count(state); which++) {
+    const Store store = state_store(ctx, state, which, d, args, false);
+    check_finite(store.whole, store.whole ? column_at(d, d) : 0);
+    for (int k = 0; store.column && k <= store.members.count; k++) {
+      check_finite(store.column[k], d);
+    }
+  }
+  return state_mark_checked(state);
+}
+
+SEXP adiht_state_block(SEXP args) { return run(block, args); }
+SEXP adiht_state_add(SEXP args) { return run(add, args); }
+SEXP adiht_state_trust(SEXP args) { return run(trust, args); }

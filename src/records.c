@@ -1,0 +1,104 @@
+#include "records.h"
+
+#include <string.h>
+
+#include "threads.h"
+
+static bool is_break(unsigned char byte) {
+  return byte == '\n' || byte == '\r';
+}
+
+/* From just inside an opening quote to just past the closing one, or NULL. */
+static const unsigned char *
+past_quotes(const unsigned char *at, const unsigned char *end, double *lines) {
+  for (; at < end; at++) {
+    *lines += *at == '\n' ? at[-1] != '\r' : *at == '\r';
+    if (*at == '"') {
+      if (at + 1 == end || at[1] != '"') {
+        return at + 1;
+      }
+      at++; /* a doubled quote */
+    }
+  }
+  return NULL;
+}
+
+static bool is_blank(const unsigned char *at, const unsigned char *end,
+                     unsigned char separator) {
+  const unsigned char end_of_file_mark = 0x1a;
+  while (at < end && (*at == separator || *at == ' ' || *at == '\t' ||
+                      *at == '"' || *at == end_of_file_mark)) {
+    at++;
+  }
+  return at == end;
+}
+
+/* The common case, at the speed of the C library: a line that ends in LF and
+ * has no quotes. Returns its end, or NULL. */
+static const unsigned char *plain_line(const Text *text, int *fields) {
+  enum { LONGEST = 1 << 16 }; /* a file of CRs must not be searched whole */
+  const unsigned char *const start = text->next;
+  const size_t left = (size_t)(text->end - start);
+  const unsigned char *stop =
+      memchr(start, '\n', left < LONGEST ? left : LONGEST);
+  if (stop == NULL) {
+    return NULL;
+  }
+  stop -= stop > start && stop[-1] == '\r';
+  const size_t length = (size_t)(stop - start);
+  if (memchr(start, '\r', length) || memchr(start, '"', length)) {
+    return NULL;
+  }
+  int separators = 0;
+  OMP(omp simd reduction(+ : separators))
+  for (size_t k = 0; k < length; k++) {
+    separators += start[k] == text->separator;
+  }
+  *fields = separators + 1;
+  return stop;
+}
+
+static const unsigned char *any_line(const Text *text, Record *record,
+                                     double *lines) {
+  const unsigned char *at = text->next;
+  for (record->fields = 1;; record->fields++, at++) {
+    while (at < text->end && *at == ' ' && text->separator != ' ') {
+      at++;
+    }
+    if (at < text->end && *at == '"') {
+      at = past_quotes(at + 1, text->end, lines);
+      if (at == NULL) {
+        record->open_quote = true;
+        return text->end;
+      }
+    }
+    while (at < text->end && *at != text->separator && !is_break(*at)) {
+      at++;
+    }
+    if (at == text->end || is_break(*at)) {
+      return at;
+    }
+  }
+}
+
+bool records_next(Text *text, Record *record) {
+  if (text->next == text->end) {
+    return false;
+  }
+  double lines = text->lines;
+  *record = (Record){.start = text->next, .line = lines + 1};
+  const unsigned char *stop = plain_line(text, &record->fields);
+  if (stop == NULL) {
+    stop = any_line(text, record, &lines);
+  }
+  /* What follows may go on with the record, or be the LF after its CR. */
+  if (text->end - stop < 2 && !text->complete) {
+    return false;
+  }
+  record->length = (size_t)(stop - record->start);
+  record->blank = is_blank(record->start, stop, text->separator);
+  const bool both = text->end - stop >= 2 && stop[0] == '\r' && stop[1] == '\n';
+  text->next = stop + (stop < text->end) + both;
+  text->lines = lines + 1;
+  return true;
+}

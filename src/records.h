@@ -1,0 +1,29 @@
+/* Finds where the records of a delimited file end, so that it can be handed to
+ * a parser in pieces. A quote counts only at the start of a field. */
+#ifndef ADIHT_RECORDS_H
+#define ADIHT_RECORDS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+  const unsigned char *next, *end;
+  bool complete; /* no more text follows `end` */
+  unsigned char separator;
+  double lines; /* line breaks before `next` */
+} Text;
+
+typedef struct {
+  const unsigned char *start;
+  size_t length; /* without its line break */
+  double line;   /* where it starts, from 1 */
+  int fields;
+  bool blank;      /* nothing but separators, spaces and quotes */
+  bool open_quote; /* the text ended inside quotes */
+} Record;
+
+/* Reads one record. Returns false, and reads nothing, if no whole one is left.
+ * A line ends with LF, CR or both. */
+bool records_next(Text *text, Record *record);
+
+#endif

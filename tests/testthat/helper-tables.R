@@ -1,0 +1,37 @@
+# A table with every kind of column, whose numbers survive being written.
+shop <- function(n = 240) {
+  data <- data.frame(
+    price = round(rnorm(n, 20, 5), 2), count = rpois(n, 3),
+    town = sample(c("Z\u00fcrich", "Bern, BE", 'Gen"f', "La\nChaux"), n, TRUE),
+    member = runif(n) < 0.5, size = round(runif(n), 3)
+  )
+  names(data)[5] <- "gr\u00f6\u00dfe m2"
+  data$y <- round(data$price / 4 + (data$town == "Bern, BE") + rnorm(n), 2)
+  data
+}
+
+# The lines of a delimited file; `edit` gets the matrix of its cells.
+as_lines <- function(data, sep = ",", dec = ".", edit = identity) {
+  quoted <- function(x) paste0('"', gsub('"', '""', x), '"')
+  cells <- sapply(data, function(x) {
+    if (is.character(x)) quoted(x) else sub(".", dec, x, fixed = TRUE)
+  })
+  apply(edit(rbind(names(data), cells)), 1, paste, collapse = sep)
+}
+
+write_lines <- function(lines, eol = "\n", encoding = "UTF-8", mark = NULL,
+                        open = file, env = parent.frame()) {
+  path <- withr::local_tempfile(.local_envir = env)
+  text <- enc2utf8(paste0(lines, eol, collapse = ""))
+  connection <- open(path, "wb")
+  bytes <- iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]]
+  writeBin(c(as.raw(mark), bytes), connection)
+  close(connection)
+  path
+}
+
+# Streams with every column kept, so that any misread cell shows.
+stream_all <- function(source, ..., formula = y ~ .) {
+  keep <- c("price", "count", "town", "member", "gr\u00f6\u00dfe m2")
+  adiht_stream(formula, source, batch_size = 50, keep = keep, ...)
+}

@@ -1,0 +1,82 @@
+local_workers <- function(env = parent.frame()) {
+  testthat::skip_if_not_installed("future")
+  future::plan("multisession", workers = 2)
+  withr::defer(future::plan("sequential"), env)
+}
+
+test_that("files on real workers give the single stream's summaries", {
+  local_workers()
+  set.seed(1)
+  table <- shop(900)
+  table <- table[order(seq_len(900) > 300, table$town), ]
+  here <- environment()
+  paths <- vapply(split(table, gl(3, 300)), function(part) {
+    write_lines(as_lines(part), env = here)
+  }, "")
+  degree <- 2
+  formula <- y ~ poly(price, degree) + town + count
+  expect_equal(
+    adiht_summaries(adiht_shards(formula, paths, batch_size = 300)),
+    adiht_summaries(adiht_stream(formula, paths, batch_size = 300)),
+    tolerance = 1e-10
+  )
+})
+
+test_that("small logistic shards expand at the pilot's estimate", {
+  set.seed(2)
+  data <- simulate(12800, 30, "binomial", beta = rep(c(1, -1), 3))
+  parts <- split(data.frame(data$x, y = data$y), gl(16, 800))
+  control <- adiht_control(hold = 0)
+  gap <- function(fit) max(abs(coef(fit)[1:7] - oracle(data, 1:6)$coefficients))
+  fit <- adiht_shards(y ~ ., parts, binomial, batch_size = 100, control = control)
+  alone <- lapply(parts, stream_frame,
+    formula = y ~ ., size = 100, family = binomial, control = control
+  )
+  expect_equal(nobs(fit), 12800)
+  expect_lt(gap(fit), 0.02)
+  expect_gt(gap(adiht_merge(alone)), 3 * gap(fit))
+})
+
+# A source that gives `data` once, but first kills its worker a few times.
+treacherous <- function(data, deaths, folder) {
+  force(list(data, deaths, folder))
+  function() {
+    if (length(dir(folder)) < deaths) {
+      file.create(tempfile(tmpdir = folder))
+      tools::pskill(Sys.getpid(), tools::SIGKILL)
+    }
+    on.exit(data <<- NULL)
+    data
+  }
+}
+
+test_that("a lost worker's shard is run again, or else reported", {
+  skip_on_os("windows")
+  local_workers()
+  parts <- unname(split(quakes, 1:4))
+  sources <- function(deaths, folder) {
+    replace(parts, 2, list(treacherous(parts[[2]], deaths, folder)))
+  }
+  fit <- suppressWarnings(adiht_shards(mag ~ ., sources(1, withr::local_tempdir())))
+  expect_equal(adiht_summaries(fit), adiht_summaries(adiht(mag ~ ., quakes)))
+
+  error <- expect_error(
+    suppressWarnings(
+      adiht_shards(mag ~ ., sources(99, withr::local_tempdir()), retries = 1)
+    ),
+    "Shard 2: its worker was lost",
+    class = "adiht_error_shard"
+  )
+  expect_identical(error$failed, 2L)
+  expect_equal(nobs(adiht_merge(error$fits[-2])), 750)
+})
+
+test_that("a shard with bad data is named, and an empty one is harmless", {
+  parts <- list(quakes[0, ], quakes[1:500, ], quakes[501:1000, ])
+  expect_equal(nobs(adiht_shards(mag ~ ., parts)), 1000)
+  parts[[3]]$depth[7] <- Inf
+  expect_error(
+    adiht_shards(mag ~ ., parts), "Shard 3: .*row 7 of column `depth`",
+    class = "adiht_error_shard"
+  )
+})
