@@ -64,14 +64,20 @@ settle_column <- function(text, x, name, job, known) {
   values <- switch(kind,
     number = as_number(cells, text$dec %||% "."),
     logical = c(FALSE, TRUE)[match(tolower(cells), c("false", "true"))],
-    IDate = data.table::as.IDate(cells, "%Y-%m-%d"),
+    IDate = data.table::as.IDate(
+      replace(cells, !grepl("^\\d{4}-\\d+-\\d+$", cells), NA), "%Y-%m-%d"
+    ),
     NA
   )
   for (row in which(is.na(values) & !is.na(cells))) {
     abort_file(
       text, "has ", ticked(cells[row]), " in ", row_place(text, row),
-      " of column ", ticked(name), ", whose other values are ",
-      if (kind == "number") "numbers." else paste0("of type ", kind, "."),
+      " of column ", ticked(name), ", which should have ",
+      switch(kind,
+        number = "numbers.",
+        logical = "TRUE or FALSE.",
+        "dates or times in ISO form, such as 2024-01-31."
+      ),
       hint = paste(
         "If it means a missing value, add it to `na`. If the column is",
         "categorical, name it in `factors`. `dec` sets the decimal mark."
@@ -94,7 +100,8 @@ clean_cells <- function(cells, na) {
 #' The kind of a column, from its first values
 #'
 #' Text that is a quarter numbers is a numeric column with faults in it, and so
-#' are numbers with a currency, a unit or marks of thousands.
+#' are numbers with a currency, a unit or marks of thousands. Dates that are not
+#' in ISO form are ambiguous, and are faults too.
 #' @param x Vector, not all missing.
 #' @noRd
 first_kind <- function(x) {
@@ -104,6 +111,10 @@ first_kind <- function(x) {
   cells <- x[!is.na(x)]
   if (all(tolower(cells) %in% c("true", "false"))) {
     return("logical")
+  }
+  date <- "^\\d{1,4}[ ./-]+(\\d{1,2}|\\pL{3,9})[ ./-]+\\d{2,4}|^\\pL+ \\d+, \\d{4}"
+  if (mean(grepl(date, cells, perl = TRUE)) >= 0.25) {
+    return("IDate")
   }
   bare <- gsub("[\\h,.'%()\\p{Sc}\\p{Sm}-]", "", cells, perl = TRUE)
   numeric <- grepl("^[0-9]+([eE][0-9]+)?$", bare) &

@@ -26,10 +26,12 @@ check_dialect <- function(sep, dec, encoding, na, factors) {
   )
 }
 
-#' Remove spaces of any kind from both ends
+#' Remove spaces of any kind from both ends, and compose accented letters
 #' @param x Character vector.
 #' @noRd
-trim <- function(x) trimws(x, whitespace = "[\\h\\v]")
+trim <- function(x) {
+  utf8::utf8_normalize(trimws(as.character(x), whitespace = "[\\h\\v]"))
+}
 
 #' Find the header: the fullest of the first lines that name the response
 #' @param text Text, which gains the `separator` and the column `names`.
@@ -51,7 +53,7 @@ read_header <- function(text, job, known) {
       hint = "Check the name, or give `sep` or `encoding`."
     )
   }
-  advance(text, best$after)
+  advance(text, peek_records(text, best$separator, best$count))
   list2env(best[c("names", "separator")], text)
   text$dec <- job$dialect$dec
   text$rows <- 0
@@ -72,7 +74,7 @@ read_header <- function(text, job, known) {
 #' @param separator String.
 #' @param response Character vector, the variables of the response.
 #' @returns List of its number of named columns `width`, its `names`, and the
-#'   records to use up to be `after` it.
+#'   `count` of records up to its end.
 #' @noRd
 find_header <- function(text, separator, response) {
   best <- list(width = 0)
@@ -89,7 +91,7 @@ find_header <- function(text, separator, response) {
     before <- nchar(records$text)
     width <- sum(nzchar(names))
     if (any(response %in% names) && width > best$width) {
-      best <- list(width = width, names = names, after = records)
+      best <- list(width = width, names = names, count = count)
     } else if (best$width > 1) {
       break
     }

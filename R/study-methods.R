@@ -98,7 +98,8 @@ algorithm1_learner <- function(design, tuning) {
 #' Its surrogate is ours without the historical gradient. So each batch is
 #' expanded at the estimate, and then the gradient there is set to zero.
 #' @param design An `adiht_design`.
-#' @param tuning `NULL` for no penalty, or a list with the lasso's `level`.
+#' @param tuning `NULL` for no penalty, or a list with the lasso's `level`, and
+#'   whether the penalty already `carried` in the last estimate is taken off.
 #' @noRd
 renewable_learner <- function(design, tuning) {
   settings <- check_settings(
@@ -116,8 +117,9 @@ renewable_learner <- function(design, tuning) {
     record$beta <- if (is.null(tuning)) {
       refine(f, start$beta)$beta
     } else {
-      lambda <- tuning$level * design_scales(design)$noise *
-        sqrt(record$nobs * log(max(design$p, 2)))
+      root <- sqrt(record$nobs) - tuning$carried * sqrt(record$nobs - length(y))
+      lambda <- tuning$level * design_scales(design)$noise * root *
+        sqrt(log(max(design$p, 2)))
       solve_with(C_lasso, f, start$beta, lambda = lambda, scan = TRUE)$beta
     }
     change <- fold(record, fit$state, 1, record$centre)
@@ -188,18 +190,18 @@ study_methods <- list(
   adiht = list(make = function(design, tuning) adiht_learner(design)),
   algorithm1 = list(
     make = algorithm1_learner,
-    grid = expand.grid(rate = c(0.5, 1), threshold = c(0.7, 1, 1.4, 2, 2.8))
+    grid = expand.grid(rate = c(0.35, 0.7), threshold = c(0.7, 1, 1.4, 2, 2.8))
   ),
   lasso = list(make = function(design, tuning) {
     adiht_learner(design, tune = "prediction", penalty = "lasso")
   }),
   renewable = list(make = renewable_learner),
   renewable_lasso = list(
-    make = renewable_learner, grid = data.frame(level = 2^(-5:1))
+    make = renewable_learner, grid = expand.grid(level = 2^(-4:1), carried = 0:1)
   ),
   radar = list(
     make = radar_learner,
-    grid = expand.grid(rate = c(0.1, 1, 10), level = c(0.1, 0.5, 1))
+    grid = expand.grid(rate = 10^(-2:1), level = c(0.05, 0.3, 1))
   ),
   sgd = list(make = function(design, tuning) {
     sgd_learner(design, tuning, "theta")

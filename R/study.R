@@ -14,7 +14,8 @@
 #' * `"lasso"`: the lasso on the same summaries, with `tune = "prediction"`.
 #' * `"renewable"`: renewable estimation (the paper's section 2.2), with no
 #'   penalty. It needs many more rows than columns.
-#' * `"renewable_lasso"`: the same with a lasso penalty. Tuned.
+#' * `"renewable_lasso"`: the same with a lasso penalty, which is either that of
+#'   all rows so far, or only its growth in this batch. Tuned.
 #' * `"radar"`: regularised dual averaging, with an epoch for each batch. It is
 #'   told the l1 norm of the truth, and is meant for batches that grow. Tuned.
 #' * `"sgd"`, `"averaged_sgd"`: stochastic gradient descent, and the mean of its

@@ -143,7 +143,7 @@ peek_records <- function(text, separator, most, prefix = "") {
   records
 }
 
-#' Use up what `peek_records()` gave
+#' Use up what the latest `peek_records()` gave
 #' @param text Text.
 #' @param records Its result.
 #' @noRd
@@ -164,6 +164,11 @@ as_utf8 <- function(text, string) {
   unicode <- startsWith(text$encoding %||% "UTF", "UTF")
   if (unicode && validUTF8(string)) {
     return(string)
+  }
+  lines <- strsplit(string, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  accented <- grepl("[\\x80-\\xff]", lines, perl = TRUE, useBytes = TRUE)
+  if (is.null(text$encoding) && mean(validUTF8(lines[accented])) > 0.1) {
+    abort_file(text, "mixes UTF-8 with other bytes.", hint = set_encoding)
   }
   for (encoding in text$encoding %||% c("CP1252", "latin1")) {
     converted <- iconv(list(charToRaw(string)), encoding, "UTF-8")

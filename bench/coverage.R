@@ -16,6 +16,7 @@ watched <- c(strong = 1, weak = 6, zero = 7)
 #' @param fit A fit.
 #' @param design An `adiht_design`.
 intervals <- function(fit, design) {
+  fit <- adiht:::released(fit) # as each confint() would, but only once
   limits <- confint(fit, watched + 1)
   miss <- abs(rowMeans(limits) - design$beta[watched])
   half <- (limits[, 2] - limits[, 1]) / 2

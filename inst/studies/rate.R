@@ -1,10 +1,10 @@
 # Algorithm 1 with the schedule of Theorem 3, for uncorrelated columns. A column
 # enters at a z score of about 1.4 sqrt(log(b p)).
-theorem_schedule <- function(family, refine = 2, start = "cold", kappa = 0.7) {
+theorem_schedule <- function(family, refine = 2, start = "cold", lambda0 = 3) {
   curvature <- c(gaussian = 1, binomial = 0.2)[[family]]
   adiht_control(adiht_schedule(
     eta = function(b, rows, p) 0.6 / (curvature * rows),
-    lambda0 = 3, kappa = kappa, refine = refine, start = start,
+    lambda0 = lambda0, kappa = 0.7, refine = refine, start = start,
     lambda_inf = function(b, rows, p) {
       0.6 * 1.4 * sqrt(log(b * p) / (curvature * rows))
     }

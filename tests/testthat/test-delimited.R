@@ -19,6 +19,8 @@ test_that("encodings, line endings and compression change nothing", {
   expect_clean_fit(write_lines(lines, "\n", "latin1"))
   expect_clean_fit(write_lines(lines, "\n", "CP850"), encoding = "CP850")
   expect_clean_fit(write_lines(lines, open = gzfile))
+  decomposed <- gsub("\u00f6", "o\u0308", gsub("\u00fc", "u\u0308", lines[1:99]))
+  expect_clean_fit(write_lines(c(decomposed, lines[-(1:99)])))
 })
 
 test_that("separators, decimal marks and layout change nothing", {
@@ -114,6 +116,15 @@ test_that("what is ambiguous names the argument that settles it", {
   path <- write_lines(c("x;y", paste0(1:9, ",500;", 2 * (1:9) + 1)))
   expect_error(adiht_stream(y ~ x, path), "`dec", class = "adiht_error_file")
   expect_equal(coef(adiht_stream(y ~ x, path, dec = ","))[["x"]], 2)
+
+  for (form in c("%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", "%b %d, %Y")) {
+    days <- format(as.Date("2024-01-01") + 1:9, form)
+    path <- write_lines(c("day;y", paste0(days, ";", 1:9)))
+    expect_error(adiht_stream(y ~ ., path), "ISO", class = "adiht_error_file")
+  }
+  path <- write_lines(lines)
+  cat(rawToChar(as.raw(c(49, 44, 49, 44, 233, 44, 44, 49, 44, 49))), file = path, append = TRUE)
+  expect_error(adiht_stream(y ~ ., path), "`encoding`", class = "adiht_error_file")
 
   path <- write_lines(c("code,y", paste0(c("01", "1", "X"), ",", 1:9)))
   expect_error(adiht_stream(y ~ code, path), "`factors`", class = "adiht_error")

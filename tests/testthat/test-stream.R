@@ -103,7 +103,9 @@ test_that("a stream killed at 20 random moments ends as the unbroken one", {
     adiht_stream(y ~ ., path, binomial, 50, checkpoint, control = control)
   }
   expected <- coef(run(NULL))
-  seconds <- system.time(run(withr::local_tempfile()))[["elapsed"]]
+  seconds <- system.time(
+    parallel::mccollect(parallel::mcparallel(run(tempfile())))
+  )[["elapsed"]]
   midway <- 0
   for (moment in runif(20, 0, seconds)) {
     checkpoint <- withr::local_tempfile()

@@ -48,7 +48,7 @@ test_that("renewable estimation solves the paper's equation, by plain R", {
     slopes <- if (level == 0) {
       run_method("renewable")
     } else {
-      run_method("renewable_lasso", list(level = level))
+      run_method("renewable_lasso", list(level = level, carried = 0))
     }
     expect_equal(slopes, beta, tolerance = 1e-4)
   }
