@@ -13,11 +13,11 @@
 #' such as `poly()` and `scale()`. A term that depends on the rest of its batch,
 #' such as `I(x - mean(x))`, is refused.
 #'
-#' Later batches may order a factor's levels differently, lack some, or bring new
-#' ones. A new level goes last, and the fit is the same as if it had been declared
-#' there at the start. That needs treatment contrasts, so an ordered factor must
-#' declare its levels. A factor with a level for nearly every one of 100 rows or
-#' more is refused as an identifier.
+#' Later batches may order a factor's levels differently, lack some, or bring
+#' new ones. A new level goes last, and the fit is the same as if it had been
+#' declared there at the start. That needs treatment contrasts, so an ordered
+#' factor must declare its levels. A factor with a level for nearly every one of
+#' 100 rows or more is refused as an identifier.
 #'
 #' `weights` and `offset` are looked up in `data` first. If they use only its
 #' columns, later batches and [predict.adiht()] supply them in the same way.

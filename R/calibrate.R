@@ -55,7 +55,9 @@ tally_rows <- function(record, rows, beta) {
   pearson <- ifelse(at$curvature > 0, at$residual^2 / at$curvature, 0)
   tally[] <- c(
     sum(w),
-    sum(w * pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)^2),
+    sum(
+      w * pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)^2
+    ),
     sum((w * at$residual)^2), sum(w * at$curvature),
     if (family_of(record)$likelihood) sum(w * (pearson - at$deviance)) else 0
   )

@@ -112,7 +112,10 @@ first_kind <- function(x) {
   if (all(tolower(cells) %in% c("true", "false"))) {
     return("logical")
   }
-  date <- "^\\d{1,4}[ ./-]+(\\d{1,2}|\\pL{3,9})[ ./-]+\\d{2,4}|^\\pL+ \\d+, \\d{4}"
+  date <- paste0(
+    "^\\d{1,4}[ ./-]+(\\d{1,2}|\\pL{3,9})[ ./-]+\\d{2,4}|",
+    "^\\pL+ \\d+, \\d{4}"
+  )
   if (mean(grepl(date, cells, perl = TRUE)) >= 0.25) {
     return("IDate")
   }

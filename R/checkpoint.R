@@ -1,5 +1,6 @@
-# A Keeper is an environment that follows a stream: the number of `batches` read,
-# and a `digest` of them all, chained. They are saved in one file with the fit.
+# A Keeper is an environment that follows a stream: the number of `batches`
+# read, and a `digest` of them all, chained. They are saved in one file with the
+# fit.
 
 #' A keeper of a checkpoint
 #' @param path String.
@@ -31,12 +32,18 @@ model_digest <- function(job) {
   }
   # Code is compared as text, since its environment is new in each process.
   as_text <- function(x) {
-    if (is.list(x)) lapply(unclass(x), as_text) else deparse(x, control = "digits17")
+    if (is.list(x)) lapply(unclass(x), as_text) else deparse(
+      x, control = "digits17"
+    )
   }
   constants <- if (is.null(start)) {
     names <- setdiff(all.names(job$formula), all.vars(job$formula[[2]]))
-    found <- as.list(lean_environment(names, environment(job$formula)), sorted = TRUE)
-    Filter(function(x) is.function(x) || (is.atomic(x) && length(x) < 50), found)
+    found <- as.list(
+      lean_environment(names, environment(job$formula)), sorted = TRUE
+    )
+    Filter(
+      function(x) is.function(x) || (is.atomic(x) && length(x) < 50), found
+    )
   }
   digest_of(list(start, as_text(list(
     job[c("formula", "keep", "na_action", "extras", "batch_size")], settings,

@@ -16,13 +16,15 @@
 #' @param threads `NULL` or a whole number: the threads for adiht's own code.
 #'   `NULL` is two at most. A forked worker always uses one. A tuned BLAS
 #'   follows its own setting. The number of threads does not change the result.
-#' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess to
-#'   keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch costs
+#' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess
+#'   to keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch
+#'   costs
 #'   \eqn{n p k}. Choose several times the columns that you expect to select.
-#'   `NULL` keeps all if they fit in `max_memory`, and otherwise up to 200, with a
-#'   message. `Inf` insists on all. A working set cannot give [adiht_summaries()]
-#'   or intervals outside the support, or go with a `schedule` or a whole-batch
-#'   loss. See `vignette("method", package = "adiht")`.
+#'   `NULL` keeps all if they fit in `max_memory`, and otherwise up to 200, with
+#'   a message. `Inf` insists on all. A working set cannot give
+#'   [adiht_summaries()] or intervals outside the support, or go with a
+#'   `schedule` or a whole-batch loss. See `vignette("method", package =
+#'   "adiht")`.
 #' @param ... Must be empty. The arguments below must be named in full.
 #' @param kernel String: the code that adds a dense batch to Hess. See
 #'   [adiht_kernels()].
@@ -41,7 +43,8 @@
 #' adiht(am ~ wt + hp, mtcars, family = binomial(), control = control)
 #' @export
 adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
-                          threads = NULL, working_set = NULL, ..., kernel = "auto",
+                          threads = NULL, working_set = NULL, ...,
+                          kernel = "auto",
                           max_memory = 4e9, sandwich = FALSE, trace = FALSE) {
   check_dots_empty(...)
   control <- list(
@@ -75,12 +78,16 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
 reconcile_schedule <- function(control) {
   if (is.null(control$schedule)) {
     if (control$trace) {
-      abort("argument", "`trace` records Algorithm 1, so it needs a `schedule`.")
+      abort(
+        "argument", "`trace` records Algorithm 1, so it needs a `schedule`."
+      )
     }
     return(control)
   }
   if (isTRUE(control$hold > 0)) {
-    abort("argument", "Algorithm 1 holds no rows: with `schedule`, omit `hold`.")
+    abort(
+      "argument", "Algorithm 1 holds no rows: with `schedule`, omit `hold`."
+    )
   }
   control$hold <- 0
   control

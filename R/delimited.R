@@ -85,7 +85,8 @@ find_header <- function(text, separator, response) {
       break
     }
     names <- trim(suppressWarnings(scan(
-      text = substring(records$text, before + 1, nchar(records$text)), what = "",
+      text = substring(records$text, before + 1, nchar(records$text)),
+      what = "",
       sep = separator, quote = '"', na.strings = character(), quiet = TRUE
     )))
     before <- nchar(records$text)
@@ -145,7 +146,9 @@ read_rows <- function(text, job, known) {
   kinds <- vapply(columns, kind_of, "")
   settled <- known$kinds[names(columns)]
   for (j in which(kinds == "text" | kinds != settled | is.na(settled))) {
-    columns[[j]] <- settle_column(text, columns[[j]], names(columns)[j], job, known)
+    columns[[j]] <- settle_column(
+      text, columns[[j]], names(columns)[j], job, known
+    )
   }
   list2DF(columns)
 }
@@ -156,7 +159,8 @@ read_rows <- function(text, job, known) {
 #' @noRd
 row_place <- function(text, row) {
   paste0(
-    "row ", plain(text$first_row + row - 1), " (line ", plain(text$line[row]), ")"
+    "row ", plain(text$first_row + row - 1), " (line ", plain(text$line[row]),
+    ")"
   )
 }
 

@@ -20,12 +20,13 @@
 #'   in batch `b`.
 #' @param rho Number, at least 0 and below 1.
 #' @param columns String: the distribution of the entries of \eqn{Z}.
-#'   `"normal"`, `"uniform"` and `"rademacher"` are sub-Gaussian. `"t"`, on three
-#'   degrees of freedom, has heavy tails and is outside the paper's assumptions.
+#'   `"normal"`, `"uniform"` and `"rademacher"` are sub-Gaussian. `"t"`, on
+#'   three degrees of freedom, has heavy tails and is outside the paper's
+#'   assumptions.
 #' @param intercept Number. If it is zero, [adiht_study()] fits no intercept, as
 #'   in the paper.
-#' @param sigma Positive number: the noise's standard deviation, for the gaussian
-#'   family.
+#' @param sigma Positive number: the noise's standard deviation, for the
+#'   gaussian family.
 #' @param design A list from `adiht_design()`.
 #' @param batch Whole number: which batch to draw.
 #' @returns `adiht_design()` returns a list of class `adiht_design`, with the

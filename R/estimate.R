@@ -65,7 +65,8 @@ safe_start <- function(record, f) {
   start <- resume(f, if (one_class(record)) null else record$beta, null)
   if (!is.finite(start$deviance)) {
     abort_data(
-      record$batches, "value", "makes the loss overflow, or leaves it undefined, ",
+      record$batches, "value",
+      "makes the loss overflow, or leaves it undefined, ",
       "even with the intercept alone.",
       hint = "Check that the response and the offset suit the link."
     )

@@ -79,7 +79,9 @@ family_of <- function(record) {
   if (is.character(family)) {
     return(families[[family]])
   }
-  if (inherits(family, "adiht_loss")) loss_traits(family) else glm_traits(family)
+  if (inherits(family, "adiht_loss")) loss_traits(
+    family
+  ) else glm_traits(family)
 }
 
 #' The distribution behind a family object, whatever its link
@@ -96,7 +98,9 @@ glm_traits <- function(family) {
   name <- distribution_of(family)
   variance <- if (name == "quasi") family$varfun else name
   binary <- variance %in% c("binomial", "quasibinomial", "mu(1-mu)")
-  counts <- variance %in% c("poisson", "quasipoisson", "Negative Binomial", "mu")
+  counts <- variance %in% c(
+    "poisson", "quasipoisson", "Negative Binomial", "mu"
+  )
   positive <- variance %in% c("Gamma", "inverse.gaussian", "mu^3")
   bounded <- binary || counts || positive || variance == "mu^2"
   fixed <- name %in% c("binomial", "poisson", "Negative Binomial")

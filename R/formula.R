@@ -42,7 +42,8 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   })
   code <- c(list(attr(design$terms, "predvars")), design$extras)
   environment(design$terms) <- lean_environment(c(
-    setdiff(all.names(design$terms), names(data)), unlist(lapply(code, called_in))
+    setdiff(all.names(design$terms), names(data)),
+    unlist(lapply(code, called_in))
   ), env)
   settings$intercept <- attr(design$terms, "intercept") == 1
 
@@ -135,7 +136,8 @@ check_frozen <- function(terms, frame, data) {
   }
   data <- data[intersect(all.vars(terms), names(data))]
   values <- function(x) if (is.factor(x)) as.character(x) else c(unclass(x))
-  for (half in split(seq_len(nrow(data)), seq_len(nrow(data)) > nrow(data) / 2)) {
+  rows <- seq_len(nrow(data))
+  for (half in split(rows, rows > nrow(data) / 2)) {
     for (k in calls) {
       whole <- values(frame[half, k])
       alone <- tryCatch(

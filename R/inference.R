@@ -103,8 +103,12 @@ support_of <- function(record) {
 #' @noRd
 check_parm <- function(parm, record) {
   shown <- reported(record)
-  known <- if (is.character(parm)) all_names(record)[shown] else seq_along(shown)
-  found <- if (is.character(parm) || is.numeric(parm)) match(parm, known) else NA
+  known <- if (is.character(parm)) all_names(
+    record
+  )[shown] else seq_along(shown)
+  found <- if (is.character(parm) || is.numeric(parm)) match(
+    parm, known
+  ) else NA
   if (anyNA(found)) {
     abort(
       "column", "`parm` has ", ticked(parm[is.na(found)]), ", which is not ",
@@ -127,7 +131,9 @@ check_sandwich <- function(sandwich, record) {
     )
   }
   if (!sandwich && !family_of(record)$likelihood) {
-    abort("argument", "This loss is no likelihood, so it needs sandwich errors.")
+    abort(
+      "argument", "This loss is no likelihood, so it needs sandwich errors."
+    )
   }
   sandwich
 }
@@ -215,7 +221,8 @@ score_variance <- function(view, sandwich) {
     }, numeric(length(columns)))
     dim(theta) <- c(length(columns), length(rows))
     inner <- stored_block(record, view$state, columns, sandwich)
-    covariance <- crossprod(theta, inner %*% theta) * (if (sandwich) 1 else unit)
+    covariance <- crossprod(theta, inner %*% theta) *
+      (if (sandwich) 1 else unit)
     unknown <- is.na(vapply(rows, `[[`, 0, "estimate"))
     covariance[unknown, ] <- covariance[, unknown] <- NA
     covariance

@@ -92,7 +92,9 @@ admit <- function(record, batch) {
   record$nobs <- record$nobs + batch$n
   record$unsearched <- record$unsearched + batch$n
   record$exposure <- record$exposure * forget^(1:2) + batch$n
-  record$held <- hold_block(record$held, batch$block, !has_loss(record, "batch"))
+  record$held <- hold_block(
+    record$held, batch$block, !has_loss(record, "batch")
+  )
   record
 }
 
@@ -123,7 +125,9 @@ discount <- function(record, factor) {
 score_rows <- function(record, blocks, beta) {
   loss <- loss_arguments(record, blocks)
   if (!is.null(loss$whole)) {
-    return(list(deviance = 2 * loss$whole(beta, FALSE)$value / held_rows(blocks)))
+    return(
+      list(deviance = 2 * loss$whole(beta, FALSE)$value / held_rows(blocks))
+    )
   }
   .Call(C_score, list(
     engine = engine(record$control), loss = loss, rows = blocks,

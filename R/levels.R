@@ -37,9 +37,10 @@ with_levels <- function(design, levels, where) {
     if (!identical(design$contrasts[[name]], "contr.treatment")) {
       abort_data(
         where, "column", "has other levels of ", ticked(name), ", such as ",
-        ticked(utils::tail(levels[[name]], 1)), ", but its contrasts depend on ",
+        ticked(utils::tail(levels[[name]], 1)),
+        ", but its contrasts depend on ",
         "all of them.",
-        hint = "Declare the levels in the first batch, or use an unordered factor."
+        hint = "Declare them in the first batch, or use an unordered factor."
       )
     }
   }
@@ -63,7 +64,8 @@ check_identifiers <- function(frame, names, earlier, where) {
         where, "column", "has ", counted(count, "level"), " of ", ticked(name),
         " in ", counted(rows, "row"), " so far: it looks like an identifier.",
         hint = paste0(
-          "Leave it out, as in `y ~ . - ", backticked(name), "`, or declare its ",
+          "Leave it out, as in `y ~ . - ", backticked(name),
+          "`, or declare its ",
           "levels in a factor."
         )
       )

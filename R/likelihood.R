@@ -2,10 +2,10 @@
 #'
 #' The deviance covers all rows so far. It is exact for the gaussian family, and
 #' for rows that the fit still holds. Other rows enter through their expansion,
-#' so the deviance, the log-likelihood, [AIC()] and [BIC()] are then approximate,
-#' by about as much as early estimates were wrong. The degrees of freedom count
-#' the non-zero coefficients and any dispersion, but not the search for them, so
-#' `AIC()` flatters a selected model.
+#' so the deviance, the log-likelihood, [AIC()] and [BIC()] are then
+#' approximate, by about as much as early estimates were wrong. The degrees of
+#' freedom count the non-zero coefficients and any dispersion, but not the
+#' search for them, so `AIC()` flatters a selected model.
 #'
 #' @param object,x An [adiht()] fit.
 #' @param ... Ignored.

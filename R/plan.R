@@ -27,7 +27,8 @@ launch <- function(fun, args, needs = list()) {
 #' @param tick Function of the number of jobs done.
 #' @param keep_errors Flag: whether an error is a result like any other.
 #' @noRd
-map_on_plan <- function(fun, jobs, needs, tick = identity, keep_errors = FALSE) {
+map_on_plan <- function(fun, jobs, needs, tick = identity,
+                        keep_errors = FALSE) {
   attempt <- function(code) {
     if (keep_errors) tryCatch(code, error = identity) else code
   }

@@ -20,7 +20,8 @@
 #' plot(fit, "path")
 #' plot(fit, "intervals")
 #' @export
-plot.adiht <- function(x, which = c("coefficients", "loss", "path", "intervals"),
+plot.adiht <- function(x,
+                       which = c("coefficients", "loss", "path", "intervals"),
                        max_terms = 12, ...) {
   plots <- list(
     coefficients = plot_coefficients, loss = plot_loss, path = plot_path,
@@ -125,5 +126,7 @@ plot_intervals <- function(fit, terms, more) {
   colour <- safe_colours(1)
   graphics::segments(limits[, 1], at, limits[, 2], col = colour, lwd = 2)
   graphics::points(rowMeans(limits), at, col = colour, pch = 19)
-  data.frame(term = terms, low = limits[, 1], high = limits[, 2], row.names = NULL)
+  data.frame(
+    term = terms, low = limits[, 1], high = limits[, 2], row.names = NULL
+  )
 }

@@ -68,7 +68,8 @@ invert_block <- function(view, columns) {
     scaled <- hess / units
     found <- qr(scaled[used, used, drop = FALSE], tol = 1e-11)
     used <- used[found$pivot[seq_len(found$rank)]]
-    inverse[used, used] <- solve(scaled[used, used], tol = 0) / units[used, used]
+    inverse[used, used] <- solve(scaled[used, used], tol = 0) /
+      units[used, used]
   }
   inverse
 }

@@ -41,9 +41,9 @@ user_coefficients <- function(record, beta = record$beta) {
 #' @param newdata For a fit from a matrix: a numeric matrix, a sparse matrix, or
 #'   a vector that is one row. Named columns are matched by name, and others
 #'   are ignored. For a fit from a formula: a data frame, in which a row with a
-#'   missing value is predicted as `NA`. A level that the fit has not seen has no
-#'   effect, like the baseline, and gives a warning. The fit keeps no data, so `newdata` is
-#'   required.
+#'   missing value is predicted as `NA`. A level that the fit has not seen has
+#'   no effect, like the baseline, and gives a warning. The fit keeps no data,
+#'   so `newdata` is required.
 #' @param type String. `"link"` gives the linear predictor, and `"response"`
 #'   the mean. `"class"`, for the binomial family, gives the likelier class: a
 #'   factor if the response was one, and 0 or 1 otherwise.
@@ -70,7 +70,9 @@ predict.adiht <- function(object, newdata,
     abort("argument", "`newdata` is required: the fit does not keep its data.")
   }
   if (type == "class" && !family_of(record)$binary) {
-    abort("argument", '`type = "class"` needs a binomial family or the hinge loss.')
+    abort(
+      "argument", '`type = "class"` needs a binomial family or the hinge loss.'
+    )
   }
   input <- if (has_formula(record)) {
     extras <- list(offset = substitute(offset))
@@ -112,7 +114,9 @@ prediction_error <- function(fit, x) {
     covariance[is.na(covariance)] <- 0 # dependent columns
   }
   z <- as.matrix(x[, support[support > 1] - 1, drop = FALSE])
-  z <- t(cbind(if (record$intercept) rep(1, nrow(z)), z)) - record$centre[support]
+  z <- t(
+    cbind(if (record$intercept) rep(1, nrow(z)), z)
+  ) - record$centre[support]
   sqrt(colSums(z * covariance %*% z))
 }
 

@@ -84,10 +84,14 @@ footnotes <- function(record) {
       )
     },
     if (record$dropped > 0) {
-      paste0("Dropped ", counted(record$dropped, "row"), " with missing values.")
+      paste0(
+        "Dropped ", counted(record$dropped, "row"), " with missing values."
+      )
     },
     if (!is.null(record$working)) {
-      paste0("Keeps a working set of ", counted(record$working$size, "column"), ".")
+      paste0(
+        "Keeps a working set of ", counted(record$working$size, "column"), "."
+      )
     },
     if (record$control$forget < 1 && record$nobs > 0) {
       paste0(

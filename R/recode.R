@@ -36,7 +36,8 @@ recode <- function(record, state, design) {
   })
   # Any coefficients with the same predictions will do.
   gram <- Matrix::tcrossprod(map)
-  same <- map_coefficients(replace(record, "tuner", list(NULL)), function(beta) {
+  record["tuner"] <- list(NULL)
+  same <- map_coefficients(record, function(beta) {
     drop(as.matrix(Matrix::crossprod(map, Matrix::solve(gram, beta))))
   })
   new[c("beta", "tuner")] <- list(same$beta, NULL)
@@ -53,7 +54,9 @@ recode <- function(record, state, design) {
 #' @noRd
 recoded_moments <- function(new, old, map) {
   own <- seq_len(nrow(map))
-  mixed <- which(Matrix::colSums(map != 0) > 1 | new$mean[seq_len(ncol(map))] == 0)
+  mixed <- which(
+    Matrix::colSums(map != 0) > 1 | new$mean[seq_len(ncol(map))] == 0
+  )
   raw <- cbind(old$mean, old$squares / old$weight + old$mean^2)[own, ]
   raw <- as.matrix(Matrix::crossprod(map[, mixed, drop = FALSE], raw))
   new$mean[mixed] <- raw[, 1]
@@ -103,9 +106,10 @@ column_map <- function(record, design) {
 #' @noRd
 probe_frame <- function(design) {
   incidence <- attr(design$terms, "factors") > 0
-  cells <- max(apply(incidence, 2, function(used) {
-    prod(lengths(design$levels[intersect(names(design$prototype)[used], names(design$levels))]))
-  }))
+  counts <- lengths(design$levels)[names(design$prototype)]
+  counts[is.na(counts)] <- 1
+  counts[c(FALSE, design$types == "logical")] <- 2
+  cells <- max(apply(incidence, 2, function(used) prod(counts[used])))
   # Enough random rows to miss none of them, whatever the seed.
   n <- ceiling(4 * length(design$keys) + cells * (log(cells) + 25))
   frame <- design$prototype[rep(NA_integer_, n), , drop = FALSE]

@@ -109,7 +109,8 @@ read_checked <- function(path) {
     if (!starts(file_magic)) {
       refuse("is damaged, or was written by a newer adiht.")
     }
-    if (file.size(path) <= header_bytes || !identical(header, file_header(path))) {
+    empty <- file.size(path) <= header_bytes
+    if (empty || !identical(header, file_header(path))) {
       refuse("is damaged: it was cut or altered, so its checksum is wrong.")
     }
     tryCatch(unserialize(connection), error = function(e) {

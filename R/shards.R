@@ -12,12 +12,12 @@
 #' twice and counted once. A function is never read for the pilot, since it may
 #' not be able to start again.
 #'
-#' Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes, and
-#' any raw rows that it holds. Files and functions are read where the worker is.
-#' A data frame has to be sent there.
+#' Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
+#' and any raw rows that it holds. Files and functions are read where the worker
+#' is. A data frame has to be sent there.
 #'
-#' A shard whose worker is lost is run again, up to `retries` times. If any shard
-#' fails for good, or has an error in its data, the call raises an
+#' A shard whose worker is lost is run again, up to `retries` times. If any
+#' shard fails for good, or has an error in its data, the call raises an
 #' `adiht_error_shard` that names each one. That condition has the `failed`
 #' shards' numbers, and the `fits` of the others, for [adiht_merge()].
 #'
@@ -68,7 +68,9 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
 #' @noRd
 travelling_environment <- function(formula) {
   env <- lean_environment(all.names(formula), environment(formula))
-  large <- vapply(as.list(env), function(x) !is.function(x) && NROW(x) > 1000, NA)
+  large <- vapply(
+    as.list(env), function(x) !is.function(x) && NROW(x) > 1000, NA
+  )
   rm(list = names(which(large)), envir = env)
   env
 }
@@ -100,7 +102,9 @@ run_pilot <- function(job, source) {
 #' @noRd
 guided_record <- function(pilot) {
   old <- read_record(pilot)
-  settings <- old[c("family", "intercept", "tune", "penalties", "control", "meat")]
+  settings <- old[
+    c("family", "intercept", "tune", "penalties", "control", "meat")
+  ]
   record <- new_record(settings, old$design, old$columns, old$keep)
   record["classes"] <- list(old$classes)
   enough <- old$nobs >= default_hold || good_to_expand(old)
@@ -154,7 +158,9 @@ run_shards <- function(fun, job, sources, which, retries) {
       "error", "shard", paste(counted(length(failed), "shard"), "failed."),
       paste0("Shard ", failed, ": ", causes)
     )
-    error[c("failed", "fits")] <- list(failed, replace(results, failed, list(NULL)))
+    error[c("failed", "fits")] <- list(
+      failed, replace(results, failed, list(NULL))
+    )
     stop(error)
   }
   results

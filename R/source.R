@@ -39,7 +39,9 @@ counting_source <- function(read) {
     read = function() {
       batch <- read()
       first <<- following
-      following <<- first + NROW(if (is.data.frame(batch)) batch else batch[1][[1]])
+      following <<- first + NROW(
+        if (is.data.frame(batch)) batch else batch[1][[1]]
+      )
       batch
     },
     place = function() paste("row", plain(first), "of the source"),

@@ -18,7 +18,11 @@ as_fit <- function(state) {
 #' @noRd
 new_fit <- function(record, sums = zero_sums(record)) {
   d <- length(record$beta)
-  as_fit(allocating(storage_bytes(d - 1, record), .Call(C_state_new, d, sums, record)))
+  as_fit(
+    allocating(
+      storage_bytes(d - 1, record), .Call(C_state_new, d, sums, record)
+    )
+  )
 }
 
 #' Give R's failure to allocate our class
@@ -102,7 +106,9 @@ check_record <- function(record) {
         record$family, record$intercept, record$tune, record$penalties[1],
         control
       )
-      new_record(settings, NULL, record$columns, logical(length(record$columns)))
+      new_record(
+        settings, NULL, record$columns, logical(length(record$columns))
+      )
     },
     error = function(e) stop_damaged("record")
   )

@@ -74,7 +74,9 @@ can_use_working_set <- function(record) {
 automatic_size <- function(record) {
   p <- length(record$columns)
   share <- record$control$max_memory / storage_bytes(p, record)
-  size <- min(floor(share * (p + 1)) - 2, default_working_set + sum(record$keep))
+  size <- min(
+    floor(share * (p + 1)) - 2, default_working_set + sum(record$keep)
+  )
   useful <- size >= 20 + sum(record$keep) && can_use_working_set(record)
   if (share < 1 && useful) size else Inf
 }
@@ -87,7 +89,7 @@ check_full_storage <- function(record, what) {
   if (!is.null(record$working)) {
     abort(
       "working_set", what, " needs all of Hess, but the fit has a working set.",
-      hint = "Start it with `adiht_control(working_set = Inf)`, if memory allows."
+      hint = "If memory allows, use `adiht_control(working_set = Inf)`."
     )
   }
 }
@@ -103,7 +105,9 @@ stored_matrices <- function(record) as.list(c(FALSE, if (record$meat) TRUE))
 #' @noRd
 zero_sums <- function(record) {
   lapply(stored_matrices(record), function(meat) {
-    if (!is.null(record$working)) vector("list", 1 + length(record$working$members))
+    if (!is.null(record$working)) vector(
+      "list", 1 + length(record$working$members)
+    )
   })
 }
 

@@ -239,6 +239,8 @@ take_batch <- function(run, batch, job) {
 report_dropped <- function(fit, before = 0) {
   dropped <- read_record(fit)$dropped - before
   if (dropped > 0) {
-    inform("dropped", "Dropped ", counted(dropped, "row"), " with missing values.")
+    inform(
+      "dropped", "Dropped ", counted(dropped, "row"), " with missing values."
+    )
   }
 }

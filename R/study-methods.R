@@ -137,7 +137,9 @@ renewable_learner <- function(design, tuning) {
 #' @param state List of the method's vectors and settings.
 #' @noRd
 online_step <- function(routine, design, x, y, state) {
-  data <- list(x = t(with_constant(x, design)), y = y, loss = list(name = design$family))
+  data <- list(
+    x = t(with_constant(x, design)), y = y, loss = list(name = design$family)
+  )
   args <- c(list(engine = engine(adiht_control())), data, state)
   utils::modifyList(state, .Call(routine, args))
 }
@@ -197,7 +199,8 @@ study_methods <- list(
   }),
   renewable = list(make = renewable_learner),
   renewable_lasso = list(
-    make = renewable_learner, grid = expand.grid(level = 2^(-4:1), carried = 0:1)
+    make = renewable_learner,
+    grid = expand.grid(level = 2^(-4:1), carried = 0:1)
   ),
   radar = list(
     make = radar_learner,
@@ -239,7 +242,9 @@ check_methods <- function(methods) {
 #' @noRd
 as_method <- function(method) {
   if (inherits(method, "adiht_control")) {
-    return(list(make = \(design, tuning) adiht_learner(design, control = method)))
+    return(
+      list(make = \(design, tuning) adiht_learner(design, control = method))
+    )
   }
   if (is.function(method)) {
     return(list(make = \(design, tuning) method(design), own = method))

@@ -14,7 +14,7 @@
 #'   `plot()` draws a measure against the rows so far, with bands of two
 #'   standard errors, and returns the summary invisibly.
 #' @examples
-#' design <- adiht_design(p = 30, s = 3, signal = 0.2, batch_sizes = rep(50, 20))
+#' design <- adiht_design(p = 30, signal = 0.2, batch_sizes = rep(50, 20))
 #' study <- adiht_study(design, c("adiht", "lasso"), replicates = 5)
 #' head(summary(study))
 #' plot(study, "false_negatives")
@@ -35,7 +35,9 @@ summary.adiht_study <- function(object, ...) {
       row.names = NULL
     )
   })
-  structure(do.call(rbind, rows), class = c("adiht_study_summary", "data.frame"))
+  structure(
+    do.call(rbind, rows), class = c("adiht_study_summary", "data.frame")
+  )
 }
 
 measures <- c(

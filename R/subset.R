@@ -55,7 +55,9 @@ select_columns <- function(record, from) {
   }
   if (!is.null(tuner)) {
     record$tuner$columns <-
-      if (is.null(record$working)) seq_along(from) else match(tuner$columns, from)
+      if (is.null(record$working)) seq_along(from) else match(
+        tuner$columns, from
+      )
   }
   if (!is.null(record$guide)) {
     record$guide$beta <- pick(record$guide$beta, from)

@@ -47,7 +47,8 @@ fold <- function(record, state, count, centre, point = record$beta) {
   check_finite_sums(at$diagonal + at$gradient + at$value, record)
   journal <- list(
     rows = f$rows, debts = debts(record, rows, point, at$curvature),
-    members = record$working$members, centre = centre, shift = centre - record$centre,
+    members = record$working$members, centre = centre,
+    shift = centre - record$centre,
     # An interrupted journal keeps its rows until the fit is next used.
     interruptible = !identical(record$control$hold, 0)
   )

@@ -2,9 +2,9 @@
 # the rule with the least accumulated loss is solved exactly.
 #
 # A tuner has, for each rule, a column of `candidates`, a `loss` and a
-# `stand_in`; for each penalty, its latest exact solution; the `unit` of the losses; and the number
-# of rows by which the candidates are `stale`. Its coefficients cover some
-# `columns` of Z: all, or those of the working set.
+# `stand_in`; for each penalty, its latest exact solution; the `unit` of the
+# losses; and the number of rows by which the candidates are `stale`. Its
+# coefficients cover some `columns` of Z: all, or those of the working set.
 
 # Each chain runs from simple models to complex ones.
 all_rules <- rbind(
@@ -161,7 +161,8 @@ first_tuner <- function(record, f, start, rules) {
   solutions <- lapply(stats::setNames(nm = record$penalties), \(x) start$beta)
   tuner <- list(
     candidates = matrix(start$beta, length(start$beta), count),
-    columns = seq_along(start$beta), loss = numeric(count), unit = 0, solutions = solutions,
+    columns = seq_along(start$beta), loss = numeric(count), unit = 0,
+    solutions = solutions,
     stand_in = match(rules$chain, rules$chain)
   )
   rows <- seq_len(held_rows(f$rows))

@@ -73,7 +73,9 @@ whole_meat <- function(record, rows, beta) {
   if (record$noise$additive) {
     return(crossprod(row_gradients(record, rows, beta)))
   }
-  squared <- lapply(rows, \(block) replace(block, "weights", block$weights[1]^2))
+  squared <- lapply(
+    rows, \(block) replace(block, "weights", block$weights[1]^2)
+  )
   whole_loss(record, squared)(beta, TRUE)$hessian
 }
 

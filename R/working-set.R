@@ -1,7 +1,7 @@
 # A working set has a `size`, and its `members`: the columns of Z whose columns
 # of Hess are stored, the constant first. The solver sees the members alone. The
-# other columns are screened by their score, which needs only Inter, the diagonal
-# and the support's columns.
+# other columns are screened by their score, which needs only Inter, the
+# diagonal and the support's columns.
 
 #' Revise the working set and solve on it, until no newcomer is selected
 #' @param record Record that has admitted a batch.
@@ -45,7 +45,9 @@ solve_members <- function(current, safe) {
   record <- current$record
   view <- solver_view(record, current$state)
   solved <- estimate(view$record, view$state, safe)
-  results <- c("deviance", "information", "choice", "noise", "unsearched", "tuner")
+  results <- c(
+    "deviance", "information", "choice", "noise", "unsearched", "tuner"
+  )
   record[results] <- solved[results]
   record$beta <- view$widen(solved$beta)
   if (!is.null(record$tuner)) {
@@ -119,7 +121,9 @@ with_members <- function(current, members) {
   for (newcomer in setdiff(members, record$working$members)) {
     columns <- vector("list", length(sums))
     if (has_past(record)) {
-      columns <- past_columns(record, new_fit(record, sums)$state, sums, newcomer)
+      columns <- past_columns(
+        record, new_fit(record, sums)$state, sums, newcomer
+      )
     }
     sums <- Map(function(sum, column) c(sum, list(column)), sums, columns)
     record$working$members <- c(record$working$members, newcomer)

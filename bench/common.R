@@ -24,6 +24,13 @@ seconds <- function(code) {
   as.numeric(Sys.time() - start, units = "secs")
 }
 
+#' This process's memory in MB, on Linux
+#' @param field String: `"VmRSS"` for now, or `"VmHWM"` for the peak.
+memory <- function(field) {
+  line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("\\D", "", line)) * 1024 / 1e6
+}
+
 #' Run a function for each element, on two cores, and stop if any fails
 #' @param x List or vector.
 #' @param fun Function.

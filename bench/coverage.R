@@ -121,7 +121,9 @@ if (wanted("robust")) {
   design <- adiht_design(
     "gaussian", 500, 10, c(0.5, -0.5), rep(200, 50), "autoregressive"
   )
-  rq <- function(tau) function(x, y) coef(quantreg::rq(y ~ x, tau, method = "fn"))
+  rq <- function(tau) {
+    function(x, y) coef(quantreg::rq(y ~ x, tau, method = "fn"))
+  }
   cases <- list(
     "Huber, t(2) noise" = list(
       huber_loss(), \(n) rt(n, 2), \(x, y) coef(MASS::rlm(y ~ x, maxit = 100))
@@ -144,7 +146,8 @@ if (wanted("robust")) {
     }))
     list(
       case = name, slopes = ratio_of_means(errors[1, ], errors[2, ]),
-      "mean gap in the intercept" = mean(errors[3, ]), warnings = sum(errors[4, ])
+      "mean gap in the intercept" = mean(errors[3, ]),
+      warnings = sum(errors[4, ])
     )
   }, names(cases), cases))
 }

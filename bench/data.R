@@ -31,7 +31,9 @@ real_data <- function(name) {
     ),
     dataCar = {
       cars <- found$dataCar
-      cars[c("veh_age", "agecat")] <- lapply(cars[c("veh_age", "agecat")], factor)
+      cars[c("veh_age", "agecat")] <- lapply(
+        cars[c("veh_age", "agecat")], factor
+      )
       leaks <- c("numclaims", "clm", "claimcst0", "exposure", "X_OBSTAT_")
       c(
         problem(cars, leaks, identity, "poisson"),

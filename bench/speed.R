@@ -8,7 +8,9 @@
 source("bench/common.R")
 source("bench/peers.R")
 install_checkout()
-invisible(provide(c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn")))
+invisible(
+  provide(c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn"))
+)
 stopifnot(adiht::adiht_kernels()$auto != "blas")
 
 openblas <- system2(

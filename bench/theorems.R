@@ -1,5 +1,6 @@
 # The full-size runs of the vignette "Reproducing the theorems". They are stored
-# in inst/studies/results.rds, each with the call, and so the seed, that made it.
+# in inst/studies/results.rds, each with the call, and so the seed, that made
+# it.
 #
 #   Rscript bench/theorems.R [--only=bounds,rate,oracle,score,stopping,authors]
 source("bench/common.R")
@@ -8,7 +9,9 @@ invisible(provide("future"))
 library(adiht)
 Sys.setenv(OMP_NUM_THREADS = 1) # for the workers
 future::plan("multisession", workers = option("cores", 2))
-for (file in list.files("inst/studies", "[.]R$", full.names = TRUE)) source(file)
+for (file in list.files("inst/studies", "[.]R$", full.names = TRUE)) source(
+  file
+)
 
 compared <- c("adiht", "renewable_lasso")
 published <- c(

@@ -55,7 +55,8 @@ state is left as it was.
 \item \code{"lasso"}: the lasso on the same summaries, with \code{tune = "prediction"}.
 \item \code{"renewable"}: renewable estimation (the paper's section 2.2), with no
 penalty. It needs many more rows than columns.
-\item \code{"renewable_lasso"}: the same with a lasso penalty. Tuned.
+\item \code{"renewable_lasso"}: the same with a lasso penalty, which is either that of
+all rows so far, or only its growth in this batch. Tuned.
 \item \code{"radar"}: regularised dual averaging, with an epoch for each batch. It is
 told the l1 norm of the truth, and is meant for batches that grow. Tuned.
 \item \code{"sgd"}, \code{"averaged_sgd"}: stochastic gradient descent, and the mean of its

@@ -8,6 +8,14 @@ unlink(file.path(copy, "man", "*.Rd"))
 # This also loads the namespace, in which lintr looks names up.
 invisible(utils::capture.output(suppressMessages(roxygen2::roxygenise(copy))))
 
-lints <- lintr::lint_dir(".", pattern = "[.](R|Rmd)$")
-print(lints)
+# lintr cannot follow source(), so only the package's names are looked up.
+scripts <- lintr::linters_with_defaults(object_usage_linter = NULL)
+files <- dir(c("bench", "inst", "tests", "tools", "vignettes"), "[.](R|Rmd)$",
+  recursive = TRUE, full.names = TRUE
+)
+lints <- c(
+  lintr::lint_dir("R"),
+  do.call(c, lapply(files, lintr::lint, linters = scripts))
+)
+invisible(lapply(lints, print))
 quit(status = length(lints) > 0)

@@ -23,7 +23,20 @@ workout <- function() {
   fit <- unserialize(serialize(fit, NULL))
   tuned <- adiht(x[1:10, ], y[1:10], tune = "prediction")
   literal <- adiht(x, y, control = adiht_control(schedule, trace = TRUE))
+  wide <- adiht(x, y, control = adiht_control(hold = 0, working_set = 3))
+  suppressWarnings(partial_fit(wide, x, 9 * x[, 6] + 9 * x[, 5]))
+  rows <- adiht(x[, 1], x[, 2], quasi(), keep = 1)
+  whole <- adiht(x[, 1], x[, 2], keep = 1, family = custom_loss(
+    function(beta, x, y) sum((x %*% beta - y)^2) / 2,
+    function(beta, x, y) crossprod(x, x %*% beta - y),
+    function(beta, x, y) crossprod(x), "batch"
+  ))
+  path <- tempfile()
+  write.csv(data.frame(y, x), path)
+  adiht_save(adiht_stream(y ~ X1, path), path)
   list(
+    coef(wide), coef(rows), coef(whole), confint(fit, 2),
+    coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
     adiht_trace(literal), adiht_kernels(),
     vapply(c("sgd", "radar"), online, numeric(6))

@@ -52,7 +52,9 @@ if (wanted("real")) {
     versus <- function(method, base) {
       sprintf(
         "%s [%.0f]",
-        ratio_of_means(figures(own, method, "loss"), figures(own, base, "loss")),
+        ratio_of_means(
+          figures(own, method, "loss"), figures(own, base, "loss")
+        ),
         mean(figures(own, method, "size"))
       )
     }

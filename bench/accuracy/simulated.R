@@ -109,11 +109,16 @@ if (wanted("long")) {
         partial_fit(fit, batch$x, batch$y)
       }
       so_far <- as_batches(data, nobs(fit), seq_len(nobs(fit)))[[1]]
-      c(l2_error(coef(fit)[-1], design), l2_error(oracle(so_far, design), design))
+      c(
+        l2_error(coef(fit)[-1], design),
+        l2_error(oracle(so_far, design), design)
+      )
     }, numeric(2))
   }))
   report("A long stream", lapply(seq_along(stops), function(k) {
-    list(batch = stops[k], error = ratio_of_means(errors[1, k, ], errors[2, k, ]))
+    list(
+      batch = stops[k], error = ratio_of_means(errors[1, k, ], errors[2, k, ])
+    )
   }))
 }
 

@@ -225,13 +225,9 @@ late_batches <- function() {
 #' how long R lets the benchmark's own spent batches lie.
 #' @param p,batches Numbers.
 growth <- function(p, batches) {
-  status <- function(field) {
-    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
-    as.numeric(gsub("\\D", "", line)) * 1024 / 1e6
-  }
   design <- adiht_design("binomial", p, 10, c(0.5, -0.5), 500, columns = "unif")
   gc()
-  own <- status("VmRSS")
+  own <- memory("VmRSS")
   fit <- NULL
   time <- 0
   signals <- list()
@@ -246,7 +242,7 @@ growth <- function(p, batches) {
     rm(batch)
     gc()
   }
-  peak <- status("VmHWM") - own
+  peak <- memory("VmHWM") - own
   signals <- do.call(rbind, signals)
   best <- oracle(list(x = signals[, -1], y = signals[, 1]), design)
   list(

@@ -1,13 +1,15 @@
 # Proposition 1 and Theorem 1. With squared error the expansion is exact, so
-# Assumptions 2 and 3 hold with L = 0. The extreme eigenvalues of each batch give
-# m and M, which then hold for every subset of the columns.
+# Assumptions 2 and 3 hold with L = 0. The extreme eigenvalues of each batch
+# give m and M, which then hold for every subset of the columns.
 study_bounds <- function(p, n, batches, signal, kappa = 0.98, seed = 1) {
   set.seed(seed)
   design <- adiht_design("gaussian", p, length(signal), signal, rep(n, batches))
   data <- lapply(seq_len(batches), adiht_draw, design = design)
   truth <- design$beta
 
-  spectra <- sapply(data, \(b) range(eigen(crossprod(b$x) / n, TRUE, TRUE)$values))
+  spectra <- sapply(
+    data, \(b) range(eigen(crossprod(b$x) / n, TRUE, TRUE)$values)
+  )
   constants <- adiht_constants(min(spectra), max(spectra), kappa)
   scores <- lapply(data, \(b) crossprod(b$x, b$x %*% truth - b$y))
   alpha <- sapply(Reduce(`+`, scores, accumulate = TRUE), \(s) max(abs(s)))

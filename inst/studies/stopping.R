@@ -1,5 +1,5 @@
-# Question 3. `refine` is the paper's C_1: at zero, the iterations stop as soon as
-# the threshold reaches its floor. The columns are correlated, so that the
+# Question 3. `refine` is the paper's C_1: at zero, the iterations stop as soon
+# as the threshold reaches its floor. The columns are correlated, so that the
 # iterations converge slowly. The first threshold is as the theorems ask, and
 # below the signals: a higher one wipes out a warm start at the first step.
 study_stopping <- function(batches, replicates, refine = c(0, 1, 8), seed = 5) {

@@ -26,7 +26,9 @@ for (parts in list(logistic_rows, logistic_batch)) {
         }
         fit <- run(do.call(custom_loss, parts))
         expected <- run("binomial")
-        expect_equal(contents(fit)[-3], contents(expected)[-3], tolerance = 1e-6)
+        expect_equal(
+          contents(fit)[-3], contents(expected)[-3], tolerance = 1e-6
+        )
         expect_equal(adiht_history(fit)$loss, adiht_history(expected)$loss)
         expect_equal(confint(fit), confint(expected), tolerance = 1e-6)
       }
@@ -66,7 +68,9 @@ for (parts in list(logistic_rows, logistic_batch)) {
       if (isTRUE(getOption("adiht.test.fail"))) stop("out of cheese")
       hessian(...)
     }
-    data$family <- do.call(custom_loss, replace(parts, "hessian", list(fragile)))
+    data$family <- do.call(
+      custom_loss, replace(parts, "hessian", list(fragile))
+    )
     fit <- start_on(data, 1:100)
     before <- contents(fit)
     withr::with_options(list(adiht.test.fail = TRUE), expect_error(
@@ -74,7 +78,9 @@ for (parts in list(logistic_rows, logistic_batch)) {
       class = "adiht_error_loss"
     ))
     expect_identical(contents(fit), before)
-    expect_identical(contents(feed(fit, data, list(101:200))), contents(stream(data)))
+    expect_identical(
+      contents(feed(fit, data, list(101:200))), contents(stream(data))
+    )
   })
 }
 

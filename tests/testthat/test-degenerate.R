@@ -20,7 +20,9 @@ for (family in all_families) {
     data$x[1:1000, 3] <- 0
     data$y <- respond(drop(data$x[, 1:3] %*% c(0.8, -0.6, 0.5)), family)
     fit <- suppressWarnings(stream(data), classes = "adiht_warning_stream")
-    expect_equal(coef(fit)[1:4], oracle(data, 1:3)$coefficients, tolerance = 0.02)
+    expect_equal(
+      coef(fit)[1:4], oracle(data, 1:3)$coefficients, tolerance = 0.02
+    )
   })
 
   test_that(paste("zero weights equal absent rows:", family), {
@@ -86,7 +88,9 @@ test_that("a constant response gives the intercept alone", {
   for (value in c(0, 0.1, -1e9)) {
     data$y <- rep(value, 300)
     for (tune in c("selection", "prediction")) {
-      expect_equal(unname(coef(stream(data, tune = tune))), c(value, numeric(20)))
+      expect_equal(
+        unname(coef(stream(data, tune = tune))), c(value, numeric(20))
+      )
     }
   }
   data[c("y", "family")] <- list(rep(3, 300), "poisson")
@@ -151,7 +155,9 @@ test_that("a wild row in a later batch cannot make the fit diverge", {
   data <- simulate(400, 5, "poisson")
   data$x[300, 1] <- 5000
   fit <- stream(data, 200, keep = 1:5, control = adiht_control(hold = 400))
-  score <- crossprod(cbind(1, data$x), data$y - predict(fit, data$x, "response"))
+  score <- crossprod(
+    cbind(1, data$x), data$y - predict(fit, data$x, "response")
+  )
   expect_lt(max(abs(score)), 1e-5)
 })
 

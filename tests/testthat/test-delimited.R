@@ -19,7 +19,9 @@ test_that("encodings, line endings and compression change nothing", {
   expect_clean_fit(write_lines(lines, "\n", "latin1"))
   expect_clean_fit(write_lines(lines, "\n", "CP850"), encoding = "CP850")
   expect_clean_fit(write_lines(lines, open = gzfile))
-  decomposed <- gsub("\u00f6", "o\u0308", gsub("\u00fc", "u\u0308", lines[1:99]))
+  decomposed <- gsub(
+    "\u00f6", "o\u0308", gsub("\u00fc", "u\u0308", lines[1:99])
+  )
   expect_clean_fit(write_lines(c(decomposed, lines[-(1:99)])))
 })
 
@@ -36,7 +38,7 @@ test_that("separators, decimal marks and layout change nothing", {
   expect_clean_fit(write_lines(as_lines(table, edit = function(cells) {
     replace(cells, TRUE, paste0("  ", cells, " "))
   })))
-  expect_clean_fit(write_lines(as_lines(table, dec = ",", edit = function(cells) {
+  expect_clean_fit(write_lines(as_lines(table, ",", ",", function(cells) {
     replace(cells, col(cells) != 3, paste0('"', cells[, -3], '"'))
   })))
 })
@@ -123,8 +125,13 @@ test_that("what is ambiguous names the argument that settles it", {
     expect_error(adiht_stream(y ~ ., path), "ISO", class = "adiht_error_file")
   }
   path <- write_lines(lines)
-  cat(rawToChar(as.raw(c(49, 44, 49, 44, 233, 44, 44, 49, 44, 49))), file = path, append = TRUE)
-  expect_error(adiht_stream(y ~ ., path), "`encoding`", class = "adiht_error_file")
+  cat(
+    rawToChar(as.raw(c(49, 44, 49, 44, 233, 44, 44, 49, 44, 49))), file = path,
+    append = TRUE
+  )
+  expect_error(
+    adiht_stream(y ~ ., path), "`encoding`", class = "adiht_error_file"
+  )
 
   path <- write_lines(c("code,y", paste0(c("01", "1", "X"), ",", 1:9)))
   expect_error(adiht_stream(y ~ code, path), "`factors`", class = "adiht_error")

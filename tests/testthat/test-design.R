@@ -1,7 +1,8 @@
 test_that("rows have the covariance and the columns that a design asks for", {
   lag <- abs(outer(1:4, 1:4, `-`))
   expected <- list(
-    identity = diag(4), autoregressive = 0.6^lag, equicorrelated = 0.6^(lag > 0),
+    identity = diag(4), autoregressive = 0.6^lag,
+    equicorrelated = 0.6^(lag > 0),
     changing = (0.6 * cos(3))^lag
   )
   set.seed(1)
@@ -23,7 +24,9 @@ test_that("responses follow the model", {
   for (family in all_families) {
     design <- adiht_design(family, 4, 3, c(0.5, -0.3), 4e4, intercept = -1)
     data <- c(adiht_draw(design), family = family)
-    expect_lt(max(abs(oracle(data)$coefficients - c(-1, 0.5, -0.3, 0.5, 0))), 0.04)
+    expect_lt(
+      max(abs(oracle(data)$coefficients - c(-1, 0.5, -0.3, 0.5, 0))), 0.04
+    )
   }
 })
 

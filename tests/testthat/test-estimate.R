@@ -39,7 +39,9 @@ for (family in all_families) {
     data <- simulate(6000, 200, family)
     expect_no_warning(fit <- stream(data, 150))
     expect_identical(selected(fit), c("x1", "x2", "x3"))
-    expect_equal(coef(fit)[1:4], oracle(data, 1:3)$coefficients, tolerance = 0.01)
+    expect_equal(
+      coef(fit)[1:4], oracle(data, 1:3)$coefficients, tolerance = 0.01
+    )
   })
 
   test_that(paste("pure noise selects nothing:", family), {
@@ -55,7 +57,9 @@ test_that("kept columns stay, by name or position", {
   set.seed(5)
   data <- simulate(500, 20)
   expect_identical(selected(stream(data, keep = "x9")), paste0("x", c(1:3, 9)))
-  expect_identical(coef(stream(data, keep = 9)), coef(stream(data, keep = "x9")))
+  expect_identical(
+    coef(stream(data, keep = 9)), coef(stream(data, keep = "x9"))
+  )
   expect_error(stream(data, keep = "z"), "`z`", class = "adiht_error_column")
   expect_error(stream(data, keep = 21), class = "adiht_error_argument")
 })

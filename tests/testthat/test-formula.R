@@ -3,7 +3,8 @@ people <- function(n) {
     age = runif(n, 20, 70), group = factor(sample(letters[1:3], n, TRUE)),
     dose = rexp(n), town = sample(c("north", "south"), n, TRUE),
     smoker = runif(n) < 0.4, grade = ordered(sample(3, n, TRUE)),
-    `body mass` = rnorm(n), visits = sample(5L, n, TRUE), years = runif(n, 1, 2),
+    `body mass` = rnorm(n), visits = sample(5L, n, TRUE),
+    years = runif(n, 1, 2),
     day = as.Date("2020-01-01") + sample(300, n, TRUE), check.names = FALSE
   )
   data$y <- data$age / 10 + (data$group == "b") * data$dose + rnorm(n)

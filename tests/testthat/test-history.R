@@ -9,7 +9,9 @@ test_that("the history has each batch's size and its one-step-ahead loss", {
     for (rows in batches_of(400, 100)[-1]) {
       mu <- predict(fit, data$x[rows, ], "response")
       w <- data$weights[rows]
-      loss <- c(loss, sum(get(family)()$dev.resids(data$y[rows], mu, w)) / sum(w))
+      loss <- c(
+        loss, sum(get(family)()$dev.resids(data$y[rows], mu, w)) / sum(w)
+      )
       size <- c(size, length(selected(feed(fit, data, list(rows)))))
     }
     expect_equal(

@@ -45,7 +45,9 @@ test_that("a single batch has the inference of glm(), in every family", {
   for (kind in names(cases)) {
     for (family in cases[[kind]]) {
       data$y <- responses[[kind]]
-      expected <- glm(y ~ a + b, family, data, w, control = list(epsilon = 1e-15))
+      expected <- glm(
+        y ~ a + b, family, data, w, control = list(epsilon = 1e-15)
+      )
       expected <- update(expected, start = coef(expected))
       fit <- adiht(
         y ~ a + b, data, family, w,
@@ -85,10 +87,14 @@ test_that("a stream's sandwich errors are those of all its rows", {
   set.seed(3)
   data <- simulate(12000, 20)
   data$y <- data$x[, 1] + rnorm(12000, sd = abs(data$x[, 1]))
-  fit <- stream(data, 250, keep = 1:20, control = adiht_control(sandwich = TRUE))
+  fit <- stream(
+    data, 250, keep = 1:20, control = adiht_control(sandwich = TRUE)
+  )
   expect_equal(adiht_history(fit)$held[48], 0)
   expected <- sandwich::sandwich(lm(data$y ~ data$x))
-  expect_equal(diag(vcov(fit)), diag(expected), ignore_attr = TRUE, tolerance = 0.01)
+  expect_equal(
+    diag(vcov(fit)), diag(expected), ignore_attr = TRUE, tolerance = 0.01
+  )
   expect_lt(max(abs(diag(vcov(fit)) / diag(expected) - 1)), 0.02)
 })
 
@@ -145,7 +151,9 @@ test_that("with forgetting, errors reflect the effective rows", {
   bread <- solve(crossprod(x, w * x))
   expected <- diag(bread %*% crossprod(w * x) %*% bread)
   expect_lt(max(abs(diag(vcov(fit)) / expected - 1)), 0.15)
-  expect_error(confint(fit, type = "sequential"), class = "adiht_error_argument")
+  expect_error(
+    confint(fit, type = "sequential"), class = "adiht_error_argument"
+  )
 })
 
 test_that("what the data do not determine is NA", {

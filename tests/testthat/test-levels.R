@@ -27,7 +27,9 @@ test_that("a new level gives the fit of one that was declared", {
           stream_frame, c(list(formula, data, 50, family = family), setting)
         ))
       }
-      expect_equal(contents(run(data)), contents(run(declared)), tolerance = 1e-6)
+      expect_equal(
+        contents(run(data)), contents(run(declared)), tolerance = 1e-6
+      )
     }
   }
 })
@@ -44,7 +46,8 @@ test_that("an unseen level is predicted as the baseline, with a warning", {
   set.seed(3)
   fit <- adiht(gaussian ~ x * g, visits(), keep = 1:5)
   expect_warning(
-    eta <- predict(fit, data.frame(x = 2, g = c("new", "b", "t"))), "`new` of `g`",
+    eta <- predict(fit, data.frame(x = 2, g = c("new", "b", "t"))),
+    "`new` of `g`",
     class = "adiht_warning_level"
   )
   expect_equal(eta, predict(fit, data.frame(x = 2, g = c("b", "b", "t"))))
@@ -52,7 +55,9 @@ test_that("an unseen level is predicted as the baseline, with a warning", {
 
 test_that("a new level is refused where the contrasts depend on all levels", {
   fit <- adiht(y ~ g, data.frame(y = 1:4, g = ordered(1:2)))
-  expect_refused(fit, partial_fit(fit, data.frame(y = 1, g = 3)), "column", "`g`")
+  expect_refused(
+    fit, partial_fit(fit, data.frame(y = 1, g = 3)), "column", "`g`"
+  )
 })
 
 test_that("an identifier is refused by name, in batches of any size", {

@@ -15,7 +15,9 @@ test_that("each smoothed loss has its own derivatives, and its limit", {
       block <- list(x = cbind(0 * y), y = y + 0, weights = y + 0, offset = eta)
       lapply(score_rows(record, list(block), c(step, 0)), drop)
     }
-    slope <- function(part) (at(1e-6, 0.7)[[part]] - at(-1e-6, 0.7)[[part]]) / 2e-6
+    slope <- function(part) {
+      (at(1e-6, 0.7)[[part]] - at(-1e-6, 0.7)[[part]]) / 2e-6
+    }
     expect_equal(at(0, 0.7)$residual, -slope("deviance") / 2, tolerance = 1e-6)
     expect_equal(at(0, 0.7)$curvature, -slope("residual"), tolerance = 1e-5)
     sharp <- at(0, if (name == "huber") 1 else 1e-4)$deviance / 2
@@ -92,8 +94,12 @@ test_that("the hinge loss finds the direction of the best classifier", {
   data$family <- hinge_loss()
   fit <- stream(data, 200)
   expect_identical(selected(fit), c("x1", "x2", "x3"))
-  expect_equal(unname(coef(fit)[3:4] / coef(fit)[2]), c(-0.5, 0.5), tolerance = 0.1)
-  expect_identical(predict(fit, data$x, "class"), (predict(fit, data$x) > 0) + 0)
+  expect_equal(
+    unname(coef(fit)[3:4] / coef(fit)[2]), c(-0.5, 0.5), tolerance = 0.1
+  )
+  expect_identical(
+    predict(fit, data$x, "class"), (predict(fit, data$x) > 0) + 0
+  )
   data$y <- 2 * data$y - 1
   expect_identical(coef(stream(data, 200)), coef(fit))
 })
@@ -117,7 +123,9 @@ test_that("other families stream to the oracle, and check their response", {
     expect_lt(max(abs(table[, 1] - expected[, 1]) / expected[, 2]), 0.6)
     expect_lt(max(abs(table[, 2] / expected[, 2] - 1)), 0.04)
   }
-  expect_error(adiht(1:3, 0:2, Gamma), "0 in row 1", class = "adiht_error_response")
+  expect_error(
+    adiht(1:3, 0:2, Gamma), "0 in row 1", class = "adiht_error_response"
+  )
 })
 
 test_that("every loss can be tuned for prediction, or run by a schedule", {

@@ -22,7 +22,8 @@ test_that("merged gaussian shards equal the single stream", {
   expect_identical(lapply(shards, contents), before)
   expect_equal(tail(adiht_history(merged)$N, 1), 1330)
   expect_equal(
-    coef(feed(merged, data, list(1:100))), coef(feed(expected, data, list(1:100)))
+    coef(feed(merged, data, list(1:100))),
+    coef(feed(expected, data, list(1:100)))
   )
 })
 
@@ -42,7 +43,9 @@ test_that("levels and baselines are aligned", {
       }))
       summaries <- adiht_summaries(merged)
       expect_equal(summaries$hess, crossprod(x), tolerance = 1e-10)
-      expect_equal(summaries$inter, -drop(crossprod(x, data$y)), tolerance = 1e-10)
+      expect_equal(
+        summaries$inter, -drop(crossprod(x, data$y)), tolerance = 1e-10
+      )
       expect_equal(coef(merged), coef(adiht(formula, data)))
     }
   }
@@ -52,7 +55,9 @@ test_that("other families, losses and tunings merge", {
   set.seed(3)
   data <- simulate(6000, 20, "binomial")
   expected <- oracle(data, 1:3)$coefficients
-  expect_equal(coef(adiht_merge(shards_of(data, 8)))[1:4], expected, tolerance = 1e-3)
+  expect_equal(
+    coef(adiht_merge(shards_of(data, 8)))[1:4], expected, tolerance = 1e-3
+  )
   tuned <- adiht_merge(shards_of(data, 3, tune = "prediction"))
   expect_equal(coef(tuned)[1:4], expected, tolerance = 0.1)
 

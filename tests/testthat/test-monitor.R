@@ -15,7 +15,9 @@ test_that("rows sorted by the response warn, once", {
 test_that("a long one-class start names the rows and the remedy", {
   set.seed(2)
   data <- simulate(6000, 10, "binomial")
-  data <- reorder_rows(data, order(!1:6000 %in% sample(which(data$y == 0), 1000)))
+  data <- reorder_rows(
+    data, order(!1:6000 %in% sample(which(data$y == 0), 1000))
+  )
   expect_warning(
     fit <- stream(data, 50, control = adiht_control(hold = 0)),
     "first 1,000 rows had only one class.*`hold`",
@@ -45,10 +47,13 @@ test_that("ordinary streams do not warn", {
     family <- all_families[seed %% 3 + 1]
     data <- simulate(4000, 20, family)
     # Heavy tails, rare cases, and a spread that changes along the stream
-    data$x <- data$x / sqrt(rchisq(4000, 8) / 8) * rep(c(1, 0.5, 1), c(1, 1, 2) * 1000)
+    data$x <- data$x / sqrt(rchisq(4000, 8) / 8) *
+      rep(c(1, 0.5, 1), c(1, 1, 2) * 1000)
     eta <- drop(data$x[, 1:3] %*% c(0.6, -0.4, 0.4)) - 4 * (seed %% 2)
     data$y <- respond(eta, family)
     control <- adiht_control(hold = if (seed > 9) 0)
-    expect_no_warning(stream(data, sample(c(10, 100, 500), 1), control = control))
+    expect_no_warning(
+      stream(data, sample(c(10, 100, 500), 1), control = control)
+    )
   }
 })

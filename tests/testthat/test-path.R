@@ -36,6 +36,8 @@ test_that("a size that cannot be had is refused", {
   fit <- stream(simulate(200, 5), keep = 4:5)
   expect_equal(adiht_path(fit)$size, 2:5)
   for (size in list(1, 6, -1, 1.5, 1:2)) {
-    expect_error(coef(fit, size = size), "`size`", class = "adiht_error_argument")
+    expect_error(
+      coef(fit, size = size), "`size`", class = "adiht_error_argument"
+    )
   }
 })

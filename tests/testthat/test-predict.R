@@ -25,5 +25,7 @@ test_that("bad calls are refused", {
   expect_refused(fit, predict(fit, newx = x), "argument", "`newx`")
   expect_refused(fit, predict(fit, x, "class"), "argument", "binomial")
   expect_refused(fit, predict(fit, x, "terms"), "argument", "`type`")
-  expect_refused(fit, predict(fit, replace(x, 34, NA)), "value", "row 2 .*`disp`")
+  expect_refused(
+    fit, predict(fit, replace(x, 34, NA)), "value", "row 2 .*`disp`"
+  )
 })

@@ -49,7 +49,9 @@ test_that("a factor response is matched by label in later batches", {
 })
 
 test_that("a first batch with one level is completed, never flipped", {
-  first <- function(label) adiht(coins$x[1:2, ], factor(rep(label, 2)), binomial)
+  first <- function(label) {
+    adiht(coins$x[1:2, ], factor(rep(label, 2)), binomial)
+  }
   fit <- partial_fit(first("no"), coins$x, factor(labels))
   expect_gt(coef(fit)[["x1"]], 0)
   fit <- first("yes")

@@ -20,6 +20,8 @@ test_that("a failed write keeps the last good file", {
   adiht_save(adiht(mpg ~ ., mtcars[1:20, ]), path)
   dir.create(paste0(path, ".partial"))
   withr::defer(unlink(paste0(path, ".partial"), recursive = TRUE))
-  expect_error(adiht_save(adiht(mpg ~ ., mtcars), path), class = "adiht_error_file")
+  expect_error(
+    adiht_save(adiht(mpg ~ ., mtcars), path), class = "adiht_error_file"
+  )
   expect_equal(nobs(adiht_load(path)), 20)
 })

@@ -8,7 +8,9 @@ transcription <- function(data, batches, schedule, kept = FALSE) {
   lapply(seq_along(batches), function(b) {
     x <- data$x[batches[[b]], , drop = FALSE]
     y <- data$y[batches[[b]]]
-    gradient <- function(beta) drop(crossprod(x, family$linkinv(x %*% beta) - y))
+    gradient <- function(beta) {
+      drop(crossprod(x, family$linkinv(x %*% beta) - y))
+    }
     total <<- total + nrow(x)
     if (schedule$start == "cold") beta <<- numeric(p)
     lambda <- schedule$lambda0

@@ -28,7 +28,9 @@ test_that("small logistic shards expand at the pilot's estimate", {
   parts <- split(data.frame(data$x, y = data$y), gl(16, 800))
   control <- adiht_control(hold = 0)
   gap <- function(fit) max(abs(coef(fit)[1:7] - oracle(data, 1:6)$coefficients))
-  fit <- adiht_shards(y ~ ., parts, binomial, batch_size = 100, control = control)
+  fit <- adiht_shards(
+    y ~ ., parts, binomial, batch_size = 100, control = control
+  )
   alone <- lapply(parts, stream_frame,
     formula = y ~ ., size = 100, family = binomial, control = control
   )
@@ -57,7 +59,9 @@ test_that("a lost worker's shard is run again, or else reported", {
   sources <- function(deaths, folder) {
     replace(parts, 2, list(treacherous(parts[[2]], deaths, folder)))
   }
-  fit <- suppressWarnings(adiht_shards(mag ~ ., sources(1, withr::local_tempdir())))
+  fit <- suppressWarnings(
+    adiht_shards(mag ~ ., sources(1, withr::local_tempdir()))
+  )
   expect_equal(adiht_summaries(fit), adiht_summaries(adiht(mag ~ ., quakes)))
 
   error <- expect_error(

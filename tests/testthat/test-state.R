@@ -41,7 +41,9 @@ test_that("a saved fit continues exactly, in a new process", {
   resumed <- callr::r(function(path, data, batches) {
     lapply(readRDS(path), function(fit) {
       stopifnot(stats::nobs(fit) == 210) # with no library(adiht)
-      for (rows in batches) adiht::partial_fit(fit, data$x[rows, ], data$y[rows])
+      for (rows in batches) adiht::partial_fit(
+        fit, data$x[rows, ], data$y[rows]
+      )
       fit
     })
   }, list(path, data, batches[8:15]))
@@ -90,7 +92,9 @@ tamper <- function(fit, edit) {
 }
 
 test_that("a newer or damaged state is refused", {
-  fit <- adiht(cbind(a = c(1, -1, 2, -2)), 1:4, control = adiht_control(hold = 0))
+  fit <- adiht(
+    cbind(a = c(1, -1, 2, -2)), 1:4, control = adiht_control(hold = 0)
+  )
   expect_equal(coef(tamper(fit, identity)), coef(fit))
   # The payload opens: pointer, list of 5, integer of 1, the format, and
   # then a list with Hess.

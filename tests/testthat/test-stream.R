@@ -20,8 +20,11 @@ test_that("every kind of source gives the fit of partial_fit()", {
   DBI::dbWriteTable(database, "shop", data)
   query <- DBI::dbSendQuery(database, "SELECT * FROM shop ORDER BY rowid")
   withr::defer(DBI::dbClearResult(query))
-  for (source in list(data, write_lines(as_lines(data)), query, dispenser(data))) {
-    expect_equal(contents(adiht_stream(y ~ ., source, batch_size = 50)), expected)
+  path <- write_lines(as_lines(data))
+  for (source in list(data, path, query, dispenser(data))) {
+    expect_equal(
+      contents(adiht_stream(y ~ ., source, batch_size = 50)), expected
+    )
   }
 })
 
@@ -66,10 +69,14 @@ test_that("a checkpoint resumes each kind of source at the right row", {
   path <- write_lines(as_lines(table))
   for (open in list(\() table, \() path, \() dispenser(table))) {
     checkpoint <- withr::local_tempfile()
-    stream_all(open(), checkpoint = checkpoint, callback = \(fit) nobs(fit) < 100)
+    stream_all(
+      open(), checkpoint = checkpoint, callback = \(fit) nobs(fit) < 100
+    )
     expect_equal(nobs(adiht_load(checkpoint)), 100)
     for (again in 1:2) {
-      expect_equal(contents(stream_all(open(), checkpoint = checkpoint)), expected)
+      expect_equal(
+        contents(stream_all(open(), checkpoint = checkpoint)), expected
+      )
     }
   }
 })
@@ -113,7 +120,8 @@ test_that("a stream killed at 20 random moments ends as the unbroken one", {
     Sys.sleep(moment)
     tools::pskill(job$pid, tools::SIGKILL)
     suppressWarnings(parallel::mccollect(job))
-    midway <- midway + (file.exists(checkpoint) && nobs(adiht_load(checkpoint)) < 2000)
+    saved <- if (file.exists(checkpoint)) nobs(adiht_load(checkpoint))
+    midway <- midway + isTRUE(saved < 2000)
     fit <- run(checkpoint)
     expect_identical(coef(fit), expected)
     expect_equal(nobs(fit), 2000)

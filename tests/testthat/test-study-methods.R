@@ -21,9 +21,12 @@ test_that("both lassos satisfy the lasso's conditions on all the rows", {
   scale <- sqrt(colMeans(pooled$x^2))
   for (name in c("lasso", "offline_lasso")) {
     beta <- run_method(name)
-    pull <- drop(crossprod(pooled$x, pooled$y - plogis(pooled$x %*% beta))) / scale
+    pull <- drop(crossprod(pooled$x, pooled$y - plogis(pooled$x %*% beta))) /
+      scale
     lambda <- max(abs(pull))
-    expect_equal(pull[beta != 0], lambda * sign(beta[beta != 0]), tolerance = 1e-3)
+    expect_equal(
+      pull[beta != 0], lambda * sign(beta[beta != 0]), tolerance = 1e-3
+    )
     expect_true(all(beta[1:2] > 0.5))
   }
 })
@@ -58,7 +61,8 @@ test_that("SGD and its average match plain R", {
   rate <- 0.5 / (8 * design_scales(design)$curvature)
   iterates <- Reduce(function(theta, t) {
     x <- pooled$x[t, ]
-    theta - rate * (1 + t / 8)^-0.75 * (plogis(sum(x * theta)) - pooled$y[t]) * x
+    slope <- plogis(sum(x * theta)) - pooled$y[t]
+    theta - rate * (1 + t / 8)^-0.75 * slope * x
   }, 1:450, numeric(8), accumulate = TRUE)[-1]
   tuning <- list(rate = 0.5, decay = 0.75)
   expect_equal(run_method("sgd", tuning), iterates[[450]])

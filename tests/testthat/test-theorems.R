@@ -1,5 +1,6 @@
 # A quick run of each study in the vignette guards its claim.
-for (file in dir(system.file("studies", package = "adiht"), "R$", full.names = TRUE)) {
+folder <- system.file("studies", package = "adiht")
+for (file in dir(folder, "R$", full.names = TRUE)) {
   source(file, local = TRUE)
 }
 
@@ -73,7 +74,9 @@ test_that("section 2.2: our score is right to second order", {
 test_that("Question 3: both starts reach the oracle, if they iterate enough", {
   means <- study_stopping(40, 4, refine = c(0, 8))
   error <- with(means[means$batch == 40, ], setNames(error, method))
-  expect_lt(max(error[c("cold, refine 8", "warm, refine 8")]), 1.5 * error[["oracle"]])
+  expect_lt(
+    max(error[c("cold, refine 8", "warm, refine 8")]), 1.5 * error[["oracle"]]
+  )
   expect_gt(error[["cold, refine 0"]], 2 * error[["oracle"]])
 })
 

@@ -9,7 +9,8 @@ test_that("a working set gives the full matrix's fit and intervals", {
     full <- stream(data, 300, keep = 77)
     expect_equal(coef(fit)[-1], coef(full)[-1], tolerance = 5e-3)
     expect_equal(
-      confint(fit, type = "selected")[-1, ], confint(full, type = "selected")[-1, ],
+      confint(fit, type = "selected")[-1, ],
+      confint(full, type = "selected")[-1, ],
       tolerance = 5e-3
     )
     expect_identical(rownames(confint(fit)), rownames(vcov(full)))
@@ -42,7 +43,9 @@ test_that("a weak column and a column that starts late are both found", {
   data$y <- data$y + 0.05 * data$x[, 100] + 0.3 * data$x[, 200]
   fit <- stream(data, 200, control = narrowly(10, hold = 0))
   expect_identical(selected(fit), paste0("x", c(1:3, 100, 200)))
-  expect_equal(coef(fit)[coef(fit) != 0], oracle(data, selected(fit))$coefficients)
+  expect_equal(
+    coef(fit)[coef(fit) != 0], oracle(data, selected(fit))$coefficients
+  )
 })
 
 test_that("a newcomer's past is exact where known, and close elsewhere", {
@@ -68,7 +71,10 @@ test_that("saving, copying, merging and forgetting work", {
   data <- simulate(8000, 100, "binomial")
   batches <- batches_of(8000, 200)
   run <- function(own, ...) {
-    feed(start_on(data, own[[1]], control = narrowly(hold = 500, ...)), data, own[-1])
+    feed(
+      start_on(data, own[[1]], control = narrowly(hold = 500, ...)), data,
+      own[-1]
+    )
   }
   fit <- run(batches[1:20])
   before <- coef(fit)
@@ -76,7 +82,9 @@ test_that("saving, copying, merging and forgetting work", {
     expect_identical(coef(feed(copy, data, batches[21:40])), coef(run(batches)))
   }
   merged <- adiht_merge(fit, run(batches[21:40]))
-  expect_equal(coef(merged)[1:4], oracle(data, 1:3)$coefficients, tolerance = 0.02)
+  expect_equal(
+    coef(merged)[1:4], oracle(data, 1:3)$coefficients, tolerance = 0.02
+  )
   expect_identical(coef(feed(fit, data, batches[21:40])), coef(run(batches)))
 
   data$x[2001:8000, ] <- data$x[2001:8000, 100:1]
@@ -86,20 +94,28 @@ test_that("saving, copying, merging and forgetting work", {
 test_that("new levels, losses, tuning and single rows work", {
   set.seed(6)
   data <- simulate(3000, 60)
-  frame <- data.frame(data$x, g = rep(c("a", "b", "a", "c"), c(9, 1, 6, 4) * 150))
+  frame <- data.frame(
+    data$x, g = rep(c("a", "b", "a", "c"), c(9, 1, 6, 4) * 150)
+  )
   frame$y <- data$y + (frame$g == "c")
   for (tune in c("selection", "prediction")) {
-    fit <- suppressWarnings(stream_frame(y ~ ., frame, 150, tune = tune, control = narrowly()))
+    fit <- suppressWarnings(
+      stream_frame(y ~ ., frame, 150, tune = tune, control = narrowly())
+    )
     expect_lt(max(abs(coef(fit)[c(2:4, 63)] - c(0.8, -0.6, 0.5, 1))), 0.15)
   }
   for (family in list(huber_loss(), quantile_loss(), quasi())) {
     data$family <- family
     fit <- stream(data, 300, control = narrowly(hold = 600))
     expect_identical(selected(fit), c("x1", "x2", "x3"))
-    expect_equal(vcov(fit) * 1e4, vcov(stream(data, 300)) * 1e4, tolerance = 0.2)
+    expect_equal(
+      vcov(fit) * 1e4, vcov(stream(data, 300)) * 1e4, tolerance = 0.2
+    )
   }
   data <- simulate(300, 60)
-  expect_identical(selected(stream(data, 1, control = narrowly())), c("x1", "x2", "x3"))
+  expect_identical(
+    selected(stream(data, 1, control = narrowly())), c("x1", "x2", "x3")
+  )
 })
 
 test_that("it is chosen, with a message, when all of Hess would not fit", {

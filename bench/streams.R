@@ -1,0 +1,103 @@
+# Files and shards. The results stand in docs/streams.md. Run it alone, on
+# Linux, with 2 GB free in the temporary folder:
+#
+#   Rscript bench/streams.R [--gigabytes=2] [--replicates=30]
+#                           [--only=file,workers,shards]
+source("bench/common.R")
+install_checkout()
+library(adiht)
+invisible(provide(c("callr", "future")))
+
+#' Write a logistic CSV file of 100 columns
+#' @param gigabytes Number.
+write_csv <- function(gigabytes) {
+  design <- adiht_design(
+    "binomial", 99, 10, c(0.5, -0.5), 2e4, columns = "unif"
+  )
+  path <- tempfile(fileext = ".csv")
+  while (!file.exists(path) || file.size(path) < 1e9 * gigabytes) {
+    batch <- adiht_draw(design)
+    data.table::fwrite(
+      data.frame(y = batch$y, round(batch$x, 6)), path,
+      append = file.exists(path)
+    )
+  }
+  path
+}
+
+if (wanted("file")) {
+  set.seed(1)
+  invisible(provide("readr"))
+  tasks <- list(
+    "adiht_stream()" = function(path) adiht::adiht_stream(
+      y ~ ., path, "binomial"
+    ),
+    "its reader alone" = function(path) {
+      job <- adiht:::new_job(y ~ ., "binomial", NULL, list(), globalenv())
+      source <- adiht:::open_source(path, job)
+      while (!is.null(source$read())) next
+    },
+    "readr::read_csv_chunked() alone" = function(path) {
+      ignore <- readr::SideEffectChunkCallback$new(function(x, at) TRUE)
+      readr::read_csv_chunked(path, ignore, 10000, col_types = strrep("d", 100))
+    }
+  )
+  rows <- lapply(option("gigabytes", 2) * c(0.1, 1), function(gigabytes) {
+    path <- write_csv(gigabytes)
+    on.exit(unlink(path))
+    runs <- sapply(tasks, function(task) {
+      callr::r(function(task, path) {
+        source("bench/common.R")
+        c(seconds(task(path)), memory("VmHWM"))
+      }, list(task, path))
+    })
+    data.frame(
+      GB = gigabytes, task = names(tasks), seconds = runs[1, ],
+      "stream over this" = runs[1, 1] / runs[1, ], "peak, MB" = runs[2, ],
+      check.names = FALSE
+    )
+  })
+  report("A CSV file of 100 columns", rows)
+}
+
+if (wanted("workers")) {
+  set.seed(2)
+  paths <- rep(write_csv(0.1), 8)
+  Sys.setenv(OMP_NUM_THREADS = 1)
+  times <- replicate(3, sapply(1:2, function(workers) {
+    cluster <- parallel::makePSOCKcluster(workers)
+    on.exit(parallel::stopCluster(cluster))
+    parallel::clusterEvalQ(
+      cluster, lapply(c("adiht", "data.table"), loadNamespace)
+    )
+    future::plan("cluster", workers = cluster)
+    seconds(adiht_shards(y ~ ., paths, "binomial"))
+  }))
+  future::plan("sequential")
+  time <- apply(times, 1, median)
+  report("Eight files of 100 MB, at one thread a worker", list(list(
+    "one worker, s" = time[1], "two workers, s" = time[2],
+    "times faster" = time[1] / time[2]
+  )))
+}
+
+if (wanted("shards")) {
+  design <- adiht_design(
+    "binomial", 200, 10, 0.5, rep(200, 160), "autoregressive"
+  )
+  replicates <- seq_len(option("replicates", 30))
+  errors <- simplify2array(in_parallel(replicates, function(seed) {
+    set.seed(seed)
+    data <- with(draw_all(design), data.frame(x, y))
+    fits <- list(
+      adiht_shards(
+        y ~ ., split(data, gl(16, 2000)), binomial, batch_size = 200
+      ),
+      adiht_stream(y ~ ., data, binomial, batch_size = 200)
+    )
+    sapply(fits, function(fit) l2_error(coef(fit)[-1], design))
+  }))
+  report("Sixteen logistic shards of 2,000 rows", list(list(
+    "error over the single stream's" = ratio_of_means(errors[1, ], errors[2, ])
+  )))
+}

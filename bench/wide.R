@@ -1,0 +1,126 @@
+# The working set. The results stand in docs/working-set.md. Run it alone, on
+# Linux:
+#
+#   Rscript bench/wide.R [--replicates=10] [--streams=2]
+#                        [--only=error,late,real,update,dense,sparse]
+source("bench/common.R")
+source("bench/data.R")
+install_checkout()
+library(adiht)
+invisible(provide("callr"))
+replicates <- seq_len(option("replicates", 10))
+working <- function(size) adiht_control(working_set = size)
+
+if (wanted("error")) {
+  signal <- rep(c(1, -1), 10) * seq(0.8, 0.08, length.out = 20)
+  families <- c("gaussian", "binomial", "poisson")
+  report("Error at k = 200 over all of Hess", lapply(c(0.5, 0.9), \(rho) {
+    design <- adiht_design(
+      "gaussian", 2000, 20, signal, rep(200, 75), "autoregressive", rho, "unif"
+    )
+    # The signals lie 5 columns apart, so each has correlated stand-ins.
+    design$beta <- replace(numeric(2000), 5 * 1:20, signal)
+    errors <- simplify2array(in_parallel(replicates, function(seed) {
+      set.seed(seed)
+      data <- draw_all(design)
+      eta <- drop(data$x %*% design$beta)
+      responses <- list(
+        gaussian = eta + rnorm(15000), binomial = rbinom(15000, 1, plogis(eta)),
+        poisson = rpois(15000, exp(eta - 1))
+      )
+      sapply(families, function(family) {
+        batches <- as_batches(list(x = data$x, y = responses[[family]]), 200)
+        sapply(c(200, Inf), function(size) {
+          fit <- stream(batches, family, control = working(size))
+          l2_error(coef(fit)[-1], design)
+        })
+      })
+    }))
+    c(list(correlation = rho), sapply(families, simplify = FALSE, \(family) {
+      ratio_of_means(errors[1, family, ], errors[2, family, ])
+    }))
+  }))
+}
+
+if (wanted("late")) {
+  design <- adiht_design(
+    "gaussian", 2000, 5, 0.5, rep(500, 60), "autoregressive", 0.5, "uniform"
+  )
+  found <- simplify2array(in_parallel(replicates, function(seed) {
+    set.seed(seed)
+    data <- draw_all(design)
+    data$x[1:15000, 1500] <- 0
+    data$y <- data$y + 0.04 * data$x[, 1000] + 0.2 * data$x[, 1500]
+    fit <- stream(as_batches(data, 500), "gaussian", control = working(50))
+    c(coef(fit)[1 + c(1000, 1500)] != 0, sum(coef(fit)[-1] != 0))
+  }))
+  report("Late columns, k = 50", list(list(
+    "weak column found, %" = 100 * mean(found[1, ]),
+    "column zero at first found, %" = 100 * mean(found[2, ]),
+    "size (7 are true)" = mean(found[3, ])
+  )))
+}
+
+if (wanted("real")) {
+  stopifnot(length(provide(data_packages)) == 0)
+  cases <- expand.grid(
+    tune = c("selection", "prediction"), data = c("hockey", "grants"),
+    stringsAsFactors = FALSE
+  )
+  report("Held-out loss at k = 500 over all of Hess", Map(\(tune, name) {
+    data <- real_data(name)
+    losses <- simplify2array(in_parallel(1:2, function(seed) {
+      rows <- holdout(data, seed)
+      batches <- as_batches(data, 200, rows$train)
+      sapply(c(500, Inf), function(size) {
+        fit <- suppressWarnings(
+          stream(batches, data$family, tune = tune, control = working(size))
+        )
+        held_out_loss(coef(fit), data, rows$test)
+      })
+    }))
+    list(
+      data = name, tune = tune, loss = ratio_of_means(losses[1, ], losses[2, ])
+    )
+  }, cases$tune, cases$data))
+}
+
+#' Call a function of bench/wide/measure.R in a new process
+#' @param fun String, its name.
+#' @param ... Its arguments.
+alone <- function(fun, ...) {
+  callr::r(function(fun, arguments) {
+    source("bench/wide/measure.R")
+    do.call(fun, arguments)
+  }, list(fun, list(...)))
+}
+
+if (wanted("update")) {
+  report("An update of 500 x 10,000", list(alone("wide_update")))
+}
+
+if (wanted("dense")) {
+  report("100,000 dense columns, 100 batches of 200", lapply(
+    c("gaussian", "binomial"), function(family) {
+      seeds <- seq_len(option("streams", 2))
+      runs <- simplify2array(in_parallel(seeds, \(seed) {
+        alone("dense_stream", family, seed)
+      }))
+      list(
+        family = family, seconds = mean(runs["seconds", ]),
+        "peak, MB" = max(runs["peak", ]), size = mean(runs["size", ]),
+        "error over the oracle's" = ratio_of_means(
+          runs["error", ], runs["best", ]
+        )
+      )
+    }
+  ))
+}
+
+if (wanted("sparse")) {
+  invisible(provide(c("glmnet", "rsparse")))
+  report("A million sparse columns and rows", lapply(
+    c("adiht", "FTRL", "glmnet"),
+    function(method) alone("sparse_stream", method)
+  ))
+}
