@@ -1,3 +1,31 @@
+#' @section Reference:
+#' **Fitting**
+#' * [adiht()] starts a fit, and [partial_fit()] or `update()` continues it.
+#' * [adiht_control()] has its settings, and [adiht_kernels()] its fast path.
+#' * [adiht-defaults] states the objective, and [adiht-conditions] the errors.
+#'
+#' **Reading a fit**
+#' * [coef.adiht()], [predict.adiht()], [print.adiht()] and [plot.adiht()].
+#' * [adiht_history()], [adiht_path()] and [adiht_summaries()].
+#'
+#' **Inference**
+#' * [summary.adiht()], [confint.adiht()], [deviance.adiht()] and
+#'   [tidy.adiht()].
+#'
+#' **Losses**
+#' * [huber_loss()], [quantile_loss()], [hinge_loss()] and [custom_loss()].
+#'
+#' **Files, databases and many machines**
+#' * [adiht_stream()], [adiht_shards()] and [adiht_merge()].
+#' * [adiht_save()], [adiht_load()] and [adiht_copy()].
+#'
+#' **The paper**
+#' * [adiht_schedule()], [adiht_trace()] and [adiht_constants()].
+#' * [adiht_design()], [adiht_draw()], [adiht_study()] and
+#'   [summary.adiht_study()].
+#'
+#' `vignette(package = "adiht")` lists the guides: begin with
+#' `vignette("adiht")`.
 #' @keywords internal
 #' @useDynLib adiht, .registration = TRUE, .fixes = "C_"
 #' @importFrom stats coef confint deviance family formula logLik nobs predict

@@ -30,25 +30,31 @@ model_digest <- function(job) {
   start <- if (!is.null(job$start)) {
     read_record(job$start)[c("beta", "nobs", "batches")]
   }
-  # Code is compared as text, since its environment is new in each process.
-  as_text <- function(x) {
-    if (is.list(x)) lapply(unclass(x), as_text) else deparse(
-      x, control = "digits17"
-    )
+  model <- job[c("formula", "keep", "na_action", "extras", "batch_size")]
+  digest_of(list(start, as_text(list(model, settings))))
+}
+
+#' Code and values as text, since environments are new in each process
+#' @param x Any object.
+#' @noRd
+as_text <- function(x) {
+  if (is.list(x)) {
+    return(lapply(unclass(x), as_text))
   }
-  constants <- if (is.null(start)) {
-    names <- setdiff(all.names(job$formula), all.vars(job$formula[[2]]))
-    found <- as.list(
-      lean_environment(names, environment(job$formula)), sorted = TRUE
-    )
-    Filter(
-      function(x) is.function(x) || (is.atomic(x) && length(x) < 50), found
-    )
+  deparse(x, control = "digits17")
+}
+
+#' Whether the constants and functions that a formula names are as they were
+#' @param fit A fit, from a checkpoint.
+#' @param job Job.
+#' @noRd
+same_constants <- function(fit, job) {
+  if (!is.null(job$start)) {
+    return(TRUE)
   }
-  digest_of(list(start, as_text(list(
-    job[c("formula", "keep", "na_action", "extras", "batch_size")], settings,
-    constants
-  ))))
+  then <- as.list(environment(read_record(fit)$design$terms), sorted = TRUE)
+  now <- lean_environment(names(then), environment(job$formula))
+  identical(as_text(then), as_text(as.list(now, sorted = TRUE)))
 }
 
 #' Note a batch, and save if that is due; with no batch, save now
@@ -84,9 +90,10 @@ note_batch <- function(keeper, batch) {
 #' Load a checkpoint, and read the source up to its place
 #' @param keeper Keeper or `NULL`.
 #' @param source Source.
+#' @param job Job.
 #' @returns Run, or `NULL` if there is no checkpoint.
 #' @noRd
-resume_run <- function(keeper, source) {
+resume_run <- function(keeper, source, job) {
   if (is.null(keeper) || !file.exists(keeper$path)) {
     return(NULL)
   }
@@ -98,7 +105,8 @@ resume_run <- function(keeper, source) {
       hint = "Delete it to start afresh, or name another file."
     )
   }
-  if (!identical(saved$place$model, keeper$model)) {
+  same <- identical(saved$place$model, keeper$model)
+  if (!same || !same_constants(saved$fit, job)) {
     refuse("model or batch size")
   }
   while (keeper$batches < saved$place$batches) {

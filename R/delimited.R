@@ -206,7 +206,7 @@ parse_records <- function(text, string, job, known) {
       select = sort(positions), colClasses = list(character = as_text),
       na.strings = intersect(c("NA", ""), job$dialect$na), encoding = "UTF-8",
       integer64 = "double", logical01 = FALSE, data.table = FALSE,
-      showProgress = FALSE, nThread = adiht_kernels()$threads
+      showProgress = FALSE, nThread = .Call(C_engine, 0L)$threads
     ),
     warning = function(w) {
       trouble <<- conditionMessage(w)

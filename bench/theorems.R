@@ -15,7 +15,7 @@ for (file in list.files("inst/studies", "[.]R$", full.names = TRUE)) source(
 
 compared <- c("adiht", "renewable_lasso")
 published <- c(
-  "oracle", "adiht", "algorithm1", "lasso", "renewable_lasso", "radar"
+  "adiht", "algorithm1", "lasso", "oracle", "renewable_lasso", "radar"
 )
 calls <- list(
   bounds = expression(study_bounds(400, 8000, 10, c(3, -1.5, 0.5), seed = 1)),
@@ -53,3 +53,9 @@ for (name in Filter(wanted, names(calls))) {
   cat(name, "took", round(time), "s\n")
   saveRDS(results, path, compress = "xz")
 }
+
+# The README's picture
+png("man/figures/error.png", 1400, 760, res = 180, type = "cairo")
+par(mar = c(4, 4, 1, 1))
+plot(results$authors[[1]]$means)
+invisible(dev.off())

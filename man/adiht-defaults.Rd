@@ -38,7 +38,8 @@ round the threshold decays to \eqn{\tau}. Before it stops, it tries letting
 in eight columns at a third of the threshold; the least harmful swap; and
 doing without each column that a few others could replace.
 A gaussian search starts cold, and prefers the last support only if that
-is better by \eqn{\tau}, so the batching hardly matters. Like any search of subsets, it can end at a local minimum.
+is better by \eqn{\tau}, so the batching hardly matters. Like any search of
+subsets, it can end at a local minimum.
 \item \strong{The coefficients} minimise \eqn{D} on the support, to convergence. If
 that minimum is at infinity, as under separation, they are held by a ridge
 of 0.1 on the standardised scale, which the search always uses. While the

@@ -8,6 +8,49 @@
 \description{
 Fits sparse, high-dimensional generalised linear models in one pass over data that arrive in batches and cannot be kept. Each finished batch is replaced by a second-order expansion of its loss, and variables are selected by iterative hard thresholding. This is the asynchronous decomposition of Liu, Li, Yang and Yin, with defaults that need no tuning.
 }
+\section{Reference}{
+
+\strong{Fitting}
+\itemize{
+\item \code{\link[=adiht]{adiht()}} starts a fit, and \code{\link[=partial_fit]{partial_fit()}} or \code{update()} continues it.
+\item \code{\link[=adiht_control]{adiht_control()}} has its settings, and \code{\link[=adiht_kernels]{adiht_kernels()}} its fast path.
+\item \link{adiht-defaults} states the objective, and \link{adiht-conditions} the errors.
+}
+
+\strong{Reading a fit}
+\itemize{
+\item \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=print.adiht]{print.adiht()}} and \code{\link[=plot.adiht]{plot.adiht()}}.
+\item \code{\link[=adiht_history]{adiht_history()}}, \code{\link[=adiht_path]{adiht_path()}} and \code{\link[=adiht_summaries]{adiht_summaries()}}.
+}
+
+\strong{Inference}
+\itemize{
+\item \code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=confint.adiht]{confint.adiht()}}, \code{\link[=deviance.adiht]{deviance.adiht()}} and
+\code{\link[=tidy.adiht]{tidy.adiht()}}.
+}
+
+\strong{Losses}
+\itemize{
+\item \code{\link[=huber_loss]{huber_loss()}}, \code{\link[=quantile_loss]{quantile_loss()}}, \code{\link[=hinge_loss]{hinge_loss()}} and \code{\link[=custom_loss]{custom_loss()}}.
+}
+
+\strong{Files, databases and many machines}
+\itemize{
+\item \code{\link[=adiht_stream]{adiht_stream()}}, \code{\link[=adiht_shards]{adiht_shards()}} and \code{\link[=adiht_merge]{adiht_merge()}}.
+\item \code{\link[=adiht_save]{adiht_save()}}, \code{\link[=adiht_load]{adiht_load()}} and \code{\link[=adiht_copy]{adiht_copy()}}.
+}
+
+\strong{The paper}
+\itemize{
+\item \code{\link[=adiht_schedule]{adiht_schedule()}}, \code{\link[=adiht_trace]{adiht_trace()}} and \code{\link[=adiht_constants]{adiht_constants()}}.
+\item \code{\link[=adiht_design]{adiht_design()}}, \code{\link[=adiht_draw]{adiht_draw()}}, \code{\link[=adiht_study]{adiht_study()}} and
+\code{\link[=summary.adiht_study]{summary.adiht_study()}}.
+}
+
+\code{vignette(package = "adiht")} lists the guides: begin with
+\code{vignette("adiht")}.
+}
+
 \author{
 \strong{Maintainer}: The adiht maintainers \email{maintainers@users.noreply.adiht.example}
 

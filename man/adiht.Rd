@@ -100,11 +100,11 @@ all are read: each factor's baseline and contrasts, and the basis of terms
 such as \code{poly()} and \code{scale()}. A term that depends on the rest of its batch,
 such as \code{I(x - mean(x))}, is refused.
 
-Later batches may order a factor's levels differently, lack some, or bring new
-ones. A new level goes last, and the fit is the same as if it had been declared
-there at the start. That needs treatment contrasts, so an ordered factor must
-declare its levels. A factor with a level for nearly every one of 100 rows or
-more is refused as an identifier.
+Later batches may order a factor's levels differently, lack some, or bring
+new ones. A new level goes last, and the fit is the same as if it had been
+declared there at the start. That needs treatment contrasts, so an ordered
+factor must declare its levels. A factor with a level for nearly every one of
+100 rows or more is refused as an identifier.
 
 \code{weights} and \code{offset} are looked up in \code{data} first. If they use only its
 columns, later batches and \code{\link[=predict.adiht]{predict.adiht()}} supply them in the same way.

@@ -40,14 +40,15 @@ in batch \code{b}.}
 \item{rho}{Number, at least 0 and below 1.}
 
 \item{columns}{String: the distribution of the entries of \eqn{Z}.
-\code{"normal"}, \code{"uniform"} and \code{"rademacher"} are sub-Gaussian. \code{"t"}, on three
-degrees of freedom, has heavy tails and is outside the paper's assumptions.}
+\code{"normal"}, \code{"uniform"} and \code{"rademacher"} are sub-Gaussian. \code{"t"}, on
+three degrees of freedom, has heavy tails and is outside the paper's
+assumptions.}
 
 \item{intercept}{Number. If it is zero, \code{\link[=adiht_study]{adiht_study()}} fits no intercept, as
 in the paper.}
 
-\item{sigma}{Positive number: the noise's standard deviation, for the gaussian
-family.}
+\item{sigma}{Positive number: the noise's standard deviation, for the
+gaussian family.}
 
 \item{design}{A list from \code{adiht_design()}.}
 

@@ -59,12 +59,12 @@ many rows itself. So a small shard loses little. The pilot's rows are read
 twice and counted once. A function is never read for the pilot, since it may
 not be able to start again.
 
-Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes, and
-any raw rows that it holds. Files and functions are read where the worker is.
-A data frame has to be sent there.
+Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
+and any raw rows that it holds. Files and functions are read where the worker
+is. A data frame has to be sent there.
 
-A shard whose worker is lost is run again, up to \code{retries} times. If any shard
-fails for good, or has an error in its data, the call raises an
+A shard whose worker is lost is run again, up to \code{retries} times. If any
+shard fails for good, or has an error in its data, the call raises an
 \code{adiht_error_shard} that names each one. That condition has the \code{failed}
 shards' numbers, and the \code{fits} of the others, for \code{\link[=adiht_merge]{adiht_merge()}}.
 }

@@ -33,10 +33,10 @@ that forgets.
 \description{
 The deviance covers all rows so far. It is exact for the gaussian family, and
 for rows that the fit still holds. Other rows enter through their expansion,
-so the deviance, the log-likelihood, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are then approximate,
-by about as much as early estimates were wrong. The degrees of freedom count
-the non-zero coefficients and any dispersion, but not the search for them, so
-\code{AIC()} flatters a selected model.
+so the deviance, the log-likelihood, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are then
+approximate, by about as much as early estimates were wrong. The degrees of
+freedom count the non-zero coefficients and any dispersion, but not the
+search for them, so \code{AIC()} flatters a selected model.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

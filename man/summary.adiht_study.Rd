@@ -36,7 +36,7 @@ standard errors, and returns the summary invisibly.
 Summarise and plot a study
 }
 \examples{
-design <- adiht_design(p = 30, s = 3, signal = 0.2, batch_sizes = rep(50, 20))
+design <- adiht_design(p = 30, signal = 0.2, batch_sizes = rep(50, 20))
 study <- adiht_study(design, c("adiht", "lasso"), replicates = 5)
 head(summary(study))
 plot(study, "false_negatives")

@@ -15,7 +15,7 @@ void *scratch_raw(Context *ctx, size_t count, size_t size) {
   Scratch *const block = malloc(sizeof(Scratch) + CACHE_LINE + bytes);
   if (block == NULL) {
     ctx->fail(bytes);
-    return NULL;
+    __builtin_unreachable();
   }
   block->below = ctx->top;
   ctx->top = block;

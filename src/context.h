@@ -23,13 +23,16 @@ typedef struct {
   Scratch *top;               /* the latest allocation; doubles as a mark */
 } Context;
 
+#define NEVER_NULL __attribute__((returns_nonnull))
+
 /* Uninitialised memory, aligned to a cache line. */
-void *scratch_raw(Context *ctx, size_t count, size_t size);
+NEVER_NULL void *scratch_raw(Context *ctx, size_t count, size_t size);
 
 /* The same, filled with zeros. */
-void *scratch_zeros(Context *ctx, size_t count, size_t size);
+NEVER_NULL void *scratch_zeros(Context *ctx, size_t count, size_t size);
 
-void *scratch_copy(Context *ctx, const void *from, size_t count, size_t size);
+NEVER_NULL void *scratch_copy(Context *ctx, const void *from, size_t count,
+                              size_t size);
 
 /* Frees all that was allocated since `ctx->top` was `mark`. */
 void scratch_release(Context *ctx, const Scratch *mark);

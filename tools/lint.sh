@@ -17,7 +17,7 @@ done
 
 # shellcheck disable=SC2086
 clang-tidy --quiet src/*.c -- -std=gnu11 $headers 2>"$work/tidy" ||
-  { cat "$work/tidy"; exit 1; }
+  { grep -v "warnings generated" "$work/tidy"; exit 1; }
 
 for file in src/*.c src/*.h; do
   grep -qw "$(basename "${file/%.c/.o}")" src/Makevars ||

@@ -85,35 +85,6 @@ test_that("a saved fit drags no raw data along", {
   expect_lt(length(serialize(make(1e5), NULL)), 4e4)
 })
 
-# Rewrites a saved fit as text, and reads it back.
-tamper <- function(fit, edit) {
-  lines <- strsplit(rawToChar(serialize(fit, NULL, ascii = TRUE)), "\n")[[1]]
-  unserialize(charToRaw(paste0(edit(lines), "\n", collapse = "")))
-}
-
-test_that("a newer or damaged state is refused", {
-  fit <- adiht(
-    cbind(a = c(1, -1, 2, -2)), 1:4, control = adiht_control(hold = 0)
-  )
-  expect_equal(coef(tamper(fit, identity)), coef(fit))
-  # The payload opens: pointer, list of 5, integer of 1, the format, and
-  # then a list with Hess.
-  at <- function(lines) which(lines == "22")[1] + 5
-  refused <- function(edit, words) {
-    expect_error(coef(tamper(fit, edit)), words, class = "adiht_error_state")
-  }
-  refused(function(l) replace(l, at(l), "99"), "version 99, by a newer")
-  refused(function(l) replace(l, at(l), "NA"), "`format`")
-  refused(function(l) replace(l, at(l) + 5, "NaN"), "`hess`")
-  refused(function(l) replace(l, at(l) + 4, "3")[-(at(l) + 5)], "`hess`")
-  refused(function(l) sub("^origin$", "orange", l), "`past`")
-  refused(function(l) sub("^gaussian$", "goussian", l), "`record`")
-  for (state in list(NULL, 1, methods::new("externalptr"))) {
-    fit$state <- state
-    expect_error(print(fit), class = "adiht_error_state")
-  }
-})
-
 test_that("an interrupt leaves the fit as it was, or with the batch whole", {
   set.seed(5)
   data <- simulate(3100, 600, "binomial")

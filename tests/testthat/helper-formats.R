@@ -1,0 +1,23 @@
+# The saved fits in fixtures/ cover each kind of state. tools/fixture.R starts
+# them on the first batch, and the tests go on with the second.
+format_batches <- function() {
+  data <- quakes[1:200, ]
+  data$zone <- ifelse(data$lat > -20, "north", "south")
+  data$deep <- data$depth / 300
+  split(data, gl(2, 100))
+}
+
+format_fits <- function() {
+  start <- function(formula, ...) adiht(formula, format_batches()[[1]], ...)
+  schedule <- adiht_schedule(1e-4, 0.5, 1, 0.01, 1, "warm")
+  list(
+    held = start(stations ~ poly(mag, 2) + zone + deep, poisson()),
+    tuned = start(stations ~ mag + zone + deep, tune = "prediction"),
+    literal = start(
+      mag ~ deep, control = adiht_control(schedule, trace = TRUE)
+    ),
+    robust = start(mag ~ ., huber_loss(), control = adiht_control(hold = 0)),
+    quasi = start(stations ~ mag, quasipoisson(), keep = 1),
+    working = start(mag ~ ., control = adiht_control(working_set = 5, hold = 0))
+  )
+}

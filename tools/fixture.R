@@ -1,0 +1,20 @@
+# Saves small fits in the current format, for the tests of later versions. Run
+# it once when the format version is raised, and never replace an older fixture.
+source("tools/setup.R")
+install_checkout()
+library(adiht)
+source("tests/testthat/helper-formats.R")
+
+stem <- paste0("tests/testthat/fixtures/format-", adiht:::format_version)
+stopifnot(!file.exists(paste0(stem, ".rds")))
+fits <- format_fits()
+saveRDS(
+  list(
+    fits = fits, coefficients = lapply(fits, coef),
+    histories = lapply(fits, adiht_history),
+    continued = lapply(fits, \(fit) coef(update(fit, format_batches()[[2]])))
+  ),
+  paste0(stem, ".rds"),
+  compress = "xz"
+)
+adiht_save(fits$tuned, paste0(stem, ".adiht"))
