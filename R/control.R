@@ -6,7 +6,8 @@
 #' @param schedule `NULL` for the default fit, or an [adiht_schedule()] to run
 #'   the paper's Algorithm 1 to the letter.
 #' @param hold `NULL` or a whole number: the most rows that may stay raw in the
-#'   fit between batches. `NULL` allows 5,000, and releases them as soon as the
+#'   fit between batches. `NULL` allows 5,000 (with a working set, at most
+#'   400 MB), and releases them as soon as the
 #'   estimate is good. With a number, none is released before that many have
 #'   arrived. `0` never keeps a row past its batch. A plain gaussian fit holds
 #'   fewer than 64 rows, only to gather small batches. See [adiht-defaults].

@@ -52,3 +52,33 @@ relaxed_estimate <- function(record, state) {
   routine <- if (search) C_search else C_refine
   solve_with(routine, f, start, ridge = 10 * f$weak_ridge)$beta
 }
+
+#' With a working set, weaken summaries that were expanded far from `point`
+#'
+#' Very wide rows cannot be held until the support is known. When the estimate
+#' then jumps, their expansions would bias it more than they inform it.
+#' @param record Record, with its estimate.
+#' @param state External pointer.
+#' @param point Double vector, the new expansion point.
+#' @noRd
+distrust_past <- function(record, state, point) {
+  applies <- !is.null(record$working) && family_of(record)$separable
+  if (!applies || !has_past(record) || good_to_expand(record)) {
+    return(record)
+  }
+  past <- record$past
+  at <- expand(surrogate(record, state, list()), point)
+  # The mean square of the change in the released rows' linear predictors
+  jump <- sum((at$gradient - past$inter) * (point - past$origin)) /
+    at$diagonal[1]
+  # Less information makes larger jumps. So that this cannot feed on itself, a
+  # share of the released rows always counts.
+  released <- record$nobs - held_rows(record$held)
+  counting <- released - record$working$distrusted
+  least <- min(0.3 * released / counting, 1)
+  trust <- max(1 / (1 + 4 * jump^2), least, na.rm = TRUE)
+  record$working$distrusted <- released - trust * counting
+  record$past[c("inter", "origin", "constant", "discount")] <-
+    list(trust * at$gradient, point, at$value, trust * past$discount)
+  record
+}

@@ -56,6 +56,7 @@ conclude <- function(record, state, safe) {
   count <- blocks_to_release(record)
   if (count > 0) {
     point <- expansion_point(record, change$state)
+    record <- distrust_past(record, change$state, point)
     change[c("record", "journal")] <-
       fold(record, change$state, count, column_centres(record), point)
   }

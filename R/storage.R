@@ -42,7 +42,9 @@ choose_storage <- function(record) {
   control <- record$control
   size <- control$working_set %||% automatic_size(record)
   if (size < p) {
-    record$working <- list(size = size, members = 1L, full = FALSE)
+    record$working <- list(
+      size = size, members = 1L, full = FALSE, distrusted = 0
+    )
     if (!can_use_working_set(record)) {
       check_full_storage(record, "A `schedule` or a whole-batch loss")
     }

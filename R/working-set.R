@@ -1,7 +1,8 @@
-# A working set has a `size`, and its `members`: the columns of Z whose columns
-# of Hess are stored, the constant first. The solver sees the members alone. The
-# other columns are screened by their score, which needs only Inter, the
-# diagonal and the support's columns.
+# A working set has a `size`; a note of whether it has been `full`; the number
+# of rows that were `distrusted`; and its `members`: the columns of Z whose
+# columns of Hess are stored, the constant first. The solver sees the members
+# alone. The other columns are screened by their score, which needs only Inter,
+# the diagonal and the support's columns.
 
 #' Revise the working set and solve on it, until no newcomer is selected
 #' @param record Record that has admitted a batch.

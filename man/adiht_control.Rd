@@ -22,7 +22,8 @@ adiht_control(
 the paper's Algorithm 1 to the letter.}
 
 \item{hold}{\code{NULL} or a whole number: the most rows that may stay raw in the
-fit between batches. \code{NULL} allows 5,000, and releases them as soon as the
+fit between batches. \code{NULL} allows 5,000 (with a working set, at most
+400 MB), and releases them as soon as the
 estimate is good. With a number, none is released before that many have
 arrived. \code{0} never keeps a row past its batch. A plain gaussian fit holds
 fewer than 64 rows, only to gather small batches. See \link{adiht-defaults}.}

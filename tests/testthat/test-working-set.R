@@ -146,3 +146,16 @@ test_that("a full working set warns, and what cannot work is refused", {
   refuse(keep = 1:9, control = narrowly(8))
   refuse(control = narrowly(schedule = adiht_schedule(0.1, 0.5, 1, 0.1, 1)))
 })
+
+test_that("rows expanded before the support was known are weakened", {
+  set.seed(9)
+  data <- simulate(
+    10000, 400, "binomial", beta = rep(c(0.6, -0.6), 10), rho = 0
+  )
+  expected <- oracle(data, 1:20)
+  gap <- function(size) {
+    fit <- stream(data, 200, control = narrowly(size, hold = 0))
+    sqrt(sum((coef(fit)[1:21] - expected$coefficients)^2))
+  }
+  expect_lt(gap(60), 0.8 * gap(Inf))
+})
