@@ -95,8 +95,11 @@ next_members <- function(current, scan, safe) {
   outside <- !found$column %in% members
   if (has_past(record)) {
     rank[outside] <- rank[outside] - 3
-    # Each newcomer costs a pass over the rows in hand.
-    affordable <- 8 + 2e6 / length(start) + sum(rank > criterion$threshold / 2)
+    # Each newcomer costs a regression on the members, and a pass over them.
+    cost <- length(members) * (length(start) + length(members)^2 / 3)
+    affordable <- 2 + 1e8 / cost + sum(
+      found$gain > unit * criterion$threshold / 2
+    )
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
   # Rounding must not decide between duplicates.

@@ -41,12 +41,14 @@ Summary state_summary(Context *ctx, SEXP args, int which, int d) {
     stop_damaged("journal");
   }
   const Store store = state_store(ctx, state, which, d, args, false);
-  int *const slot = store.whole ? NULL : NEW(ctx, int, d);
-  for (int k = 0; slot && k < store.members.count; k++) {
+  if (store.whole) {
+    return (Summary){.d = d, .hess = store.whole, .discount = 1};
+  }
+  int *const slot = NEW(ctx, int, d);
+  for (int k = 0; k < store.members.count; k++) {
     slot[store.members.index[k]] = k + 1;
   }
   return (Summary){.d = d,
-                   .hess = store.whole,
                    .discount = 1,
                    .members = store.members,
                    .slot = slot,

@@ -70,61 +70,44 @@ Screen working_screen(Context *ctx, const Surrogate *f, const double *beta) {
   return (Screen){{count, index}, gain, explained, 2 * model.value};
 }
 
-/* The squared correlation of two columns, of which one is stored. */
-static double closeness(const Summary *s, int i, int j) {
-  const double total = summary_hess(s, 0, 0);
-  const double mean_i = summary_hess(s, i, 0) / total;
-  const double mean_j = summary_hess(s, j, 0) / total;
-  const double shared = summary_hess(s, i, j) / total - mean_i * mean_j;
-  return shared / (summary_hess(s, i, i) / total - mean_i * mean_i) * shared /
-         (summary_hess(s, j, j) / total - mean_j * mean_j);
-}
+/* Regressions on the members, over the released rows. */
+typedef struct {
+  const Summary *stored;
+  const double *factor;
+  double *slopes, *known;
+} Regression;
 
-/* The constant, the support, and the members that are close to the newcomer. */
-static Columns regressors(Context *ctx, const Summary *s, const double *beta,
-                          int newcomer) {
-  int *const index = NEW(ctx, int, s->members.count);
-  int count = 0;
-  for (int k = 0; k < s->members.count; k++) {
-    const int j = s->members.index[k];
-    if (j == 0 || beta[j] != 0 || closeness(s, newcomer, j) > 0.05) {
-      index[count++] = j;
-    }
-  }
-  return (Columns){count, index};
-}
-
-/* The newcomer's residual, as coefficients on Z. Returns its sum of squares
- * over the released rows. */
-static double residual(Context *ctx, const Summary *s, Columns basis,
-                       int newcomer, double *coefficients) {
-  const int m = basis.count;
+static Regression regression_new(Context *ctx, const Summary *s) {
+  const int m = s->members.count;
   double *const gram = NEW(ctx, double, column_at(m, m));
-  double *const slopes = NEW(ctx, double, m);
   for (int b = 0; b < m; b++) {
-    slopes[b] = summary_hess(s, basis.index[b], newcomer);
     for (int a = 0; a <= b; a++) {
       gram[column_at(b, m) + a] =
-          summary_hess(s, basis.index[a], basis.index[b]);
+          summary_hess(s, s->members.index[a], s->members.index[b]);
     }
   }
-  const double *const known = COPY(ctx, double, slopes, m);
   cholesky_factor(ctx, m, gram);
-  cholesky_solve(ctx, m, gram, slopes);
-  coefficients[newcomer] = 1;
-  for (int b = 0; b < m; b++) {
-    coefficients[basis.index[b]] = -slopes[b];
-  }
-  return fmax(0, summary_hess(s, newcomer, newcomer) -
-                     ctx->kernel->dot(m, known, slopes));
+  return (Regression){s, gram, NEW(ctx, double, m), NEW(ctx, double, m)};
 }
 
-/* Adds the residual's cross-products with every column, as the rows in hand
- * show them, for a residual whose sum of squares is `squares`. */
+/* Sets the slopes for column j, and returns its residual sum of squares. */
+static double regress(const Context *ctx, Regression r, int j) {
+  const Columns members = r.stored->members;
+  for (int b = 0; b < members.count; b++) {
+    r.slopes[b] = r.known[b] = summary_hess(r.stored, j, members.index[b]);
+  }
+  cholesky_solve(ctx, members.count, r.factor, r.slopes);
+  return fmax(0, summary_hess(r.stored, j, j) -
+                     ctx->kernel->dot(members.count, r.known, r.slopes));
+}
+
+/* Adds the cross-products of a residual with every column, as the rows in hand
+ * show them. It has these `coefficients` on Z, and this sum of `squares`. */
 static void add_sampled(Context *ctx, const Surrogate *f, const double *beta,
-                        const double *coefficients, double squares,
-                        const double *diagonal, double *column) {
-  const double clearly = 3.3; /* standard errors */
+                        Regression regression, const double *coefficients,
+                        double squares, double *column) {
+  const double clearly = 3.3;    /* standard errors */
+  const double strongest = 0.95; /* partial correlation */
   const Rows *const rows = &f->rows;
   const double *const curvature =
       surrogate_expand(ctx, f, beta, columns_all(ctx, 0)).curvature;
@@ -144,7 +127,8 @@ static void add_sampled(Context *ctx, const Surrogate *f, const double *beta,
             noise);
   for (int j = 0; sampled > 0 && j < f->d; j++) {
     if (fabs(cross[j]) > clearly * sqrt(noise[j])) {
-      const double most = sqrt(squares) * sqrt(diagonal[j]);
+      const double most =
+          strongest * sqrt(squares) * sqrt(regress(ctx, regression, j));
       column[j] +=
           copysign(fmin(fabs(cross[j]) * (squares / sampled), most), cross[j]);
     }
@@ -153,23 +137,29 @@ static void add_sampled(Context *ctx, const Surrogate *f, const double *beta,
 
 void working_complete(Context *ctx, const Surrogate *f, const double *beta,
                       int newcomer, double *column) {
+  const double negligible = 1e-7; /* share of the newcomer's sum of squares */
   Summary stored = f->past;
   stored.discount = 1;
-  if (!(summary_hess(&stored, newcomer, newcomer) > 0)) {
+  const Columns members = stored.members;
+  const double own = summary_hess(&stored, newcomer, newcomer);
+  if (!(own > 0)) {
     return;
   }
-  const Columns basis = regressors(ctx, &stored, beta, newcomer);
+  const Regression regression = regression_new(ctx, &stored);
+  const double squares = regress(ctx, regression, newcomer);
   double *const coefficients = NEW(ctx, double, f->d);
-  const double squares = residual(ctx, &stored, basis, newcomer, coefficients);
-  for (int b = 0; b < basis.count; b++) {
-    const int j = basis.index[b];
-    ctx->kernel->axpy(f->d, -coefficients[j], stored.column[stored.slot[j]], 0,
-                      column);
+  coefficients[newcomer] = 1;
+  for (int b = 0; b < members.count; b++) {
+    const int j = members.index[b];
+    const double slope = regression.slopes[b];
+    if (slope * summary_hess(&stored, j, j) * slope > negligible * own) {
+      coefficients[j] = -slope;
+      ctx->kernel->axpy(f->d, slope, stored.column[b + 1], 0, column);
+    }
   }
-  add_sampled(ctx, f, beta, coefficients, squares, stored.column[0], column);
-  column[newcomer] = summary_hess(&stored, newcomer, newcomer);
-  for (int k = 0; k < stored.members.count; k++) {
-    const int j = stored.members.index[k];
-    column[j] = summary_hess(&stored, j, newcomer);
+  add_sampled(ctx, f, beta, regression, coefficients, squares, column);
+  column[newcomer] = own;
+  for (int b = 0; b < members.count; b++) {
+    column[members.index[b]] = stored.column[b + 1][newcomer];
   }
 }

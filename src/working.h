@@ -18,10 +18,14 @@ Screen working_screen(Context *ctx, const Surrogate *f, const double *beta);
 /* Fills `column` with the newcomer's column of the stored Hess.
  *
  * Its entries for itself and for the members are known. For the rest, write it
- * as a regression on some members, over the released rows, plus a residual. The
+ * as a regression on the members, over the released rows, plus a residual. The
  * regression's part is exact. The residual's cross-products are taken from the
  * rows in hand, where they are clearly not zero, and scaled to its known sum of
- * squares. A column that was zero, or that the members explain, is exact. */
+ * squares. A column that was zero, or that the members explain, is exact.
+ *
+ * Hess stays positive semi-definite on the members and any one other column.
+ * Without that, the solver would run off along a direction of negative
+ * curvature. */
 void working_complete(Context *ctx, const Surrogate *f, const double *beta,
                       int newcomer, double *column);
 

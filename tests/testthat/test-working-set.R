@@ -159,3 +159,14 @@ test_that("rows expanded before the support was known are weakened", {
   }
   expect_lt(gap(60), 0.8 * gap(Inf))
 })
+
+test_that("estimated columns cannot make the fit run away", {
+  # A few rows carry most of the curvature, so all columns look correlated.
+  for (seed in 1:2) {
+    set.seed(seed)
+    data <- simulate(6000, 400, "poisson", beta = 0, intercept = 0)
+    data$y <- respond(drop(data$x[, 5 * 1:10] %*% rep(0.7, 10)) - 1, "poisson")
+    expect_no_warning(fit <- stream(data, 100, control = narrowly(100)))
+    expect_identical(selected(fit), paste0("x", 5 * 1:10))
+  }
+})
