@@ -125,3 +125,16 @@ check_numbers <- function(x, name, wanted, valid) {
   }
   as.double(x)
 }
+
+#' Check a character vector, or `NULL`
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param wanted String that describes `valid`.
+#' @param valid Function of a character vector, returning a flag.
+#' @noRd
+check_strings <- function(x, name, wanted, valid = is.character) {
+  if (!is.null(x) && (!is.character(x) || anyNA(x) || !valid(x))) {
+    abort_argument(name, wanted, x)
+  }
+  x
+}

@@ -5,24 +5,20 @@
 #' @param na,factors Character vectors.
 #' @noRd
 check_dialect <- function(sep, dec, encoding, na, factors) {
-  one_byte <- is.character(sep) && identical(nchar(sep, "bytes"), 1L)
-  if (!is.null(sep) && (!one_byte || sep %in% c('"', "\n", "\r"))) {
-    abort_argument("sep", "a single character", sep)
+  convertible <- function(x) {
+    length(x) == 1 && !inherits(try(iconv("", x, "UTF-8"), TRUE), "try-error")
   }
-  convertible <- function() !is.na(iconv("a", "UTF-8", encoding, toRaw = TRUE))
-  if (!is.null(encoding) && !isTRUE(try(convertible(), silent = TRUE))) {
-    abort_argument("encoding", "one of `iconvlist()`", encoding)
-  }
-  if (!is.character(na) || anyNA(na)) {
-    abort_argument("na", "a character vector", na)
-  }
-  if (!is.null(factors) && !is.character(factors)) {
-    abort_argument("factors", "the names of columns", factors)
+  one_byte <- function(x) {
+    identical(nchar(x, "bytes"), 1L) && !x %in% c('"', "\n", "\r")
   }
   list(
-    sep = sep, dec = if (!is.null(dec)) check_choice(dec, "dec", c(".", ",")),
-    encoding = if (!is.null(encoding)) toupper(encoding), na = trimws(na),
-    factors = factors
+    sep = check_strings(sep, "sep", "a single character", one_byte),
+    dec = if (!is.null(dec)) check_choice(dec, "dec", c(".", ",")),
+    encoding = if (!is.null(encoding)) {
+      toupper(check_strings(encoding, "encoding", "an encoding", convertible))
+    },
+    na = trimws(check_strings(na, "na", "a character vector")),
+    factors = check_strings(factors, "factors", "the names of columns")
   )
 }
 

@@ -18,13 +18,7 @@
 #' adiht_merge(lapply(halves, function(half) adiht(mag ~ ., half)))
 #' @export
 adiht_merge <- function(...) {
-  fits <- list(...)
-  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) {
-    fits <- fits[[1]]
-  }
-  if (length(fits) == 0) {
-    abort("argument", "There are no fits to merge.")
-  }
+  fits <- gather_fits(...)
   records <- lapply(unname(fits), read_record)
   used <- vapply(records, `[[`, 0, "nobs") > 0
   if (!any(used)) {
@@ -40,6 +34,20 @@ adiht_merge <- function(...) {
     total <- if (is.null(total)) part else add_fits(total, part)
   }
   solve_merged(total)
+}
+
+#' The fits, whether given one by one or in a list
+#' @param ... As for [adiht_merge()].
+#' @noRd
+gather_fits <- function(...) {
+  fits <- list(...)
+  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) {
+    fits <- fits[[1]]
+  }
+  if (length(fits) == 0) {
+    abort("argument", "There are no fits to merge.")
+  }
+  fits
 }
 
 #' Refuse a fit that cannot be added to the first

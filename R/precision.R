@@ -11,8 +11,7 @@ precision_rows <- function(view, type) {
   support <- support_of(record)
   on_support <- invert_block(view, support)
   neighbours <- if (type != "selected") find_neighbours(view)
-  unshrunk <- is.null(record$control$schedule) &&
-    record$choice$penalty == "hard" && record$choice$ridge == 0
+  unshrunk <- is_unshrunk(record)
   lapply(seq_along(view$targets), function(k) {
     target <- view$targets[k]
     if (is.na(target) || (type == "selected" && !target %in% support)) {
@@ -32,6 +31,14 @@ precision_rows <- function(view, type) {
       estimate = if (determined) estimate else NA_real_
     )
   })
+}
+
+#' Whether the estimate is already the best one on its support
+#' @param record Record.
+#' @noRd
+is_unshrunk <- function(record) {
+  is.null(record$control$schedule) && record$choice$penalty == "hard" &&
+    record$choice$ridge == 0
 }
 
 #' The columns, beyond the support, that predict each target

@@ -70,8 +70,7 @@ recoded_moments <- function(new, old, map) {
 #' @noRd
 column_map <- function(record, design) {
   old <- record$design
-  probe <- probe_frame(old)
-  coded <- function(own) {
+  coded <- function(own, probe = probe_frame(old)) {
     for (name in names(own$levels)) {
       probe[[name]] <- factor(probe[[name]], own$levels[[name]])
     }

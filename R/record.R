@@ -92,10 +92,10 @@ check_keep <- function(keep, columns, terms = columns) {
     return(columns %in% keep | terms %in% keep)
   }
   positions <- seq_along(columns)
-  if (is.logical(keep) && length(keep) == length(columns) && !anyNA(keep)) {
-    return(unname(keep))
+  if (is.logical(keep) && length(keep) == length(columns)) {
+    return(keep %in% TRUE)
   }
-  if (!is.null(keep) && !(is.numeric(keep) && all(keep %in% positions))) {
+  if (!all(is.numeric(keep) & keep %in% positions)) {
     wanted <- paste("column names, or positions from 1 to", length(columns))
     abort_argument("keep", wanted, keep)
   }

@@ -8,24 +8,30 @@ as_response <- function(y, record, where) {
   if (is.data.frame(y)) {
     y <- if (ncol(y) == 1) y[[1]] else as.matrix(y)
   }
-  if (has_loss(record, "hinge") && is.numeric(y) && NCOL(y) == 1) {
-    y[y %in% -1] <- 0
-  }
   if (family_of(record)$binary) {
-    labelled <- is.character(y) && !is.null(record$classes)
-    if (is.factor(y) || labelled) {
+    if (is.factor(y) || (is.character(y) && !is.null(record$classes))) {
       return(class_response(y, record$classes, where))
     }
     if (is.numeric(y) && NCOL(y) == 2) {
       return(count_response(y, record$classes, where))
     }
   }
+  numeric_response(y, record, where)
+}
+
+#' A number for each row
+#' @inheritParams as_response
+#' @noRd
+numeric_response <- function(y, record, where) {
   if (!is_numbers(y) || NCOL(y) != 1) {
     abort_data(
       where, "response", "has a response that the ", family_of(record)$label,
       " family cannot use: ", describe(y), ".",
       hint = if (is.character(y)) "Make it numeric, or a factor for binomial."
     )
+  }
+  if (has_loss(record, "hinge")) {
+    y[y %in% -1] <- 0
   }
   list(y = as.double(y), trials = 1, classes = record$classes)
 }

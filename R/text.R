@@ -161,20 +161,26 @@ as_utf8 <- function(text, string) {
   if (is.null(string)) {
     abort_file(text, "is not a text file.", hint = set_encoding)
   }
-  unicode <- startsWith(text$encoding %||% "UTF", "UTF")
-  if (unicode && validUTF8(string)) {
+  if (all(startsWith(c(text$encoding, "UTF"), "UTF"), validUTF8(string))) {
     return(string)
   }
-  lines <- strsplit(string, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-  accented <- grepl("[\\x80-\\xff]", lines, perl = TRUE, useBytes = TRUE)
-  if (is.null(text$encoding) && mean(validUTF8(lines[accented])) > 0.1) {
+  if (is.null(text$encoding) && has_some_utf8(string)) {
     abort_file(text, "mixes UTF-8 with other bytes.", hint = set_encoding)
   }
   for (encoding in text$encoding %||% c("CP1252", "latin1")) {
     converted <- iconv(list(charToRaw(string)), encoding, "UTF-8")
-    if (!is.na(converted) && validUTF8(converted)) {
+    if (all(!is.na(converted), validUTF8(converted))) {
       return(converted)
     }
   }
   abort_file(text, "is not valid ", encoding, ".", hint = set_encoding)
+}
+
+#' Whether more lines beyond ASCII are valid UTF-8 than chance would make
+#' @param string String that is not valid UTF-8.
+#' @noRd
+has_some_utf8 <- function(string) {
+  lines <- strsplit(string, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  accented <- grepl("[\\x80-\\xff]", lines, perl = TRUE, useBytes = TRUE)
+  mean(validUTF8(lines[accented])) > 0.1
 }

@@ -31,7 +31,7 @@ adiht_trace <- function(fit) {
     lambda = gather("lambda")
   )
   coefficients <- Matrix::sparseMatrix(
-    i = rep(seq_len(nrow(steps)), gather("nonzeros")), 
+    i = rep(seq_len(nrow(steps)), gather("nonzeros")),
     j = match(unlist(lapply(batches, `[[`, "column")), all_names(record)),
 
     x = gather("value"), dims = c(nrow(steps), length(record$beta)),

@@ -1,5 +1,5 @@
-# Coverage of intervals, and the error of robust fits. The results stand in
-# docs/inference.md.
+# Coverage of intervals, and the error of robust fits. The results stand in the
+# page docs/inference.md.
 #
 #   Rscript bench/coverage.R [--replicates=500] [--only=stream,wide,robust]
 source("bench/common.R")

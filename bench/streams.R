@@ -29,9 +29,9 @@ if (wanted("file")) {
   set.seed(1)
   invisible(provide("readr"))
   tasks <- list(
-    "adiht_stream()" = function(path) adiht::adiht_stream(
-      y ~ ., path, "binomial"
-    ),
+    "adiht_stream()" = function(path) {
+      adiht::adiht_stream(y ~ ., path, "binomial")
+    },
     "its reader alone" = function(path) {
       job <- adiht:::new_job(y ~ ., "binomial", NULL, list(), globalenv())
       source <- adiht:::open_source(path, job)

@@ -10,6 +10,6 @@ echo "CFLAGS = -g -O1 -fno-omit-frame-pointer $flags" >"$work/Makevars"
 echo "LDFLAGS += $flags" >>"$work/Makevars"
 
 # R itself leaks at exit, and is not instrumented.
-export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+export ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0:quarantine_size_mb=32:allocator_may_return_null=1
 R_MAKEVARS_USER="$work/Makevars" LD_PRELOAD=$(gcc -print-file-name=libasan.so) \
   Rscript tools/test.R "$@"
