@@ -21,7 +21,8 @@
 #'   to keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch
 #'   costs
 #'   \eqn{n p k}. Choose several times the columns that you expect to select.
-#'   `NULL` keeps all if they fit in `max_memory`, and otherwise up to 200, with
+#'   `NULL` keeps all if they fit in `max_memory`, and otherwise up to 200
+#'   that fit in a quarter of it, with
 #'   a message. `Inf` insists on all. A working set cannot give
 #'   [adiht_summaries()] or intervals outside the support, or go with a
 #'   `schedule` or a whole-batch loss. See `vignette("method", package =

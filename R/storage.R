@@ -76,10 +76,11 @@ can_use_working_set <- function(record) {
 automatic_size <- function(record) {
   p <- length(record$columns)
   share <- record$control$max_memory / storage_bytes(p, record)
-  size <- min(
-    floor(share * (p + 1)) - 2, default_working_set + sum(record$keep)
-  )
-  useful <- size >= 20 + sum(record$keep) && can_use_working_set(record)
+  most <- floor(share * (p + 1)) - 2
+  least <- 20 + sum(record$keep)
+  # Columns that have left wait for the garbage collector, so leave it room.
+  size <- max(min(most %/% 4, default_working_set + sum(record$keep)), least)
+  useful <- size <= most && can_use_working_set(record)
   if (share < 1 && useful) size else Inf
 }
 

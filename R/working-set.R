@@ -97,9 +97,8 @@ next_members <- function(current, scan, safe) {
     rank[outside] <- rank[outside] - 3
     # Each newcomer costs a regression on the members, and a pass over them.
     cost <- length(members) * (length(start) + length(members)^2 / 3)
-    affordable <- 2 + 1e8 / cost + sum(
-      found$gain > unit * criterion$threshold / 2
-    )
+    urgent <- outside & found$gain > 0.8 * unit * criterion$threshold
+    affordable <- 2 + 1e8 / cost + sum(urgent)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
   # Rounding must not decide between duplicates.

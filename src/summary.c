@@ -38,16 +38,34 @@ double summary_value(Context *ctx, const Summary *s, const double *beta) {
   return value;
 }
 
+/* Hess delta on all columns, from a working set: down its columns. */
+static const double *working_times(Context *ctx, const Summary *s,
+                                   Columns moved, const double *delta) {
+  double *const product = NEW(ctx, double, s->d);
+  for (int k = 0; k < moved.count; k++) {
+    const int j = moved.index[k];
+    if (s->slot[j] > 0) {
+      ctx->kernel->axpy(s->d, s->discount * delta[j], s->column[s->slot[j]], 0,
+                        product);
+    }
+  }
+  return product;
+}
+
 void summary_gradient(Context *ctx, const Summary *s, const double *beta,
                       Columns columns, double *gradient) {
   const Scratch *const mark = ctx->top;
   const double *const delta = displacement(ctx, s, beta);
   const Columns moved = columns_nonzero(ctx, s->d, delta);
+  const double *const product = s->slot && columns.count > s->d / READ_COST
+                                    ? working_times(ctx, s, moved, delta)
+                                    : NULL;
   OMP(omp parallel for num_threads(
       threads_for(ctx, (double)READ_COST * columns.count * moved.count)))
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
-    gradient[k] += s->inter[j] + row_times(s, j, moved, delta);
+    gradient[k] +=
+        s->inter[j] + (product ? product[j] : row_times(s, j, moved, delta));
   }
   scratch_release(ctx, mark);
 }

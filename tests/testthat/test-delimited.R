@@ -32,7 +32,7 @@ test_that("separators, decimal marks and layout change nothing", {
   expect_clean_fit(write_lines(as_lines(table, ":")), sep = ":")
   expect_clean_fit(write_lines(c("Sales; by town", "y", ",,,,,", lines)))
   expect_clean_fit(write_lines(c("sep=;", as_lines(table, ";"))))
-  expect_clean_fit(write_lines(c(rbind(lines, c("", ",,,,,", " "))[1:482], "")))
+  expect_clean_fit(write_lines(c(rbind(lines, "", ",,,,,", " "))))
   expect_clean_fit(write_lines(paste0(lines, ",")))
   expect_clean_fit(write_lines(paste0(c("", 1:240), ",", lines)))
   expect_clean_fit(write_lines(as_lines(table, edit = function(cells) {
