@@ -17,7 +17,7 @@ estimate <- function(record, state, safe) {
 #' @inheritParams estimate
 #' @noRd
 solve_record <- function(record, state, safe) {
-  f <- surrogate(record, state)
+  f <- wary_surrogate(record, state)
   if (!is.null(record$control$schedule)) {
     return(estimate_by_schedule(record, f))
   }

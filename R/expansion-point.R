@@ -42,7 +42,7 @@ is_own_best_point <- function(record) {
 #' @param state External pointer.
 #' @noRd
 relaxed_estimate <- function(record, state) {
-  f <- surrogate(record, state)
+  f <- wary_surrogate(record, state)
   f$criterion <- record_criterion(record)
   f$criterion$threshold <- f$criterion$threshold / 2
   # The last expansion point has the extra columns of the last such search.

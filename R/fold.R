@@ -29,7 +29,8 @@ fold <- function(record, state, count, centre, point = record$beta) {
   record$held <- record$held[!going]
   record$past <- list(
     inter = at$gradient, origin = point, constant = at$value, discount = 1,
-    tally = tally
+    tally = tally,
+    surprise = record$past$surprise + surprise_of(record, rows, point)
   )
   list(record = recentre(record, centre), journal = journal)
 }

@@ -107,6 +107,7 @@ discount <- function(record, factor) {
   for (part in c("inter", "constant", "discount")) {
     record$past[[part]] <- factor * record$past[[part]]
   }
+  record$past$surprise <- factor^2 * record$past$surprise
   tally <- record$past$tally
   record$past$tally <- tally * factor^(1 + (names(tally) == "scores"))
   record$held <- lapply(record$held, function(block) {

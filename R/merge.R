@@ -143,7 +143,8 @@ add_fits <- function(total, part) {
   record$past <- list(
     inter = at[[1]]$gradient + at[[2]]$gradient, origin = record$beta,
     constant = at[[1]]$value + at[[2]]$value, discount = 1,
-    tally = record$past$tally + other$past$tally
+    tally = record$past$tally + other$past$tally,
+    surprise = record$past$surprise + other$past$surprise
   )
   add_sums(add_counts(record, other), both[[1]]$state, both[[2]])
 }

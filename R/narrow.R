@@ -66,6 +66,7 @@ select_columns <- function(record, from) {
   record$keep <- pick(record$keep, from[-1] - 1)
   record$centre <- pick(record$centre, from)
   record$past$inter <- pick(record$past$inter, from)
+  record$past$surprise <- pick(record$past$surprise, from)
   moments <- record$moments
   record$moments[c("mean", "squares", "scale", "role")] <- c(
     lapply(moments[c("mean", "squares")], pick, with_response),

@@ -62,7 +62,7 @@ new_record <- function(settings, design, columns, keep) {
     centre = zeros,
     past = list(
       inter = zeros, origin = zeros, constant = 0, discount = 1,
-      tally = no_tally()
+      tally = no_tally(), surprise = zeros
     ),
     noise = new_noise(),
     likelihood = 0, # its constant part

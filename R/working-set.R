@@ -85,7 +85,7 @@ next_members <- function(current, scan, safe) {
   if (is_calibrated(record) && record$noise$unit == 0) {
     record <- calibrate(record)
   }
-  f <- surrogate(record, current$state)
+  f <- wary_surrogate(record, current$state)
   start <- if (safe) record$beta else safe_start(record, f)$beta
   found <- solve_with(C_screen, f, start)
   criterion <- record_criterion(record)

@@ -44,6 +44,10 @@ subsets, it can end at a local minimum.
 that minimum is at infinity, as under separation, they are held by a ridge
 of 0.1 on the standardised scale, which the search always uses. While the
 response has only one class, the fit is the intercept for half a case.
+\item \strong{Rare columns.} The expansion of a few very surprising rows overstates
+what a column that is rare could gain. In binomial and count models, such a
+column waits until its score, scaled by its own spread, has a square above
+\eqn{\tau / 2}.
 \item \strong{Small batches.} The coefficients are refitted after every batch. All
 columns are searched again after a tenth of \eqn{N} in new rows, or else
 after 64, or one for every 32 held if that is more.

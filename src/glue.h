@@ -89,6 +89,7 @@ SEXP adiht_state_columns(SEXP state);
 SEXP adiht_engine(SEXP threads);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_score(SEXP args);
+SEXP adiht_sums(SEXP args);
 
 SEXP adiht_neighbours(SEXP args);
 SEXP adiht_expand(SEXP args);

@@ -109,4 +109,20 @@ static SEXP score(Context *ctx, SEXP args) {
   return result;
 }
 
+/* Z'w and (Z^2)'w, for weights of either sign. */
+static SEXP sums(Context *ctx, SEXP args) {
+  const int d = Rf_length(element(args, "centre"));
+  const Rows rows =
+      as_rows(ctx, element(args, "rows"), d, doubles(args, "centre", d));
+  const double *const w = doubles(args, "weights", rows.n);
+  const char *names[] = {"linear", "squares", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *const linear = add_doubles(result, 0, d, ANY_LENGTH);
+  double *const squares = add_doubles(result, 1, d, ANY_LENGTH);
+  rows_sums(ctx, &rows, columns_all(ctx, d), w, w, linear, squares);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP adiht_sums(SEXP args) { return run(sums, args); }
 SEXP adiht_score(SEXP args) { return run(score, args); }

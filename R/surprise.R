@@ -1,0 +1,51 @@
+# A released row that was a great surprise has a large gradient and almost no
+# curvature. For a rare column, the expansion of a few such rows promises a vast
+# gain from a vast coefficient, which the rows themselves would not give. So
+# each column keeps its `surprise`: by how much the squares of its rows' scores
+# exceed twice what their curvature leads one to expect. It is negative for
+# most.
+
+#' What some rows add to each column's surprise
+#' @param record Record.
+#' @param rows List of blocks.
+#' @param point Double vector, where they are expanded.
+#' @noRd
+surprise_of <- function(record, rows, point) {
+  watched <- family_of(record)$separable && is.null(record$control$schedule)
+  if (!watched || length(rows) == 0) {
+    return(0)
+  }
+  at <- score_rows(record, rows, point)
+  w <- stacked(rows, "weights")
+  unit <- chi_square_unit(record_criterion(record), record$deviance)
+  excess <- c((w * at$residual)^2 - 2 * unit * w * at$curvature)
+  sums <- .Call(C_sums, list(
+    engine = engine(record$control), rows = rows, centre = record$centre,
+    weights = excess
+  ))
+  mean <- record$moments$mean[seq_along(point)] - record$centre
+  added <- sums$squares - mean * (2 * sums$linear - mean * sum(excess))
+  replace(added, !is.finite(added), 0)
+}
+
+#' A surrogate in which a column cannot enter on the word of a few surprises
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @noRd
+wary_surrogate <- function(record, state) {
+  f <- surrogate(record, state)
+  j <- which(record$past$surprise > 0)
+  if (length(j) == 0) {
+    return(f)
+  }
+  surprise <- record$past$surprise[j]
+  mean <- record$moments$mean[j] - record$centre[j]
+  score <- record$past$inter[j] - mean * record$past$inter[1]
+  expected <- record$information * f$scale[j]^2
+  doubtful <- surprise > expected / 10 &
+    score^2 < threshold_of(record) / 2 * surprise
+  tuned <- lapply(record$tuner$solutions, \(x) record$tuner$columns[x != 0])
+  in_use <- c(pinned_columns(record), unlist(tuned))
+  f$role[setdiff(j[doubtful], in_use)] <- 0L
+  f
+}
