@@ -104,11 +104,12 @@ good_to_expand <- function(record) {
   }
   criterion <- record_criterion(record)
   doubt <- model_size(record$beta) + criterion$threshold
-  # Other losses bend on a scale of their own: judge them as a logistic one.
-  if (!is.character(record$family) || family$quadratic) {
-    if (criterion$n < 150 * doubt) {
-      return(FALSE)
-    }
+  # Only logistic and Poisson rows show their own risk in their curvature. The
+  # rest, and rows behind a working set, wait as long as logistic ones would.
+  plain <- is.character(record$family) && !family$quadratic &&
+    is.null(record$working)
+  if (!plain && criterion$n < 150 * doubt) {
+    return(FALSE)
   }
   unit <- chi_square_unit(criterion, record$deviance)
   !family$separable || doubt * unit < 0.04 * record$information

@@ -84,13 +84,25 @@ algorithm1_learner <- function(design, tuning) {
   scales <- design_scales(design)
   rate <- tuning$rate / (scales$eigenvalue * scales$curvature)
   level <- tuning$threshold * rate * scales$noise
+  shrink <- 1
   schedule <- adiht_schedule(
-    eta = function(b, n, p) rate / n, kappa = 0.8,
+    eta = function(b, n, p) shrink * rate / n, kappa = 0.8,
     lambda0 = 2 * max(abs(design$beta), level),
-    lambda_inf = function(b, n, p) level * sqrt(log(b * max(p, 2)) / n),
+    lambda_inf = \(b, n, p) shrink * level * sqrt(log(b * max(p, 2)) / n),
     refine = 5
   )
-  adiht_learner(design, control = adiht_control(schedule))
+  learner <- adiht_learner(design, control = adiht_control(schedule))
+  # A batch that diverges leaves the fit unchanged, so it can be tried again.
+  function(x, y) {
+    for (attempt in 0:49) {
+      shrink <<- 0.9^attempt
+      slopes <- tryCatch(learner(x, y), adiht_error_divergence = \(e) NULL)
+      if (!is.null(slopes)) {
+        return(slopes)
+      }
+    }
+    learner(x, y)
+  }
 }
 
 #' Renewable estimation: the paper's section 2.2

@@ -10,7 +10,8 @@
 #' * `"adiht"`: the default fit.
 #' * `"algorithm1"`: the paper's Algorithm 1, from a cold start, with
 #'   \eqn{\eta_b \propto 1 / N_b}{eta ~ 1 / N} and a floor
-#'   \eqn{\propto \sqrt{\log(bp) / N_b}}{~ sqrt(log(b p) / N)}. Tuned.
+#'   \eqn{\propto \sqrt{\log(bp) / N_b}}{~ sqrt(log(b p) / N)}. Tuned. A
+#'   batch that diverges is tried again with both cut by a tenth.
 #' * `"lasso"`: the lasso on the same summaries, with `tune = "prediction"`.
 #' * `"renewable"`: renewable estimation (the paper's section 2.2), with no
 #'   penalty. It needs many more rows than columns.

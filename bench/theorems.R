@@ -56,6 +56,6 @@ for (name in Filter(wanted, names(calls))) {
 
 # The README's picture
 png("man/figures/error.png", 1400, 760, res = 180, type = "cairo")
-par(mar = c(4, 4, 1, 1))
+par(mar = c(4, 4.5, 1, 1))
 plot(results$authors[[1]]$means)
 invisible(dev.off())

@@ -78,12 +78,13 @@ A released row can never be expanded again, and an expansion at a poor
 estimate biases the fit for good. So up to 5,000 rows stay raw, until the
 variance of a row's linear predictor, \eqn{(k + \tau) \phi} over the total
 curvature, is below 0.04. Then they are released, and so is each later batch.
-Other families and losses, and sandwich errors, wait for \eqn{150 (k + \tau)}
-rows. If the bound is reached first, the oldest rows go. These early rows are
-expanded at a fit with half the threshold and a ridge of 1: there, a true
-column left out costs more than a false one let in. The gaussian expansion is
-exact anywhere, so it needs none of this. In every family, batches are
-gathered until they have 64 rows, unless \code{hold} is smaller.
+Other families and losses, sandwich errors and working sets wait for \eqn{150
+(k + \tau)} rows. If the bound is reached first, the oldest rows go. These
+early rows are expanded at a fit with half the threshold and a ridge of 1:
+there, a true column left out costs more than a false one let in. The
+gaussian expansion is exact anywhere, so it needs none of this. In every
+family, batches are gathered until they have 64 rows, unless \code{hold} is
+smaller.
 }
 
 \section{Forgetting}{

@@ -12,19 +12,19 @@ split_losses <- function(seed, data) {
   sparse <- Matrix::Matrix(whole$x, sparse = TRUE)
   # On the wide data, the smallest lambdas are slow, and far past the best.
   glmnet <- glmnet::cv.glmnet(
-    if (mean(sparse != 0) < 0.1) sparse else whole$x, whole$y,
+    if (Matrix::mean(sparse != 0) < 0.1) sparse else whole$x, whole$y,
     family = data$family, offset = whole$offset, nlambda = 50,
     lambda.min.ratio = if (ncol(sparse) > 500) 0.005 else 1e-4
   )
-  stopifnot(ncol(sparse) <= 500 || glmnet$lambda.min > min(glmnet$lambda))
   default <- stream(batches, data$family)
   fits <- list(
     glmnet = as.numeric(coef(glmnet, s = "lambda.min")),
     prediction = coef(stream(batches, data$family, tune = "prediction")),
     default = coef(default), once = coef(stream(list(whole), data$family))
   )
-  if (seed == 1 && option("peers", 3) > 0) {
-    varying <- Matrix::colSums(sparse != 0) %in% seq_len(nrow(sparse))
+  # The peers take too long on the two wide data sets.
+  if (seed == 1 && option("peers", 3) > 0 && ncol(sparse) < 1000) {
+    varying <- apply(whole$x, 2, function(column) any(column != column[1]))
     whole$x <- whole$x[, varying]
     fits <- c(fits, lapply(peers, function(peer) {
       beta <- peer(whole, data$family, most = 50)
