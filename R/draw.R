@@ -30,9 +30,15 @@ draw_frame <- function(x, y, args, more, labels = character()) {
     xlim[2] <- if (grepl("x", log)) exp(extend(log(xlim))) else extend(xlim)
     graphics::par(new = TRUE)
   }
-  old <- options(scipen = 3)
-  on.exit(options(old))
+  args$xaxt <- "n"
   do.call(graphics::plot, c(list(xlim, span(y, "y")), args))
+  # The axis stops short of the legend.
+  ticks <- graphics::axTicks(1)
+  ticks <- ticks[length(labels) == 0 | ticks <= 1.3 * span(x, "x")[2]]
+  graphics::axis(1, ticks, format(
+    ticks,
+    big.mark = ",", scientific = 6, trim = TRUE, drop0trailing = TRUE
+  ))
 }
 
 #' Draw a line for each group, within a band
@@ -51,7 +57,7 @@ draw_bands <- function(x, y, margin, group, ..., more = list()) {
   }
   draw_frame(x, c(lower, y + margin), list(...), more, labels)
   colours <- safe_colours(nlevels(group))
-  dashes <- rep_len(c(1, 1, 1, 2, 4, 5), nlevels(group))
+  dashes <- rep_len(c(1, 5, 4, 2, 6), nlevels(group))
   for (k in seq_along(colours)) {
     own <- which(as.integer(group) == k & is.finite(y))
     graphics::polygon(
