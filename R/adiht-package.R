@@ -26,6 +26,7 @@
 #'
 #' `vignette(package = "adiht")` lists the guides: begin with
 #' `vignette("adiht")`.
+#' @aliases NULL adiht-package
 #' @keywords internal
 #' @useDynLib adiht, .registration = TRUE, .fixes = "C_"
 #' @importFrom stats coef confint deviance family formula logLik nobs predict

@@ -2,7 +2,6 @@
 % Please edit documentation in R/adiht-package.R
 \docType{package}
 \name{adiht-package}
-\alias{adiht}
 \alias{adiht-package}
 \title{adiht: Sparse Generalised Linear Models for Streams of Data}
 \description{
