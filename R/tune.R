@@ -54,7 +54,7 @@ excess_loss <- function(tuner, record, block) {
   excess <- block$weights * (deviance - deviance[, 1])
   excess[is.na(excess)] <- 0
   # One wild row must not settle the matter for good.
-  most <- 100 * tuner$unit
+  most <- 1000 * tuner$unit
   colSums(pmin(pmax(excess, -most), most))
 }
 

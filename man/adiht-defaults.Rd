@@ -67,7 +67,7 @@ shrinkage. The candidates are the lasso at 28 values from 8 standard
 deviations down, in steps of 0.8; and hard thresholding at 8 values from
 \eqn{\tau} down, in steps of 0.7, with no ridge or with 5\% of the curvature.
 They are refitted whenever the rows have grown by an eighth. A batch's score
-counts in proportion to the rows before it, and one row's is capped at 100
+counts in proportion to the rows before it, and one row's is capped at 1,000
 dispersions. The first batch has no earlier fit, and is cross-validated in
 four folds if it has 20 rows or more.
 }
