@@ -34,7 +34,7 @@ static inline bool summary_stores(const Summary *s, int j) {
 
 /* Zero where it is not stored. */
 static inline double summary_hess(const Summary *s, int i, int j) {
-  if (s->slot == NULL) {
+  if (s->hess != NULL) {
     return s->discount * s->hess[triangle_at(s->d, i, j)];
   }
   if (i == j || s->slot[j] > 0) {
