@@ -1,5 +1,5 @@
 # From a file to whole records of UTF-8 text. A Text is an environment with the
-# `path`, its `connection`, and the `bytes` that are read but not yet used.
+# `path`, its `connection`, and the raw `pieces` that are read but not yet used.
 
 #' Open a file, which may be compressed, and tell its encoding
 #' @param path String.
@@ -7,8 +7,9 @@
 #' @noRd
 open_text <- function(path, encoding) {
   list2env(list(
-    path = path, connection = gzfile(path, "rb"), bytes = raw(), odd = raw(),
-    complete = FALSE, lines = 0, encoding = encoding, block = 2^18, read = 0
+    path = path, connection = gzfile(path, "rb"), pieces = list(),
+    odd = raw(), complete = FALSE, lines = 0, encoding = encoding, block = 2^18,
+    read = 0
   ))
 }
 
@@ -43,8 +44,13 @@ read_bytes <- function(text, count) {
   if (isTRUE(startsWith(text$encoding %||% "", "UTF-16"))) {
     bytes <- from_utf16(text, bytes)
   }
-  text$bytes <- if (length(text$bytes)) c(text$bytes, bytes) else bytes
+  text$pieces <- c(text$pieces, list(bytes))
 }
+
+#' How many bytes are read but not yet used
+#' @param text Text.
+#' @noRd
+unused_bytes <- function(text) sum(as.double(lengths(text$pieces)))
 
 #' Refuse a gzip file that was cut short, which R may read without complaint
 #'
@@ -117,27 +123,27 @@ set_encoding <- "If it is text, give its `encoding`."
 #' @noRd
 peek_records <- function(text, separator, most, prefix = "") {
   longest <- 2^26
-  wanted <- text$block - length(text$bytes)
+  wanted <- text$block - unused_bytes(text)
   repeat {
     if (wanted > 0 && !text$complete) {
       read_bytes(text, 2 * ceiling(wanted / 2))
     }
     records <- .Call(C_split, list(
-      engine = no_engine, bytes = text$bytes, most = most,
-      separator = charToRaw(separator), prefix = charToRaw(prefix),
+      engine = no_engine, pieces = c(list(charToRaw(prefix)), text$pieces),
+      most = most, separator = charToRaw(separator),
       complete = text$complete, lines = text$lines
     ))
     if (length(records$line) == most || text$complete) {
       break
     }
-    if (length(records$rest) > longest || length(text$bytes) > 2^30) {
+    if (length(records$rest) > longest || unused_bytes(text) > 2^30) {
       abort_file(
         text, "has a record too long to read, at line ",
         plain(records$lines + 1), ".",
         hint = "Look for a quote that is not closed, or lower `batch_size`."
       )
     }
-    wanted <- max(length(text$bytes), 2^16)
+    wanted <- max(unused_bytes(text), 2^16)
   }
   records$text <- as_utf8(text, records$text)
   records
@@ -148,8 +154,8 @@ peek_records <- function(text, separator, most, prefix = "") {
 #' @param records Its result.
 #' @noRd
 advance <- function(text, records) {
-  text$block <- 1.05 * (length(text$bytes) - length(records$rest)) + 2^12
-  text$bytes <- records$rest
+  text$block <- 1.05 * (unused_bytes(text) - length(records$rest)) + 2^12
+  text$pieces <- list(records$rest)
   text$lines <- records$lines
 }
 
@@ -161,7 +167,9 @@ as_utf8 <- function(text, string) {
   if (is.null(string)) {
     abort_file(text, "is not a text file.", hint = set_encoding)
   }
-  if (all(startsWith(c(text$encoding, "UTF"), "UTF"), validUTF8(string))) {
+  # R has already found out whether it is ASCII, and then leaves it unmarked.
+  valid <- Encoding(string) == "unknown" || validUTF8(string)
+  if (valid && startsWith(text$encoding %||% "UTF", "UTF")) {
     return(string)
   }
   if (is.null(text$encoding) && has_some_utf8(string)) {

@@ -1,5 +1,6 @@
 /* Entry points for reading and writing files. */
 #include <limits.h>
+#include <math.h>
 #include <string.h>
 
 #ifndef _WIN32
@@ -10,31 +11,46 @@
 #include "glue.h"
 #include "records.h"
 
-/* Up to `args$most` records of `args$bytes` that are not blank. Their `text`
- * follows `args$prefix`, each ended by LF; it is NULL if it has a NUL. */
+/* A list of raw vectors, end to end, with room for one more byte. */
+static unsigned char *joined_up(Context *ctx, SEXP pieces, size_t *length) {
+  size_t room = 1;
+  for (R_xlen_t k = 0; k < XLENGTH(pieces); k++) {
+    room += (size_t)XLENGTH(VECTOR_ELT(pieces, k));
+  }
+  unsigned char *const all = scratch_raw(ctx, room, 1);
+  *length = 0;
+  for (R_xlen_t k = 0; k < XLENGTH(pieces); k++) {
+    SEXP piece = VECTOR_ELT(pieces, k);
+    if (XLENGTH(piece) > 0) {
+      memcpy(all + *length, RAW(piece), (size_t)XLENGTH(piece));
+      *length += (size_t)XLENGTH(piece);
+    }
+  }
+  return all;
+}
+
+/* `args$pieces` has a prefix and then the bytes of a file. The `text` is the
+ * prefix and up to `args$most` records that are not blank, each ended by LF;
+ * it is NULL if it has a NUL. */
 static SEXP split(Context *ctx, SEXP args) {
-  SEXP bytes = typed_element(args, "bytes", RAWSXP, ANY_LENGTH);
-  SEXP prefix = typed_element(args, "prefix", RAWSXP, ANY_LENGTH);
-  const size_t room = (size_t)(XLENGTH(prefix) + XLENGTH(bytes) + 1);
-  const double wanted = number(args, "most");
-  const int most = (int)(wanted < (double)room ? wanted : (double)room);
-  Text text = {RAW(bytes), RAW(bytes) + XLENGTH(bytes), flag(args, "complete"),
+  SEXP pieces = typed_element(args, "pieces", VECSXP, ANY_LENGTH);
+  size_t size = 0;
+  unsigned char *const joined = joined_up(ctx, pieces, &size);
+  size_t length = (size_t)XLENGTH(VECTOR_ELT(pieces, 0));
+  const int most = (int)fmin(number(args, "most"), (double)size);
+  Text text = {joined + length, joined + size, flag(args, "complete"),
                RAW(typed_element(args, "separator", RAWSXP, 1))[0],
                number(args, "lines")};
-  char *const joined = scratch_raw(ctx, room, 1);
   double *const line = scratch_raw(ctx, (size_t)most, sizeof(double));
   double *const fields = scratch_raw(ctx, (size_t)most, sizeof(double));
-  size_t length = (size_t)XLENGTH(prefix);
-  if (length > 0) {
-    memcpy(joined, RAW(prefix), length);
-  }
 
   int count = 0;
   Record record = {0};
   bool open_quote = false;
   while (count < most && records_next(&text, &record)) {
     if (!record.blank) {
-      memcpy(joined + length, record.start, record.length);
+      /* In place, since a record never grows. */
+      memmove(joined + length, record.start, record.length);
       length += record.length;
       joined[length++] = '\n';
       line[count] = record.line;
@@ -48,7 +64,8 @@ static SEXP split(Context *ctx, SEXP args) {
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   if (length <= INT_MAX && memchr(joined, 0, length) == NULL) {
     SEXP string = SET_VECTOR_ELT(result, 0, Rf_allocVector(STRSXP, 1));
-    SET_STRING_ELT(string, 0, Rf_mkCharLenCE(joined, (int)length, CE_UTF8));
+    SET_STRING_ELT(string, 0,
+                   Rf_mkCharLenCE((const char *)joined, (int)length, CE_UTF8));
   }
   add_copy(result, 1, line, count);
   add_copy(result, 2, fields, count);
