@@ -202,11 +202,14 @@ abort_type <- function(x, name, type, where) {
 #' @noRd
 plain_matrix <- function(data, names, where) {
   columns <- .subset(data, names)
-  for (name in names[!vapply(columns, is_plain, NA)]) {
-    abort_type(columns[[name]], name, "numeric", where)
+  x <- .Call(C_bind, columns, nrow(data))
+  if (is.null(x)) {
+    for (name in names[!vapply(columns, is_plain, NA)]) {
+      abort_type(columns[[name]], name, "numeric", where)
+    }
+    x <- as.double(unlist(columns, use.names = FALSE))
+    dim(x) <- c(nrow(data), length(names))
   }
-  x <- as.double(unlist(columns, use.names = FALSE))
-  dim(x) <- c(nrow(data), length(names))
   dimnames(x) <- list(NULL, names)
   x
 }

@@ -96,7 +96,7 @@ next_members <- function(current, scan, safe) {
   if (has_past(record)) {
     rank[outside] <- rank[outside] - 3
     # Each newcomer costs a regression on the members, and a pass over them.
-    cost <- length(members) * (length(start) + length(members)^2 / 3)
+    cost <- length(members) * (length(start) + length(members))
     urgent <- outside & found$gain > 0.8 * unit * criterion$threshold
     affordable <- 2 + 1e8 / cost + sum(urgent)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
@@ -119,41 +119,42 @@ has_past <- function(record) record$nobs > held_rows(record$held)
 #' @noRd
 with_members <- function(current, members) {
   record <- current$record
-  state <- current$state
-  sums <- .Call(C_state_columns, state)
-  for (newcomer in setdiff(members, record$working$members)) {
-    columns <- vector("list", length(sums))
-    if (has_past(record)) {
-      columns <- past_columns(
-        record, new_fit(record, sums)$state, sums, newcomer
-      )
-    }
-    sums <- Map(function(sum, column) c(sum, list(column)), sums, columns)
-    record$working$members <- c(record$working$members, newcomer)
-  }
-  slots <- c(1, 1 + match(members, record$working$members))
+  sums <- .Call(C_state_columns, current$state)
+  newcomers <- setdiff(members, record$working$members)
+  sums <- Map(c, sums, past_columns(record, current$state, newcomers))
+  slots <- c(1, 1 + match(members, c(record$working$members, newcomers)))
   record$working$members <- members
   list(record = record, state = new_fit(record, lapply(sums, `[`, slots))$state)
 }
 
-#' A newcomer's column of each sum, over the released rows: see src/working.h
+#' Newcomers' columns of each sum, over the released rows: see src/newcomers.h
 #' @param record Record.
 #' @param state External pointer.
-#' @param sums List, the state's sums.
-#' @param newcomer Number, a column of Z.
+#' @param newcomers Integer vector, columns of Z.
+#' @returns For each sum, a list of columns.
 #' @noRd
-past_columns <- function(record, state, sums, newcomer) {
+past_columns <- function(record, state, newcomers) {
+  if (!has_past(record) || length(newcomers) == 0) {
+    return(list(vector("list", length(newcomers))))
+  }
   hess <- solve_with(
     C_complete, surrogate(record, state), record$beta,
-    newcomer = as.integer(newcomer)
+    newcomers = as.integer(newcomers)
   )
   if (!record$meat) {
     return(list(hess))
   }
-  known <- vapply(sums[[2]], function(x) if (is.null(x)) 0 else x[newcomer], 0)
-  meat <- hess * (if (hess[newcomer] > 0) known[1] / hess[newcomer] else 0)
-  meat[c(newcomer, record$working$members)] <- known
-  list(hess, meat)
+  # The meat is taken to be a multiple of Hess, where it is not known.
+  meat <- .Call(C_state_columns, state)[[2]]
+  members <- record$working$members
+  for (t in seq_along(newcomers)) {
+    j <- newcomers[t]
+    known <- vapply(meat, function(x) if (is.null(x)) 0 else x[j], 0)
+    column <- hess[[t]] * (if (hess[[t]][j] > 0) known[1] / hess[[t]][j] else 0)
+    meat <- c(meat, list(replace(column, c(j, members), known)))
+    members <- c(members, j)
+  }
+  list(hess, utils::tail(meat, length(newcomers)))
 }
 
 #' Give two fits that are to be added the same members

@@ -13,6 +13,17 @@ typedef struct {
   const int *index;
 } Columns;
 
+/* At most `most` of them, from position `first`. */
+static inline Columns columns_part(Columns columns, int first, int most) {
+  return (Columns){min_int(most, columns.count - first), columns.index + first};
+}
+
+/* Two weights for each row, and two sums for each column. */
+typedef struct {
+  const double *r, *w;
+  double *linear, *squares;
+} Weighting;
+
 typedef struct Block Block;
 
 typedef struct {
@@ -22,8 +33,7 @@ typedef struct {
 
   /* linear += Z[, columns]' r;  squares += (Z[, columns]^2)' w */
   void (*sums)(const Context *ctx, const Block *z, Columns columns,
-               const double *r, const double *w, double *linear,
-               double *squares);
+               Weighting by);
 
   /* out[t] += Z[, columns]' diag(w) Z[, targets[t]] */
   void (*cross)(Context *ctx, const Block *z, Columns columns, Columns targets,
@@ -39,6 +49,7 @@ typedef struct {
 struct Block {
   const BlockMethods *methods;
   int n;
+  double depth; /* the mean number of entries in a column */
   const double *value;
   const double *centre, *ones; /* dense: centred as it is read */
   const ptrdiff_t *start;      /* sparse: compressed columns of Z itself */

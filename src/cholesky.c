@@ -5,9 +5,8 @@
 /* A column is dependent if earlier ones leave less than this share of it. */
 static const double DEPENDENT = 1e-12;
 
-/* Solves the first `count` equations of factor' x = b, in place. */
-static void forward(const Context *ctx, int m, const double *factor, int count,
-                    double *b) {
+void cholesky_forward(const Context *ctx, int m, const double *factor,
+                      int count, double *b) {
   for (int i = 0; i < count; i++) {
     const double *const column = factor + column_at(i, m);
     b[i] =
@@ -15,22 +14,26 @@ static void forward(const Context *ctx, int m, const double *factor, int count,
   }
 }
 
+void cholesky_extend(const Context *ctx, int m, double *a, int j) {
+  double *const column = a + column_at(j, m);
+  cholesky_forward(ctx, m, a, j, column);
+  const double left = column[j] - ctx->kernel->dot(j, column, column);
+  column[j] = left > DEPENDENT * column[j] ? sqrt(left) : 0;
+}
+
 void cholesky_factor(const Context *ctx, int m, double *a) {
   for (int j = 0; j < m; j++) {
-    double *const column = a + column_at(j, m);
-    forward(ctx, m, a, j, column);
-    const double left = column[j] - ctx->kernel->dot(j, column, column);
-    column[j] = left > DEPENDENT * column[j] ? sqrt(left) : 0;
+    cholesky_extend(ctx, m, a, j);
     if (j % 64 == 63) {
       ctx->poll();
     }
   }
 }
 
-void cholesky_solve(const Context *ctx, int m, const double *factor,
+void cholesky_solve(const Context *ctx, int m, const double *factor, int count,
                     double *b) {
-  forward(ctx, m, factor, m, b);
-  for (int j = m - 1; j >= 0; j--) {
+  cholesky_forward(ctx, m, factor, count, b);
+  for (int j = count - 1; j >= 0; j--) {
     const double *const column = factor + column_at(j, m);
     if (column[j] > 0) {
       b[j] /= column[j];

@@ -10,7 +10,16 @@
  * dependent column gets a zero on the diagonal. */
 void cholesky_factor(const Context *ctx, int m, double *a);
 
-/* Overwrites `b` with the solution, which is zero at dependent columns. */
-void cholesky_solve(const Context *ctx, int m, const double *factor, double *b);
+/* The same for column j alone, once the earlier ones are done. */
+void cholesky_extend(const Context *ctx, int m, double *a, int j);
+
+/* Overwrites `b` with the solution of the first `count` equations, which is
+ * zero at dependent columns. */
+void cholesky_solve(const Context *ctx, int m, const double *factor, int count,
+                    double *b);
+
+/* Its first half, which solves factor' x = b. */
+void cholesky_forward(const Context *ctx, int m, const double *factor,
+                      int count, double *b);
 
 #endif

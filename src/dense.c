@@ -11,16 +11,13 @@ static void dense_predict(const Context *ctx, const Block *z, Columns columns,
 }
 
 static void dense_sums(const Context *ctx, const Block *z, Columns columns,
-                       const double *r, const double *w, double *linear,
-                       double *squares) {
-  OMP(omp parallel for num_threads(
-      threads_for(ctx, (double)z->n * columns.count)))
+                       Weighting by) {
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
     const Sums sums =
-        ctx->kernel->sums(z->n, dense_column(z, j), z->centre[j], r, w);
-    linear[k] += sums.linear;
-    squares[k] += sums.squares;
+        ctx->kernel->sums(z->n, dense_column(z, j), z->centre[j], by.r, by.w);
+    by.linear[k] += sums.linear;
+    by.squares[k] += sums.squares;
   }
 }
 
@@ -109,6 +106,10 @@ Block dense_block(Context *ctx, int n, const double *x, const double *centre) {
   for (int i = 0; i < n; i++) {
     ones[i] = 1;
   }
-  return (Block){
-      .methods = &methods, .n = n, .value = x, .centre = centre, .ones = ones};
+  return (Block){.methods = &methods,
+                 .n = n,
+                 .depth = n,
+                 .value = x,
+                 .centre = centre,
+                 .ones = ones};
 }

@@ -79,7 +79,7 @@ static void stride(Descent *s, double lambda) {
     }
   }
   cholesky_factor(s->ctx, k, factor);
-  cholesky_solve(s->ctx, k, factor, step);
+  cholesky_solve(s->ctx, k, factor, k, step);
 
   double length = 1;
   int blocking = -1;

@@ -87,6 +87,7 @@ SEXP adiht_state_add(SEXP args);
 SEXP adiht_state_columns(SEXP state);
 
 SEXP adiht_engine(SEXP threads);
+SEXP adiht_bind(SEXP columns, SEXP rows);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_score(SEXP args);
 SEXP adiht_sums(SEXP args);

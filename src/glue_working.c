@@ -1,6 +1,7 @@
 /* Entry points of the working set. */
 #include "glue.h"
-#include "working.h"
+#include "newcomers.h"
+#include "screen.h"
 
 static Surrogate as_working(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
@@ -12,7 +13,7 @@ static Surrogate as_working(Context *ctx, SEXP args) {
 
 static SEXP screen(Context *ctx, SEXP args) {
   const Surrogate f = as_working(ctx, args);
-  const Screen found = working_screen(ctx, &f, doubles(args, "beta", f.d));
+  const Screen found = screen_columns(ctx, &f, doubles(args, "beta", f.d));
   const char *names[] = {"column", "gain", "explained", "deviance", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   add_columns(result, 0, found.columns);
@@ -25,12 +26,15 @@ static SEXP screen(Context *ctx, SEXP args) {
 
 static SEXP complete(Context *ctx, SEXP args) {
   const Surrogate f = as_working(ctx, args);
-  const int newcomer = as_columns(ctx, args, "newcomer", f.d).index[0];
-  SEXP holder = PROTECT(Rf_allocVector(VECSXP, 1));
-  working_complete(ctx, &f, doubles(args, "beta", f.d), newcomer,
-                   add_doubles(holder, 0, f.d, ANY_LENGTH));
+  const Columns newcomers = as_columns(ctx, args, "newcomers", f.d);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, newcomers.count));
+  double **const out = NEW(ctx, double *, newcomers.count);
+  for (int t = 0; t < newcomers.count; t++) {
+    out[t] = add_doubles(result, t, f.d, ANY_LENGTH);
+  }
+  newcomers_complete(ctx, &f, doubles(args, "beta", f.d), newcomers, out);
   UNPROTECT(1);
-  return VECTOR_ELT(holder, 0);
+  return result;
 }
 
 SEXP adiht_screen(SEXP args) { return run(screen, args); }

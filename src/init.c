@@ -8,22 +8,37 @@
 #define ROUTINE(name, arguments)                                               \
   { #name, (DL_FUNC)(void (*)(void))adiht_##name, arguments }
 
-static const R_CallMethodDef routines[] = {
-    ROUTINE(state_new, 3),     ROUTINE(state_peek, 1),
-    ROUTINE(state_trust, 1),   ROUTINE(state_copy, 1),
-    ROUTINE(state_commit, 4),  ROUTINE(state_add, 1),
-    ROUTINE(state_columns, 1), ROUTINE(state_settle, 1),
-    ROUTINE(state_block, 1),   ROUTINE(neighbours, 1),
-    ROUTINE(engine, 1),        ROUTINE(moments, 1),
-    ROUTINE(score, 1),         ROUTINE(sums, 1),
-    ROUTINE(expand, 1),        ROUTINE(retreat, 1),
-    ROUTINE(algorithm1, 1),    ROUTINE(refine, 1),
-    ROUTINE(search, 1),        ROUTINE(lasso, 1),
-    ROUTINE(lasso_path, 1),    ROUTINE(threshold_path, 1),
-    ROUTINE(size_path, 1),     ROUTINE(screen, 1),
-    ROUTINE(complete, 1),      ROUTINE(split, 1),
-    ROUTINE(flush, 1),         ROUTINE(sgd, 1),
-    ROUTINE(radar, 1),         {NULL, NULL, 0}};
+static const R_CallMethodDef routines[] = {ROUTINE(state_new, 3),
+                                           ROUTINE(state_peek, 1),
+                                           ROUTINE(state_trust, 1),
+                                           ROUTINE(state_copy, 1),
+                                           ROUTINE(state_commit, 4),
+                                           ROUTINE(state_add, 1),
+                                           ROUTINE(state_columns, 1),
+                                           ROUTINE(state_settle, 1),
+                                           ROUTINE(state_block, 1),
+                                           ROUTINE(neighbours, 1),
+                                           ROUTINE(engine, 1),
+                                           ROUTINE(moments, 1),
+                                           ROUTINE(score, 1),
+                                           ROUTINE(sums, 1),
+                                           ROUTINE(expand, 1),
+                                           ROUTINE(retreat, 1),
+                                           ROUTINE(algorithm1, 1),
+                                           ROUTINE(refine, 1),
+                                           ROUTINE(search, 1),
+                                           ROUTINE(lasso, 1),
+                                           ROUTINE(lasso_path, 1),
+                                           ROUTINE(threshold_path, 1),
+                                           ROUTINE(size_path, 1),
+                                           ROUTINE(screen, 1),
+                                           ROUTINE(complete, 1),
+                                           ROUTINE(split, 1),
+                                           ROUTINE(flush, 1),
+                                           ROUTINE(sgd, 1),
+                                           ROUTINE(radar, 1),
+                                           ROUTINE(bind, 2),
+                                           {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);
 

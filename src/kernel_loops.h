@@ -82,15 +82,23 @@ TARGET static void NAME(dots)(int n, const double *const *x,
 
 TARGET static Sums NAME(sums)(int n, const double *x, double centre,
                               const double *r, const double *w) {
-  Vector linear = {0};
-  Vector squares = {0};
+  enum { CHAINS = 4 }; /* independent sums, so that none waits for the last */
+  Vector linear[CHAINS] = {0};
+  Vector squares[CHAINS] = {0};
   int row = 0;
-  for (; row + LANES <= n; row += LANES) {
-    const Vector z = LOAD(x + row) - centre;
-    linear += LOAD(r + row) * z;
-    squares += LOAD(w + row) * z * z;
+  while (row + LANES <= n) {
+    UNROLL for (int k = 0; k < CHAINS; k++) {
+      if (row + LANES <= n) {
+        const Vector z = LOAD(x + row) - centre;
+        linear[k] += LOAD(r + row) * z;
+        squares[k] += LOAD(w + row) * z * z;
+        row += LANES;
+      }
+    }
   }
-  Sums sums = {NAME(total)(&linear), NAME(total)(&squares)};
+  const Vector both[] = {linear[0] + linear[1] + (linear[2] + linear[3]),
+                         squares[0] + squares[1] + (squares[2] + squares[3])};
+  Sums sums = {NAME(total)(both), NAME(total)(both + 1)};
   for (; row < n; row++) {
     const double z = x[row] - centre;
     sums.linear += r[row] * z;

@@ -19,7 +19,7 @@ static double newton_step(Context *ctx, const Model *model, double ridge,
   }
   const double *const downhill = COPY(ctx, double, step, m);
   cholesky_factor(ctx, m, hessian);
-  cholesky_solve(ctx, m, hessian, step);
+  cholesky_solve(ctx, m, hessian, m, step);
   return ctx->kernel->dot(m, downhill, step) / 2;
 }
 

@@ -1,6 +1,7 @@
 #include "rows.h"
 
 #include "product.h"
+#include "threads.h"
 
 Columns columns_all(Context *ctx, int count) {
   int *const index = NEW(ctx, int, count);
@@ -31,12 +32,19 @@ double *rows_predict(Context *ctx, const Rows *rows, Columns columns,
   return eta;
 }
 
-void rows_sums(const Context *ctx, const Rows *rows, Columns columns,
-               const double *r, const double *w, double *linear,
-               double *squares) {
+void rows_sums(const Context *ctx, const Rows *rows, Columns columns, int count,
+               const Weighting *by) {
+  enum { GROUP = 16 }; /* columns, which stay in cache for every weighting */
   for (int b = 0, at = 0; b < rows->blocks; at += rows->block[b++].n) {
     const Block *const z = &rows->block[b];
-    z->methods->sums(ctx, z, columns, r + at, w + at, linear, squares);
+    OMP(omp parallel for num_threads(threads_for(ctx, z->depth * columns.count * count)))
+    for (int first = 0; first < columns.count; first += GROUP) {
+      for (int t = 0; t < count; t++) {
+        const Weighting own = {by[t].r + at, by[t].w + at, by[t].linear + first,
+                               by[t].squares + first};
+        z->methods->sums(ctx, z, columns_part(columns, first, GROUP), own);
+      }
+    }
   }
 }
 

@@ -21,9 +21,9 @@ Columns columns_nonzero(Context *ctx, int d, const double *beta);
 double *rows_predict(Context *ctx, const Rows *rows, Columns columns,
                      const double *beta);
 
-void rows_sums(const Context *ctx, const Rows *rows, Columns columns,
-               const double *r, const double *w, double *linear,
-               double *squares);
+/* Takes `count` weightings in one pass over the rows. */
+void rows_sums(const Context *ctx, const Rows *rows, Columns columns, int count,
+               const Weighting *by);
 
 void rows_cross(Context *ctx, const Rows *rows, Columns columns,
                 Columns targets, const double *w, double *const *out);

@@ -13,18 +13,17 @@ static void sparse_predict(const Context *ctx, const Block *z, Columns columns,
 }
 
 static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
-                        const double *r, const double *w, double *linear,
-                        double *squares) {
+                        Weighting by) {
   (void)ctx;
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
     Sums sums = {0, 0};
     for (ptrdiff_t e = z->start[j]; e < z->start[j + 1]; e++) {
-      sums.linear += r[z->row[e]] * z->value[e];
-      sums.squares += w[z->row[e]] * z->value[e] * z->value[e];
+      sums.linear += by.r[z->row[e]] * z->value[e];
+      sums.squares += by.w[z->row[e]] * z->value[e] * z->value[e];
     }
-    linear[k] += sums.linear;
-    squares[k] += sums.squares;
+    by.linear[k] += sums.linear;
+    by.squares[k] += sums.squares;
   }
 }
 
@@ -149,6 +148,7 @@ Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
   }
   return (Block){.methods = &methods,
                  .n = n,
+                 .depth = (double)z_start[p + 1] / (p + 1),
                  .value = z_value,
                  .start = z_start,
                  .row = z_row};

@@ -85,12 +85,14 @@ int store_add_rows(Context *ctx, Store store, const Rows *rows, int from,
     for (; next + z->n <= from; z++) {
       next += z->n;
     }
-    double *const unused = NEW(ctx, double, store.d);
+    const Rows own = {.n = z->n, .blocks = 1, .block = z};
+    const Weighting diagonal = {w + next, w + next, NEW(ctx, double, store.d),
+                                store.column[0]};
     void (*const poll)(void) = ctx->poll;
     ctx->poll = carry_on;
     z->methods->cross(ctx, z, all, store.members, w + next, store.column + 1);
     ctx->poll = poll;
-    z->methods->sums(ctx, z, all, w + next, w + next, unused, store.column[0]);
+    rows_sums(ctx, &own, all, 1, &diagonal);
     next += z->n;
   }
   scratch_release(ctx, mark);

@@ -73,8 +73,8 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   }
   double *const slope = NEW(ctx, double, f->rows.n);
   at.value += rows_loss(ctx, f, beta, slope, at.curvature);
-  rows_sums(ctx, &f->rows, columns, slope, at.curvature, at.gradient,
-            at.diagonal);
+  const Weighting by = {slope, at.curvature, at.gradient, at.diagonal};
+  rows_sums(ctx, &f->rows, columns, 1, &by);
   for (int i = 0; i < f->rows.n; i++) {
     at.information += at.curvature[i];
   }

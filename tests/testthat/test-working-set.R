@@ -48,22 +48,53 @@ test_that("a weak column and a column that starts late are both found", {
   )
 })
 
-test_that("a newcomer's past is exact where known, and close elsewhere", {
-  set.seed(4)
-  data <- simulate(4400, 60, rho = 0.9)
-  fit <- start_on(data, 1:4000, control = narrowly(8, hold = 0))
+# A record that has released 4,000 rows, and has the rest in hand.
+with_rows_in_hand <- function(data, ...) {
+  fit <- start_on(data, 1:4000, control = narrowly(8, hold = 0, ...))
   record <- read_record(fit)
   record$held <- list(as_batch(
     list(x = data$x[-(1:4000), ], y = data$y[-(1:4000)]), record, 2
   )$block)
+  list(record = record, state = fit$state)
+}
+
+test_that("a newcomer's past is exact where known, and close elsewhere", {
+  set.seed(4)
+  data <- simulate(4400, 60, rho = 0.9)
+  fit <- with_rows_in_hand(data)
+  record <- fit$record
   newcomer <- setdiff(41:61, record$working$members)[1]
-  column <- past_columns(record, fit$state, list(), newcomer)[[1]]
+  column <- past_columns(record, fit$state, newcomer)[[1]][[1]]
   z <- unname(cbind(1, data$x[1:4000, ]))
   truth <- drop(crossprod(z, z[, newcomer]))
   known <- c(newcomer, record$working$members)
   expect_equal(column[known], truth[known])
   expect_lt(max(abs(column - truth)) / 4000, 0.2)
   expect_lt(abs(column - truth)[newcomer + 1] / 4000, 0.06)
+})
+
+test_that("newcomers that enter together get the pasts they would in turn", {
+  set.seed(10)
+  data <- simulate(4400, 700, rho = 0.9)
+  data$x[1:4000, 650] <- 0
+  data$x[, 601] <- data$x[, 40]
+  for (form in list(identity, sparse)) {
+    data$x <- form(data$x)
+    start <- with_rows_in_hand(data, sandwich = TRUE)
+    newcomers <- c(512L, 41L, 651L, 514L, 42L, 602L, 513L)
+    members <- union(start$record$working$members, newcomers)
+    together <- with_members(start, members)
+    in_turn <- Reduce(function(current, j) {
+      with_members(current, union(current$record$working$members, j))
+    }, newcomers, start)
+    expect_equal(
+      .Call(C_state_columns, together$state),
+      .Call(C_state_columns, in_turn$state)
+    )
+    hess <- stored_block(together$record, together$state, c(members, 43L))
+    expect_identical(hess, t(hess))
+    expect_gt(min(eigen(hess)$values), -1e-6)
+  }
 })
 
 test_that("saving, copying, merging and forgetting work", {

@@ -1,0 +1,194 @@
+#include "newcomers.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "cholesky.h"
+#include "threads.h"
+
+enum { STRETCH = 512 }; /* entries that are filled at once, to stay in cache */
+
+/* A newcomer's regression on the columns that joined before it. */
+typedef struct {
+  const double *known, *slopes; /* one for each of them */
+  double squares;               /* of its residual, over the released rows */
+  double sampled;               /* the same, over the rows in hand */
+} Regression;
+
+/* The members, and then the newcomers that have joined so far. */
+typedef struct {
+  const Rows *rows;
+  const double *curvature, *diagonal;
+  int members, joined, room;
+  int *index;
+  double **column;
+  double *factor; /* of their Hess, with `room` rows */
+  Regression *regression;
+  Weighting
+      *residual; /* sums each residual's cross-products, and their noise */
+  double *coefficients, *work;
+} Party;
+
+/* Column j's entries of Hess for the first `count` of the party. */
+static double *gather(const Party *p, int count, int j, double *to) {
+  for (int b = 0; b < count; b++) {
+    to[b] = p->column[b][j];
+  }
+  return to;
+}
+
+/* Adds the party's column number `at` to the factor, and returns its entries.
+ */
+static const double *extend_factor(Context *ctx, Party *p, int at) {
+  double *const entries = p->factor + column_at(at, p->room);
+  gather(p, at, p->index[at], entries)[at] = p->diagonal[p->index[at]];
+  const double *const known = COPY(ctx, double, entries, at + 1);
+  cholesky_extend(ctx, p->room, p->factor, at);
+  ctx->poll();
+  return known;
+}
+
+/* The residual of column number `at`, in the rows in hand. Slopes that cannot
+ * matter are set to zero, which spares most of the work on sparse data. */
+static double *residual_in_hand(Context *ctx, Party *p, int at,
+                                double *slopes) {
+  const double negligible = 1e-7 * p->diagonal[p->index[at]];
+  int *const used = NEW(ctx, int, at + 1);
+  int count = 0;
+  for (int b = 0; b <= at; b++) {
+    const int j = p->index[b];
+    if (b < at && !(slopes[b] * p->diagonal[j] * slopes[b] > negligible)) {
+      slopes[b] = 0;
+      continue;
+    }
+    p->coefficients[j] = b < at ? -slopes[b] : 1;
+    used[count++] = j;
+  }
+  Rows rows = *p->rows;
+  rows.offset = NEW(ctx, double, rows.n);
+  return rows_predict(ctx, &rows, (Columns){count, used}, p->coefficients);
+}
+
+static void join(Context *ctx, Party *p) {
+  const int at = p->members + p->joined;
+  const double *const known = extend_factor(ctx, p, at);
+  double *const slopes = COPY(ctx, double, known, at);
+  cholesky_solve(ctx, p->room, p->factor, at, slopes);
+  const double root = p->factor[column_at(at, p->room) + at];
+
+  double *const weighted = residual_in_hand(ctx, p, at, slopes);
+  double *const variance = NEW(ctx, double, p->rows->n);
+  double sampled = 0;
+  for (int i = 0; i < p->rows->n; i++) {
+    sampled += p->curvature[i] * weighted[i] * weighted[i];
+    weighted[i] *= p->curvature[i];
+    variance[i] = weighted[i] * weighted[i];
+  }
+  p->regression[p->joined] = (Regression){known, slopes, root * root, sampled};
+  p->residual[p->joined++] = (Weighting){
+      weighted, variance, NEW(ctx, double, STRETCH), NEW(ctx, double, STRETCH)};
+}
+
+/* The residual's part of newcomer t's entry for column j, from their `cross`
+ * product in the rows in hand. */
+static double from_sample(const Context *ctx, const Party *p, int t, int j,
+                          double cross) {
+  const double strongest = 0.95; /* partial correlation */
+  const Regression own = p->regression[t];
+  const int at = p->members + t;
+  cholesky_forward(ctx, p->room, p->factor, at, gather(p, at, j, p->work));
+  const double left = p->diagonal[j] - ctx->kernel->dot(at, p->work, p->work);
+  const double most = strongest * sqrt(own.squares) * sqrt(fmax(left, 0));
+  return copysign(fmin(fabs(cross) * (own.squares / own.sampled), most), cross);
+}
+
+/* Adds to newcomer t's entries the part of the party's columns from <= b < to.
+ */
+static void add_regression(const Context *ctx, const Party *p, int t,
+                           Columns stretch, int from, int to) {
+  const int first = stretch.index[0];
+  for (int b = from; b < to; b++) {
+    const double slope = p->regression[t].slopes[b];
+    if (slope != 0) {
+      ctx->kernel->axpy(stretch.count, slope, p->column[b] + first, 0,
+                        p->column[p->members + t] + first);
+    }
+  }
+}
+
+/* Fills the newcomers' entries for a stretch of consecutive columns. */
+static void fill(const Context *ctx, const Party *p, Columns stretch) {
+  const double clearly = 3.3; /* standard errors */
+  const size_t bytes = sizeof(double) * (size_t)stretch.count;
+  OMP(omp parallel for num_threads(
+      threads_for(ctx, (double)stretch.count * p->members * p->joined)))
+  for (int t = 0; t < p->joined; t++) {
+    memset(p->residual[t].linear, 0, bytes);
+    memset(p->residual[t].squares, 0, bytes);
+    memset(p->column[p->members + t] + stretch.index[0], 0, bytes);
+    add_regression(ctx, p, t, stretch, 0, p->members);
+  }
+  rows_sums(ctx, p->rows, stretch, p->joined, p->residual);
+  for (int t = 0; t < p->joined; t++) {
+    add_regression(ctx, p, t, stretch, p->members, p->members + t);
+    const Weighting sums = p->residual[t];
+    for (int k = 0; p->regression[t].sampled > 0 && k < stretch.count; k++) {
+      const double cross = sums.linear[k];
+      if (cross * (cross / sums.squares[k]) > clearly * clearly) {
+        const int j = stretch.index[k];
+        p->column[p->members + t][j] += from_sample(ctx, p, t, j, cross);
+      }
+    }
+  }
+  ctx->poll();
+}
+
+static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
+                       Columns newcomers, double *const *out) {
+  const Columns members = f->past.members;
+  const int room = members.count + newcomers.count;
+  Party p = {.rows = &f->rows,
+             .curvature =
+                 surrogate_expand(ctx, f, beta, columns_all(ctx, 0)).curvature,
+             .diagonal = f->past.column[0],
+             .members = members.count,
+             .room = room,
+             .index = NEW(ctx, int, room),
+             .column = NEW(ctx, double *, room),
+             .factor = NEW(ctx, double, column_at(room, room)),
+             .regression = NEW(ctx, Regression, newcomers.count),
+             .residual = NEW(ctx, Weighting, newcomers.count),
+             .coefficients = NEW(ctx, double, f->d),
+             .work = NEW(ctx, double, room)};
+  for (int b = 0; b < room; b++) {
+    const int t = b - members.count;
+    p.index[b] = t < 0 ? members.index[b] : newcomers.index[t];
+    p.column[b] = t < 0 ? f->past.column[b + 1] : out[t];
+  }
+  for (int b = 0; b < members.count; b++) {
+    extend_factor(ctx, &p, b);
+  }
+  return p;
+}
+
+void newcomers_complete(Context *ctx, const Surrogate *f, const double *beta,
+                        Columns newcomers, double *const *out) {
+  Party p = party_new(ctx, f, beta, newcomers, out);
+  for (int t = 0; t < newcomers.count; t++) {
+    fill(ctx, &p, columns_part(newcomers, t, 1));
+    join(ctx, &p);
+  }
+  const Columns all = columns_all(ctx, f->d);
+  for (int first = 0; first < f->d; first += STRETCH) {
+    fill(ctx, &p, columns_part(all, first, STRETCH));
+  }
+  /* Entries within the party were settled as each one joined. */
+  for (int t = 0; t < newcomers.count; t++) {
+    for (int b = 0; b <= p.members + t; b++) {
+      out[t][p.index[b]] = p.regression[t].known[b];
+    }
+    for (int earlier = 0; earlier < t; earlier++) {
+      out[earlier][newcomers.index[t]] = out[t][newcomers.index[earlier]];
+    }
+  }
+}
