@@ -4,7 +4,8 @@
 #define NAME(x) x##_portable
 #define TARGET
 #define LANES 2
-#define TILE_COLUMNS 3
+#define STRIP 4
+#define VECTORS 2
 #define DOT_COLUMNS 2
 #include "kernel_loops.h"
 
@@ -16,7 +17,8 @@
 #define NAME(x) x##_avx2
 #define TARGET __attribute__((target("avx2,fma")))
 #define LANES 4
-#define TILE_COLUMNS 4
+#define STRIP 4
+#define VECTORS 3
 #define DOT_COLUMNS 2
 #include "kernel_loops.h"
 
@@ -24,7 +26,8 @@
 #define NAME(x) x##_avx512
 #define TARGET __attribute__((target("avx512f,fma")))
 #define LANES 8
-#define TILE_COLUMNS 8
+#define STRIP 8
+#define VECTORS 3
 #define DOT_COLUMNS 4
 #include "kernel_loops.h"
 #endif

@@ -15,16 +15,22 @@ typedef struct {
   double linear, squares;
 } Sums;
 
+/* `depth` rows of a panel `a` and a strip `b`. As many doubles from `ahead` are
+ * fetched into the cache while they are multiplied. */
+typedef struct {
+  int depth;
+  const double *a, *b, *ahead;
+} Tile;
+
 typedef struct {
   const char *name;
 
-  /* A panel holds `panel` columns of a batch, one row after another. */
-  int panel, tile_columns;
+  /* A strip holds `strip` columns of a batch, one row after another. A panel is
+   * a few strips, with `panel` columns in all. */
+  int panel, strip;
 
-  /* c[i, j] += sum over `depth` rows of a[row, i] * b[row, j], for a whole
-   * panel `a` and `tile_columns` columns of a panel `b`. */
-  void (*tile)(int depth, const double *a, const double *b, double *c,
-               ptrdiff_t ldc);
+  /* c[i, j] += the sum over the rows of a[row, i] * b[row, j] */
+  void (*tile)(Tile tile, double *c, ptrdiff_t ldc);
 
   /* out[i + DOTS * j] = (x[i] - centre[i])' v[j] */
   void (*dots)(int n, const double *const *x, const double *centre,

@@ -5,7 +5,8 @@
  *   NAME(x)       x with the set's suffix
  *   TARGET        the attribute that enables the set
  *   LANES         doubles in a vector register
- *   TILE_COLUMNS  so that 3 * TILE_COLUMNS sums stay in registers
+ *   STRIP         columns in a strip; a multiple of LANES
+ *   VECTORS       in a row of a panel; STRIP * VECTORS sums stay in registers
  *   DOT_COLUMNS   so that DOTS * DOT_COLUMNS sums stay in registers */
 
 typedef double NAME(Vector)
@@ -15,7 +16,7 @@ typedef double NAME(Vector)
 #define LOAD(from) (*(const Vector *)(from))
 #define AT(to) (*(Vector *)(to))
 #define UNROLL _Pragma("GCC unroll 8")
-#define PANEL (3 * LANES)
+#define PANEL (VECTORS * LANES)
 
 TARGET static inline double NAME(total)(const Vector *v) {
   double sum = 0;
@@ -23,25 +24,29 @@ TARGET static inline double NAME(total)(const Vector *v) {
   return sum;
 }
 
-TARGET static void NAME(tile)(int depth, const double *a, const double *b,
-                              double *c, ptrdiff_t ldc) {
-  Vector sum[TILE_COLUMNS][3];
-  UNROLL for (int j = 0; j < TILE_COLUMNS; j++) {
-    UNROLL for (int i = 0; i < 3; i++) {
+TARGET static void NAME(tile)(Tile tile, double *c, ptrdiff_t ldc) {
+  const double *a = tile.a;
+  const double *b = tile.b;
+  const ptrdiff_t next_strip = (ptrdiff_t)STRIP * tile.depth;
+  Vector sum[STRIP][VECTORS];
+  UNROLL for (int j = 0; j < STRIP; j++) {
+    UNROLL for (int i = 0; i < VECTORS; i++) {
       sum[j][i] = (Vector){0};
       __builtin_prefetch(c + j * ldc + i * LANES, 1);
     }
     __builtin_prefetch(c + j * ldc + PANEL - 1, 1);
   }
-  for (int row = 0; row < depth; row++, a += PANEL, b += PANEL) {
-    UNROLL for (int j = 0; j < TILE_COLUMNS; j++) {
-      UNROLL for (int i = 0; i < 3; i++) {
-        sum[j][i] += LOAD(a + i * LANES) * b[j];
+  for (int row = 0; row < tile.depth; row++, a += STRIP, b += STRIP) {
+    __builtin_prefetch(tile.ahead + row, 0, 2);
+    UNROLL for (int j = 0; j < STRIP; j++) {
+      UNROLL for (int i = 0; i < VECTORS; i++) {
+        sum[j][i] +=
+            LOAD(a + i * LANES / STRIP * next_strip + i * LANES % STRIP) * b[j];
       }
     }
   }
-  UNROLL for (int j = 0; j < TILE_COLUMNS; j++) {
-    UNROLL for (int i = 0; i < 3; i++) {
+  UNROLL for (int j = 0; j < STRIP; j++) {
+    UNROLL for (int i = 0; i < VECTORS; i++) {
       AT(c + j * ldc + i * LANES) += sum[j][i];
     }
   }
@@ -82,23 +87,23 @@ TARGET static void NAME(dots)(int n, const double *const *x,
 
 TARGET static Sums NAME(sums)(int n, const double *x, double centre,
                               const double *r, const double *w) {
-  enum { CHAINS = 4 }; /* independent sums, so that none waits for the last */
-  Vector linear[CHAINS] = {0};
-  Vector squares[CHAINS] = {0};
+  /* Two of each sum, so that an addition need not wait for the last. */
+  Vector linear = {0};
+  Vector squares = {0};
+  Vector other_linear = {0};
+  Vector other_squares = {0};
   int row = 0;
-  while (row + LANES <= n) {
-    UNROLL for (int k = 0; k < CHAINS; k++) {
-      if (row + LANES <= n) {
-        const Vector z = LOAD(x + row) - centre;
-        linear[k] += LOAD(r + row) * z;
-        squares[k] += LOAD(w + row) * z * z;
-        row += LANES;
-      }
-    }
+  for (; row + 2 * LANES <= n; row += 2 * LANES) {
+    const Vector z = LOAD(x + row) - centre;
+    const Vector other = LOAD(x + row + LANES) - centre;
+    linear += LOAD(r + row) * z;
+    squares += LOAD(w + row) * z * z;
+    other_linear += LOAD(r + row + LANES) * other;
+    other_squares += LOAD(w + row + LANES) * other * other;
   }
-  const Vector both[] = {linear[0] + linear[1] + (linear[2] + linear[3]),
-                         squares[0] + squares[1] + (squares[2] + squares[3])};
-  Sums sums = {NAME(total)(both), NAME(total)(both + 1)};
+  linear += other_linear;
+  squares += other_squares;
+  Sums sums = {NAME(total)(&linear), NAME(total)(&squares)};
   for (; row < n; row++) {
     const double z = x[row] - centre;
     sums.linear += r[row] * z;
@@ -134,7 +139,7 @@ TARGET static double NAME(dot)(int n, const double *x, const double *y) {
 static const Kernel NAME(kernel) = {
     .name = LABEL,
     .panel = PANEL,
-    .tile_columns = TILE_COLUMNS,
+    .strip = STRIP,
     .tile = NAME(tile),
     .dots = NAME(dots),
     .sums = NAME(sums),
@@ -151,5 +156,6 @@ static const Kernel NAME(kernel) = {
 #undef LABEL
 #undef TARGET
 #undef LANES
-#undef TILE_COLUMNS
+#undef STRIP
+#undef VECTORS
 #undef DOT_COLUMNS

@@ -1,8 +1,8 @@
 /* Both routes first copy sqrt(w) * Z into scratch space, centring and
  * weighting on the way. A tuned BLAS takes it from there. Otherwise the copy
- * is laid out in panels, and the kernel multiplies them a tile at a time: a
- * band of panels stays in the second-level cache while each narrow strip of
- * columns passes through the first. */
+ * is laid out in strips, and the kernel multiplies them a tile at a time: a
+ * band of panels stays in the second-level cache while each strip passes
+ * through the first. */
 #define USE_FC_LEN_T
 #include "product.h"
 
@@ -14,7 +14,7 @@
 
 enum {
   BLAS_DEPTH = 512,
-  PIECE = 128,
+  LINE = 8,          /* doubles in a cache line */
   BAND = 192,        /* columns; a multiple of every kernel's panel */
   BLAS_COLUMNS = 256 /* below this, a call to BLAS is not worth its threads */
 };
@@ -28,14 +28,12 @@ int product_depth(const Context *ctx, int columns) {
 }
 
 /* Copies root * Z[span, columns] to `to`, whose rows and columns lie `down` and
- * `across` elements apart. It takes `piece` rows at a time, so that a
- * transposing copy stays in the first-level cache. */
+ * `across` elements apart. */
 static inline void pack(Span span, Columns columns, const double *root,
-                        int piece, double *to, ptrdiff_t down,
-                        ptrdiff_t across) {
+                        double *to, ptrdiff_t down, ptrdiff_t across) {
   for (int done = 0; done < span.n;) {
     const Block *const z = span.block;
-    const int n = min_int(piece, min_int(z->n - span.from, span.n - done));
+    const int n = min_int(z->n - span.from, span.n - done);
     for (int k = 0; k < columns.count; k++) {
       const double *const x = dense_column(z, columns.index[k]) + span.from;
       const double centre = z->centre[columns.index[k]];
@@ -59,42 +57,36 @@ static void blas_product(Context *ctx, Span span, Columns columns,
   const double one = 1;
   double *const packed =
       scratch_raw(ctx, (size_t)column_at(m, span.n), sizeof(double));
-  pack(span, columns, root, span.n, packed, 1, span.n);
+  pack(span, columns, root, packed, 1, span.n);
   F77_CALL(dsyrk)
   ("L", "T", &m, &span.n, &one, packed, &span.n, &one, out, &m FCONE FCONE);
 }
 
-/* Packs the panel that begins at `first`, padding it with zeros. */
-static void pack_panel(Span span, Columns columns, int first, int width,
-                       const double *root, double *panel) {
-  const int present = min_int(width, columns.count - first);
-  if (present < width) {
-    memset(panel, 0, sizeof(double) * (size_t)column_at(width, span.n));
+/* Packs `count` columns from `first` in strips, padding them with zeros. */
+static void pack_strips(Span span, Columns columns, int first, int count,
+                        int strip, const double *root, double *to) {
+  for (int k = 0; k < count; k += strip, to += column_at(strip, span.n)) {
+    const Columns own =
+        columns_part(columns, min_int(first + k, columns.count), strip);
+    if (own.count < strip) {
+      memset(to, 0, sizeof(double) * (size_t)column_at(strip, span.n));
+    }
+    pack(span, own, root, to, strip, 1);
   }
-  const Columns own = {present, columns.index + first};
-  pack(span, own, root, PIECE, panel, width, 1);
-}
-
-/* Where column j begins among packed panels. */
-static const double *strip_at(const double *packed, int depth, int panel,
-                              int j) {
-  return packed + column_at(j - j % panel, depth) + j % panel;
 }
 
 /* Adds the tile whose corner is out[i, j]. A tile that crosses the diagonal
  * or the edge goes by way of a buffer. */
-static void add_tile(const Kernel *kernel, int depth, const double *packed,
-                     int i, int j, int m, double *out) {
+static void add_tile(const Kernel *kernel, Tile tile, int i, int j, int m,
+                     double *out) {
   const int height = kernel->panel;
-  const int width = kernel->tile_columns;
-  const double *const a = packed + column_at(i, depth);
-  const double *const b = strip_at(packed, depth, height, j);
+  const int width = kernel->strip;
   if (i >= j + width && i + height <= m) {
-    kernel->tile(depth, a, b, out + column_at(j, m) + i, m);
+    kernel->tile(tile, out + column_at(j, m) + i, m);
     return;
   }
   double buffer[MAX_TILE] = {0};
-  kernel->tile(depth, a, b, buffer, height);
+  kernel->tile(tile, buffer, height);
   for (int column = j; column < min_int(j + width, m); column++) {
     for (int row = max_int(i, column); row < min_int(i + height, m); row++) {
       out[column_at(column, m) + row] +=
@@ -106,10 +98,16 @@ static void add_tile(const Kernel *kernel, int depth, const double *packed,
 static void add_band(const Kernel *kernel, int depth, const double *packed,
                      int top, int m, double *out) {
   const int bottom = min_int(top + BAND, m);
-  for (int j = 0; j < bottom; j += kernel->tile_columns) {
+  for (int j = 0; j < bottom; j += kernel->strip) {
     const int diagonal = j - j % kernel->panel;
-    for (int i = max_int(top, diagonal); i < bottom; i += kernel->panel) {
-      add_tile(kernel, depth, packed, i, j, m, out);
+    /* Its tiles send for the next panel, each for a part of it. */
+    for (int i = max_int(top, diagonal), k = 0; i < bottom;
+         i += kernel->panel, k++) {
+      const int next = min_int(j + kernel->panel + k % kernel->strip, m - 1);
+      const Tile tile = {depth, packed + column_at(i, depth),
+                         packed + column_at(j, depth),
+                         packed + column_at(next, depth)};
+      add_tile(kernel, tile, i, j, m, out);
     }
   }
 }
@@ -123,8 +121,8 @@ static void kernel_product(Context *ctx, Span span, Columns columns,
   OMP(omp parallel num_threads(threads_for(ctx, 0.1 * span.n * m * m))) {
     OMP(omp for)
     for (int first = 0; first < m; first += width) {
-      pack_panel(span, columns, first, width, root,
-                 packed + column_at(first, span.n));
+      pack_strips(span, columns, first, width, ctx->kernel->strip, root,
+                  packed + column_at(first, span.n));
     }
     /* The longest bands go first, so that the threads finish together. */
     OMP(omp for schedule(dynamic))
@@ -153,20 +151,31 @@ size_t product_cross_space(const Context *ctx, int targets) {
   return (size_t)column_at(targets + ctx->kernel->panel, KERNEL_DEPTH);
 }
 
-/* Multiplies the panel that begins at `first` by all the packed targets. */
+/* Multiplies the panel that begins at `first` by all the packed targets. Each
+ * tile sends for one column of the next panel. */
 static void cross_panel(const Kernel *kernel, Span span, Columns columns,
                         int first, const double *w, int targets,
                         const double *packed, double *const *out) {
   const int height = kernel->panel;
   const int present = min_int(height, columns.count - first);
   _Alignas(64) double panel[MAX_PANEL * KERNEL_DEPTH];
-  pack_panel(span, columns, first, height, w, panel);
-  for (int t = 0; t < targets; t += kernel->tile_columns) {
-    double tile[MAX_TILE] = {0};
-    kernel->tile(span.n, panel, strip_at(packed, span.n, height, t), tile,
-                 height);
-    for (int j = 0; j < min_int(kernel->tile_columns, targets - t); j++) {
-      kernel->axpy(present, 1, tile + j * height, 0, out[t + j] + first);
+  pack_strips(span, columns, first, height, kernel->strip, w, panel);
+  for (int t = 0, k = 0; t < targets; t += kernel->strip, k++) {
+    const int width = min_int(kernel->strip, targets - t);
+    for (int j = 0; j < width; j++) {
+      for (int i = 0; i < present; i += LINE) {
+        __builtin_prefetch(out[t + j] + first + i, 1);
+      }
+      __builtin_prefetch(out[t + j] + first + present - 1, 1);
+    }
+    const int next = min_int(first + height + k % height, columns.count - 1);
+    const Tile tile = {span.n, panel, packed + column_at(t, span.n),
+                       dense_column(span.block, columns.index[next]) +
+                           span.from};
+    double sums[MAX_TILE] = {0};
+    kernel->tile(tile, sums, height);
+    for (int j = 0; j < width; j++) {
+      kernel->axpy(present, 1, sums + j * height, 0, out[t + j] + first);
     }
   }
 }
@@ -175,10 +184,8 @@ void product_cross(const Context *ctx, Span span, Columns columns,
                    Columns targets, const double *w, double *space,
                    double *const *out) {
   const int width = ctx->kernel->panel;
-  for (int first = 0; first < targets.count; first += width) {
-    pack_panel(span, targets, first, width, span.block->ones,
-               space + column_at(first, span.n));
-  }
+  pack_strips(span, targets, 0, targets.count, ctx->kernel->strip,
+              span.block->ones, space);
   OMP(omp parallel for schedule(dynamic, 16) num_threads(ctx->threads))
   for (int first = 0; first < columns.count; first += width) {
     cross_panel(ctx->kernel, span, columns, first, w, targets.count, space,
