@@ -95,10 +95,10 @@ next_members <- function(current, scan, safe) {
   outside <- !found$column %in% members
   if (has_past(record)) {
     rank[outside] <- rank[outside] - 3
-    # Each newcomer costs a regression on the members, and a pass over them.
-    cost <- length(members) * (length(start) + length(members))
+    # Each newcomer costs a pass over the members and over the rows in hand.
+    cost <- length(start) * (length(members) + 2 * held_rows(record$held))
     urgent <- outside & found$gain > 0.8 * unit * criterion$threshold
-    affordable <- 2 + 1e8 / cost + sum(urgent)
+    affordable <- 2 + 3e7 / cost + sum(urgent)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
   # Rounding must not decide between duplicates.
