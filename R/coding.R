@@ -50,15 +50,11 @@ lay_out <- function(design, where) {
 #' @param predictors Data frame, the model frame without its response.
 #' @noRd
 first_contrasts <- function(predictors) {
-  coded <- vapply(
-    predictors, variable_type, ""
-  ) %in% c("categorical", "logical")
-  lapply(predictors[coded], function(x) {
+  types <- vapply(predictors, variable_type, "")
+  lapply(predictors[types %in% c("categorical", "logical")], function(x) {
     single <- !is.logical(x) && nlevels(as.factor(x)) < 2
-    attr(x, "contrasts") %||%
-      if (single) "contr.treatment" else getOption(
-        "contrasts"
-      )[[1 + is.ordered(x)]]
+    usual <- getOption("contrasts")[[1 + is.ordered(x)]]
+    attr(x, "contrasts") %||% if (single) "contr.treatment" else usual
   })
 }
 

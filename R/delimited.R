@@ -80,10 +80,10 @@ find_header <- function(text, separator, response) {
     if (length(records$line) < count) {
       break
     }
+    line <- substring(records$text, before + 1, nchar(records$text))
     names <- trim(suppressWarnings(scan(
-      text = substring(records$text, before + 1, nchar(records$text)),
-      what = "",
-      sep = separator, quote = '"', na.strings = character(), quiet = TRUE
+      text = line, what = "", sep = separator, quote = '"',
+      na.strings = character(), quiet = TRUE
     )))
     before <- nchar(records$text)
     width <- sum(nzchar(names))

@@ -79,9 +79,10 @@ family_of <- function(record) {
   if (is.character(family)) {
     return(families[[family]])
   }
-  if (inherits(family, "adiht_loss")) loss_traits(
-    family
-  ) else glm_traits(family)
+  if (inherits(family, "adiht_loss")) {
+    return(loss_traits(family))
+  }
+  glm_traits(family)
 }
 
 #' The distribution behind a family object, whatever its link

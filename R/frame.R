@@ -73,27 +73,6 @@ no_input <- function(record) {
   list(x = matrix(0, 0, length(record$columns)), y = numeric())
 }
 
-#' Convert to a base data frame
-#' @param data Any object.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-as_data <- function(data, where) {
-  if (is.matrix(data)) {
-    data <- as.data.frame(data)
-  }
-  rows <- if (is.data.frame(data)) nrow(data) else if (is.list(data)) {
-    unique(vapply(data, NROW, 0))
-  }
-  if (length(rows) != 1 || is.null(names(data))) {
-    abort_data(
-      where, "argument", "must be a data frame, not ", describe(data), "."
-    )
-  }
-  names <- attr(data, "row.names") %||% seq_len(rows)
-  attributes(data) <- list(names = names(data), row.names = names)
-  structure(data, class = "data.frame")
-}
-
 #' Give our class to an error in the user's formula
 #' @param where Number, the batch; or string, the argument.
 #' @param code Expression.
@@ -127,91 +106,6 @@ read_frame <- function(data, design, terms, where) {
   frame[["(plain)"]] <- plain_matrix(data, design$plain, where)
   frame[["(row)"]] <- seq_len(nrow(data))
   frame
-}
-
-#' Check that each needed column is there, once
-#' @param data Data frame.
-#' @param needed Character vector.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-check_present <- function(data, needed, where) {
-  if (!all(needed %in% names(data))) {
-    abort_data(
-      where, "column", "has no column ", ticked(setdiff(needed, names(data))),
-      "."
-    )
-  }
-  twice <- intersect(names(data)[duplicated(names(data))], needed)
-  if (length(twice)) {
-    abort_data(where, "column", "has more than one column ", ticked(twice), ".")
-  }
-}
-
-#' How a variable enters a model matrix
-#' @param x Any column of a model frame.
-#' @noRd
-variable_type <- function(x) {
-  if (is.factor(x) || is.character(x)) {
-    return("categorical")
-  }
-  if (is.logical(x)) {
-    return("logical")
-  }
-  if (!is_numbers(x)) {
-    return(class(x)[1])
-  }
-  if (NCOL(x) == 1) "numeric" else paste("numeric in", NCOL(x), "columns")
-}
-
-#' Give a variable the type and the levels that it had in the first batch
-#' @param x Any column of a model frame.
-#' @param name String, its name.
-#' @param design Design.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-conform <- function(x, name, design, where) {
-  type <- design$types[[name]]
-  if (type == "categorical" && is.atomic(x)) {
-    return(extend_levels(x, design$levels[[name]]))
-  }
-  if (is.logical(x) && all(is.na(x))) {
-    return(if (type == "logical") x else x + 0)
-  }
-  if (variable_type(x) != type || type == "integer64") {
-    abort_type(x, name, if (type == "integer64") "numeric" else type, where)
-  }
-  x
-}
-
-#' Report a column of the wrong type
-#' @param x Any column.
-#' @param name,type Strings: its name, and the type wanted.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-abort_type <- function(x, name, type, where) {
-  abort_data(
-    where, "column", "has a column ", ticked(name), " that is ",
-    variable_type(x), ", where the model needs one that is ", type, "."
-  )
-}
-
-#' Bind the plain numeric columns
-#' @param data Data frame.
-#' @param names Character vector.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-plain_matrix <- function(data, names, where) {
-  columns <- .subset(data, names)
-  x <- .Call(C_bind, columns, nrow(data))
-  if (is.null(x)) {
-    for (name in names[!vapply(columns, is_plain, NA)]) {
-      abort_type(columns[[name]], name, "numeric", where)
-    }
-    x <- as.double(unlist(columns, use.names = FALSE))
-    dim(x) <- c(nrow(data), length(names))
-  }
-  dimnames(x) <- list(NULL, names)
-  x
 }
 
 #' Add the weights and the offset, so that dropping rows keeps them aligned

@@ -1,101 +1,4 @@
-#' Intervals and covariances
-#'
-#' All three kinds of interval come from the summaries alone.
-#'
-#' * `"debiased"` intervals are for any coefficient, selected or not, also when
-#'   there are more columns than rows. The needed row of the precision matrix is
-#'   estimated on the support, the column itself, and the columns that predict
-#'   it, which are found by hard thresholding. One Newton step along that row
-#'   removes the bias of selection or shrinkage. They need a model and a
-#'   precision row that are both sparse, and enough rows to have found the large
-#'   effects. The intercept's interval is conditional on the support.
-#' * `"selected"` intervals are Wald intervals on the support, as from [glm()]
-#'   on those columns. They ignore the selection, so trust them only if every
-#'   effect is either zero or well above the threshold, or for columns in
-#'   `keep` that the others hardly predict. For an effect near the threshold
-#'   they are biased away from zero. A shrunken fit is refitted by one step.
-#' * `"sequential"` intervals hold at all batches at once, so you may look after
-#'   each batch and stop when you like. They are debiased intervals with the
-#'   normal-mixture boundary: \eqn{\sqrt{(1 + 500/N) \log\{(1 + N/500) /
-#'   \alpha^2\}}}{sqrt((1 + 500 / N) log((1 + N / 500) / alpha^2))} standard
-#'   errors. At the 95% level that is between 3 and 3.7 from a thousand rows to
-#'   a million. They need `forget = 1`.
-#'
-#' The dispersion is estimated as in [summary.glm()], and then the quantiles are
-#' those of t. A coefficient that the data do not determine gets `NA`.
-#'
-#' @param object An [adiht()] fit.
-#' @param parm A character or numeric vector: names, or positions in
-#'   [coef.adiht()]. If missing, `confint()` takes all coefficients, or the
-#'   support for `"selected"` or a working set, and `vcov()` takes the support.
-#' @param level Number between 0 and 1.
-#' @param type String, as above.
-#' @param sandwich `NULL`, `TRUE` or `FALSE`: whether to use sandwich (HC0)
-#'   errors, which hold even if the variance is not the model's. They need
-#'   `sandwich = TRUE` in [adiht_control()] from the start, and `NULL` then uses
-#'   them. Losses other than families always use them.
-#' @param ... Must be empty.
-#' @returns `confint()` returns a matrix of lower and upper limits, and `vcov()`
-#'   a covariance matrix.
-#' @examples
-#' fit <- adiht(mag ~ ., quakes[1:200, ])
-#' confint(fit)
-#' confint(fit, "depth", type = "sequential")
-#' vcov(fit)
-#' @export
-confint.adiht <- function(object, parm, level = 0.95,
-                          type = c("debiased", "selected", "sequential"),
-                          sandwich = NULL, ...) {
-  check_dots_empty(...)
-  type <- check_choice(type, "type", c("debiased", "selected", "sequential"))
-  table <- infer(object, if (!missing(parm)) parm, type, sandwich)
-  limits_of(table, read_record(object), level, type)
-}
-
-#' @rdname confint.adiht
-#' @export
-vcov.adiht <- function(object, parm, type = c("selected", "debiased"),
-                       sandwich = NULL, ...) {
-  check_dots_empty(...)
-  type <- check_choice(type, "type", c("selected", "debiased"))
-  record <- read_record(object)
-  parm <- if (missing(parm)) all_names(record)[support_of(record)] else parm
-  infer(object, parm, type, sandwich, covariance = TRUE)$covariance
-}
-
-#' The limits of intervals
-#' @param table List from `infer()`.
-#' @param record Record.
-#' @param level Any object.
-#' @param type String.
-#' @noRd
-limits_of <- function(table, record, level, type) {
-  alpha <- 1 - check_fraction(level, "level")
-  if (type == "sequential") {
-    if (record$control$forget < 1) {
-      abort("argument", "Sequential intervals need a fit with `forget = 1`.")
-    }
-    growth <- 1 + record$nobs / 500
-    z <- sqrt(growth / (growth - 1) * log(growth / alpha^2))
-    alpha <- 2 * stats::pnorm(-z)
-  }
-  margin <- table$error * stats::qt(alpha / 2, table$df, lower.tail = FALSE)
-  ends <- 100 * (1 + c(-level, level)) / 2
-  matrix(
-    c(table$estimate - margin, table$estimate + margin),
-    ncol = 2, dimnames = list(
-      names(table$estimate),
-      paste(format(ends, trim = TRUE, scientific = FALSE, digits = 3), "%")
-    )
-  )
-}
-
-#' The columns of Z that are kept or selected
-#' @param record Record.
-#' @noRd
-support_of <- function(record) {
-  which(record$beta != 0 | c(record$intercept, record$keep))
-}
+# Standard errors from the summaries, for confint(), vcov() and summary().
 
 #' The columns of Z that `parm` names
 #' @param parm Any object.
@@ -103,12 +6,12 @@ support_of <- function(record) {
 #' @noRd
 check_parm <- function(parm, record) {
   shown <- reported(record)
-  known <- if (is.character(parm)) all_names(
-    record
-  )[shown] else seq_along(shown)
-  found <- if (is.character(parm) || is.numeric(parm)) match(
-    parm, known
-  ) else NA
+  found <- NA
+  if (is.character(parm)) {
+    found <- match(parm, all_names(record)[shown])
+  } else if (is.numeric(parm)) {
+    found <- match(parm, seq_along(shown))
+  }
   if (anyNA(found)) {
     abort(
       "column", "`parm` has ", ticked(parm[is.na(found)]), ", which is not ",

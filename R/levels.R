@@ -38,8 +38,7 @@ with_levels <- function(design, levels, where) {
       abort_data(
         where, "column", "has other levels of ", ticked(name), ", such as ",
         ticked(utils::tail(levels[[name]], 1)),
-        ", but its contrasts depend on ",
-        "all of them.",
+        ", but its contrasts depend on all of them.",
         hint = "Declare them in the first batch, or use an unordered factor."
       )
     }
@@ -65,8 +64,7 @@ check_identifiers <- function(frame, names, earlier, where) {
         " in ", counted(rows, "row"), " so far: it looks like an identifier.",
         hint = paste0(
           "Leave it out, as in `y ~ . - ", backticked(name),
-          "`, or declare its ",
-          "levels in a factor."
+          "`, or declare its levels in a factor."
         )
       )
     }

@@ -118,8 +118,8 @@ window_scores <- function(window, reference, record) {
   level <- (window$residual - n * usual) / sqrt(noise)
   level <- (c(level, -level) - 0.05 * sqrt(n)) / sqrt(1 + n / rows)
 
-  spent <- if (dispersion == "calibrated") n *
-    record$noise$unit else window$loss
+  calibrated <- dispersion == "calibrated"
+  spent <- if (calibrated) n * record$noise$unit else window$loss
   overfit <- 2 * model_size(record$beta) * spent / effective_rows(record)
   overshoot <- (window$slope - 0.15 * window$explained - overfit) /
     sqrt(max(window$slope2, if (!free) window$explained))

@@ -43,21 +43,19 @@ solver_view <- function(record, state) {
 #' @noRd
 select_columns <- function(record, from) {
   with_response <- c(from, length(record$beta) + 1:2)
-  tuner <- record$tuner
   record <- map_coefficients(record, function(beta, columns = NULL) {
     if (is.null(columns)) {
       return(pick(beta, from))
     }
     if (is.null(record$working)) pick(beta, match(from, columns)) else beta
   })
+  tuned <- seq_along(from)
   if (!is.null(record$working)) {
     record$working$members <- match(record$working$members, from)
+    tuned <- match(record$tuner$columns, from)
   }
-  if (!is.null(tuner)) {
-    record$tuner$columns <-
-      if (is.null(record$working)) seq_along(from) else match(
-        tuner$columns, from
-      )
+  if (!is.null(record$tuner)) {
+    record$tuner$columns <- tuned
   }
   if (!is.null(record$guide)) {
     record$guide$beta <- pick(record$guide$beta, from)

@@ -77,9 +77,8 @@ prediction_error <- function(fit, x) {
     covariance[is.na(covariance)] <- 0 # dependent columns
   }
   z <- as.matrix(x[, support[support > 1] - 1, drop = FALSE])
-  z <- t(
-    cbind(if (record$intercept) rep(1, nrow(z)), z)
-  ) - record$centre[support]
+  constant <- if (record$intercept) rep(1, nrow(z))
+  z <- t(cbind(constant, z)) - record$centre[support]
   sqrt(colSums(z * covariance %*% z))
 }
 

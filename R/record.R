@@ -124,3 +124,10 @@ model_size <- function(beta) sum(beta != 0) - (beta[1] != 0)
 #' @param record Record.
 #' @noRd
 effective_rows <- function(record) record$exposure[1]^2 / record$exposure[2]
+
+#' The columns of Z that are kept or selected
+#' @param record Record.
+#' @noRd
+support_of <- function(record) {
+  which(record$beta != 0 | c(record$intercept, record$keep))
+}

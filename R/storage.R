@@ -107,11 +107,9 @@ stored_matrices <- function(record) as.list(c(FALSE, if (record$meat) TRUE))
 #' @param record Record.
 #' @noRd
 zero_sums <- function(record) {
-  lapply(stored_matrices(record), function(meat) {
-    if (!is.null(record$working)) vector(
-      "list", 1 + length(record$working$members)
-    )
-  })
+  members <- record$working$members
+  empty <- if (!is.null(members)) vector("list", 1 + length(members))
+  lapply(stored_matrices(record), function(meat) empty)
 }
 
 #' A copy of Hess, or of the meat, on some columns of Z
