@@ -13,7 +13,7 @@ fold <- function(record, state, count, centre, point = record$beta) {
   going <- seq_along(record$held) <= count
   rows <- record$held[going]
   f <- surrogate(record, state, rows)
-  at <- expand(f, point)
+  at <- expand(f, point, also = row_surprises(record, rows, point))
   check_finite_sums(at$diagonal + at$gradient + at$value, record)
   journal <- list(
     rows = f$rows, debts = debts(record, rows, point, at$curvature),
@@ -30,7 +30,7 @@ fold <- function(record, state, count, centre, point = record$beta) {
   record$past <- list(
     inter = at$gradient, origin = point, constant = at$value, discount = 1,
     tally = tally,
-    surprise = record$past$surprise + surprise_of(record, rows, point)
+    surprise = record$past$surprise + column_surprises(record, at)
   )
   list(record = recentre(record, centre), journal = journal)
 }

@@ -77,6 +77,7 @@ run_job <- function(job, source, keeper = NULL, go_on = function(fit) TRUE) {
       stop(e)
     })
     keep_place(keeper, run, batch)
+    batch <- NULL # if it outlived a collection, only a full one would free it
     if (!is.null(run$fit) && !go_on(run$fit)) {
       break
     }

@@ -5,26 +5,32 @@
 # exceed twice what their curvature leads one to expect. It is negative for
 # most.
 
-#' What some rows add to each column's surprise
+#' Each row's surprise, or `NULL` if the fit keeps none
 #' @param record Record.
 #' @param rows List of blocks.
 #' @param point Double vector, where they are expanded.
 #' @noRd
-surprise_of <- function(record, rows, point) {
+row_surprises <- function(record, rows, point) {
   watched <- family_of(record)$separable && is.null(record$control$schedule)
   if (!watched || length(rows) == 0) {
-    return(0)
+    return(NULL)
   }
   at <- score_rows(record, rows, point)
   w <- stacked(rows, "weights")
   unit <- chi_square_unit(record_criterion(record), record$deviance)
-  excess <- c((w * at$residual)^2 - 2 * unit * w * at$curvature)
-  sums <- .Call(C_sums, list(
-    engine = engine(record$control), rows = rows, centre = record$centre,
-    weights = excess
-  ))
-  mean <- record$moments$mean[seq_along(point)] - record$centre
-  added <- sums$squares - mean * (2 * sums$linear - mean * sum(excess))
+  c((w * at$residual)^2 - 2 * unit * w * at$curvature)
+}
+
+#' What some rows add to each column's surprise
+#' @param record Record.
+#' @param sums List from `expand()`, weighted `also` by `row_surprises()`.
+#' @noRd
+column_surprises <- function(record, sums) {
+  if (is.null(sums$squares)) {
+    return(0)
+  }
+  mean <- record$moments$mean[seq_along(record$centre)] - record$centre
+  added <- sums$squares - mean * (2 * sums$linear - mean * sums$linear[1])
   replace(added, !is.finite(added), 0)
 }
 

@@ -30,9 +30,11 @@ solve_with <- function(routine, f, beta, ...) {
 #' @param f Surrogate.
 #' @param beta Double vector.
 #' @param columns Integer vector, the columns of Z to differentiate in.
+#' @param also `NULL`, or a double vector of weights for the rows. Then the same
+#'   pass gives each column's `linear` sum with them, and that of its `squares`.
 #' @noRd
-expand <- function(f, beta, columns = seq_along(beta)) {
-  solve_with(C_expand, f, beta, columns = as.integer(columns))
+expand <- function(f, beta, columns = seq_along(beta), also = NULL) {
+  solve_with(C_expand, f, beta, columns = as.integer(columns), also = also)
 }
 
 #' The threshold on a squared z statistic

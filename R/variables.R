@@ -97,7 +97,8 @@ plain_matrix <- function(data, names, where) {
   columns <- .subset(data, names)
   x <- .Call(C_bind, columns, nrow(data))
   if (is.null(x)) {
-    for (name in names[!vapply(columns, is_plain, NA)]) {
+    types <- vapply(columns, variable_type, "")
+    for (name in names[!types %in% c("numeric", "logical")]) {
       abort_type(columns[[name]], name, "numeric", where)
     }
     x <- as.double(unlist(columns, use.names = FALSE))

@@ -19,7 +19,10 @@ estimate_in_working_set <- function(record, state, safe) {
   current <- list(record = record, state = state)
   for (round in seq_len(if (scan) 20 else 1)) {
     before <- current$record
-    current <- with_members(current, next_members(current, scan, safe))
+    ranked <- if (scan && !one_class(record)) {
+      ranked_columns(current, safe, round > 1 || revision_is_due(record))
+    }
+    current <- with_members(current, next_members(before, ranked))
     newcomers <- setdiff(current$record$working$members, before$working$members)
     if (round > 1 && length(newcomers) == 0) {
       break
@@ -65,47 +68,65 @@ pinned_columns <- function(record) {
 }
 
 #' The members for the next solve
+#' @param record Record.
+#' @param wanted Integer vector or `NULL`: columns of Z, the likeliest first.
+#' @noRd
+next_members <- function(record, wanted) {
+  pinned <- pinned_columns(record)
+  places <- max(record$working$size + 1 - length(pinned), 0)
+  others <- setdiff(c(wanted, record$working$members), pinned)
+  c(pinned, as.integer(utils::head(others, places)))
+}
+
+#' The columns that deserve a place, the likeliest first
 #'
 #' A column ranks by its squared z statistic given the support, and by how much
 #' of it the support explains: the stand-ins of a selected column are the ones
 #' that may have to replace it. A newcomer must beat a member clearly, since its
 #' own past has to be estimated.
 #' @param current List of a `record` and a `state`.
-#' @param scan Flag: whether to screen the other columns.
 #' @param safe Flag: whether the estimate is known to have a finite loss.
+#' @param due Flag: whether to rank them even if none nears the threshold.
 #' @noRd
-next_members <- function(current, scan, safe) {
+ranked_columns <- function(current, safe, due) {
   record <- current$record
   members <- record$working$members
-  pinned <- pinned_columns(record)
-  places <- record$working$size + 1 - length(pinned)
-  if (!scan || one_class(record)) {
-    return(c(pinned, utils::head(setdiff(members, pinned), max(places, 0))))
-  }
   if (is_calibrated(record) && record$noise$unit == 0) {
     record <- calibrate(record)
   }
   f <- wary_surrogate(record, current$state)
   start <- if (safe) record$beta else safe_start(record, f)$beta
-  found <- solve_with(C_screen, f, start)
   criterion <- record_criterion(record)
-  unit <- chi_square_unit(criterion, found$deviance)
-  rank <- found$gain / unit + 10 * found$explained
+  nearly <- 0.8 * criterion$threshold
+  bar <- if (due) 0 else nearly * chi_square_unit(criterion, record$deviance)
+  found <- solve_with(C_screen, f, start, bar = bar)
+  gain <- found$gain / chi_square_unit(criterion, found$deviance)
+  rank <- gain + 10 * found$explained
 
   outside <- !found$column %in% members
   if (has_past(record)) {
     rank[outside] <- rank[outside] - 3
     # Each newcomer costs a pass over the members and over the rows in hand.
     cost <- length(start) * (length(members) + 2 * held_rows(record$held))
-    urgent <- outside & found$gain > 0.8 * unit * criterion$threshold
-    affordable <- 2 + 3e7 / cost + sum(urgent)
+    affordable <- 2 + 3e7 / cost + sum(outside & gain > nearly)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
-  # Rounding must not decide between duplicates.
-  ranked <- found$column[order(-signif(rank, 6), na.last = NA)]
   guide <- if (is_guided(record)) which(record$guide$beta != 0)
-  wanted <- setdiff(c(guide, ranked, members), pinned)
-  c(pinned, as.integer(utils::head(wanted, max(places, 0))))
+  # Rounding must not decide between duplicates.
+  c(guide, found$column[order(-signif(rank, 6), na.last = NA)])
+}
+
+#' Whether to revise the members even if no other column nears the threshold
+#'
+#' Ranks change slowly once the rows are many, so it is enough to do that
+#' whenever they have grown by a sixteenth to an eighth. Tuning for prediction
+#' selects columns far below the threshold, and cannot wait.
+#' @param record Record that has admitted a batch.
+#' @noRd
+revision_is_due <- function(record) {
+  period <- 2^floor(log2(effective_rows(record) / 8))
+  record$tune == "prediction" || !has_past(record) ||
+    record$nobs %% period < record$unsearched
 }
 
 #' Whether any rows have been released

@@ -1,7 +1,7 @@
 # Files and shards. The results stand in docs/streams.md. Run it alone, on
 # Linux, with 2 GB free in the temporary folder:
 #
-#   Rscript bench/streams.R [--gigabytes=2] [--replicates=30]
+#   Rscript bench/streams.R [--gigabytes=2] [--rounds=3] [--replicates=30]
 #                           [--only=file,workers,shards]
 source("bench/common.R")
 install_checkout()
@@ -45,12 +45,13 @@ if (wanted("file")) {
   rows <- lapply(option("gigabytes", 2) * c(0.1, 1), function(gigabytes) {
     path <- write_csv(gigabytes)
     on.exit(unlink(path))
-    runs <- sapply(tasks, function(task) {
+    runs <- replicate(option("rounds", 3), sapply(tasks, function(task) {
       callr::r(function(task, path) {
         source("bench/common.R")
         c(seconds(task(path)), memory("VmHWM"))
       }, list(task, path))
-    })
+    }))
+    runs <- apply(runs, 1:2, median)
     data.frame(
       GB = gigabytes, task = names(tasks), seconds = runs[1, ],
       "stream over this" = runs[1, 1] / runs[1, ], "peak, MB" = runs[2, ],
@@ -64,7 +65,7 @@ if (wanted("workers")) {
   set.seed(2)
   paths <- rep(write_csv(0.1), 8)
   Sys.setenv(OMP_NUM_THREADS = 1)
-  times <- replicate(3, sapply(1:2, function(workers) {
+  times <- replicate(option("rounds", 3), sapply(1:2, function(workers) {
     cluster <- parallel::makePSOCKcluster(workers)
     on.exit(parallel::stopCluster(cluster))
     parallel::clusterEvalQ(

@@ -30,7 +30,7 @@ bool algorithm1(Context *ctx, const Surrogate *f, Schedule schedule,
   for (int t = 0; t < schedule.iterations; t++) {
     /* grad f_b(beta) + Inter + Hess beta */
     const double *const gradient =
-        surrogate_expand(ctx, f, beta, columns).gradient;
+        surrogate_expand(ctx, f, beta, columns, NULL).gradient;
     lambda = fmax(schedule.kappa * lambda, schedule.lambda_inf);
     for (int k = 0; k < columns.count; k++) {
       const int j = columns.index[k];

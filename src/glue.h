@@ -90,7 +90,6 @@ SEXP adiht_engine(SEXP threads);
 SEXP adiht_bind(SEXP columns, SEXP rows);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_score(SEXP args);
-SEXP adiht_sums(SEXP args);
 
 SEXP adiht_neighbours(SEXP args);
 SEXP adiht_expand(SEXP args);

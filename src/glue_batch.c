@@ -111,21 +111,6 @@ static SEXP score(Context *ctx, SEXP args) {
   return result;
 }
 
-/* Z'w and (Z^2)'w, for weights of either sign. */
-static SEXP sums(Context *ctx, SEXP args) {
-  const int d = Rf_length(element(args, "centre"));
-  const Rows rows =
-      as_rows(ctx, element(args, "rows"), d, doubles(args, "centre", d));
-  const double *const w = doubles(args, "weights", rows.n);
-  const char *names[] = {"linear", "squares", ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  const Weighting by = {w, w, add_doubles(result, 0, d, ANY_LENGTH),
-                        add_doubles(result, 1, d, ANY_LENGTH)};
-  rows_sums(ctx, &rows, columns_all(ctx, d), 1, &by);
-  UNPROTECT(1);
-  return result;
-}
-
 /* Columns of `rows` numbers as one matrix; NULL if any is not a bare vector of
  * them. This is several times faster than unlist(). */
 SEXP adiht_bind(SEXP columns, SEXP rows) {
@@ -149,5 +134,4 @@ SEXP adiht_bind(SEXP columns, SEXP rows) {
   return matrix;
 }
 
-SEXP adiht_sums(SEXP args) { return run(sums, args); }
 SEXP adiht_score(SEXP args) { return run(score, args); }

@@ -22,7 +22,7 @@ static double *beta_of(SEXP result) { return REAL(VECTOR_ELT(result, 0)); }
 /* Fills in a solver's "deviance", and "information". */
 static void describe(Context *ctx, const Surrogate *f, SEXP result) {
   const Expansion at =
-      surrogate_expand(ctx, f, beta_of(result), columns_all(ctx, 0));
+      surrogate_expand(ctx, f, beta_of(result), columns_all(ctx, 0), NULL);
   SET_VECTOR_ELT(result, 1, Rf_ScalarReal(2 * at.value));
   SET_VECTOR_ELT(result, 2, Rf_ScalarReal(at.information));
 }
@@ -35,13 +35,21 @@ static Criterion as_criterion(SEXP args) {
                      number(list, "unit"), flag(list, "estimated")};
 }
 
+/* With weights `args$also`, of either sign, it adds Z'w and (Z^2)'w. */
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Columns columns = as_columns(ctx, args, "columns", f.d);
-  const Expansion at =
-      surrogate_expand(ctx, &f, doubles(args, "beta", f.d), columns);
-  const char *names[] = {"gradient", "diagonal", "curvature", "value", ""};
+  const char *names[] = {"gradient", "diagonal", "curvature", "value",
+                         "linear",   "squares",  ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  Weighting also = {0};
+  if (element(args, "also") != R_NilValue) {
+    also.r = also.w = doubles(args, "also", f.rows.n);
+    also.linear = add_doubles(result, 4, columns.count, ANY_LENGTH);
+    also.squares = add_doubles(result, 5, columns.count, ANY_LENGTH);
+  }
+  const Expansion at = surrogate_expand(ctx, &f, doubles(args, "beta", f.d),
+                                        columns, also.w ? &also : NULL);
   add_copy(result, 0, at.gradient, columns.count);
   add_copy(result, 1, at.diagonal, columns.count);
   add_copy(result, 2, at.curvature, f.rows.n);

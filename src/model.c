@@ -8,7 +8,7 @@ static double scale_at(const Model *model, int k) {
 
 Model model_new(Context *ctx, const Surrogate *f, const double *beta,
                 Columns columns) {
-  const Expansion at = surrogate_expand(ctx, f, beta, columns);
+  const Expansion at = surrogate_expand(ctx, f, beta, columns, NULL);
   const Model model = {.f = f,
                        .columns = columns,
                        .value = at.value,

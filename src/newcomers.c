@@ -24,8 +24,7 @@ typedef struct {
   double **column;
   double *factor; /* of their Hess, with `room` rows */
   Regression *regression;
-  Weighting
-      *residual; /* sums each residual's cross-products, and their noise */
+  Weighting *residual; /* for its cross-products, and their noise */
   double *coefficients, *work;
 } Party;
 
@@ -37,8 +36,7 @@ static double *gather(const Party *p, int count, int j, double *to) {
   return to;
 }
 
-/* Adds the party's column number `at` to the factor, and returns its entries.
- */
+/* Adds column number `at` to the factor, and returns its entries of Hess. */
 static const double *extend_factor(Context *ctx, Party *p, int at) {
   double *const entries = p->factor + column_at(at, p->room);
   gather(p, at, p->index[at], entries)[at] = p->diagonal[p->index[at]];
@@ -102,8 +100,7 @@ static double from_sample(const Context *ctx, const Party *p, int t, int j,
   return copysign(fmin(fabs(cross) * (own.squares / own.sampled), most), cross);
 }
 
-/* Adds to newcomer t's entries the part of the party's columns from <= b < to.
- */
+/* Adds to newcomer t's entries what columns number from <= b < to explain. */
 static void add_regression(const Context *ctx, const Party *p, int t,
                            Columns stretch, int from, int to) {
   const int first = stretch.index[0];
@@ -147,9 +144,10 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
                        Columns newcomers, double *const *out) {
   const Columns members = f->past.members;
   const int room = members.count + newcomers.count;
+  const Expansion at =
+      surrogate_expand(ctx, f, beta, columns_all(ctx, 0), NULL);
   Party p = {.rows = &f->rows,
-             .curvature =
-                 surrogate_expand(ctx, f, beta, columns_all(ctx, 0)).curvature,
+             .curvature = at.curvature,
              .diagonal = f->past.column[0],
              .members = members.count,
              .room = room,

@@ -186,7 +186,7 @@ void product_cross(const Context *ctx, Span span, Columns columns,
   const int width = ctx->kernel->panel;
   pack_strips(span, targets, 0, targets.count, ctx->kernel->strip,
               span.block->ones, space);
-  OMP(omp parallel for schedule(dynamic, 16) num_threads(ctx->threads))
+  OMP(omp parallel for schedule(guided, 2) num_threads(ctx->threads))
   for (int first = 0; first < columns.count; first += width) {
     cross_panel(ctx->kernel, span, columns, first, w, targets.count, space,
                 out);

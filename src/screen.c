@@ -43,8 +43,22 @@ static Columns shortlist(Context *ctx, const Model *all) {
   return (Columns){count, index};
 }
 
-Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta) {
+static bool any_outsider_reaches(const Model *all, double bar) {
+  for (int k = 0; k < all->columns.count; k++) {
+    if (!summary_stores(&all->f->past, all->columns.index[k]) &&
+        marginal_gain(all, k) >= bar) {
+      return true;
+    }
+  }
+  return false;
+}
+
+Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
+                      double bar) {
   const Model all = model_new(ctx, f, beta, surrogate_columns(ctx, f));
+  if (bar > 0 && !any_outsider_reaches(&all, bar)) {
+    return (Screen){.deviance = 2 * all.value};
+  }
   Model model = model_new(ctx, f, beta, shortlist(ctx, &all));
   const Tableau t = tableau_new(ctx, &model, 0);
   const int m = model.columns.count;

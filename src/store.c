@@ -1,5 +1,7 @@
 #include "store.h"
 
+#include <math.h>
+
 #include "summary.h"
 #include "threads.h"
 
@@ -72,6 +74,29 @@ void store_add(Store store, Columns places, const double *other) {
 
 static void carry_on(void) {}
 
+/* Takes the columns a stretch at a time, so that each is still in the cache for
+ * its diagonal. The block is added whole: no interrupt is taken. */
+static void add_block(Context *ctx, Store store, const Block *z, Columns all,
+                      const double *w) {
+  const double stretch_entries = 1e6;
+  const int stretch = (int)fmin(1024 + stretch_entries / z->depth, all.count);
+  const Rows rows = {.n = z->n, .blocks = 1, .block = z};
+  double **const out = NEW(ctx, double *, store.members.count);
+  double *const unused = NEW(ctx, double, stretch);
+  void (*const poll)(void) = ctx->poll;
+  ctx->poll = carry_on;
+  for (int first = 0; first < all.count; first += stretch) {
+    const Columns own = columns_part(all, first, stretch);
+    for (int t = 0; t < store.members.count; t++) {
+      out[t] = store.column[t + 1] + first;
+    }
+    z->methods->cross(ctx, z, own, store.members, w, out);
+    rows_sums(ctx, &rows, own, 1,
+              &(Weighting){w, w, unused, store.column[0] + first});
+  }
+  ctx->poll = poll;
+}
+
 /* A working set takes a block at a time. */
 int store_add_rows(Context *ctx, Store store, const Rows *rows, int from,
                    const double *w) {
@@ -85,14 +110,7 @@ int store_add_rows(Context *ctx, Store store, const Rows *rows, int from,
     for (; next + z->n <= from; z++) {
       next += z->n;
     }
-    const Rows own = {.n = z->n, .blocks = 1, .block = z};
-    const Weighting diagonal = {w + next, w + next, NEW(ctx, double, store.d),
-                                store.column[0]};
-    void (*const poll)(void) = ctx->poll;
-    ctx->poll = carry_on;
-    z->methods->cross(ctx, z, all, store.members, w + next, store.column + 1);
-    ctx->poll = poll;
-    rows_sums(ctx, &own, all, 1, &diagonal);
+    add_block(ctx, store, z, all, w + next);
     next += z->n;
   }
   scratch_release(ctx, mark);

@@ -61,7 +61,7 @@ static Summary expand_whole(Context *ctx, const Surrogate *f,
 }
 
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
-                           Columns columns) {
+                           Columns columns, const Weighting *also) {
   Expansion at = {.gradient = NEW(ctx, double, columns.count),
                   .diagonal = NEW(ctx, double, columns.count),
                   .curvature = NEW(ctx, double, f->rows.n)};
@@ -73,8 +73,9 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   }
   double *const slope = NEW(ctx, double, f->rows.n);
   at.value += rows_loss(ctx, f, beta, slope, at.curvature);
-  const Weighting by = {slope, at.curvature, at.gradient, at.diagonal};
-  rows_sums(ctx, &f->rows, columns, 1, &by);
+  const Weighting by[] = {{slope, at.curvature, at.gradient, at.diagonal},
+                          also ? *also : (Weighting){0}};
+  rows_sums(ctx, &f->rows, columns, also ? 2 : 1, by);
   for (int i = 0; i < f->rows.n; i++) {
     at.information += at.curvature[i];
   }

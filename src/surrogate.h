@@ -34,9 +34,10 @@ typedef struct {
 
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
 
-/* The arrays are left in scratch space. */
+/* The arrays are left in scratch space. `also` is NULL, or more sums to take in
+ * the same pass over the rows. */
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
-                           Columns columns);
+                           Columns columns, const Weighting *also);
 
 /* Whether the surrogate equals its expansion at any point. */
 static inline bool surrogate_is_quadratic(const Surrogate *f) {

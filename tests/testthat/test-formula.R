@@ -177,3 +177,19 @@ test_that("a factor with too many levels is refused before it is coded", {
   data <- data.frame(y = 1:50000, id = paste0("p", 1:50000))
   expect_error(adiht(y ~ id, data), "`id`", class = "adiht_error")
 })
+
+test_that("a numeric column may be stored in any way, and change its storage", {
+  set.seed(1)
+  data <- data.frame(a = rnorm(90), b = as.double(rpois(90, 3)), y = rnorm(90))
+  data$b[c(40, 70)] <- NA
+  expected <- coef(lm(y ~ ., data))
+  storages <- list(as.integer, I, \(x) scale(x, FALSE, FALSE))
+  for (storage in storages) {
+    fit <- adiht(y ~ ., data[1:30, ], keep = c("a", "b"))
+    later <- data[31:90, ]
+    later$b <- storage(later$b)
+    expect_equal(coef(partial_fit(fit, later)), expected)
+  }
+  later$b <- factor(data$b[31:90])
+  expect_error(partial_fit(fit, later), "`b`", class = "adiht_error_column")
+})
