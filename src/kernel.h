@@ -7,7 +7,7 @@
 
 enum {
   MAX_PANEL = 24, /* the most columns in any kernel's panel */
-  MAX_TILE = MAX_PANEL * 8,
+  MAX_STRIP = 8,
   DOTS = 4 /* `dots` multiplies DOTS columns by DOTS columns */
 };
 
@@ -29,8 +29,8 @@ typedef struct {
    * a few strips, with `panel` columns in all. */
   int panel, strip;
 
-  /* c[i, j] += the sum over the rows of a[row, i] * b[row, j] */
-  void (*tile)(Tile tile, double *c, ptrdiff_t ldc);
+  /* c[j][top + i] += the sum over the rows of a[row, i] * b[row, j] */
+  void (*tile)(Tile tile, double *const *c, int top);
 
   /* out[i + DOTS * j] = (x[i] - centre[i])' v[j] */
   void (*dots)(int n, const double *const *x, const double *centre,

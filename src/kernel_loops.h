@@ -24,7 +24,7 @@ TARGET static inline double NAME(total)(const Vector *v) {
   return sum;
 }
 
-TARGET static void NAME(tile)(Tile tile, double *c, ptrdiff_t ldc) {
+TARGET static void NAME(tile)(Tile tile, double *const *c, int top) {
   const double *a = tile.a;
   const double *b = tile.b;
   const ptrdiff_t next_strip = (ptrdiff_t)STRIP * tile.depth;
@@ -32,9 +32,9 @@ TARGET static void NAME(tile)(Tile tile, double *c, ptrdiff_t ldc) {
   UNROLL for (int j = 0; j < STRIP; j++) {
     UNROLL for (int i = 0; i < VECTORS; i++) {
       sum[j][i] = (Vector){0};
-      __builtin_prefetch(c + j * ldc + i * LANES, 1);
+      __builtin_prefetch(c[j] + top + i * LANES, 1);
     }
-    __builtin_prefetch(c + j * ldc + PANEL - 1, 1);
+    __builtin_prefetch(c[j] + top + PANEL - 1, 1);
   }
   for (int row = 0; row < tile.depth; row++, a += STRIP, b += STRIP) {
     __builtin_prefetch(tile.ahead + row, 0, 2);
@@ -47,7 +47,7 @@ TARGET static void NAME(tile)(Tile tile, double *c, ptrdiff_t ldc) {
   }
   UNROLL for (int j = 0; j < STRIP; j++) {
     UNROLL for (int i = 0; i < VECTORS; i++) {
-      AT(c + j * ldc + i * LANES) += sum[j][i];
+      AT(c[j] + top + i * LANES) += sum[j][i];
     }
   }
 }

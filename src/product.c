@@ -14,7 +14,6 @@
 
 enum {
   BLAS_DEPTH = 512,
-  LINE = 8,          /* doubles in a cache line */
   BAND = 192,        /* columns; a multiple of every kernel's panel */
   BLAS_COLUMNS = 256 /* below this, a call to BLAS is not worth its threads */
 };
@@ -75,22 +74,29 @@ static void pack_strips(Span span, Columns columns, int first, int count,
   }
 }
 
-/* Adds the tile whose corner is out[i, j]. A tile that crosses the diagonal
- * or the edge goes by way of a buffer. */
-static void add_tile(const Kernel *kernel, Tile tile, int i, int j, int m,
-                     double *out) {
-  const int height = kernel->panel;
-  const int width = kernel->strip;
-  if (i >= j + width && i + height <= m) {
-    kernel->tile(tile, out + column_at(j, m) + i, m);
+/* Where a tile goes: `width` columns, and `height` rows from `top`. The first
+ * `skip + j` rows of its column j lie above the diagonal. */
+typedef struct {
+  double *const *column;
+  int top, width, height, skip;
+} Patch;
+
+/* A tile that crosses the diagonal or an edge goes by way of a buffer. */
+static inline void add_tile(const Kernel *kernel, Tile tile, Patch to) {
+  if (to.width == kernel->strip && to.height == kernel->panel &&
+      to.skip + to.width <= 1) {
+    kernel->tile(tile, to.column, to.top);
     return;
   }
-  double buffer[MAX_TILE] = {0};
-  kernel->tile(tile, buffer, height);
-  for (int column = j; column < min_int(j + width, m); column++) {
-    for (int row = max_int(i, column); row < min_int(i + height, m); row++) {
-      out[column_at(column, m) + row] +=
-          buffer[(column - j) * height + row - i];
+  double buffer[MAX_STRIP][MAX_PANEL] = {0};
+  double *columns[MAX_STRIP];
+  for (int j = 0; j < MAX_STRIP; j++) {
+    columns[j] = buffer[j];
+  }
+  kernel->tile(tile, columns, 0);
+  for (int j = 0; j < to.width; j++) {
+    for (int i = max_int(0, to.skip + j); i < to.height; i++) {
+      to.column[j][to.top + i] += buffer[j][i];
     }
   }
 }
@@ -99,15 +105,20 @@ static void add_band(const Kernel *kernel, int depth, const double *packed,
                      int top, int m, double *out) {
   const int bottom = min_int(top + BAND, m);
   for (int j = 0; j < bottom; j += kernel->strip) {
-    const int diagonal = j - j % kernel->panel;
+    const int width = min_int(kernel->strip, m - j);
+    double *c[MAX_STRIP];
+    for (int k = 0; k < width; k++) {
+      c[k] = out + column_at(j + k, m);
+    }
     /* Its tiles send for the next panel, each for a part of it. */
-    for (int i = max_int(top, diagonal), k = 0; i < bottom;
+    for (int i = max_int(top, j - j % kernel->panel), k = 0; i < bottom;
          i += kernel->panel, k++) {
       const int next = min_int(j + kernel->panel + k % kernel->strip, m - 1);
       const Tile tile = {depth, packed + column_at(i, depth),
                          packed + column_at(j, depth),
                          packed + column_at(next, depth)};
-      add_tile(kernel, tile, i, j, m, out);
+      add_tile(kernel, tile,
+               (Patch){c, i, width, min_int(kernel->panel, m - i), j - i});
     }
   }
 }
@@ -161,22 +172,13 @@ static void cross_panel(const Kernel *kernel, Span span, Columns columns,
   _Alignas(64) double panel[MAX_PANEL * KERNEL_DEPTH];
   pack_strips(span, columns, first, height, kernel->strip, w, panel);
   for (int t = 0, k = 0; t < targets; t += kernel->strip, k++) {
-    const int width = min_int(kernel->strip, targets - t);
-    for (int j = 0; j < width; j++) {
-      for (int i = 0; i < present; i += LINE) {
-        __builtin_prefetch(out[t + j] + first + i, 1);
-      }
-      __builtin_prefetch(out[t + j] + first + present - 1, 1);
-    }
     const int next = min_int(first + height + k % height, columns.count - 1);
     const Tile tile = {span.n, panel, packed + column_at(t, span.n),
                        dense_column(span.block, columns.index[next]) +
                            span.from};
-    double sums[MAX_TILE] = {0};
-    kernel->tile(tile, sums, height);
-    for (int j = 0; j < width; j++) {
-      kernel->axpy(present, 1, sums + j * height, 0, out[t + j] + first);
-    }
+    add_tile(kernel, tile,
+             (Patch){out + t, first, min_int(kernel->strip, targets - t),
+                     present, -MAX_STRIP});
   }
 }
 
