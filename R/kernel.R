@@ -9,8 +9,8 @@
 #'
 #' Kernels differ only by rounding. `"auto"` is resolved anew in each process,
 #' and a saved fit that names a kernel which this processor lacks uses the
-#' fastest one that it has. Products of fewer than 256 columns always use
-#' adiht's own kernel.
+#' fastest one that it has. A working set's products, and those of fewer than
+#' 256 columns, always use adiht's own kernel.
 #'
 #' @returns A list with the `available` kernels, the one that `auto` picks, the
 #'   `blas` library that R reports, and the default number of `threads`.
@@ -50,14 +50,16 @@ check_kernel <- function(kernel) {
 process <- new.env(parent = emptyenv())
 
 #' The kernel and the threads for a call into C
-#' @param control An `adiht_control`.
+#' @param record Record, or a list with a `control`.
 #' @noRd
-engine <- function(control) {
-  kernel <- control$kernel
+engine <- function(record) {
+  kernel <- record$control$kernel
   if (kernel == "auto") {
-    kernel <- process$kernel <- process$kernel %||% adiht_kernels()$auto
+    found <- process$kernels <- process$kernels %||% adiht_kernels()
+    # A working set has no use for a BLAS, and with one it would forgo threads.
+    kernel <- if (is.null(record$working)) found$auto else found$available[1]
   }
-  list(kernel = kernel, threads = control$threads %||% 0)
+  list(kernel = kernel, threads = record$control$threads %||% 0)
 }
 
 # For calls that do no arithmetic.

@@ -132,7 +132,7 @@ score_rows <- function(record, blocks, beta) {
     )
   }
   .Call(C_score, list(
-    engine = engine(record$control), loss = loss, rows = blocks,
+    engine = engine(record), loss = loss, rows = blocks,
     centre = record$centre, beta = beta
   ))
 }

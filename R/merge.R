@@ -124,7 +124,7 @@ align <- function(record, state, design) {
 #' @noRd
 add_fits <- function(total, part) {
   moments <- .Call(C_moments, list(
-    engine = engine(total$record$control), other = part$record$moments,
+    engine = engine(total$record), other = part$record$moments,
     past = total$record$moments, discount = 1, keep = total$record$keep,
     intercept = total$record$intercept
   ))

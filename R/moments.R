@@ -21,7 +21,7 @@ no_moments <- function(p) {
 #' @noRd
 checked_moments <- function(block, record, rows, where) {
   moments <- .Call(C_moments, list(
-    engine = engine(record$control), block = block, past = record$moments,
+    engine = engine(record), block = block, past = record$moments,
     discount = record$control$forget, keep = record$keep,
     intercept = record$intercept
   ))

@@ -72,7 +72,7 @@ heading <- function(record) {
 #' @noRd
 footnotes <- function(record) {
   held <- held_rows(record$held)
-  engine <- engine(record$control)
+  engine <- engine(record)
   machine <- .Call(C_engine, engine$threads)
   if (!engine$kernel %in% c("blas", machine$kernels)) {
     engine$kernel <- machine$kernels[1]

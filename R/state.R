@@ -64,7 +64,7 @@ commit <- function(fit, change) {
 #' @param record Record.
 #' @noRd
 settle <- function(fit, record) {
-  args <- list(state = fit$state, engine = engine(record$control))
+  args <- list(state = fit$state, engine = engine(record))
   .Call(C_state_settle, args)
 }
 

@@ -120,7 +120,7 @@ zero_sums <- function(record) {
 #' @noRd
 stored_block <- function(record, state, columns, meat = FALSE) {
   .Call(C_state_block, list(
-    engine = engine(record$control), state = state, d = length(record$beta),
+    engine = engine(record), state = state, d = length(record$beta),
     members = record$working$members, columns = as.integer(columns),
     meat = meat, discount = record$past$discount^(1 + meat)
   ))

@@ -152,7 +152,7 @@ online_step <- function(routine, design, x, y, state) {
   data <- list(
     x = t(with_constant(x, design)), y = y, loss = list(name = design$family)
   )
-  args <- c(list(engine = engine(adiht_control())), data, state)
+  args <- c(list(engine = engine(list(control = adiht_control()))), data, state)
   utils::modifyList(state, .Call(dontCheck(routine), args))
 }
 

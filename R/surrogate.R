@@ -7,7 +7,7 @@
 surrogate <- function(record, state, rows = record$held) {
   loss <- loss_arguments(record, rows)
   list(
-    engine = engine(record$control), state = state, loss = loss,
+    engine = engine(record), state = state, loss = loss,
     n = record$exposure[1], rows = if (is.null(loss$whole)) rows else list(),
     past = record$past, centre = record$centre, scale = record$moments$scale,
     role = record$moments$role, members = record$working$members,

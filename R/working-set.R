@@ -1,8 +1,7 @@
 # A working set has a `size`; a note of whether it has been `full`; the number
 # of rows that were `distrusted`; and its `members`: the columns of Z whose
 # columns of Hess are stored, the constant first. The solver sees the members
-# alone. The other columns are screened by their score, which needs only Inter,
-# the diagonal and the support's columns.
+# alone.
 
 #' Revise the working set and solve on it, until no newcomer is selected
 #' @param record Record that has admitted a batch.
@@ -58,75 +57,6 @@ solve_members <- function(current, safe) {
     record$tuner$columns <- sort(record$working$members)
   }
   record
-}
-
-#' The columns that the working set cannot do without
-#' @param record Record.
-#' @noRd
-pinned_columns <- function(record) {
-  union(1L, c(support_of(record), which(record$past$origin != 0)))
-}
-
-#' The members for the next solve
-#' @param record Record.
-#' @param wanted Integer vector or `NULL`: columns of Z, the likeliest first.
-#' @noRd
-next_members <- function(record, wanted) {
-  pinned <- pinned_columns(record)
-  places <- max(record$working$size + 1 - length(pinned), 0)
-  others <- setdiff(c(wanted, record$working$members), pinned)
-  c(pinned, as.integer(utils::head(others, places)))
-}
-
-#' The columns that deserve a place, the likeliest first
-#'
-#' A column ranks by its squared z statistic given the support, and by how much
-#' of it the support explains: the stand-ins of a selected column are the ones
-#' that may have to replace it. A newcomer must beat a member clearly, since its
-#' own past has to be estimated.
-#' @param current List of a `record` and a `state`.
-#' @param safe Flag: whether the estimate is known to have a finite loss.
-#' @param due Flag: whether to rank them even if none nears the threshold.
-#' @noRd
-ranked_columns <- function(current, safe, due) {
-  record <- current$record
-  members <- record$working$members
-  if (is_calibrated(record) && record$noise$unit == 0) {
-    record <- calibrate(record)
-  }
-  f <- wary_surrogate(record, current$state)
-  start <- if (safe) record$beta else safe_start(record, f)$beta
-  criterion <- record_criterion(record)
-  nearly <- 0.8 * criterion$threshold
-  bar <- if (due) 0 else nearly * chi_square_unit(criterion, record$deviance)
-  found <- solve_with(C_screen, f, start, bar = bar)
-  gain <- found$gain / chi_square_unit(criterion, found$deviance)
-  rank <- gain + 10 * found$explained
-
-  outside <- !found$column %in% members
-  if (has_past(record)) {
-    rank[outside] <- rank[outside] - 3
-    # Each newcomer costs a pass over the members and over the rows in hand.
-    cost <- length(start) * (length(members) + 2 * held_rows(record$held))
-    affordable <- 2 + 3e7 / cost + sum(outside & gain > nearly)
-    rank[outside][rank(-rank[outside]) > affordable] <- NA
-  }
-  guide <- if (is_guided(record)) which(record$guide$beta != 0)
-  # Rounding must not decide between duplicates.
-  c(guide, found$column[order(-signif(rank, 6), na.last = NA)])
-}
-
-#' Whether to revise the members even if no other column nears the threshold
-#'
-#' Ranks change slowly once the rows are many, so it is enough to do that
-#' whenever they have grown by a sixteenth to an eighth. Tuning for prediction
-#' selects columns far below the threshold, and cannot wait.
-#' @param record Record that has admitted a batch.
-#' @noRd
-revision_is_due <- function(record) {
-  period <- 2^floor(log2(effective_rows(record) / 8))
-  record$tune == "prediction" || !has_past(record) ||
-    record$nobs %% period < record$unsearched
 }
 
 #' Whether any rows have been released

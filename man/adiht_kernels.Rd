@@ -21,8 +21,8 @@ fastest of adiht's own kernels that the processor can run. Any name in
 \details{
 Kernels differ only by rounding. \code{"auto"} is resolved anew in each process,
 and a saved fit that names a kernel which this processor lacks uses the
-fastest one that it has. Products of fewer than 256 columns always use
-adiht's own kernel.
+fastest one that it has. A working set's products, and those of fewer than
+256 columns, always use adiht's own kernel.
 }
 \examples{
 adiht_kernels()

@@ -58,6 +58,20 @@ with_rows_in_hand <- function(data, ...) {
   list(record = record, state = fit$state)
 }
 
+test_that("a column that bursts in between revisions enters at once", {
+  set.seed(4)
+  data <- simulate(9000, 200)
+  data$x[, 150] <- 0
+  fit <- stream(data, 1000, control = narrowly(10))
+  expect_false(151 %in% read_record(fit)$working$members)
+  last <- simulate(100, 200)
+  last$y <- last$y + 2 * last$x[, 150]
+  partial_fit(fit, last$x, last$y)
+  expect_false(revision_is_due(replace(read_record(fit), "unsearched", 100)))
+  both <- lm(c(data$y, last$y) ~ rbind(data$x, last$x)[, c(1:3, 150)])
+  expect_equal(coef(fit)[coef(fit) != 0], coef(both), ignore_attr = TRUE)
+})
+
 test_that("a newcomer's past is exact where known, and close elsewhere", {
   set.seed(4)
   data <- simulate(4400, 60, rho = 0.9)
