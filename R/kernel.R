@@ -54,10 +54,13 @@ process <- new.env(parent = emptyenv())
 #' @noRd
 engine <- function(record) {
   kernel <- record$control$kernel
+  found <- process$kernels <- process$kernels %||% adiht_kernels()
   if (kernel == "auto") {
-    found <- process$kernels <- process$kernels %||% adiht_kernels()
-    # A working set has no use for a BLAS, and with one it would forgo threads.
-    kernel <- if (is.null(record$working)) found$auto else found$available[1]
+    kernel <- found$auto
+  }
+  # A working set has no use for a BLAS, and with one it would forgo threads.
+  if (kernel == "blas" && !is.null(record$working)) {
+    kernel <- found$available[1]
   }
   list(kernel = kernel, threads = record$control$threads %||% 0)
 }

@@ -72,13 +72,20 @@ if (wanted("workers")) {
       cluster, lapply(c("adiht", "data.table"), loadNamespace)
     )
     future::plan("cluster", workers = cluster)
-    seconds(adiht_shards(y ~ ., paths, "binomial"))
+    c(
+      shards = seconds(adiht_shards(y ~ ., paths, "binomial")),
+      # With no pilot, no merge and no future: the most that the machine allows
+      bare = seconds(parallel::parLapply(cluster, paths, function(path) {
+        stats::nobs(adiht::adiht_stream(y ~ ., path, "binomial"))
+      }))
+    )
   }))
   future::plan("sequential")
-  time <- apply(times, 1, median)
+  time <- apply(times, 1:2, median)
   report("Eight files of 100 MB, at one thread a worker", list(list(
-    "one worker, s" = time[1], "two workers, s" = time[2],
-    "times faster" = time[1] / time[2]
+    task = c("adiht_shards()", "unrelated streams"),
+    "one worker, s" = time[, 1], "two workers, s" = time[, 2],
+    "times faster" = time[, 1] / time[, 2]
   )))
 }
 

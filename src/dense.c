@@ -70,8 +70,8 @@ static void cross_by_tiles(Context *ctx, const Block *z, Columns columns,
 
 static void dense_cross(Context *ctx, const Block *z, Columns columns,
                         Columns targets, const double *w, double *const *out) {
-  enum { MANY = 40, SLAB_ROWS = 1024 /* keeps a slab in cache */ };
-  if (targets.count >= MANY) {
+  enum { SLAB_ROWS = 1024 /* keeps a slab in cache */ };
+  if (targets.count >= ctx->kernel->panel) {
     cross_by_tiles(ctx, z, columns, targets, w, out);
     return;
   }

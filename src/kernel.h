@@ -29,6 +29,10 @@ typedef struct {
    * a few strips, with `panel` columns in all. */
   int panel, strip;
 
+  /* Makes n rows of a strip: to[row, j] = w[row] * (x[j][row] - centre[j]) */
+  void (*pack)(int n, const double *const *x, const double *centre,
+               const double *w, double *to);
+
   /* c[j][top + i] += the sum over the rows of a[row, i] * b[row, j] */
   void (*tile)(Tile tile, double *const *c, int top);
 

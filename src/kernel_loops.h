@@ -24,6 +24,25 @@ TARGET static inline double NAME(total)(const Vector *v) {
   return sum;
 }
 
+TARGET static void NAME(pack)(int n, const double *const *x,
+                              const double *centre, const double *w,
+                              double *to) {
+  for (int first = 0; first < STRIP; first += LANES) {
+    const Vector centres = LOAD(centre + first);
+    const double *column[LANES];
+    UNROLL for (int lane = 0; lane < LANES; lane++) {
+      column[lane] = x[first + lane];
+    }
+    for (ptrdiff_t row = 0; row < n; row++) {
+      Vector z = {0};
+      UNROLL for (int lane = 0; lane < LANES; lane++) {
+        z[lane] = column[lane][row];
+      }
+      AT(to + row * STRIP + first) = w[row] * (z - centres);
+    }
+  }
+}
+
 TARGET static void NAME(tile)(Tile tile, double *const *c, int top) {
   const double *a = tile.a;
   const double *b = tile.b;
@@ -62,10 +81,14 @@ TARGET static void NAME(dots)(int n, const double *const *x,
       UNROLL for (int j = 0; j < DOTS; j++) { sum[i][j] = (Vector){0}; }
     }
     for (int row = 0; row < whole; row += LANES) {
+      Vector z[DOT_COLUMNS];
       UNROLL for (int i = 0; i < DOT_COLUMNS; i++) {
-        const Vector z = LOAD(x[first + i] + row) - centre[first + i];
-        UNROLL for (int j = 0; j < DOTS; j++) {
-          sum[i][j] += z * LOAD(v[j] + row);
+        z[i] = LOAD(x[first + i] + row) - centre[first + i];
+      }
+      UNROLL for (int j = 0; j < DOTS; j++) {
+        const Vector other = LOAD(v[j] + row);
+        UNROLL for (int i = 0; i < DOT_COLUMNS; i++) {
+          sum[i][j] += z[i] * other;
         }
       }
     }
@@ -140,6 +163,7 @@ static const Kernel NAME(kernel) = {
     .name = LABEL,
     .panel = PANEL,
     .strip = STRIP,
+    .pack = NAME(pack),
     .tile = NAME(tile),
     .dots = NAME(dots),
     .sums = NAME(sums),

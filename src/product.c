@@ -8,7 +8,6 @@
 
 #include <R_ext/BLAS.h>
 #include <math.h>
-#include <string.h>
 
 #include "threads.h"
 
@@ -26,27 +25,34 @@ int product_depth(const Context *ctx, int columns) {
   return use_blas(ctx, columns) ? BLAS_DEPTH : KERNEL_DEPTH;
 }
 
-/* Copies root * Z[span, columns] to `to`, whose rows and columns lie `down` and
- * `across` elements apart. */
-static inline void pack(Span span, Columns columns, const double *root,
-                        double *to, ptrdiff_t down, ptrdiff_t across) {
-  for (int done = 0; done < span.n;) {
-    const Block *const z = span.block;
-    const int n = min_int(z->n - span.from, span.n - done);
+/* The rows of a span that lie in its first block. */
+static int head_rows(Span span) {
+  return min_int(span.block->n - span.from, span.n);
+}
+
+/* The rest of it. */
+static Span tail(Span span) {
+  return (Span){span.block + 1, 0, span.n - head_rows(span)};
+}
+
+/* Copies root * Z[span, columns] to a matrix. */
+static void pack_matrix(Span span, Columns columns, const double *root,
+                        double *to) {
+  const int depth = span.n;
+  for (; span.n > 0; span = tail(span)) {
+    const int n = head_rows(span);
     for (int k = 0; k < columns.count; k++) {
-      const double *const x = dense_column(z, columns.index[k]) + span.from;
-      const double centre = z->centre[columns.index[k]];
-      double *const column = to + k * across + done * down;
+      const double *const x =
+          dense_column(span.block, columns.index[k]) + span.from;
+      const double centre = span.block->centre[columns.index[k]];
+      double *const column = to + column_at(k, depth);
       OMP(omp simd)
       for (int i = 0; i < n; i++) {
-        column[i * down] = root[done + i] * (x[i] - centre);
+        column[i] = root[i] * (x[i] - centre);
       }
     }
-    done += n;
-    span.from += n;
-    if (span.from == z->n) {
-      span = (Span){z + 1, 0, span.n};
-    }
+    root += n;
+    to += n;
   }
 }
 
@@ -56,21 +62,27 @@ static void blas_product(Context *ctx, Span span, Columns columns,
   const double one = 1;
   double *const packed =
       scratch_raw(ctx, (size_t)column_at(m, span.n), sizeof(double));
-  pack(span, columns, root, packed, 1, span.n);
+  pack_matrix(span, columns, root, packed);
   F77_CALL(dsyrk)
   ("L", "T", &m, &span.n, &one, packed, &span.n, &one, out, &m FCONE FCONE);
 }
 
-/* Packs `count` columns from `first` in strips, padding them with zeros. */
-static void pack_strips(Span span, Columns columns, int first, int count,
-                        int strip, const double *root, double *to) {
-  for (int k = 0; k < count; k += strip, to += column_at(strip, span.n)) {
-    const Columns own =
-        columns_part(columns, min_int(first + k, columns.count), strip);
-    if (own.count < strip) {
-      memset(to, 0, sizeof(double) * (size_t)column_at(strip, span.n));
+/* Packs `count` columns from `first` in strips. The last of all the columns is
+ * repeated to fill them. */
+static void pack_strips(const Kernel *kernel, Span span, Columns columns,
+                        int first, int count, const double *root, double *to) {
+  for (int k = first; k < first + count; k += kernel->strip) {
+    for (Span rest = span; rest.n > 0; rest = tail(rest)) {
+      const double *x[MAX_STRIP];
+      double centre[MAX_STRIP];
+      for (int i = 0; i < kernel->strip; i++) {
+        const int j = columns.index[min_int(k + i, columns.count - 1)];
+        x[i] = dense_column(rest.block, j) + rest.from;
+        centre[i] = rest.block->centre[j];
+      }
+      kernel->pack(head_rows(rest), x, centre, root + (span.n - rest.n), to);
+      to += column_at(kernel->strip, head_rows(rest));
     }
-    pack(span, own, root, to, strip, 1);
   }
 }
 
@@ -132,7 +144,7 @@ static void kernel_product(Context *ctx, Span span, Columns columns,
   OMP(omp parallel num_threads(threads_for(ctx, 0.1 * span.n * m * m))) {
     OMP(omp for)
     for (int first = 0; first < m; first += width) {
-      pack_strips(span, columns, first, width, ctx->kernel->strip, root,
+      pack_strips(ctx->kernel, span, columns, first, width, root,
                   packed + column_at(first, span.n));
     }
     /* The longest bands go first, so that the threads finish together. */
@@ -170,7 +182,7 @@ static void cross_panel(const Kernel *kernel, Span span, Columns columns,
   const int height = kernel->panel;
   const int present = min_int(height, columns.count - first);
   _Alignas(64) double panel[MAX_PANEL * KERNEL_DEPTH];
-  pack_strips(span, columns, first, height, kernel->strip, w, panel);
+  pack_strips(kernel, span, columns, first, height, w, panel);
   for (int t = 0, k = 0; t < targets; t += kernel->strip, k++) {
     const int next = min_int(first + height + k % height, columns.count - 1);
     const Tile tile = {span.n, panel, packed + column_at(t, span.n),
@@ -186,9 +198,10 @@ void product_cross(const Context *ctx, Span span, Columns columns,
                    Columns targets, const double *w, double *space,
                    double *const *out) {
   const int width = ctx->kernel->panel;
-  pack_strips(span, targets, 0, targets.count, ctx->kernel->strip,
-              span.block->ones, space);
-  OMP(omp parallel for schedule(guided, 2) num_threads(ctx->threads))
+  pack_strips(ctx->kernel, span, targets, 0, targets.count, span.block->ones,
+              space);
+  OMP(omp parallel for schedule(guided, 2)
+          num_threads(threads_for(ctx, (double)span.n * columns.count * targets.count)))
   for (int first = 0; first < columns.count; first += width) {
     cross_panel(ctx->kernel, span, columns, first, w, targets.count, space,
                 out);

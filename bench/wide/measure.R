@@ -21,8 +21,9 @@ wide_update <- function() {
       })
     })
   }))
-  stopifnot(sapply(fits, function(fit) adiht_history(fit)$held[15] == 0))
-  time <- apply(times[-(1:15), ], 2, median)
+  stopifnot(sapply(fits, function(fit) adiht_history(fit)$held[16] == 0))
+  # The mean, because only some updates revise the working set.
+  time <- colMeans(times[-(1:16), ])
   errors <- sapply(fits, function(fit) l2_error(coef(fit)[-1], design))
   list(
     "k = 200, ms" = 1000 * time[["working"]],

@@ -29,6 +29,22 @@ for (kernel in adiht_kernels()$available) {
     )
   })
 
+  test_that(paste("the kernel fills a wide working set:", kernel), {
+    set.seed(5)
+    data <- simulate(515, 3100)
+    z <- cbind(1, data$x)
+    control <- adiht_control(kernel = kernel, working_set = 29, hold = 0)
+    for (form in list(identity, sparse)) {
+      fit <- adiht(form(data$x), data$y, control = control)
+      members <- read_record(fit)$working$members
+      expect_equal(
+        do.call(cbind, .Call(C_state_columns, fit$state)[[1]]),
+        cbind(colSums(z^2), crossprod(z, z[, members])),
+        tolerance = 1e-13, ignore_attr = TRUE
+      )
+    }
+  })
+
   test_that(paste("the kernel's solver agrees with glm():", kernel), {
     set.seed(3)
     data <- simulate(1031, 37, "poisson")
