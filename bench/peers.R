@@ -25,14 +25,16 @@ by_information <- function(path, data, family) {
 #' @param data List of `x` and `y`.
 #' @param family String.
 #' @param most Number, the largest size.
-fit_abess <- function(data, family, most = 20) {
+#' @param threads Number.
+fit_abess <- function(data, family, most = 20, threads = 1) {
   if (!is.null(data$offset)) {
     return(NULL)
   }
   colnames(data$x) <- paste0("x", seq_len(ncol(data$x)))
   fit <- abess::abess(
     data$x, data$y,
-    family = family, support.size = 0:min(most, ncol(data$x)), num.threads = 1
+    family = family, support.size = 0:min(most, ncol(data$x)),
+    num.threads = threads
   )
   as.numeric(coef(fit, support.size = fit$best.size))
 }

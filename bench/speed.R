@@ -1,7 +1,7 @@
 # Speed and memory with the default settings. The results stand in
 # docs/speed.md. Run it alone, on Debian or Ubuntu with the reference BLAS:
 #
-#   Rscript bench/speed.R [--rounds=3] [--only=update,stream,flat,memory]
+#   Rscript bench/speed.R [--rounds=3] [--only=update,stream,peers,flat,memory]
 #
 # A BLAS and its threads are fixed when R starts, so each pairing of them is
 # measured in a process of its own.
@@ -88,10 +88,12 @@ if (wanted("stream")) {
   report("A logistic stream of 50 batches of 500 x 2,000", list(
     everywhere("logistic_stream")
   ))
-  report("Its peers, on all rows at once", list(
-    measure("logistic_peers", "reference", 2)
-  ))
   report("A gaussian stream at p = 500", list(everywhere("gaussian_stream")))
+}
+
+if (wanted("peers")) {
+  report("Its peers, on all rows at once", list(everywhere("logistic_peers")))
+  report("Against cv.glmnet", list(measure("cross_validated", "reference", 2)))
 }
 
 if (wanted("flat")) {

@@ -147,7 +147,7 @@ logistic_stream <- function() {
   }), data, design)
 }
 
-#' The same stream against offline fits, once each: they take minutes
+#' The same stream against offline fits
 logistic_peers <- function() {
   design <- timing_design("binomial", 500, 2000, 50)
   data <- draw_all(design)
@@ -162,10 +162,7 @@ logistic_peers <- function() {
     "glmnet, one path" = function() {
       closest(coef(glmnet::glmnet(data$x, data$y, "binomial")))
     },
-    "cv.glmnet, 10 folds" = function() {
-      coef(glmnet::cv.glmnet(data$x, data$y, family = "binomial"), "lambda.min")
-    },
-    abess = function() fit_abess(data, "binomial"),
+    abess = function() fit_abess(data, "binomial", threads = setup$threads),
     L0Learn = function() fit_l0learn(data, "binomial"),
     "biglasso, one path" = function() {
       closest(biglasso::biglasso(
@@ -175,9 +172,23 @@ logistic_peers <- function() {
     }
   )
   lapply(c("abess", "biglasso", "glmnet", "L0Learn"), loadNamespace)
-  fits$adiht()
-  setup$rounds <<- 1
   race(fits, data, design)
+}
+
+#' The same stream against cv.glmnet, once: it takes minutes
+cross_validated <- function() {
+  design <- timing_design("binomial", 500, 2000, 50)
+  data <- draw_all(design)
+  batches <- as_batches(data, 500)
+  own <- lapply(c("adiht, 2 threads" = 2, "adiht, 1 thread" = 1), \(threads) {
+    control <- adiht_control(threads = threads)
+    function() coef(stream(batches, "binomial", control = control))
+  })
+  own[[1]]()
+  setup$rounds <<- 1
+  race(c(own, "cv.glmnet, 10 folds" = function() {
+    coef(glmnet::cv.glmnet(data$x, data$y, family = "binomial"), "lambda.min")
+  }), data, design)
 }
 
 #' A gaussian stream against biglm, both from data frames
