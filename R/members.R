@@ -60,12 +60,14 @@ ranked_columns <- function(current, safe, due) {
 #' Whether to revise the members even if no other column nears the threshold
 #'
 #' Ranks change slowly once the rows are many, so it is enough to do that
-#' whenever they have grown by a sixteenth to an eighth. Tuning for prediction
-#' selects columns far below the threshold, and cannot wait.
+#' whenever they have grown by a sixteenth to an eighth. But tuning for
+#' prediction selects columns far below the threshold, and a free place is best
+#' taken before a new column has a past.
 #' @param record Record that has admitted a batch.
 #' @noRd
 revision_is_due <- function(record) {
   period <- 2^floor(log2(effective_rows(record) / 8))
-  record$tune == "prediction" || !has_past(record) ||
+  room <- length(record$working$members) <= record$working$size
+  record$tune == "prediction" || room || !has_past(record) ||
     record$nobs %% period < record$unsearched
 }

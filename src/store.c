@@ -1,7 +1,5 @@
 #include "store.h"
 
-#include <math.h>
-
 #include "summary.h"
 #include "threads.h"
 
@@ -74,15 +72,16 @@ void store_add(Store store, Columns places, const double *other) {
 
 static void carry_on(void) {}
 
-/* Takes the columns a stretch at a time, so that each is still in the cache for
- * its diagonal. The block is added whole: no interrupt is taken. */
+/* Takes dense columns a stretch at a time, so that each is still in the cache
+ * for its diagonal. The block is added whole: no interrupt is taken. */
 static void add_block(Context *ctx, Store store, const Block *z, Columns all,
                       const double *w) {
-  const double stretch_entries = 1e6;
-  const int stretch = (int)fmin(1024 + stretch_entries / z->depth, all.count);
+  enum { LEAST = 1024, CACHED_ENTRIES = 1000000 };
+  const bool sparse = z->start != NULL;
+  const int stretch = sparse ? all.count : LEAST + CACHED_ENTRIES / z->n;
   const Rows rows = {.n = z->n, .blocks = 1, .block = z};
   double **const out = NEW(ctx, double *, store.members.count);
-  double *const unused = NEW(ctx, double, stretch);
+  double *const unused = NEW(ctx, double, min_int(stretch, all.count));
   void (*const poll)(void) = ctx->poll;
   ctx->poll = carry_on;
   for (int first = 0; first < all.count; first += stretch) {

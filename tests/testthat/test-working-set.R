@@ -72,6 +72,15 @@ test_that("a column that bursts in between revisions enters at once", {
   expect_equal(coef(fit)[coef(fit) != 0], coef(both), ignore_attr = TRUE)
 })
 
+test_that("a new column takes a free place before it has a past", {
+  set.seed(5)
+  data <- simulate(9100, 40)
+  data$x[, 8:40] <- 0
+  data$x[9001:9100, 30] <- rnorm(100)
+  fit <- stream(data, 1000, control = narrowly(10))
+  expect_true(31 %in% read_record(fit)$working$members)
+})
+
 test_that("a newcomer's past is exact where known, and close elsewhere", {
   set.seed(4)
   data <- simulate(4400, 60, rho = 0.9)
