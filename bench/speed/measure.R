@@ -136,15 +136,18 @@ race <- function(fits, data, design) {
   )
 }
 
-#' A whole stream, by default and tuned for prediction
+#' A whole stream: by default, tuned for prediction, and with a working set
 logistic_stream <- function() {
   design <- timing_design("binomial", 500, 2000, 50)
   data <- draw_all(design)
   batches <- as_batches(data, 500)
-  tunes <- c(default = "selection", prediction = "prediction")
-  race(lapply(tunes, function(tune) {
-    function() coef(stream(batches, "binomial", tune = tune, control = control))
-  }), data, design)
+  narrow <- adiht_control(threads = setup$threads, working_set = 100)
+  fit <- function(...) function() coef(stream(batches, "binomial", ...))
+  race(list(
+    default = fit(control = control),
+    prediction = fit(tune = "prediction", control = control),
+    "working set of 100" = fit(control = narrow)
+  ), data, design)
 }
 
 #' The same stream against offline fits
