@@ -12,13 +12,14 @@ enum { STRETCH = 512 }; /* entries that are filled at once, to stay in cache */
 typedef struct {
   const double *known, *slopes; /* one for each of them */
   double squares;               /* of its residual, over the released rows */
-  double sampled;               /* the same, over the rows in hand */
+  double scale;                 /* from the rows in hand to the released ones */
 } Regression;
 
 /* The members, and then the newcomers that have joined so far. */
 typedef struct {
   const Rows *rows;
   const double *curvature, *diagonal;
+  double most_scale;
   int members, joined, room;
   int *index;
   double **column;
@@ -82,7 +83,9 @@ static void join(Context *ctx, Party *p) {
     weighted[i] *= p->curvature[i];
     variance[i] = weighted[i] * weighted[i];
   }
-  p->regression[p->joined] = (Regression){known, slopes, root * root, sampled};
+  const double scale =
+      sampled > 0 ? fmin(root * root / sampled, p->most_scale) : 0;
+  p->regression[p->joined] = (Regression){known, slopes, root * root, scale};
   p->residual[p->joined++] = (Weighting){
       weighted, variance, NEW(ctx, double, STRETCH), NEW(ctx, double, STRETCH)};
 }
@@ -97,7 +100,7 @@ static double from_sample(const Context *ctx, const Party *p, int t, int j,
   cholesky_forward(ctx, p->room, p->factor, at, gather(p, at, j, p->work));
   const double left = p->diagonal[j] - ctx->kernel->dot(at, p->work, p->work);
   const double most = strongest * sqrt(own.squares) * sqrt(fmax(left, 0));
-  return copysign(fmin(fabs(cross) * (own.squares / own.sampled), most), cross);
+  return copysign(fmin(fabs(cross) * own.scale, most), cross);
 }
 
 /* Adds to newcomer t's entries what columns number from <= b < to explain. */
@@ -129,7 +132,7 @@ static void fill(const Context *ctx, const Party *p, Columns stretch) {
   for (int t = 0; t < p->joined; t++) {
     add_regression(ctx, p, t, stretch, p->members, p->members + t);
     const Weighting sums = p->residual[t];
-    for (int k = 0; p->regression[t].sampled > 0 && k < stretch.count; k++) {
+    for (int k = 0; p->regression[t].scale > 0 && k < stretch.count; k++) {
       const double cross = sums.linear[k];
       if (cross * (cross / sums.squares[k]) > clearly * clearly) {
         const int j = stretch.index[k];
@@ -138,6 +141,17 @@ static void fill(const Context *ctx, const Party *p, Columns stretch) {
     }
   }
   ctx->poll();
+}
+
+/* Twice the released rows' curvature over that of the rows in hand. A rare
+ * column may be absent from those: its residual there is then tiny, and scaled
+ * up to its known size it would seem to resemble every common column. */
+static double most_scale(const Surrogate *f, const double *curvature) {
+  double in_hand = 0;
+  for (int i = 0; i < f->rows.n; i++) {
+    in_hand += curvature[i];
+  }
+  return in_hand > 0 ? 2 * f->past.column[0][0] / in_hand : 0;
 }
 
 static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
@@ -149,6 +163,7 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
   Party p = {.rows = &f->rows,
              .curvature = at.curvature,
              .diagonal = f->past.column[0],
+             .most_scale = most_scale(f, at.curvature),
              .members = members.count,
              .room = room,
              .index = NEW(ctx, int, room),

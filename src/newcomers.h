@@ -4,8 +4,8 @@
  * the rest, write it as a regression on the members, over the released rows,
  * plus a residual. The regression's part is exact. The residual's
  * cross-products are taken from the rows in hand, where they are clearly not
- * zero, and scaled to its known sum of squares. A column that was zero, or that
- * the members explain, is exact.
+ * zero, and scaled towards its known sum of squares. A column that was zero, or
+ * that the members explain, is exact.
  *
  * Hess stays positive semi-definite on the members and any one other column.
  * Without that, the solver would run off along a direction of negative

@@ -96,6 +96,20 @@ test_that("a newcomer's past is exact where known, and close elsewhere", {
   expect_lt(abs(column - truth)[newcomer + 1] / 4000, 0.06)
 })
 
+test_that("a rare newcomer that the rows in hand lack resembles no column", {
+  set.seed(6)
+  x <- matrix(as.double(runif(5000 * 60) < 0.05), 5000)
+  x[, 60] <- 1:5000 %in% (1:8 * 400)
+  y <- drop(x[, 1:7] %*% rep(2, 7)) + rnorm(5000)
+  for (form in list(identity, sparse)) {
+    held <- with_rows_in_hand(list(x = form(x), y = y, family = "gaussian"))
+    expect_false(61 %in% held$record$working$members)
+    column <- past_columns(held$record, held$state, 61)[[1]][[1]]
+    exact <- drop(crossprod(cbind(1, x[1:4000, ]), x[1:4000, 60]))
+    expect_lt(max(abs(column - exact)), 4)
+  }
+})
+
 test_that("newcomers that enter together get the pasts they would in turn", {
   set.seed(10)
   data <- simulate(4400, 700, rho = 0.9)
