@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
   const Rows *rows;
   const double *curvature, *diagonal;
-  double most_scale;
+  double share; /* the curvature in hand over that of the released rows */
   int members, joined, room;
   int *index;
   double **column;
@@ -68,6 +68,17 @@ static double *residual_in_hand(Context *ctx, Party *p, int at,
   return rows_predict(ctx, &rows, (Columns){count, used}, p->coefficients);
 }
 
+/* How far the rows in hand can stand for the released ones, judging by a sum of
+ * squares over each: fully, if those are in proportion within a factor of two.
+ * A rare column may be absent from a batch, or come in a burst. Scaled up, it
+ * would then seem to resemble many others, and leave Hess nearly singular. */
+static double likeness(const Party *p, double sampled, double released) {
+  const double expected = p->share * released;
+  return sampled > 0 && expected > 0
+             ? fmin(1, 2 * fmin(sampled / expected, expected / sampled))
+             : 0;
+}
+
 static void join(Context *ctx, Party *p) {
   const int at = p->members + p->joined;
   const double *const known = extend_factor(ctx, p, at);
@@ -84,7 +95,8 @@ static void join(Context *ctx, Party *p) {
     variance[i] = weighted[i] * weighted[i];
   }
   const double scale =
-      sampled > 0 ? fmin(root * root / sampled, p->most_scale) : 0;
+      sampled > 0 ? root * root / sampled * likeness(p, sampled, root * root)
+                  : 0;
   p->regression[p->joined] = (Regression){known, slopes, root * root, scale};
   p->residual[p->joined++] = (Weighting){
       weighted, variance, NEW(ctx, double, STRETCH), NEW(ctx, double, STRETCH)};
@@ -100,7 +112,12 @@ static double from_sample(const Context *ctx, const Party *p, int t, int j,
   cholesky_forward(ctx, p->room, p->factor, at, gather(p, at, j, p->work));
   const double left = p->diagonal[j] - ctx->kernel->dot(at, p->work, p->work);
   const double most = strongest * sqrt(own.squares) * sqrt(fmax(left, 0));
-  return copysign(fmin(fabs(cross) * own.scale, most), cross);
+  Sums sums = {0, 0};
+  rows_sums(
+      ctx, p->rows, (Columns){1, &j}, 1,
+      &(Weighting){p->curvature, p->curvature, &sums.linear, &sums.squares});
+  const double scale = own.scale * likeness(p, sums.squares, p->diagonal[j]);
+  return copysign(fmin(fabs(cross) * scale, most), cross);
 }
 
 /* Adds to newcomer t's entries what columns number from <= b < to explain. */
@@ -143,15 +160,12 @@ static void fill(const Context *ctx, const Party *p, Columns stretch) {
   ctx->poll();
 }
 
-/* Twice the released rows' curvature over that of the rows in hand. A rare
- * column may be absent from those: its residual there is then tiny, and scaled
- * up to its known size it would seem to resemble every common column. */
-static double most_scale(const Surrogate *f, const double *curvature) {
-  double in_hand = 0;
-  for (int i = 0; i < f->rows.n; i++) {
-    in_hand += curvature[i];
+static double total(int n, const double *x) {
+  double sum = 0;
+  for (int i = 0; i < n; i++) {
+    sum += x[i];
   }
-  return in_hand > 0 ? 2 * f->past.column[0][0] / in_hand : 0;
+  return sum;
 }
 
 static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
@@ -163,7 +177,7 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
   Party p = {.rows = &f->rows,
              .curvature = at.curvature,
              .diagonal = f->past.column[0],
-             .most_scale = most_scale(f, at.curvature),
+             .share = total(f->rows.n, at.curvature) / f->past.column[0][0],
              .members = members.count,
              .room = room,
              .index = NEW(ctx, int, room),

@@ -110,6 +110,19 @@ test_that("a rare newcomer that the rows in hand lack resembles no column", {
   }
 })
 
+test_that("a burst in the rows in hand is not taken for the past", {
+  set.seed(7)
+  x <- matrix(as.double(runif(4400 * 60) < 0.005), 4400)
+  x[, 1:7] <- runif(4400 * 7) < 0.2
+  x[4001:4100, 51:59] <- 1
+  y <- drop(x[, 1:7] %*% rep(2, 7)) + rnorm(4400)
+  held <- with_rows_in_hand(list(x = x, y = y, family = "gaussian"))
+  newcomers <- setdiff(52:60, held$record$working$members)
+  columns <- unlist(past_columns(held$record, held$state, newcomers))
+  z <- cbind(1, x[1:4000, ])
+  expect_lt(max(abs(columns - crossprod(z, z[, newcomers]))), 4)
+})
+
 test_that("newcomers that enter together get the pasts they would in turn", {
   set.seed(10)
   data <- simulate(4400, 700, rho = 0.9)
