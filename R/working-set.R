@@ -90,7 +90,8 @@ past_columns <- function(record, state, newcomers) {
   }
   hess <- solve_with(
     C_complete, surrogate(record, state), record$beta,
-    newcomers = as.integer(newcomers)
+    newcomers = as.integer(newcomers),
+    unit = chi_square_unit(record_criterion(record), record$deviance)
   )
   if (!record$meat) {
     return(list(hess))

@@ -2,7 +2,7 @@
 # Linux:
 #
 #   Rscript bench/wide.R [--replicates=10] [--streams=2]
-#                        [--only=error,late,real,update,dense,sparse]
+#                        [--only=error,late,unruly,real,update,dense,sparse]
 source("bench/common.R")
 source("bench/data.R")
 install_checkout()
@@ -59,6 +59,20 @@ if (wanted("late")) {
     "column zero at first found, %" = 100 * mean(found[2, ]),
     "size (7 are true)" = mean(found[3, ])
   )))
+}
+
+if (wanted("unruly")) {
+  source("bench/wide/unruly.R")
+  families <- stats::setNames(nm = c("gaussian", "binomial"))
+  report("Error at k = 60 over all of Hess", Map(function(columns, name) {
+    ratios <- lapply(families, function(family) {
+      errors <- simplify2array(in_parallel(replicates, function(seed) {
+        unruly_errors(columns, family, seed)
+      }))
+      ratio_of_means(errors[1, ], errors[2, ])
+    })
+    c(list(columns = name), ratios)
+  }, unruly_columns, names(unruly_columns)))
 }
 
 if (wanted("real")) {

@@ -33,7 +33,8 @@ static SEXP complete(Context *ctx, SEXP args) {
   for (int t = 0; t < newcomers.count; t++) {
     out[t] = add_doubles(result, t, f.d, ANY_LENGTH);
   }
-  newcomers_complete(ctx, &f, doubles(args, "beta", f.d), newcomers, out);
+  newcomers_complete(ctx, &f, doubles(args, "beta", f.d), number(args, "unit"),
+                     newcomers, out);
   UNPROTECT(1);
   return result;
 }

@@ -8,6 +8,8 @@
 
 enum { STRETCH = 512 }; /* entries that are filled at once, to stay in cache */
 
+static const double CLEARLY = 3.3; /* standard errors */
+
 /* A newcomer's regression on the columns that joined before it. */
 typedef struct {
   const double *known, *slopes; /* one for each of them */
@@ -18,12 +20,14 @@ typedef struct {
 /* The members, and then the newcomers that have joined so far. */
 typedef struct {
   const Rows *rows;
-  const double *curvature, *diagonal;
+  const double *curvature, *diagonal, *inter;
+  double unit;  /* the deviance of one chi-square, in the stored sum's scale */
   double share; /* the curvature in hand over that of the released rows */
   int members, joined, room;
   int *index;
   double **column;
   double *factor; /* of their Hess, with `room` rows */
+  double *scores; /* their Inter, solved forward through the factor */
   Regression *regression;
   Weighting *residual; /* for its cross-products, and their noise */
   double *coefficients, *work;
@@ -43,6 +47,9 @@ static const double *extend_factor(Context *ctx, Party *p, int at) {
   gather(p, at, p->index[at], entries)[at] = p->diagonal[p->index[at]];
   const double *const known = COPY(ctx, double, entries, at + 1);
   cholesky_extend(ctx, p->room, p->factor, at);
+  const double score =
+      p->inter[p->index[at]] - ctx->kernel->dot(at, entries, p->scores);
+  p->scores[at] = entries[at] > 0 ? score / entries[at] : 0;
   ctx->poll();
   return known;
 }
@@ -102,6 +109,17 @@ static void join(Context *ctx, Party *p) {
       weighted, variance, NEW(ctx, double, STRETCH), NEW(ctx, double, STRETCH)};
 }
 
+/* Whether a column's past score bears out an estimate of its `overlap` with
+ * column number `at`. Given the earlier ones, it has that `score`, and a sum of
+ * squares `left`. An estimate must not make it look significant: if the columns
+ * have only lately become correlated, their contrast would. */
+static bool is_credible(const Party *p, int at, double score, double left,
+                        double overlap) {
+  const double given = score - overlap * p->scores[at];
+  return given * (given / (left - overlap * overlap)) <=
+         fmax(score * (score / left), CLEARLY * CLEARLY * p->unit);
+}
+
 /* The residual's part of newcomer t's entry for column j, from their `cross`
  * product in the rows in hand. */
 static double from_sample(const Context *ctx, const Party *p, int t, int j,
@@ -117,7 +135,9 @@ static double from_sample(const Context *ctx, const Party *p, int t, int j,
       ctx, p->rows, (Columns){1, &j}, 1,
       &(Weighting){p->curvature, p->curvature, &sums.linear, &sums.squares});
   const double scale = own.scale * likeness(p, sums.squares, p->diagonal[j]);
-  return copysign(fmin(fabs(cross) * scale, most), cross);
+  const double entry = copysign(fmin(fabs(cross) * scale, most), cross);
+  const double score = p->inter[j] - ctx->kernel->dot(at, p->work, p->scores);
+  return is_credible(p, at, score, left, entry / sqrt(own.squares)) ? entry : 0;
 }
 
 /* Adds to newcomer t's entries what columns number from <= b < to explain. */
@@ -135,7 +155,6 @@ static void add_regression(const Context *ctx, const Party *p, int t,
 
 /* Fills the newcomers' entries for a stretch of consecutive columns. */
 static void fill(const Context *ctx, const Party *p, Columns stretch) {
-  const double clearly = 3.3; /* standard errors */
   const size_t bytes = sizeof(double) * (size_t)stretch.count;
   OMP(omp parallel for num_threads(
       threads_for(ctx, (double)stretch.count * p->members * p->joined)))
@@ -151,7 +170,7 @@ static void fill(const Context *ctx, const Party *p, Columns stretch) {
     const Weighting sums = p->residual[t];
     for (int k = 0; p->regression[t].scale > 0 && k < stretch.count; k++) {
       const double cross = sums.linear[k];
-      if (cross * (cross / sums.squares[k]) > clearly * clearly) {
+      if (cross * (cross / sums.squares[k]) > CLEARLY * CLEARLY) {
         const int j = stretch.index[k];
         p->column[p->members + t][j] += from_sample(ctx, p, t, j, cross);
       }
@@ -169,7 +188,7 @@ static double total(int n, const double *x) {
 }
 
 static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
-                       Columns newcomers, double *const *out) {
+                       double unit, Columns newcomers, double *const *out) {
   const Columns members = f->past.members;
   const int room = members.count + newcomers.count;
   const Expansion at =
@@ -177,12 +196,15 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
   Party p = {.rows = &f->rows,
              .curvature = at.curvature,
              .diagonal = f->past.column[0],
+             .inter = f->past.inter,
+             .unit = unit * f->past.discount,
              .share = total(f->rows.n, at.curvature) / f->past.column[0][0],
              .members = members.count,
              .room = room,
              .index = NEW(ctx, int, room),
              .column = NEW(ctx, double *, room),
              .factor = NEW(ctx, double, column_at(room, room)),
+             .scores = NEW(ctx, double, room),
              .regression = NEW(ctx, Regression, newcomers.count),
              .residual = NEW(ctx, Weighting, newcomers.count),
              .coefficients = NEW(ctx, double, f->d),
@@ -199,8 +221,8 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
 }
 
 void newcomers_complete(Context *ctx, const Surrogate *f, const double *beta,
-                        Columns newcomers, double *const *out) {
-  Party p = party_new(ctx, f, beta, newcomers, out);
+                        double unit, Columns newcomers, double *const *out) {
+  Party p = party_new(ctx, f, beta, unit, newcomers, out);
   for (int t = 0; t < newcomers.count; t++) {
     fill(ctx, &p, columns_part(newcomers, t, 1));
     join(ctx, &p);

@@ -16,8 +16,9 @@
 #include "surrogate.h"
 
 /* Fills out[t] with the column of the stored Hess for newcomers[t]. Each is a
- * member for those that follow it, but all share one pass over the rows. */
+ * member for those that follow it, but all share one pass over the rows.
+ * `unit` is the deviance of one chi-square. */
 void newcomers_complete(Context *ctx, const Surrogate *f, const double *beta,
-                        Columns newcomers, double *const *out);
+                        double unit, Columns newcomers, double *const *out);
 
 #endif

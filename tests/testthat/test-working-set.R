@@ -241,6 +241,17 @@ test_that("rows expanded before the support was known are weakened", {
   expect_lt(gap(60), 0.8 * gap(Inf))
 })
 
+test_that("columns that become correlated later are not taken for signals", {
+  for (seed in 1:4) {
+    set.seed(seed)
+    data <- simulate(12000, 300)
+    later <- 6001:12000
+    data$x[later, 101:300] <- 0.2 * data$x[later, 101:300] + data$x[later, 100]
+    fit <- stream(data, 300, control = narrowly(60))
+    expect_identical(selected(fit), c("x1", "x2", "x3"))
+  }
+})
+
 test_that("estimated columns cannot make the fit run away", {
   # A few rows carry most of the curvature, so all columns look correlated.
   for (seed in 1:2) {
