@@ -87,13 +87,14 @@ settle_column <- function(text, x, name, job, known) {
   values
 }
 
-#' Trim cells, undo doubled quotes, and mark the missing ones
+#' Trim cells, undo doubled quotes and no-break spaces, and mark missing ones
 #' @param cells Character vector.
 #' @param na Character vector, the spellings of missing.
 #' @noRd
 clean_cells <- function(cells, na) {
   distinct <- unique(cells)
   clean <- trim(gsub("\r\n?", "\n", gsub('""', '"', distinct, fixed = TRUE)))
+  clean <- chartr("\u00a0\u202f", "  ", clean)
   replace(clean, clean %in% na, NA)[match(cells, distinct)]
 }
 

@@ -31,6 +31,9 @@ next_members <- function(record, wanted) {
 #' @noRd
 ranked_columns <- function(current, safe, due) {
   record <- current$record
+  if (one_class(record)) {
+    return(NULL)
+  }
   members <- record$working$members
   if (is_calibrated(record) && record$noise$unit == 0) {
     record <- calibrate(record)

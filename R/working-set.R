@@ -11,16 +11,14 @@
 #' @noRd
 estimate_in_working_set <- function(record, state, safe) {
   scan <- scan_is_due(record)
-  first <- record$updates == 1
-  if (first) {
+  due <- revision_is_due(record)
+  if (record$updates == 1) {
     record$beta <- null_model(record)
   }
   current <- list(record = record, state = state)
   for (round in seq_len(if (scan) 20 else 1)) {
     before <- current$record
-    ranked <- if (scan && !one_class(record)) {
-      ranked_columns(current, safe, round > 1 || revision_is_due(record))
-    }
+    ranked <- if (scan) ranked_columns(current, safe, due)
     current <- with_members(current, next_members(before, ranked))
     newcomers <- setdiff(current$record$working$members, before$working$members)
     if (round > 1 && length(newcomers) == 0) {
@@ -31,7 +29,7 @@ estimate_in_working_set <- function(record, state, safe) {
     if (identical(current$record$beta != 0, before$beta != 0)) {
       break
     }
-    safe <- TRUE
+    safe <- due <- TRUE
   }
   working <- current$record$working
   used <- length(union(1, support_of(current$record))) - 1

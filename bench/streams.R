@@ -73,7 +73,8 @@ if (wanted("workers")) {
     )
     future::plan("cluster", workers = cluster)
     c(
-      shards = seconds(adiht_shards(y ~ ., paths, "binomial")),
+      first = seconds(adiht_shards(y ~ ., paths, "binomial")),
+      again = seconds(adiht_shards(y ~ ., paths, "binomial")),
       # With no pilot, no merge and no future: the most that the machine allows
       bare = seconds(parallel::parLapply(cluster, paths, function(path) {
         stats::nobs(adiht::adiht_stream(y ~ ., path, "binomial"))
@@ -83,7 +84,7 @@ if (wanted("workers")) {
   future::plan("sequential")
   time <- apply(times, 1:2, median)
   report("Eight files of 100 MB, at one thread a worker", list(list(
-    task = c("adiht_shards()", "unrelated streams"),
+    task = c("adiht_shards() on new workers", "again", "unrelated streams"),
     "one worker, s" = time[, 1], "two workers, s" = time[, 2],
     "times faster" = time[, 1] / time[, 2]
   )))

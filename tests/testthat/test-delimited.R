@@ -163,3 +163,13 @@ test_that("names and levels from a file are never evaluated", {
   names(table) <- c(letters[1:5], "y")
   expect_equal(unname(coef(fit)), unname(coef(lm(y ~ ., table))))
 })
+
+test_that("a no-break space does not make another level", {
+  set.seed(1)
+  lines <- as_lines(shop())
+  typed <- lines
+  typed[1:100] <- sub("Bern, BE", "Bern,\u00a0BE", typed[1:100])
+  expect_identical(
+    coef(stream_all(write_lines(typed))), coef(stream_all(write_lines(lines)))
+  )
+})
