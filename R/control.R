@@ -19,14 +19,13 @@
 #'   follows its own setting. The number of threads does not change the result.
 #' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess
 #'   to keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch
-#'   costs
-#'   \eqn{n p k}. Choose several times the columns that you expect to select.
-#'   `NULL` keeps all if they fit in `max_memory`, and otherwise up to 200
-#'   that fit in a quarter of it, with
-#'   a message. `Inf` insists on all. A working set cannot give
-#'   [adiht_summaries()] or intervals outside the support, or go with a
-#'   `schedule` or a whole-batch loss. See `vignette("method", package =
-#'   "adiht")`.
+#'   costs \eqn{n p k}. Choose several times the columns that you expect to
+#'   select. `NULL` keeps all if they fit in `max_memory`, and otherwise up to
+#'   200 that fit in a quarter of it, with a message. `Inf` insists on all. A
+#'   working set is also several times faster from about 2,000 columns. It
+#'   cannot give [adiht_summaries()] or intervals outside the support, or go
+#'   with a `schedule` or a whole-batch loss. See
+#'   `vignette("method", package = "adiht")`.
 #' @param ... Must be empty. The arguments below must be named in full.
 #' @param kernel String: the code that adds a dense batch to Hess. See
 #'   [adiht_kernels()].

@@ -38,13 +38,13 @@ follows its own setting. The number of threads does not change the result.}
 
 \item{working_set}{\code{NULL}, a whole number or \code{Inf}: the most columns of Hess
 to keep. With \code{k} of them, memory is about \eqn{8 p k} bytes, and a batch
-costs
-\eqn{n p k}. Choose several times the columns that you expect to select.
-\code{NULL} keeps all if they fit in \code{max_memory}, and otherwise up to 200
-that fit in a quarter of it, with
-a message. \code{Inf} insists on all. A working set cannot give
-\code{\link[=adiht_summaries]{adiht_summaries()}} or intervals outside the support, or go with a
-\code{schedule} or a whole-batch loss. See \code{vignette("method", package = "adiht")}.}
+costs \eqn{n p k}. Choose several times the columns that you expect to
+select. \code{NULL} keeps all if they fit in \code{max_memory}, and otherwise up to
+200 that fit in a quarter of it, with a message. \code{Inf} insists on all. A
+working set is also several times faster from about 2,000 columns. It
+cannot give \code{\link[=adiht_summaries]{adiht_summaries()}} or intervals outside the support, or go
+with a \code{schedule} or a whole-batch loss. See
+\code{vignette("method", package = "adiht")}.}
 
 \item{...}{Must be empty. The arguments below must be named in full.}
 
