@@ -67,3 +67,8 @@ engine <- function(record) {
 
 # For calls that do no arithmetic.
 no_engine <- list(kernel = "portable", threads = 1)
+
+#' Call a routine that is held in a variable, in the form that R's checks accept
+#' @param ... A registered C routine, and its arguments.
+#' @noRd
+call_routine <- function(...) .Call(...)

@@ -153,7 +153,7 @@ online_step <- function(routine, design, x, y, state) {
     x = t(with_constant(x, design)), y = y, loss = list(name = design$family)
   )
   args <- c(list(engine = engine(list(control = adiht_control()))), data, state)
-  utils::modifyList(state, .Call(dontCheck(routine), args))
+  utils::modifyList(state, call_routine(routine, args))
 }
 
 #' Stochastic gradient descent

@@ -23,7 +23,7 @@ surrogate <- function(record, state, rows = record$held) {
 #' @param ... The solver's own arguments, named.
 #' @noRd
 solve_with <- function(routine, f, beta, ...) {
-  .Call(dontCheck(routine), c(f, list(beta = beta, ...)))
+  call_routine(routine, c(f, list(beta = beta, ...)))
 }
 
 #' The surrogate's value, its derivatives, and each row's curvature
