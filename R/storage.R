@@ -1,21 +1,45 @@
-# The two ways to store Hess and the meat: whole, or as a working set. A working
-# set's sum is a list of the diagonal and then each member's column, which is
-# NULL while it is all zeros.
+# A Storage keeps Hess and the meat.
+#
+# complete                 flag: whether every column of Hess is stored
+# kept(record, p)          how many vectors of length p + 1 a sum takes
+# zero(record)             the sum of no rows, for `new_draft()`
+# stored(record)           the columns of Z that a solver may move, ascending
+# view(draft)              a Draft on those columns, with all of their Hess
+# estimate(draft, safe)    the Draft, with its new estimate
+# rearrange(draft, map)    a copy of the sums, as a Draft with other columns
+# agree(first, second)     two Drafts, made ready to add
+# add(record, first, second)  a Draft with this record and their sums, used up
+# hold(record)             the most rows to hold by default
+# weaken(draft, point)     the record, before rows are expanded at a new point
+#                          that is not yet good
+# describe(record)         a line to print, or NULL
+# warn(before, after)      give the warnings that an update has brought
 
-default_working_set <- 200
+#' The Storage of a record
+#' @param record Record, or Settings.
+#' @noRd
+storage_of <- function(record) {
+  if (is.null(members(record))) whole_storage else working_storage
+}
+
+#' A Draft with no rows
+#' @param record Record that has seen no batch.
+#' @noRd
+empty_draft <- function(record) {
+  zero <- storage_of(record)$zero(record)
+  new_draft(record, lapply(stored_matrices(record), function(meat) zero))
+}
 
 #' The bytes that the sums take
 #' @param p Number of columns.
 #' @param settings Settings, or a Record.
 #' @noRd
 storage_bytes <- function(p, settings) {
-  kept <- if (is.null(settings$working)) p + 1 else settings$working$size + 2
-  8 * (p + 1) * kept * (1 + settings$meat)
+  8 * (p + 1) * storage_of(settings)$kept(settings, p) * (1 + settings$meat)
 }
 
 #' Refuse sums that would pass the memory limit
-#' @param p Number of columns.
-#' @param settings Settings, or a Record.
+#' @inheritParams storage_bytes
 #' @param where Number, the batch.
 #' @param hint String or `NULL`, to go first.
 #' @noRd
@@ -34,6 +58,8 @@ check_memory <- function(p, settings, where, hint = NULL) {
   }
 }
 
+default_working_set <- 200
+
 #' Give a new record its storage
 #' @param record Record that has seen no batch.
 #' @noRd
@@ -42,7 +68,8 @@ choose_storage <- function(record) {
   control <- record$control
   size <- control$working_set %||% automatic_size(record)
   if (size < p) {
-    record$working <- list(
+    record <- with_working(
+      record,
       size = size, members = 1L, full = FALSE, distrusted = 0
     )
     if (!can_use_working_set(record)) {
@@ -67,7 +94,7 @@ choose_storage <- function(record) {
 #' @param record Record.
 #' @noRd
 can_use_working_set <- function(record) {
-  is.null(record$control$schedule) && !has_loss(record, "batch")
+  estimator_of(record)$portable && loss_of(record)$rowwise
 }
 
 #' The size of the working set when the user has not said; `Inf` for none
@@ -89,89 +116,10 @@ automatic_size <- function(record) {
 #' @param what String.
 #' @noRd
 check_full_storage <- function(record, what) {
-  if (!is.null(record$working)) {
+  if (!storage_of(record)$complete) {
     abort(
       "working_set", what, " needs all of Hess, but the fit has a working set.",
       hint = "If memory allows, use `adiht_control(working_set = Inf)`."
     )
   }
-}
-
-#' The matrices that a fit keeps: Hess, and perhaps the meat
-#' @param record Record.
-#' @returns List of the value of `meat` that names each, for `stored_block()`.
-#' @noRd
-stored_matrices <- function(record) as.list(c(FALSE, if (record$meat) TRUE))
-
-#' The sums of no rows, for `new_fit()`
-#' @param record Record.
-#' @noRd
-zero_sums <- function(record) {
-  members <- record$working$members
-  empty <- if (!is.null(members)) vector("list", 1 + length(members))
-  lapply(stored_matrices(record), function(meat) empty)
-}
-
-#' A copy of Hess, or of the meat, on some columns of Z
-#' @param record Record.
-#' @param state External pointer.
-#' @param columns Integer vector; with a working set, members.
-#' @param meat Flag.
-#' @noRd
-stored_block <- function(record, state, columns, meat = FALSE) {
-  .Call(C_state_block, list(
-    engine = engine(record), state = state, d = length(record$beta),
-    members = record$working$members, columns = as.integer(columns),
-    meat = meat, discount = record$past$discount^(1 + meat)
-  ))
-}
-
-#' A copy of a record and its state, with other columns
-#' @param record Record.
-#' @param state External pointer, which is not changed.
-#' @param from Integer vector, as for `select_columns()`, with every old column.
-#' @returns List of the new `record` and `state`.
-#' @noRd
-rearrange <- function(record, state, from) {
-  new <- select_columns(record, from)
-  if (!is.null(record$working)) {
-    sums <- lapply(.Call(C_state_columns, state), lapply, function(column) {
-      if (!is.null(column)) pick(column, from)
-    })
-    return(list(record = new, state = new_fit(new, sums)$state))
-  }
-  copy <- new_fit(new)$state
-  add_whole(copy, length(from), state, match(seq_along(record$beta), from))
-  list(record = new, state = copy)
-}
-
-#' Add one state's whole matrices into another's, in place
-#' @param to,from External pointers.
-#' @param d Number, the columns of `to`.
-#' @param places Integer vector: for each column of `from`, that of `to`.
-#' @noRd
-add_whole <- function(to, d, from, places) {
-  .Call(C_state_add, list(
-    engine = no_engine, state = to, d = d, other = from,
-    places = as.integer(places)
-  ))
-}
-
-#' Add the sums of a fit with the same columns, centres and members
-#' @param record Record of the total.
-#' @param state External pointer, which is used up.
-#' @param other List of a `record` and a `state`.
-#' @returns List of the `record` and a `state`.
-#' @noRd
-add_sums <- function(record, state, other) {
-  d <- length(record$beta)
-  if (is.null(record$working)) {
-    add_whole(state, d, other$state, seq_len(d))
-    return(list(record = record, state = state))
-  }
-  slots <- c(1, 1 + match(record$working$members, other$record$working$members))
-  sums <- Map(function(own, added) {
-    Map(function(a, b) (a %||% numeric(d)) + (b %||% 0), own, added[slots])
-  }, .Call(C_state_columns, state), .Call(C_state_columns, other$state))
-  list(record = record, state = new_fit(record, sums)$state)
 }

@@ -100,7 +100,7 @@ adiht_stream <- function(formula, source, family = "gaussian",
   }
   # Two fits must not share sums, and a callback may have kept this one.
   own <- if (is.null(callback)) fit else adiht_copy(fit)
-  commit(formula, list(record = read_record(own), state = own$state))
+  commit(formula$state, draft_of(own))
   formula
 }
 

@@ -118,15 +118,15 @@ renewable_learner <- function(design, tuning) {
     design$family, design$intercept != 0, "selection", NULL, adiht_control()
   )
   columns <- complete_names(NULL, design$p)
-  fit <- new_fit(
+  draft <- empty_draft(
     new_record(settings, list(), columns, rep(is.null(tuning), design$p))
   )
   function(x, y) {
-    record <- read_record(fit)
-    record <- admit(record, as_batch(list(x = x, y = y), record, 1))
-    f <- surrogate(record, fit$state)
+    record <- count_batch(draft$record)
+    record <- admit(record, as_batch(list(x = x, y = y), record))
+    f <- surrogate(record, draft$state)
     start <- safe_start(record, f)
-    record$beta <- if (is.null(tuning)) {
+    beta <- if (is.null(tuning)) {
       refine(f, start$beta)$beta
     } else {
       root <- sqrt(record$nobs) - tuning$carried * sqrt(record$nobs - length(y))
@@ -134,17 +134,17 @@ renewable_learner <- function(design, tuning) {
         sqrt(log(max(design$p, 2)))
       solve_with(C_lasso, f, start$beta, lambda = lambda, scan = TRUE)$beta
     }
-    change <- fold(record, fit$state, 1, record$centre)
-    change$record$past$inter[] <- 0
-    commit(fit, change)
-    record$beta[-1]
+    solved <- list(record = with_beta(record, beta), state = draft$state)
+    record <- fold_in_place(solved)$record
+    flat <- list(gradient = zeros(record), value = record$past$constant)
+    draft$record <<- with_summary(record, flat, beta)
+    beta[-1]
   }
 }
 
 #' Call one of the row-by-row methods in C
 #' @param routine Registered C routine.
-#' @param design An `adiht_design`.
-#' @param x Double matrix.
+#' @inheritParams with_constant
 #' @param y Double vector.
 #' @param state List of the method's vectors and settings.
 #' @noRd
@@ -152,7 +152,7 @@ online_step <- function(routine, design, x, y, state) {
   data <- list(
     x = t(with_constant(x, design)), y = y, loss = list(name = design$family)
   )
-  args <- c(list(engine = engine(list(control = adiht_control()))), data, state)
+  args <- c(list(engine = engine(adiht_control())), data, state)
   utils::modifyList(state, call_routine(routine, args))
 }
 

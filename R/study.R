@@ -105,10 +105,8 @@ tune_methods <- function(design, methods, seeds, at) {
 }
 
 #' Run some streams, on the current plan
-#' @param design An `adiht_design`.
+#' @inheritParams tune_methods
 #' @param entrants Named list of methods, each with its `tuning`.
-#' @param seeds List of random streams.
-#' @param at Double vector, the batches to report.
 #' @param progress Flag.
 #' @returns List of data frames.
 #' @noRd
@@ -123,10 +121,9 @@ run_streams <- function(design, entrants, seeds, at, progress) {
 }
 
 #' Give one stream to every method
-#' @param design An `adiht_design`.
+#' @inheritParams tune_methods
 #' @param entrants Named list of methods, each with its `tuning`.
 #' @param seed Integer vector, a random stream.
-#' @param at Double vector, the batches to report.
 #' @noRd
 run_stream <- function(design, entrants, seed, at) {
   set_random_state(seed)

@@ -1,6 +1,6 @@
 /* Between R and the core: checked access to R objects, and a context whose
  * memory is released however the call ends. Only files named glue_*.c and
- * init.c know of SEXPs. */
+ * init.c know of SEXPs. Each calls only what is declared above its own part. */
 #ifndef ADIHT_GLUE_H
 #define ADIHT_GLUE_H
 
@@ -13,8 +13,9 @@
 
 enum { ANY_LENGTH = -1 };
 
-/* Raises the package's error for a state that is not as it should be. */
+/* glue_args.c. These two raise the package's classed errors. */
 void stop_damaged(const char *part);
+void stop_allocation(size_t bytes);
 
 /* The element `name` of a list, or NULL. */
 SEXP element(SEXP list, const char *name);
@@ -35,10 +36,6 @@ double *add_copy(SEXP list, int slot, const double *from, int length);
 /* The same, for columns as positions from 1. */
 void add_columns(SEXP list, int slot, Columns columns);
 
-/* Calls `worker` with a context made from `args$engine`. */
-typedef SEXP (*Worker)(Context *ctx, SEXP args);
-SEXP run(Worker worker, SEXP args);
-
 /* The slots of an n by p dgCMatrix, checked. */
 typedef struct {
   int n, p;
@@ -54,27 +51,31 @@ Rows as_rows(Context *ctx, SEXP blocks, int d, const double *centre);
 /* Positions from 1 to d. */
 Columns as_columns(Context *ctx, SEXP list, const char *name, int d);
 
-/* The list `args$loss`, which loss_arguments() makes in R. */
+/* glue_context.c: calls `worker` with a context made from `args$engine`. */
+typedef SEXP (*Worker)(Context *ctx, SEXP args);
+SEXP run(Worker worker, SEXP args);
+
+/* glue_loss.c: the list `args$loss`, which a Loss's core() makes in R. */
 Loss as_loss(SEXP args);
 
-/* The list that surrogate() makes in R. */
-Surrogate as_surrogate(Context *ctx, SEXP problem);
-
-/* The parts of a state. */
+/* glue_state.c: the parts of a state. */
 enum { NOT_BEGUN = -1 };
 SEXP state_sums(SEXP state);
 int state_count(SEXP state);
 SEXP state_journal(SEXP state);
 int *state_done(SEXP state);
 void state_close_journal(SEXP state);
-SEXP state_mark_checked(SEXP state);
+SEXP state_mark_checked(SEXP state, SEXP record);
 
-/* Hess (0) or the meat (1). A working set's members are `args$members`. */
+/* glue_sums.c: Hess (0) or the meat (1), with any `args$members`. */
 Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args,
                   bool writing);
 
 /* The same of `args$state`, for reading; only its matrix is set. */
 Summary state_summary(Context *ctx, SEXP args, int which, int d);
+
+/* glue_solve.c: the list that surrogate() makes in R. */
+Surrogate as_surrogate(Context *ctx, SEXP problem);
 
 SEXP adiht_state_new(SEXP d, SEXP contents, SEXP record);
 SEXP adiht_state_peek(SEXP state);

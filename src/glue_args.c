@@ -1,8 +1,26 @@
-/* R objects in, checked C views out. */
+/* R objects in, and checked C views or a classed error out. */
 #include <limits.h>
 #include <string.h>
 
 #include "glue.h"
+
+/* Calls one of the package's R functions that raise a classed error. */
+static void raise_in_r(const char *function, SEXP argument) {
+  PROTECT(argument);
+  SEXP package = PROTECT(Rf_mkString("adiht"));
+  SEXP namespace = PROTECT(R_FindNamespace(package));
+  SEXP call = PROTECT(Rf_lang2(Rf_install(function), argument));
+  Rf_eval(call, namespace);
+  UNPROTECT(4);
+}
+
+void stop_damaged(const char *part) {
+  raise_in_r("stop_damaged", Rf_mkString(part));
+}
+
+void stop_allocation(size_t bytes) {
+  raise_in_r("stop_allocation", Rf_ScalarReal((double)bytes));
+}
 
 SEXP element(SEXP list, const char *name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
@@ -153,23 +171,4 @@ Columns as_columns(Context *ctx, SEXP list, const char *name, int d) {
     index[k] = position - 1;
   }
   return (Columns){count, index};
-}
-
-Surrogate as_surrogate(Context *ctx, SEXP problem) {
-  SEXP past = element(problem, "past");
-  const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
-  Summary summary = state_summary(ctx, problem, 0, d);
-  summary.discount = number(past, "discount");
-  summary.inter = doubles(past, "inter", d);
-  summary.origin = doubles(past, "origin", d);
-  summary.constant = number(past, "constant");
-  return (Surrogate){.d = d,
-                     .n = number(problem, "n"),
-                     .loss = as_loss(problem),
-                     .rows = as_rows(ctx, element(problem, "rows"), d,
-                                     doubles(problem, "centre", d)),
-                     .past = summary,
-                     .role =
-                         INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
-                     .scale = doubles(problem, "scale", d)};
 }

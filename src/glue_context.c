@@ -5,24 +5,6 @@
 #include "glue.h"
 #include "threads.h"
 
-/* Calls one of the package's R functions that raise a classed error. */
-static void raise_in_r(const char *function, SEXP argument) {
-  PROTECT(argument);
-  SEXP package = PROTECT(Rf_mkString("adiht"));
-  SEXP namespace = PROTECT(R_FindNamespace(package));
-  SEXP call = PROTECT(Rf_lang2(Rf_install(function), argument));
-  Rf_eval(call, namespace);
-  UNPROTECT(4);
-}
-
-void stop_damaged(const char *part) {
-  raise_in_r("stop_damaged", Rf_mkString(part));
-}
-
-static void stop_allocation(size_t bytes) {
-  raise_in_r("stop_allocation", Rf_ScalarReal((double)bytes));
-}
-
 /* A fit may have been saved on a processor with other instructions: then the
  * fastest kernel here stands in. */
 static const Kernel *kernel_named(const char *name) {

@@ -9,6 +9,25 @@
 #include "path.h"
 #include "search.h"
 
+Surrogate as_surrogate(Context *ctx, SEXP problem) {
+  SEXP past = element(problem, "past");
+  const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
+  Summary summary = state_summary(ctx, problem, 0, d);
+  summary.discount = number(past, "discount");
+  summary.inter = doubles(past, "inter", d);
+  summary.origin = doubles(past, "origin", d);
+  summary.constant = number(past, "constant");
+  return (Surrogate){.d = d,
+                     .n = number(problem, "n"),
+                     .loss = as_loss(problem),
+                     .rows = as_rows(ctx, element(problem, "rows"), d,
+                                     doubles(problem, "centre", d)),
+                     .past = summary,
+                     .role =
+                         INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
+                     .scale = doubles(problem, "scale", d)};
+}
+
 /* A named list whose first element is a copy of `args$beta`. */
 static SEXP result_with_beta(SEXP args, int d, const char **names) {
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));

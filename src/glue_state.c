@@ -78,7 +78,10 @@ static SEXP allocate_hess(R_xlen_t length) {
   return hess;
 }
 
-SEXP state_mark_checked(SEXP state) {
+/* `record` is in today's format. */
+SEXP state_mark_checked(SEXP state, SEXP record) {
+  SET_VECTOR_ELT(payload(state), FORMAT, Rf_ScalarInteger(FORMAT_VERSION));
+  SET_VECTOR_ELT(payload(state), RECORD, record);
   R_SetExternalPtrAddr(state, R_ExternalPtrProtected(state));
   return state;
 }
@@ -104,8 +107,6 @@ static SEXP make_state(int d, SEXP contents, SEXP record,
                        SEXP (*duplicate)(SEXP)) {
   const char *names[] = {"format", "sums", "record", "journal", "done", ""};
   SEXP list = PROTECT(Rf_mkNamed(VECSXP, names));
-  SET_VECTOR_ELT(list, FORMAT, Rf_ScalarInteger(FORMAT_VERSION));
-  SET_VECTOR_ELT(list, RECORD, record);
   SET_VECTOR_ELT(list, DONE, Rf_ScalarInteger(NOT_BEGUN));
   SEXP sums =
       SET_VECTOR_ELT(list, SUMS, Rf_allocVector(VECSXP, XLENGTH(contents)));
@@ -114,9 +115,10 @@ static SEXP make_state(int d, SEXP contents, SEXP record,
     SET_VECTOR_ELT(
         sums, k, TYPEOF(from) == VECSXP ? duplicate(from) : whole_sum(from, d));
   }
-  SEXP state = R_MakeExternalPtr(NULL, R_NilValue, list);
-  UNPROTECT(1);
-  return state_mark_checked(state);
+  SEXP state = PROTECT(R_MakeExternalPtr(NULL, R_NilValue, list));
+  state_mark_checked(state, record);
+  UNPROTECT(2);
+  return state;
 }
 
 /* It shares a working set's columns, so only one of the states that have them

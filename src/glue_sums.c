@@ -104,7 +104,7 @@ static SEXP trust(Context *ctx, SEXP args) {
       check_finite(store.column[k], d);
     }
   }
-  return state_mark_checked(state);
+  return state_mark_checked(state, element(args, "record"));
 }
 
 SEXP adiht_state_block(SEXP args) { return run(block, args); }

@@ -18,3 +18,4 @@ saveRDS(
   compress = "xz"
 )
 adiht_save(fits$tuned, paste0(stem, ".adiht"))
+invisible(format_streams(stem, until = 100))

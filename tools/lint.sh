@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Lints all code, type-checks the C source, and checks that man/ and NAMESPACE
-# are what roxygen2 would write.
+# Lints all code, type-checks the C source, checks the layers, and checks that
+# man/ and NAMESPACE are what roxygen2 would write.
 set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -10,10 +10,12 @@ clang-format --dry-run --Werror src/*.c src/*.h bench/*/*.c
 
 warnings="-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wcast-qual
   -Wstrict-prototypes -Wmissing-prototypes -Wvla -Werror"
+top=$PWD
 for openmp in -fopenmp ""; do
   # shellcheck disable=SC2086
-  gcc -std=gnu11 -fsyntax-only $openmp $warnings $headers src/*.c
+  (cd "$work" && gcc -std=gnu11 -c $openmp $warnings $headers "$top"/src/*.c)
 done
+Rscript tools/layers.R "$work"
 
 # shellcheck disable=SC2086
 clang-tidy --quiet src/*.c -- -std=gnu11 $headers 2>"$work/tidy" ||

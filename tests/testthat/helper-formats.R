@@ -21,3 +21,21 @@ format_fits <- function() {
     working = start(mag ~ ., control = adiht_control(working_set = 5, hold = 0))
   )
 }
+
+# Each checkpoint in fixtures/ was stopped after two of its four batches.
+format_streams <- function(stem, until = Inf) {
+  data <- do.call(rbind, format_batches())
+  path <- withr::local_tempfile()
+  write.csv(data, path, row.names = FALSE)
+  go <- function(name, formula, source, ...) {
+    adiht_stream(
+      formula, source, ...,
+      batch_size = 50, callback = function(fit) nobs(fit) < until,
+      checkpoint = if (!is.null(stem)) paste0(stem, "-", name, ".checkpoint")
+    )
+  }
+  list(
+    file = go("file", stations ~ mag + zone + deep, path, poisson()),
+    frame = go("frame", mag ~ log(stations) + zone, data, Gamma("log"))
+  )
+}

@@ -1,0 +1,137 @@
+# Checks of arguments other than data. Each returns the value to use.
+
+#' Say what an argument must be
+#' @param name String, the argument's name.
+#' @param wanted String.
+#' @param value Any object, the value given.
+#' @noRd
+abort_argument <- function(name, wanted, value) {
+  abort(
+    "argument", ticked(name), " must be ", wanted, ", not ", describe(value),
+    "."
+  )
+}
+
+#' Check a number
+#' @param x Any object.
+#' @param name String, the argument's name.
+#' @param wanted String that describes `valid`.
+#' @param valid Function of a number, returning a flag.
+#' @noRd
+check_number <- function(x, name, wanted, valid) {
+  if (!is_number(x) || !valid(x)) {
+    abort_argument(name, wanted, x)
+  }
+  as.double(x)
+}
+
+#' Check a positive, finite number
+#' @inheritParams check_number
+#' @noRd
+check_positive <- function(x, name) {
+  check_number(x, name, "a positive number", function(x) x > 0 && x < Inf)
+}
+
+#' Check a number strictly between 0 and 1
+#' @inheritParams check_number
+#' @noRd
+check_fraction <- function(x, name) {
+  check_number(x, name, "a number between 0 and 1", function(x) x > 0 && x < 1)
+}
+
+#' Check a whole number
+#' @inheritParams check_number
+#' @param least Number, the smallest allowed.
+#' @noRd
+check_count <- function(x, name, least = 0) {
+  check_number(
+    x, name, paste("a whole number of at least", least),
+    function(x) x >= least && x <= .Machine$integer.max && x == round(x)
+  )
+}
+
+#' Check `TRUE` or `FALSE`
+#' @inheritParams check_number
+#' @noRd
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    abort_argument(name, "TRUE or FALSE", x)
+  }
+  isTRUE(x)
+}
+
+#' Match a string, as [match.arg()] does
+#' @inheritParams check_number
+#' @param choices Character vector; its first element is the default.
+#' @noRd
+check_choice <- function(x, name, choices) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  found <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
+  if (is.na(found)) {
+    wanted <- paste0("one of ", paste0('"', choices, '"', collapse = ", "))
+    abort_argument(name, wanted, x)
+  }
+  choices[found]
+}
+
+#' Check that an object comes from one of our constructors
+#' @inheritParams check_number
+#' @param class String, the name of the class and of its constructor.
+#' @noRd
+check_made_by <- function(x, name, class) {
+  if (!inherits(x, class) || !is.list(x)) {
+    abort_argument(name, paste0("the result of `", class, "()`"), x)
+  }
+  x
+}
+
+#' Refuse misspelt or surplus arguments
+#' @param ... The caller's dots, which are not evaluated.
+#' @noRd
+check_dots_empty <- function(...) {
+  if (...length() > 0) {
+    names <- ...names()
+    named <- names[!is.na(names) & nzchar(names)]
+    abort(
+      "argument",
+      if (length(named)) "Unknown argument " else "Too many arguments",
+      if (length(named)) ticked(named), "."
+    )
+  }
+}
+
+#' Check a vector of finite numbers
+#' @inheritParams check_number
+#' @param valid Function of a numeric vector, returning a logical one.
+#' @noRd
+check_numbers <- function(x, name, wanted, valid) {
+  if (!is.numeric(x) || !length(x) || !all(is.finite(x) & valid(x))) {
+    abort_argument(name, wanted, x)
+  }
+  as.double(x)
+}
+
+#' Check a character vector, or `NULL`
+#' @inheritParams check_number
+#' @param valid Function of a character vector, returning a flag.
+#' @noRd
+check_strings <- function(x, name, wanted, valid = is.character) {
+  if (!is.null(x) && (!is.character(x) || anyNA(x) || !valid(x))) {
+    abort_argument(name, wanted, x)
+  }
+  x
+}
+
+#' Check the name of one file
+#' @param path Any object.
+#' @param name String, the argument's name.
+#' @noRd
+check_path <- function(path, name) {
+  valid <- is.character(path) && length(path) == 1 && !is.na(path)
+  if (!valid || !nzchar(path) || dir.exists(path)) {
+    abort_argument(name, "the name of a file", path)
+  }
+  path.expand(path)
+}

@@ -1,0 +1,75 @@
+#' An environment with copies of only what some code names
+#'
+#' A formula's own environment may hold the raw data, and a global one will not
+#' be there in another process. Nor will an attached package.
+#' @param names Character vector, the names that the code uses.
+#' @param env Environment that it was written in.
+#' @param within List of the functions being copied, to stop recursion.
+#' @noRd
+lean_environment <- function(names, env, within = list()) {
+  lean <- new.env(parent = topenv(env, NULL))
+  for (name in unique(names)) {
+    home <- home_of(name, env)
+    if (is.null(home)) {
+      next
+    }
+    value <- tryCatch(get(name, home), error = function(e) NULL)
+    if (!is.null(value) && !always_found(home)) {
+      lean[[name]] <- lean_value(value, within)
+    }
+  }
+  lean
+}
+
+#' The environment where a name is found, or `NULL`
+#' @param name String.
+#' @param env Environment to start from.
+#' @noRd
+home_of <- function(name, env) {
+  while (!identical(env, emptyenv())) {
+    if (exists(name, env, inherits = FALSE)) {
+      return(env)
+    }
+    env <- parent.env(env)
+  }
+  NULL
+}
+
+#' Test for an environment that any process has, or can load
+#' @param env Environment.
+#' @noRd
+always_found <- function(env) {
+  isNamespace(env) || environmentName(env) %in% c("base", "package:stats")
+}
+
+#' Give a user's function a lean environment too
+#' @param value Any object.
+#' @param within List of the functions being copied.
+#' @noRd
+lean_value <- function(value, within) {
+  if (typeof(value) != "closure" || always_found(environment(value))) {
+    return(value)
+  }
+  for (outer in within) {
+    if (identical(outer$original, value)) {
+      return(outer$copy)
+    }
+  }
+  copy <- utils::removeSource(value)
+  environment(copy) <- new.env(parent = topenv(environment(value), NULL))
+  within <- c(within, list(list(original = value, copy = copy)))
+  lean <- lean_environment(
+    codetools::findGlobals(value), environment(value), within
+  )
+  list2env(as.list(lean, all.names = TRUE), environment(copy))
+  copy
+}
+
+#' The names of the functions that an expression calls
+#' @param expr Language object.
+#' @noRd
+called_in <- function(expr) {
+  if (is.call(expr)) {
+    c(all.names(expr[[1]]), unlist(lapply(as.list(expr)[-1], called_in)))
+  }
+}

@@ -1,0 +1,20 @@
+#' Use a file, and close it
+#' @param path,mode Strings, as for [file()].
+#' @param use Function of the connection.
+#' @noRd
+with_file <- function(path, mode, use) {
+  # An absolute path cannot be taken for a URL, or for "stdin".
+  folder <- normalizePath(dirname(path), mustWork = FALSE)
+  connection <- file(file.path(folder, basename(path)), mode, raw = TRUE)
+  on.exit(close(connection))
+  use(connection)
+}
+
+#' Check that a file can be read
+#' @param path String.
+#' @noRd
+check_readable <- function(path) {
+  if (is.na(path) || dir.exists(path) || file.access(path, 4) != 0) {
+    abort("file", "There is no readable file ", ticked(path), ".")
+  }
+}

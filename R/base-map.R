@@ -1,0 +1,62 @@
+# A Map says how a fit's columns change.
+#
+# from    for each new column of Z, the old one, or NA for one that has been
+#         zero so far. The first is 1
+# design  the new Design, or NULL to keep the old
+# mix     NULL, or a sparse matrix M with Z_new = Z_old M. Then `centred` flags
+#         the old columns that may keep their centres
+
+#' Some elements of a vector, or rows of a matrix, with zeros for `NA`
+#' @param x Vector or matrix.
+#' @param from Integer vector.
+#' @noRd
+pick <- function(x, from) {
+  x <- if (is.matrix(x)) x[from, , drop = FALSE] else x[from]
+  replace(x, is.na(x), FALSE)
+}
+
+#' Sums over rows, for the new columns
+#' @param sums Double vector, one for each old column of Z.
+#' @param map Map.
+#' @noRd
+map_sums <- function(sums, map) {
+  if (is.null(map$mix)) {
+    return(pick(sums, map$from))
+  }
+  as.vector(Matrix::crossprod(map$mix, sums))
+}
+
+#' Coefficients of the new columns, with the same predictions
+#' @param beta Double vector.
+#' @param map Map.
+#' @noRd
+map_beta <- function(beta, map) {
+  if (!is.null(map$mix)) {
+    beta <- Matrix::solve(Matrix::tcrossprod(map$mix), beta)
+  }
+  map_sums(beta, map)
+}
+
+#' A block with the new columns
+#' @param block Block.
+#' @param map Map.
+#' @noRd
+map_block <- function(block, map) {
+  from <- map$from[-1] - 1
+  block$x <- if (is.null(map$mix)) {
+    x <- if (anyNA(from)) cbind(block$x, 0) else block$x
+    x[, ifelse(is.na(from), ncol(x), from), drop = FALSE]
+  } else {
+    as.matrix(cbind(1, block$x) %*% map$mix[, -1, drop = FALSE])
+  }
+  block
+}
+
+#' Coefficients with the same predictions, after the centres have moved
+#' @param beta Double vector, or matrix with a column for each model.
+#' @param shift Double vector.
+#' @noRd
+shift_beta <- function(beta, shift) {
+  intercepts <- seq(1, length(beta), by = length(shift))
+  replace(beta, intercepts, beta[intercepts] + colSums(shift * as.matrix(beta)))
+}

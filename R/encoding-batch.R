@@ -1,0 +1,177 @@
+#' Check a batch, and put it in the form that C reads
+#' @param input Input: list of the design `x`; the `y`, `weights` and `offset`
+#'   as given; and, if some were dropped, the user's numbers of the `rows`.
+#' @param record Record that has counted the batch.
+#' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
+#'   `weights`, `offset`), their number `n`, the stream's `moments` with them,
+#'   the constant part of its `likelihood`, the response's `classes`,
+#'   whether it `has_offset`, and whether it is `joinable` to other blocks.
+#' @noRd
+as_batch <- function(input, record) {
+  where <- record$batches
+  loss <- loss_of(record)
+  x <- input$x
+  rows <- input$rows %||% seq_len(nrow(x))
+  response <- as_response(input$y, record, where)
+  y <- check_vector(response$y, "response", rows, where)
+  check_range(y, record, rows, where)
+  block <- list(
+    x = x, y = y,
+    weights = as_weights(input$weights, rows, where) * response$trials,
+    offset = as_offset(input$offset, record, rows, where)
+  )
+  used <- block$weights > 0
+  trials <- rep_len(response$trials, length(used))[used]
+  if (!all(used)) {
+    check_cells(x, record, rows, where)
+    block <- block_rows(block, used)
+    rows <- rows[used]
+  }
+  list(
+    block = block, n = length(rows),
+    moments = if (length(rows)) checked_moments(block, record, rows, where),
+    likelihood = loss$constant(block$y, block$weights, trials),
+    classes = response$classes, has_offset = !is.null(input$offset),
+    joinable = loss$rowwise
+  )
+}
+
+#' Check a vector with a finite number for each row
+#' @param values Any object.
+#' @param what String, its name in messages.
+#' @param rows Integer vector, the rows' numbers in the user's batch.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+check_vector <- function(values, what, rows, where) {
+  check_length(values, what, length(rows), where)
+  if (!all(is.finite(values))) {
+    first <- which(!is.finite(values))[1]
+    abort_data(
+      where, "value", "has ", format(values[first]), " in row ", rows[first],
+      " of the ", what, "."
+    )
+  }
+  as.double(values)
+}
+
+#' Check a vector with a number, or `NA`, for each row
+#' @inheritParams check_vector
+#' @param n Number of rows.
+#' @noRd
+check_length <- function(values, what, n, where) {
+  if (!is_numbers(values)) {
+    abort_data(
+      where, "argument", "must have numbers for the ", what, ", not ",
+      describe(values), "."
+    )
+  }
+  if (length(values) != n) {
+    abort_data(
+      where, "shape", "has ", counted(n, "row"), ", but ",
+      counted(length(values), "value"), " of the ", what, "."
+    )
+  }
+}
+
+#' Check the weights
+#' @param weights Any object; `NULL` for ones.
+#' @param rows Integer vector, the rows' numbers in the user's batch.
+#' @param where Number, the batch.
+#' @noRd
+as_weights <- function(weights, rows, where) {
+  if (is.null(weights)) {
+    return(rep(1, length(rows)))
+  }
+  weights <- check_vector(weights, "weights", rows, where)
+  if (any(weights < 0)) {
+    first <- which(weights < 0)[1]
+    abort_data(
+      where, "value", "has the negative weight ", format(weights[first]),
+      " in row ", rows[first], "."
+    )
+  }
+  weights
+}
+
+#' Check the offset
+#' @param offset Any object; `NULL` for zeros.
+#' @param record Record.
+#' @inheritParams check_vector
+#' @noRd
+as_offset <- function(offset, record, rows, where) {
+  if (!is.null(offset)) {
+    return(check_vector(offset, "offset", rows, where))
+  }
+  if (record$has_offset && length(rows)) {
+    abort_data(
+      where, "offset", "has no offset, but the model was fitted with one.",
+      hint = "Pass `offset`; zeros, if these rows have none."
+    )
+  }
+  numeric(length(rows))
+}
+
+#' Name the first cell of a matrix that is not finite, if there is one
+#' @param x Double matrix or dgCMatrix.
+#' @param record Record.
+#' @inheritParams check_vector
+#' @noRd
+check_cells <- function(x, record, rows, where) {
+  values <- if (isS4(x)) x@x else x
+  if (is.finite(sum(values)) || all(is.finite(values))) {
+    return(invisible())
+  }
+  first <- which(!is.finite(values))[1]
+  cell <- if (isS4(x)) {
+    c(x@i[first] + 1, findInterval(first - 1, x@p))
+  } else {
+    arrayInd(first, dim(x))
+  }
+  abort_data(
+    where, "value", "has ", format(values[first]), " in row ", rows[cell[1]],
+    " of column ", ticked(record$columns[cell[2]]), "."
+  )
+}
+
+#' The record's moments with a block added; this pass also checks its values
+#' @param block Block with at least one row.
+#' @param record Record.
+#' @inheritParams as_weights
+#' @noRd
+checked_moments <- function(block, record, rows, where) {
+  forget <- record$control$forget
+  moments <- pool_moments(record, block = block, discount = forget)
+  for (problem in c("large", "small")) {
+    if (moments[[problem]] > 0) {
+      check_cells(block$x, record, rows, where)
+      abort_magnitude(block, moments[[problem]], problem, record, rows, where)
+    }
+  }
+  moments[names(record$moments)]
+}
+
+#' Report values whose squares overflow or underflow
+#' @param block Block.
+#' @param j Number, a position in the moments.
+#' @param problem String, `"large"` or `"small"`.
+#' @param record Record.
+#' @inheritParams as_weights
+#' @noRd
+abort_magnitude <- function(block, j, problem, record, rows, where) {
+  others <- c(1, length(record$columns) + 2:3)
+  if (j %in% others) {
+    part <- match(j, others)
+    values <- block[[c("weights", "y", "offset")[part]]]
+    what <- paste("the", c("weights", "response", "offset")[part])
+  } else {
+    values <- block$x[, j - 1]
+    what <- paste("column", ticked(record$columns[j - 1]))
+  }
+  worst <- which.max(abs(values))
+  abort_data(
+    where, "value", "has ", format(values[[worst]]), " in row ", rows[worst],
+    " of ", what, ", which is too ", problem, ": the sum of squares would ",
+    if (problem == "large") "overflow." else "underflow.",
+    hint = "Rescale it."
+  )
+}

@@ -1,0 +1,163 @@
+# The matrix interface: columns in, in the fit's order, as a double matrix or a
+# dgCMatrix.
+
+matrix_encoding <- list(
+  input = function(record, args, caller) {
+    where <- record$batches + 1
+    given <- !eval(quote(c(missing(x), missing(y), missing(data))), args)
+    if (!identical(given, c(TRUE, TRUE, FALSE))) {
+      abort_data(
+        where, "argument", "needs `x` and `y`, and no `data`: the fit was ",
+        "started from a matrix."
+      )
+    }
+    matrix_input(
+      args$x, record, where,
+      y = args$y, weights = args$weights, offset = args$offset
+    )
+  },
+  batch = function(record, batch, job) {
+    read <- function(x, y, weights = NULL, offset = NULL, data) environment()
+    args <- tryCatch(do.call(read, batch), error = function(e) {
+      abort_data(
+        record$batches + 1, "argument", "must be a list of `x` and `y`, and ",
+        "perhaps `weights` and `offset`."
+      )
+    })
+    matrix_encoding$input(record, args)
+  },
+  newdata = function(record, data, args, caller) {
+    matrix_input(data, record, "newdata", offset = args$offset)
+  },
+  formula = function(record) NULL,
+  needs = function(record) NULL,
+  constants = function(record) list(),
+  aspects = function(record) list(columns = sort(record$columns)),
+  pool = function(records) records[[1]]$columns,
+  map = \(record, design) list(from = c(1, 1 + match(design, record$columns)))
+)
+
+#' Convert to a double matrix or a dgCMatrix
+#' @param x Any object.
+#' @param p Number of columns expected, or `NULL` if not yet known.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+as_design <- function(x, p, where) {
+  if (isS4(x) && methods::is(x, "Matrix")) {
+    return(from_matrix_package(x, where))
+  }
+  if (is.data.frame(x)) {
+    x <- from_data_frame(x, where)
+  }
+  if (!is_numbers(x) || length(dim(x)) > 2) {
+    abort_data(
+      where, "argument", "must have a numeric matrix of predictors, not ",
+      describe(x), "."
+    )
+  }
+  if (!is.matrix(x)) {
+    # A vector is one column, or one row if the fit has several columns.
+    x <- if (isTRUE(p > 1)) t(c(x)) else as.matrix(c(x))
+  }
+  if (!is.double(x)) {
+    storage.mode(x) <- "double"
+  }
+  if (is.object(x)) unclass(x) else x
+}
+
+#' Convert any class of the Matrix package
+#' @param x A `Matrix`.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+from_matrix_package <- function(x, where) {
+  valid <- methods::validObject(x, test = TRUE)
+  if (!isTRUE(valid)) {
+    abort_data(where, "argument", "has a damaged sparse matrix: ", valid[1])
+  }
+  if (inherits(x, "dgCMatrix")) {
+    return(x)
+  }
+  if (!methods::is(x, "sparseMatrix")) {
+    return(as_design(as.matrix(x), NULL, where))
+  }
+  Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), x)
+}
+
+#' Convert a data frame of numbers
+#' @param x Data frame.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+from_data_frame <- function(x, where) {
+  other <- !vapply(x, is_numbers, NA)
+  if (any(other)) {
+    abort_data(
+      where, "column", "has the column ", ticked(names(x)[other][1]),
+      ", which is not numeric.",
+      hint = "For factors, start the fit from a formula."
+    )
+  }
+  if (nrow(x) == 0) data.matrix(x) else as.matrix(x)
+}
+
+#' Put the columns in the fit's order: by name if both sides have names
+#' @param x Double matrix or dgCMatrix.
+#' @param record Record.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+align_columns <- function(x, record, where) {
+  known <- record$design$names
+  given <- dimnames(x)[[2]]
+  if (!is.null(known) && !is.null(given) && !identical(known, given)) {
+    return(x[, match_columns(given, known, where), drop = FALSE])
+  }
+  if (ncol(x) != length(record$columns)) {
+    abort_data(
+      where, "shape", "has ", counted(ncol(x), "column"), ", but the model ",
+      "was started with ", length(record$columns), "."
+    )
+  }
+  x
+}
+
+#' Find the fit's columns among those given
+#' @param given,known Character vectors.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+match_columns <- function(given, known, where) {
+  started <- paste0(
+    "The model was started with ", counted(length(known), "column"), "."
+  )
+  if (!all(known %in% given)) {
+    abort_data(
+      where, "column", "has no column ", ticked(setdiff(known, given)), ".",
+      hint = started
+    )
+  }
+  twice <- c(known[duplicated(known)], given[duplicated(given)])
+  if (any(twice %in% known)) {
+    abort_data(
+      where, "column", "cannot be matched by name: more than one column is ",
+      "called ", ticked(twice[twice %in% known][1]), "."
+    )
+  }
+  # To learn without a column, such as a new dummy, would bias the others.
+  if (is.numeric(where) && length(given) > length(known)) {
+    abort_data(
+      where, "column", "has the unknown column ",
+      ticked(setdiff(given, known)), ".",
+      hint = started
+    )
+  }
+  match(known, given)
+}
+
+#' Read a batch given as a matrix
+#' @param x Any object, the predictors.
+#' @inheritParams align_columns
+#' @param ... The batch's `y`, `weights` and `offset`, as given.
+#' @returns Input, for `as_batch()`.
+#' @noRd
+matrix_input <- function(x, record, where, ...) {
+  x <- as_design(x, length(record$columns), where)
+  list(x = align_columns(x, record, where), ...)
+}

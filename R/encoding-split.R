@@ -1,0 +1,92 @@
+# terms() needs time and memory that grow as the square of the variables, and
+# overflows its stack on long formulas. So plain numeric columns that enter as
+# main effects alone are split off, and read without it.
+
+#' Split a formula into plain columns and the rest
+#' @param formula Formula with a response.
+#' @param data Data frame.
+#' @returns List of the names of the `plain` columns, the formula of the `rest`,
+#'   and the `labels` of all main effects in the formula's order.
+#' @noRd
+split_formula <- function(formula, data) {
+  parts <- summands(formula[[3]])
+  nested <- parts$terms[is.na(parts$names) | !parts$added]
+  if ("." %in% unlist(lapply(nested, all.vars))) {
+    return(list(plain = character(), rest = formula, labels = character()))
+  }
+  parts <- expand_dot(parts, setdiff(names(data), all.vars(formula[[2]])))
+  entangled <- c(
+    all.vars(formula[[2]]),
+    unlist(lapply(parts$terms[is.na(parts$names)], all.vars))
+  )
+  alone <- !is.na(parts$names) & !parts$names %in% entangled
+  # `. - id` must not read `id` at all.
+  last <- length(alone) + 1 - match(parts$names, rev(parts$names))
+  gone <- alone & !(parts$added & parts$added[last])
+  numeric <- vapply(data, function(x) is_plain(x) && !is.logical(x), NA)
+  plain <- alone & !gone & parts$names %in% names(data)[numeric]
+
+  rest <- 1
+  for (k in which(!plain & !gone)) {
+    rest <- call(if (parts$added[k]) "+" else "-", rest, parts$terms[[k]])
+  }
+  formula[[3]] <- rest
+  labels <- as.list(backticked(parts$names))
+  labels[is.na(parts$names)] <- lapply(
+    parts$terms[is.na(parts$names)], function(term) {
+      labels(stats::terms(stats::as.formula(call("~", term))))
+    }
+  )
+  list(
+    plain = unique(parts$names[plain]), rest = formula,
+    labels = unlist(labels[parts$added & !gone])
+  )
+}
+
+#' The terms that a formula adds and subtracts, without recursion
+#' @param expr Language object, the right-hand side.
+#' @returns List of the `terms`, their `names` (`NA` unless a term is a bare
+#'   variable), and whether each is `added`.
+#' @noRd
+summands <- function(expr) {
+  terms <- list()
+  added <- logical()
+  is_sum <- function(x) {
+    is.call(x) && length(x) == 3 && is.name(x[[1]]) &&
+      as.character(x[[1]]) %in% c("+", "-")
+  }
+  while (is_sum(expr)) {
+    terms[[length(terms) + 1]] <- expr[[3]]
+    added[length(terms)] <- identical(expr[[1]], as.name("+"))
+    expr <- expr[[2]]
+  }
+  terms <- c(list(expr), rev(terms))
+  name <- function(x) if (is.name(x)) as.character(x) else NA_character_
+  list(
+    terms = terms, names = vapply(terms, name, ""), added = c(TRUE, rev(added))
+  )
+}
+
+#' Replace `.` by the variables that it stands for
+#' @param parts List from `summands()`.
+#' @param variables Character vector.
+#' @noRd
+expand_dot <- function(parts, variables) {
+  dot <- parts$names %in% "."
+  from <- rep(seq_along(dot), ifelse(dot, length(variables), 1))
+  parts <- lapply(parts, `[`, from)
+  parts$names[dot[from]] <- variables
+  parts$terms[dot[from]] <- lapply(variables, as.name)
+  parts
+}
+
+#' Names as they stand in a formula
+#' @param names Character vector.
+#' @noRd
+backticked <- function(names) {
+  odd <- which(names != make.names(names))
+  names[odd] <- vapply(
+    names[odd], function(name) deparse(as.name(name), backtick = TRUE), ""
+  )
+  names
+}

@@ -1,0 +1,29 @@
+# An Encoding turns the user's data into an Input, for `as_batch()`. What it
+# learnt from the first batch is the record's `design`, which only it reads.
+#
+# input(record, args, caller)  a later batch, from the frame of `partial_fit()`
+# batch(record, batch, job)    a batch that a source has given
+# newdata(record, data, args, caller)  rows to predict, from the frame of
+#                              the method that predicts them
+# formula(record)              the formula, or NULL
+# needs(record)                list of the `columns` of a table that it reads,
+#                              and the `kinds` of those that it knows
+# constants(record)            what the formula found in its environment
+# aspects(record)              named list of what fits to merge must share
+# pool(records)                a design for the rows of them all
+# map(record, design)          Map from the record's columns to that design's
+
+#' The Encoding of a record
+#' @param record Record.
+#' @noRd
+encoding_of <- function(record) {
+  if (is.null(record$design$terms)) matrix_encoding else formula_encoding
+}
+
+#' A record with no rows, which reads batches as another does
+#' @param record Record.
+#' @noRd
+blank_record <- function(record) {
+  blank <- new_record(record, record$design, record$columns, record$keep)
+  note_response(blank, record["classes"])
+}

@@ -1,0 +1,148 @@
+# The rules that compete under tune = "prediction", and how they are fitted.
+
+# Each chain runs from simple models to complex ones.
+all_rules <- rbind(
+  data.frame(chain = 1, penalty = "lasso", level = 8 * 0.8^(0:27), ridge = 0),
+  data.frame(
+    chain = rep(2:3, each = 8), penalty = "hard", level = 0.7^(0:7),
+    ridge = rep(c(0, 0.05), each = 8)
+  )
+)
+
+#' The rules that compete in a fit
+#' @param record Record.
+#' @returns List of the columns of `all_rules`.
+#' @noRd
+rules_of <- function(record) {
+  lapply(all_rules, `[`, all_rules$penalty %in% record$penalties)
+}
+
+#' Each candidate's loss on a block, less that of the first
+#' @param tuner Tuner.
+#' @param record Record.
+#' @param block Block.
+#' @noRd
+excess_loss <- function(tuner, record, block) {
+  if (length(tuner$columns) < length(record$beta)) {
+    block$x <- block$x[, tuner$columns[-1] - 1, drop = FALSE]
+  }
+  deviance <- score_rows(
+    record, list(block), tuner$candidates, record$centre[tuner$columns]
+  )$deviance
+  excess <- block$weights * (deviance - deviance[, 1])
+  excess[is.na(excess)] <- 0
+  # One wild row must not settle the matter for good.
+  most <- 1000 * tuner$unit
+  colSums(pmin(pmax(excess, -most), most))
+}
+
+#' Solve each penalty's best rule, and fit the other candidates around it
+#' @param tuner Tuner.
+#' @param f Surrogate, with its `criterion`.
+#' @param rules List from `rules_of()`.
+#' @param null Double vector, the null model.
+#' @returns Tuner, with the `fresh` estimate for each penalty.
+#' @noRd
+refresh_tuner <- function(tuner, f, rules, null) {
+  for (penalty in names(tuner$solutions)) {
+    own <- which(rules$penalty == penalty)
+    best <- own[least(tuner$loss[own], tuner$unit)]
+    start <- resume(f, tuner$solutions[[penalty]], null)
+    result <- solve_rule(f, start, lapply(rules, `[`, best), scan = TRUE)
+    stand_in <- tuner$stand_in[own] <- stand_ins(tuner, rules)[own]
+    fitted <- unique(stand_in)
+    path <- candidate_path(f, result, lapply(rules, `[`, fitted))
+    tuner$candidates[, own] <- path[, match(stand_in, fitted)]
+    tuner$solutions[[penalty]] <- result$beta
+    tuner$fresh[[penalty]] <- result
+  }
+  tuner$unit <- chi_square_unit(f$criterion, result$deviance)
+  tuner$stale <- 0
+  tuner
+}
+
+#' For each rule, the rule that is fitted in its place
+#'
+#' A chain is fitted to two rules past the last of its best. The rest, which are
+#' costly and unlikely, share the last one's fit until the best moves their way.
+#' @inheritParams refresh_tuner
+#' @noRd
+stand_ins <- function(tuner, rules) {
+  unlist(lapply(unique(rules$chain), function(chain) {
+    own <- which(rules$chain == chain)
+    last_best <- rev(own)[least(rev(tuner$loss[own]), tuner$unit)]
+    pmin(own, tuner$stand_in[last_best] + 2)
+  }))
+}
+
+#' The first of the least losses, so that rounding never breaks a tie
+#' @param loss Double vector.
+#' @param unit Number, the deviance of one chi-square.
+#' @noRd
+least <- function(loss, unit) which(loss <= min(loss) + 1e-3 * unit)[1]
+
+#' Approximate solutions under rules with one penalty
+#' @param f Surrogate, with its `criterion`.
+#' @param near Estimate, where the surrogate is expanded.
+#' @param rules List like that from `rules_of()`.
+#' @noRd
+candidate_path <- function(f, near, rules) {
+  if (rules$penalty[1] == "lasso") {
+    lambda <- rules$level * noise(f, near)
+    return(solve_with(C_lasso_path, f, near$beta, lambda = lambda))
+  }
+  solve_with(
+    C_threshold_path, f, near$beta,
+    threshold = rules$level * f$criterion$threshold,
+    ridge = rules$ridge * near$information + f$weak_ridge
+  )
+}
+
+#' A tuner for the first batch
+#'
+#' There is no earlier fit to score, so the batch is cross-validated.
+#' @param record Record.
+#' @inheritParams refresh_tuner
+#' @param start Estimate.
+#' @noRd
+first_tuner <- function(record, f, start, rules) {
+  count <- length(rules$level)
+  solutions <- lapply(stats::setNames(nm = record$penalties), \(x) start$beta)
+  tuner <- list(
+    candidates = matrix(start$beta, length(start$beta), count),
+    columns = seq_along(start$beta), loss = numeric(count), unit = 0,
+    solutions = solutions,
+    stand_in = match(rules$chain, rules$chain)
+  )
+  rows <- seq_len(held_rows(f$rows))
+  folds <- 4
+  if (length(f$rows) == 1 && length(rows) >= 5 * folds) {
+    # The golden ratio spreads a fold evenly over sorted or periodic rows.
+    for (out in split(rows, floor((rows * (sqrt(5) - 1) / 2) %% 1 * folds))) {
+      tuner <- validate_fold(tuner, record, f, rules, out)
+    }
+  }
+  tuner$stale <- Inf
+  tuner$fresh <- NULL
+  tuner
+}
+
+#' Add the loss on some rows of the only block, of candidates fitted to the rest
+#' @inheritParams refresh_tuner
+#' @param record Record.
+#' @param out Integer vector, the rows left out.
+#' @noRd
+validate_fold <- function(tuner, record, f, rules, out) {
+  block <- block_rows(f$rows[[1]], out)
+  f$rows[[1]]$weights[out] <- 0
+  f$criterion$n <- f$criterion$n - length(out)
+  before <- tuner$loss
+  # A chain is fitted only a little past its best, so follow the best down.
+  reach <- 0
+  while (any(stand_ins(tuner, rules) > reach)) {
+    reach <- pmax(reach, stand_ins(tuner, rules))
+    tuner <- refresh_tuner(tuner, f, rules, null_model(record))
+    tuner$loss <- before + excess_loss(tuner, record, block)
+  }
+  tuner
+}

@@ -1,0 +1,131 @@
+#' Fit a sparse generalised linear model to a stream
+#'
+#' `adiht()` starts a fit from the first batch of rows, and [partial_fit()]
+#' gives it each later one. After every batch the fit has selected its columns
+#' and estimated their coefficients from all rows so far, with no tuning value
+#' to choose. It keeps summaries of size \eqn{p^2} in place of the rows.
+#' [adiht-defaults] states the objective, and how each default is chosen.
+#'
+#' @section Formulas:
+#' A formula means what it does in [glm()]: factors, interactions, `offset()`
+#' and `.` all work, also with thousands of columns. The first batch fixes how
+#' all are read: each factor's baseline and contrasts, and the basis of terms
+#' such as `poly()` and `scale()`. A term that depends on the rest of its batch,
+#' such as `I(x - mean(x))`, is refused.
+#'
+#' Later batches may order a factor's levels differently, lack some, or bring
+#' new ones. A new level goes last, and the fit is the same as if it had been
+#' declared there at the start. That needs treatment contrasts, so an ordered
+#' factor must declare its levels. A factor with a level for nearly every one of
+#' 100 rows or more is refused as an identifier.
+#'
+#' `weights` and `offset` are looked up in `data` first. If they use only its
+#' columns, later batches and [predict.adiht()] supply them in the same way.
+#' The fit does not keep the formula's environment, only copies of the
+#' constants and functions that the formula names.
+#'
+#' @section Saving:
+#' A fit survives [saveRDS()] and [readRDS()], or a trip to a parallel worker,
+#' and then continues exactly as the unbroken stream would. Later versions of
+#' the package read it too. A saved fit includes any raw rows that it holds:
+#' see `hold` in [adiht_control()].
+#'
+#' @param x A numeric, integer or logical matrix, or a sparse matrix from the
+#'   Matrix package, which is never made dense. A data frame of numbers, or a
+#'   vector for a single predictor, works too. It may have any number of rows.
+#' @param y A numeric vector. For the binomial family, any form that [glm()]
+#'   takes: 0 and 1, logical, a factor whose first level is failure,
+#'   proportions with the trials as `weights`, or a matrix of successes and
+#'   failures.
+#' @param family Any family object as for [glm()], its function or its name; or
+#'   a loss from [huber_loss()], [quantile_loss()], [hinge_loss()] or
+#'   [custom_loss()]. Gaussian, binomial and Poisson with their default links
+#'   are the fastest.
+#' @param weights `NULL` or a non-negative numeric vector: prior weights, as in
+#'   [glm()]. A row with weight zero is left out.
+#' @param offset `NULL` or a numeric vector, added to the linear predictor.
+#' @param intercept `TRUE` or `FALSE`: whether to fit an intercept, which is
+#'   never thresholded.
+#' @param keep `NULL`, or a character or numeric vector: the names or positions
+#'   of columns that are never thresholded. Positions do not count the
+#'   intercept. The name of a formula's term keeps all its columns.
+#' @param tune String. `"selection"` aims at the true variables, and admits a
+#'   column only on strong evidence. `"prediction"` aims at the least loss on
+#'   new rows, and does better where many weak effects matter.
+#' @param penalty `NULL`, `"hard"` or `"lasso"`. `NULL` is `"hard"` for
+#'   selection, and whichever predicts better for prediction.
+#' @param control A list from [adiht_control()].
+#' @param formula A formula with a response.
+#' @param data A data frame, or a list of columns.
+#' @param na.action A function, or its name, that deals with missing values in
+#'   each batch of a formula, as in [glm()]. A matrix must have none.
+#' @param ... Must be empty.
+#' @returns A fit of class `adiht`. It is a reference: see [adiht_copy()].
+#' @seealso [partial_fit()], [coef.adiht()], [predict.adiht()],
+#'   [summary.adiht()], [confint.adiht()], [plot.adiht()], [adiht_history()],
+#'   [adiht_path()], [adiht-conditions].
+#' @references Liu, Li, Yang and Yin. High-dimensional online learning via
+#'   asynchronous decomposition: Non-divergent results, dynamic regularization,
+#'   and beyond.
+#' @examples
+#' set.seed(1)
+#' batch <- function(n = 200, p = 500) {
+#'   x <- matrix(rnorm(n * p), n)
+#'   list(x = x, y = rbinom(n, 1, plogis(x[, 1] - x[, 2] + x[, 3] / 2)))
+#' }
+#' first <- batch()
+#' fit <- adiht(first$x, first$y, family = "binomial")
+#' for (b in 2:10) {
+#'   with(batch(), partial_fit(fit, x, y))
+#' }
+#' fit
+#'
+#' # A formula
+#' adiht(breaks ~ wool * tension, warpbreaks, family = poisson(), keep = "wool")
+#' @export
+adiht <- function(x, ...) UseMethod("adiht")
+
+#' @rdname adiht
+#' @export
+adiht.default <- function(x, y, family = "gaussian", weights = NULL,
+                          offset = NULL, intercept = TRUE, keep = NULL,
+                          tune = c("selection", "prediction"), penalty = NULL,
+                          control = adiht_control(), ...) {
+  check_dots_empty(...)
+  if (missing(x) || missing(y)) {
+    abort("argument", "Give `x` and `y`, or a formula and then its `data`.")
+  }
+  settings <- check_settings(family, intercept, tune, penalty, control)
+  x <- as_design(x, NULL, 1)
+  columns <- complete_names(colnames(x), ncol(x))
+  design <- list(names = colnames(x))
+  record <- new_record(settings, design, columns, check_keep(keep, columns))
+  start_fit(record, list(x = x, y = y, weights = weights, offset = offset))
+}
+
+#' @rdname adiht
+#' @export
+adiht.formula <- function(formula, data = NULL, family = "gaussian",
+                          weights = NULL, offset = NULL, intercept = TRUE,
+                          keep = NULL, tune = c("selection", "prediction"),
+                          penalty = NULL, control = adiht_control(),
+                          na.action = getOption("na.action"), ...) { # nolint
+  check_dots_empty(...)
+  settings <- check_settings(family, intercept, tune, penalty, control)
+  extras <- list(weights = substitute(weights), offset = substitute(offset))
+  start <- formula_start(
+    formula, data, settings, keep, extras, na.action, parent.frame()
+  )
+  start_fit(start$record, start$input)
+}
+
+#' Make a fit, and give it its first batch
+#' @param record Record that has seen no batch.
+#' @param input Input, for `as_batch()`.
+#' @noRd
+start_fit <- function(record, input) {
+  record <- choose_storage(record)
+  fit <- as_fit(empty_draft(record)$state)
+  learn(fit, record, input)
+  fit
+}

@@ -1,0 +1,129 @@
+#' Settings of a fit
+#'
+#' The defaults need no tuning. The settings stay with the fit for the whole
+#' stream.
+#'
+#' @param schedule `NULL` for the default fit, or an [adiht_schedule()] to run
+#'   the paper's Algorithm 1 to the letter.
+#' @param hold `NULL` or a whole number: the most rows that may stay raw in the
+#'   fit between batches. `NULL` allows 5,000 (with a working set, at most
+#'   400 MB), and releases them as soon as the
+#'   estimate is good. With a number, none is released before that many have
+#'   arrived. `0` never keeps a row past its batch. A plain gaussian fit holds
+#'   fewer than 64 rows, only to gather small batches. See [adiht-defaults].
+#' @param forget Number above 0 and at most 1. Each batch multiplies the weight
+#'   of all earlier ones by `forget`, so the fit remembers about
+#'   `1 / (1 - forget)` batches.
+#' @param threads `NULL` or a whole number: the threads for adiht's own code.
+#'   `NULL` is two at most. A forked worker always uses one. A tuned BLAS
+#'   follows its own setting. The number of threads does not change the result.
+#' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess
+#'   to keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch
+#'   costs \eqn{n p k}. Choose several times the columns that you expect to
+#'   select. `NULL` keeps all if they fit in `max_memory`, and otherwise up to
+#'   200 that fit in a quarter of it, with a message. `Inf` insists on all. A
+#'   working set is also several times faster from about 2,000 columns. It
+#'   cannot give [adiht_summaries()] or intervals outside the support, or go
+#'   with a `schedule` or a whole-batch loss. See
+#'   `vignette("method", package = "adiht")`.
+#' @param ... Must be empty. The arguments below must be named in full.
+#' @param kernel String: the code that adds a dense batch to Hess. See
+#'   [adiht_kernels()].
+#' @param max_memory Number: the most bytes that Hess may take. It takes
+#'   \eqn{8 (p + 1)^2}, so the default of 4 GB allows all of it up to 22,359
+#'   columns.
+#' @param sandwich `TRUE` or `FALSE`: whether to keep a second matrix like Hess,
+#'   for the sandwich errors of [confint.adiht()]. It doubles the time and the
+#'   memory. Losses other than families always keep it.
+#' @param trace `TRUE` or `FALSE`: whether to keep every iterate of a
+#'   `schedule`, for [adiht_trace()].
+#' @returns A list of class `adiht_control`, for [adiht()].
+#' @examples
+#' # Keep no raw rows, and use one thread.
+#' control <- adiht_control(hold = 0, threads = 1)
+#' adiht(am ~ wt + hp, mtcars, family = binomial(), control = control)
+#' @export
+adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
+                          threads = NULL, working_set = NULL, ...,
+                          kernel = "auto",
+                          max_memory = 4e9, sandwich = FALSE, trace = FALSE) {
+  check_dots_empty(...)
+  control <- list(
+    schedule = if (!is.null(schedule)) {
+      check_made_by(schedule, "schedule", "adiht_schedule")
+    },
+    hold = if (!is.null(hold)) check_count(hold, "hold"),
+    forget = check_number(
+      forget, "forget", "a number above 0 and at most 1",
+      function(x) x > 0 && x <= 1
+    ),
+    threads = if (!is.null(threads)) check_count(threads, "threads", 1),
+    working_set = if (!is.null(working_set) && !identical(working_set, Inf)) {
+      check_count(working_set, "working_set", 1)
+    } else {
+      working_set
+    },
+    kernel = check_kernel(kernel),
+    max_memory = check_number(
+      max_memory, "max_memory", "a positive number of bytes", function(x) x > 0
+    ),
+    sandwich = check_flag(sandwich, "sandwich"),
+    trace = check_flag(trace, "trace")
+  )
+  structure(reconcile_schedule(control), class = "adiht_control")
+}
+
+#' Refuse settings that contradict a schedule, or that need one
+#' @param control List of checked settings.
+#' @noRd
+reconcile_schedule <- function(control) {
+  if (is.null(control$schedule)) {
+    if (control$trace) {
+      abort(
+        "argument", "`trace` records Algorithm 1, so it needs a `schedule`."
+      )
+    }
+    return(control)
+  }
+  if (isTRUE(control$hold > 0)) {
+    abort(
+      "argument", "Algorithm 1 holds no rows: with `schedule`, omit `hold`."
+    )
+  }
+  control$hold <- 0
+  control
+}
+
+#' Check what every fit is told at its start
+#' @param family String, function or family object.
+#' @param intercept Flag.
+#' @param tune String.
+#' @param penalty String or `NULL`.
+#' @param control An `adiht_control`.
+#' @returns Settings: list of the checked values, with the candidate
+#'   `penalties`, and whether the fit keeps the `meat` of the sandwich.
+#' @noRd
+check_settings <- function(family, intercept, tune, penalty, control) {
+  control <- check_made_by(control, "control", "adiht_control")
+  tune <- check_choice(tune, "tune", c("selection", "prediction"))
+  if (!is.null(penalty)) {
+    penalty <- check_choice(penalty, "penalty", penalties)
+  }
+  penalty <- penalty %||% if (tune == "prediction") penalties else "hard"
+  tuned <- tune != "selection" || !identical(penalty, "hard")
+  if (!is.null(control$schedule) && tuned) {
+    abort(
+      "argument", "A `schedule` fixes the threshold, so it cannot go with ",
+      '`tune = "prediction"` or `penalty = "lasso"`.'
+    )
+  }
+  settings <- list(
+    family = check_family(family),
+    intercept = check_flag(intercept, "intercept"),
+    tune = tune, penalties = penalty, control = unclass(control)
+  )
+  if (tune == "prediction" && !loss_of(settings)$rowwise) {
+    abort("argument", '`tune = "prediction"` needs a loss for each row.')
+  }
+  c(settings, meat = control$sandwich || !loss_of(settings)$likelihood)
+}

@@ -1,0 +1,81 @@
+#' Learn from one batch, in place: the five steps of docs/architecture.md
+#' @param fit A fit, in which nothing changes before the last step.
+#' @param record Record, as read from `fit`.
+#' @param input Input, for `as_batch()`.
+#' @noRd
+learn <- function(fit, record, input) {
+  draft <- make_room(record, fit$state, input)
+  batch <- as_batch(input, draft$record) # 1. Check
+  draft$record <- note_response(draft$record, batch)
+  if (batch$n == 0) {
+    return(conclude(fit, draft, record))
+  }
+  ahead <- forecast(draft$record, batch$block) # 2. Predict
+  draft$record <- admit(ahead$record, batch)
+  draft <- storage_of(record)$estimate(draft, ahead$safe) # 3. Solve
+  draft <- release(draft) # 4. Fold
+  conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
+}
+
+#' A Draft that has counted a batch, and has any new columns of it
+#' @param record Record.
+#' @param state External pointer, which is not changed.
+#' @param input Input.
+#' @noRd
+make_room <- function(record, state, input) {
+  draft <- list(
+    record = count_batch(record, input$dropped %||% 0), state = state
+  )
+  if (is.null(input$map)) {
+    return(draft)
+  }
+  storage_of(record)$rearrange(draft, input$map)
+}
+
+#' Predict a block by the last estimate, for the history, tuner and monitor
+#' @param record Record.
+#' @param block Block.
+#' @returns List of the `record`, the block's mean `loss`, and whether the
+#'   estimate predicted it well enough to be a `safe` start for it.
+#' @noRd
+forecast <- function(record, block) {
+  record <- with_noise(record, loss_of(record)$check(record, block))
+  if (record$nobs == 0) {
+    return(list(record = record, loss = NA, safe = FALSE))
+  }
+  ahead <- score_rows(record, list(block), record$beta)
+  loss <- sum(block$weights * ahead$deviance) / sum(block$weights)
+  estimator <- estimator_of(record)
+  record <- estimator$observe(record, block)
+  if (estimator$guarded) {
+    record <- watch_stream(record, block, ahead)
+  }
+  safe <- isTRUE(loss * record$moments$weight < 10 * record$deviance)
+  list(record = record, loss = loss, safe = safe)
+}
+
+#' Count a batch in, and hold its rows
+#' @param record Record.
+#' @param batch Batch with at least one row.
+#' @noRd
+admit <- function(record, batch) {
+  if (record$control$forget < 1) {
+    record <- revise(record, "discount", record$control$forget)
+  }
+  record <- revise(record, "admit", batch)
+  if (record$updates == 1) recentre(record, column_centres(record)) else record
+}
+
+#' Make a draft the fit, and give the warnings that it has brought
+#' @param fit A fit.
+#' @param draft Draft.
+#' @param before Record that the draft started from.
+#' @param n,loss Numbers, for the history: the batch's rows and mean loss.
+#' @noRd
+conclude <- function(fit, draft, before, n = 0, loss = NA) {
+  draft$record <- note_history(draft$record, n, loss)
+  commit(fit$state, draft)
+  warn_stream(before, draft$record)
+  storage_of(before)$warn(before, draft$record)
+  invisible(fit)
+}

@@ -1,0 +1,120 @@
+#' Merge fits to different rows
+#'
+#' The summaries are sums, so fits to separate parts of the data can be added.
+#' `adiht_merge()` adds them, pools any raw rows, and solves again. For the
+#' gaussian family the result is that of a single stream.
+#'
+#' The fits must have the same family, formula and settings, and no `schedule`.
+#' Columns are aligned by name, and factors get the levels of all the fits, with
+#' the first fit's baseline. A basis such as `poly()` must be the same in all,
+#' which [adiht_shards()] sees to. Nothing can tell whether two fits share rows,
+#' and shared rows count twice.
+#'
+#' @param ... Fits from [adiht()], or one list of them. They are not changed.
+#' @returns A new fit. Its history is that of each fit in turn, and then a batch
+#'   of no rows for the merge.
+#' @examples
+#' halves <- split(quakes, rep(1:2, 500))
+#' adiht_merge(lapply(halves, function(half) adiht(mag ~ ., half)))
+#' @export
+adiht_merge <- function(...) {
+  fits <- gather_fits(...)
+  records <- lapply(unname(fits), read_record)
+  used <- vapply(records, `[[`, 0, "nobs") > 0
+  if (!any(used)) {
+    return(adiht_copy(fits[[1]]))
+  }
+  for (k in which(used)) {
+    check_mergeable(records[used][[1]], records[[k]], k, fits)
+  }
+  design <- encoding_of(records[used][[1]])$pool(records[used])
+  total <- Reduce(
+    function(total, fit) add_drafts(total, align(fit, design)),
+    fits[used][-1], align(fits[used][[1]], design)
+  )
+  record <- count_batch(with_guide(total$record, NULL))
+  total$record <- with_unsearched(record, record$nobs)
+  solved <- release(storage_of(record)$estimate(total, safe = FALSE))
+  (conclude(as_fit(total$state), solved, record))
+}
+
+#' The fits, whether given one by one or in a list
+#' @param ... As for [adiht_merge()].
+#' @noRd
+gather_fits <- function(...) {
+  fits <- list(...)
+  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) {
+    fits <- fits[[1]]
+  }
+  if (length(fits) == 0) {
+    abort("argument", "There are no fits to merge.")
+  }
+  fits
+}
+
+#' Refuse a fit that cannot be added to the first
+#' @param first,record Records.
+#' @param k Number, the position of `record`.
+#' @param fits List of all the fits.
+#' @noRd
+check_mergeable <- function(first, record, k, fits) {
+  refuse <- function(...) abort("merge", "Fit ", k, " ", ...)
+  if (!estimator_of(record)$portable) {
+    refuse("follows a `schedule`, and Algorithm 1 has no merge.")
+  }
+  if (any(vapply(fits[seq_len(k - 1)], identical, NA, fits[[k]]))) {
+    refuse("was given twice, so its rows would count twice.")
+  }
+  aspects <- function(record) {
+    c(record[c("intercept", "tune", "penalties")], list(
+      family = rapply(unclass(record["family"]), deparse, how = "unlist"),
+      sandwich = record$meat, forget = record$control$forget,
+      offset = record$has_offset, storage = storage_of(record)$complete,
+      "first level of the response" = record$classes[1]
+    ), encoding_of(record)$aspects(record))
+  }
+  wanted <- aspects(first)
+  differs <- !mapply(identical, wanted, aspects(record)[names(wanted)])
+  if (any(differs)) {
+    refuse("differs from the first in its ", names(which(differs))[1], ".")
+  }
+}
+
+#' A copy of a fit, with the columns of a design
+#' @param fit A fit.
+#' @param design What its Encoding has pooled.
+#' @returns Draft.
+#' @noRd
+align <- function(fit, design) {
+  draft <- draft_of(fit)
+  map <- encoding_of(draft$record)$map(draft$record, design)
+  if (!is.null(map$mix)) {
+    draft <- draft_of(adiht_copy(fit))
+    draft <- moved_to(draft, draft$record$centre * map$centred)
+  }
+  storage_of(draft$record)$rearrange(draft, map)
+}
+
+#' Add one aligned draft to another
+#' @param total,part Drafts, which are used up.
+#' @noRd
+add_drafts <- function(total, part) {
+  pooled <- moments_part$merge(total$record, part$record)
+  centre <- column_centres(replace(total$record, names(pooled), pooled))
+  storage <- storage_of(total$record)
+  both <- storage$agree(moved_to(total, centre), moved_to(part, centre))
+  # Each summary is a quadratic, which can be written about any origin.
+  origin <- both[[1]]$record$beta
+  records <- lapply(both, function(one) {
+    with_summary(one$record, expand_past(one$record, one$state, origin), origin)
+  })
+  storage$add(revise(records[[1]], "merge", records[[2]]), both[[1]], both[[2]])
+}
+
+#' Move a draft's centres, and apply its pending discount, in place
+#' @param draft Draft.
+#' @param centre Double vector.
+#' @noRd
+moved_to <- function(draft, centre) {
+  fold_in_place(draft, 0, centre, draft$record$past$origin)
+}

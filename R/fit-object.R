@@ -1,0 +1,49 @@
+# A fit is a list around one external pointer: see src/glue_state.c.
+
+#' Wrap a state as a fit
+#' @param state External pointer.
+#' @noRd
+as_fit <- function(state) {
+  # readRDS() loads a namespace that the object refers to, and so finds our
+  # methods.
+  structure(list(state = state, home = topenv()), class = "adiht")
+}
+
+#' The record of a fit, whose Hess is then up to date
+#' @param fit Any object.
+#' @noRd
+read_record <- function(fit) {
+  check_made_by(fit, "fit", "adiht")
+  contents <- .Call(C_state_peek, fit$state)
+  if (!contents$checked) {
+    contents$record <- restore_state(fit$state, contents)
+  }
+  if (!is.null(contents$journal)) {
+    settle(fit$state, contents$record)
+  }
+  contents$record
+}
+
+#' Copy a fit
+#'
+#' A fit is a reference: after `other <- fit`, [partial_fit()] on either name
+#' changes both. A copy goes its own way.
+#'
+#' @param fit An [adiht()] fit.
+#' @returns An independent fit with the same contents.
+#' @examples
+#' fit <- adiht(mag ~ ., quakes[1:500, ])
+#' snapshot <- adiht_copy(fit)
+#' partial_fit(fit, quakes[501:1000, ])
+#' c(nobs(snapshot), nobs(fit))
+#' @export
+adiht_copy <- function(fit) {
+  record <- read_record(fit)
+  bytes <- storage_bytes(length(record$columns), record)
+  as_fit(allocating(bytes, .Call(C_state_copy, fit$state)))
+}
+
+#' The Draft of a fit as it stands, which shares its sums
+#' @param fit Any object.
+#' @noRd
+draft_of <- function(fit) list(record = read_record(fit), state = fit$state)

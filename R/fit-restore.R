@@ -1,0 +1,44 @@
+format_version <- 1L
+
+#' Check a state that has come from a file or from another process
+#' @param state External pointer.
+#' @param contents List of its `format` and `record`.
+#' @returns Its record, in today's format.
+#' @noRd
+restore_state <- function(state, contents) {
+  format <- contents$format
+  if (!is_number(format) || format < 1) {
+    stop_damaged("format")
+  }
+  if (format > format_version) {
+    abort(
+      "state", "The fit was saved in format version ", format, ", by a newer ",
+      "adiht. This one reads up to version ", format_version, ".",
+      hint = "Update adiht."
+    )
+  }
+  record <- contents$record
+  check_saved_settings(record)
+  for (from in seq_len(format_version - format) + format - 1) {
+    record <- revise(record, "migrate", from)
+  }
+  check_shape(record)
+  .Call(C_state_trust, list(
+    engine = no_engine, state = state, d = length(record$beta),
+    members = members(record), record = record
+  ))
+  record
+}
+
+#' Check a record's settings, as if the user had just given them
+#' @param record Any object.
+#' @noRd
+check_saved_settings <- function(record) {
+  tryCatch(
+    check_settings(
+      record$family, record$intercept, record$tune, record$penalties[1],
+      do.call(adiht_control, record$control[names(record$control) != "kernel"])
+    ),
+    error = function(e) stop_damaged("record")
+  )
+}

@@ -1,0 +1,45 @@
+#' The Loss of any family object
+#' @param family Family object.
+#' @noRd
+glm_loss <- function(family) {
+  name <- sub("\\(.*", "", family$family)
+  variance <- if (name == "quasi") family$varfun else name
+  binary <- variance %in% c("binomial", "quasibinomial", "mu(1-mu)")
+  counts <- variance %in% c(
+    "poisson", "quasipoisson", "Negative Binomial", "mu"
+  )
+  positive <- variance %in% c("Gamma", "inverse.gaussian", "mu^3")
+  bounded <- binary || counts || positive || variance == "mu^2"
+  fixed <- name %in% c("binomial", "poisson", "Negative Binomial")
+  do.call(new_loss, c(likelihood_of(name, family), list(
+    label = paste0(family$family, " (", family$link, ")"),
+    range = c(if (bounded) 0 else -Inf, if (binary) 1 else Inf),
+    open = positive, binary = binary,
+    dispersion = if (fixed) "fixed" else "calibrated",
+    separable = binary || (counts && family$link == "log"),
+    linkfun = family$linkfun, linkinv = family$linkinv,
+    core = function(record, rows) list(rows = glm_rows(family)),
+    object = function() family
+  )))
+}
+
+#' The row loss of a family object, with Fisher's curvature as in [glm()]
+#' @param family Family object.
+#' @returns Function of `y` and `eta`, for C to call.
+#' @noRd
+glm_rows <- function(family) {
+  valid <- function(check, x) is.null(check) || isTRUE(check(x))
+  function(y, eta) {
+    guarded_rows(length(y), suppressWarnings({
+      mu <- family$linkinv(eta)
+      rate <- family$mu.eta(eta)
+      gain <- rate / family$variance(mu)
+      value <- family$dev.resids(y, mu, rep(1, length(y))) / 2
+      allowed <- valid(family$valideta, eta) && valid(family$validmu, mu)
+      list(
+        value = if (allowed) value else value + Inf,
+        slope = (mu - y) * gain, curvature = rate * gain
+      )
+    }))
+  }
+}

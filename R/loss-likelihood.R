@@ -1,0 +1,39 @@
+#' The elements of a Loss that give a distribution's log-likelihood
+#' @param name String, the distribution.
+#' @param family Family object; needed for the negative binomial.
+#' @noRd
+likelihood_of <- function(name, family = NULL) {
+  saturated <- function(constant) {
+    list(constant = constant, log_likelihood = \(deviance, ...) -deviance / 2)
+  }
+  dispersed <- function(constant, log_likelihood) {
+    list(constant = constant, log_likelihood = log_likelihood, nuisance = 1)
+  }
+  x_log_x <- function(x) x * log(x + (x == 0))
+  c(likelihood = TRUE, switch(name,
+    gaussian = dispersed(
+      function(y, w, trials) sum(log(w)) / 2,
+      function(deviance, n, weight) -n / 2 * (log(2 * pi * deviance / n) + 1)
+    ),
+    Gamma = dispersed(\(y, w, trials) -sum(w * log(y)), \(deviance, n, weight) {
+      shape <- weight / deviance
+      weight * (shape * (log(shape) - 1) - lgamma(shape) - 0.5)
+    }),
+    inverse.gaussian = dispersed(
+      function(y, w, trials) -1.5 * sum(w * log(y)),
+      \(deviance, n, w) -w / 2 * (log(2 * pi / (w / deviance)) + 1)
+    ),
+    poisson = saturated(function(y, w, trials) {
+      sum(w * stats::dgamma(y, y + 1, log = TRUE))
+    }),
+    binomial = saturated(function(y, w, trials) {
+      m <- if (any(trials > 1)) trials else w
+      sum(w * (lchoose(m, round(m * y)) / m + x_log_x(y) + x_log_x(1 - y)))
+    }),
+    "Negative Binomial" = saturated(function(y, w, trials) {
+      deviance <- sum(family$dev.resids(y, y + 1, w))
+      (deviance - family$aic(y, 1, y + 1, w, deviance)) / 2
+    }),
+    list()
+  ))
+}

@@ -1,0 +1,73 @@
+#' Robust, quantile and margin losses
+#'
+#' Values for the `family` argument of [adiht()]. Each is smoothed to be twice
+#' differentiable, as the method needs, and chooses its own scale from the data.
+#' Their standard errors are always sandwich errors, which doubles the time and
+#' the memory of a fit.
+#'
+#' The scale \eqn{\hat\sigma}{sigma} of the residuals is Huber's "proposal 2",
+#' updated with each batch. With \eqn{k} columns selected and the threshold
+#' \eqn{\tau_0}{t} of [adiht-defaults], let \eqn{r = (k + \tau_0) / N}{
+#' r = (k + t) / N}.
+#'
+#' * `huber_loss()` is quadratic for residuals up to about `k` scales, and
+#'   linear beyond. Its curvature falls from 1 to 0 between 0.75 and 1.25 times
+#'   that point.
+#' * `quantile_loss()` is the check loss, averaged over normal noise with the
+#'   bandwidth \eqn{0.7 \hat\sigma r^{0.4}}{0.7 sigma r^0.4}. The bandwidth
+#'   shrinks as rows arrive, and with it the bias, which is mostly in the
+#'   intercept.
+#' * `hinge_loss()` is the support vector machine's, smoothed in the same way
+#'   with the bandwidth \eqn{r^{1/4}}{r^0.25}. The response is as for the
+#'   binomial family, or -1 and 1. It gives classes, not probabilities.
+#'
+#' @param k Positive number of scales. The default loses about 5% of efficiency
+#'   under normal noise.
+#' @param tau Number between 0 and 1: the quantile.
+#' @returns A list of class `adiht_loss`.
+#' @seealso [custom_loss()]
+#' @examples
+#' set.seed(1)
+#' x <- matrix(rnorm(1000 * 20), 1000)
+#' y <- x[, 1] - x[, 2] + rt(1000, df = 1)
+#' adiht(x, y, huber_loss())
+#' adiht(x, y, quantile_loss(0.75))
+#' adiht(x, y > 0, hinge_loss())
+#' @export
+huber_loss <- function(k = 1.345) {
+  loss_object("huber", k = check_positive(k, "k"))
+}
+
+#' @rdname huber_loss
+#' @export
+quantile_loss <- function(tau = 0.5) {
+  loss_object("quantile", tau = check_fraction(tau, "tau"))
+}
+
+#' @rdname huber_loss
+#' @export
+hinge_loss <- function() loss_object("hinge")
+
+#' The Loss of any of the three
+#' @param family An `adiht_loss`.
+#' @noRd
+smoothed_loss <- function(family) {
+  own <- switch(family$name,
+    huber = list(label = "Huber", smooth = function(doubt, scale) {
+      list(scale = scale, width = scale * family$k)
+    }),
+    quantile = list(
+      label = paste("quantile", family$tau), smooth = function(doubt, scale) {
+        list(scale = scale, width = scale * (0.7 * doubt^0.4))
+      }
+    ),
+    hinge = list(
+      label = "hinge", range = 0:1, binary = TRUE, separable = TRUE,
+      linkfun = function(mu) 2 * mu - 1, read = \(y) replace(y, y %in% -1, 0),
+      smooth = function(doubt, scale) list(width = doubt^0.25)
+    )
+  )
+  do.call(new_loss, c(own, object = \() family, core = function(record, rows) {
+    list(name = family$name, tau = family$tau, width = record$noise$width)
+  }))
+}

@@ -1,0 +1,72 @@
+# A record's `family` says which Loss it has: see loss-any.R.
+
+#' The Loss of a family
+#' @param family What `check_family()` returns.
+#' @noRd
+make_loss <- function(family) {
+  if (!inherits(family, "adiht_loss")) {
+    return(if (is.character(family)) native_loss(family) else glm_loss(family))
+  }
+  switch(family$name,
+    huber = ,
+    quantile = ,
+    hinge = smoothed_loss(family),
+    row = row_loss(family),
+    batch = batch_loss(family)
+  )
+}
+
+#' The Loss of a record; the last one is remembered, since it is often asked for
+#' @param record Record, or Settings.
+#' @noRd
+loss_of <- function(record) {
+  last <- process$loss
+  if (is.null(last) || !identical(last$family, record$family)) {
+    last <- process$loss <- list(
+      family = record$family, loss = make_loss(record$family)
+    )
+  }
+  last$loss
+}
+
+#' What a record stores for the `family` argument
+#' @param family String, function, family object or `adiht_loss`.
+#' @noRd
+check_family <- function(family) {
+  given <- family
+  if (is.character(family) && length(family) == 1) {
+    known <- names(native_links)
+    name <- c(known[pmatch(family, known, 0)], family)[1]
+    family <- get0(name, asNamespace("stats"), mode = "function")
+  }
+  if (is.function(family)) {
+    family <- tryCatch(family(), error = function(e) NULL)
+  }
+  if (inherits(family, "adiht_loss")) {
+    return(family)
+  }
+  needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids")
+  if (!inherits(family, "family") || !all(needed %in% names(family))) {
+    abort_argument("family", "a family, its name, or a loss", given)
+  }
+  if (identical(family$link, unname(native_links[family$family]))) {
+    return(family$family)
+  }
+  family[] <- lapply(family, lean_value, within = list())
+  family
+}
+
+#' Score some rows under a record's loss
+#' @param record Record.
+#' @param ... As for `score_by_row()`.
+#' @noRd
+score_rows <- function(record, ...) {
+  loss <- loss_of(record)
+  loss$score(loss, record, ...)
+}
+
+#' @export
+print.adiht_loss <- function(x, ...) {
+  cat("<adiht_loss>", make_loss(x)$label, "\n")
+  invisible(x)
+}

@@ -1,0 +1,37 @@
+#' The course of a stream
+#'
+#' @param fit An [adiht()] fit.
+#' @returns A data frame with a row for each batch:
+#'   * `batch`: its number.
+#'   * `n`, `N`: its rows, and the rows so far. Rows with weight zero, and rows
+#'     dropped by `na.action`, do not count.
+#'   * `lambda`: the threshold. For hard thresholding, it is the smallest
+#'     coefficient that a standardised, uncorrelated column needs to enter. For
+#'     the lasso, it is on glmnet's scale. With a schedule, it is `lambda_inf`.
+#'   * `size`: the number of non-zero coefficients, the intercept aside.
+#'   * `loss`: the batch's weighted mean deviance under the fit as it stood
+#'     before the batch, so an honest held-out loss. It is `NA` for the first
+#'     batch and for an empty one.
+#'   * `penalty`: `"hard"` or `"lasso"`.
+#'   * `ridge`: the ridge penalty that `tune = "prediction"` chose, as a share
+#'     of the curvature of the loss.
+#'   * `held`: the rows still raw after the batch.
+#' @examples
+#' fit <- adiht(mag ~ ., quakes[1:200, ])
+#' for (first in c(201, 401, 601, 801)) {
+#'   partial_fit(fit, quakes[first + 0:199, ])
+#' }
+#' adiht_history(fit)
+#' @export
+adiht_history <- function(fit) {
+  entries <- log_entries(read_record(fit)$history)
+  columns <- c(
+    "batch", "n", "N", "lambda", "size", "loss", "penalty", "ridge", "held"
+  )
+  history <- as.data.frame(matrix(
+    unlist(entries),
+    ncol = length(columns), byrow = TRUE, dimnames = list(NULL, columns)
+  ))
+  history$penalty <- penalties[history$penalty]
+  history
+}

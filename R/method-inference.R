@@ -1,0 +1,145 @@
+# Standard errors from the summaries, for confint(), vcov() and summary().
+
+#' The columns of Z that `parm` names
+#' @param parm Any object.
+#' @param record Record.
+#' @noRd
+check_parm <- function(parm, record) {
+  shown <- reported(record)
+  found <- NA
+  if (is.character(parm)) {
+    found <- match(parm, all_names(record)[shown])
+  } else if (is.numeric(parm)) {
+    found <- match(parm, seq_along(shown))
+  }
+  if (anyNA(found)) {
+    abort(
+      "column", "`parm` has ", ticked(parm[is.na(found)]), ", which is not ",
+      "the name or the position of a coefficient."
+    )
+  }
+  shown[found]
+}
+
+#' Whether to use sandwich errors
+#' @param sandwich Any object.
+#' @param record Record.
+#' @noRd
+check_sandwich <- function(sandwich, record) {
+  sandwich <- check_flag(sandwich %||% record$meat, "sandwich")
+  if (sandwich && !record$meat) {
+    abort(
+      "argument", "The fit has not kept what sandwich errors need.",
+      hint = "Start it with `adiht_control(sandwich = TRUE)`."
+    )
+  }
+  if (!sandwich && !loss_of(record)$likelihood) {
+    abort(
+      "argument", "This loss is no likelihood, so it needs sandwich errors."
+    )
+  }
+  sandwich
+}
+
+#' Estimates and standard errors
+#' @param fit A fit.
+#' @param parm Any object; `NULL` for the default.
+#' @param type String.
+#' @param sandwich Any object.
+#' @param covariance Flag: whether to give the whole matrix.
+#' @returns List of the named `estimate`, its `error`, the `df` of t, the
+#'   `dispersion`, and perhaps the `covariance`.
+#' @noRd
+infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
+  record <- read_record(fit)
+  sandwich <- check_sandwich(sandwich, record)
+  if (record$nobs == 0) {
+    abort("argument", "The fit has seen no rows, so it has no standard errors.")
+  }
+  wide <- type != "selected" && storage_of(record)$complete
+  everything <- if (wide) reported(record) else support_of(record)
+  targets <- if (is.null(parm)) everything else check_parm(parm, record)
+  names <- all_names(record)[targets]
+  view <- inference_view(fit, record, targets, type)
+  rows <- precision_rows(view, type)
+  noise <- score_variance(view, sandwich)
+
+  estimate <- vapply(rows, `[[`, 0, "estimate")
+  variance <- vapply(rows, function(row) noise$of(list(row)), 0)
+  list(
+    estimate = stats::setNames(estimate, names), error = sqrt(variance),
+    df = noise$df, dispersion = noise$dispersion,
+    covariance = if (covariance) {
+      structure(noise$of(rows), dimnames = list(names, names))
+    }
+  )
+}
+
+#' The summaries that inference reads, with no raw rows left
+#' @inheritParams infer
+#' @param record Its record.
+#' @param targets Integer vector, columns of Z.
+#' @returns View: a Draft with the `targets` among its columns, its surrogate
+#'   `f`, the `gradient` at the estimate, and the `centre` to take off.
+#' @noRd
+inference_view <- function(fit, record, targets, type) {
+  columns <- if (type == "selected") union(1, support_of(record))
+  if (type != "selected" && !all(targets %in% support_of(record))) {
+    check_full_storage(record, "An interval outside the support")
+  }
+  storage <- storage_of(record)
+  columns <- columns %||% if (!storage$complete) storage$stored(record)
+  if (length(columns) && loss_of(record)$rowwise) {
+    fit <- as_fit(narrow(draft_of(fit), columns)$state)
+    targets <- match(targets, columns)
+  }
+  view <- draft_of(released(fit))
+  f <- surrogate(view$record, view$state)
+  c(view, list(
+    targets = targets, f = f, gradient = expand(f, view$record$beta)$gradient,
+    centre = view$record$centre
+  ))
+}
+
+#' A fit like this one, with its raw rows expanded at the estimate
+#' @param fit A fit, which is not changed.
+#' @noRd
+released <- function(fit) {
+  if (length(read_record(fit)$held) == 0) {
+    return(fit)
+  }
+  as_fit(fold_in_place(draft_of(adiht_copy(fit)))$state)
+}
+
+#' The variance of estimates that are linear in the score
+#' @param view View.
+#' @param sandwich Flag.
+#' @returns List of the `dispersion`, its `df`, and a function `of` some rows of
+#'   the precision matrix that gives their covariance.
+#' @noRd
+score_variance <- function(view, sandwich) {
+  record <- view$record
+  family <- loss_of(record)
+  estimated <- family$dispersion %in% c("free", "calibrated")
+  df <- effective_rows(record) - model_size(record$beta) - record$intercept
+  discounted <- discounted_variance(record)
+  pearson <- max(record$deviance + record$past$tally[["pearson"]], 0)
+  unit <- if (!estimated) discounted else if (df > 0) pearson / df else NA
+  of <- function(rows) {
+    columns <- unique(unlist(lapply(rows, `[[`, "columns")))
+    theta <- vapply(rows, function(row) {
+      replace(numeric(length(columns)), match(row$columns, columns), row$theta)
+    }, numeric(length(columns)))
+    dim(theta) <- c(length(columns), length(rows))
+    inner <- stored_block(record, view$state, columns, sandwich)
+    covariance <- crossprod(theta, inner %*% theta) *
+      (if (sandwich) 1 else unit)
+    unknown <- is.na(vapply(rows, `[[`, 0, "estimate"))
+    covariance[unknown, ] <- covariance[, unknown] <- NA
+    covariance
+  }
+  list(
+    of = of, df = if (estimated && !sandwich && df > 0) df else Inf,
+    dispersion = if (family$likelihood) unit / discounted else NA
+  )
+}

@@ -1,0 +1,55 @@
+#' Deviance, likelihood, family and formula
+#'
+#' The deviance covers all rows so far. It is exact for the gaussian family, and
+#' for rows that the fit still holds. Other rows enter through their expansion,
+#' so the deviance, the log-likelihood, [AIC()] and [BIC()] are then
+#' approximate, by about as much as early estimates were wrong. The degrees of
+#' freedom count the non-zero coefficients and any dispersion, but not the
+#' search for them, so `AIC()` flatters a selected model.
+#'
+#' @param object,x An [adiht()] fit.
+#' @param ... Ignored.
+#' @returns
+#' * `deviance()`: a number. For a loss, it is twice the total loss. With
+#'   `forget`, rows count by their discounted weights.
+#' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a loss, or a fit
+#'   that forgets.
+#' * `family()`: the family object or the loss.
+#' * `formula()`: the formula as it was given, in the global environment.
+#' @examples
+#' fit <- adiht(mpg ~ ., mtcars)
+#' c(deviance(fit), AIC(fit), BIC(fit))
+#' family(fit)
+#' formula(fit)
+#' @export
+deviance.adiht <- function(object, ...) {
+  record <- read_record(object)
+  if (loss_of(record)$likelihood) max(record$deviance, 0) else record$deviance
+}
+
+#' @rdname deviance.adiht
+#' @export
+logLik.adiht <- function(object, ...) {
+  record <- read_record(object)
+  loss <- loss_of(record)
+  value <- record$likelihood + loss$log_likelihood(
+    deviance.adiht(object), record$nobs, record$moments$weight
+  )
+  structure(
+    if (record$control$forget < 1) NA_real_ else value,
+    df = model_size(record$beta) + record$intercept + loss$nuisance,
+    nobs = record$nobs, class = "logLik"
+  )
+}
+
+#' @rdname deviance.adiht
+#' @export
+family.adiht <- function(object, ...) loss_of(read_record(object))$object()
+
+#' @rdname deviance.adiht
+#' @export
+formula.adiht <- function(x, ...) {
+  record <- read_record(x)
+  encoding_of(record)$formula(record) %||%
+    abort("argument", "The fit was started from a matrix, not a formula.")
+}

@@ -1,0 +1,106 @@
+#' Models of other sizes
+#'
+#' Finds a good model of every size from the summaries alone, with no second
+#' pass over the data. It starts from the fit's own support, adds or drops one
+#' column at a time, and swaps columns while that lowers the deviance. Each
+#' model is refitted without shrinkage, but for that of the fit's own size,
+#' which is the fit itself. Use `size` in [coef.adiht()] or [predict.adiht()]
+#' to work with one of them.
+#'
+#' For the gaussian family the deviance is exact. For the others, released rows
+#' enter through their expansion, which is good near the fit's own estimate.
+#'
+#' @param fit An [adiht()] fit.
+#' @param max_size `NULL` or a whole number: the largest size. `NULL` is twice
+#'   the fit's size, plus ten. The path ends earlier if the columns that remain
+#'   depend on those in the model, or lie outside the working set.
+#' @returns A data frame with a row for each model:
+#'   * `size`: the number of non-zero coefficients, the intercept aside.
+#'   * `deviance`: its deviance on all rows so far.
+#'   * `added`, `dropped`: the columns by which it differs from the row above.
+#'   * `chosen`: whether it is the fit's own model.
+#' @examples
+#' fit <- adiht(mpg ~ ., mtcars)
+#' adiht_path(fit, max_size = 5)
+#' coef(fit, size = 1)
+#' @export
+adiht_path <- function(fit, max_size = NULL) {
+  view <- path_view(fit)
+  record <- view$record
+  own <- model_size(record$beta)
+  max_size <- check_count(max_size %||% (2 * own + 10), "max_size")
+  f <- surrogate(record, view$state)
+  refit <- function(size) lapply(walk_to(f, record, size), refine, f = f)
+  models <- c(
+    rev(refit(0)), list(record[c("beta", "deviance")]),
+    refit(max(own, max_size))
+  )
+  supports <- lapply(models, function(m) record$columns[m$beta[-1] != 0])
+  before <- c(list(character()), supports[-length(supports)])
+  differ <- function(a, b) toString(setdiff(a, b))
+  path <- data.frame(
+    size = lengths(supports),
+    deviance = vapply(models, function(m) max(m$deviance, 0), 0),
+    added = mapply(differ, supports, before),
+    dropped = mapply(differ, before, supports),
+    chosen = lengths(supports) == own
+  )
+  path[path$size <= max_size, ]
+}
+
+#' The columns that a path may use
+#' @param fit A fit.
+#' @noRd
+path_view <- function(fit) {
+  draft <- draft_of(fit)
+  if (draft$record$nobs == 0) {
+    abort("argument", "The fit has seen no rows, so it has no other sizes.")
+  }
+  storage_of(draft$record)$view(draft)
+}
+
+#' The models on the way from the estimate to another size
+#' @param f Surrogate.
+#' @param record Record.
+#' @param size Number.
+#' @returns List of double vectors.
+#' @noRd
+walk_to <- function(f, record, size) {
+  steps <- min(size, length(record$columns)) - model_size(record$beta)
+  if (steps == 0) {
+    return(list())
+  }
+  walk <- solve_with(
+    C_size_path, f, record$beta,
+    ridge = 1e-6 * f$weak_ridge, grow = steps > 0, count = abs(steps)
+  )
+  lapply(seq_len(walk$count), function(k) {
+    # The model's own coefficients are the safer start, where it has them.
+    beta <- walk$path[, k]
+    resume(f, beta, record$beta * (beta != 0))$beta
+  })
+}
+
+#' The coefficients of the estimate, or of the model with another size
+#' @param fit A fit.
+#' @param record Record.
+#' @param size Any object; `NULL` for the estimate.
+#' @noRd
+beta_at <- function(fit, record, size) {
+  if (is.null(size) || check_count(size, "size") == model_size(record$beta)) {
+    return(record$beta)
+  }
+  view <- path_view(fit)
+  f <- surrogate(view$record, view$state)
+  models <- c(list(view$record$beta), walk_to(f, view$record, size))
+  beta <- models[[length(models)]]
+  if (model_size(beta) != size) {
+    abort(
+      "argument", "There is no model of `size` ", plain(size), ": the nearest ",
+      "has ", counted(model_size(beta), "column"), ".",
+      hint = "Kept columns always stay, and dependent columns cannot enter."
+    )
+  }
+  stored <- storage_of(record)$stored(record)
+  replace(zeros(record), stored, refine(f, beta)$beta)
+}

@@ -1,0 +1,74 @@
+# Sparse rows of the precision matrix, the inverse of Hess.
+
+#' For each target, its row of the precision matrix and its corrected estimate
+#' @param view View.
+#' @param type String.
+#' @returns List of lists, each with the row's `columns` and values `theta`, and
+#'   the `estimate`, which is `NA` if the data do not determine it.
+#' @noRd
+precision_rows <- function(view, type) {
+  record <- view$record
+  support <- support_of(record)
+  on_support <- invert_block(view, support)
+  neighbours <- if (type != "selected") find_neighbours(view)
+  unshrunk <- estimator_of(record)$unshrunk(record)
+  lapply(seq_along(view$targets), function(k) {
+    target <- view$targets[k]
+    if (is.na(target) || (type == "selected" && !target %in% support)) {
+      return(list(columns = integer(), theta = numeric(), estimate = NA_real_))
+    }
+    columns <- unique(c(support, target, neighbours[[k]]))
+    same <- length(columns) == length(support)
+    inverse <- if (same) on_support else invert_block(view, columns)
+    # The intercept is reported for uncentred columns.
+    contrast <- (columns == target) - (target == 1) * view$centre[columns]
+    theta <- drop(inverse %*% contrast)
+    step <- if (same && unshrunk) 0 else sum(theta * view$gradient[columns])
+    estimate <- sum(contrast * record$beta[columns]) - step
+    determined <- diag(inverse)[columns == target] > 0
+    list(
+      columns = columns, theta = theta,
+      estimate = if (determined) estimate else NA_real_
+    )
+  })
+}
+
+#' The columns, beyond the support, that predict each target
+#' @param view View.
+#' @noRd
+find_neighbours <- function(view) {
+  criterion <- record_criterion(view$record)
+  # A neighbour that is missed biases the estimate, and a false one only costs a
+  # little width. So the threshold is lower than the fit's own.
+  criterion$threshold <- 2 * log(max(view$record$moments$free, 2))
+  criterion$estimated <- TRUE
+  # Each call keeps the columns of Hess that it reads, so it gets only a few.
+  groups <- split(view$targets, ceiling(seq_along(view$targets) / 128))
+  found <- do.call(c, lapply(unname(groups), function(targets) {
+    solve_with(
+      C_neighbours, view$f, view$record$beta,
+      targets = targets, criterion = criterion
+    )
+  }))
+  replace(found, view$targets == 1, list(NULL))
+}
+
+#' The inverse of a block of Hess, with zeros for dependent columns
+#' @param view View.
+#' @param columns Integer vector. Of dependent columns, the first is used.
+#' @noRd
+invert_block <- function(view, columns) {
+  hess <- stored_block(view$record, view$state, columns)
+  inverse <- 0 * hess
+  size <- sqrt(pmax(diag(hess), 0))
+  used <- which(size > 0 & view$record$moments$scale[columns] > 0)
+  if (length(used)) {
+    units <- tcrossprod(size)
+    scaled <- hess / units
+    found <- qr(scaled[used, used, drop = FALSE], tol = 1e-11)
+    used <- used[found$pivot[seq_len(found$rank)]]
+    inverse[used, used] <- solve(scaled[used, used], tol = 0) /
+      units[used, used]
+  }
+  inverse
+}

@@ -1,0 +1,96 @@
+#' Print a fit
+#'
+#' Shows the stream so far, the selected coefficients, any raw rows that the fit
+#' holds, and the kernel that it uses.
+#'
+#' @param x An [adiht()] fit.
+#' @param digits Whole number: the significant digits to show.
+#' @param max_terms Whole number: the most slopes to show. Those with the
+#'   largest effect for their column's spread are shown.
+#' @param ... Ignored.
+#' @returns `x`, invisibly.
+#' @examples
+#' print(adiht(mpg ~ ., mtcars), digits = 2)
+#' @export
+print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
+  record <- read_record(x)
+  max_terms <- check_count(max_terms, "max_terms", 1)
+  writeLines(heading(record))
+
+  coefficients <- user_coefficients(record)
+  shown <- sort(c(if (record$intercept) 1, leading_columns(record, max_terms)))
+  if (length(shown)) {
+    cat("\n")
+    print(coefficients[match(shown, reported(record))], digits = digits)
+  }
+  hidden <- model_size(record$beta) - max_terms
+  if (hidden > 0) {
+    cat("... and", hidden, "more: see coef()\n")
+  }
+  writeLines(c("", footnotes(record)))
+  invisible(x)
+}
+
+#' The selected columns of Z with the largest effects, largest first
+#' @param record Record.
+#' @param most Number.
+#' @noRd
+leading_columns <- function(record, most) {
+  selected <- setdiff(which(record$beta != 0), 1)
+  effect <- abs(record$beta[selected]) * record$moments$scale[selected]
+  utils::head(selected[order(-effect)], most)
+}
+
+#' The lines that introduce a fit
+#' @param record Record.
+#' @noRd
+heading <- function(record) {
+  method <- estimator_of(record)$label(record)
+  c(
+    paste0("<adiht> ", loss_of(record)$label, ", ", method),
+    paste0(
+      counted(record$nobs, "row"), " in ",
+      counted(record$batches, "batch", "batches"), "; ",
+      model_size(record$beta), " of ",
+      counted(length(record$columns), "column"), " selected"
+    ),
+    if (!is.null(record$classes)) {
+      paste0("Success is ", ticked(success_label(record$classes)), ".")
+    }
+  )
+}
+
+#' The lines that close a printed fit
+#' @param record Record.
+#' @noRd
+footnotes <- function(record) {
+  held <- held_rows(record$held)
+  engine <- engine_of(record)
+  machine <- .Call(C_engine, engine$threads)
+  if (!engine$kernel %in% c("blas", machine$kernels)) {
+    engine$kernel <- machine$kernels[1]
+  }
+  c(
+    if (held > 0) {
+      paste0(
+        "Holds ", counted(held, "raw row"), ", which saving would include."
+      )
+    },
+    if (record$dropped > 0) {
+      paste0(
+        "Dropped ", counted(record$dropped, "row"), " with missing values."
+      )
+    },
+    storage_of(record)$describe(record),
+    if (record$control$forget < 1 && record$nobs > 0) {
+      paste0(
+        "Forgets at ", record$control$forget, " a batch: worth ",
+        counted(round(effective_rows(record)), "row"), "."
+      )
+    },
+    recall_alarm(record),
+    paste0(
+      "Kernel: ", engine$kernel, ", ", counted(machine$threads, "thread"), "."
+    )
+  )
+}

@@ -1,0 +1,46 @@
+#' What the solvers in C minimise: see src/surrogate.h
+#' @param record Record.
+#' @param state External pointer.
+#' @param rows List of blocks.
+#' @returns Surrogate: a list, read by `as_surrogate()` in C.
+#' @noRd
+surrogate <- function(record, state, rows = record$held) {
+  loss <- loss_of(record)
+  list(
+    engine = engine_of(record), state = state, loss = loss$core(record, rows),
+    n = record$exposure[1], rows = if (loss$rowwise) rows else list(),
+    past = record$past, centre = record$centre, scale = record$moments$scale,
+    role = record$moments$role, members = members(record),
+    # It keeps every coefficient finite under separation.
+    weak_ridge = if (loss$separable) 0.1 else 0
+  )
+}
+
+#' Call a solver
+#' @param routine Registered C routine.
+#' @param f Surrogate.
+#' @param beta Double vector, the start.
+#' @param ... The solver's own arguments, named.
+#' @noRd
+solve_with <- function(routine, f, beta, ...) {
+  call_routine(routine, c(f, list(beta = beta, ...)))
+}
+
+#' The surrogate's value, its derivatives, and each row's curvature
+#' @param f Surrogate.
+#' @param beta Double vector.
+#' @param columns Integer vector, the columns of Z to differentiate in.
+#' @param also `NULL`, or a double vector of weights for the rows. Then the same
+#'   pass gives each column's `linear` sum with them, and that of its `squares`.
+#' @noRd
+expand <- function(f, beta, columns = seq_along(beta), also = NULL) {
+  solve_with(C_expand, f, beta, columns = as.integer(columns), also = also)
+}
+
+#' The released rows' summary, expanded about another origin
+#' @inheritParams surrogate
+#' @param ... As for `expand()`.
+#' @noRd
+expand_past <- function(record, state, ...) {
+  expand(surrogate(record, state, list()), ...)
+}

@@ -1,0 +1,79 @@
+# The model: its Settings, how a batch is read, and its columns. Coefficients
+# have the intercept first, and refer to the columns less their `centre`.
+
+settings_fields <- c(
+  "family", "intercept", "tune", "penalties", "control", "meat"
+)
+
+columns_part <- new_part(
+  new = function(start) {
+    own <- start[c(settings_fields, "design", "columns", "keep")]
+    c(own, list(centre = zeros(start)))
+  },
+  widen = function(record, map) {
+    from <- map$from[-1] - 1
+    kept <- which(map$design$terms_of %in% map$design$kept_terms)
+    list(
+      design = map$design %||% record$design,
+      columns = map$design$columns %||% record$columns[from],
+      keep = replace(pick(record$keep, from), kept, TRUE),
+      centre = pick(record$centre, map$from)
+    )
+  },
+  recentre = function(record, centre) list(centre = centre),
+  ignores = c("admit", "discount", "absorb", "merge", "migrate"),
+  loose = c("family", "penalties", "control")
+)
+
+#' A zero for each column of Z
+#' @param record Record, or any list with its `columns`.
+#' @noRd
+zeros <- function(record) numeric(length(record$columns) + 1)
+
+#' The name of every column of Z
+#' @param record Record.
+#' @noRd
+all_names <- function(record) c("(Intercept)", record$columns)
+
+#' The columns of Z that the user sees
+#' @param record Record.
+#' @noRd
+reported <- function(record) {
+  positions <- seq_along(record$beta)
+  if (record$intercept) positions else positions[-1]
+}
+
+#' Names for the coefficients: none blank, and no two alike
+#' @param names Character vector or `NULL`.
+#' @param p Number of columns.
+#' @noRd
+complete_names <- function(names, p) {
+  names <- names %||% character(p)
+  blank <- is.na(names) | !nzchar(names)
+  names[blank] <- sprintf("V%d", which(blank))
+  make.unique(c("(Intercept)", names))[-1]
+}
+
+#' Turn `keep` into a flag for each column
+#' @param keep Character, numeric or logical vector, or `NULL`.
+#' @param columns Character vector, the names of the columns.
+#' @param terms Character vector, the term behind each column.
+#' @noRd
+check_keep <- function(keep, columns, terms = columns) {
+  if (is.character(keep)) {
+    unknown <- setdiff(keep, c("(Intercept)", columns, terms))
+    if (length(unknown)) {
+      abort("column", "`keep` names ", ticked(unknown), ", which is no column.")
+    }
+    return(columns %in% keep | terms %in% keep)
+  }
+  positions <- seq_along(columns)
+  if (is.logical(keep) && length(keep) == length(columns)) {
+    return(keep %in% TRUE)
+  }
+  if (!all(is.numeric(keep) & keep %in% positions)) {
+    wanted <- paste("column names, or positions from 1 to", length(columns))
+    abort_argument("keep", wanted, keep)
+  }
+  positions %in% keep
+}

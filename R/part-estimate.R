@@ -1,0 +1,96 @@
+# The coefficients, with their deviance and total curvature; the `choice` of
+# rule that gave them; and a `guide`, if there is one: a pilot's coefficients,
+# uncentred, and its number of rows.
+
+penalties <- c("hard", "lasso")
+
+estimate_part <- new_part(
+  new = function(start) {
+    list(
+      beta = zeros(start), deviance = 0, information = 0, guide = NULL,
+      choice = list(penalty = start$penalties[1], lambda = NA, ridge = 0)
+    )
+  },
+  widen = function(record, map) {
+    guide <- record$guide
+    guide$beta <- if (!is.null(guide)) pick(guide$beta, map$from)
+    list(beta = map_beta(record$beta, map), guide = guide)
+  },
+  recentre = function(record, centre) {
+    list(beta = shift_beta(record$beta, centre - record$centre))
+  },
+  absorb = function(record, solved, columns) {
+    beta <- replace(zeros(record), columns, solved$beta)
+    c(list(beta = beta), solved[c("deviance", "information", "choice")])
+  },
+  # A merged fit is solved again, from the first fit's estimate.
+  ignores = c("admit", "discount", "merge", "migrate"),
+  loose = "choice"
+)
+
+#' Take a solver's result as the estimate
+#' @param record Record.
+#' @param result Estimate: list of `beta`, `deviance` and `information`.
+#' @param lambda Number, the threshold to report.
+#' @param rule Rule, or `NULL` to report the last one again.
+#' @noRd
+adopt <- function(record, result, lambda, rule = NULL) {
+  record$beta <- result$beta
+  record$deviance <- result$deviance
+  record$information <- result$information
+  record$choice$lambda <- lambda
+  if (!is.null(rule)) {
+    record$choice[c("penalty", "ridge")] <- rule[c("penalty", "ridge")]
+    if (rule$penalty == "lasso") {
+      record$choice$lambda <- lambda / record$moments$weight
+    }
+  }
+  record
+}
+
+#' Set the coefficients alone, as a start
+#' @param record Record.
+#' @param beta Double vector.
+#' @noRd
+with_beta <- function(record, beta) {
+  record$beta <- beta
+  record
+}
+
+#' Set the guide
+#' @param record Record.
+#' @param guide List of `beta` and `rows`, or `NULL`.
+#' @noRd
+with_guide <- function(record, guide) replace(record, "guide", list(guide))
+
+#' Whether a shard still relies on its pilot's estimate
+#' @param record Record.
+#' @noRd
+is_guided <- function(record) isTRUE(record$nobs < record$guide$rows)
+
+#' The number of non-zero coefficients, the intercept aside
+#' @param beta Double vector, intercept first.
+#' @noRd
+model_size <- function(beta) sum(beta != 0) - (beta[1] != 0)
+
+#' The columns of Z that are kept or selected
+#' @param record Record.
+#' @noRd
+support_of <- function(record) {
+  which(record$beta != 0 | c(record$intercept, record$keep))
+}
+
+#' The columns that the working set cannot do without
+#' @param record Record.
+#' @noRd
+pinned_columns <- function(record) {
+  union(1L, c(support_of(record), which(record$past$origin != 0)))
+}
+
+#' Coefficients in the units of the data
+#' @inheritParams with_beta
+#' @noRd
+user_coefficients <- function(record, beta = record$beta) {
+  beta[1] <- beta[1] - sum(record$centre * beta)
+  stats::setNames(beta, all_names(record))[reported(record)]
+}

@@ -1,0 +1,60 @@
+# Logs of each batch, of the slopes now and then, and of Algorithm 1's iterates.
+# They name their columns, so no change of columns touches them.
+
+history_part <- new_part(
+  new = function(start) {
+    list(history = new_log(), snapshots = new_log(), trace = new_log())
+  },
+  merge = function(record, other) {
+    entries <- lapply(log_entries(other$history), function(entry) {
+      replace(entry, c(1, 3), entry[c(1, 3)] + c(record$batches, record$nobs))
+    })
+    list(history = Reduce(log_append, entries, record$history))
+  },
+  ignores = c("admit", "discount", "widen", "recentre", "absorb", "migrate"),
+  loose = c("history", "snapshots", "trace")
+)
+
+#' Add the latest batch to the history
+#' @param record Record.
+#' @param n Number of rows in the batch.
+#' @param loss Number, the one-step-ahead loss.
+#' @noRd
+note_history <- function(record, n, loss) {
+  choice <- record$choice
+  record$history <- log_append(record$history, c(
+    record$batches, n, record$nobs, choice$lambda, model_size(record$beta),
+    loss, match(choice$penalty, penalties), choice$ridge, held_rows(record$held)
+  ))
+  last <- log_last(record$snapshots)$rows %||% 0
+  if (n > 0 && record$nobs >= 1.02 * last) {
+    record$snapshots <- log_append(record$snapshots, snapshot(record))
+  }
+  record
+}
+
+#' The non-zero slopes, and the rows that they rest on
+#' @param record Record.
+#' @noRd
+snapshot <- function(record) {
+  selected <- setdiff(which(record$beta != 0), 1)
+  slopes <- stats::setNames(record$beta[selected], record$columns[selected - 1])
+  list(rows = record$nobs, slopes = slopes)
+}
+
+#' Add one batch's iterates to the trace, compressed
+#' @param record Record.
+#' @param result List with the vector `lambdas` and the matrix `iterates`.
+#' @noRd
+note_trace <- function(record, result) {
+  nonzero <- result$iterates != 0
+  record$trace <- log_append(record$trace, list(
+    batch = rep(record$batches, ncol(nonzero)),
+    iteration = seq_len(ncol(nonzero)) - 1,
+    lambda = result$lambdas,
+    nonzeros = colSums(nonzero),
+    column = all_names(record)[row(nonzero)[nonzero]],
+    value = result$iterates[nonzero]
+  ))
+  record
+}

@@ -1,0 +1,38 @@
+# A record's `working` is NULL if all of Hess is stored. A working set has a
+# `size`; a note of whether it has been `full`; the number of rows that were
+# `distrusted`; and its `members`: the columns of Z whose columns of Hess are
+# stored, the constant first.
+
+members_part <- new_part(
+  new = function(start) list(working = NULL),
+  widen = function(record, map) {
+    if (!is.null(record$working)) {
+      moved <- match(members(record), map$from)
+      with_working(record, members = moved)["working"]
+    }
+  },
+  ignores = c("admit", "discount", "recentre", "absorb", "merge", "migrate")
+)
+
+#' The members of a working set; `NULL` if there is none
+#' @param record Record.
+#' @noRd
+members <- function(record) record$working$members
+
+#' Change a working set, or start one
+#' @param record Record.
+#' @param ... Its new elements, named; or none, to store all of Hess.
+#' @noRd
+with_working <- function(record, ...) {
+  record["working"] <- list(
+    if (...length()) replace(as.list(record$working), ...names(), list(...))
+  )
+  record
+}
+
+#' The engine for a record's calls into C
+#'
+#' A working set has no use for a BLAS, and with one it would forgo threads.
+#' @param record Record.
+#' @noRd
+engine_of <- function(record) engine(record$control, is.null(record$working))

@@ -1,0 +1,81 @@
+# Moments: the total `weight`, and the weighted `mean` and sum of `squares`
+# about it of each column of Z (the constant first), then of the response, then
+# of the offset. From them come each column's `scale` and `role` (see
+# src/surrogate.h), and the number of `free` columns.
+
+moments_part <- new_part(
+  new = function(start) {
+    each <- zeros(start)
+    list(moments = list(
+      weight = 0, mean = c(each, 0, 0), squares = c(each, 0, 0), scale = each,
+      role = as.integer(each), free = 0
+    ))
+  },
+  # The pass that checks a batch has already pooled and discounted them.
+  admit = function(record, batch) batch["moments"],
+  widen = function(record, map) {
+    new <- old <- record$moments
+    with_response <- c(map$from, length(old$scale) + 1:2)
+    new[c("mean", "squares", "scale", "role")] <- c(
+      lapply(old[c("mean", "squares")], pick, with_response),
+      lapply(old[c("scale", "role")], pick, map$from)
+    )
+    list(moments = if (is.null(map$mix)) new else mixed(new, old, map$mix))
+  },
+  merge = function(record, other) {
+    pooled <- pool_moments(record, other = other$moments, discount = 1)
+    list(moments = pooled[names(record$moments)])
+  },
+  ignores = c("discount", "recentre", "absorb", "migrate")
+)
+
+#' The record's moments with more added: see src/glue_batch.c
+#' @param record Record.
+#' @param ... A `block` or `other` moments, and the `discount` of the record's.
+#' @noRd
+pool_moments <- function(record, ...) {
+  .Call(C_moments, list(
+    engine = engine_of(record), past = record$moments, keep = record$keep,
+    intercept = record$intercept, ...
+  ))
+}
+
+#' The moments of the new columns
+#'
+#' A coded column is an indicator times some numbers, so its square obeys the
+#' same linear relation as it does.
+#' @param new,old Moments; `new` is right for the columns that both have.
+#' @param map Sparse matrix M.
+#' @noRd
+mixed <- function(new, old, map) {
+  own <- seq_len(nrow(map))
+  changed <- which(
+    Matrix::colSums(map != 0) > 1 | new$mean[seq_len(ncol(map))] == 0
+  )
+  raw <- cbind(old$mean, old$squares / old$weight + old$mean^2)[own, ]
+  raw <- as.matrix(Matrix::crossprod(map[, changed, drop = FALSE], raw))
+  new$mean[changed] <- raw[, 1]
+  new$squares[changed] <- pmax(raw[, 2] - raw[, 1]^2, 0) * old$weight
+  new
+}
+
+#' The mean and variance of the response, and of the offset
+#' @param moments Moments.
+#' @noRd
+response_moments <- function(moments) {
+  last <- length(moments$mean) - 1:0
+  list(
+    mean = moments$mean[last],
+    variance = moments$squares[last] / moments$weight
+  )
+}
+
+#' The residual variance that rounding alone could leave
+#' @param record Record that has seen some rows.
+#' @noRd
+rounding_variance <- function(record) {
+  weight <- record$moments$weight / record$exposure[1]
+  response <- response_moments(record$moments)
+  relative <- 1e-14 * sum(response$variance) + 1e-30 * sum(response$mean^2)
+  max(relative * weight, 1e-305)
+}

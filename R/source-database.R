@@ -1,0 +1,16 @@
+# The rows of a query. The caller clears the result.
+
+database_source <- list(
+  accepts = function(x) isS4(x) && methods::is(x, "DBIResult"), again = FALSE,
+  open = function(result, job) {
+    size <- batch_rows(job, nrow(DBI::dbColumnInfo(result)))
+    counting_source(function() {
+      batch <- if (!DBI::dbHasCompleted(result)) DBI::dbFetch(result, size)
+      if (NROW(batch)) {
+        long <- vapply(batch, inherits, NA, "integer64")
+        batch[long] <- lapply(batch[long], as.double)
+        batch
+      }
+    })
+  }
+)

@@ -1,0 +1,31 @@
+function_source <- list(
+  accepts = is.function, again = FALSE,
+  open = function(read, job) counting_source(read)
+)
+
+#' A Source around a function, which knows its place by counting rows
+#' @param read Function with no arguments.
+#' @noRd
+counting_source <- function(read) {
+  first <- following <- 1
+  list(
+    read = function() {
+      batch <- read()
+      first <<- following
+      following <<- first + NROW(
+        if (is.data.frame(batch)) batch else batch[1][[1]]
+      )
+      batch
+    },
+    place = function() paste("row", plain(first), "of the source"),
+    close = function() NULL
+  )
+}
+
+#' The rows in a batch: as the user said, or about two million cells
+#' @param job Job.
+#' @param columns Number of columns in the source.
+#' @noRd
+batch_rows <- function(job, columns) {
+  job$batch_size %||% min(max(round(2e6 / columns), 200), 10000)
+}

@@ -1,0 +1,113 @@
+# Which columns a working set keeps. The others are screened by their score,
+# which needs only Inter, the diagonal and the support's columns.
+
+#' The members for the next solve
+#' @param record Record.
+#' @param wanted Integer vector or `NULL`: columns of Z, the likeliest first.
+#' @noRd
+next_members <- function(record, wanted) {
+  pinned <- pinned_columns(record)
+  places <- max(record$working$size + 1 - length(pinned), 0)
+  others <- setdiff(c(wanted, record$working$members), pinned)
+  c(pinned, as.integer(utils::head(others, places)))
+}
+
+#' The columns that deserve a place, the likeliest first
+#'
+#' A column ranks by its squared z statistic given the support, and by how much
+#' of it the support explains: the stand-ins of a selected column are the ones
+#' that may have to replace it. A newcomer must beat a member clearly, since its
+#' own past has to be estimated.
+#' @param draft Draft.
+#' @param safe Flag: whether the estimate is known to have a finite loss.
+#' @param due Flag: whether to rank them even if none nears the threshold.
+#' @noRd
+ranked_columns <- function(draft, safe, due) {
+  record <- draft$record
+  if (one_class(record)) {
+    return(NULL)
+  }
+  members <- record$working$members
+  if (is_calibrated(record) && record$noise$unit == 0) {
+    record <- calibrate(record)
+  }
+  f <- search_surrogate(record, draft$state)
+  start <- if (safe) record$beta else safe_start(record, f)$beta
+  criterion <- record_criterion(record)
+  nearly <- 0.8 * criterion$threshold
+  bar <- if (due) 0 else nearly * chi_square_unit(criterion, record$deviance)
+  found <- solve_with(C_screen, f, start, bar = bar)
+  gain <- found$gain / chi_square_unit(criterion, found$deviance)
+  rank <- gain + 10 * found$explained
+
+  outside <- !found$column %in% members
+  if (has_past(record)) {
+    rank[outside] <- rank[outside] - 3
+    # Each newcomer costs a pass over the members and over the rows in hand.
+    cost <- length(start) * (length(members) + 2 * held_rows(record$held))
+    affordable <- 2 + 3e7 / cost + sum(outside & gain > nearly)
+    rank[outside][rank(-rank[outside]) > affordable] <- NA
+  }
+  guide <- if (is_guided(record)) which(record$guide$beta != 0)
+  # Rounding must not decide between duplicates.
+  c(guide, found$column[order(-signif(rank, 6), na.last = NA)])
+}
+
+#' Whether to revise the members even if no other column nears the threshold
+#'
+#' Ranks change slowly once the rows are many, so it is enough to do that
+#' whenever they have grown by a sixteenth to an eighth. But tuning for
+#' prediction selects columns far below the threshold, and a free place is best
+#' taken before a new column has a past.
+#' @param record Record that has admitted a batch.
+#' @noRd
+revision_is_due <- function(record) {
+  period <- 2^floor(log2(effective_rows(record) / 8))
+  room <- length(record$working$members) <= record$working$size
+  estimator_of(record)$eager || room || !has_past(record) ||
+    record$nobs %% period < record$unsearched
+}
+
+#' A working set with other members; newcomers get an estimate of their past
+#' @param draft Draft, whose state is not changed.
+#' @param members Integer vector, from 1.
+#' @noRd
+with_members <- function(draft, members) {
+  members <- unique(members)
+  record <- draft$record
+  sums <- .Call(C_state_columns, draft$state)
+  newcomers <- setdiff(members, record$working$members)
+  sums <- Map(c, sums, past_columns(record, draft$state, newcomers))
+  slots <- c(1, 1 + match(members, c(record$working$members, newcomers)))
+  new_draft(with_working(record, members = members), lapply(sums, `[`, slots))
+}
+
+#' Newcomers' columns of each sum, over the released rows: see src/newcomers.h
+#' @param record Record.
+#' @param state External pointer.
+#' @param newcomers Integer vector, columns of Z.
+#' @returns For each sum, a list of columns.
+#' @noRd
+past_columns <- function(record, state, newcomers) {
+  if (!has_past(record) || length(newcomers) == 0) {
+    return(list(vector("list", length(newcomers))))
+  }
+  hess <- solve_with(
+    C_complete, surrogate(record, state), record$beta,
+    newcomers = as.integer(newcomers), unit = record_unit(record)
+  )
+  if (!record$meat) {
+    return(list(hess))
+  }
+  # The meat is taken to be a multiple of Hess, where it is not known.
+  meat <- .Call(C_state_columns, state)[[2]]
+  members <- record$working$members
+  for (t in seq_along(newcomers)) {
+    j <- newcomers[t]
+    known <- vapply(meat, function(x) if (is.null(x)) 0 else x[j], 0)
+    column <- hess[[t]] * (if (hess[[t]][j] > 0) known[1] / hess[[t]][j] else 0)
+    meat <- c(meat, list(replace(column, c(j, members), known)))
+    members <- c(members, j)
+  }
+  list(hess, utils::tail(meat, length(newcomers)))
+}

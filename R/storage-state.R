@@ -1,0 +1,77 @@
+# The external pointer that holds a record and its sums: see src/glue_state.c.
+# A Draft is a fit in the making: a list of a `record`, the `state` with its
+# sums, and perhaps the `journal` of what they still owe to it.
+
+#' A Draft with a state of its own
+#' @param record Record.
+#' @param sums List of Hess, and perhaps the meat. Each is a matrix to copy,
+#'   `NULL` for zeros, or a working set's list to share.
+#' @noRd
+new_draft <- function(record, sums) {
+  d <- length(record$beta)
+  columns <- vapply(sums, \(sum) if (is.list(sum)) length(sum) else d, 0)
+  state <- allocating(8 * d * sum(columns), .Call(C_state_new, d, sums, record))
+  list(record = record, state = state)
+}
+
+#' Give R's failure to allocate our class
+#' @param bytes Number, the size wanted.
+#' @param call Expression that only allocates.
+#' @noRd
+allocating <- function(bytes, call) {
+  tryCatch(call, simpleError = function(e) stop_allocation(bytes))
+}
+
+#' Replace a state's record, and bring its sums into line
+#' @param state External pointer.
+#' @param draft Draft.
+#' @noRd
+commit <- function(state, draft) {
+  .Call(C_state_commit, state, draft$state, draft$record, draft$journal)
+  if (!is.null(draft$journal)) {
+    settle(state, draft$record)
+  }
+}
+
+#' Apply the journal to the sums
+#' @param state External pointer, with a journal.
+#' @param record Record.
+#' @noRd
+settle <- function(state, record) {
+  .Call(C_state_settle, list(state = state, engine = engine_of(record)))
+}
+
+#' The matrices that a fit keeps: Hess, and perhaps the meat
+#' @param record Record.
+#' @returns List of the value of `meat` that names each, for `stored_block()`.
+#' @noRd
+stored_matrices <- function(record) as.list(c(FALSE, if (record$meat) TRUE))
+
+#' A copy of Hess, or of the meat, on some columns of Z
+#' @param record Record.
+#' @param state External pointer.
+#' @param columns Integer vector; with a working set, members.
+#' @param meat Flag.
+#' @noRd
+stored_block <- function(record, state, columns, meat = FALSE) {
+  .Call(C_state_block, list(
+    engine = engine_of(record), state = state, d = length(record$beta),
+    members = members(record), columns = as.integer(columns),
+    meat = meat, discount = record$past$discount^(1 + meat)
+  ))
+}
+
+#' A Draft on only some columns of Z, with all of their Hess
+#' @param draft Draft.
+#' @param columns Integer vector, ascending from 1, with the whole support.
+#' @noRd
+narrow <- function(draft, columns) {
+  record <- draft$record
+  # The origin may lie outside the columns, and the estimate does not.
+  at <- expand_past(record, draft$state, record$beta, columns)
+  blocks <- lapply(stored_matrices(record), function(meat) {
+    stored_block(record, draft$state, columns, meat)
+  })
+  small <- revise(with_working(record), "widen", list(from = columns))
+  new_draft(with_summary(small, at, small$beta), blocks)
+}

@@ -1,0 +1,44 @@
+# All of Hess, as a square matrix.
+
+whole_storage <- list(
+  complete = TRUE,
+  kept = function(record, p) p + 1,
+  zero = function(record) NULL,
+  stored = function(record) seq_along(record$beta),
+  view = identity,
+  estimate = function(draft, safe) {
+    replace(draft, "record", list(estimate(draft$record, draft$state, safe)))
+  },
+  rearrange = function(draft, map) {
+    old <- seq_along(draft$record$beta)
+    sums <- lapply(stored_matrices(draft$record), function(meat) {
+      if (!is.null(map$mix)) {
+        sum <- stored_block(draft$record, draft$state, old, meat)
+        as.matrix(Matrix::crossprod(map$mix, sum %*% map$mix))
+      }
+    })
+    new <- new_draft(revise(draft$record, "widen", map), sums)
+    if (is.null(map$mix)) add_whole(new, draft, match(old, map$from)) else new
+  },
+  agree = list,
+  add = function(record, first, second) {
+    first$record <- record
+    add_whole(first, second, seq_along(record$beta))
+  },
+  hold = function(record) default_hold,
+  weaken = function(draft, point) draft$record,
+  describe = function(record) NULL,
+  warn = function(before, after) NULL
+)
+
+#' Add one draft's sums into another's, in place, and return that one
+#' @param to,from Drafts.
+#' @param places Integer vector: for each column of `from`, that of `to`.
+#' @noRd
+add_whole <- function(to, from, places) {
+  .Call(C_state_add, list(
+    engine = no_engine, state = to$state, d = length(to$record$beta),
+    other = from$state, places = as.integer(places)
+  ))
+  to
+}

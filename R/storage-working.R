@@ -1,0 +1,122 @@
+# A working set: see part-members.R. Each sum is a list of the diagonal and then
+# each member's column, which is NULL while it is all zeros. The solver sees the
+# members alone.
+
+working_storage <- list(
+  complete = FALSE,
+  kept = function(record, p) record$working$size + 2,
+  zero = function(record) vector("list", 1 + length(members(record))),
+  stored = function(record) sort(members(record)),
+  view = function(draft) narrow(draft, sort(members(draft$record))),
+  estimate = function(draft, safe) estimate_in_working_set(draft, safe),
+  rearrange = function(draft, map) {
+    if (!is.null(map$mix)) {
+      abort(
+        "merge",
+        "With a working set, the fits' factors need the same baselines.",
+        hint = "Declare the levels, or use `adiht_shards()`."
+      )
+    }
+    sums <- lapply(.Call(C_state_columns, draft$state), lapply, \(column) {
+      if (!is.null(column)) pick(column, map$from)
+    })
+    new_draft(revise(draft$record, "widen", map), sums)
+  },
+  agree = function(first, second) {
+    own <- members(first$record)
+    needed <- pinned_columns(second$record)
+    shared <- intersect(own, members(second$record))
+    wanted <- unique(c(pinned_columns(first$record), needed, shared, own))
+    wanted <- utils::head(wanted, first$record$working$size + 1)
+    list(with_members(first, wanted), with_members(second, c(wanted, needed)))
+  },
+  add = function(record, first, second) {
+    slots <- c(1, 1 + match(members(record), members(second$record)))
+    sums <- function(draft) .Call(C_state_columns, draft$state)
+    new_draft(record, Map(function(own, added) {
+      Map(\(a, b) (a %||% zeros(record)) + (b %||% 0), own, added[slots])
+    }, sums(first), sums(second)))
+  },
+  hold = function(record) { # at most 400 MB
+    bytes <- sum(vapply(record$held, block_bytes, 0), 1)
+    min(default_hold, 4e8 * held_rows(record$held) / bytes)
+  },
+  weaken = function(draft, point) distrust_past(draft, point),
+  describe = function(record) {
+    size <- counted(record$working$size, "column")
+    paste0("Keeps a working set of ", size, ".")
+  },
+  warn = function(before, after) {
+    if (after$working$full && !before$working$full) {
+      warn(
+        "working_set", "Batch ", plain(after$batches), ": the support has ",
+        "filled the working set of ", counted(after$working$size, "column"),
+        ", so columns that belong in the model may be left out.",
+        hint = "Start again with a larger `working_set` in `adiht_control()`."
+      )
+    }
+  }
+)
+
+#' Revise the working set and solve on it, until no newcomer is selected
+#' @param draft Draft that has admitted a batch; its state is not changed.
+#' @param safe Flag: whether the last estimate is known to be a good start.
+#' @noRd
+estimate_in_working_set <- function(draft, safe) {
+  record <- draft$record
+  scan <- scan_is_due(record)
+  due <- revision_is_due(record)
+  if (record$updates == 1) {
+    draft$record <- estimator_of(record)$start(record)
+  }
+  for (round in seq_len(if (scan) 20 else 1)) {
+    before <- draft$record
+    ranked <- if (scan) ranked_columns(draft, safe, due)
+    draft <- with_members(draft, next_members(before, ranked))
+    columns <- sort(members(draft$record))
+    if (round > 1 && all(columns %in% members(before))) {
+      break
+    }
+    draft$record <- with_unsearched(draft$record, record$unsearched)
+    view <- narrow(draft, columns)
+    solved <- estimate(view$record, view$state, safe)
+    draft$record <- revise(draft$record, "absorb", solved, columns)
+    if (identical(draft$record$beta != 0, before$beta != 0)) {
+      break
+    }
+    safe <- due <- TRUE
+  }
+  used <- length(union(1, support_of(draft$record))) - 1
+  full <- record$working$full || used >= 0.95 * record$working$size
+  draft$record <- with_working(draft$record, full = full)
+  draft
+}
+
+#' Weaken summaries that were expanded far from `point`
+#'
+#' Very wide rows cannot be held until the support is known. When the estimate
+#' then jumps, their expansions would bias it more than they inform it.
+#' @param draft Draft, with its estimate.
+#' @param point Double vector, the new expansion point.
+#' @returns Its record.
+#' @noRd
+distrust_past <- function(draft, point) {
+  record <- draft$record
+  if (!loss_of(record)$separable || !has_past(record)) {
+    return(record)
+  }
+  past <- record$past
+  at <- expand_past(record, draft$state, point)
+  # The mean square of the change in the released rows' linear predictors
+  jump <- sum((at$gradient - past$inter) * (point - past$origin)) /
+    at$diagonal[1]
+  # Less information makes larger jumps. So that this cannot feed on itself, a
+  # share of the released rows always counts.
+  released <- record$nobs - held_rows(record$held)
+  counting <- released - record$working$distrusted
+  least <- min(0.3 * released / counting, 1)
+  trust <- max(1 / (1 + 4 * jump^2), least, na.rm = TRUE)
+  at$gradient <- trust * at$gradient
+  record <- with_working(record, distrusted = released - trust * counting)
+  with_summary(record, at, point, trust * past$discount)
+}

@@ -1,0 +1,68 @@
+for (version in seq_len(format_version)) {
+  stem <- test_path("fixtures", paste0("format-", version))
+
+  test_that(paste("fits saved in format", version, "open whole, and go on"), {
+    saved <- readRDS(paste0(stem, ".rds"))
+    expect_equal(lapply(saved$fits, coef), saved$coefficients)
+    for (name in names(saved$fits)) {
+      history <- saved$histories[[name]]
+      expect_equal(adiht_history(saved$fits[[name]])[names(history)], history)
+      fit <- partial_fit(saved$fits[[name]], format_batches()[[2]])
+      expect_equal(coef(fit), saved$continued[[name]], tolerance = 1e-4)
+    }
+    expect_equal(
+      coef(adiht_load(paste0(stem, ".adiht"))), saved$coefficients$tuned
+    )
+  })
+
+  test_that(paste("half-finished checkpoints of format", version, "resume"), {
+    folder <- withr::local_tempdir()
+    halves <- Sys.glob(paste0(stem, "-*.checkpoint"))
+    expect_equal(unname(sapply(halves, \(x) nobs(adiht_load(x)))), c(100, 100))
+    file.copy(halves, folder)
+    resumed <- format_streams(file.path(folder, basename(stem)))
+    expect_equal(
+      lapply(resumed, coef), lapply(format_streams(NULL), coef),
+      tolerance = 1e-6
+    )
+  })
+}
+
+test_that("merged and widened fits pass the checks on a restored state", {
+  parts <- split(warpbreaks, warpbreaks$tension)
+  fits <- lapply(parts, function(part) {
+    adiht(breaks ~ ., droplevels(part), poisson, tune = "prediction")
+  })
+  for (fit in list(adiht_merge(fits), update(fits[[1]], parts[[2]]))) {
+    expect_identical(contents(unserialize(serialize(fit, NULL))), contents(fit))
+  }
+})
+
+# Rewrites a saved fit as text, and reads it back.
+tamper <- function(fit, edit) {
+  lines <- strsplit(rawToChar(serialize(fit, NULL, ascii = TRUE)), "\n")[[1]]
+  unserialize(charToRaw(paste0(edit(lines), "\n", collapse = "")))
+}
+
+test_that("a newer or damaged state is refused", {
+  fit <- adiht(
+    cbind(a = c(1, -1, 2, -2)), 1:4, control = adiht_control(hold = 0)
+  )
+  expect_equal(coef(tamper(fit, identity)), coef(fit))
+  # The payload opens: pointer, list of 5, integer of 1, the format, and
+  # then a list with Hess.
+  at <- function(lines) which(lines == "22")[1] + 5
+  refused <- function(edit, words) {
+    expect_error(coef(tamper(fit, edit)), words, class = "adiht_error_state")
+  }
+  refused(function(l) replace(l, at(l), "99"), "version 99, by a newer")
+  refused(function(l) replace(l, at(l), "NA"), "`format`")
+  refused(function(l) replace(l, at(l) + 5, "NaN"), "`hess`")
+  refused(function(l) replace(l, at(l) + 4, "3")[-(at(l) + 5)], "`hess`")
+  refused(function(l) sub("^origin$", "orange", l), "`past`")
+  refused(function(l) sub("^gaussian$", "goussian", l), "`record`")
+  for (state in list(NULL, 1, methods::new("externalptr"))) {
+    fit$state <- state
+    expect_error(print(fit), class = "adiht_error_state")
+  }
+})
