@@ -2,10 +2,12 @@
 #' **Fitting**
 #' * [adiht()] starts a fit, and [partial_fit()] or `update()` continues it.
 #' * [adiht_control()] has its settings, and [adiht_kernels()] its fast path.
-#' * [adiht-defaults] states the objective, and [adiht-conditions] the errors.
+#' * [adiht-defaults] states the objective, [adiht-conditions] the errors, and
+#'   [adiht-limits] what is too large.
 #'
 #' **Reading a fit**
 #' * [coef.adiht()], [predict.adiht()], [print.adiht()] and [plot.adiht()].
+#' * [residuals.adiht()] and the other generics that need rows.
 #' * [adiht_history()], [adiht_path()] and [adiht_summaries()].
 #'
 #' **Inference**
@@ -30,5 +32,7 @@
 #' @keywords internal
 #' @useDynLib adiht, .registration = TRUE, .fixes = "C_"
 #' @importFrom stats coef confint deviance family formula logLik nobs predict
-#' @importFrom stats update vcov
+#' @importFrom stats update vcov df.residual sigma fitted residuals weights
+#' @importFrom stats terms model.frame model.matrix variable.names case.names
+#' @importFrom stats na.action getCall
 "_PACKAGE"

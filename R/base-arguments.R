@@ -94,12 +94,47 @@ check_dots_empty <- function(...) {
   if (...length() > 0) {
     names <- ...names()
     named <- names[!is.na(names) & nzchar(names)]
+    habits <- vapply(strsplit(names(habit_hints), " "), \(x) any(x %in% named), NA)
     abort(
       "argument",
       if (length(named)) "Unknown argument " else "Too many arguments",
-      if (length(named)) ticked(named), "."
+      if (length(named)) ticked(named), ".",
+      hint = habit_hints[habits]
     )
   }
+}
+
+# For the arguments of glm(), glmnet() and read.csv()
+habit_hints <- c(
+  alpha = 'For the lasso, give `penalty = "lasso"`.',
+  "lambda nlambda nfolds foldid type.measure" =
+    'The threshold chooses itself. `tune = "prediction"` is like `cv.glmnet()`.',
+  "s dfmax pmax" = "For a model with more or fewer columns, give `size` to `coef()`.",
+  standardize = "The fit never depends on the units of a column.",
+  penalty.factor = "Name the columns that must stay in `keep`.",
+  newoffset = "Give `offset`.",
+  "interval level" = "Give `se.fit = TRUE`, or see `confint()`.",
+  "start etastart mustart maxit epsilon thresh" =
+    "The fit finds its own start, and runs to convergence.",
+  contrasts = "Set them on the factor, with `contrasts()`.",
+  "formula data" = "Give the formula first, and then its data.",
+  na.strings = "Give `na`.", "colClasses stringsAsFactors" = "See `factors`.",
+  "col.names" = "Give the names as `header`."
+)
+
+#' A formula, if it was given as a string
+#' @param x Any object.
+#' @param env Environment that it was written in.
+#' @noRd
+as_formula <- function(x, env) {
+  if (!is.character(x) || length(x) != 1) {
+    return(x)
+  }
+  code <- tryCatch(str2lang(x), error = function(e) NULL)
+  if (!is.call(code) || !identical(code[[1]], as.name("~"))) {
+    abort_argument("formula", "a formula", x)
+  }
+  stats::as.formula(code, env)
 }
 
 #' Check a vector of finite numbers

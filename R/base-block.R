@@ -22,7 +22,13 @@ block_sizes <- function(blocks) {
 #' The rows in a list of blocks
 #' @param blocks List of blocks.
 #' @noRd
-held_rows <- function(blocks) sum(block_sizes(blocks))
+held_rows <- function(blocks) {
+  rows <- 0L
+  for (block in blocks) {
+    rows <- rows + length(block$y)
+  }
+  rows
+}
 
 #' One element of every block, end to end
 #' @param blocks List of blocks.
@@ -46,4 +52,16 @@ join_blocks <- function(first, second) {
 #' @noRd
 block_bytes <- function(block) {
   if (isS4(block$x)) 12 * length(block$x@x) else 8 * length(block$x)
+}
+
+#' A dgCMatrix, without the checks of [methods::new()]
+#' @param slots List of its `i`, `p`, `x` and `Dim`, from C.
+#' @noRd
+as_sparse <- function(slots) {
+  x <- process$sparse <- process$sparse %||%
+    methods::new(methods::getClass("dgCMatrix", where = asNamespace("Matrix")))
+  for (name in names(slots)) {
+    attr(x, name) <- slots[[name]]
+  }
+  x
 }

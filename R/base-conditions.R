@@ -15,6 +15,7 @@
 #' * `adiht_error_divergence`: a schedule's learning rate is too large.
 #' * `adiht_error_memory`: the summaries would pass `max_memory`, or memory ran
 #'   out.
+#' * `adiht_error_limit`: input past one of the [adiht-limits].
 #' * `adiht_error_state`: a saved fit is damaged, or comes from a later version.
 #' * `adiht_error_file`: a file that cannot be read, parsed or written.
 #' * `adiht_error_empty`: a source with no complete rows.
@@ -27,6 +28,9 @@
 #'
 #' * `adiht_warning_stream`: the rows do not arrive in random order.
 #' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
+#' * `adiht_warning_weights`: weights that seem forgotten, or mistaken.
+#' * `adiht_warning_file`: a file that can be read in two ways.
+#' * `adiht_warning_argument`: an argument that may not mean what is meant.
 #' * `adiht_warning_working_set`: the support has filled the working set.
 #'
 #' Messages have the class `adiht_message`.
@@ -73,8 +77,10 @@ warn <- function(kind, ..., hint = NULL) {
 #' Give a classed message
 #' @inheritParams abort
 #' @noRd
-inform <- function(kind, ...) {
-  message(new_condition("message", kind, paste0(..., "\n"), NULL))
+inform <- function(kind, ..., hint = NULL) {
+  condition <- new_condition("message", kind, paste0(...), hint)
+  condition$message <- paste0(condition$message, "\n")
+  message(condition)
 }
 
 #' Raise an error about the data
@@ -109,4 +115,12 @@ stop_allocation <- function(bytes) {
     "memory", "Could not allocate ", format_bytes(bytes), ".",
     hint = "Use smaller batches or fewer columns, or free some memory."
   )
+}
+
+#' Give R's failure to allocate our class
+#' @param bytes Number, the size wanted.
+#' @param call Expression that only allocates.
+#' @noRd
+allocating <- function(bytes, call) {
+  tryCatch(call, simpleError = function(e) stop_allocation(bytes))
 }

@@ -2,10 +2,10 @@
 #'
 #' The symmetric product that adds a dense batch to Hess dominates an update.
 #' With `kernel = "auto"` in [adiht_control()], it goes through `dsyrk` if R
-#' uses a tuned BLAS (OpenBLAS, MKL, BLIS, ATLAS, Accelerate, ArmPL or
-#' FlexiBLAS, told by the library's name). Otherwise it goes through the
-#' fastest of adiht's own kernels that the processor can run. Any name in
-#' `available` overrides that choice.
+#' uses a tuned BLAS (OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by
+#' the name of the library or of FlexiBLAS's back end). Otherwise it goes
+#' through the fastest of adiht's own kernels that the processor can run. Any
+#' name in `available` overrides that choice.
 #'
 #' Kernels differ only by rounding. `"auto"` is resolved anew in each process,
 #' and a saved fit that names a kernel which this processor lacks uses the
@@ -33,7 +33,7 @@ adiht_kernels <- function() {
 #' @param path String.
 #' @noRd
 is_tuned_blas <- function(path) {
-  tuned <- "openblas|mkl|blis|atlas|accelerate|veclib|armpl|flexiblas"
+  tuned <- "openblas|mkl|blis|atlas|accelerate|veclib|armpl"
   library <- file.path(basename(dirname(path)), basename(path))
   grepl(tuned, library, ignore.case = TRUE) ||
     grepl("Accelerate.framework", path, fixed = TRUE)
@@ -45,9 +45,6 @@ is_tuned_blas <- function(path) {
 check_kernel <- function(kernel) {
   check_choice(kernel, "kernel", c("auto", .Call(C_engine, 0L)$kernels, "blas"))
 }
-
-# What holds for the life of the process.
-process <- new.env(parent = emptyenv())
 
 # For calls that do no arithmetic.
 no_engine <- list(kernel = "portable", threads = 1)

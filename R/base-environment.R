@@ -73,3 +73,27 @@ called_in <- function(expr) {
     c(all.names(expr[[1]]), unlist(lapply(as.list(expr)[-1], called_in)))
   }
 }
+
+#' Code and values without their environments, which are new in each process
+#'
+#' A package's function is known by its package, since an upgrade rewrites it.
+#' @param x Any object.
+#' @noRd
+as_code <- function(x) {
+  if (typeof(x) == "closure") {
+    home <- environment(x)
+    own <- !isNamespace(home) || "UseMethod" %in% all.names(body(x))
+    return(if (own) as.list(utils::removeSource(x)) else environmentName(home))
+  }
+  if (is.list(x)) {
+    return(lapply(unclass(x), as_code))
+  }
+  if (is.call(x)) `attributes<-`(x, NULL) else if (!is.environment(x)) x
+}
+
+#' The same as text, which compares equal whichever R parsed the code
+#' @param x Any object.
+#' @noRd
+as_text <- function(x) {
+  if (is.list(x)) lapply(as_code(x), as_text) else deparse(as_code(x), control = "digits17")
+}

@@ -18,3 +18,13 @@ check_readable <- function(path) {
     abort("file", "There is no readable file ", ticked(path), ".")
   }
 }
+
+#' Raise an error about a file
+#' @param text Any list or environment with its `path`.
+#' @param ... Atomic scalars that continue the file's name.
+#' @param hint String or `NULL`.
+#' @param also String or `NULL`, another kind for the error.
+#' @noRd
+abort_file <- function(text, ..., hint = NULL, also = NULL) {
+  abort(c(also, "file"), ticked(text$path), " ", ..., hint = hint)
+}

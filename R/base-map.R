@@ -2,7 +2,8 @@
 #
 # from    for each new column of Z, the old one, or NA for one that has been
 #         zero so far. The first is 1
-# design  the new Design, or NULL to keep the old
+# design  the new Design, with the names of its `columns` and flags for those to
+#         `keep`; or NULL to keep the old
 # mix     NULL, or a sparse matrix M with Z_new = Z_old M. Then `centred` flags
 #         the old columns that may keep their centres
 
@@ -43,7 +44,14 @@ map_beta <- function(beta, map) {
 #' @noRd
 map_block <- function(block, map) {
   from <- map$from[-1] - 1
-  block$x <- if (is.null(map$mix)) {
+  block$x <- if (is.null(map$mix) && isS4(block$x)) {
+    sizes <- pick(diff(block$x@p), from)
+    entries <- sequence(sizes, pick(block$x@p, from) + 1L)
+    as_sparse(list(
+      i = block$x@i[entries], p = c(0L, cumsum(sizes)), x = block$x@x[entries],
+      Dim = c(length(block$y), length(from))
+    ))
+  } else if (is.null(map$mix)) {
     x <- if (anyNA(from)) cbind(block$x, 0) else block$x
     x[, ifelse(is.na(from), ncol(x), from), drop = FALSE]
   } else {

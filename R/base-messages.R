@@ -42,7 +42,7 @@ describe <- function(x) {
   if (is.null(x) || (is.atomic(x) && length(x) == 1 && !is.object(x))) {
     return(deparse1(unname(c(x))))
   }
-  if (is.matrix(x)) {
+  if (is.matrix(x) && !is.object(x)) {
     return(paste("a", typeof(x), "matrix"))
   }
   paste("an object of class", class(x)[1], "and length", length(x))

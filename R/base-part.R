@@ -8,9 +8,11 @@
 # recentre  double vector: move the columns' centres there
 # absorb    Record that was solved on some `columns` of Z: take its results
 # merge     Record with the same columns, centres and origin: add its rows
+# flip      function: swap failure and success, of which only one has been seen.
+#           It gives the coefficients that then say the same
 # migrate   number: bring the fields up to date from that format version
 part_verbs <- c(
-  "admit", "discount", "widen", "recentre", "absorb", "merge", "migrate"
+  "admit", "discount", "widen", "recentre", "absorb", "merge", "flip", "migrate"
 )
 
 #' Make a Part; the package does not install if it overlooks a verb

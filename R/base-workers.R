@@ -1,23 +1,98 @@
 # Work on the user's future::plan(). Until future is loaded there is no plan,
 # and the work is done here.
 
+#' What some functions need that does not travel with them
+#' @param needs List of the user's functions, or of lists with some.
+#' @returns List of the `globals` that they name, at any depth, and of the
+#'   attached `packages`.
+#' @noRd
+travelling_needs <- function(needs) {
+  found <- list(globals = list(), packages = character())
+  seen <- list()
+  visit <- function(value) {
+    if (is.list(value) && !is.data.frame(value)) {
+      return(lapply(unclass(value), visit))
+    }
+    own <- typeof(value) == "closure" && !isNamespace(environment(value))
+    if (!own || any(vapply(seen, identical, NA, value))) {
+      return(NULL)
+    }
+    seen <<- c(seen, value)
+    for (name in codetools::findGlobals(value)) {
+      home <- home_of(name, environment(value)) %||% baseenv()
+      if (startsWith(environmentName(home), "package:")) {
+        found$packages <<- union(found$packages, substring(environmentName(home), 9))
+      } else if (!always_found(home)) {
+        named <- tryCatch(get(name, home), error = function(e) NULL)
+        if (identical(home, globalenv())) {
+          found$globals[name] <<- list(named)
+        }
+        visit(named)
+      }
+    }
+  }
+  visit(needs)
+  found
+}
+
 #' Start a call on the current plan
 #' @param fun Function of this package.
 #' @param args List of its arguments.
-#' @param needs List of the user's functions, whose globals must travel too.
+#' @param needs List from `travelling_needs()`.
+#' @param apart Flag: whether to run it in a process of its own.
 #' @returns A future.
 #' @noRd
-launch <- function(fun, args, needs = list()) {
-  found <- future::getGlobalsAndPackages(
-    quote(needs), list2env(list(needs = needs), parent = globalenv())
-  )
-  globals <- as.list(found$globals)
+launch <- function(fun, args, needs, apart) {
+  if (apart) {
+    args <- list(fun, args, needs)
+    fun <- call_apart
+  }
+  globals <- needs$globals
   globals[c(".adiht_fun", ".adiht_args")] <- list(fun, args)
   future::future(
     quote(do.call(.adiht_fun, .adiht_args, quote = TRUE)),
-    substitute = FALSE, globals = globals, packages = found$packages,
+    substitute = FALSE, globals = globals, packages = needs$packages,
     seed = TRUE
   )
+}
+
+#' Call a function in a new process, whose death is only an error here
+#' @inheritParams launch
+#' @noRd
+call_apart <- function(fun, args, needs) {
+  child <- parallel::makePSOCKcluster(1)
+  on.exit(try(parallel::stopCluster(child), silent = TRUE))
+  parallel::clusterCall(child, eval, call(".libPaths", .libPaths()))
+  told <- tryCatch(
+    parallel::clusterCall(child, call_recording, fun, args, needs)[[1]],
+    error = function(e) stop(future::FutureError(conditionMessage(e)))
+  )
+  for (condition in told$conditions) {
+    if (inherits(condition, "warning")) warning(condition) else message(condition)
+  }
+  if (inherits(told$value, "error")) stop(told$value) else told$value
+}
+
+#' The `value` or the error of a call, with its other `conditions`
+#' @inheritParams launch
+#' @noRd
+call_recording <- function(fun, args, needs) {
+  list2env(needs$globals, globalenv())
+  lapply(needs$packages, library, character.only = TRUE)
+  conditions <- list()
+  note <- function(condition) conditions <<- c(conditions, list(condition))
+  value <- withCallingHandlers(
+    tryCatch(do.call(fun, args, quote = TRUE), error = identity),
+    warning = note, message = note
+  )
+  list(value = value, conditions = conditions)
+}
+
+#' Whether the user has futures of their own on the plan's workers
+#' @noRd
+plan_is_in_use <- function() {
+  isNamespaceLoaded("future") && inherits(future::plan(), c("cluster", "multicore")) &&
+    future::nbrOfFreeWorkers() < future::nbrOfWorkers()
 }
 
 #' Call a function with each list of arguments
@@ -25,13 +100,15 @@ launch <- function(fun, args, needs = list()) {
 #' @param jobs List of lists of arguments.
 #' @param tick Function of the number of jobs done.
 #' @param keep_errors Flag: whether an error is a result like any other.
+#' @inheritParams launch
 #' @noRd
 map_on_plan <- function(fun, jobs, needs, tick = identity,
-                        keep_errors = FALSE) {
+                        keep_errors = FALSE, apart = FALSE) {
   attempt <- function(code) {
     if (keep_errors) tryCatch(code, error = identity) else code
   }
   planned <- isNamespaceLoaded("future")
+  needs <- if (planned) travelling_needs(needs)
   running <- results <- vector("list", length(jobs))
   collect <- function(k) {
     own <- running[[k]]
@@ -43,7 +120,7 @@ map_on_plan <- function(fun, jobs, needs, tick = identity,
   for (k in seq_along(jobs)) {
     if (planned) {
       # This waits for a free worker.
-      running[[k]] <- attempt(launch(fun, jobs[[k]], needs))
+      running[[k]] <- attempt(launch(fun, jobs[[k]], needs, apart))
     } else {
       results[k] <- list(attempt(do.call(fun, jobs[[k]], quote = TRUE)))
     }
@@ -56,7 +133,7 @@ map_on_plan <- function(fun, jobs, needs, tick = identity,
   results
 }
 
-#' Set the plan again, which replaces workers that have died
+#' Set the plan again, which replaces workers that have died, and ends all others
 #' @noRd
 restart_workers <- function() {
   plan <- future::plan("list")

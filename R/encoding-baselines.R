@@ -9,14 +9,12 @@
 column_map <- function(record, design) {
   old <- record$design
   coded <- function(own, probe = probe_frame(old)) {
-    for (name in names(own$levels)) {
-      probe[[name]] <- factor(probe[[name]], own$levels[[name]])
-    }
-    x <- coded_matrix(probe, own, own$terms, "...")
-    list(
-      x = cbind(rep(record$intercept, nrow(probe)), x$x),
-      at = c(1, 1 + match(x$keys, own$keys))
-    )
+    probe <- code_levels(probe, own, own$from_file)$frame
+    at <- which(!column_terms(own) %in% own$plain)
+    own$plain <- character()
+    own$places <- utils::tail(own$places, length(own$products))
+    x <- design_matrix(probe, lay_out(own), dense = TRUE)
+    list(x = cbind(rep(record$intercept, nrow(x)), x), at = c(1, 1 + at))
   }
   from <- coded(old)
   to <- coded(design)
@@ -31,10 +29,10 @@ column_map <- function(record, design) {
   }
   cells <- which(block != 0, arr.ind = TRUE)
   Matrix::sparseMatrix(
-    c(from$at[cells[, 1]], 1 + match(old$plain, old$keys)),
-    c(to$at[cells[, 2]], 1 + match(old$plain, design$keys)),
+    c(from$at[cells[, 1]], 1 + old$first[seq_along(old$plain)]),
+    c(to$at[cells[, 2]], 1 + design$first[match(old$plain, design$plain)]),
     x = c(block[cells], rep(1, length(old$plain))),
-    dims = 1 + c(length(old$keys), length(design$keys))
+    dims = 1 + c(old$width, design$width)
   )
 }
 
@@ -42,20 +40,18 @@ column_map <- function(record, design) {
 #' @param design Design.
 #' @noRd
 probe_frame <- function(design) {
-  incidence <- attr(design$terms, "factors") > 0
-  counts <- lengths(design$levels)[names(design$prototype)]
-  counts[is.na(counts)] <- 1
-  counts[c(FALSE, design$types == "logical")] <- 2
-  cells <- max(apply(incidence, 2, function(used) prod(counts[used])))
+  cells <- max(vapply(design$products, function(product) {
+    prod(pmax(lengths(lapply(product$variables, levels_of, design = design)), 1))
+  }, 0))
   # Enough random rows to miss none of them, whatever the seed.
-  n <- ceiling(4 * length(design$keys) + cells * (log(cells) + 25))
-  frame <- design$prototype[rep(NA_integer_, n), , drop = FALSE]
+  n <- ceiling(4 * design$width + cells * (log(cells) + 25))
+  frame <- frame_rows(design$prototype, rep(NA_integer_, n))
   keeping_random_state({
     set.seed(1, "Mersenne-Twister", "Inversion", "Rejection")
     for (name in names(design$types)) {
       x <- frame[[name]]
       frame[[name]] <- switch(design$types[[name]],
-        categorical = sample(design$levels[[name]], n, replace = TRUE),
+        categorical = addNA(sample(design$levels[[name]], n, TRUE), TRUE),
         logical = stats::runif(n) < 0.5,
         structure(stats::rnorm(length(x)), dim = dim(x), dimnames = dimnames(x))
       )

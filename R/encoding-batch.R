@@ -1,11 +1,12 @@
 #' Check a batch, and put it in the form that C reads
 #' @param input Input: list of the design `x`; the `y`, `weights` and `offset`
-#'   as given; and, if some were dropped, the user's numbers of the `rows`.
-#' @param record Record that has counted the batch.
+#'   as given; perhaps a `subset`; and, if some were dropped, the user's numbers
+#'   of the `rows`.
+#' @param record Record that has counted the batch, and knows its classes.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
 #'   `weights`, `offset`), their number `n`, the stream's `moments` with them,
-#'   the constant part of its `likelihood`, the response's `classes`,
-#'   whether it `has_offset`, and whether it is `joinable` to other blocks.
+#'   the constant part of its `likelihood`, whether it `has_offset` and
+#'   `has_weights`, and whether it is `joinable` to other blocks.
 #' @noRd
 as_batch <- function(input, record) {
   where <- record$batches
@@ -23,7 +24,6 @@ as_batch <- function(input, record) {
   used <- block$weights > 0
   trials <- rep_len(response$trials, length(used))[used]
   if (!all(used)) {
-    check_cells(x, record, rows, where)
     block <- block_rows(block, used)
     rows <- rows[used]
   }
@@ -31,9 +31,69 @@ as_batch <- function(input, record) {
     block = block, n = length(rows),
     moments = if (length(rows)) checked_moments(block, record, rows, where),
     likelihood = loss$constant(block$y, block$weights, trials),
-    classes = response$classes, has_offset = !is.null(input$offset),
+    has_offset = !is.null(input$offset), has_weights = !is.null(input$weights),
     joinable = loss$rowwise
   )
+}
+
+#' An input without the rows that its subset or its weights leave out
+#' @param input Input.
+#' @param where Number, the batch.
+#' @noRd
+rows_that_count <- function(input, where) {
+  input$y <- unwrapped(if (is.data.frame(input$y) && ncol(input$y) == 1) {
+    input$y[[1]]
+  } else {
+    input$y
+  })
+  if (is.null(input$weights) && is.null(input$subset)) {
+    return(input)
+  }
+  n <- nrow(input$x)
+  rows <- subset_rows(input$subset, n, rownames(input$x), where) %||% seq_len(n)
+  if (!is.null(input$weights)) {
+    input$weights <- unwrapped(input$weights)
+    check_length(input$weights, "weights", n, where)
+    rows <- rows[!input$weights[rows] %in% 0]
+  }
+  if (identical(rows, seq_len(n))) {
+    return(input)
+  }
+  input$rows <- input$rows %||% seq_len(n)
+  for (name in c("x", "y", "weights", "offset", "rows")) {
+    if (!is.null(input[[name]])) {
+      what <- if (name == "y") "response" else name
+      check_length(numeric(NROW(input[[name]])), what, n, where)
+      input[[name]] <- column_rows(input[[name]], rows)
+    }
+  }
+  input
+}
+
+#' The rows that a `subset` picks, as in [glm()]; `NULL` for all
+#' @param subset Any object.
+#' @param n Number of rows.
+#' @param names Character vector or `NULL`, their names.
+#' @param where Number, the batch.
+#' @noRd
+subset_rows <- function(subset, n, names, where) {
+  if (is.null(subset)) {
+    return(NULL)
+  }
+  rows <- if (is.logical(subset)) {
+    if (length(subset) %in% c(1, n)) which(rep_len(subset, n))
+  } else if (is.character(subset)) {
+    match(subset, names)
+  } else if (is.numeric(subset)) {
+    tryCatch(seq_len(n)[subset], error = function(e) NULL)
+  }
+  if (is.null(rows) || anyNA(rows)) {
+    abort_data(
+      where, "argument", "has ", counted(n, "row"), ", and `subset` must be ",
+      "TRUE or FALSE for each, or name some of them."
+    )
+  }
+  rows
 }
 
 #' Check a vector with a finite number for each row
@@ -100,7 +160,7 @@ as_weights <- function(weights, rows, where) {
 #' @noRd
 as_offset <- function(offset, record, rows, where) {
   if (!is.null(offset)) {
-    return(check_vector(offset, "offset", rows, where))
+    return(check_vector(unwrapped(offset), "offset", rows, where))
   }
   if (record$has_offset && length(rows)) {
     abort_data(

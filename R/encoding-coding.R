@@ -1,82 +1,66 @@
-# From the variables of a model frame to the columns of a design.
+# From a frame to its design matrix, with no dummies built on the way: see
+# src/coder.h.
 
-# model.matrix() needs two levels, so a factor with fewer borrows these.
-phantoms <- c("\001first", "\001second")
-
-#' The model matrix of the variables that are not plain, with no intercept
-#' @param frame Frame.
+#' The design matrix of a frame
+#' @param frame Frame, whose categorical variables are integer codes.
 #' @param design Design.
-#' @param terms Its terms, with or without the response.
-#' @param where Number, the batch; or string, the argument.
-#' @returns List of the matrix `x`, and each column's `terms` and `keys`.
+#' @param dense Flag: whether it must be dense.
+#' @returns Double matrix or dgCMatrix.
 #' @noRd
-coded_matrix <- function(frame, design, terms, where) {
-  attr(frame, "terms") <- terms
-  if (attr(terms, "response") == 1) {
-    frame[[1]] <- numeric(nrow(frame)) # it needs no contrasts
-  }
-  for (name in names(which(lengths(design$levels) < 2))) {
-    levels(frame[[name]]) <- c(design$levels[[name]], phantoms)[1:2]
-  }
-  contrasts <- if (length(design$contrasts)) design$contrasts
-  x <- evaluating(where, stats::model.matrix(terms, frame, contrasts))
-  real <- attr(x, "assign") > 0 & !grepl("\001", colnames(x), fixed = TRUE)
-  labels <- labels(terms)[attr(x, "assign")[real]]
-  list(
-    x = x[, real, drop = FALSE], terms = labels,
-    keys = paste(labels, colnames(x)[real], sep = "\001")
+design_matrix <- function(frame, design, dense = FALSE) {
+  plain <- seq_along(design$plain)
+  pieces <- Map(
+    product_pieces, design$products, design$widths,
+    design$first[length(plain) + seq_along(design$products)],
+    MoreArgs = list(frame = unclass(frame), design = design)
   )
-}
-
-#' Give a design the names and order of its columns, as [glm()] has them
-#'
-#' Two columns can have one name, so they are told apart by their `keys`.
-#' @inheritParams coded_matrix
-#' @noRd
-lay_out <- function(design, where) {
-  frame <- design$prototype
-  frame[names(design$levels)] <- lapply(design$levels, factor, x = character())
-  coded <- coded_matrix(frame, design, design$terms, where)
-  plain <- backticked(design$plain)
-  main <- labels(design$terms)[attr(design$terms, "order") == 1]
-  labels <- c(plain, ifelse(coded$terms %in% main, coded$terms, NA))
-  order <- order(match(labels, design$labels))
-  design[c("order", "columns", "terms_of", "keys")] <- list(
-    order, complete_names(c(plain, colnames(coded$x))[order], length(order)),
-    c(design$plain, coded$terms)[order], c(design$plain, coded$keys)[order]
+  gather <- function(name) do.call(c, lapply(unname(pieces), `[[`, name))
+  first <- as.integer(c(design$first[plain], gather("first")))
+  sparse <- !dense && design$width > max(5 * length(first), 64)
+  cells <- as.double(nrow(frame)) * if (sparse) length(first) else design$width
+  check_limit(
+    cells, "cells", "A batch would have", "cell", "Use smaller batches.",
+    also = "memory"
   )
-  design
+  x <- allocating(12 * cells, .Call(C_code, list(
+    engine = no_engine, n = nrow(frame), p = design$width, sparse = sparse,
+    first = first, at = c(vector("list", length(plain)), gather("at")),
+    value = c(.subset(frame, design$plain), gather("value"))
+  )))
+  if (sparse) as_sparse(x) else x
 }
 
-#' The contrasts that [glm()] would give each factor
-#' @param predictors Data frame, the model frame without its response.
+#' The pieces of one Product
+#' @param product Product.
+#' @param widths Integer vector, the columns of each of its variables.
+#' @param first Number, its first column.
+#' @inheritParams design_matrix
 #' @noRd
-first_contrasts <- function(predictors) {
-  types <- vapply(predictors, variable_type, "")
-  lapply(predictors[types %in% c("categorical", "logical")], function(x) {
-    single <- !is.logical(x) && nlevels(as.factor(x)) < 2
-    usual <- getOption("contrasts")[[1 + is.ordered(x)]]
-    attr(x, "contrasts") %||% if (single) "contr.treatment" else usual
-  })
-}
-
-#' Refuse, before building any of them, factors with too many columns
-#' @param design Design.
-#' @param settings Settings, or a Record.
-#' @param where Number, the batch.
-#' @noRd
-check_width <- function(design, settings, where) {
-  counts <- lengths(design$levels)
-  if (length(counts) == 0) {
-    return(invisible())
+product_pieces <- function(product, widths, first, frame, design) {
+  at <- NULL
+  value <- list(NULL)
+  stride <- 1L
+  for (k in seq_along(widths)[all(widths > 0)]) {
+    name <- product$variables[k]
+    x <- frame[[name]]
+    if (!is.null(levels_of(design, name))) {
+      code <- if (is.logical(x)) x + 1L else x
+      x <- if (!product$full[k]) design$matrices[[name]][code, , drop = FALSE]
+    }
+    if (is.null(x)) {
+      code <- code - 1L - !product$full[k]
+      code[code < 0L] <- NA
+      at <- (at %||% 0L) + stride * code
+    } else {
+      columns <- if (NCOL(x) == 1) list(x) else asplit(unclass(x), 2)
+      value <- crossed(list(value, lapply(columns, as.double)), function(a, b) {
+        Map(function(a, b) if (is.null(a)) b else a * b, a, b)
+      })
+      first <- crossed(list(first, stride * (seq_along(columns) - 1)), `+`)
+    }
+    stride <- stride * widths[[k]]
   }
-  incidence <- attr(design$terms, "factors")[-1, , drop = FALSE]
-  incidence <- incidence[names(design$types) %in% names(counts), , drop = FALSE]
-  width <- sum(apply(incidence > 0, 2, function(used) prod(counts[used] - 1)))
-  widest <- which.max(counts)
-  # Coded columns are dense, so a working set is no help.
-  check_memory(width, with_working(settings), where, hint = paste0(
-    ticked(names(counts)[widest]), " has ", counted(counts[[widest]], "level"),
-    "."
-  ))
+  if (all(widths > 0)) {
+    list(first = first, at = rep(list(at), length(value)), value = value)
+  }
 }

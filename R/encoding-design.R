@@ -1,157 +1,167 @@
 # The first batch of a formula fixes its Design: how every batch is read.
 #
 # formula    as the user wrote it, without its environment
-# plain      names of the columns that are read without terms()
-# terms      of the rest, with bases such as poly() frozen
-# variables  names of the columns that `terms` reads
-# types      of the variables in its model frame
-# levels     of each factor, and its `contrasts`
-# labels     of the main effects, which give the columns their `order`
-# columns    their names, with the `terms_of` them and their `keys`
-# prototype  the model frame, with no rows
+# plain      names of the numeric columns that enter alone
+# terms      of the rest, in an environment with only what they name
+# code       the expression of each variable, the response first, with bases
+#            such as poly() frozen; `offsets` names those that are offsets
+# variables  names of the columns that `code` reads
+# classes    those columns, and those of `extras`, with no rows
+# prototype  the variables, with no rows, and the predictors' `types`
+# levels     of each factor; its `contrasts`, and any `matrices` of them
+# products   see encoding-layout.R; `places` orders them and the plain columns
 # kept_terms names in `keep`, which cover the columns of new levels too
-# extras     expressions for the weights and the offset, if they are columns
+# extras     expressions for the weights, the offset and the subset, if they are
+#            columns; frozen, and as `written`
 # na_action  function
-
-#' The record and the first input of a formula
-#' @param formula Formula.
-#' @param data Any object.
-#' @param settings Settings.
-#' @param keep Any object, as for [adiht()].
-#' @param extras List of the expressions for `weights` and `offset`.
-#' @param na_action Any object, as for [adiht()].
-#' @param caller Environment to evaluate `extras` in.
-#' @noRd
-formula_start <- function(formula, data, settings, keep, extras, na_action,
-                          caller) {
-  if (length(formula) != 3) {
-    abort("formula", "The formula needs a response, to the left of `~`.")
-  }
-  env <- environment(formula) %||% caller
-  data <- complete_data(data, formula, env)
-  design <- new_design(formula, data, env, settings$intercept)
-  design$na_action <- check_na_action(na_action)
-  design$extras <- lapply(extras, function(expr) {
-    variables <- all.vars(expr)
-    if (length(variables) && all(variables %in% names(data))) expr
-  })
-  code <- c(list(attr(design$terms, "predvars")), design$extras)
-  environment(design$terms) <- lean_environment(c(
-    setdiff(all.names(design$terms), names(data)),
-    unlist(lapply(code, called_in))
-  ), env)
-  settings$intercept <- attr(design$terms, "intercept") == 1
-
-  frame <- read_frame(data, design, design$terms, 1)
-  check_identifiers(frame, names(design$levels), 0, 1)
-  check_width(design, settings, 1)
-  design$prototype <- frame[0, seq_len(1 + length(design$types)), drop = FALSE]
-  attr(design$prototype, "terms") <- NULL
-  design <- lay_out(design, 1)
-  design$kept_terms <- if (is.character(keep)) keep
-  record <- new_record(
-    settings, design, design$columns,
-    check_keep(keep, design$columns, design$terms_of)
-  )
-  list(record = record, input = formula_input(data, record, extras, caller, 1))
-}
-
-#' The data, with any column that the formula finds in its environment
-#' @param data Any object; `NULL` for none.
-#' @param formula Formula with a response.
-#' @param env Environment of the formula.
-#' @noRd
-complete_data <- function(data, formula, env) {
-  columns <- if (!is.null(data)) as_data(data, 1)
-  outside <- setdiff(all.vars(formula), c(names(columns), "."))
-  values <- mget(outside, env, inherits = TRUE, ifnotfound = list(NULL))
-  n <- if (is.null(data)) NROW(values[[1]]) else nrow(columns)
-  per_row <- vapply(values, function(x) is.atomic(x) && NROW(x) == n, NA) &
-    lengths(values) > (if (is.null(data)) 0 else 1)
-  structure(
-    c(columns, values[per_row]),
-    class = "data.frame",
-    row.names = if (is.null(data)) seq_len(n) else attr(columns, "row.names")
-  )
-}
+# from_file  flag: whether the first batch was
+# pending    NULL; or, if that batch had no rows to go by, a list of `keep`
 
 #' Read from the first batch what the formula means
-#' @inheritParams complete_data
+#' @param formula Formula with a response.
 #' @param data Data frame.
 #' @param intercept Flag.
+#' @param extras List of the expressions for `weights`, `offset` and `subset`.
+#' @param caller Environment to evaluate `extras` in.
+#' @returns Design, but for what `settle_design()` adds.
 #' @noRd
-new_design <- function(formula, data, env, intercept) {
+new_design <- function(formula, data, intercept, extras, caller) {
   if ("." %in% all.vars(formula) && !all(nzchar(names(data)))) {
     abort_data(1, "column", "has a column with no name.")
   }
+  env <- environment(formula)
+  data <- unwrap_columns(data, c(formula, extras))
   parts <- evaluating(1, split_formula(formula, data))
-  rest <- parts$rest
-  if (!intercept) {
-    rest[[3]] <- call("-", rest[[3]], 1)
-  }
-  environment(rest) <- env
-  frame <- evaluating(1, stats::model.frame(
-    rest, data[setdiff(names(data), parts$plain)],
-    na.action = stats::na.pass
-  ))
-  terms <- attr(frame, "terms")
-  check_frozen(terms, frame, data)
-  environment(formula) <- globalenv()
-  predictors <- frame[-1]
-  categorical <- vapply(predictors, variable_type, "") == "categorical"
-  list(
-    formula = formula, plain = parts$plain, terms = terms,
-    variables = intersect(all.vars(terms), names(data)),
-    types = vapply(predictors, variable_type, ""),
-    levels = lapply(predictors[categorical], function(x) levels(as.factor(x))),
-    contrasts = first_contrasts(predictors), labels = parts$labels
+  terms <- terms_of(parts, intercept, data)
+  code <- variables_of(terms)
+  extras <- Filter(function(code) is_of_columns(code, data, caller), extras)
+  inputs <- function(code) intersect(unlist(lapply(code, all.vars)), names(data))
+  design <- list(
+    formula = `environment<-`(formula, globalenv()), plain = parts$plain,
+    terms = terms, labels = parts$labels, variables = inputs(code),
+    offsets = names(code)[names(code) %in% names(variables_of(terms, TRUE))[
+      attr(terms, "offset")
+    ]],
+    classes = frame_rows(data[inputs(c(code, extras))], integer()),
+    written = extras, from_file = !is.null(attr(data, "spellings"))
   )
+  seen <- as_arguments(data, design, c(Filter(is.call, code), extras), 1)
+  design$code <- evaluating(1, lapply(code, freeze, seen, env))
+  design$extras <- lapply(extras, with_fixed_units, seen, caller)
+  evaluating(1, check_frozen(design$code, seen, env))
+  subset <- design$extras[names(extras) == "subset"]
+  evaluating(1, check_frozen(subset, seen, caller))
+  lean <- function(code, env) {
+    names <- unlist(lapply(code, all.names))
+    called <- unlist(lapply(code, called_in))
+    found <- lean_environment(c(setdiff(names, names(data)), called), env)
+    as.list(found, all.names = TRUE)
+  }
+  environment(design$terms) <- list2env(
+    c(lean(design$extras, caller), lean(c(parts$rest, design$code), env)),
+    parent = topenv(env, NULL)
+  )
+  design
 }
 
-#' Refuse a term whose value in one row depends on the other rows
-#' @param terms Terms, with their frozen `predvars`.
-#' @param frame Data frame, the model frame.
+#' Whether later batches can supply an expression from their own columns
+#' @param code Language object or `NULL`.
 #' @param data Data frame.
+#' @param env Environment of its other variables, which must be constants.
 #' @noRd
-check_frozen <- function(terms, frame, data) {
-  code <- as.list(attr(terms, "predvars"))[-1]
-  calls <- which(vapply(code, is.call, NA))
-  if (nrow(data) < 4 || length(calls) == 0) {
-    return(invisible())
+is_of_columns <- function(code, data, env) {
+  others <- setdiff(all.vars(code), names(data))
+  values <- mget(others, env, inherits = TRUE, ifnotfound = list(list()))
+  constant <- function(x) {
+    is.atomic(x) && (length(x) == 1 || NROW(x) != nrow(data))
   }
-  data <- data[intersect(all.vars(terms), names(data))]
-  values <- function(x) if (is.factor(x)) as.character(x) else c(unclass(x))
-  rows <- seq_len(nrow(data))
-  for (half in split(rows, rows > nrow(data) / 2)) {
-    for (k in calls) {
-      whole <- values(frame[half, k])
-      alone <- tryCatch(
-        suppressWarnings(values(
-          eval(code[[k]], data[half, , drop = FALSE], environment(terms))
-        )),
-        error = function(e) whole
-      )
-      if (!isTRUE(all.equal(alone, whole, 1e-6, check.attributes = FALSE))) {
-        abort(
-          "formula", "The term ", ticked(names(frame)[k]), " depends on the ",
-          "other rows of its batch, so it would change from batch to batch.",
-          hint = "Use fixed numbers in it, or a term that R freezes: `scale()`."
-        )
-      }
+  length(others) < length(all.vars(code)) && all(vapply(values, constant, NA)) &&
+    !any(c("$", "[") %in% all.names(code) & length(others) > 0)
+}
+
+#' Learn the variables' types and levels from the rows of a first batch
+#' @param design Design from `new_design()`.
+#' @param frame Frame.
+#' @param data Data frame, the batch.
+#' @param subset Language object or `NULL`.
+#' @noRd
+settle_design <- function(design, frame, data, subset) {
+  variables <- frame[names(design$code)]
+  design$prototype <- frame_rows(variables, integer())
+  design$types <- vapply(variables[-1], variable_type, "")
+  for (name in names(design$types)) {
+    x <- variables[[name]]
+    numbers <- typeof(x) %in% c("integer", "double")
+    if (!numbers && (!typeof(x) %in% c("logical", "character") || NCOL(x) > 1)) {
+      abort_type(x, name, "numeric or categorical", 1)
     }
   }
+  rows <- frame_rows(data[design$variables], frame[["(row)"]])
+  factors <- names(which(design$types == "categorical"))
+  design$levels <- lapply(stats::setNames(nm = factors), function(name) {
+    first_levels(variables[[name]], design$code[[name]], design, rows, subset)
+  })
+  coded <- names(design$types)[design$types %in% c("categorical", "logical")]
+  design$contrasts <- lapply(stats::setNames(nm = coded), function(name) {
+    first_contrasts(variables[[name]], levels_of(design, name))
+  })
+  design$code <- lapply(design$code, without_arranging)
+  with_products(design)
 }
 
-#' The function behind `na.action`
-#' @param na_action Any object.
+#' A factor's levels: those declared, or those of the rows that count
+#' @param x Factor or character vector, in those rows.
+#' @param code Language object, its expression.
+#' @param design Design.
+#' @param rows Data frame, the columns that it reads in those rows.
+#' @param subset Language object or `NULL`; it may rule out a declared level.
 #' @noRd
-check_na_action <- function(na_action) {
-  found <- na_action %||% "na.pass"
-  if (is.character(found) && length(found) == 1) {
-    found <- get0(found, asNamespace("stats"), mode = "function")
+first_levels <- function(x, code, design, rows, subset) {
+  levels <- levels(as.factor(x))
+  inputs <- rows[intersect(all.vars(code), names(rows))]
+  if (is.null(attr(x, "contrasts")) && any(names(inputs) %in% all.vars(subset))) {
+    levels <- levels[sort(unique(as.integer(as.factor(x))))]
+  } else if (is.factor(x) && is.call(code) && is.null(attr(x, "contrasts"))) {
+    again <- tryCatch(
+      evaluate(code, as_arguments(inputs, design, list(code), 1), environment(design$terms)),
+      error = function(e) x
+    )
+    levels <- intersect(levels, levels(again))
   }
-  if (!is.function(found)) {
-    abort_argument("na.action", "a function or its name", na_action)
+  # Expressions see whole numbers as doubles, which R writes as 1e+05.
+  if (is.call(code) && all(vapply(inputs, is.integer, NA))) {
+    long <- grep("^-?[0-9.]+e\\+[0-9]+$", levels)
+    levels[long] <- respelt(levels[long])
   }
-  lean_value(found, list())
+  levels
+}
+
+#' Give a design its Products, and lay them out
+#' @param design Design, with its levels and contrasts.
+#' @noRd
+with_products <- function(design) {
+  names <- names(variables_of(design$terms, TRUE))
+  products <- products_of(design$terms, names, names(design$contrasts))
+  reads_response <- vapply(products, \(x) names[1] %in% x$variables, NA)
+  design$products <- products[!reads_response]
+  main <- names(design$products)
+  main[lengths(lapply(design$products, `[[`, "full")) > 1] <- NA
+  design$places <- match(c(backticked(design$plain), main), design$labels)
+  design$matrices <- contrast_matrices(design)
+  lay_out(design)
+}
+
+#' A design as format 1 saved it, brought up to date
+#' @param design List.
+#' @noRd
+migrate_design <- function(design) {
+  code <- as.list(attr(design$terms, "predvars"))[-1]
+  names(code) <- names(design$prototype)
+  design$offsets <- names(code)[attr(design$terms, "offset")]
+  design$code <- lapply(code, without_arranging)
+  design$types <- vapply(design$prototype[-1], variable_type, "")
+  design$extras <- design$written <- Filter(Negate(is.null), design$extras)
+  design$from_file <- NA
+  design[c("order", "columns", "terms_of", "keys")] <- NULL
+  with_products(design)
 }

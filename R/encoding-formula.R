@@ -8,38 +8,50 @@ formula_encoding <- list(
         "started from a formula."
       )
     }
-    extras <- list(
-      weights = substitute(weights, args), offset = substitute(offset, args)
-    )
     data <- if (given[1]) args$x else args$data
-    formula_input(data, record, extras, caller, where)
+    if (inherits(data, "formula")) {
+      abort(
+        "argument", "A fit keeps no data, so its formula cannot change.",
+        hint = "Start a new fit, or see `adiht_path()` for other models."
+      )
+    }
+    formula_input(data, record, extras_of(args), caller, where)
   },
   batch = function(record, batch, job) {
     formula_input(batch, record, job$extras, job$caller, record$batches + 1)
   },
-  newdata = function(record, data, args, caller) {
-    extras <- list(offset = substitute(offset, args))
-    formula_newdata(data, record, extras, caller)
+  newdata = function(record, data, args, caller, response = FALSE) {
+    extras <- extras_of(args)[c("offset", if (response) "weights")]
+    formula_newdata(data, record, extras, caller, response)
   },
   formula = function(record) record$design$formula,
+  terms = function(record) all_terms(record$design),
+  labels = function(record) term_labels(record$design),
   needs = function(record) {
     design <- record$design
-    extras <- unlist(lapply(design$extras, all.vars))
+    extras <- setdiff(
+      unlist(lapply(design$extras, all.vars)), names(constants_of(design))
+    )
     kinds <- character()
     kinds[design$plain] <- "number"
     kinds[intersect(names(design$levels), design$variables)] <- "text"
-    list(columns = c(design$variables, design$plain, extras), kinds = kinds)
+    kinds <- kinds[is.null(design$pending)]
+    list(
+      columns = c(design$variables, design$plain, extras), kinds = kinds,
+      levels = if (isTRUE(design$from_file)) design$levels
+    )
   },
-  constants = function(record) {
-    as.list(environment(record$design$terms), sorted = TRUE)
+  as_given = function(record) {
+    list(formula = record$design$formula, extras = record$design$written)
   },
+  constants = function(record) constants_of(record$design),
   aspects = function(record) {
     design <- record$design
     list(
       "formula, or its frozen bases" = list(
-        labels(design$terms), attr(design$terms, "predvars"), design$types,
-        design$contrasts
+        names(design$products), design$code, design$types, design$contrasts
       ),
+      units = lapply(Filter(has_units, c(design$classes, design$prototype)), units),
       columns = sort(design$plain)
     )
   },
@@ -57,8 +69,19 @@ formula_encoding <- list(
     baselines <- function(design) lapply(design$levels, `[`, 1)
     if (!identical(baselines(old), baselines(design))) {
       map$mix <- column_map(record, design)
-      map$centred <- c(FALSE, old$terms_of %in% old$plain)
+      map$centred <- c(FALSE, column_terms(old) %in% old$plain)
     }
     map
-  }
+  },
+  migrate = \(record, from) with_design(record, migrate_design(record$design))
 )
+
+#' The expressions that a caller was given for `weights`, `offset` and `subset`
+#' @param args Environment, its frame.
+#' @noRd
+extras_of <- function(args) {
+  list(
+    weights = substitute(weights, args), offset = substitute(offset, args),
+    subset = substitute(subset, args)
+  )
+}

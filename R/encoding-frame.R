@@ -1,163 +1,152 @@
-# One batch of a formula, from a data frame to a design matrix.
+# A Frame is one batch of a formula: a data frame of its variables and plain
+# columns, any `(weights)` and `(offset)`, and each row's number `(row)`.
 
-#' Read a batch given as a data frame
-#' @param data Any object.
-#' @param record Record.
-#' @param extras List of the expressions for `weights` and `offset`.
-#' @param caller Environment to evaluate `extras` in.
-#' @param where Number, the batch.
-#' @returns Input, for `as_batch()`, with the number of rows `dropped`, and a
-#'   `map` if the batch has new levels.
-#' @noRd
-formula_input <- function(data, record, extras, caller, where) {
-  design <- record$design
-  data <- as_data(data, where)
-  if (nrow(data) == 0) {
-    return(no_input(record))
-  }
-  frame <- read_frame(data, design, design$terms, where)
-  frame <- add_extras(frame, data, design, extras, caller, where)
-  grown <- outgrown(frame, design)
-  if (length(grown)) {
-    check_identifiers(frame, grown, record$nobs + record$dropped, where)
-    design$levels[grown] <- lapply(frame[grown], levels)
-    check_width(design, record, where)
-    design <- with_levels(design, design$levels[grown], where)
-    check_memory(length(design$columns), record, where)
-  }
-  frame <- apply_na_action(frame, design$na_action, where)
-  c(
-    frame_input(frame, design, design$terms, where),
-    dropped = nrow(data) - nrow(frame),
-    if (length(grown)) list(map = level_map(record$design, design))
-  )
-}
-
-#' Read the rows to predict; those with a missing value are dropped
-#' @inheritParams formula_input
-#' @param extras List with the expression for `offset`.
-#' @returns Input, with the `names` of all rows.
-#' @noRd
-formula_newdata <- function(data, record, extras, caller) {
-  design <- record$design
-  terms <- stats::delete.response(design$terms)
-  data <- as_data(data, "newdata")
-  if (nrow(data) == 0) {
-    return(no_input(record))
-  }
-  frame <- read_frame(data, design, terms, "newdata")
-  frame <- add_extras(frame, data, design, extras, caller, "newdata")
-  frame <- apply_na_action(frame, stats::na.omit, "newdata")
-  grown <- outgrown(frame, design)
-  if (length(grown)) {
-    unseen <- Map(setdiff, lapply(frame[grown], levels), design$levels[grown])
-    design <- with_levels(design, lapply(frame[grown], levels), "newdata")
-    warn(
-      "level", "`newdata` has levels that the fit has not seen: ",
-      ticked(unseen[[1]]), " of ", ticked(grown[1]), ".",
-      hint = "They have no effect, like the baseline."
-    )
-  }
-  input <- frame_input(frame, design, terms, "newdata")
-  if (length(grown)) {
-    input$x <- input$x[, match(record$design$keys, design$keys), drop = FALSE]
-  }
-  c(input, list(names = row.names(data)))
-}
-
-#' An Input with no rows, on which bases such as splines cannot be evaluated
-#' @param record Record.
-#' @noRd
-no_input <- function(record) {
-  list(x = matrix(0, 0, length(record$columns)), y = numeric())
-}
-
-#' Evaluate a design's variables on a batch
+#' Evaluate a design's variables on a batch, and keep the rows that count
 #' @param data Data frame.
 #' @param design Design.
-#' @param terms Its terms, with or without the response.
-#' @param where Number, the batch; or string, the argument.
-#' @returns Frame: data frame of the model frame's variables, the matrix
-#'   `(plain)`, and each row's number `(row)`.
+#' @param extras Named list of the expressions for `weights`, `offset` and
+#'   `subset` that the caller takes, each `NULL` if not given.
+#' @param caller Environment to evaluate `extras` in.
+#' @param where Number, the batch; or string, the argument, for rows to predict.
+#' @returns List of the `frame`, the number of rows `dropped` for missing
+#'   values, and the `gaps` that they had.
 #' @noRd
-read_frame <- function(data, design, terms, where) {
-  variables <- intersect(design$variables, all.vars(terms))
-  check_present(data, c(variables, design$plain), where)
-  frame <- evaluating(where, stats::model.frame(
-    terms, data[variables],
-    na.action = stats::na.pass
-  ))
-  for (name in names(design$types)) {
-    frame[[name]] <- conform(frame[[name]], name, design, where)
+read_frame <- function(data, design, extras, caller, where) {
+  code <- design$code
+  inputs <- intersect(design$variables, unlist(lapply(code, all.vars)))
+  data <- find_columns(data, c(inputs, design$plain), where)
+  calls <- c(Filter(is.call, code), extras, design$extras)
+  seen <- as_arguments(data, design, calls, where)
+  frame <- evaluating(where, lapply(code, function(own) {
+    evaluate(own, if (is.name(own)) data else seen, environment(design$terms))
+  }))
+  for (name in intersect(names(frame), names(design$prototype))) {
+    frame[[name]] <- if (name %in% names(design$types)) {
+      as_variable(frame[[name]], name, design, where)
+    } else {
+      measured_like(frame[[name]], time_of(design$prototype[[1]]), name, where)
+    }
   }
-  frame[["(plain)"]] <- plain_matrix(data, design$plain, where)
-  frame[["(row)"]] <- seq_len(nrow(data))
-  frame
+  extras <- read_extras(seen, design, extras, caller, where)
+  frame <- new_frame(c(
+    frame, plain_columns(.subset(data, design$plain), where),
+    extras[names(extras) != "(subset)"], list("(row)" = seq_len(nrow(data)))
+  ), nrow(data))
+  if (!is.null(extras[["(subset)"]])) {
+    frame <- frame_rows(frame, extras[["(subset)"]])
+  }
+  if (is.numeric(where) && any(frame[["(weights)"]] == 0, na.rm = TRUE)) {
+    frame <- frame_rows(frame, which(!frame[["(weights)"]] %in% 0))
+  }
+  na_action <- if (is.numeric(where)) design$na_action else stats::na.omit
+  complete_rows(frame, na_action, design, attr(data, "spellings"), where)
 }
 
-#' Add the weights and the offset, so that dropping rows keeps them aligned
-#' @param frame Frame.
-#' @inheritParams read_frame
-#' @param extras Named list of expressions, each `NULL` if not given.
-#' @param caller Environment to evaluate `extras` in.
+#' What a design's expressions found in their environments
+#' @param design Design.
 #' @noRd
-add_extras <- function(frame, data, design, extras, caller, where) {
-  for (name in names(extras)) {
-    values <- evaluating(where, eval(extras[[name]], data, caller))
+constants_of <- function(design) as.list(environment(design$terms), sorted = TRUE)
+
+#' A column if it has a measure, and otherwise `NULL`
+#' @param x Any column.
+#' @noRd
+time_of <- function(x) if (is_time(x) || has_units(x)) x
+
+#' A batch as some expressions must see it
+#' @param data Data frame.
+#' @param design Design.
+#' @param code List of expressions.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+as_arguments <- function(data, design, code, where) {
+  inputs <- intersect(unlist(lapply(code, all.vars)), names(data))
+  columns <- unclass(data)
+  columns[inputs] <- Map(
+    as_argument, unwrap_columns(data[inputs], code),
+    as.list(design$classes)[inputs], inputs, list(where)
+  )
+  structure(columns, class = "data.frame")
+}
+
+#' The weights, the offset and the rows of the subset, as far as there are any
+#' @inheritParams read_frame
+#' @noRd
+read_extras <- function(data, design, extras, caller, where) {
+  found <- Map(function(code, name) {
     remembered <- design$extras[[name]]
+    if (identical(code, design$written[[name]])) {
+      code <- remembered
+    }
+    values <- evaluating(where, unwrapped(eval(code, data, caller)))
     if (is.null(values) && !is.null(remembered)) {
-      kind <- if (name == "offset") "offset" else "column"
-      for (absent in setdiff(all.vars(remembered), names(data))) {
+      env <- environment(design$terms)
+      needed <- setdiff(all.vars(remembered), names(constants_of(design)))
+      for (absent in setdiff(needed, names(data))) {
         abort_data(
-          where, kind, "has no column ", ticked(absent), " for the ", name, "."
+          where, if (name == "offset") "offset" else "column", "has no column ",
+          ticked(absent), " for the ", name, "."
         )
       }
-      env <- environment(design$terms)
-      values <- evaluating(where, eval(remembered, data, env))
+      values <- evaluating(where, unwrapped(eval(remembered, data, env)))
     }
-    if (!is.null(values)) {
-      check_length(values, name, nrow(data), where)
-      frame[[paste0("(", name, ")")]] <- as.double(values)
+    if (name == "subset" || is.null(values)) {
+      return(subset_rows(values, nrow(data), row.names(data), where))
     }
-  }
-  frame
+    check_length(values, name, nrow(data), where)
+    as.double(values)
+  }, extras, names(extras))
+  names(found) <- sprintf("(%s)", names(found))
+  Filter(Negate(is.null), found)
 }
 
 #' Apply `na.action`, if there is anything for it to do
 #' @param frame Frame.
 #' @param na_action Function.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-apply_na_action <- function(frame, na_action, where) {
-  if (!anyNA(frame, recursive = TRUE)) {
-    return(frame)
-  }
-  tryCatch(na_action(frame), simpleError = function(e) {
-    cells <- is.na(frame)
-    cell <- arrayInd(which(cells)[1], dim(cells))
-    name <- sub("^\\(plain\\)\\.?", "", colnames(cells)[cell[2]])
-    abort_data(
-      where, "value", "has NA in row ", cell[1], " of ",
-      ticked(if (nzchar(name)) name else colnames(frame[["(plain)"]])),
-      ", and `na.action` refuses it: ", conditionMessage(e)
-    )
-  })
-}
-
-#' Turn a frame into an Input
-#' @param frame Frame, with its missing values dealt with.
+#' @param spellings Named list, how a file wrote each column's missing values.
 #' @inheritParams read_frame
 #' @noRd
-frame_input <- function(frame, design, terms, where) {
-  x <- frame[["(plain)"]]
-  if (length(labels(terms))) {
-    x <- cbind(x, coded_matrix(frame, design, terms, where)$x)
-    x <- x[, design$order, drop = FALSE]
+complete_rows <- function(frame, na_action, design, spellings, where) {
+  gappy <- function(frame) frame[vapply(frame, anyNA, NA, recursive = TRUE)]
+  refuse <- function(gaps, ...) {
+    row <- which(!stats::complete.cases(gaps[1]))[1]
+    abort_data(
+      where, "value", "has NA in row ", frame[["(row)"]][row], " of ",
+      ticked(names(gaps)[1]), ", and `na.action` ", ...
+    )
   }
-  offsets <- c(frame[attr(terms, "offset")], frame[names(frame) == "(offset)"])
-  list(
-    x = x, y = if (attr(terms, "response") == 1) frame[[1]],
-    weights = frame[["(weights)"]],
-    offset = evaluating(where, Reduce(`+`, offsets)), rows = frame[["(row)"]]
-  )
+  gaps <- gappy(frame)
+  rows <- nrow(frame)
+  if (length(gaps) == 0) {
+    return(list(frame = frame, dropped = 0))
+  }
+  if (any(vapply(c(stats::na.omit, stats::na.exclude), identical, NA, na_action))) {
+    frame <- frame_rows(frame, which(stats::complete.cases(gaps)))
+  } else {
+    frame <- tryCatch(na_action(frame), error = function(e) {
+      refuse(gaps, "refuses it: ", conditionMessage(e))
+    })
+    if (length(gappy(frame))) {
+      refuse(gappy(frame), "leaves it there.")
+    }
+  }
+  gaps <- lapply(stats::setNames(nm = names(gaps)), function(name) {
+    inputs <- c(name, all.vars(design$code[[name]]))
+    as.character(unique(unlist(spellings[intersect(inputs, names(spellings))])))
+  })
+  dropped <- rows - nrow(frame)
+  list(frame = frame, dropped = dropped, gaps = if (dropped > 0) gaps)
+}
+
+#' The function behind `na.action`
+#' @param na_action Any object.
+#' @noRd
+check_na_action <- function(na_action) {
+  found <- na_action %||% "na.pass"
+  if (is.character(found) && length(found) == 1) {
+    found <- get0(found, asNamespace("stats"), mode = "function")
+  }
+  if (!is.function(found)) {
+    abort_argument("na.action", "a function or its name", na_action)
+  }
+  lean_value(found, list())
 }

@@ -1,50 +1,112 @@
 # Factor levels. Under treatment contrasts, a new level only adds columns, and
 # they were zero in every row so far. So the summaries stay exact.
 
-#' The factors of a frame that have levels which a design lacks
-#' @param frame Frame.
-#' @param design Design.
+#' Code a variable by the known levels, and then any new ones
+#' @param x Atomic vector, with no missing values.
+#' @param levels Character vector.
+#' @param loose Flag: whether a file was or is read, which trims its cells.
+#' @returns List of the integer `codes`, and the `new` levels.
 #' @noRd
-outgrown <- function(frame, design) {
-  names <- names(design$levels)
-  names[vapply(frame[names], nlevels, 0) > lengths(design$levels)]
+match_levels <- function(x, levels, loose) {
+  if (is.factor(x) && identical(levels(x), levels)) {
+    return(list(codes = as.integer(x)))
+  }
+  keys <- if (is.factor(x)) as.integer(x) else x
+  distinct <- unique(keys)
+  if (is.factor(x)) {
+    labels <- levels(x)[distinct <- sort(distinct)]
+  } else {
+    labels <- as.character(distinct)
+  }
+  codes <- match(labels, levels)
+  if (anyNA(codes)) {
+    codes[is.na(codes)] <- match(respelt(labels[is.na(codes)]), levels)
+  }
+  if (anyNA(codes) && loose) {
+    codes[is.na(codes)] <- match(trim(labels[is.na(codes)]), trim(levels))
+  }
+  new <- unique(labels[is.na(codes)])
+  if (!is.factor(x)) {
+    new <- sort(new)
+  }
+  codes[is.na(codes)] <- length(levels) + match(labels[is.na(codes)], new)
+  list(codes = codes[match(keys, distinct)], new = new)
 }
 
-#' A design with more levels, or with them in another order
+#' Labels as R would write the same values in another storage
+#' @param labels Character vector.
+#' @noRd
+respelt <- function(labels) {
+  round <- grep("^-?[0-9]+000$|^-?[0-9.]+e\\+[0-9]+$", labels)
+  labels[round] <- vapply(labels[round], function(label) {
+    long <- endsWith(label, "000")
+    format(as.double(label), scientific = long, digits = 15)
+  }, "")
+  short <- c("FALSE" = "F", "TRUE" = "T")[labels]
+  ifelse(is.na(short), labels, short)
+}
+
+#' Turn a frame's categorical variables into codes
+#' @param frame Frame.
+#' @param design Design.
+#' @param from_file Flag: whether the batch is from a file.
+#' @returns List of the `frame`, and the `new` levels of those that have any.
+#' @noRd
+code_levels <- function(frame, design, from_file) {
+  loose <- isTRUE(from_file != design$from_file)
+  found <- Map(
+    match_levels, .subset(frame, names(design$levels)), design$levels, loose
+  )
+  columns <- unclass(frame)
+  columns[names(found)] <- lapply(found, `[[`, "codes")
+  list(
+    frame = new_frame(columns, nrow(frame)),
+    new = Filter(length, lapply(found, `[[`, "new"))
+  )
+}
+
+#' Refuse other levels of a factor whose contrasts depend on all of them
 #' @param design Design.
 #' @param levels Named list of character vectors, for some of its factors.
 #' @param where Number, the batch; or string, the argument.
 #' @noRd
-with_levels <- function(design, levels, where) {
-  for (name in names(levels)) {
-    if (!identical(design$contrasts[[name]], "contr.treatment")) {
-      abort_data(
-        where, "column", "has other levels of ", ticked(name), ", such as ",
-        ticked(utils::tail(levels[[name]], 1)),
-        ", but its contrasts depend on all of them.",
-        hint = "Declare them in the first batch, or use an unordered factor."
-      )
-    }
+check_growth <- function(design, levels, where) {
+  for (name in intersect(names(levels), names(design$matrices))) {
+    abort_data(
+      where, "column", "has other levels of ", ticked(name), ", such as ",
+      ticked(utils::tail(levels[[name]], 1)),
+      ", but its contrasts depend on all of them.",
+      hint = "Declare them in the first batch, or use an unordered factor."
+    )
   }
-  design$levels[names(levels)] <- levels
-  lay_out(design, where)
 }
 
-#' Refuse a factor that has a level for nearly every row
-#' @param frame Frame.
-#' @param names Character vector, the factors to look at.
+#' A design with more levels, or with them in another order
+#' @inheritParams check_growth
+#' @noRd
+with_levels <- function(design, levels, where) {
+  check_growth(design, levels, where)
+  design$levels[names(levels)] <- levels
+  lay_out(design)
+}
+
+#' Refuse a factor whose levels all but never repeat
+#'
+#' However long the tail of a true category, its commonest levels soon do.
+#' @param frame Frame, with integer codes.
+#' @param counts Named integer vector, the levels of the factors to look at.
 #' @param earlier Number of rows before this batch.
 #' @param where Number, the batch.
 #' @noRd
-check_identifiers <- function(frame, names, earlier, where) {
+check_identifiers <- function(frame, counts, earlier, where) {
   rows <- earlier + nrow(frame)
-  for (name in names) {
-    count <- nlevels(frame[[name]])
-    distinct <- length(unique(frame[[name]])) >= 0.95 * nrow(frame)
-    if (count >= 100 && distinct && abs(count / rows - 1) <= 0.05) {
+  for (name in names(counts)[rows >= 100 & counts >= 0.999 * rows]) {
+    distinct <- length(unique(frame[[name]])) >= 0.999 * nrow(frame)
+    if (distinct && counts[[name]] <= 1.05 * rows) {
       abort_data(
-        where, "column", "has ", counted(count, "level"), " of ", ticked(name),
-        " in ", counted(rows, "row"), " so far: it looks like an identifier.",
+        where, "column", "has ", counted(counts[[name]], "level"), " of ",
+        ticked(name), " in ", counted(rows, "row"),
+        " so far: it looks like an identifier.",
         hint = paste0(
           "Leave it out, as in `y ~ . - ", backticked(name),
           "`, or declare its levels in a factor."
@@ -52,11 +114,4 @@ check_identifiers <- function(frame, names, earlier, where) {
       )
     }
   }
-}
-
-#' The Map to a design with more levels
-#' @param old,new Designs.
-#' @noRd
-level_map <- function(old, new) {
-  list(from = c(1, 1 + match(new$keys, old$keys)), design = new)
 }

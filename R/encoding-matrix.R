@@ -13,11 +13,14 @@ matrix_encoding <- list(
     }
     matrix_input(
       args$x, record, where,
-      y = args$y, weights = args$weights, offset = args$offset
+      y = args$y, weights = args$weights, offset = args$offset,
+      subset = args$subset
     )
   },
   batch = function(record, batch, job) {
-    read <- function(x, y, weights = NULL, offset = NULL, data) environment()
+    read <- function(x, y, weights = NULL, offset = NULL, data, subset = NULL) {
+      environment()
+    }
     args <- tryCatch(do.call(read, batch), error = function(e) {
       abort_data(
         record$batches + 1, "argument", "must be a list of `x` and `y`, and ",
@@ -26,15 +29,20 @@ matrix_encoding <- list(
     })
     matrix_encoding$input(record, args)
   },
-  newdata = function(record, data, args, caller) {
-    matrix_input(data, record, "newdata", offset = args$offset)
+  newdata = function(record, data, args, caller, response = FALSE) {
+    input <- matrix_input(data, record, "newdata", offset = args$offset)
+    c(input, if (response) list(y = args$y, weights = args$weights))
   },
   formula = function(record) NULL,
+  terms = function(record) NULL,
+  labels = function(record) record$columns,
   needs = function(record) NULL,
+  as_given = function(record) NULL,
   constants = function(record) list(),
   aspects = function(record) list(columns = sort(record$columns)),
   pool = function(records) records[[1]]$columns,
-  map = \(record, design) list(from = c(1, 1 + match(design, record$columns)))
+  map = \(record, design) list(from = c(1, 1 + match(design, record$columns))),
+  migrate = function(record, from) record
 )
 
 #' Convert to a double matrix or a dgCMatrix
@@ -46,9 +54,7 @@ as_design <- function(x, p, where) {
   if (isS4(x) && methods::is(x, "Matrix")) {
     return(from_matrix_package(x, where))
   }
-  if (is.data.frame(x)) {
-    x <- from_data_frame(x, where)
-  }
+  x <- if (is.data.frame(x)) from_data_frame(x, where) else unwrapped(x)
   if (!is_numbers(x) || length(dim(x)) > 2) {
     abort_data(
       where, "argument", "must have a numeric matrix of predictors, not ",
@@ -88,6 +94,7 @@ from_matrix_package <- function(x, where) {
 #' @param where Number, the batch; or string, the argument.
 #' @noRd
 from_data_frame <- function(x, where) {
+  x <- unwrap_columns(x, list())
   other <- !vapply(x, is_numbers, NA)
   if (any(other)) {
     abort_data(

@@ -1,82 +1,84 @@
 #' Read a response in any form that [glm()] takes
 #' @param y Any object, the batch's response.
-#' @param record Record, which may know the `classes` of a factor response.
+#' @param record Record, which knows the `classes` of a categorical response.
 #' @param where Number, the batch.
-#' @returns List of the double vectors `y` and `trials`, and the `classes`.
+#' @returns List of the double vectors `y` and `trials`.
 #' @noRd
 as_response <- function(y, record, where) {
+  loss <- loss_of(record)
   if (is.data.frame(y)) {
-    y <- if (ncol(y) == 1) y[[1]] else as.matrix(y)
+    y <- as.matrix(unwrap_columns(y, list()))
   }
-  if (loss_of(record)$binary) {
-    if (is.factor(y) || (is.character(y) && !is.null(record$classes))) {
-      return(class_response(y, record$classes, where))
-    }
-    if (is.numeric(y) && NCOL(y) == 2) {
-      return(count_response(y, record$classes, where))
-    }
+  if (loss$binary && variable_type(y) == "categorical") {
+    # The first level is failure, and every other is success.
+    return(list(y = as.double(labels_of(y) != record$classes[1]), trials = 1))
   }
-  numeric_response(y, record, where)
-}
-
-#' A number for each row
-#' @inheritParams as_response
-#' @noRd
-numeric_response <- function(y, record, where) {
-  if (!is_numbers(y) || NCOL(y) != 1) {
+  usable <- is_numbers(y) && !inherits(y, "Surv")
+  if (usable && loss$binary && NCOL(y) == 2) {
+    return(count_response(y))
+  }
+  if (!usable || NCOL(y) != 1) {
     abort_data(
-      where, "response", "has a response that the ", loss_of(record)$label,
+      where, "response", "has a response that the ", loss$label,
       " family cannot use: ", describe(y), ".",
-      hint = if (is.character(y)) "Make it numeric, or a factor for binomial."
+      hint = if (variable_type(y) == "categorical") {
+        'For two classes, give `family = "binomial"`.'
+      }
     )
   }
-  y <- loss_of(record)$read(as.double(y))
-  list(y = y, trials = 1, classes = record$classes)
+  list(y = loss$read(as.double(y)), trials = 1)
 }
 
-#' A factor: the first level is failure, and every other is success
+#' The labels of a categorical response, of which `NA` may be one
 #' @param y Factor or character vector.
-#' @param known Character vector of the levels so far, or `NULL`.
-#' @param where Number, the batch.
 #' @noRd
-class_response <- function(y, known, where) {
-  labels <- as.character(y)
-  classes <- known %||% levels(y)
-  new <- setdiff(labels[!is.na(labels)], classes)
-  # A first batch with one class need not have declared the other.
-  own_order <- if (is.factor(y)) levels(y) else sort(c(classes, new))
-  in_order <- identical(own_order[1], classes) ||
-    identical(own_order, new) && identical(sort(c(classes, new))[1], classes)
-  if (length(classes) == 1 && length(new) == 1 && in_order) {
-    classes <- c(classes, new)
-  } else if (length(new)) {
+labels_of <- function(y) {
+  if (is.factor(y)) paste(levels(y))[y] else as.vector(y)
+}
+
+#' The levels of the response, once a batch is counted in
+#'
+#' A first batch with one class need not have declared the other. Then the two
+#' are ordered as the later factor has them, or as [factor()] would.
+#' @inheritParams as_response
+#' @noRd
+classes_with <- function(y, record, where) {
+  known <- record$classes
+  if (!loss_of(record)$binary || variable_type(y) != "categorical") {
+    return(known)
+  }
+  labels <- labels_of(y)
+  own <- if (is.factor(y)) paste(levels(y)) else sort(unique(labels))
+  new <- if (is.null(known)) own else intersect(own, setdiff(labels, known))
+  if (length(new) == 0 || (is.null(known) && is.factor(y))) {
+    return(known %||% if (length(new)) new)
+  }
+  if (length(known) + length(new) > 2) {
+    extra <- setdiff(unique(labels[!is.na(labels)]), known)
+    extra <- extra[max(3 - length(known), 1)]
     abort_data(
-      where, "response", "has the new response level ", ticked(new[1]),
-      " in row ", match(new[1], labels), ".",
-      hint = paste0(
-        "The fit takes ", ticked(classes[1]), " as failure. ",
-        "Declare all the response's levels in the first batch."
+      where, "response", "has ", ticked(extra), " in row ",
+      match(extra, labels), " of the response, beside ",
+      ticked(setdiff(c(known, new), extra)), ".",
+      hint = paste(
+        "It may have two values. For more, declare them all in a factor, whose",
+        "first level is failure."
       )
     )
   }
-  list(
-    y = as.double(labels != classes[1]), trials = 1,
-    classes = if (length(classes)) classes
-  )
+  if (all(known %in% own)) intersect(own, c(known, new)) else sort(c(known, new))
 }
 
 #' A matrix of successes and failures
 #' @param y Numeric matrix with two columns.
-#' @param classes Character vector or `NULL`, passed through.
-#' @param where Number, the batch.
 #' @noRd
-count_response <- function(y, classes, where) {
+count_response <- function(y) {
   trials <- as.double(y[, 1]) + y[, 2]
   share <- ifelse(trials == 0, 0, y[, 1] / trials)
   # Mark a row with a negative count, so that the range check names it.
   negative <- which(y[, 1] < 0 | y[, 2] < 0)
   share[negative] <- pmin(y[negative, 1], y[negative, 2])
-  list(y = as.double(share), trials = unname(trials), classes = classes)
+  list(y = as.double(share), trials = unname(trials))
 }
 
 #' Check that a response lies in the family's range

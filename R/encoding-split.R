@@ -23,9 +23,10 @@ split_formula <- function(formula, data) {
   # `. - id` must not read `id` at all.
   last <- length(alone) + 1 - match(parts$names, rev(parts$names))
   gone <- alone & !(parts$added & parts$added[last])
-  numeric <- vapply(data, function(x) is_plain(x) && !is.logical(x), NA)
+  numeric <- vapply(data, \(x) is.numeric(x) && !is.array(x) && !has_units(x), NA)
   plain <- alone & !gone & parts$names %in% names(data)[numeric]
 
+  check_limit(sum(!plain & !gone), "variables", "The formula has", "variable", fewer)
   rest <- 1
   for (k in which(!plain & !gone)) {
     rest <- call(if (parts$added[k]) "+" else "-", rest, parts$terms[[k]])
@@ -34,6 +35,7 @@ split_formula <- function(formula, data) {
   labels <- as.list(backticked(parts$names))
   labels[is.na(parts$names)] <- lapply(
     parts$terms[is.na(parts$names)], function(term) {
+      check_terms(term, 0)
       labels(stats::terms(stats::as.formula(call("~", term))))
     }
   )
@@ -89,4 +91,61 @@ backticked <- function(names) {
     names[odd], function(name) deparse(as.name(name), backtick = TRUE), ""
   )
   names
+}
+
+#' The terms of what is left of a formula, once they are known to be few enough
+#' @param parts List from `split_formula()`.
+#' @param intercept Flag.
+#' @param data Data frame.
+#' @noRd
+terms_of <- function(parts, intercept, data) {
+  rest <- parts$rest
+  data <- data[!names(data) %in% parts$plain]
+  names <- all.vars(rest)
+  dot <- if ("." %in% names) sum(!names(data) %in% all.vars(rest[[2]])) else 0
+  check_terms(rest[[3]], dot)
+  if (!intercept) {
+    rest[[3]] <- call("-", rest[[3]], 1)
+  }
+  evaluating(1, stats::terms(rest, data = data))
+}
+
+fewer <- "Use fewer, or build the columns and give them as a matrix."
+
+#' Refuse what [terms()] would take minutes over
+#' @param expr Language object, a right-hand side.
+#' @param dot Number of variables that `.` stands for.
+#' @noRd
+check_terms <- function(expr, dot) {
+  count <- count_terms(expr, dot)
+  check_limit(count[1], "variables", "The formula has", "variable", fewer)
+  check_limit(sum(count), "terms", "The formula has up to", "term", fewer)
+  check_limit(count[3], "deep_terms", "The formula multiplies", "term", fewer)
+}
+
+#' A bound on the terms of one variable, of two, and of more
+#' @param expr Language object.
+#' @param dot Number of variables that `.` stands for.
+#' @noRd
+count_terms <- function(expr, dot) {
+  parts <- summands(expr)
+  Reduce(`+`, lapply(parts$terms, function(term) {
+    operator <- if (is.call(term)) deparse1(term[[1]]) else ""
+    if (!operator %in% c("(", ":", "*", "^", "/", "%in%")) {
+      return(c(if (identical(term, quote(.))) dot else !is.numeric(term), 0, 0))
+    }
+    a <- count_terms(term[[2]], dot)
+    if (operator == "^" && is_number(term[[3]])) {
+      sets <- choose(sum(a), seq_len(min(max(term[[3]], 1), sum(a), 60)))
+      return(c(c(sets, 0, 0)[1:2], sum(sets[-(1:2)])))
+    }
+    b <- if (length(term) == 3) count_terms(term[[3]], dot)
+    both <- c(0, a[1] * b[1], sum(a) * sum(b) - a[1] * b[1])
+    switch(operator,
+      ":" = c(0, sum(both), 0),
+      "*" = a + b + both,
+      "/" = a + b,
+      a
+    )
+  }))
 }

@@ -1,134 +1,144 @@
-# The variables of a data frame: each must be there, with the type that it had
-# in the first batch.
-
-#' Convert to a base data frame
-#' @param data Any object.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-as_data <- function(data, where) {
-  if (is.matrix(data)) {
-    data <- as.data.frame(data)
-  }
-  rows <- if (is.data.frame(data)) nrow(data) else if (is.list(data)) {
-    unique(vapply(data, NROW, 0))
-  }
-  if (length(rows) != 1 || is.null(names(data))) {
-    abort_data(
-      where, "argument", "must be a data frame, not ", describe(data), "."
-    )
-  }
-  names <- attr(data, "row.names") %||% seq_len(rows)
-  attributes(data) <- list(names = names(data), row.names = names)
-  structure(data, class = "data.frame")
-}
-
-#' Check that each needed column is there, once
-#' @param data Data frame.
-#' @param needed Character vector.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-check_present <- function(data, needed, where) {
-  if (!all(needed %in% names(data))) {
-    abort_data(
-      where, "column", "has no column ", ticked(setdiff(needed, names(data))),
-      "."
-    )
-  }
-  twice <- intersect(names(data)[duplicated(names(data))], needed)
-  if (length(twice)) {
-    abort_data(where, "column", "has more than one column ", ticked(twice), ".")
-  }
-}
-
-#' How a variable enters a model matrix
-#' @param x Any column of a model frame.
-#' @noRd
-variable_type <- function(x) {
-  if (is.factor(x) || is.character(x)) {
-    return("categorical")
-  }
-  if (is.logical(x)) {
-    return("logical")
-  }
-  if (!is_numbers(x)) {
-    return(class(x)[1])
-  }
-  if (NCOL(x) == 1) "numeric" else paste("numeric in", NCOL(x), "columns")
-}
-
-#' Give a variable the type and the levels that it had in the first batch
-#' @param x Any column of a model frame.
-#' @param name String, its name.
-#' @param design Design.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-conform <- function(x, name, design, where) {
-  type <- design$types[[name]]
-  if (type == "categorical" && is.atomic(x)) {
-    return(extend_levels(x, design$levels[[name]]))
-  }
-  if (is.logical(x) && all(is.na(x))) {
-    return(if (type == "logical") x else x + 0)
-  }
-  if (variable_type(x) != type || type == "integer64") {
-    abort_type(x, name, if (type == "integer64") "numeric" else type, where)
-  }
-  x
-}
-
-#' Report a column of the wrong type
-#' @param x Any column.
-#' @param name,type Strings: its name, and the type wanted.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-abort_type <- function(x, name, type, where) {
-  abort_data(
-    where, "column", "has a column ", ticked(name), " that is ",
-    variable_type(x), ", where the model needs one that is ", type, "."
-  )
-}
-
-#' Bind the plain numeric columns
-#' @inheritParams check_present
-#' @param names Character vector.
-#' @noRd
-plain_matrix <- function(data, names, where) {
-  columns <- .subset(data, names)
-  x <- .Call(C_bind, columns, nrow(data))
-  if (is.null(x)) {
-    types <- vapply(columns, variable_type, "")
-    for (name in names[!types %in% c("numeric", "logical")]) {
-      abort_type(columns[[name]], name, "numeric", where)
-    }
-    x <- as.double(unlist(columns, use.names = FALSE))
-    dim(x) <- c(nrow(data), length(names))
-  }
-  dimnames(x) <- list(NULL, names)
-  x
-}
+# The expressions of a formula, evaluated batch by batch.
 
 #' Give our class to an error in the user's formula
 #' @param where Number, the batch; or string, the argument.
 #' @param code Expression.
 #' @noRd
 evaluating <- function(where, code) {
-  tryCatch(code, simpleError = function(e) {
+  refuse <- function(e) {
     abort_data(
       where, "formula", "does not fit the formula: ", conditionMessage(e)
     )
+  }
+  tryCatch(code, error = \(e) if (inherits(e, "adiht_error")) stop(e) else refuse(e))
+}
+
+#' Evaluate an expression; if missing values make it fail, on the other rows
+#' @param code Language object.
+#' @param data Data frame.
+#' @param env Environment.
+#' @returns List of the `value`, which is `NULL` if there were no rows for it,
+#'   and its `rows`, unless it has them all.
+#' @noRd
+try_rows <- function(code, data, env) {
+  if (is.name(code) && !is.null(value <- .subset2(data, as.character(code)))) {
+    return(list(value = value))
+  }
+  tryCatch(list(value = eval(code, data, env)), error = function(e) {
+    inputs <- data[intersect(all.vars(code), names(data))]
+    rows <- if (length(inputs)) which(stats::complete.cases(inputs))
+    if (is.null(rows) || (length(rows) == nrow(data) && length(rows) > 0)) {
+      stop(e)
+    }
+    value <- if (length(rows)) eval(code, frame_rows(inputs, rows), env)
+    list(value = value, rows = rows)
   })
 }
 
-#' Code a variable by the known levels, and then any new ones
-#' @param x Atomic vector.
-#' @param levels Character vector.
+#' The value of an expression in each row
+#' @inheritParams try_rows
 #' @noRd
-extend_levels <- function(x, levels) {
-  labels <- as.character(x)
-  new <- setdiff(labels[!is.na(labels)], levels)
-  new <- if (is.factor(x)) intersect(levels(x), new) else sort(new)
-  structure(
-    match(labels, c(levels, new)),
-    levels = c(levels, new), class = "factor"
-  )
+evaluate <- function(code, data, env) {
+  found <- try_rows(code, data, env)
+  value <- unwrapped(found$value)
+  if (!is.null(found$rows)) {
+    value <- column_rows(value %||% NA, match(seq_len(nrow(data)), found$rows))
+  }
+  if (NROW(value) != nrow(data) || !(is.atomic(value) || is.data.frame(value))) {
+    stop(
+      ticked(deparse1(code)), " must have a value for each of ",
+      counted(nrow(data), "row"), ", but is ", describe(value), "."
+    )
+  }
+  value
+}
+
+#' An expression with the bases and units that it has on this batch
+#' @inheritParams try_rows
+#' @noRd
+freeze <- function(code, data, env) {
+  if (!is.call(code)) {
+    return(code)
+  }
+  code <- with_fixed_units(code, data, env)
+  value <- suppressWarnings(try_rows(code, data, env)$value)
+  if (is.null(value)) code else stats::makepredictcall(value, code)
+}
+
+#' The same for the differences of times in it, whose units R picks by the data
+#' @inheritParams try_rows
+#' @noRd
+with_fixed_units <- function(code, data, env) {
+  inputs <- .subset(data, intersect(all.vars(code), names(data)))
+  if (!is.call(code) || !any(vapply(inputs, is_time, NA))) {
+    return(code)
+  }
+  for (k in which(vapply(as.list(code), is.call, NA))) {
+    code[[k]] <- with_fixed_units(code[[k]], data, env)
+  }
+  if (deparse1(code[[1]]) %in% c("-", "difftime", "base::difftime")) {
+    value <- tryCatch(eval(code, data, env), error = function(e) NULL)
+    if (inherits(value, "difftime")) {
+      return(call("units<-", code, units(value)))
+    }
+  }
+  code
+}
+
+#' An expression without the calls that only arrange a factor's levels
+#'
+#' The first batch has fixed those, and a later one may lack the level named.
+#' @param code Language object.
+#' @noRd
+without_arranging <- function(code) {
+  arranging <- c("relevel", "C", "stats::relevel", "stats::C")
+  while (is.call(code) && deparse1(code[[1]]) %in% arranging) {
+    code <- match.call(eval(code[[1]], asNamespace("stats")), code)[[2]]
+  }
+  code
+}
+
+#' Refuse an expression whose value in one row depends on the other rows
+#' @param code Named list of frozen expressions.
+#' @inheritParams try_rows
+#' @noRd
+check_frozen <- function(code, data, env) {
+  rows <- seq_len(nrow(data))
+  values <- function(code, data, rows = seq_len(nrow(data))) {
+    x <- column_rows(suppressWarnings(evaluate(code, data, env)), rows)
+    if (is.factor(x)) as.character(x) else c(unclass(x))
+  }
+  for (name in names(Filter(is.call, if (nrow(data) >= 4) code))) {
+    inputs <- data[intersect(all.vars(code[[name]]), names(data))]
+    for (half in split(rows, rows > nrow(data) / 2)) {
+      whole <- values(code[[name]], inputs, half)
+      alone <- tryCatch(
+        values(code[[name]], frame_rows(inputs, half)),
+        error = function(e) whole
+      )
+      same <- all.equal(alone, whole, 1e-6, check.attributes = FALSE)
+      if (!isTRUE(same) && !all(is.na(alone) & is.na(whole[1]))) {
+        abort(
+          "formula", "The term ", ticked(name), " depends on the ",
+          "other rows of its batch, so it would change from batch to batch.",
+          hint = "Use fixed numbers in it, or a term that R freezes: `scale()`."
+        )
+      }
+    }
+  }
+}
+
+#' The expressions of the variables, by their names in a model frame
+#' @param terms Terms.
+#' @param all Flag: whether to include those that the formula has removed.
+#' @noRd
+variables_of <- function(terms, all = FALSE) {
+  code <- as.list(attr(terms, "variables"))[-1]
+  names(code) <- vapply(code, function(x) {
+    paste(deparse(x, 500, is.call(x)), collapse = " ")
+  }, "")
+  used <- c(1, attr(terms, "offset"), if (length(labels(terms))) {
+    which(rowSums(attr(terms, "factors")) > 0)
+  })
+  code[all | seq_along(code) %in% used]
 }

@@ -3,15 +3,19 @@
 #
 # input(record, args, caller)  a later batch, from the frame of `partial_fit()`
 # batch(record, batch, job)    a batch that a source has given
-# newdata(record, data, args, caller)  rows to predict, from the frame of
-#                              the method that predicts them
-# formula(record)              the formula, or NULL
+# newdata(record, data, args, caller, response)  rows to predict, from the frame
+#                              of a method; perhaps with the response and weights
+# formula(record)              the formula, or NULL; and so for its `terms`
+# labels(record)               of the terms
 # needs(record)                list of the `columns` of a table that it reads,
-#                              and the `kinds` of those that it knows
+#                              the `kinds` of those that it knows, and the
+#                              `levels` that a file gave them
+# as_given(record)             list of the `formula` and the `extras`
 # constants(record)            what the formula found in its environment
 # aspects(record)              named list of what fits to merge must share
 # pool(records)                a design for the rows of them all
 # map(record, design)          Map from the record's columns to that design's
+# migrate(record, from)        the record, with its design brought up to date
 
 #' The Encoding of a record
 #' @param record Record.
@@ -25,5 +29,5 @@ encoding_of <- function(record) {
 #' @noRd
 blank_record <- function(record) {
   blank <- new_record(record, record$design, record$columns, record$keep)
-  note_response(blank, record["classes"])
+  with_classes(blank, record$classes)
 }

@@ -42,6 +42,7 @@ tuner_part <- new_part(
     }
     record["tuner"]
   },
+  flip = function(record, mirror) list(tuner = NULL),
   # Its losses are discounted as each batch is scored.
   ignores = c("admit", "discount", "migrate")
 )

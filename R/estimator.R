@@ -45,6 +45,10 @@ estimate <- function(record, state, safe) {
     estimator$solve(record, search_surrogate(record, state), safe)
   }
   if (is_calibrated(record)) {
+    if (!safe && estimator$guarded && loss_of(record)$likelihood) {
+      start <- safe_start(record, surrogate(record, state), doubt = TRUE)
+      record <- with_beta(record, start$beta)
+    }
     return(estimate_calibrated(record, solve))
   }
   solve(record, safe)

@@ -16,11 +16,17 @@
 #' Later batches may order a factor's levels differently, lack some, or bring
 #' new ones. A new level goes last, and the fit is the same as if it had been
 #' declared there at the start. That needs treatment contrasts, so an ordered
-#' factor must declare its levels. A factor with a level for nearly every one of
-#' 100 rows or more is refused as an identifier.
+#' factor must declare its levels. `NA` is a level if the factor says so, as
+#' after [addNA()]. See [adiht-limits] for what is too large.
 #'
-#' `weights` and `offset` are looked up in `data` first. If they use only its
-#' columns, later batches and [predict.adiht()] supply them in the same way.
+#' A column means what its class says. Later dates, times and differences of
+#' times are given the zone and the units of the first batch; `integer64` and
+#' labelled columns are numbers, and their codes for missing values are missing.
+#' If the first batch has no complete row, the next one fixes the design.
+#'
+#' `weights`, `offset` and `subset` are looked up in `data` first. If they use
+#' only its columns and constants, later batches and [predict.adiht()] supply
+#' them in the same way.
 #' The fit does not keep the formula's environment, only copies of the
 #' constants and functions that the formula names.
 #'
@@ -36,7 +42,7 @@
 #' @param y A numeric vector. For the binomial family, any form that [glm()]
 #'   takes: 0 and 1, logical, a factor whose first level is failure,
 #'   proportions with the trials as `weights`, or a matrix of successes and
-#'   failures.
+#'   failures. Text with two values is read as [factor()] would read all of it.
 #' @param family Any family object as for [glm()], its function or its name; or
 #'   a loss from [huber_loss()], [quantile_loss()], [hinge_loss()] or
 #'   [custom_loss()]. Gaussian, binomial and Poisson with their default links
@@ -44,18 +50,19 @@
 #' @param weights `NULL` or a non-negative numeric vector: prior weights, as in
 #'   [glm()]. A row with weight zero is left out.
 #' @param offset `NULL` or a numeric vector, added to the linear predictor.
+#' @param subset `NULL`, or the rows to use: a logical vector, or positions.
 #' @param intercept `TRUE` or `FALSE`: whether to fit an intercept, which is
 #'   never thresholded.
-#' @param keep `NULL`, or a character or numeric vector: the names or positions
-#'   of columns that are never thresholded. Positions do not count the
-#'   intercept. The name of a formula's term keeps all its columns.
+#' @param keep `NULL`, a character or numeric vector, or a one-sided formula:
+#'   the columns that are never thresholded. Positions do not count the
+#'   intercept. A formula's term keeps all its columns, and `TRUE` keeps all.
 #' @param tune String. `"selection"` aims at the true variables, and admits a
 #'   column only on strong evidence. `"prediction"` aims at the least loss on
 #'   new rows, and does better where many weak effects matter.
 #' @param penalty `NULL`, `"hard"` or `"lasso"`. `NULL` is `"hard"` for
 #'   selection, and whichever predicts better for prediction.
 #' @param control A list from [adiht_control()].
-#' @param formula A formula with a response.
+#' @param formula A formula with a response, or a string of one.
 #' @param data A data frame, or a list of columns.
 #' @param na.action A function, or its name, that deals with missing values in
 #'   each batch of a formula, as in [glm()]. A matrix must have none.
@@ -90,7 +97,7 @@ adiht <- function(x, ...) UseMethod("adiht")
 adiht.default <- function(x, y, family = "gaussian", weights = NULL,
                           offset = NULL, intercept = TRUE, keep = NULL,
                           tune = c("selection", "prediction"), penalty = NULL,
-                          control = adiht_control(), ...) {
+                          control = adiht_control(), ..., subset = NULL) {
   check_dots_empty(...)
   if (missing(x) || missing(y)) {
     abort("argument", "Give `x` and `y`, or a formula and then its `data`.")
@@ -99,8 +106,23 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
   x <- as_design(x, NULL, 1)
   columns <- complete_names(colnames(x), ncol(x))
   design <- list(names = colnames(x))
-  record <- new_record(settings, design, columns, check_keep(keep, columns))
-  start_fit(record, list(x = x, y = y, weights = weights, offset = offset))
+  keep <- check_keep(keep_names(keep), columns)
+  start_fit(
+    new_record(settings, design, columns, keep),
+    list(x = x, y = y, weights = weights, offset = offset, subset = subset)
+  )
+}
+
+#' @export
+adiht.character <- function(x, ...) {
+  if (length(x) != 1 || is.matrix(x)) {
+    return(NextMethod())
+  }
+  call <- match.call()
+  call[[1]] <- adiht.formula
+  call$x <- as_formula(x, parent.frame())
+  names(call)[names(call) == "x"] <- "formula"
+  eval(call, parent.frame())
 }
 
 #' @rdname adiht
@@ -109,14 +131,22 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
                           weights = NULL, offset = NULL, intercept = TRUE,
                           keep = NULL, tune = c("selection", "prediction"),
                           penalty = NULL, control = adiht_control(),
-                          na.action = getOption("na.action"), ...) { # nolint
+                          na.action = getOption("na.action"), ..., # nolint
+                          subset = NULL) {
   check_dots_empty(...)
   settings <- check_settings(family, intercept, tune, penalty, control)
-  extras <- list(weights = substitute(weights), offset = substitute(offset))
   start <- formula_start(
-    formula, data, settings, keep, extras, na.action, parent.frame()
+    formula, data, settings, keep, extras_of(environment()), na.action,
+    parent.frame()
   )
-  start_fit(start$record, start$input)
+  fit <- start_fit(start$record, start$input)
+  if (read_record(fit)$nobs == 0 && isTRUE(start$input$dropped > 0)) {
+    inform(
+      "dropped", "No row is complete, so the fit has learnt nothing yet.",
+      hint = explain_gaps(read_record(fit))
+    )
+  }
+  fit
 }
 
 #' Make a fit, and give it its first batch

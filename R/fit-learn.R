@@ -4,32 +4,52 @@
 #' @param input Input, for `as_batch()`.
 #' @noRd
 learn <- function(fit, record, input) {
+  input <- rows_that_count(input, record$batches + 1)
   draft <- make_room(record, fit$state, input)
   batch <- as_batch(input, draft$record) # 1. Check
   draft$record <- note_response(draft$record, batch)
   if (batch$n == 0) {
     return(conclude(fit, draft, record))
   }
+  warn_unweighted(draft$record, batch)
   ahead <- forecast(draft$record, batch$block) # 2. Predict
   draft$record <- admit(ahead$record, batch)
-  draft <- storage_of(record)$estimate(draft, ahead$safe) # 3. Solve
+  draft <- storage_of(draft$record)$estimate(draft, ahead$safe) # 3. Solve
   draft <- release(draft) # 4. Fold
   conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
 }
 
-#' A Draft that has counted a batch, and has any new columns of it
+#' A Draft that has counted a batch, and has any new columns and classes of it
 #' @param record Record.
 #' @param state External pointer, which is not changed.
 #' @param input Input.
 #' @noRd
 make_room <- function(record, state, input) {
-  draft <- list(
-    record = count_batch(record, input$dropped %||% 0), state = state
-  )
-  if (is.null(input$map)) {
-    return(draft)
+  draft <- list(record = record, state = state)
+  if (!is.null(input$record)) {
+    draft <- empty_draft(choose_storage(restarted(record, input$record)))
+  } else if (!is.null(input$map)) {
+    draft <- storage_of(record)$rearrange(draft, input$map)
   }
-  storage_of(record)$rearrange(draft, input$map)
+  record <- count_batch(draft$record, input$dropped %||% 0, input$gaps)
+  if (!is.numeric(input$y)) {
+    record <- reclassed(record, classes_with(input$y, record, record$batches))
+  }
+  draft$record <- record
+  draft
+}
+
+#' A record with more classes, of which a new one may be the failure
+#' @param record Record.
+#' @param classes Character vector or `NULL`.
+#' @noRd
+reclassed <- function(record, classes) {
+  if (record$nobs > 0 && isTRUE(classes[1] != record$classes[1])) {
+    before <- null_model(record)
+    after <- null_model(revise(record, "flip", identity))
+    record <- revise(record, "flip", function(beta) before + after - beta)
+  }
+  with_classes(record, classes)
 }
 
 #' Predict a block by the last estimate, for the history, tuner and monitor

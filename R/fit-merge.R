@@ -28,11 +28,15 @@ adiht_merge <- function(...) {
     check_mergeable(records[used][[1]], records[[k]], k, fits)
   }
   design <- encoding_of(records[used][[1]])$pool(records[used])
+  classes <- pool_classes(records[used])
   total <- Reduce(
-    function(total, fit) add_drafts(total, align(fit, design)),
-    fits[used][-1], align(fits[used][[1]], design)
+    function(total, fit) add_drafts(total, align(fit, design, classes)),
+    fits[used][-1], align(fits[used][[1]], design, classes)
   )
   record <- count_batch(with_guide(total$record, NULL))
+  for (empty in records[!used]) {
+    record <- count_dropped(record, empty$dropped, empty$gaps)
+  }
   total$record <- with_unsearched(record, record$nobs)
   solved <- release(storage_of(record)$estimate(total, safe = FALSE))
   (conclude(as_fit(total$state), solved, record))
@@ -67,10 +71,10 @@ check_mergeable <- function(first, record, k, fits) {
   }
   aspects <- function(record) {
     c(record[c("intercept", "tune", "penalties")], list(
-      family = rapply(unclass(record["family"]), deparse, how = "unlist"),
+      family = as_text(family_signature(record$family)),
       sandwich = record$meat, forget = record$control$forget,
       offset = record$has_offset, storage = storage_of(record)$complete,
-      "first level of the response" = record$classes[1]
+      "kind of response" = is.null(record$classes)
     ), encoding_of(record)$aspects(record))
   }
   wanted <- aspects(first)
@@ -80,18 +84,37 @@ check_mergeable <- function(first, record, k, fits) {
   }
 }
 
+#' The levels of the response in all fits, of which some may have seen only one
+#' @param records List of Records.
+#' @noRd
+pool_classes <- function(records) {
+  each <- lapply(records, `[[`, "classes")
+  settled <- unique(unlist(lapply(each[lengths(each) > 1], `[`, 1)))
+  all <- unique(unlist(each))
+  declared <- max(lengths(each))
+  if (length(settled) > 1 || length(all) > max(declared, 2) && declared < 3) {
+    abort(
+      "merge", "The fits differ in the first level of the response, or have ",
+      "more than two between them: ", ticked(all), "."
+    )
+  }
+  if (length(settled)) union(settled, all) else sort(all)
+}
+
 #' A copy of a fit, with the columns of a design
 #' @param fit A fit.
 #' @param design What its Encoding has pooled.
+#' @param classes Character vector or `NULL`, the levels of the response.
 #' @returns Draft.
 #' @noRd
-align <- function(fit, design) {
+align <- function(fit, design, classes) {
   draft <- draft_of(fit)
   map <- encoding_of(draft$record)$map(draft$record, design)
   if (!is.null(map$mix)) {
     draft <- draft_of(adiht_copy(fit))
     draft <- moved_to(draft, draft$record$centre * map$centred)
   }
+  draft$record <- reclassed(draft$record, classes)
   storage_of(draft$record)$rearrange(draft, map)
 }
 

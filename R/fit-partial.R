@@ -17,8 +17,9 @@
 #'   [adiht()] takes, or a vector that is one row. For a fit from a formula, a
 #'   data frame.
 #' @param y For a fit from a matrix, the batch's response.
-#' @param weights,offset `NULL` or numeric vectors, as in [adiht()]. Once a
-#'   batch has had an offset, every later one needs it.
+#' @param weights,offset,subset `NULL` or vectors, as in [adiht()]. Once a batch
+#'   has had an offset, every later one needs it. One that lacks weights after
+#'   others had them gets a warning.
 #' @param data A data frame: another name for `x`, for a fit from a formula.
 #' @param ... Must be empty.
 #' @returns `partial_fit()` returns `fit`, invisibly. `update()` returns the new
@@ -29,7 +30,8 @@
 #' longer <- update(fit, quakes[801:1000, ])
 #' c(nobs(fit), nobs(longer))
 #' @export
-partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data) {
+partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
+                        subset = NULL) {
   record <- read_record(fit)
   input <- encoding_of(record)$input(record, environment(), parent.frame())
   learn(fit, record, input)
@@ -38,7 +40,7 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data) {
 #' @rdname partial_fit
 #' @export
 update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
-                         ...) {
+                         ..., subset = NULL) {
   check_dots_empty(...)
   record <- read_record(object)
   input <- encoding_of(record)$input(record, environment(), parent.frame())

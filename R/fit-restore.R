@@ -1,4 +1,4 @@
-format_version <- 1L
+format_version <- 2L
 
 #' Check a state that has come from a file or from another process
 #' @param state External pointer.
@@ -20,7 +20,10 @@ restore_state <- function(state, contents) {
   record <- contents$record
   check_saved_settings(record)
   for (from in seq_len(format_version - format) + format - 1) {
-    record <- revise(record, "migrate", from)
+    record <- tryCatch(
+      encoding_of(record)$migrate(revise(record, "migrate", from), from),
+      error = function(e) stop_damaged("record")
+    )
   }
   check_shape(record)
   .Call(C_state_trust, list(

@@ -5,11 +5,14 @@ glm_loss <- function(family) {
   name <- sub("\\(.*", "", family$family)
   variance <- if (name == "quasi") family$varfun else name
   binary <- variance %in% c("binomial", "quasibinomial", "mu(1-mu)")
-  counts <- variance %in% c(
-    "poisson", "quasipoisson", "Negative Binomial", "mu"
-  )
-  positive <- variance %in% c("Gamma", "inverse.gaussian", "mu^3")
-  bounded <- binary || counts || positive || variance == "mu^2"
+  # Other families show their range by where the variance and the deviance end.
+  probe <- function(code) {
+    suppressWarnings(tryCatch(as.double(code), error = function(e) NA))
+  }
+  bounded <- binary || isTRUE(probe(family$variance(0)) == 0)
+  positive <- variance == "Gamma" ||
+    bounded && !is.finite(probe(family$dev.resids(0, 0.5, 1)))
+  counts <- bounded && !positive && variance != "mu^2"
   fixed <- name %in% c("binomial", "poisson", "Negative Binomial")
   do.call(new_loss, c(likelihood_of(name, family), list(
     label = paste0(family$family, " (", family$link, ")"),

@@ -56,6 +56,20 @@ check_family <- function(family) {
   family
 }
 
+#' What tells a family from others, in any version of R
+#' @param family What `check_family()` returns.
+#' @noRd
+family_signature <- function(family) {
+  if (!inherits(family, "family")) {
+    return(as_code(family))
+  }
+  at <- c(0.2, 0.7)
+  values <- c(
+    family$linkfun(at), family$variance(at), family$dev.resids(at, rev(at), 1)
+  )
+  list(sub("\\(.*", "", family$family), signif(values, 8))
+}
+
 #' Score some rows under a record's loss
 #' @param record Record.
 #' @param ... As for `score_by_row()`.

@@ -4,6 +4,8 @@
 #' @param size `NULL` for the fit's own model, or a whole number for the model
 #'   with that many non-zero coefficients, the intercept aside: see
 #'   [adiht_path()].
+#' @param s Not glmnet's lambda: the fit has no path of those. See `size`.
+#' @param complete Ignored, as there are no `NA` coefficients.
 #' @param ... For `coef()`, must be empty. `nobs()` ignores it.
 #' @returns `coef()` returns a named numeric vector in the units of the data,
 #'   with `"(Intercept)"` first if the model has one. Columns that were not
@@ -16,10 +18,31 @@
 #' coef(fit, size = 3)
 #' nobs(fit)
 #' @export
-coef.adiht <- function(object, size = NULL, ...) {
+coef.adiht <- function(object, size = NULL, ..., s = NULL, complete = TRUE) {
   check_dots_empty(...)
+  size <- check_size(size, s)
   record <- read_record(object)
   user_coefficients(record, beta_at(object, record, size))
+}
+
+#' The size of model that was asked for
+#'
+#' R once completed `s` to `size`, so a whole number still means that.
+#' @param size,s Any objects.
+#' @noRd
+check_size <- function(size, s) {
+  if (is.null(s)) {
+    return(size)
+  }
+  hint <- paste(
+    "The fit chooses its own threshold. For a model with more or fewer",
+    "columns, give `size`."
+  )
+  if (!is_number(s) || s != round(s)) {
+    abort("argument", "There is no lambda for `s` to pick.", hint = hint)
+  }
+  warn("argument", "`s` is taken as `size`, not as a lambda.", hint = hint)
+  s
 }
 
 #' @rdname coef.adiht

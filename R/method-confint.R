@@ -34,6 +34,8 @@
 #'   errors, which hold even if the variance is not the model's. They need
 #'   `sandwich = TRUE` in [adiht_control()] from the start, and `NULL` then uses
 #'   them. Losses other than families always use them.
+#' @param complete `TRUE` or `FALSE`: whether `vcov()` covers every coefficient,
+#'   with `NA` for those that were not selected, as for aliased ones in [lm()].
 #' @param ... Must be empty.
 #' @returns `confint()` returns a matrix of lower and upper limits, and `vcov()`
 #'   a covariance matrix.
@@ -55,11 +57,14 @@ confint.adiht <- function(object, parm, level = 0.95,
 #' @rdname confint.adiht
 #' @export
 vcov.adiht <- function(object, parm, type = c("selected", "debiased"),
-                       sandwich = NULL, ...) {
+                       sandwich = NULL, ..., complete = FALSE) {
   check_dots_empty(...)
   type <- check_choice(type, "type", c("selected", "debiased"))
   record <- read_record(object)
-  parm <- if (missing(parm)) all_names(record)[support_of(record)] else parm
+  if (missing(parm)) {
+    all <- check_flag(complete, "complete")
+    parm <- all_names(record)[if (all) reported(record) else support_of(record)]
+  }
   infer(object, parm, type, sandwich, covariance = TRUE)$covariance
 }
 

@@ -12,6 +12,8 @@
 #' @returns
 #' * `deviance()`: a number. For a loss, it is twice the total loss. With
 #'   `forget`, rows count by their discounted weights.
+#' * `df.residual()`: the rows less the non-zero coefficients.
+#' * `sigma()`: the root of the deviance over that, as for [glm()].
 #' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a loss, or a fit
 #'   that forgets.
 #' * `family()`: the family object or the loss.
@@ -25,6 +27,22 @@
 deviance.adiht <- function(object, ...) {
   record <- read_record(object)
   if (loss_of(record)$likelihood) max(record$deviance, 0) else record$deviance
+}
+
+#' @rdname deviance.adiht
+#' @export
+df.residual.adiht <- function(object, ...) {
+  record <- read_record(object)
+  max(record$nobs - model_size(record$beta) - record$intercept, 0)
+}
+
+#' @rdname deviance.adiht
+#' @export
+sigma.adiht <- function(object, ...) {
+  record <- read_record(object)
+  spent <- model_size(record$beta) + record$intercept
+  rows <- record$exposure[1] - spent * discounted_variance(record)
+  if (isTRUE(rows > 0)) sqrt(max(record$deviance, 0) / rows) else NaN
 }
 
 #' @rdname deviance.adiht

@@ -15,6 +15,7 @@
 #' @inheritParams coef.adiht
 #' @param se.fit `TRUE` or `FALSE`: whether to give standard errors. They are
 #'   those of `type = "selected"` in [confint.adiht()].
+#' @param newx glmnet's name for `newdata`.
 #' @param ... Must be empty.
 #' @returns A vector with an element for each row of `newdata`; or, with
 #'   `se.fit`, a list of the vectors `fit` and `se.fit`.
@@ -25,12 +26,14 @@
 #' @export
 predict.adiht <- function(object, newdata,
                           type = c("link", "response", "class"), offset = NULL,
-                          size = NULL, se.fit = FALSE, ...) { # nolint
+                          size = NULL, se.fit = FALSE, ..., # nolint
+                          newx = NULL, s = NULL) {
   check_dots_empty(...)
+  size <- check_size(size, s)
   record <- read_record(object)
   type <- check_choice(type, "type", c("link", "response", "class"))
   if (missing(newdata)) {
-    abort("argument", "`newdata` is required: the fit does not keep its data.")
+    newdata <- newx %||% abort_no_data("newdata")
   }
   if (type == "class" && !loss_of(record)$binary) {
     abort(
@@ -55,6 +58,13 @@ predict.adiht <- function(object, newdata,
   error <- replace(eta, !is.na(eta), prediction_error(object, input$x))
   rate <- if (type == "response") family.adiht(object)$mu.eta
   list(fit = fit, se.fit = if (is.null(rate)) error else error * abs(rate(eta)))
+}
+
+#' Ask for the rows
+#' @param name String, the argument for them.
+#' @noRd
+abort_no_data <- function(name) {
+  abort("argument", ticked(name), " is required: the fit does not keep its data.")
 }
 
 #' The Wald standard error of the linear predictor of each row

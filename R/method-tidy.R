@@ -18,6 +18,10 @@ generics::augment
 #' @param type String: the kind of inference, as in [confint.adiht()].
 #' @param newdata Rows to predict, as in [predict.adiht()]. The fit keeps no
 #'   data, so it is required.
+#' @param data broom's other name for `newdata`. If it has the response, the
+#'   result has `.resid` too.
+#' @param exponentiate `TRUE` or `FALSE`: whether to give the exponentials of the
+#'   estimates and their limits, such as odds ratios.
 #' @param type.predict String: `type` in [predict.adiht()].
 #' @param se_fit `TRUE` or `FALSE`: whether to add standard errors.
 #' @param ... For `augment()`, passed to [predict.adiht()]. Otherwise ignored.
@@ -32,7 +36,8 @@ generics::augment
 #' @export
 # nolint start: object_name_linter.
 tidy.adiht <- function(x, conf.int = FALSE, conf.level = 0.95,
-                       type = c("selected", "debiased", "sequential"), ...) {
+                       type = c("selected", "debiased", "sequential"), ...,
+                       exponentiate = FALSE) {
   type <- check_choice(type, "type", c("selected", "debiased", "sequential"))
   record <- read_record(x)
   table <- infer(x, all_names(record)[support_of(record)], type, NULL)
@@ -41,6 +46,10 @@ tidy.adiht <- function(x, conf.int = FALSE, conf.level = 0.95,
   if (check_flag(conf.int, "conf.int")) {
     limits <- limits_of(table, record, conf.level, type)
     tests <- cbind(tests, conf.low = limits[, 1], conf.high = limits[, 2])
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    scaled <- colnames(tests) %in% c("estimate", "conf.low", "conf.high")
+    tests[, scaled] <- exp(tests[, scaled])
   }
   data.frame(term = names(table$estimate), tests, row.names = NULL)
 }
@@ -54,7 +63,7 @@ glance.adiht <- function(x, ...) {
   data.frame(
     nobs = record$nobs, batches = record$batches, size = size,
     lambda = record$choice$lambda, deviance = deviance.adiht(x),
-    df.residual = record$nobs - size - record$intercept,
+    df.residual = df.residual.adiht(x),
     logLik = c(likelihood), AIC = stats::AIC(likelihood),
     BIC = stats::BIC(likelihood)
   )
@@ -63,13 +72,20 @@ glance.adiht <- function(x, ...) {
 #' @rdname tidy.adiht
 #' @export
 augment.adiht <- function(x, newdata, type.predict = c("link", "response"),
-                          se_fit = FALSE, ...) {
+                          se_fit = FALSE, ..., data = NULL) {
+  if (missing(newdata)) {
+    newdata <- data %||% abort_no_data("newdata")
+  }
   type <- if (missing(type.predict)) "link" else type.predict
   found <- predict.adiht(x, newdata, type, se.fit = se_fit, ...)
   added <- if (se_fit) {
     data.frame(.fitted = unname(found$fit), .se.fit = unname(found$se.fit))
   } else {
     data.frame(.fitted = unname(found))
+  }
+  formula <- encoding_of(read_record(x))$formula(read_record(x))
+  if (length(formula) && !is.null(data) && all(all.vars(formula[[2]]) %in% names(data))) {
+    added$.resid <- unname(residuals.adiht(x, newdata, ...))
   }
   if (is.data.frame(newdata) || is.matrix(newdata)) {
     return(cbind(as.data.frame(newdata), added))

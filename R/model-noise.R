@@ -13,7 +13,9 @@ noise_part <- new_part(
   },
   absorb = function(record, solved, columns) solved["noise"],
   # It is calibrated anew for each solve.
-  ignores = c("admit", "discount", "widen", "recentre", "merge", "migrate")
+  ignores = c(
+    "admit", "discount", "widen", "recentre", "merge", "flip", "migrate"
+  )
 )
 
 #' Change some elements of the Noise

@@ -20,21 +20,65 @@ null_model <- function(record) {
     mu <- means[1] + sum(c(1, -1) * half_a_case * (means[1] == family$range))
     beta[1] <- suppressWarnings(family$linkfun(mu)) - means[2]
   }
-  beta
+  replace(beta, !is.finite(beta), 0)
+}
+
+#' Starts from the responses alone, as in [glm()], the sparsest first
+#'
+#' They serve where zero is no start: without an intercept, or outside the
+#' link's range. Each is a least-squares fit to the link of a guess at the mean.
+#' @param record Record that has admitted a batch.
+#' @param f Surrogate.
+#' @returns List of functions that each give one.
+#' @noRd
+guessed_starts <- function(record, f) {
+  loss <- loss_of(record)
+  if (is.null(loss$linkfun) || loss$quadratic) {
+    return(list())
+  }
+  mean <- response_moments(record$moments)$mean[1]
+  mean <- mean + sum(c(0.1, -0.1) * (mean == loss$range))
+  centre <- suppressWarnings(loss$linkfun(mean))
+  guess <- function(share, search) {
+    f$rows <- lapply(f$rows, function(block) {
+      eta <- suppressWarnings(loss$linkfun(mean + share * (block$y - mean)))
+      block$y <- ifelse(is.finite(eta), eta, if (is.finite(centre)) centre else 1)
+      block
+    })
+    f$loss <- list(name = "gaussian")
+    f$past[c("inter", "constant")] <- list(0 * f$past$inter, 0)
+    f$criterion <- list(
+      threshold = 2, n = effective_rows(record), unit = 1e-300, estimated = TRUE
+    )
+    if (search) {
+      return(solve_with(C_search, f, record$beta, ridge = 0)$beta)
+    }
+    few <- sum(f$role > 0) <= min(effective_rows(record), 2000)
+    solve_with(C_refine, f, record$beta + few * (f$role > 0), ridge = 0)$beta
+  }
+  list(\() guess(0.5, TRUE), \() guess(0.5, FALSE), \() guess(0, FALSE))
 }
 
 #' The last estimate, drawn towards the null model while that lowers the loss
 #' @param record Record that has admitted a batch.
 #' @param f Surrogate.
+#' @param doubt Flag: whether to try a guess too, if there is no intercept.
 #' @noRd
-safe_start <- function(record, f) {
+safe_start <- function(record, f, doubt = FALSE) {
   null <- null_model(record)
   start <- resume(f, if (one_class(record)) null else record$beta, null)
+  lost <- doubt && !record$intercept || !is.finite(start$deviance)
+  for (guess in if (lost) guessed_starts(record, f)) {
+    beta <- guess()
+    guessed <- resume(f, beta, beta)
+    if (is.finite(guessed$deviance)) {
+      return(if (isTRUE(start$deviance < guessed$deviance)) start else guessed)
+    }
+  }
   if (!is.finite(start$deviance)) {
     abort_data(
       record$batches, "value",
-      "makes the loss overflow, or leaves it undefined, ",
-      "even with the intercept alone.",
+      "makes the loss overflow, or leaves it undefined, from every start.",
       hint = "Check that the response and the offset suit the link."
     )
   }

@@ -12,18 +12,23 @@ columns_part <- new_part(
   },
   widen = function(record, map) {
     from <- map$from[-1] - 1
-    kept <- which(map$design$terms_of %in% map$design$kept_terms)
     list(
       design = map$design %||% record$design,
-      columns = map$design$columns %||% record$columns[from],
-      keep = replace(pick(record$keep, from), kept, TRUE),
+      columns = map$columns %||% record$columns[from],
+      keep = pick(record$keep, from) | map$keep %||% FALSE,
       centre = pick(record$centre, map$from)
     )
   },
   recentre = function(record, centre) list(centre = centre),
-  ignores = c("admit", "discount", "absorb", "merge", "migrate"),
+  ignores = c("admit", "discount", "absorb", "merge", "flip", "migrate"),
   loose = c("family", "penalties", "control")
 )
+
+#' Replace how a batch is read, with the same columns
+#' @param record Record.
+#' @param design List.
+#' @noRd
+with_design <- function(record, design) replace(record, "design", list(design))
 
 #' A zero for each column of Z
 #' @param record Record, or any list with its `columns`.
@@ -54,6 +59,16 @@ complete_names <- function(names, p) {
   make.unique(c("(Intercept)", names))[-1]
 }
 
+#' The terms of a `keep` that is a formula; any other as it is
+#' @param keep Any object.
+#' @noRd
+keep_names <- function(keep) {
+  if (!inherits(keep, "formula")) {
+    return(keep)
+  }
+  if ("." %in% all.vars(keep)) TRUE else labels(stats::terms(keep))
+}
+
 #' Turn `keep` into a flag for each column
 #' @param keep Character, numeric or logical vector, or `NULL`.
 #' @param columns Character vector, the names of the columns.
@@ -68,8 +83,8 @@ check_keep <- function(keep, columns, terms = columns) {
     return(columns %in% keep | terms %in% keep)
   }
   positions <- seq_along(columns)
-  if (is.logical(keep) && length(keep) == length(columns)) {
-    return(keep %in% TRUE)
+  if (isTRUE(keep) || (is.logical(keep) && length(keep) == length(columns))) {
+    return(rep_len(keep %in% TRUE, length(columns)))
   }
   if (!all(is.numeric(keep) & keep %in% positions)) {
     wanted <- paste("column names, or positions from 1 to", length(columns))

@@ -5,6 +5,7 @@ counts_part <- new_part(
       updates = 0, # without them
       nobs = 0,
       dropped = 0, # rows with missing values
+      gaps = list(), # for each variable that had them, how a file wrote them
       exposure = c(0, 0), # sums over the rows of their discount, and its square
       unsearched = 0 # rows since all columns were last scanned
     )
@@ -16,20 +17,64 @@ counts_part <- new_part(
   discount = \(record, factor) list(exposure = record$exposure * factor^(1:2)),
   absorb = function(record, solved, columns) solved["unsearched"],
   merge = function(record, other) {
-    own <- names(counts_part$new())
-    Map(`+`, record[own], other[own])
+    own <- setdiff(names(counts_part$new()), "gaps")
+    added <- Map(`+`, record[own], other[own])
+    c(added, list(gaps = pool_gaps(record$gaps, other$gaps)))
   },
-  ignores = c("widen", "recentre", "migrate")
+  migrate = function(record, from) list(gaps = list()),
+  ignores = c("widen", "recentre", "flip"), loose = "gaps"
 )
+
+#' Put two lists of gaps together
+#' @param first,second Named lists of character vectors.
+#' @noRd
+pool_gaps <- function(first, second) {
+  first[names(second)] <- Map(union, first[names(second)], second)
+  first
+}
+
+#' Say where the missing values were, and how they were written
+#' @param record Record.
+#' @noRd
+explain_gaps <- function(record) {
+  gaps <- utils::head(record$gaps, 12)
+  places <- Map(function(name, spellings) {
+    words <- ifelse(nzchar(spellings), paste0("`", spellings, "`"), "empty")
+    paste0(ticked(name), if (length(words)) paste0(" (", toString(words), ")"))
+  }, names(gaps), gaps)
+  more <- length(record$gaps) - length(gaps)
+  c(
+    if (length(gaps)) {
+      paste0(
+        "Values are missing in ", toString(places),
+        if (more > 0) paste(" and", more, "more"), "."
+      )
+    },
+    paste(
+      "To keep empty categories as a level, use `addNA()` on the column; or,",
+      'in a file, leave their spelling out of `na`, as in `na = "NA"`.'
+    )
+  )
+}
 
 #' Count a batch, which may have no rows
 #' @param record Record.
 #' @param dropped Number of its rows that had missing values.
-#' @param batches Number of batches that it counts as.
+#' @param gaps Named list: where they were, and how they were written.
 #' @noRd
-count_batch <- function(record, dropped = 0, batches = 1) {
-  record$batches <- record$batches + batches
-  record$dropped <- record$dropped + dropped
+count_batch <- function(record, dropped = 0, gaps = NULL) {
+  record$batches <- record$batches + 1
+  count_dropped(record, dropped, gaps)
+}
+
+#' Count rows that had missing values
+#' @inheritParams count_batch
+#' @noRd
+count_dropped <- function(record, dropped, gaps) {
+  if (dropped > 0) {
+    record$dropped <- record$dropped + dropped
+    record$gaps <- pool_gaps(record$gaps, gaps)
+  }
   record
 }
 

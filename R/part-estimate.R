@@ -23,6 +23,7 @@ estimate_part <- new_part(
     beta <- replace(zeros(record), columns, solved$beta)
     c(list(beta = beta), solved[c("deviance", "information", "choice")])
   },
+  flip = function(record, mirror) list(beta = mirror(record$beta)),
   # A merged fit is solved again, from the first fit's estimate.
   ignores = c("admit", "discount", "merge", "migrate"),
   loose = "choice"

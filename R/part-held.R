@@ -13,6 +13,9 @@ held_part <- new_part(
   },
   widen = \(record, map) list(held = lapply(record$held, map_block, map)),
   merge = function(record, other) list(held = c(record$held, other$held)),
+  flip = function(record, mirror) {
+    list(held = lapply(record$held, \(x) replace(x, "y", list(1 - x$y))))
+  },
   ignores = c("recentre", "absorb", "migrate"),
   loose = "held"
 )

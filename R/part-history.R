@@ -11,7 +11,9 @@ history_part <- new_part(
     })
     list(history = Reduce(log_append, entries, record$history))
   },
-  ignores = c("admit", "discount", "widen", "recentre", "absorb", "migrate"),
+  ignores = c(
+    "admit", "discount", "widen", "recentre", "absorb", "flip", "migrate"
+  ),
   loose = c("history", "snapshots", "trace")
 )
 

@@ -11,7 +11,9 @@ members_part <- new_part(
       with_working(record, members = moved)["working"]
     }
   },
-  ignores = c("admit", "discount", "recentre", "absorb", "merge", "migrate")
+  ignores = c(
+    "admit", "discount", "recentre", "absorb", "merge", "flip", "migrate"
+  )
 )
 
 #' The members of a working set; `NULL` if there is none

@@ -26,6 +26,12 @@ moments_part <- new_part(
     pooled <- pool_moments(record, other = other$moments, discount = 1)
     list(moments = pooled[names(record$moments)])
   },
+  flip = function(record, mirror) {
+    moments <- record$moments
+    own <- length(moments$mean) - 1
+    moments$mean[own] <- 1 - moments$mean[own]
+    list(moments = moments)
+  },
   ignores = c("discount", "recentre", "absorb", "migrate")
 )
 

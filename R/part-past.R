@@ -35,6 +35,11 @@ past_part <- new_part(
     added <- Map(`+`, record$past[sums], other$past[sums])
     list(past = replace(record$past, sums, added))
   },
+  flip = function(record, mirror) {
+    past <- record$past
+    past[c("inter", "origin")] <- list(-past$inter, mirror(past$origin))
+    list(past = past)
+  },
   ignores = c("admit", "absorb", "migrate")
 )
 

@@ -2,7 +2,7 @@ response_part <- new_part(
   new = function(start) {
     list(
       classes = NULL, # the levels of a factor response
-      has_offset = FALSE,
+      has_offset = FALSE, has_weights = FALSE,
       likelihood = 0 # its constant part
     )
   },
@@ -12,10 +12,12 @@ response_part <- new_part(
   merge = function(record, other) {
     list(
       classes = union(record$classes, other$classes),
+      has_weights = record$has_weights || other$has_weights,
       likelihood = record$likelihood + other$likelihood
     )
   },
-  ignores = c("discount", "widen", "recentre", "absorb", "migrate"),
+  migrate = function(record, from) list(has_weights = FALSE),
+  ignores = c("discount", "widen", "recentre", "absorb", "flip"),
   loose = "likelihood"
 )
 
@@ -24,9 +26,29 @@ response_part <- new_part(
 #' @param batch Batch, which may have no rows.
 #' @noRd
 note_response <- function(record, batch) {
-  record["classes"] <- list(batch$classes)
-  record$has_offset <- record$has_offset || isTRUE(batch$has_offset)
+  record$has_offset <- record$has_offset || batch$has_offset
+  record$has_weights <- record$has_weights || batch$has_weights
   record
+}
+
+#' Set the levels of the response
+#' @param record Record.
+#' @param classes Character vector or `NULL`.
+#' @noRd
+with_classes <- \(record, classes) replace(record, "classes", list(classes))
+
+#' Warn of a batch that has no weights, after others had them
+#' @param record Record that has counted the batch.
+#' @param batch Batch.
+#' @noRd
+warn_unweighted <- function(record, batch) {
+  if (record$has_weights && !batch$has_weights) {
+    warn(
+      "weights", "Batch ", plain(record$batches), " has no weights, but ",
+      "earlier ones had: each of its rows has the weight 1.",
+      hint = "Pass `weights`; ones, if that is what you mean."
+    )
+  }
 }
 
 #' What success is called

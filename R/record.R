@@ -32,14 +32,23 @@ new_record <- function(settings, design, columns, keep) {
 #' @param ... The verb's arguments.
 #' @noRd
 revise <- function(record, verb, ...) {
-  revised <- record
-  for (part in record_parts()) {
-    if (!is.null(part[[verb]])) {
-      changes <- part[[verb]](record, ...)
-      revised[names(changes)] <- changes
-    }
+  if (is.null(process[[verb]])) {
+    process[[verb]] <- unlist(lapply(record_parts(), `[[`, verb))
   }
-  revised
+  changes <- NULL
+  for (change in process[[verb]]) {
+    changes <- c(changes, change(record, ...))
+  }
+  record[names(changes)] <- changes
+  record
+}
+
+#' A new record in place of one that has counted batches, but no rows
+#' @param old,new Records.
+#' @noRd
+restarted <- function(old, new) {
+  counted <- names(c(counts_part$new(), history_part$new()))
+  replace(new, counted, old[counted])
 }
 
 #' Check that a record has the shape of a new one with the same columns

@@ -6,11 +6,7 @@ database_source <- list(
     size <- batch_rows(job, nrow(DBI::dbColumnInfo(result)))
     counting_source(function() {
       batch <- if (!DBI::dbHasCompleted(result)) DBI::dbFetch(result, size)
-      if (NROW(batch)) {
-        long <- vapply(batch, inherits, NA, "integer64")
-        batch[long] <- lapply(batch[long], as.double)
-        batch
-      }
+      if (NROW(batch)) unwrap_columns(batch, list())
     })
   }
 )

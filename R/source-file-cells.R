@@ -1,10 +1,19 @@
-# What the cells of a file's column mean. A column's kind is settled by its
-# first values, and never changes.
+# What the cells of a file's column mean. Its Form is settled by its first
+# values, and never changes: a `kind`, and the `unit` of a number or the `order`
+# of a date's fields.
 
 missing_spellings <- c(
   "", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N", ".", "?",
   "-"
 )
+
+# Outside text, these cannot be values, whatever `na` says.
+never_values <- c(
+  "", "NA", "NaN", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"
+)
+
+# As many distinct values as this may well be categories, however they look.
+few_values <- 24
 
 #' The kind of a parsed column
 #' @param x Vector.
@@ -13,133 +22,178 @@ kind_of <- function(x) {
   if (is.character(x)) "text" else if (is.numeric(x)) "number" else class(x)[1]
 }
 
-#' Tell the decimal mark, as soon as a batch shows it
-#' @param text Text, which gains its `dec`.
-#' @param columns Named list of columns, parsed with a decimal point.
-#' @param known Environment of what earlier batches have settled.
-#' @returns `","` if the batch must be parsed again, and otherwise `NULL`.
+#' Trim cells, and undo doubled quotes and no-break spaces
+#' @param cells Character vector.
 #' @noRd
-settle_decimal <- function(text, columns, known) {
-  columns <- columns[!known$kinds[names(columns)] %in% "text"]
-  cells <- trim(unlist(Filter(is.character, columns), use.names = FALSE))
-  commas <- grep("^[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?$", cells, value = TRUE)
-  if (length(commas) == 0) {
-    if (any(vapply(columns, function(x) is.double(x) && is.numeric(x), NA))) {
-      text$dec <- "."
-    }
-    return(NULL)
-  }
-  if (all(grepl("^[-+]?[1-9][0-9]{0,2},[0-9]{3}$", commas))) {
-    abort_file(
-      text, "has numbers such as ", ticked(commas[1]), ", whose comma may ",
-      "mark decimals or thousands.",
-      hint = 'For decimals, give `dec = ","`. Thousands must not be marked.'
-    )
-  }
-  text$dec <- ","
+clean_cells <- function(cells) {
+  odd <- grep('[^!-~ ]|"|^ | $', cells, perl = TRUE, useBytes = TRUE)
+  clean <- trim(gsub("\r\n?", "\n", gsub('""', '"', cells[odd], fixed = TRUE)))
+  replace(cells, odd, chartr("\u00a0\u202f", "  ", clean))
 }
 
-#' Give a column the kind that it had before, or settle its kind
+#' The Form of a column, from its first values; `NULL` if it has none
+#' @param x Vector, as parsed.
+#' @param dialect List from `check_dialect()`.
+#' @param kind String, if the model has fixed it; or `NA`.
+#' @noRd
+first_form <- function(x, dialect, kind) {
+  if (!is.character(x)) {
+    return(if (!all(is.na(x))) list(kind = kind_of(x), unit = ""))
+  }
+  cells <- clean_cells(utils::head(x[!is.na(x)], 1e5))
+  cells <- cells[!cells %in% c(dialect$na, never_values)]
+  if (length(cells) == 0) {
+    return(if (!all(clean_cells(x) %in% c(NA, dialect$na, never_values))) list(kind = "text"))
+  }
+  if (all(tolower(cells) %in% c("true", "false"))) {
+    return(list(kind = "logical"))
+  }
+  digits <- mean(grepl("[0-9]", cells)) >= 0.25
+  form <- if (digits) time_form(cells, dialect) %||% number_form(cells, kind)
+  form %||% list(kind = "text")
+}
+
+#' The Form of dates or times, or `NULL`
+#' @param cells Character vector, none missing.
+#' @inheritParams first_form
+#' @noRd
+time_form <- function(cells, dialect) {
+  times <- split_times(cells)
+  few <- length(unique(cells)) <= few_values
+  if (mean(times$timed & !times$dated) >= 0.5) {
+    return(if (!few || any(nchar(cells) > 5)) list(kind = "hms"))
+  }
+  order <- if (is.null(dialect$dates)) fitting_orders(times) else c(given = dialect$dates)
+  read <- !is.na(seconds_of(times, order[1]))
+  years <- grepl("^(1[5-9]|20)\\d\\d$", times$dates$a) |
+    grepl("^(1[5-9]|20)\\d\\d$", times$dates$c)
+  shaped <- (years & grepl("^\\d", times$dates$b))[times$date] | read |
+    (years & grepl("^\\d\\d?$", times$dates$a))[times$date]
+  # Without the century, bands and versions can pass for dates.
+  if (if (any(years) || !few) mean(shaped) >= 0.25 else all(read)) {
+    list(kind = if (any(times$timed)) "POSIXct" else "IDate", order = order)
+  }
+}
+
+#' The Form of numbers, or `NULL`
+#'
+#' Text that is a quarter numbers is a numeric column with faults in it, unless
+#' its few values are bands, or count something, as "36 months" does.
+#' @param cells Character vector, none missing.
+#' @inheritParams first_form
+#' @noRd
+number_form <- function(cells, kind) {
+  numbers <- split_numbers(cells)
+  read <- !is.na(values_of(numbers, ".")) | !is.na(values_of(numbers, ","))
+  units <- sort(table(numbers$unit[read]), decreasing = TRUE)
+  form <- list(kind = "number", unit = c(names(units), "")[1])
+  few <- length(unique(cells)) <= few_values
+  whole <- !any(grepl("[.,]", numbers$digits))
+  words <- grepl("^\\pL", form$unit, perl = TRUE)
+  band <- "^[<>=\u2264\u2265]|\\+|\\d ?(-|\u2013|/|to) ?\\D?\\d|\\d (or|and) |^(under|over) "
+  bands <- few && !all(read) && all(grepl(band, cells[!read], TRUE))
+  codes <- words && whole &&
+    (few || length(units) > 3 || length(units) > 1 && !" " %in% numbers$space)
+  measured <- read | !few & grepl("^\\W{0,2} ?\\d+[.,]\\d+ ?\\W?$", cells)
+  if (kind %in% "number" || (mean(measured) >= 0.25 && !bands && !codes)) form
+}
+
+#' Read cells in a Form; `NA` for those that are not in it
+#' @param cells Character vector.
+#' @param form Form.
+#' @param dec String, the decimal mark.
+#' @noRd
+read_cells <- function(cells, form, dec) {
+  if (form$kind == "logical") {
+    return(c(FALSE, TRUE)[match(tolower(cells), c("false", "true"))])
+  }
+  if (form$kind == "number") {
+    numbers <- split_numbers(cells)
+    values <- values_of(numbers, dec)
+    # A bare number may lack its unit, but 0.5 among percentages is in doubt.
+    bare <- numbers$unit == "" & (form$unit != "%" | values == 0)
+    values[which(numbers$unit != form$unit & !bare)] <- NA
+    infinite <- grep("^[-+]?inf(inity)?$", cells, TRUE)
+    return(replace(values, infinite, as.double(cells[infinite])))
+  }
+  times <- split_times(cells)
+  if (form$kind == "hms") {
+    seconds <- ifelse(times$timed & !times$dated, times$seconds, NA_real_)
+    return(.difftime(seconds, "secs"))
+  }
+  order <- form$order %||% fitting_orders(times)
+  seconds <- seconds_of(times, order[1])
+  seconds[which(seconds != seconds_of(times, order[length(order)]))] <- NA
+  if (form$kind == "POSIXct") {
+    return(.POSIXct(seconds, "UTC"))
+  }
+  days <- .Date(seconds / 86400)
+  if (any(times$timed)) days else data.table::as.IDate(days)
+}
+
+#' Give a column its Form, and mark its missing values
 #' @param text Text.
 #' @param x Vector, as parsed.
 #' @param name String.
-#' @param job Job.
-#' @param known Environment of what earlier batches have settled.
+#' @param form Form, or `NULL` if it has had no values.
+#' @param dialect List from `check_dialect()`.
+#' @returns List of the `values`, and the `spellings` of the missing ones.
 #' @noRd
-settle_column <- function(text, x, name, job, known) {
-  kind <- unname(known$kinds[name])
-  if (is.character(x)) {
-    x <- clean_cells(x, job$dialect$na)
+settle_column <- function(text, x, name, form, dialect) {
+  kind <- form$kind %||% kind_of(x)
+  spellings <- if (anyNA(x)) c("", "NA")
+  if (kind != "text" && kind == kind_of(x) && !identical(form$unit, "%")) {
+    values <- x
+  } else {
+    if (inherits(x, "POSIXct")) {
+      x <- format(x, "%Y-%m-%d %H:%M:%OS6")
+    }
+    distinct <- unique(x)
+    cells <- clean_cells(as.character(distinct))
+    absent <- cells %in% c(dialect$na, if (kind != "text") never_values)
+    spellings <- union(spellings, cells[absent])
+    cells[absent] <- NA
+    dec <- if (is.character(x)) text$dec
+    read <- if (kind == "text") cells else read_cells(cells, form, dec %||% ".")
+    for (cell in distinct[which(is.na(read) & !is.na(cells))]) {
+      abort_cell(text, match(cell, x), cells[match(cell, distinct)], name, form)
+    }
+    values <- if (identical(read, distinct)) x else read[match(x, distinct)]
   }
-  if (all(is.na(x))) {
-    return(rep(NA, length(x)))
+  if (kind == "number" && any(coded <- values %in% dialect$codes)) {
+    spellings <- union(spellings, plain(unique(values[coded])))
+    values[coded] <- NA
   }
-  if (is.na(kind)) {
-    kind <- known$kinds[name] <- first_kind(x)
+  if (length(spellings) && all(is.na(values))) {
+    values <- rep(NA, length(values))
   }
-  if (kind == kind_of(x)) {
-    return(x)
-  }
-  cells <- as.character(x)
-  values <- switch(kind,
-    number = as_number(cells, text$dec %||% "."),
-    logical = c(FALSE, TRUE)[match(tolower(cells), c("false", "true"))],
-    IDate = data.table::as.IDate(
-      replace(cells, !grepl("^\\d{4}-\\d+-\\d+$", cells), NA), "%Y-%m-%d"
-    ),
-    NA
+  list(values = values, spellings = spellings)
+}
+
+#' Report a cell that is not in its column's Form
+#' @param row Number, counted in the batch.
+#' @param cell String.
+#' @inheritParams settle_column
+#' @noRd
+abort_cell <- function(text, row, cell, name, form) {
+  unit <- if (isTRUE(nzchar(form$unit))) paste(" in", ticked(form$unit))
+  wanted <- switch(form$kind,
+    number = paste0("numbers", unit),
+    logical = "TRUE or FALSE",
+    hms = "times of day",
+    "dates or times, such as 2024-01-31"
   )
-  for (row in which(is.na(values) & !is.na(cells))) {
-    abort_file(
-      text, "has ", ticked(cells[row]), " in ", row_place(text, row),
-      " of column ", ticked(name), ", which should have ",
-      switch(kind,
-        number = "numbers.",
-        logical = "TRUE or FALSE.",
-        "dates or times in ISO form, such as 2024-01-31."
-      ),
-      hint = paste(
+  mark <- form$kind == "number" && grepl("\\d[.,]\\d", cell)
+  abort_file(
+    text, "has ", ticked(cell), " in ", row_place(text, row), " of column ",
+    ticked(name), ", which should have ", wanted, ".",
+    hint = c(
+      paste(
         "If it means a missing value, add it to `na`. If the column is",
-        "categorical, name it in `factors`. `dec` sets the decimal mark."
-      )
+        "categorical, name it in `factors`."
+      ),
+      if (mark) "`dec` sets the decimal mark.",
+      if (!is.null(form$order)) "`dates` sets the order of day, month and year."
     )
-  }
-  values
-}
-
-#' Trim cells, undo doubled quotes and no-break spaces, and mark missing ones
-#' @param cells Character vector.
-#' @param na Character vector, the spellings of missing.
-#' @noRd
-clean_cells <- function(cells, na) {
-  distinct <- unique(cells)
-  clean <- trim(gsub("\r\n?", "\n", gsub('""', '"', distinct, fixed = TRUE)))
-  clean <- chartr("\u00a0\u202f", "  ", clean)
-  replace(clean, clean %in% na, NA)[match(cells, distinct)]
-}
-
-#' The kind of a column, from its first values
-#'
-#' Text that is a quarter numbers is a numeric column with faults in it, and so
-#' are numbers with a currency, a unit or marks of thousands. Dates that are not
-#' in ISO form are ambiguous, and are faults too.
-#' @param x Vector, not all missing.
-#' @noRd
-first_kind <- function(x) {
-  if (!is.character(x)) {
-    return(kind_of(x))
-  }
-  cells <- x[!is.na(x)]
-  if (all(tolower(cells) %in% c("true", "false"))) {
-    return("logical")
-  }
-  date <- paste0(
-    "^\\d{1,4}[ ./-]+(\\d{1,2}|\\pL{3,9})[ ./-]+\\d{2,4}|",
-    "^\\pL+ \\d+, \\d{4}"
   )
-  if (mean(grepl(date, cells, perl = TRUE)) >= 0.25) {
-    return("IDate")
-  }
-  bare <- gsub("[\\h,.'%()\\p{Sc}\\p{Sm}-]", "", cells, perl = TRUE)
-  numeric <- grepl("^[0-9]+([eE][0-9]+)?$", bare) &
-    !grepl("[0-9][-+][0-9]|[0-9][+]$", cells) # a range, such as 18-24 or 65+
-  if (mean(numeric) >= 0.25) "number" else "text"
-}
-
-#' Convert text to numbers, and to `NA` where it is none
-#' @param cells Character vector.
-#' @param dec String, the decimal mark.
-#' @noRd
-as_number <- function(cells, dec) {
-  if (dec == ",") {
-    cells <- chartr(",.", ".,", cells)
-  }
-  suppressWarnings(as.double(gsub("\u2212", "-", cells, fixed = TRUE)))
-}
-
-#' Remove spaces of any kind from both ends, and compose accented letters
-#' @param x Character vector.
-#' @noRd
-trim <- function(x) {
-  utf8::utf8_normalize(trimws(as.character(x), whitespace = "[\\h\\v]"))
 }

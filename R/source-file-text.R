@@ -9,17 +9,8 @@ open_text <- function(path, encoding) {
   list2env(list(
     path = path, connection = gzfile(path, "rb"), pieces = list(),
     odd = raw(), complete = FALSE, lines = 0, encoding = encoding, block = 2^18,
-    read = 0
+    read = 0, last = raw(), header = raw(), width = 0
   ))
-}
-
-#' Raise an error about a file
-#' @param text Text.
-#' @param ... Atomic scalars that continue the file's name.
-#' @param hint String or `NULL`.
-#' @noRd
-abort_file <- function(text, ..., hint = NULL) {
-  abort("file", ticked(text$path), " ", ..., hint = hint)
 }
 
 #' Read more of the file
@@ -27,18 +18,10 @@ abort_file <- function(text, ..., hint = NULL) {
 #' @param count Number of bytes.
 #' @noRd
 read_bytes <- function(text, count) {
-  broken <- function(e) abort_file(text, "is damaged: ", conditionMessage(e))
-  bytes <- tryCatch(
-    readBin(text$connection, raw(), count),
-    warning = broken, simpleError = broken
-  )
-  text$complete <- length(bytes) < count
   first <- text$read == 0
-  text$read <- text$read + length(bytes)
-  if (text$complete) {
-    check_gzip_end(text)
-  }
+  bytes <- next_bytes(text, count)
   if (first) {
+    check_format(text, bytes)
     bytes <- take_mark(text, bytes)
   }
   if (isTRUE(startsWith(text$encoding %||% "", "UTF-16"))) {
@@ -47,28 +30,43 @@ read_bytes <- function(text, count) {
   text$pieces <- c(text$pieces, list(bytes))
 }
 
+#' The next bytes of the file, decompressed
+#' @inheritParams read_bytes
+#' @noRd
+next_bytes <- function(text, count) {
+  broken <- function(why) {
+    text$complete <- TRUE
+    abort_file(text, "is damaged: ", why)
+  }
+  bytes <- tryCatch(
+    readBin(text$connection, raw(), count),
+    error = identity, warning = identity
+  )
+  if (!is.raw(bytes)) {
+    broken(conditionMessage(bytes))
+  }
+  text$complete <- length(bytes) < count
+  text$read <- text$read + length(bytes)
+  text$last <- utils::tail(c(text$last, utils::tail(bytes, 4096)), 4096)
+  if (text$complete && !ends_whole(text$path, text$read, text$last)) {
+    broken("its compressed data were cut or altered.")
+  }
+  bytes
+}
+
+#' Blame a fault in a file on damage, if reading on a little way shows any
+#' @param text Text.
+#' @noRd
+check_undamaged <- function(text) {
+  for (k in seq_len(16 * !is.null(compression_of(text$path)))) {
+    if (!text$complete) next_bytes(text, 2^22)
+  }
+}
+
 #' How many bytes are read but not yet used
 #' @param text Text.
 #' @noRd
 unused_bytes <- function(text) sum(as.double(lengths(text$pieces)))
-
-#' Refuse a gzip file that was cut short, which R may read without complaint
-#'
-#' It ends with the length of its last member, modulo 2^32.
-#' @param text Text that has been read to its end.
-#' @noRd
-check_gzip_end <- function(text) {
-  size <- file.size(text$path)
-  last <- with_file(text$path, "rb", function(connection) {
-    if (identical(readBin(connection, raw(), 2), as.raw(c(0x1f, 0x8b)))) {
-      seek(connection, max(size - 4, 0))
-      sum(as.integer(readBin(connection, raw(), 4)) * 256^(0:3))
-    }
-  })
-  if (isTRUE(last > text$read)) {
-    abort_file(text, "is damaged: its compressed data end too soon.")
-  }
-}
 
 #' Note and remove a byte-order mark; tell UTF-16 without one by its zeros
 #' @param text Text.
@@ -86,7 +84,7 @@ take_mark <- function(text, bytes) {
     }
   }
   zero <- which(utils::head(bytes, 200) == 0)
-  if (length(zero) > min(length(bytes), 200) / 4) {
+  if (length(zero) > min(length(bytes), 200) / 4 && abs(mean(zero %% 2) - 0.5) > 0.4) {
     text$encoding <- if (mean(zero %% 2) < 0.5) "UTF-16LE" else "UTF-16BE"
   }
   bytes
@@ -119,10 +117,10 @@ set_encoding <- "If it is text, give its `encoding`."
 #' @param separator String of one byte.
 #' @param most Number of records.
 #' @param prefix String to put before them.
-#' @returns List from `split` in src/glue_files.c, with its `text` in UTF-8.
+#' @returns List from `split` in src/glue_files.c, with its `text` not yet in
+#'   UTF-8.
 #' @noRd
 peek_records <- function(text, separator, most, prefix = "") {
-  longest <- 2^26
   wanted <- text$block - unused_bytes(text)
   repeat {
     if (wanted > 0 && !text$complete) {
@@ -131,22 +129,62 @@ peek_records <- function(text, separator, most, prefix = "") {
     records <- .Call(C_split, list(
       engine = no_engine, pieces = c(list(charToRaw(prefix)), text$pieces),
       most = most, separator = charToRaw(separator),
-      complete = text$complete, lines = text$lines
+      complete = text$complete, lines = text$lines, header = text$header,
+      width = text$width
     ))
-    if (length(records$line) == most || text$complete) {
+    found <- length(records$line) == most
+    check_sizes(text, records, found)
+    # A footer must still be unused when the end comes into view.
+    if (text$complete || (found && length(records$rest) > footer_bytes)) {
       break
     }
-    if (length(records$rest) > longest || unused_bytes(text) > 2^30) {
-      abort_file(
-        text, "has a record too long to read, at line ",
-        plain(records$lines + 1), ".",
-        hint = "Look for a quote that is not closed, or lower `batch_size`."
-      )
-    }
-    wanted <- max(unused_bytes(text), 2^16)
+    wanted <- if (found) 2 * footer_bytes else max(unused_bytes(text), 2^16)
   }
-  records$text <- as_utf8(text, records$text)
+  if (is.null(records$text)) {
+    abort_file(text, "is not a text file.")
+  }
   records
+}
+
+footer_bytes <- 8192
+
+#' Refuse records that are too large
+#' @param text Text.
+#' @param records List from `split` in src/glue_files.c.
+#' @param found Flag: whether there are as many as were wanted.
+#' @noRd
+check_sizes <- function(text, records, found) {
+  bytes <- c(records$bytes, if (!found) length(records$rest))
+  line <- c(records$line, records$lines + 1)[which.max(bytes)]
+  subject <- paste("A record of", ticked(text$path))
+  hint <- paste0("See line ", plain(line), ": perhaps a quote is not closed.")
+  check_limit(max(bytes), "record", paste(subject, "has"), "byte", hint, "file")
+  if (!found && unused_bytes(text) > 2^30) {
+    abort_file(text, "has a batch of over 1 GB.", hint = "Lower `batch_size`.")
+  }
+}
+
+#' The bytes of each record
+#' @param records List from `peek_records()`, with no prefix.
+#' @noRd
+record_bytes <- function(records) {
+  bytes <- charToRaw(records$text)
+  starts <- cumsum(records$bytes + 1) - records$bytes - 1
+  Map(\(start, count) bytes[start + seq_len(count)], starts, records$bytes)
+}
+
+#' The cells of one record
+#' @param text Text.
+#' @param bytes Raw vector.
+#' @param separator String.
+#' @noRd
+record_cells <- function(text, bytes, separator) {
+  line <- rawToChar(bytes)
+  Encoding(line) <- "UTF-8"
+  trim(suppressWarnings(scan(
+    text = as_utf8(text, line), what = "", quote = '"', quiet = TRUE,
+    sep = if (separator == " ") "" else separator, na.strings = character()
+  )))
 }
 
 #' Use up what the latest `peek_records()` gave
@@ -154,19 +192,17 @@ peek_records <- function(text, separator, most, prefix = "") {
 #' @param records Its result.
 #' @noRd
 advance <- function(text, records) {
-  text$block <- 1.05 * (unused_bytes(text) - length(records$rest)) + 2^12
+  used <- unused_bytes(text) - length(records$rest)
+  text$block <- 1.05 * used + 2 * footer_bytes
   text$pieces <- list(records$rest)
   text$lines <- records$lines
 }
 
 #' Convert from the file's encoding; without one, UTF-8 or else Windows-1252
 #' @param text Text.
-#' @param string String, or `NULL` if it had a NUL.
+#' @param string String.
 #' @noRd
 as_utf8 <- function(text, string) {
-  if (is.null(string)) {
-    abort_file(text, "is not a text file.", hint = set_encoding)
-  }
   # R has already found out whether it is ASCII, and then leaves it unmarked.
   valid <- Encoding(string) == "unknown" || validUTF8(string)
   if (valid && startsWith(text$encoding %||% "UTF", "UTF")) {
@@ -178,10 +214,26 @@ as_utf8 <- function(text, string) {
   for (encoding in text$encoding %||% c("CP1252", "latin1")) {
     converted <- iconv(list(charToRaw(string)), encoding, "UTF-8")
     if (all(!is.na(converted), validUTF8(converted))) {
+      doubt_encoding(text, string)
       return(converted)
     }
   }
   abort_file(text, "is not valid ", encoding, ".", hint = set_encoding)
+}
+
+#' Warn, once, if text taken for Windows-1252 has whole words beyond ASCII
+#' @inheritParams as_utf8
+#' @noRd
+doubt_encoding <- function(text, string) {
+  foreign <- grepl("[\\x80-\\xff]{3}", string, perl = TRUE, useBytes = TRUE)
+  if (is.null(text$encoding) && foreign && is.null(text$doubted)) {
+    text$doubted <- TRUE
+    warn(
+      "file", ticked(text$path), " is read as Windows-1252, but seems to be ",
+      "in another script.",
+      hint = set_encoding
+    )
+  }
 }
 
 #' Whether more lines beyond ASCII are valid UTF-8 than chance would make

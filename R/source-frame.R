@@ -7,7 +7,7 @@ frame_source <- list(
     counting_source(function() {
       rows <- done + seq_len(min(size, nrow(data) - done))
       done <<- done + length(rows)
-      if (length(rows)) data[rows, , drop = FALSE]
+      if (length(rows)) frame_rows(data, rows)
     })
   }
 )

@@ -12,14 +12,19 @@ counting_source <- function(read) {
     read = function() {
       batch <- read()
       first <<- following
-      following <<- first + NROW(
-        if (is.data.frame(batch)) batch else batch[1][[1]]
-      )
+      following <<- first + rows_in(batch)
       batch
     },
     place = function() paste("row", plain(first), "of the source"),
     close = function() NULL
   )
+}
+
+#' The rows of what a source has given
+#' @param batch Any object.
+#' @noRd
+rows_in <- function(batch) {
+  NROW(if (is.list(batch) && !is.data.frame(batch)) batch[1][[1]] else batch)
 }
 
 #' The rows in a batch: as the user said, or about two million cells

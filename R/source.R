@@ -26,3 +26,27 @@ open_source <- function(source, job) {
   )
   kind$open(source, job)
 }
+
+#' A Source whose `read()` can be asked for no more than some rows of a batch
+#'
+#' The rest of it is then the next batch. So a source that has grown can be read
+#' up to where it used to end.
+#' @param source Source.
+#' @noRd
+divisible <- function(source) {
+  rest <- NULL
+  read <- source$read
+  source$read <- function(most = Inf) {
+    batch <- rest %||% read()
+    rest <<- NULL
+    if (is.data.frame(batch) && nrow(batch) > most) {
+      part <- function(rows) {
+        structure(frame_rows(batch, rows), spellings = attr(batch, "spellings"))
+      }
+      rest <<- part((most + 1):nrow(batch))
+      batch <- part(seq_len(most))
+    }
+    batch
+  }
+  source
+}

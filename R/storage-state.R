@@ -14,14 +14,6 @@ new_draft <- function(record, sums) {
   list(record = record, state = state)
 }
 
-#' Give R's failure to allocate our class
-#' @param bytes Number, the size wanted.
-#' @param call Expression that only allocates.
-#' @noRd
-allocating <- function(bytes, call) {
-  tryCatch(call, simpleError = function(e) stop_allocation(bytes))
-}
-
 #' Replace a state's record, and bring its sums into line
 #' @param state External pointer.
 #' @param draft Draft.

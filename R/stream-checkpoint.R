@@ -1,6 +1,6 @@
-# A Keeper is an environment that follows a stream: the number of `batches`
-# read, and a `digest` of them all, chained. They are saved in one file with the
-# fit.
+# A Keeper is an environment that follows a stream: the `sizes` of the batches
+# read, as runs, and a `digest` of them all, chained. They are saved in one file
+# with the fit, and with its `model`.
 
 #' A keeper of a checkpoint
 #' @param path String.
@@ -11,59 +11,72 @@ new_keeper <- function(path, job) {
     abort("file", "Cannot write a checkpoint in ", ticked(dirname(path)), ".")
   }
   list2env(list(
-    path = path, model = model_digest(job), batches = 0, digest = "", due = 0
+    path = path, model = model_of(job), sizes = numeric(), runs = numeric(),
+    digest = "", due = 0
   ))
 }
 
-#' A digest that does not depend on the process
+#' A digest that does not depend on the process, or on the version of R
 #' @param x Any object.
 #' @noRd
 digest_of <- function(x) digest::digest(x, "xxhash64", serializeVersion = 2)
 
-#' A digest of all that decides the fit, but for the data
+#' All that decides the fit, but for the data
 #' @param job Job.
 #' @noRd
-model_digest <- function(job) {
-  settings <- job$settings
-  # A job may resume on another machine.
-  settings$control[c("threads", "kernel", "max_memory")] <- NULL
-  start <- if (!is.null(job$start)) {
-    read_record(job$start)[c("beta", "nobs", "batches")]
-  }
+model_of <- function(job) {
   model <- job[c("formula", "keep", "na_action", "extras", "batch_size")]
-  digest_of(list(start, as_text(list(model, settings))))
-}
-
-#' Code and values as text, since environments are new in each process
-#' @param x Any object.
-#' @noRd
-as_text <- function(x) {
-  if (is.list(x)) {
-    return(lapply(unclass(x), as_text))
+  model$extras <- Filter(Negate(is.null), model$extras)
+  if (is.null(job$start)) {
+    return(as_code(c(model, settings_of(job$settings))))
   }
-  deparse(x, control = "digits17")
+  start <- read_record(job$start)[c("beta", "nobs", "batches")]
+  c(as_code(model), start = digest_of(start))
 }
 
-#' Whether the constants and functions that a formula names are as they were
-#' @param fit A fit, from a checkpoint.
+#' The Settings that matter; a job may resume on another machine
+#' @param settings Settings, or a Record.
+#' @noRd
+settings_of <- function(settings) {
+  control <- settings$control
+  control[c("threads", "kernel", "max_memory")] <- NULL
+  c(
+    list(family = family_signature(settings$family)),
+    settings[c("tune", "penalties", "intercept")], control
+  )
+}
+
+#' Whether a checkpoint was made for a job's model
+#' @param saved List of its `fit` and `place`.
 #' @param job Job.
 #' @noRd
-same_constants <- function(fit, job) {
-  if (!is.null(job$start)) {
-    return(TRUE)
+same_model <- function(saved, job) {
+  record <- read_record(saved$fit)
+  encoding <- encoding_of(record)
+  then <- saved$place$model
+  now <- model_of(job)
+  if (is.character(then)) { # format 1 kept a digest, so go by its fit
+    then <- c(settings_of(record), encoding$as_given(record))
+    then$intercept <- NULL # the formula may have removed it
+    shared <- intersect(names(then), names(now))
+    then <- then[shared]
+    now <- now[shared]
   }
-  record <- read_record(fit)
-  then <- encoding_of(record)$constants(record)
-  now <- lean_environment(names(then), environment(job$formula))
-  identical(as_text(then), as_text(as.list(now, sorted = TRUE)))
+  constants <- if (is.null(job$start)) encoding$constants(record)
+  found <- lapply(c(environment(job$formula), job$caller), function(env) {
+    as.list(lean_environment(names(constants), env))
+  })
+  found <- do.call(c, found)[names(constants)]
+  identical(as_text(then), as_text(now)) &&
+    identical(as_text(as.list(constants)), as_text(as.list(found))[seq_along(constants)])
 }
 
 #' Note a batch, and save if that is due; with no batch, save now
 #' @param keeper Keeper or `NULL`.
-#' @param run Run, with the batch in it.
+#' @param fit A fit, with the batch in it; or `NULL`.
 #' @param batch Any object, or `NULL`.
 #' @noRd
-keep_place <- function(keeper, run, batch = NULL) {
+keep_place <- function(keeper, fit, batch = NULL) {
   if (is.null(keeper)) {
     return(invisible())
   }
@@ -72,29 +85,41 @@ keep_place <- function(keeper, run, batch = NULL) {
   }
   now <- function() proc.time()[["elapsed"]]
   start <- now()
-  if (!is.null(run$fit) && (is.null(batch) || start >= keeper$due)) {
-    place <- mget(c("model", "batches", "digest"), keeper)
-    write_checked(list(fit = run$fit, place = place), keeper$path)
+  if (!is.null(fit) && (is.null(batch) || start >= keeper$due)) {
+    place <- mget(c("model", "sizes", "runs", "digest"), keeper)
+    write_checked(list(fit = fit, place = place), keeper$path)
     keeper$due <- now() + 9 * (now() - start)
   }
 }
 
-#' Chain a batch into the digest
+#' Chain a batch into the digest, by its values and not their storage
 #' @param keeper Keeper.
 #' @param batch Any object.
 #' @noRd
 note_batch <- function(keeper, batch) {
-  keeper$batches <- keeper$batches + 1
-  keeper$digest <- digest_of(list(keeper$digest, lapply(batch, identity)))
+  if (!identical(utils::tail(keeper$sizes, 1), size <- rows_in(batch) + 0)) {
+    keeper$sizes <- c(keeper$sizes, size)
+    keeper$runs <- c(keeper$runs, 0)
+  }
+  keeper$runs[length(keeper$runs)] <- keeper$runs[length(keeper$runs)] + 1
+  values <- lapply(batch, function(x) {
+    x <- unwrapped(x)
+    if (!is.atomic(x) || all(is.na(x))) {
+      return(if (!is.atomic(x)) x)
+    }
+    text <- variable_type(x) == "categorical"
+    replace(if (text) enc2utf8(as.character(x)) else as.double(x), is.na(x), NA)
+  })
+  keeper$digest <- digest_of(list(keeper$digest, values))
 }
 
 #' Load a checkpoint, and read the source up to its place
 #' @param keeper Keeper or `NULL`.
-#' @param source Source.
+#' @param source Source from `divisible()`.
 #' @param job Job.
-#' @returns Run, or `NULL` if there is no checkpoint.
+#' @returns A fit, or `NULL` if there is no checkpoint.
 #' @noRd
-resume_run <- function(keeper, source, job) {
+resume_fit <- function(keeper, source, job) {
   if (is.null(keeper) || !file.exists(keeper$path)) {
     return(NULL)
   }
@@ -106,15 +131,41 @@ resume_run <- function(keeper, source, job) {
       hint = "Delete it to start afresh, or name another file."
     )
   }
-  same <- identical(saved$place$model, keeper$model)
-  if (!same || !same_constants(saved$fit, job)) {
+  if (is.null(saved$place) || !same_model(saved, job)) {
     refuse("model or batch size")
   }
-  while (keeper$batches < saved$place$batches) {
-    note_batch(keeper, source$read() %||% refuse("source"))
+  read <- function(...) {
+    batch <- source$read(...) %||% refuse("source")
+    note_batch(keeper, batch)
+    batch
   }
-  if (keeper$digest != saved$place$digest) {
+  place <- saved$place
+  for (size in rep(place$sizes, place$runs %||% 0)) {
+    read(size)
+  }
+  digest <- if (is.null(place$sizes)) old_digest(saved, job, read) else keeper$digest
+  if (!place$digest %in% digest) {
     refuse("source, or the source has changed")
   }
-  list(fit = saved$fit)
+  saved$fit
+}
+
+#' Read up to the place of a checkpoint in format 1, and give its digest
+#'
+#' That format counted batches, and hashed them as they were stored. The fit
+#' knows their rows, unless some had no weight.
+#' @inheritParams same_model
+#' @param read Function that gives the next batch, or its first rows.
+#' @noRd
+old_digest <- function(saved, job, read) {
+  seen <- function(fit) sum(unlist(read_record(fit)[c("nobs", "dropped")]))
+  left <- seen(saved$fit) - if (is.null(job$start)) 0 else seen(job$start)
+  weighted <- !is.null(job$extras$weights) || is.call(job$formula[[2]])
+  digest <- ""
+  for (k in seq_len(saved$place$batches)) {
+    batch <- read(if (weighted || is.null(job$formula)) Inf else left)
+    left <- left - rows_in(batch)
+    digest <- digest_of(list(digest, lapply(batch, identity)))
+  }
+  digest
 }

@@ -4,9 +4,10 @@
 #' @param formula Formula or fit.
 #' @param family,batch_size,intercept,keep,tune,penalty,control,na.action Any
 #'   objects, as for [adiht_stream()] and [adiht()].
-#' @param extras List of the expressions for `weights` and `offset`.
+#' @param extras List of the expressions for `weights`, `offset` and `subset`.
 #' @param caller Environment that the user called from.
-#' @param sep,dec,encoding,na,factors Any objects, as for `check_dialect()`.
+#' @param sep,dec,encoding,na,factors,header,dates Any objects, as for
+#'   `check_dialect()`.
 #' @param ... Must be empty.
 #' @returns Job: a list.
 #' @noRd
@@ -15,15 +16,21 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
                     penalty = NULL, control = adiht_control(),
                     na.action = getOption("na.action"), # nolint
                     sep = NULL, dec = NULL, encoding = NULL,
-                    na = missing_spellings, factors = NULL) {
+                    na = missing_spellings, factors = NULL, header = TRUE,
+                    dates = NULL) {
   check_dots_empty(...)
+  formula <- as_formula(formula, caller)
+  if (!is.null(extras$subset) && length(all.vars(extras$subset)) == 0) {
+    abort("argument", "In a stream, `subset` must be a condition on columns.")
+  }
   job <- list(
     batch_size = if (!is.null(batch_size)) {
       check_count(batch_size, "batch_size", 1)
     },
-    dialect = check_dialect(sep, dec, encoding, na, factors), extras = extras,
+    dialect = check_dialect(sep, dec, encoding, na, factors, header, dates),
+    extras = extras, wanted = c(factors, wanted_in(extras, caller)),
     kinds = stats::setNames(rep("text", length(factors)), factors),
-    caller = lean_environment(unlist(lapply(extras, called_in)), caller)
+    caller = travelling_environment(extras, caller)
   )
   if (inherits(formula, "adiht")) {
     own <- c("intercept", "keep", "tune", "penalty", "control", "na.action")
@@ -35,10 +42,37 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
   if (!inherits(formula, "formula") || length(formula) != 3) {
     abort_argument("formula", "a formula with a response, or a fit", formula)
   }
+  bare <- summands(formula[[3]])$names
+  job$wanted <- setdiff(c(
+    job$wanted, all.vars(formula[[2]]), bare,
+    wanted_in(list(formula), environment(formula) %||% caller)
+  ), c(NA, "."))
   c(job, list(
-    formula = formula, keep = keep, na_action = na.action,
+    formula = formula, keep = keep, na_action = check_na_action(na.action),
     settings = check_settings(family, intercept, tune, penalty, control)
   ))
+}
+
+#' The variables of some expressions that can only be columns
+#' @param code List of language objects.
+#' @param env Environment.
+#' @noRd
+wanted_in <- function(code, env) {
+  names <- as.character(unique(unlist(lapply(code, all.vars))))
+  values <- mget(names, env, inherits = TRUE, ifnotfound = list(c))
+  names[vapply(values, is.function, NA)]
+}
+
+#' The constants and functions of some code, without the data around it
+#' @inheritParams wanted_in
+#' @noRd
+travelling_environment <- function(code, env) {
+  env <- lean_environment(unlist(lapply(code, all.names)), env)
+  large <- vapply(
+    as.list(env), function(x) !is.function(x) && NROW(x) > 1000, NA
+  )
+  rm(list = names(which(large)), envir = env)
+  env
 }
 
 #' A job that goes on from a fit, and reads files as that fit needs them
@@ -50,7 +84,8 @@ continuing_job <- function(job, fit) {
   needs <- encoding_of(record)$needs(record)
   job$start <- fit
   job$formula <- encoding_of(record)$formula(record)
-  job$columns <- union(needs$columns, unlist(lapply(job$extras, all.vars)))
+  job$columns <- as.character(needs$columns)
+  job$wanted <- union(job$columns, unlist(lapply(job$extras, all.vars)))
   job$kinds[names(needs$kinds)] <- as.character(needs$kinds)
   job
 }
@@ -65,58 +100,80 @@ run_job <- function(job, source, keeper = NULL, go_on = function(fit) TRUE) {
   if (is.null(job$formula) && !is.function(source)) {
     abort("argument", "A fit from a matrix needs a function as its `source`.")
   }
-  source <- open_source(source, job)
+  source <- divisible(open_source(source, job))
   on.exit(source$close())
-  run <- resume_run(keeper, source, job) %||%
-    list(fit = if (!is.null(job$start)) adiht_copy(job$start), waiting = 0)
+  fit <- resume_fit(keeper, source, job) %||%
+    if (!is.null(job$start)) adiht_copy(job$start)
   while (!is.null(batch <- source$read())) {
-    run <- tryCatch(take_batch(run, batch, job), adiht_error = function(e) {
+    fit <- tryCatch(take_batch(fit, batch, job), adiht_error = function(e) {
       e$message <- paste0(e$message, "\ni It starts at ", source$place(), ".")
       stop(e)
     })
-    keep_place(keeper, run, batch)
+    keep_place(keeper, fit, batch)
     batch <- NULL # if it outlived a collection, only a full one would free it
-    if (!is.null(run$fit) && !go_on(run$fit)) {
+    if (!is.null(fit) && nobs.adiht(fit) > 0 && !go_on(fit)) {
       break
     }
   }
-  if (is.null(run$fit)) {
-    abort(
-      "empty", "The source has no complete rows.",
-      hint = if (length(run$empty)) paste(ticked(run$empty), "has no values.")
+  keep_place(keeper, fit)
+  fit
+}
+
+#' Say how many rows a stream has dropped, and refuse one that has no others
+#' @param fit A fit, or `NULL`.
+#' @param before Record that the stream started from, or `NULL`.
+#' @noRd
+report_rows <- function(fit, before = NULL) {
+  record <- if (!is.null(fit)) read_record(fit)
+  new <- function(field) sum(record[[field]]) - sum(before[[field]])
+  hint <- if (new("dropped") > 0) explain_gaps(record)
+  if (new("nobs") == 0 && (sum(record$nobs) == 0 || new("dropped") > 0)) {
+    abort("empty", "The source has no complete rows to fit.", hint = hint)
+  }
+  if (new("dropped") > 0) {
+    inform(
+      "dropped", "Dropped ", counted(new("dropped"), "row"),
+      " with missing values.",
+      hint = hint
     )
   }
-  keep_place(keeper, run)
-  run$fit
+  levels <- encoding_of(record)$needs(record)$levels
+  for (name in names(which(lengths(levels) <= 1e4))) {
+    report_twins(levels[[name]], name)
+  }
+}
+
+#' Point out two levels that differ only as typing does
+#' @param levels Character vector.
+#' @param name String, their column.
+#' @noRd
+report_twins <- function(levels, name) {
+  keys <- utf8::utf8_normalize(levels, map_case = TRUE, map_compat = TRUE)
+  keys <- gsub("\\s+|[.,;]+$", "", keys)
+  twins <- levels[keys %in% keys[duplicated(keys) & nchar(keys) > 2][1]]
+  if (length(twins) > 1) {
+    inform(
+      "levels", ticked(name), " has the separate levels ", ticked(twins), ".",
+      hint = "If they are one, join them in the formula, as by `tolower()`."
+    )
+  }
 }
 
 #' Fit one batch
-#'
-#' The first batch fixes each column's type, so the fit waits for one that has a
-#' value in every column.
-#' @param run Run: list of the `fit` or `NULL`, and the rows `waiting` for it,
-#'   which will count as dropped.
+#' @param fit A fit, or `NULL` if there has been no batch with rows.
 #' @param batch Any object.
 #' @param job Job.
 #' @noRd
-take_batch <- function(run, batch, job) {
-  if (is.null(run$fit)) {
-    batch <- as_data(batch, 1)
-    needed <- batch[needed_columns(job, names(batch))]
-    empty <- names(needed)[vapply(needed, function(x) all(is.na(x)), NA)]
-    omits <- !identical(check_na_action(job$na_action), stats::na.fail)
-    if (nrow(batch) == 0 || (length(empty) && omits)) {
-      empty <- intersect(empty, run$empty %||% empty)
-      return(list(waiting = run$waiting + nrow(batch), empty = empty))
-    }
+take_batch <- function(fit, batch, job) {
+  if (!is.null(fit)) {
+    record <- read_record(fit)
+    return(learn(fit, record, encoding_of(record)$batch(record, batch, job)))
+  }
+  if (nrow(as_data(batch, 1)) > 0) {
     start <- formula_start(
       job$formula, batch, job$settings, job$keep, job$extras, job$na_action,
       job$caller
     )
-    record <- count_batch(start$record, run$waiting, batches = 0)
-    return(list(fit = start_fit(record, start$input)))
+    start_fit(start$record, start$input)
   }
-  record <- read_record(run$fit)
-  learn(run$fit, record, encoding_of(record)$batch(record, batch, job))
-  run
 }

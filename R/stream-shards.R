@@ -14,9 +14,12 @@
 #'
 #' Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
 #' and any raw rows that it holds. Files and functions are read where the worker
-#' is. A data frame has to be sent there.
+#' is, and a function takes along the globals and packages that it names. A data
+#' frame has to be sent there.
 #'
-#' A shard whose worker is lost is run again, up to `retries` times. If any
+#' A shard whose worker is lost is run again, up to `retries` times. While you
+#' have other futures running, each shard gets a process of its own beneath its
+#' worker, so that a crash cannot touch them. If any
 #' shard fails for good, or has an error in its data, the call raises an
 #' `adiht_error_shard` that names each one. That condition has the `failed`
 #' shards' numbers, and the `fits` of the others, for [adiht_merge()].
@@ -34,7 +37,8 @@
 #' @export
 adiht_shards <- function(formula, sources, family = "gaussian", ...,
                          batch_size = NULL, weights = NULL, offset = NULL,
-                         retries = 2) {
+                         retries = 2, subset = NULL) {
+  formula <- as_formula(formula, parent.frame())
   if (!inherits(formula, "formula")) {
     abort_argument("formula", "a formula", formula)
   }
@@ -42,9 +46,11 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
     abort_argument("sources", "a character vector or a list", sources)
   }
   retries <- check_count(retries, "retries")
-  extras <- list(weights = substitute(weights), offset = substitute(offset))
+  extras <- extras_of(environment())
   job <- new_job(formula, family, batch_size, extras, parent.frame(), ...)
-  environment(job$formula) <- travelling_environment(formula)
+  environment(job$formula) <- travelling_environment(
+    list(formula), environment(formula)
+  )
   sources <- as.list(sources)
 
   # The first sources that can be read twice, until the pilot has enough rows
@@ -58,21 +64,10 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   }
   job$guide <- if (!is.null(pilot)) guided_record(pilot)
   fits <- run_shards(run_shard, job, sources, seq_along(sources), retries)
-  fit <- adiht_merge(Filter(Negate(is.null), fits))
-  report_dropped(fit)
+  fits <- Filter(Negate(is.null), fits)
+  fit <- if (length(fits)) adiht_merge(fits)
+  report_rows(fit)
   fit
-}
-
-#' The constants and functions of a formula, without the data around it
-#' @param formula Formula.
-#' @noRd
-travelling_environment <- function(formula) {
-  env <- lean_environment(all.names(formula), environment(formula))
-  large <- vapply(
-    as.list(env), function(x) !is.function(x) && NROW(x) > 1000, NA
-  )
-  rm(list = names(which(large)), envir = env)
-  env
 }
 
 #' Whether a pilot should go on
@@ -89,12 +84,22 @@ wants_more_rows <- function(fit) {
 #' @noRd
 run_pilot <- function(job, source) {
   job$batch_size <- min(job$batch_size %||% Inf, default_hold)
-  tryCatch(
-    suppressWarnings(
-      run_job(job, source, go_on = wants_more_rows), "adiht_warning"
-    ),
-    adiht_error_empty = function(e) NULL
-  )
+  fit <- suppressMessages(suppressWarnings(
+    run_shard(job, source, go_on = wants_more_rows), "adiht_warning"
+  ), "adiht_message")
+  if (!is.null(fit) && nobs.adiht(fit) > 0) fit
+}
+
+#' Fit one whole source; `NULL` if it has no rows
+#' @param job Job, perhaps with the record of a `guide`.
+#' @param source Any object.
+#' @param ... Passed to `run_job()`.
+#' @noRd
+run_shard <- function(job, source, ...) {
+  if (!is.null(job$guide)) {
+    job <- continuing_job(job, as_fit(empty_draft(job$guide)$state))
+  }
+  tryCatch(run_job(job, source, ...), adiht_error_empty = function(e) NULL)
 }
 
 #' A record with no rows that has a pilot's design, and its estimate as a guide
@@ -112,17 +117,6 @@ guided_record <- function(pilot) {
   record
 }
 
-#' Fit one whole source; `NULL` if it has no complete rows
-#' @param job Job, perhaps with the record of a `guide`.
-#' @param source Any object.
-#' @noRd
-run_shard <- function(job, source) {
-  if (!is.null(job$guide)) {
-    job <- continuing_job(job, as_fit(empty_draft(job$guide)$state))
-  }
-  tryCatch(run_job(job, source), adiht_error_empty = function(e) NULL)
-}
-
 #' Run a function on some sources, on the current plan, trying lost ones again
 #' @param fun Function of a job and a source.
 #' @param job Job.
@@ -133,16 +127,20 @@ run_shard <- function(job, source) {
 #' @noRd
 run_shards <- function(fun, job, sources, which, retries) {
   results <- vector("list", length(sources))
+  shared <- plan_is_in_use()
   for (attempt in 0:retries) {
     results[which] <- map_on_plan(
       fun, lapply(sources[which], function(source) list(job, source)),
-      needs = Filter(is.function, sources[which]), keep_errors = TRUE
+      needs = Filter(is.function, sources[which]), keep_errors = TRUE,
+      apart = shared
     )
     which <- which(vapply(results, inherits, NA, "FutureError"))
     if (length(which) == 0) {
       break
     }
-    restart_workers()
+    if (!shared) {
+      restart_workers()
+    }
   }
   failed <- which(vapply(results, inherits, NA, "error"))
   if (length(failed)) {

@@ -2,25 +2,36 @@
 #'
 #' Reads a source one batch at a time, and fits it with [adiht()] and
 #' [partial_fit()]. Memory does not depend on the source's length. Rows with a
-#' missing value follow `na.action`; those dropped are counted in a message.
+#' missing value follow `na.action`; a message counts those dropped, and names
+#' their columns. A source with no complete row is an error.
 #'
 #' @section Files:
-#' Files may be compressed, and are parsed by [data.table::fread()]. Later files
-#' may order their columns differently. These are told from each file:
+#' Files may be compressed with gzip, bzip2 or xz, and are parsed by
+#' [data.table::fread()]. One that is cut or damaged is an error, and an empty
+#' one among others is passed over. Later files may order their columns
+#' differently. These are told from each file:
 #'
 #' * **Encoding**: UTF-8 or UTF-16, with or without a byte-order mark. Anything
 #'   else is read as Windows-1252, which covers Latin-1, unless `encoding` says
 #'   otherwise.
 #' * **Header and separator**: the header is the line that names the response,
-#'   so a title above it does no harm. The separator is a comma, semicolon, tab
-#'   or bar. Lines may end in any way, and empty ones are passed over. Columns
-#'   with no name are ignored.
-#' * **Decimal mark**: a point or a comma. If all there is to go by is like
-#'   `1,234`, `dec` must settle it.
-#' * **Kinds of column**: numbers, `TRUE` and `FALSE`, ISO dates, or text, which
-#'   is categorical. A column is numeric if a quarter of its first values look
-#'   like numbers. Any text in it is then an error that names the file, the row
-#'   and the column.
+#'   in any case, so a title above it does no harm. The separator is a comma,
+#'   semicolon, tab, bar, or run of spaces. Lines may end in any way. Empty
+#'   lines, repeats of the header, row names, trailing separators and columns
+#'   with no name are passed over.
+#' * **Footer**: a last row of totals, or short last lines that follow an empty
+#'   one or read as a note, are left out with a message.
+#' * **Numbers** may have a decimal point or comma, marks of thousands, and one
+#'   currency, unit or percent sign throughout a column: `12%` is 12. If all
+#'   there is to go by is like `1,234`, `dec` must settle it.
+#' * **Dates and times** may be spelt in any way that can be read in only one,
+#'   with months in English. Otherwise `dates` must settle it. A time with no
+#'   zone is in UTC, and a time of day alone counts seconds.
+#' * **Kinds of column**: those two, `TRUE` and `FALSE`, or text, which is
+#'   categorical. The first 1,000 rows or more decide. A column is numeric if a
+#'   quarter of them look like numbers, unless it has at most 24 values, which
+#'   are bands such as `65+` or counts such as `36 months`. Any other text in it
+#'   is then an error that names the file, the row and the column.
 #'
 #' @section Checkpoints:
 #' With `checkpoint`, the fit and its place in the source are saved as by
@@ -29,7 +40,8 @@
 #' fit of an unbroken run. To do so it reads the source from its start, fitting
 #' nothing, and checks that the batches are the ones that were saved. So a query
 #' needs an `ORDER BY`, and a function must begin again at its first batch. A
-#' checkpoint of another source, model or batch size is refused.
+#' checkpoint of another source, model or batch size is refused. A source that
+#' has only grown is resumed, and an upgrade of R does no harm.
 #'
 #' For a source that cannot be read again, call [adiht_save()] from `callback`,
 #' and give the loaded fit to `adiht_stream()`.
@@ -47,12 +59,16 @@
 #' @param ... Named arguments. For the model, as in [adiht()]: `intercept`,
 #'   `keep`, `tune`, `penalty`, `control` and `na.action`. For files:
 #'   * `sep`, `dec`, `encoding`: strings, to override what is told from a file.
-#'   * `na`: a character vector, the spellings of missing. The default is an
-#'     empty cell, `NA`, `N/A`, `n/a`, `#N/A`, `NaN`, `nan`, `NULL`, `null`,
-#'     `\N`, `.`, `?` and `-`.
+#'   * `header`: `TRUE`; `FALSE` for a file with none, whose columns are then
+#'     `V1`, `V2` and so on; or a character vector of their names.
+#'   * `dates`: `"dmy"`, `"mdy"` or `"ymd"`, the order in dates like `01/02/03`.
+#'   * `na`: a character vector, the spellings of missing, such as `"-999"`. The
+#'     default is an empty cell, `NA`, `N/A`, `n/a`, `#N/A`, `NaN`, `nan`,
+#'     `NULL`, `null`, `\N`, `.`, `?` and `-`. Outside text, an empty cell and
+#'     `NA` are always missing.
 #'   * `factors`: a character vector of columns that are categorical, whatever
 #'     they look like.
-#' @param weights,offset `NULL`, or expressions in the source's columns.
+#' @param weights,offset,subset `NULL`, or expressions in the source's columns.
 #' @param callback `NULL`, or a function that is called with the fit after each
 #'   batch. If it returns `FALSE`, the stream stops there.
 #' @param progress `TRUE` or `FALSE`: whether to show the rows so far.
@@ -71,7 +87,7 @@
 adiht_stream <- function(formula, source, family = "gaussian",
                          batch_size = NULL, checkpoint = NULL, ...,
                          weights = NULL, offset = NULL, callback = NULL,
-                         progress = interactive()) {
+                         progress = interactive(), subset = NULL) {
   continuing <- inherits(formula, "adiht")
   if (continuing && !missing(family)) {
     abort("argument", "A fit that is continued keeps its own `family`.")
@@ -79,7 +95,7 @@ adiht_stream <- function(formula, source, family = "gaussian",
   if (!is.null(callback) && !is.function(callback)) {
     abort_argument("callback", "a function", callback)
   }
-  extras <- list(weights = substitute(weights), offset = substitute(offset))
+  extras <- extras_of(environment())
   job <- new_job(formula, family, batch_size, extras, parent.frame(), ...)
   keeper <- if (!is.null(checkpoint)) {
     new_keeper(check_path(checkpoint, "checkpoint"), job)
@@ -94,7 +110,7 @@ adiht_stream <- function(formula, source, family = "gaussian",
   if (show) {
     cat("\n", file = stderr())
   }
-  report_dropped(fit, if (continuing) read_record(formula)$dropped else 0)
+  report_rows(fit, if (continuing) read_record(formula))
   if (!continuing) {
     return(fit)
   }
@@ -102,17 +118,4 @@ adiht_stream <- function(formula, source, family = "gaussian",
   own <- if (is.null(callback)) fit else adiht_copy(fit)
   commit(formula$state, draft_of(own))
   formula
-}
-
-#' Say how many rows were dropped
-#' @param fit A fit.
-#' @param before Number that were dropped before this stream.
-#' @noRd
-report_dropped <- function(fit, before = 0) {
-  dropped <- read_record(fit)$dropped - before
-  if (dropped > 0) {
-    inform(
-      "dropped", "Dropped ", counted(dropped, "row"), " with missing values."
-    )
-  }
 }

@@ -21,6 +21,7 @@ large or too small to square.
 \item \code{adiht_error_divergence}: a schedule's learning rate is too large.
 \item \code{adiht_error_memory}: the summaries would pass \code{max_memory}, or memory ran
 out.
+\item \code{adiht_error_limit}: input past one of the \link{adiht-limits}.
 \item \code{adiht_error_state}: a saved fit is damaged, or comes from a later version.
 \item \code{adiht_error_file}: a file that cannot be read, parsed or written.
 \item \code{adiht_error_empty}: a source with no complete rows.
@@ -34,6 +35,9 @@ Warnings have the class \code{adiht_warning}, and one of these:
 \itemize{
 \item \code{adiht_warning_stream}: the rows do not arrive in random order.
 \item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
+\item \code{adiht_warning_weights}: weights that seem forgotten, or mistaken.
+\item \code{adiht_warning_file}: a file that can be read in two ways.
+\item \code{adiht_warning_argument}: an argument that may not mean what is meant.
 \item \code{adiht_warning_working_set}: the support has filled the working set.
 }
 

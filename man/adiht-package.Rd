@@ -13,12 +13,14 @@ Fits sparse, high-dimensional generalised linear models in one pass over data th
 \itemize{
 \item \code{\link[=adiht]{adiht()}} starts a fit, and \code{\link[=partial_fit]{partial_fit()}} or \code{update()} continues it.
 \item \code{\link[=adiht_control]{adiht_control()}} has its settings, and \code{\link[=adiht_kernels]{adiht_kernels()}} its fast path.
-\item \link{adiht-defaults} states the objective, and \link{adiht-conditions} the errors.
+\item \link{adiht-defaults} states the objective, \link{adiht-conditions} the errors, and
+\link{adiht-limits} what is too large.
 }
 
 \strong{Reading a fit}
 \itemize{
 \item \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=print.adiht]{print.adiht()}} and \code{\link[=plot.adiht]{plot.adiht()}}.
+\item \code{\link[=residuals.adiht]{residuals.adiht()}} and the other generics that need rows.
 \item \code{\link[=adiht_history]{adiht_history()}}, \code{\link[=adiht_path]{adiht_path()}} and \code{\link[=adiht_summaries]{adiht_summaries()}}.
 }
 

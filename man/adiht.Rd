@@ -19,7 +19,8 @@ adiht(x, ...)
   tune = c("selection", "prediction"),
   penalty = NULL,
   control = adiht_control(),
-  ...
+  ...,
+  subset = NULL
 )
 
 \method{adiht}{formula}(
@@ -34,7 +35,8 @@ adiht(x, ...)
   penalty = NULL,
   control = adiht_control(),
   na.action = getOption("na.action"),
-  ...
+  ...,
+  subset = NULL
 )
 }
 \arguments{
@@ -47,7 +49,7 @@ vector for a single predictor, works too. It may have any number of rows.}
 \item{y}{A numeric vector. For the binomial family, any form that \code{\link[=glm]{glm()}}
 takes: 0 and 1, logical, a factor whose first level is failure,
 proportions with the trials as \code{weights}, or a matrix of successes and
-failures.}
+failures. Text with two values is read as \code{\link[=factor]{factor()}} would read all of it.}
 
 \item{family}{Any family object as for \code{\link[=glm]{glm()}}, its function or its name; or
 a loss from \code{\link[=huber_loss]{huber_loss()}}, \code{\link[=quantile_loss]{quantile_loss()}}, \code{\link[=hinge_loss]{hinge_loss()}} or
@@ -62,9 +64,9 @@ are the fastest.}
 \item{intercept}{\code{TRUE} or \code{FALSE}: whether to fit an intercept, which is
 never thresholded.}
 
-\item{keep}{\code{NULL}, or a character or numeric vector: the names or positions
-of columns that are never thresholded. Positions do not count the
-intercept. The name of a formula's term keeps all its columns.}
+\item{keep}{\code{NULL}, a character or numeric vector, or a one-sided formula:
+the columns that are never thresholded. Positions do not count the
+intercept. A formula's term keeps all its columns, and \code{TRUE} keeps all.}
 
 \item{tune}{String. \code{"selection"} aims at the true variables, and admits a
 column only on strong evidence. \code{"prediction"} aims at the least loss on
@@ -75,7 +77,9 @@ selection, and whichever predicts better for prediction.}
 
 \item{control}{A list from \code{\link[=adiht_control]{adiht_control()}}.}
 
-\item{formula}{A formula with a response.}
+\item{subset}{\code{NULL}, or the rows to use: a logical vector, or positions.}
+
+\item{formula}{A formula with a response, or a string of one.}
 
 \item{data}{A data frame, or a list of columns.}
 
@@ -103,11 +107,17 @@ such as \code{I(x - mean(x))}, is refused.
 Later batches may order a factor's levels differently, lack some, or bring
 new ones. A new level goes last, and the fit is the same as if it had been
 declared there at the start. That needs treatment contrasts, so an ordered
-factor must declare its levels. A factor with a level for nearly every one of
-100 rows or more is refused as an identifier.
+factor must declare its levels. \code{NA} is a level if the factor says so, as
+after \code{\link[=addNA]{addNA()}}. See \link{adiht-limits} for what is too large.
 
-\code{weights} and \code{offset} are looked up in \code{data} first. If they use only its
-columns, later batches and \code{\link[=predict.adiht]{predict.adiht()}} supply them in the same way.
+A column means what its class says. Later dates, times and differences of
+times are given the zone and the units of the first batch; \code{integer64} and
+labelled columns are numbers, and their codes for missing values are missing.
+If the first batch has no complete row, the next one fixes the design.
+
+\code{weights}, \code{offset} and \code{subset} are looked up in \code{data} first. If they use
+only its columns and constants, later batches and \code{\link[=predict.adiht]{predict.adiht()}} supply
+them in the same way.
 The fit does not keep the formula's environment, only copies of the
 constants and functions that the formula names.
 }

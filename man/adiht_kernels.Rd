@@ -13,10 +13,10 @@ A list with the \code{available} kernels, the one that \code{auto} picks, the
 \description{
 The symmetric product that adds a dense batch to Hess dominates an update.
 With \code{kernel = "auto"} in \code{\link[=adiht_control]{adiht_control()}}, it goes through \code{dsyrk} if R
-uses a tuned BLAS (OpenBLAS, MKL, BLIS, ATLAS, Accelerate, ArmPL or
-FlexiBLAS, told by the library's name). Otherwise it goes through the
-fastest of adiht's own kernels that the processor can run. Any name in
-\code{available} overrides that choice.
+uses a tuned BLAS (OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by
+the name of the library or of FlexiBLAS's back end). Otherwise it goes
+through the fastest of adiht's own kernels that the processor can run. Any
+name in \code{available} overrides that choice.
 }
 \details{
 Kernels differ only by rounding. \code{"auto"} is resolved anew in each process,

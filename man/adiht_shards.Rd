@@ -12,7 +12,8 @@ adiht_shards(
   batch_size = NULL,
   weights = NULL,
   offset = NULL,
-  retries = 2
+  retries = 2,
+  subset = NULL
 )
 }
 \arguments{
@@ -28,9 +29,13 @@ give a function that connects when it is first called.}
 \code{keep}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For files:
 \itemize{
 \item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
-\item \code{na}: a character vector, the spellings of missing. The default is an
-empty cell, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{NaN}, \code{nan}, \code{NULL}, \code{null},
-\verb{\\N}, \code{.}, \verb{?} and \code{-}.
+\item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then
+\code{V1}, \code{V2} and so on; or a character vector of their names.
+\item \code{dates}: \code{"dmy"}, \code{"mdy"} or \code{"ymd"}, the order in dates like \code{01/02/03}.
+\item \code{na}: a character vector, the spellings of missing, such as \code{"-999"}. The
+default is an empty cell, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{NaN}, \code{nan},
+\code{NULL}, \code{null}, \verb{\\N}, \code{.}, \verb{?} and \code{-}. Outside text, an empty cell and
+\code{NA} are always missing.
 \item \code{factors}: a character vector of columns that are categorical, whatever
 they look like.
 }}
@@ -38,7 +43,7 @@ they look like.
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
 million cells, from 200 to 10,000 rows. A batch does not span files.}
 
-\item{weights, offset}{\code{NULL}, or expressions in the source's columns.}
+\item{weights, offset, subset}{\code{NULL}, or expressions in the source's columns.}
 
 \item{retries}{Whole number.}
 }
@@ -61,9 +66,12 @@ not be able to start again.
 
 Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
 and any raw rows that it holds. Files and functions are read where the worker
-is. A data frame has to be sent there.
+is, and a function takes along the globals and packages that it names. A data
+frame has to be sent there.
 
-A shard whose worker is lost is run again, up to \code{retries} times. If any
+A shard whose worker is lost is run again, up to \code{retries} times. While you
+have other futures running, each shard gets a process of its own beneath its
+worker, so that a crash cannot touch them. If any
 shard fails for good, or has an error in its data, the call raises an
 \code{adiht_error_shard} that names each one. That condition has the \code{failed}
 shards' numbers, and the \code{fits} of the others, for \code{\link[=adiht_merge]{adiht_merge()}}.

@@ -14,7 +14,8 @@ adiht_stream(
   weights = NULL,
   offset = NULL,
   callback = NULL,
-  progress = interactive()
+  progress = interactive(),
+  subset = NULL
 )
 }
 \arguments{
@@ -37,14 +38,18 @@ million cells, from 200 to 10,000 rows. A batch does not span files.}
 \code{keep}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For files:
 \itemize{
 \item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
-\item \code{na}: a character vector, the spellings of missing. The default is an
-empty cell, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{NaN}, \code{nan}, \code{NULL}, \code{null},
-\verb{\\N}, \code{.}, \verb{?} and \code{-}.
+\item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then
+\code{V1}, \code{V2} and so on; or a character vector of their names.
+\item \code{dates}: \code{"dmy"}, \code{"mdy"} or \code{"ymd"}, the order in dates like \code{01/02/03}.
+\item \code{na}: a character vector, the spellings of missing, such as \code{"-999"}. The
+default is an empty cell, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{NaN}, \code{nan},
+\code{NULL}, \code{null}, \verb{\\N}, \code{.}, \verb{?} and \code{-}. Outside text, an empty cell and
+\code{NA} are always missing.
 \item \code{factors}: a character vector of columns that are categorical, whatever
 they look like.
 }}
 
-\item{weights, offset}{\code{NULL}, or expressions in the source's columns.}
+\item{weights, offset, subset}{\code{NULL}, or expressions in the source's columns.}
 
 \item{callback}{\code{NULL}, or a function that is called with the fit after each
 batch. If it returns \code{FALSE}, the stream stops there.}
@@ -57,26 +62,37 @@ The fit.
 \description{
 Reads a source one batch at a time, and fits it with \code{\link[=adiht]{adiht()}} and
 \code{\link[=partial_fit]{partial_fit()}}. Memory does not depend on the source's length. Rows with a
-missing value follow \code{na.action}; those dropped are counted in a message.
+missing value follow \code{na.action}; a message counts those dropped, and names
+their columns. A source with no complete row is an error.
 }
 \section{Files}{
 
-Files may be compressed, and are parsed by \code{\link[data.table:fread]{data.table::fread()}}. Later files
-may order their columns differently. These are told from each file:
+Files may be compressed with gzip, bzip2 or xz, and are parsed by
+\code{\link[data.table:fread]{data.table::fread()}}. One that is cut or damaged is an error, and an empty
+one among others is passed over. Later files may order their columns
+differently. These are told from each file:
 \itemize{
 \item \strong{Encoding}: UTF-8 or UTF-16, with or without a byte-order mark. Anything
 else is read as Windows-1252, which covers Latin-1, unless \code{encoding} says
 otherwise.
 \item \strong{Header and separator}: the header is the line that names the response,
-so a title above it does no harm. The separator is a comma, semicolon, tab
-or bar. Lines may end in any way, and empty ones are passed over. Columns
-with no name are ignored.
-\item \strong{Decimal mark}: a point or a comma. If all there is to go by is like
-\verb{1,234}, \code{dec} must settle it.
-\item \strong{Kinds of column}: numbers, \code{TRUE} and \code{FALSE}, ISO dates, or text, which
-is categorical. A column is numeric if a quarter of its first values look
-like numbers. Any text in it is then an error that names the file, the row
-and the column.
+in any case, so a title above it does no harm. The separator is a comma,
+semicolon, tab, bar, or run of spaces. Lines may end in any way. Empty
+lines, repeats of the header, row names, trailing separators and columns
+with no name are passed over.
+\item \strong{Footer}: a last row of totals, or short last lines that follow an empty
+one or read as a note, are left out with a message.
+\item \strong{Numbers} may have a decimal point or comma, marks of thousands, and one
+currency, unit or percent sign throughout a column: \verb{12\%} is 12. If all
+there is to go by is like \verb{1,234}, \code{dec} must settle it.
+\item \strong{Dates and times} may be spelt in any way that can be read in only one,
+with months in English. Otherwise \code{dates} must settle it. A time with no
+zone is in UTC, and a time of day alone counts seconds.
+\item \strong{Kinds of column}: those two, \code{TRUE} and \code{FALSE}, or text, which is
+categorical. The first 1,000 rows or more decide. A column is numeric if a
+quarter of them look like numbers, unless it has at most 24 values, which
+are bands such as \verb{65+} or counts such as \verb{36 months}. Any other text in it
+is then an error that names the file, the row and the column.
 }
 }
 
@@ -88,7 +104,8 @@ of the time. If the file exists, the call resumes from it, and ends with the
 fit of an unbroken run. To do so it reads the source from its start, fitting
 nothing, and checks that the batches are the ones that were saved. So a query
 needs an \verb{ORDER BY}, and a function must begin again at its first batch. A
-checkpoint of another source, model or batch size is refused.
+checkpoint of another source, model or batch size is refused. A source that
+has only grown is resumed, and an upgrade of R does no harm.
 
 For a source that cannot be read again, call \code{\link[=adiht_save]{adiht_save()}} from \code{callback},
 and give the loaded fit to \code{adiht_stream()}.

@@ -5,7 +5,7 @@
 \alias{nobs.adiht}
 \title{Coefficients and number of rows}
 \usage{
-\method{coef}{adiht}(object, size = NULL, ...)
+\method{coef}{adiht}(object, size = NULL, ..., s = NULL, complete = TRUE)
 
 \method{nobs}{adiht}(object, ...)
 }
@@ -17,6 +17,10 @@ with that many non-zero coefficients, the intercept aside: see
 \code{\link[=adiht_path]{adiht_path()}}.}
 
 \item{...}{For \code{coef()}, must be empty. \code{nobs()} ignores it.}
+
+\item{s}{Not glmnet's lambda: the fit has no path of those. See \code{size}.}
+
+\item{complete}{Ignored, as there are no \code{NA} coefficients.}
 }
 \value{
 \code{coef()} returns a named numeric vector in the units of the data,

@@ -14,7 +14,14 @@
   ...
 )
 
-\method{vcov}{adiht}(object, parm, type = c("selected", "debiased"), sandwich = NULL, ...)
+\method{vcov}{adiht}(
+  object,
+  parm,
+  type = c("selected", "debiased"),
+  sandwich = NULL,
+  ...,
+  complete = FALSE
+)
 }
 \arguments{
 \item{object}{An \code{\link[=adiht]{adiht()}} fit.}
@@ -33,6 +40,9 @@ errors, which hold even if the variance is not the model's. They need
 them. Losses other than families always use them.}
 
 \item{...}{Must be empty.}
+
+\item{complete}{\code{TRUE} or \code{FALSE}: whether \code{vcov()} covers every coefficient,
+with \code{NA} for those that were not selected, as for aliased ones in \code{\link[=lm]{lm()}}.}
 }
 \value{
 \code{confint()} returns a matrix of lower and upper limits, and \code{vcov()}

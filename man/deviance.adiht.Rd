@@ -2,12 +2,18 @@
 % Please edit documentation in R/method-likelihood.R
 \name{deviance.adiht}
 \alias{deviance.adiht}
+\alias{df.residual.adiht}
+\alias{sigma.adiht}
 \alias{logLik.adiht}
 \alias{family.adiht}
 \alias{formula.adiht}
 \title{Deviance, likelihood, family and formula}
 \usage{
 \method{deviance}{adiht}(object, ...)
+
+\method{df.residual}{adiht}(object, ...)
+
+\method{sigma}{adiht}(object, ...)
 
 \method{logLik}{adiht}(object, ...)
 
@@ -24,6 +30,8 @@
 \itemize{
 \item \code{deviance()}: a number. For a loss, it is twice the total loss. With
 \code{forget}, rows count by their discounted weights.
+\item \code{df.residual()}: the rows less the non-zero coefficients.
+\item \code{sigma()}: the root of the deviance over that, as for \code{\link[=glm]{glm()}}.
 \item \code{logLik()}: as for \code{\link[=glm]{glm()}}. It is \code{NA} for a quasi family, a loss, or a fit
 that forgets.
 \item \code{family()}: the family object or the loss.

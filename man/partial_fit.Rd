@@ -5,9 +5,9 @@
 \alias{update.adiht}
 \title{Learn from the next batch}
 \usage{
-partial_fit(fit, x, y, weights = NULL, offset = NULL, data)
+partial_fit(fit, x, y, weights = NULL, offset = NULL, data, subset = NULL)
 
-\method{update}{adiht}(object, x, y, weights = NULL, offset = NULL, data, ...)
+\method{update}{adiht}(object, x, y, weights = NULL, offset = NULL, data, ..., subset = NULL)
 }
 \arguments{
 \item{fit, object}{An \code{\link[=adiht]{adiht()}} fit.}
@@ -18,8 +18,9 @@ data frame.}
 
 \item{y}{For a fit from a matrix, the batch's response.}
 
-\item{weights, offset}{\code{NULL} or numeric vectors, as in \code{\link[=adiht]{adiht()}}. Once a
-batch has had an offset, every later one needs it.}
+\item{weights, offset, subset}{\code{NULL} or vectors, as in \code{\link[=adiht]{adiht()}}. Once a batch
+has had an offset, every later one needs it. One that lacks weights after
+others had them gets a warning.}
 
 \item{data}{A data frame: another name for \code{x}, for a fit from a formula.}
 

@@ -11,7 +11,9 @@
   offset = NULL,
   size = NULL,
   se.fit = FALSE,
-  ...
+  ...,
+  newx = NULL,
+  s = NULL
 )
 }
 \arguments{
@@ -39,6 +41,10 @@ with that many non-zero coefficients, the intercept aside: see
 those of \code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()}}.}
 
 \item{...}{Must be empty.}
+
+\item{newx}{glmnet's name for \code{newdata}.}
+
+\item{s}{Not glmnet's lambda: the fit has no path of those. See \code{size}.}
 }
 \value{
 A vector with an element for each row of \code{newdata}; or, with

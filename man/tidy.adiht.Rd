@@ -11,12 +11,20 @@
   conf.int = FALSE,
   conf.level = 0.95,
   type = c("selected", "debiased", "sequential"),
-  ...
+  ...,
+  exponentiate = FALSE
 )
 
 \method{glance}{adiht}(x, ...)
 
-\method{augment}{adiht}(x, newdata, type.predict = c("link", "response"), se_fit = FALSE, ...)
+\method{augment}{adiht}(
+  x,
+  newdata,
+  type.predict = c("link", "response"),
+  se_fit = FALSE,
+  ...,
+  data = NULL
+)
 }
 \arguments{
 \item{x}{An \code{\link[=adiht]{adiht()}} fit.}
@@ -29,12 +37,18 @@
 
 \item{...}{For \code{augment()}, passed to \code{\link[=predict.adiht]{predict.adiht()}}. Otherwise ignored.}
 
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the exponentials of the
+estimates and their limits, such as odds ratios.}
+
 \item{newdata}{Rows to predict, as in \code{\link[=predict.adiht]{predict.adiht()}}. The fit keeps no
 data, so it is required.}
 
 \item{type.predict}{String: \code{type} in \code{\link[=predict.adiht]{predict.adiht()}}.}
 
 \item{se_fit}{\code{TRUE} or \code{FALSE}: whether to add standard errors.}
+
+\item{data}{broom's other name for \code{newdata}. If it has the response, the
+result has \code{.resid} too.}
 }
 \value{
 A data frame. \code{tidy()} has a row for each coefficient in the

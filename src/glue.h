@@ -45,6 +45,9 @@ typedef struct {
 
 Compressed as_compressed(SEXP x, int n, int p);
 
+/* The slots of a new one, as a list, with its entries still to be filled in. */
+SEXP new_slots(int n, int p, const int *start);
+
 /* A list of blocks, each list(x, y, weights, offset). */
 Rows as_rows(Context *ctx, SEXP blocks, int d, const double *centre);
 
@@ -88,7 +91,7 @@ SEXP adiht_state_add(SEXP args);
 SEXP adiht_state_columns(SEXP state);
 
 SEXP adiht_engine(SEXP threads);
-SEXP adiht_bind(SEXP columns, SEXP rows);
+SEXP adiht_code(SEXP args);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_score(SEXP args);
 

@@ -119,6 +119,20 @@ Compressed as_compressed(SEXP x, int n, int p) {
   return view;
 }
 
+SEXP new_slots(int n, int p, const int *start) {
+  const char *names[] = {"i", "p", "x", "Dim", ""};
+  SEXP slots = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(slots, 0, Rf_allocVector(INTSXP, start[p]));
+  memcpy(INTEGER(SET_VECTOR_ELT(slots, 1, Rf_allocVector(INTSXP, p + 1))),
+         start, sizeof(int) * ((size_t)p + 1));
+  SET_VECTOR_ELT(slots, 2, Rf_allocVector(REALSXP, start[p]));
+  int *const dim = INTEGER(SET_VECTOR_ELT(slots, 3, Rf_allocVector(INTSXP, 2)));
+  dim[0] = n;
+  dim[1] = p;
+  UNPROTECT(1);
+  return slots;
+}
+
 static Block as_block(Context *ctx, SEXP block, int d, const double *centre) {
   const int n = Rf_length(element(block, "offset"));
   SEXP x = element(block, "x");

@@ -1,6 +1,4 @@
 /* Entry points that read one batch, without the summaries. */
-#include <string.h>
-
 #include "glue.h"
 #include "moments.h"
 
@@ -109,29 +107,6 @@ static SEXP score(Context *ctx, SEXP args) {
   }
   UNPROTECT(1);
   return result;
-}
-
-/* Columns of `rows` numbers as one matrix; NULL if any is not a bare vector of
- * them. This is several times faster than unlist(). */
-SEXP adiht_bind(SEXP columns, SEXP rows) {
-  const int n = Rf_asInteger(rows);
-  const int p = Rf_length(columns);
-  for (int j = 0; j < p; j++) {
-    SEXP x = VECTOR_ELT(columns, j);
-    if (!(Rf_isReal(x) || Rf_isInteger(x) || Rf_isLogical(x)) ||
-        Rf_isObject(x) || Rf_isArray(x) || XLENGTH(x) != n) {
-      return R_NilValue;
-    }
-  }
-  SEXP matrix = PROTECT(Rf_allocMatrix(REALSXP, n, p));
-  for (int j = 0; j < p && n > 0; j++) {
-    SEXP x = PROTECT(Rf_coerceVector(VECTOR_ELT(columns, j), REALSXP));
-    memcpy(REAL(matrix) + column_at(j, n), REAL_RO(x),
-           sizeof(double) * (size_t)n);
-    UNPROTECT(1);
-  }
-  UNPROTECT(1);
-  return matrix;
 }
 
 SEXP adiht_score(SEXP args) { return run(score, args); }

@@ -29,9 +29,21 @@ static unsigned char *joined_up(Context *ctx, SEXP pieces, size_t *length) {
   return all;
 }
 
+/* Whether a record repeats the header, as where files have been joined. */
+static bool repeats(Record record, SEXP header) {
+  const size_t length = (size_t)XLENGTH(header);
+  const bool marked = record.length == length + 3 &&
+                      memcmp(record.start, "\xef\xbb\xbf", 3) == 0;
+  return length > 0 && (marked || record.length == length) &&
+         memcmp(record.start + record.length - length, RAW(header), length) ==
+             0;
+}
+
 /* `args$pieces` has a prefix and then the bytes of a file. The `text` is the
- * prefix and up to `args$most` records that are not blank, each ended by LF;
- * it is NULL if it has a NUL. */
+ * prefix and up to `args$most` records that are not blank or `args$header`,
+ * each ended by LF; it is NULL if it has a NUL. A record loses the empty fields
+ * at its end, beyond `args$width`. Its `start` in the file's bytes, its `line`,
+ * its `fields` and its `bytes` in the text are listed. */
 static SEXP split(Context *ctx, SEXP args) {
   SEXP pieces = typed_element(args, "pieces", VECSXP, ANY_LENGTH);
   size_t size = 0;
@@ -41,14 +53,22 @@ static SEXP split(Context *ctx, SEXP args) {
   Text text = {joined + length, joined + size, flag(args, "complete"),
                RAW(typed_element(args, "separator", RAWSXP, 1))[0],
                number(args, "lines")};
+  const unsigned char *const first = text.next;
+  SEXP header = typed_element(args, "header", RAWSXP, ANY_LENGTH);
+  const int width = (int)number(args, "width");
   double *const line = scratch_raw(ctx, (size_t)most, sizeof(double));
   double *const fields = scratch_raw(ctx, (size_t)most, sizeof(double));
+  double *const start = scratch_raw(ctx, (size_t)most, sizeof(double));
+  double *const bytes = scratch_raw(ctx, (size_t)most, sizeof(double));
 
   int count = 0;
   Record record = {0};
   bool open_quote = false;
   while (count < most && records_next(&text, &record)) {
-    if (!record.blank) {
+    if (!record.blank && !repeats(record, header)) {
+      records_trim(&record, text.separator, width);
+      start[count] = (double)(record.start - first);
+      bytes[count] = (double)record.length;
       /* In place, since a record never grows. */
       memmove(joined + length, record.start, record.length);
       length += record.length;
@@ -59,8 +79,9 @@ static SEXP split(Context *ctx, SEXP args) {
     }
   }
 
-  const char *names[] = {"text", "line",  "fields", "open_quote",
-                         "rest", "lines", ""};
+  const char *names[] = {"text",       "line",  "fields",
+                         "open_quote", "rest",  "lines",
+                         "start",      "bytes", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   if (length <= INT_MAX && memchr(joined, 0, length) == NULL) {
     SEXP string = SET_VECTOR_ELT(result, 0, Rf_allocVector(STRSXP, 1));
@@ -76,11 +97,26 @@ static SEXP split(Context *ctx, SEXP args) {
     memcpy(RAW(rest), text.next, (size_t)XLENGTH(rest));
   }
   SET_VECTOR_ELT(result, 5, Rf_ScalarReal(text.lines));
+  add_copy(result, 6, start, count);
+  add_copy(result, 7, bytes, count);
   UNPROTECT(1);
   return result;
 }
 
 SEXP adiht_split(SEXP args) { return run(split, args); }
+
+#ifndef _WIN32
+/* On macOS, fsync() leaves the data in the drive's cache. Not every file system
+ * there offers the full flush. */
+static bool reaches_disk(int file) {
+#ifdef F_FULLFSYNC
+  if (fcntl(file, F_FULLFSYNC) == 0) {
+    return true;
+  }
+#endif
+  return fsync(file) == 0;
+}
+#endif
 
 /* Waits for a file to reach the disk, so that a power cut after it is renamed
  * cannot leave it empty. Returns whether that went well. */
@@ -88,7 +124,7 @@ SEXP adiht_flush(SEXP path) {
   bool flushed = true;
 #ifndef _WIN32
   const int file = open(Rf_translateChar(STRING_ELT(path, 0)), O_RDWR);
-  flushed = file >= 0 && fsync(file) == 0;
+  flushed = file >= 0 && reaches_disk(file);
   flushed = file >= 0 && close(file) == 0 && flushed;
 #else
   (void)path;

@@ -36,7 +36,7 @@ static const R_CallMethodDef routines[] = {ROUTINE(state_new, 3),
                                            ROUTINE(flush, 1),
                                            ROUTINE(sgd, 1),
                                            ROUTINE(radar, 1),
-                                           ROUTINE(bind, 2),
+                                           ROUTINE(code, 1),
                                            {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);

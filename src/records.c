@@ -41,7 +41,7 @@ static const unsigned char *plain_line(const Text *text, int *fields) {
   const size_t left = (size_t)(text->end - start);
   const unsigned char *stop =
       memchr(start, '\n', left < LONGEST ? left : LONGEST);
-  if (stop == NULL) {
+  if (stop == NULL || text->separator == ' ') {
     return NULL;
   }
   stop -= stop > start && stop[-1] == '\r';
@@ -62,9 +62,11 @@ static const unsigned char *any_line(const Text *text, Record *record,
                                      double *lines) {
   const unsigned char *at = text->next;
   for (record->fields = 1;; record->fields++, at++) {
-    while (at < text->end && *at == ' ' && text->separator != ' ') {
+    while (at < text->end && *at == ' ') {
       at++;
     }
+    record->fields -=
+        text->separator == ' ' && (at == text->end || is_break(*at));
     if (at < text->end && *at == '"') {
       at = past_quotes(at + 1, text->end, lines);
       if (at == NULL) {
@@ -101,4 +103,19 @@ bool records_next(Text *text, Record *record) {
   text->next = stop + (stop < text->end) + both;
   text->lines = lines + 1;
   return true;
+}
+
+void records_trim(Record *record, unsigned char separator, int fields) {
+  while (record->fields > fields && separator != ' ' && !record->open_quote) {
+    size_t length = record->length;
+    int quotes = 0;
+    for (; length > 0 && strchr(" \"", record->start[length - 1]); length--) {
+      quotes += record->start[length - 1] == '"';
+    }
+    if (quotes % 2 || length == 0 || record->start[length - 1] != separator) {
+      return;
+    }
+    record->length = length - 1;
+    record->fields--;
+  }
 }

@@ -17,13 +17,16 @@ typedef struct {
   const unsigned char *start;
   size_t length; /* without its line break */
   double line;   /* where it starts, from 1 */
-  int fields;
-  bool blank;      /* nothing but separators, spaces and quotes */
+  int fields;    /* a run of spaces is one separator, and none at either end */
+  bool blank;    /* nothing but separators, spaces and quotes */
   bool open_quote; /* the text ended inside quotes */
 } Record;
 
 /* Reads one record. Returns false, and reads nothing, if no whole one is left.
  * A line ends with LF, CR or both. */
 bool records_next(Text *text, Record *record);
+
+/* Cuts off empty fields at the end, while it has more than `fields`. */
+void records_trim(Record *record, unsigned char separator, int fields);
 
 #endif

@@ -103,16 +103,18 @@ void surrogate_retreat(Context *ctx, const Surrogate *f, const double *safe,
   enum { MAX_HALVINGS = 1100 }; /* the range of a double */
   const Scratch *const mark = ctx->top;
   double *const halfway = NEW(ctx, double, f->d);
+  const size_t bytes = sizeof(double) * (size_t)f->d;
   double value = surrogate_value(ctx, f, beta);
   for (int halving = 0; halving < MAX_HALVINGS; halving++) {
     for (int j = 0; j < f->d; j++) {
       halfway[j] = (beta[j] + safe[j]) / 2;
     }
     const double next = surrogate_value(ctx, f, halfway);
-    if (isfinite(value) && !(next < value)) {
+    const bool arrived = memcmp(halfway, beta, bytes) == 0;
+    if (arrived || (isfinite(value) && !(next < value))) {
       break;
     }
-    memcpy(beta, halfway, sizeof(double) * (size_t)f->d);
+    memcpy(beta, halfway, bytes);
     value = next;
   }
   scratch_release(ctx, mark);

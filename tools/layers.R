@@ -11,7 +11,10 @@ layers <- list(
     "encoding", "fit", "method", "source", "stream", "study", "adiht-package"
   ),
   src = c(
-    "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|records",
+    paste0(
+      "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
+      "records|coder"
+    ),
     "loss|summary|store|surrogate",
     paste0(
       "model|penalty|criterion|descent|tableau|stepwise|newton|search|lasso|",

@@ -78,5 +78,5 @@ sparse <- function(x) Matrix::Matrix(x, sparse = TRUE)
 expect_refused <- function(fit, code, kind, words) {
   before <- serialize(fit, NULL)
   testthat::expect_error(code, words, class = paste0("adiht_error_", kind))
-  testthat::expect_identical(serialize(fit, NULL), before)
+  testthat::expect_true(identical(serialize(fit, NULL), before))
 }

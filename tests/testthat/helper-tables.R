@@ -35,3 +35,16 @@ stream_all <- function(source, ..., formula = y ~ .) {
   keep <- c("price", "count", "town", "member", "gr\u00f6\u00dfe m2")
   adiht_stream(formula, source, batch_size = 50, keep = keep, ...)
 }
+
+# Two columns with strong effects, which survive being written.
+simple_table <- function(n = 400) {
+  data <- data.frame(x = round(rnorm(n), 3), g = sample(c("a", "b"), n, TRUE))
+  data$y <- round(2 * data$x + 3 * (data$g == "b") + rnorm(n), 3)
+  data
+}
+
+write_table <- function(data, write = write.csv, ..., env = parent.frame()) {
+  path <- withr::local_tempfile(.local_envir = env)
+  write(data, path, row.names = FALSE, ...)
+  path
+}

@@ -70,6 +70,8 @@ test_that("a tuned BLAS is told from the reference one", {
   expect_false(is_tuned_blas("/usr/lib/blas/libblas.so.3.11.0"))
   expect_false(is_tuned_blas("/home/atlas/R/lib/libRblas.so"))
   expect_false(is_tuned_blas(""))
+  expect_false(is_tuned_blas("FlexiBLAS NETLIB"))
+  expect_true(is_tuned_blas("FlexiBLAS OPENBLAS-OPENMP"))
   kernels <- adiht_kernels()
   expect_identical(kernels$auto == "blas", is_tuned_blas(kernels$blas))
   expect_error(adiht_control(kernel = "gpu"), class = "adiht_error_argument")

@@ -36,12 +36,26 @@ test_that("values out of range are refused", {
   )
 })
 
-test_that("a bad value is refused even in a row without weight", {
-  fit <- start_on(counts, 1:40)
+test_that("rows without weight, or outside the subset, are not checked", {
   x <- replace(counts$x, 2, NA)
-  expect_refused(
-    fit, partial_fit(fit, x, counts$y, weights = 1:40 != 2), "value", "row 2"
+  y <- replace(counts$y, 3, -1)
+  used <- !1:40 %in% 2:3
+  expected <- coef(glm(y[used] ~ x[used, ], poisson))
+  fit <- function(x, ...) coef(adiht(x, y, poisson, keep = TRUE, ...))
+  expect_equal(fit(x, weights = used), expected, ignore_attr = TRUE)
+  expect_equal(fit(sparse(x), subset = used), expected, ignore_attr = TRUE)
+  expect_equal(fit(x, subset = -(2:3)), expected, ignore_attr = TRUE)
+  expect_error(fit(x, subset = -2), "-1 in row 3", class = "adiht_error")
+  expect_error(fit(x, subset = 41), "`subset`", class = "adiht_error")
+})
+
+test_that("a batch that forgets its weights gets a warning", {
+  fit <- start_on(counts, 1:40)
+  expect_warning(
+    partial_fit(fit, counts$x, counts$y), "Batch 2 has no weights",
+    class = "adiht_warning_weights"
   )
+  expect_silent(feed(fit, counts, list(1:40)))
 })
 
 test_that("wrong lengths and arguments are refused", {
@@ -53,7 +67,7 @@ test_that("wrong lengths and arguments are refused", {
   expect_refused(fit, partial_fit(fit, x, y, offset = 1:3), "shape", "offset")
   expect_refused(fit, partial_fit(fit, x, y, weights = "a"), "argument", "weig")
   expect_refused(fit, partial_fit(fit, x), "argument", "needs `x` and `y`")
-  expect_refused(fit, partial_fit(fit, x, factor(y)), "response", "factor")
+  expect_refused(fit, partial_fit(fit, x, factor(y)), "response", "binomial")
   expect_refused(fit, update(fit, x, y, wieghts = y), "argument", "`wieghts`")
   expect_error(partial_fit(list(), x, y), class = "adiht_error_argument")
 })

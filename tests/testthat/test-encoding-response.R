@@ -48,16 +48,24 @@ test_that("a factor response is matched by label in later batches", {
   )
 })
 
-test_that("a first batch with one level is completed, never flipped", {
-  first <- function(label) {
-    adiht(coins$x[1:2, ], factor(rep(label, 2)), binomial)
+test_that("success is what factor() makes it, whichever class comes first", {
+  for (first in c("no", "yes")) {
+    rows <- order(!(labels == first & cumsum(labels == first) <= 20))
+    data <- data.frame(coins$x, y = labels)[rows, ]
+    declared <- transform(data, y = factor(y))
+    for (control in list(adiht_control(), adiht_control(hold = 0))) {
+      run <- \(x) stream_frame(y ~ ., x, 10, binomial, control = control)
+      expect_equal(coef(run(data)), coef(run(declared)), tolerance = 1e-6)
+    }
+    link <- binomial("cloglog")
+    expected <- coef(glm(y ~ ., link, declared))
+    fit <- stream_frame(y ~ ., data, 10, link, keep = TRUE)
+    expect_equal(coef(fit), expected, tolerance = 1e-4)
+    parts <- lapply(split(data, data$y != first), function(part) {
+      adiht(y ~ ., part, link, keep = TRUE)
+    })
+    expect_equal(coef(adiht_merge(parts)), expected, tolerance = 1e-4)
   }
-  fit <- partial_fit(first("no"), coins$x, factor(labels))
-  expect_gt(coef(fit)[["x1"]], 0)
-  fit <- first("yes")
-  expect_refused(
-    fit, partial_fit(fit, coins$x, factor(labels)), "response", "Declare all"
-  )
 })
 
 test_that("a response that is not binomial is refused", {
@@ -69,6 +77,8 @@ test_that("a response that is not binomial is refused", {
   }
   refuse(replace(coins$y, 5, 2), "2 in row 5")
   refuse(cbind(coins$y, replace(coins$y, 9, -1)), "-1 in row 9")
-  refuse(labels, "factor")
+  refuse(replace(labels, 9, "maybe"), "`maybe` in row 9")
+  refuse(survival::Surv(1:300, coins$y), "Surv")
+  refuse(as.Date("2020-01-01") + coins$y, "Date")
   refuse(coins$x, "matrix")
 })

@@ -22,7 +22,7 @@ test_that("bad calls are refused", {
   fit <- adiht(x, mtcars$mpg)
   expect_named(predict(fit, x), rownames(mtcars))
   expect_refused(fit, predict(fit), "argument", "`newdata` is required")
-  expect_refused(fit, predict(fit, newx = x), "argument", "`newx`")
+  expect_refused(fit, predict(fit, x, newz = x), "argument", "`newz`")
   expect_refused(fit, predict(fit, x, "class"), "argument", "binomial")
   expect_refused(fit, predict(fit, x, "terms"), "argument", "`type`")
   expect_refused(

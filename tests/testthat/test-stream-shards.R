@@ -84,3 +84,37 @@ test_that("a shard with bad data is named, and an empty one is harmless", {
     class = "adiht_error_shard"
   )
 })
+
+test_that("a function takes its globals and its packages to the worker", {
+  local_workers()
+  withr::local_package("splines")
+  withr::defer(rm("rows_wanted", "first_rows", envir = globalenv()))
+  source <- evalq(
+    {
+      rows_wanted <- 300
+      first_rows <- function() quakes[seq_along(bs(1:rows_wanted)[, 1]), ]
+      local({
+        calls <- 0
+        function() if ((calls <<- calls + 1) == 1) first_rows()
+      })
+    },
+    globalenv()
+  )
+  expect_equal(nobs(adiht_shards(mag ~ ., list(source))), 300)
+})
+
+test_that("a retry leaves the user's other futures alone", {
+  skip_on_os("windows")
+  local_workers()
+  flag <- withr::local_tempfile()
+  own <- future::future({
+    while (!file.exists(flag)) Sys.sleep(0.05)
+    42
+  })
+  sources <- list(treacherous(quakes, 1, withr::local_tempdir()))
+  expect_equal(nobs(adiht_shards(mag ~ ., sources)), 1000)
+  file.create(flag)
+  expect_equal(future::value(own), 42)
+  later <- lapply(1:2, function(k) future::future(k))
+  expect_equal(unlist(future::value(later)), 1:2)
+})

@@ -143,3 +143,27 @@ test_that("bad arguments are refused", {
   }
   expect_error(adiht_stream(y ~ ., table[0, ]), class = "adiht_error_empty")
 })
+
+test_that("a checkpoint follows a file that grows", {
+  checkpoint <- withr::local_tempfile()
+  path <- withr::local_tempfile()
+  table$price[1:130] <- round(table$price[1:130])
+  for (rows in c(120, 130, 130, 222, 240)) {
+    writeLines(enc2utf8(as_lines(table[1:rows, ])), path, useBytes = TRUE)
+    fit <- stream_all(path, checkpoint = checkpoint)
+    expect_equal(coef(fit), coef(lm(y ~ ., table[1:rows, ])))
+  }
+})
+
+test_that("a checkpoint knows a family by what it computes, not by its code", {
+  checkpoint <- withr::local_tempfile()
+  go <- function(family) {
+    adiht_stream(price ~ count, table, family, checkpoint = checkpoint)
+  }
+  family <- Gamma("log")
+  expected <- coef(go(family))
+  family$variance <- function(mu) mu * mu
+  family$dispersion <- NA_real_
+  expect_identical(coef(go(family)), expected)
+  expect_error(go(Gamma()), class = "adiht_error_checkpoint")
+})

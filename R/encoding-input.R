@@ -1,0 +1,203 @@
+# One batch of a formula, from a data frame to an Input.
+
+#' The record and the first input of a formula
+#' @param formula Formula.
+#' @param data Any object.
+#' @param settings Settings.
+#' @param keep Any object, as for [adiht()].
+#' @param extras List of the expressions for `weights`, `offset` and `subset`.
+#' @param na_action Any object, as for [adiht()].
+#' @param caller Environment to evaluate `extras` in.
+#' @param where Number, the batch.
+#' @noRd
+formula_start <- function(formula, data, settings, keep, extras, na_action,
+                          caller, where = 1) {
+  if (length(formula) != 3) {
+    abort("formula", "The formula needs a response, to the left of `~`.")
+  }
+  environment(formula) <- environment(formula) %||% caller
+  data <- complete_data(data, formula)
+  design <- new_design(formula, data, settings$intercept, extras, caller)
+  design$na_action <- check_na_action(na_action)
+  settings$intercept <- attr(design$terms, "intercept") == 1
+  read <- read_frame(data, design, extras, caller, where)
+  design <- settle_design(design, read$frame, data, extras$subset)
+  frame <- code_levels(read$frame, design, design$from_file)$frame
+  check_identifiers(frame, lengths(design$levels), 0, where)
+
+  columns <- column_names(design)
+  keep <- keep_labels(keep, design)
+  if (nrow(frame) == 0) {
+    design$pending <- list(keep = keep)
+    keep <- if (is.character(keep)) intersect(keep, columns)
+  }
+  design$kept_terms <- if (is.character(keep)) keep else if (isTRUE(keep)) {
+    names(design$products)
+  }
+  record <- new_record(
+    settings, design, columns, check_keep(keep, columns, column_terms(design))
+  )
+  list(record = record, input = frame_input(frame, design, record, read))
+}
+
+#' The data, with any column that the formula finds in its environment
+#' @param data Any object; `NULL` for none.
+#' @param formula Formula with a response.
+#' @noRd
+complete_data <- function(data, formula) {
+  columns <- if (!is.null(data)) as_data(data, 1)
+  outside <- setdiff(all.vars(formula), c(names(columns), "."))
+  values <- mget(
+    outside, environment(formula),
+    inherits = TRUE, ifnotfound = list(NULL)
+  )
+  n <- if (is.null(data)) NROW(values[[1]]) else nrow(columns)
+  per_row <- vapply(values, function(x) is.atomic(x) && NROW(x) == n, NA) &
+    lengths(values) > (if (is.null(data)) 0 else 1)
+  structure(
+    c(columns, values[per_row]),
+    class = "data.frame", spellings = attr(columns, "spellings"),
+    row.names = .row_names_info(columns, 0L) %||% .set_row_names(n)
+  )
+}
+
+#' `keep`, with its terms written as the design writes them
+#' @param keep Any object.
+#' @param design Design.
+#' @noRd
+keep_labels <- function(keep, design) {
+  keep <- keep_names(keep)
+  if (!is.character(keep)) {
+    return(keep)
+  }
+  key <- function(labels) {
+    parts <- strsplit(gsub("[` ]", "", labels), ":", fixed = TRUE)
+    vapply(parts, function(x) paste(sort(x), collapse = ":"), "")
+  }
+  known <- c(design$plain, names(design$products))
+  odd <- which(!keep %in% known)
+  found <- if (length(odd)) known[match(key(keep[odd]), key(known))]
+  replace(keep, odd[!is.na(found)], found[!is.na(found)])
+}
+
+#' Read a later batch
+#' @param data Any object.
+#' @param record Record.
+#' @inheritParams formula_start
+#' @returns Input, for `as_batch()`, with the number of rows `dropped` and their
+#'   `gaps`; and a `map` if the batch has new levels, or a new `record` if it is
+#'   the first with rows.
+#' @noRd
+formula_input <- function(data, record, extras, caller, where) {
+  design <- record$design
+  data <- as_data(data, where)
+  if (nrow(data) == 0) {
+    return(no_input(record))
+  }
+  if (!is.null(design$pending)) {
+    return(start_again(data, record, extras, caller, where))
+  }
+  read <- read_frame(data, design, extras, caller, where)
+  coded <- code_levels(read$frame, design, !is.null(attr(data, "spellings")))
+  if (length(coded$new) == 0) {
+    return(frame_input(coded$frame, design, record, read))
+  }
+  levels <- Map(c, design$levels[names(coded$new)], coded$new)
+  check_identifiers(coded$frame, lengths(levels), record$nobs, where)
+  design <- with_levels(design, levels, where)
+  check_memory(design$width, record, where)
+  input <- frame_input(coded$frame, design, record, read)
+  c(input, list(map = level_map(record$design, design)))
+}
+
+#' Fix the design by this batch, since no earlier one had rows to go by
+#'
+#' Levels that were declared then still hold.
+#' @inheritParams formula_input
+#' @noRd
+start_again <- function(data, record, extras, caller, where) {
+  design <- record$design
+  data <- find_columns(data, c(design$variables, design$plain), where)
+  data <- data[names(data) %in% c(
+    design$variables, design$plain, all.vars(design$formula),
+    unlist(lapply(c(extras, design$written), all.vars))
+  )]
+  for (name in intersect(names(Filter(is.factor, design$classes)), names(data))) {
+    like <- design$classes[[name]]
+    x <- as_argument(data[[name]], like, name, where)
+    if (nlevels(x) == nlevels(like)) {
+      attr(x, "contrasts") <- attr(like, "contrasts")
+    }
+    data[[name]] <- x
+  }
+  attr(data, "spellings") <- if (isTRUE(design$from_file)) list()
+  formula <- design$formula
+  environment(formula) <- environment(design$terms)
+  given <- !vapply(extras, is.null, NA)
+  start <- formula_start(
+    formula, data, record, design$pending$keep,
+    utils::modifyList(as.list(design$written), extras[given]), design$na_action,
+    if (any(given)) caller else environment(formula), where
+  )
+  c(start$input, start["record"])
+}
+
+#' Read the rows to predict; those with a missing value are left out
+#' @inheritParams formula_input
+#' @param response Flag: whether to read that too.
+#' @returns Input, with the `names` of all rows.
+#' @noRd
+formula_newdata <- function(data, record, extras, caller, response) {
+  design <- record$design
+  data <- as_data(data, "newdata")
+  if (nrow(data) == 0) {
+    return(no_input(record))
+  }
+  if (!response) {
+    design$code <- design$code[-1]
+  }
+  read <- read_frame(data, design, extras, caller, "newdata")
+  coded <- code_levels(read$frame, design, !is.null(attr(data, "spellings")))
+  check_growth(design, coded$new, "newdata")
+  for (name in names(coded$new)) {
+    unseen <- coded$frame[[name]] > length(design$levels[[name]])
+    coded$frame[[name]][unseen] <- NA
+  }
+  if (length(coded$new)) {
+    warn(
+      "level", "`newdata` has levels that the fit has not seen: ",
+      ticked(coded$new[[1]]), " of ", ticked(names(coded$new)[1]), ".",
+      hint = "They have no effect, like the baseline."
+    )
+  }
+  input <- frame_input(coded$frame, design, record, if (response) read)
+  c(input, list(names = row.names(data)))
+}
+
+#' An Input with no rows, on which bases such as splines cannot be evaluated
+#' @param record Record.
+#' @noRd
+no_input <- function(record) {
+  list(x = matrix(0, 0, length(record$columns)), y = numeric())
+}
+
+#' Turn a frame into an Input
+#' @param frame Frame, with integer codes.
+#' @param design Design.
+#' @param record Record.
+#' @param read List from `read_frame()`; `NULL` for rows to predict.
+#' @noRd
+frame_input <- function(frame, design, record, read = NULL) {
+  offsets <- .subset(frame, intersect(c(design$offsets, "(offset)"), names(frame)))
+  for (name in names(offsets)) {
+    check_length(offsets[[name]], "offset", nrow(frame), record$batches + 1)
+  }
+  y <- if (!is.null(read)) frame[[1]]
+  timed <- !is.null(time_of(y)) && !loss_of(record)$binary &&
+    (has_units(y) || loss_of(record)$range[1] == -Inf)
+  c(list(
+    x = design_matrix(frame, design, dense = !loss_of(record)$rowwise),
+    y = if (timed) as.double(y) else y, weights = frame[["(weights)"]],
+    offset = Reduce(`+`, offsets), rows = frame[["(row)"]]
+  ), read[c("dropped", "gaps")])
+}

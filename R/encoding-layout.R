@@ -1,0 +1,190 @@
+# Which columns a design has, with the names and the order of model.matrix().
+#
+# A Product is a term that is not a plain column: its `variables`, their
+# `labels`, and whether each is coded by a dummy for every level (`full`). Its
+# columns are all products of theirs, and the first variable's vary fastest.
+
+#' The Products of some terms, by their labels
+#' @param terms Terms.
+#' @param names Character vector, the names of its variables.
+#' @param factors Character vector, those that have levels.
+#' @noRd
+products_of <- function(terms, names, factors) {
+  coding <- attr(terms, "factors")
+  if (length(coding) == 0) {
+    return(list())
+  }
+  # Without an intercept, the first factor takes its place.
+  first <- which(coding > 0 & names %in% factors)[1]
+  if (attr(terms, "intercept") == 0 && !is.na(first)) {
+    coding[first] <- 2
+  }
+  lapply(stats::setNames(seq_len(ncol(coding)), colnames(coding)), function(j) {
+    own <- which(coding[, j] > 0)
+    list(
+      variables = names[own], labels = rownames(coding)[own],
+      full = unname(coding[own, j] == 2)
+    )
+  })
+}
+
+#' The contrasts that [glm()] would give a factor
+#' @param x Factor, character or logical vector.
+#' @param levels Character vector.
+#' @noRd
+first_contrasts <- function(x, levels) {
+  usual <- getOption("contrasts")[[1 + is.ordered(x)]]
+  attr(x, "contrasts") %||% if (length(levels) < 2) "contr.treatment" else usual
+}
+
+#' The levels of a variable, or `NULL`
+#' @param design Design.
+#' @param name String.
+#' @noRd
+levels_of <- function(design, name) {
+  if (design$types[[name]] == "logical") c(FALSE, TRUE) else design$levels[[name]]
+}
+
+#' The matrices of the contrasts that are not dummies
+#' @param design Design.
+#' @noRd
+contrast_matrices <- function(design) {
+  dense <- Filter(\(x) !identical(x, "contr.treatment"), design$contrasts)
+  Map(function(contrasts, name) {
+    x <- factor(character(), levels_of(design, name), exclude = NULL)
+    check_limit(
+      nlevels(x), "contrasts", paste(ticked(name), "has"), "level",
+      "Give it treatment contrasts, as an unordered factor."
+    )
+    attr(x, "contrasts") <- contrasts
+    evaluating(1, as.matrix(stats::contrasts(x)))
+  }, dense, names(dense))
+}
+
+#' What tells each variable's columns apart, in one Product
+#' @param product Product.
+#' @param design Design.
+#' @returns List of vectors.
+#' @noRd
+suffixes <- function(product, design) {
+  Map(function(name, full) {
+    levels <- levels_of(design, name)
+    x <- design$matrices[[name]] %||% design$prototype[[name]]
+    if (!is.null(levels) && (full || !is.matrix(x))) {
+      if (full) levels else levels[-1]
+    } else if (is.null(levels) && NCOL(x) == 1) {
+      ""
+    } else {
+      colnames(x) %||% seq_len(ncol(x))
+    }
+  }, product$variables, product$full)
+}
+
+#' Give a design the `widths` of its Products' variables, and the `first` column
+#' of each plain column and then each Product
+#' @param design Design.
+#' @noRd
+lay_out <- function(design) {
+  design$widths <- lapply(design$products, \(x) lengths(suffixes(x, design)))
+  widths <- vapply(design$widths, prod, 0)
+  interactions <- widths * (lengths(design$widths) > 1)
+  check_limit(
+    max(interactions, 0), "interaction",
+    paste(ticked(names(which.max(interactions))), "has"), "column",
+    "Use `interaction(drop = TRUE)` or `paste()` for the cells that occur.",
+    also = "memory"
+  )
+  widths <- c(rep(1, length(design$plain)), widths)
+  order <- order(design$places)
+  design$first <- unname(cumsum(widths[order]) - widths[order] + 1)[order(order)]
+  design$width <- sum(widths)
+  design
+}
+
+#' The columns of a Product
+#' @param design Design.
+#' @param k Number, its position.
+#' @noRd
+product_columns <- function(design, k) {
+  first <- design$first[length(design$plain) + k]
+  first - 1 + seq_len(prod(design$widths[[k]]))
+}
+
+#' Combine each element of some vectors with all of the others
+#' @param vectors List, whose first element varies fastest.
+#' @param combine Vectorised function of two.
+#' @noRd
+crossed <- function(vectors, combine) {
+  Reduce(function(a, b) {
+    combine(rep(a, length(b)), rep(b, each = length(a)))
+  }, vectors)
+}
+
+#' The names of a design's columns
+#' @param design Design.
+#' @noRd
+column_names <- function(design) {
+  names <- character(design$width)
+  names[design$first[seq_along(design$plain)]] <- backticked(design$plain)
+  for (k in seq_along(design$products)) {
+    product <- design$products[[k]]
+    own <- Map(paste0, product$labels, suffixes(product, design), recycle0 = TRUE)
+    names[product_columns(design, k)] <- crossed(own, \(...) paste(..., sep = ":"))
+  }
+  complete_names(names, length(names))
+}
+
+#' The label of the term behind each column
+#' @param design Design.
+#' @noRd
+column_terms <- function(design) {
+  terms <- character(design$width)
+  terms[design$first[seq_along(design$plain)]] <- design$plain
+  for (k in seq_along(design$products)) {
+    terms[product_columns(design, k)] <- names(design$products)[k]
+  }
+  terms
+}
+
+#' The Map to a design with more levels, or with them in another order
+#' @param old,new Designs.
+#' @noRd
+level_map <- function(old, new) {
+  from <- rep(NA_real_, new$width)
+  from[new$first[seq_along(new$plain)]] <- old$first[match(new$plain, old$plain)]
+  for (k in seq_along(new$products)) {
+    own <- lapply(list(new, old), suffixes, product = new$products[[k]])
+    strides <- cumprod(c(1, old$widths[[k]]))[seq_along(own[[1]])]
+    steps <- Map(\(a, b, by) by * (match(a, b) - 1), own[[1]], own[[2]], strides)
+    from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
+      crossed(steps, `+`)
+  }
+  columns <- column_names(new)
+  list(
+    from = c(1, 1 + from), design = new, columns = columns,
+    keep = column_terms(new) %in% new$kept_terms
+  )
+}
+
+#' The labels of all a design's terms, in order
+#' @param design Design.
+#' @noRd
+term_labels <- function(design) {
+  c(backticked(design$plain), names(design$products))[order(design$places)]
+}
+
+#' The terms of a whole design, with its bases frozen
+#' @param design Design.
+#' @noRd
+all_terms <- function(design) {
+  labels <- c(term_labels(design), design$offsets)
+  check_limit(length(design$plain), "variables", "The formula has", "variable", NULL)
+  terms <- stats::terms(stats::reformulate(
+    if (length(labels)) labels else "1", design$formula[[2]],
+    attr(design$terms, "intercept") == 1, environment(design$terms)
+  ))
+  code <- variables_of(terms)
+  frozen <- intersect(names(code), names(design$code))
+  code[frozen] <- design$code[frozen]
+  structure(terms, predvars = as.call(c(quote(list), unname(code))))
+}

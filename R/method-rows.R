@@ -1,0 +1,138 @@
+#' Residuals, and other generics that need rows
+#'
+#' A fit keeps no rows, so these take them as `data`, and are an error without.
+#'
+#' @param object,formula,x An [adiht()] fit.
+#' @param data For a fit from a formula, a data frame. For one from a matrix,
+#'   the predictors.
+#' @param type String, as in [residuals.glm()].
+#' @param y For a fit from a matrix, the response.
+#' @param weights,offset `NULL` or numeric vectors, as in [partial_fit()].
+#' @param ... For `fitted()`, passed to [predict.adiht()]. Otherwise ignored.
+#' @returns `fitted()` and `residuals()` return a value for each row, which is
+#'   `NA` for an incomplete one. `model.matrix()` returns the complete rows'
+#'   columns, in the order of [coef.adiht()]; it is sparse if they mostly are.
+#'   `terms()`, `labels()` and `variable.names()` describe the model, with any
+#'   `.` spelt out.
+#' @examples
+#' fit <- adiht(Ozone ~ Wind * Temp, airquality)
+#' head(cbind(fitted(fit, airquality), residuals(fit, airquality)))
+#' labels(fit)
+#' @export
+residuals.adiht <- function(object, data,
+                            type = c(
+                              "deviance", "pearson", "working", "response"
+                            ), y = NULL, weights = NULL, offset = NULL, ...) {
+  record <- read_record(object)
+  if (missing(data) || is.character(data) && !is.matrix(data)) {
+    abort_no_data("data")
+  }
+  type <- check_choice(type, "type", eval(formals()$type))
+  loss <- loss_of(record)
+  input <- encoding_of(record)$newdata(
+    record, data, environment(), parent.frame(), response = TRUE
+  )
+  eta <- linear_predictor(input, record, record$beta)
+  rows <- input$rows %||% seq_along(eta)
+  classes_with(input$y, record, "data")
+  response <- as_response(input$y, record, "data")
+  y <- check_vector(response$y, "response", rows, "data")
+  check_range(y, record, rows, "data")
+  w <- as_weights(input$weights, rows, "data") * response$trials
+  family <- loss$object()
+  mu <- loss$linkinv(eta[rows])
+  replace(eta, rows, switch(if (loss$likelihood) type else "response",
+    response = y - mu,
+    working = (y - mu) / family$mu.eta(eta[rows]),
+    pearson = (y - mu) * sqrt(w / family$variance(mu)),
+    deviance = sign(y - mu) * sqrt(pmax(family$dev.resids(y, mu, w), 0))
+  ))
+}
+
+#' @rdname residuals.adiht
+#' @export
+fitted.adiht <- function(object, data, ...) {
+  if (missing(data)) {
+    abort_no_data("data")
+  }
+  call <- match.call()
+  call[[1]] <- predict.adiht
+  names(call)[names(call) == "data"] <- "newdata"
+  call$type <- "response"
+  eval(call, parent.frame())
+}
+
+#' @rdname residuals.adiht
+#' @export
+model.matrix.adiht <- function(object, data, ...) {
+  record <- read_record(object)
+  if (missing(data)) {
+    abort_no_data("data")
+  }
+  offset <- NULL
+  input <- encoding_of(record)$newdata(record, data, environment(), emptyenv())
+  x <- if (record$intercept) cbind(rep(1, nrow(input$x)), input$x) else input$x
+  dimnames(x) <- list(input$names[input$rows], all_names(record)[reported(record)])
+  x
+}
+
+#' @rdname residuals.adiht
+#' @export
+model.frame.adiht <- function(formula, data, ...) {
+  if (missing(data)) {
+    abort_no_data("data")
+  }
+  stats::model.frame(terms.adiht(formula), data)
+}
+
+#' @rdname residuals.adiht
+#' @export
+terms.adiht <- function(x, ...) {
+  formula.adiht(x)
+  record <- read_record(x)
+  encoding_of(record)$terms(record)
+}
+
+#' @rdname residuals.adiht
+#' @export
+labels.adiht <- function(object, ...) {
+  record <- read_record(object)
+  encoding_of(record)$labels(record)
+}
+
+#' @rdname residuals.adiht
+#' @export
+variable.names.adiht <- function(object, ...) names(coef.adiht(object))
+
+#' Refuse a generic whose default would give `NULL`, as if there were nothing
+#' @param what String.
+#' @noRd
+not_kept <- function(what) {
+  abort("argument", "A fit does not keep ", what, ", or any of its data.")
+}
+
+#' @export
+weights.adiht <- function(object, ...) not_kept("its weights")
+
+#' @export
+case.names.adiht <- function(object, ...) not_kept("the names of its rows")
+
+#' @export
+na.action.adiht <- function(object, ...) not_kept("which rows it dropped")
+
+#' @export
+getCall.adiht <- function(x, ...) not_kept("its call")
+
+#' @export
+all.equal.adiht <- function(target, current, ...) {
+  if (!inherits(current, "adiht")) {
+    return("current is not a fit")
+  }
+  contents <- function(fit) {
+    list(
+      coefficients = coef.adiht(fit), nobs = nobs.adiht(fit),
+      deviance = deviance.adiht(fit), loss = loss_of(read_record(fit))$label
+    )
+  }
+  all.equal(contents(target), contents(current), ...)
+}

@@ -1,0 +1,206 @@
+# Where a file's table is: below any title, above any footer, and with which
+# separator and columns.
+
+separators <- c(",", ";", "\t", "|", " ")
+
+#' Read up to the first row of the table
+#' @param text Text, which gains the `separator`, and the column `names` with
+#'   their number, the `width`.
+#' @param job Job.
+#' @param known Environment of what earlier files have settled.
+#' @returns Flag: whether the file has anything in it.
+#' @noRd
+read_header <- function(text, job, known) {
+  if (length(peek_records(text, ",", 1)$line) == 0) {
+    return(FALSE)
+  }
+  header <- job$dialect$header
+  best <- list(width = 0)
+  for (separator in job$dialect$sep %||% separators) {
+    if (separator != " " || best$width < 2) {
+      found <- find_header(text, separator, job, known)
+      best <- if (found$width > best$width) found else best
+    }
+  }
+  if (best$width == 0) {
+    abort_file(
+      text, "has no header with the column ",
+      ticked(all.vars(job$formula[[2]])), " in its first lines.",
+      hint = "Check the name. If there is no header, give `header = FALSE`."
+    )
+  }
+  text$separator <- best$separator
+  if (isTRUE(header)) {
+    advance(text, peek_records(text, best$separator, best$count))
+  }
+  text$names <- if (isTRUE(header)) fitted_names(text, best) else best$names
+  text$width <- length(text$names)
+  text$dec <- job$dialect$dec
+  text$rows <- 0
+  check_header(text, job, known)
+  TRUE
+}
+
+#' The best header under one separator: the fullest of the first lines that name
+#' the response
+#' @param separator String.
+#' @inheritParams read_header
+#' @returns List of its number of named columns `width`, its `names` and
+#'   `bytes`, and the `count` of records up to its end.
+#' @noRd
+find_header <- function(text, separator, job, known) {
+  header <- job$dialect$header
+  best <- list(width = 0)
+  text$width <- .Machine$integer.max
+  for (count in 1:50) {
+    records <- peek_records(text, separator, count)
+    if (length(records$line) < count) {
+      break
+    }
+    check_limit(
+      records$fields[count], "fields", paste(ticked(text$path), "has"), "field",
+      "Read it with another package, and give sparse batches.", "file"
+    )
+    if (!isTRUE(header)) {
+      width <- records$fields[1]
+      names <- if (is.character(header)) header else paste0("V", seq_len(width))
+      return(list(width = width, names = names, separator = separator))
+    }
+    if (records$bytes[count] > 1e4 * records$fields[count]) {
+      next # no name is as long as that
+    }
+    bytes <- record_bytes(records)[[count]]
+    names <- as_wanted(record_cells(text, bytes, separator), job, known)
+    width <- sum(nzchar(names))
+    if (any(all.vars(job$formula[[2]]) %in% names) && width > best$width) {
+      best <- list(
+        width = width, names = names, bytes = bytes, count = count,
+        separator = separator
+      )
+    } else if (best$width > 1 || sum(records$bytes) > 2^20) {
+      break
+    }
+  }
+  best
+}
+
+#' A header's names, written as the model writes them if only the case differs
+#' @param names Character vector.
+#' @inheritParams read_header
+#' @noRd
+as_wanted <- function(names, job, known) {
+  wanted <- setdiff(c(known$columns, job$wanted), names)
+  key <- function(x) tolower(make.names(x))
+  if (length(wanted)) {
+    keys <- replace(key(names), names %in% c(known$columns, job$wanted, ""), NA)
+    keys[keys %in% keys[duplicated(keys)]] <- NA
+    found <- match(keys, key(wanted))
+    names[!is.na(found)] <- wanted[found[!is.na(found)]]
+  }
+  names
+}
+
+#' A name for each field of the rows, which may have more or fewer
+#'
+#' Either may end in separators, and rows may start with their names.
+#' @param text Text, past its header.
+#' @param header List from `find_header()`.
+#' @noRd
+fitted_names <- function(text, header) {
+  names <- header$names
+  text$header <- header$bytes
+  text$width <- 0
+  rows <- peek_records(text, text$separator, max(2e4 %/% length(names), 2))
+  extra <- rows$fields == length(names) + 1
+  if (sum(extra) > length(extra) / 2) {
+    first <- vapply(utils::head(record_bytes(rows)[extra], 200), function(bytes) {
+      record_cells(text, bytes, text$separator)[1]
+    }, "")
+    if (!anyDuplicated(first)) {
+      return(c("", names))
+    }
+  }
+  names[seq_len(max(which(nzchar(names)), pmin(rows$fields, length(names))))]
+}
+
+#' Check that a header has each needed column, once
+#' @inheritParams read_header
+#' @noRd
+check_header <- function(text, job, known) {
+  names <- text$names
+  known$columns <- known$columns %||% needed_columns(job, names)
+  twice <- intersect(names[duplicated(names)], known$columns)
+  absent <- setdiff(c(known$columns, job$dialect$factors), names)
+  if (length(twice) + length(absent)) {
+    abort(
+      "column", ticked(text$path), " has ",
+      if (length(absent)) "no column " else "more than one column ",
+      ticked(if (length(absent)) absent else twice), "."
+    )
+  }
+}
+
+#' The columns that a job reads, in the file's order
+#' @param job Job.
+#' @param names Character vector, the header.
+#' @noRd
+needed_columns <- function(job, names) {
+  if (!is.null(job$columns)) {
+    return(union(job$columns, intersect(names, job$wanted)))
+  }
+  parts <- summands(job$formula[[3]])
+  used <- c(
+    all.vars(job$formula[[2]]), unlist(lapply(job$extras, all.vars)),
+    unlist(lapply(parts$terms[parts$added], all.vars))
+  )
+  removed <- setdiff(parts$names[!parts$added], used)
+  needed <- names %in% used | ("." %in% used & !names %in% removed)
+  # A column with no name holds row names, or follows a trailing separator.
+  unique(names[needed & nzchar(names)])
+}
+
+#' Leave out the lines below the table, once the end of the file has been read
+#'
+#' A footer starts with a total, or with a short line that is set apart: by an
+#' empty line, or by how it begins. Any other short line may be a row cut short.
+#' @param text Text.
+#' @returns Flag: whether there was one.
+#' @noRd
+cut_footer <- function(text) {
+  if (!text$complete || isTRUE(text$footless)) {
+    return(FALSE)
+  }
+  text$footless <- TRUE
+  records <- peek_records(text, text$separator, Inf)
+  count <- length(records$line)
+  last <- utils::tail(seq_len(count), 200)
+  last <- last[records$start[last] >= unused_bytes(text) - 8 * footer_bytes]
+  bytes <- unlist(text$pieces)
+  cells <- lapply(last, function(k) {
+    own <- bytes[records$start[k] + seq_len(records$bytes[k])]
+    Filter(nzchar, record_cells(text, own, text$separator))
+  })
+  lead <- vapply(cells, `[`, "", 1)
+  totals <- "^(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\\b"
+  total <- grepl(totals, lead, TRUE) & !lead %in% lead[duplicated(lead)]
+  short <- records$fields[last] < text$width |
+    lengths(cells) == 1 & text$width > 2 & grepl("\\pL.* ", lead, perl = TRUE)
+  # Only line breaks lie between a record and the end of the one before.
+  ends <- c(0, records$start + records$bytes)[last]
+  gap <- mapply(function(from, to) {
+    between <- rawToChar(bytes[from + seq_len(to - from)])
+    nchar(gsub("[^\r\n]|\r(?=\n)", "", between, perl = TRUE)) > (from > 0)
+  }, ends, records$start[last])
+  noted <- grepl("^([#(*`-]{1,}\\D|\\(\\d|\\d+ rows?|\\pL[\\pL ]*:)|( .*){3}", lead, perl = TRUE)
+  below <- rev(cumprod(rev(total | short))) == 1
+  first <- last[which(below & (total | as.logical(gap) | noted))[1]]
+  if (is.na(first) || first > last[below][1]) {
+    return(FALSE)
+  }
+  text$pieces <- list(bytes[seq_len(records$start[first])])
+  inform(
+    "footer", "Left out the footer of ", ticked(text$path), ", from line ",
+    plain(records$line[first]), ": ", ticked(lead[last == first]), "."
+  )
+  TRUE
+}

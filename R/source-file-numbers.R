@@ -1,0 +1,88 @@
+# Numbers as people write them: with a decimal point or comma, marks of
+# thousands, and a currency, a percent sign or a unit.
+
+number_pattern <- paste0(
+  "^(?<open>\\(?)(?<sign>[-+]?) ?(?<currency>[A-Z]{0,2}\\p{Sc}|USD|EUR|GBP|CHF|",
+  "JPY|CNY|INR|CAD|AUD)? ?(?<minus>-?)(?<digits>[.,]?\\d(?:[\\d.,' ]*\\d)?\\.?)",
+  "(?<power>[eE][-+]?\\d+)?(?<space> ?)(?<unit>[%\u2030\\p{Sc}]|",
+  "[\u00b0\\pL][\\pL\u00b0\u00b2\u00b3/]{0,11}[23.]?)?(?<close>\\)?)$"
+)
+
+#' Split text into the parts of a number
+#' @param cells Character vector.
+#' @returns Numbers: list of character vectors, `NA` for a cell that is none.
+#' @noRd
+split_numbers <- function(cells) {
+  cells <- gsub("[\u2212\u2013\uff0d]", "-", cells)
+  cells <- chartr("\u2019\u2009\uff0e\uff10-\uff19", "' .0-9", cells)
+  cells <- sub("^([0-9.,]*[.,][0-9]+)-$", "-\\1", cells)
+  parts <- captures(number_pattern, cells)
+  parts$digits[nchar(parts$open) != nchar(parts$close)] <- NA
+  unit <- sub("(\\pL{3})s$", "\\1", parts$unit, perl = TRUE)
+  parts$unit <- replace(paste0(parts$currency, unit), is.na(parts$digits), NA)
+  parts
+}
+
+#' The value of each; `NA` where the digits do not suit the decimal mark
+#' @param numbers Numbers.
+#' @param dec String, the decimal mark.
+#' @noRd
+values_of <- function(numbers, dec) {
+  digits <- if (dec == ",") chartr(",.", ".,", numbers$digits) else numbers$digits
+  valid <- grepl(
+    "^(\\d*|[1-9]\\d{0,2}(([,' ])\\d{3})+|[1-9]\\d?(,\\d\\d)+,\\d{3})(\\.\\d*)?$",
+    digits
+  )
+  text <- paste0(gsub("[,' ]", "", digits), numbers$power)
+  negative <- grepl("[-(]", paste0(numbers$open, numbers$sign, numbers$minus))
+  as.double(replace(text, !valid, NA)) * (1 - 2 * negative)
+}
+
+#' Whether parsed numbers could all be whole ones, with a point for thousands
+#' @param x Any column.
+#' @noRd
+may_be_thousands <- function(x) {
+  if (!is.double(x) || !is.numeric(x)) {
+    return(FALSE)
+  }
+  x <- abs(x[is.finite(x)])
+  all(x < 1000 & (x >= 1 | x == 0) & abs(1000 * x - round(1000 * x)) < 1e-6)
+}
+
+#' Tell the decimal mark, as soon as some rows show it
+#' @param text Text, which gains its `dec`.
+#' @param columns Named list of the columns that may be numbers.
+#' @param sure Flag: whether these are all the rows that will be looked at.
+#' @noRd
+settle_decimal <- function(text, columns, sure) {
+  parsed <- vapply(columns, function(x) is.double(x) && is.numeric(x), NA)
+  cells <- lapply(Filter(is.character, columns), function(x) {
+    x <- trim(unique(x[!is.na(x)]))
+    x[rep(mean(grepl("\\d[.,]\\d|^.{0,3}\\d+.{0,3}$", x)) >= 0.25, length(x))]
+  })
+  cells <- unlist(cells, use.names = FALSE)
+  numbers <- split_numbers(cells <- grep("[.,]", cells, value = TRUE))
+  point <- !is.na(values_of(numbers, "."))
+  comma <- !is.na(values_of(numbers, ",")) & !numbers$unit %in% c("$", "\u00a3")
+  votes <- c(sum(point & !comma, lengths(columns[parsed])), sum(comma & !point))
+  either <- cells[point & comma]
+  if (max(votes) > 0) {
+    text$dec <- c(".", ",")[which.max(votes)]
+  } else if (any(grepl(",", either)) || (length(either) && !sure)) {
+    abort_file(
+      text, "has numbers such as ", ticked(grep(",", c(either, ","), value = TRUE)[1]),
+      ", whose comma may mark decimals or thousands.",
+      hint = 'For decimals, give `dec = ","`. For thousands, give `dec = "."`.',
+      also = "ambiguous"
+    )
+  } else if (length(either)) {
+    text$dec <- "."
+    if (text$separator != ",") {
+      warn(
+        "file", ticked(text$path), " has numbers such as ", ticked(either[1]),
+        ", whose point is taken to mark decimals.",
+        hint = 'For thousands, give `dec = ","`. To confirm, give `dec = "."`.'
+      )
+    }
+  }
+}

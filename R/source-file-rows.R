@@ -1,0 +1,214 @@
+# From records of text to a data frame. data.table::fread() does the parsing.
+
+#' Check the arguments that describe a file
+#' @param sep,dec,encoding,dates Strings or `NULL`.
+#' @param na,factors Character vectors.
+#' @param header Flag, or character vector.
+#' @noRd
+check_dialect <- function(sep, dec, encoding, na, factors, header, dates) {
+  convertible <- function(x) {
+    length(x) == 1 && !inherits(try(iconv("", x, "UTF-8"), TRUE), "try-error")
+  }
+  one_byte <- function(x) {
+    identical(nchar(x, "bytes"), 1L) && !x %in% c('"', "\n", "\r")
+  }
+  na <- trimws(check_strings(na, "na", "a character vector"))
+  codes <- suppressWarnings(as.double(chartr(",", ".", na)))
+  list(
+    sep = check_strings(sep, "sep", "a single character", one_byte),
+    dec = if (!is.null(dec)) check_choice(dec, "dec", c(".", ",")),
+    encoding = if (!is.null(encoding)) {
+      toupper(check_strings(encoding, "encoding", "an encoding", convertible))
+    },
+    na = na, codes = codes[!is.na(codes)],
+    factors = check_strings(factors, "factors", "the names of columns"),
+    header = if (is.character(header)) {
+      check_strings(header, "header", "TRUE, FALSE or the names of the columns")
+    } else {
+      check_flag(header, "header")
+    },
+    dates = if (!is.null(dates)) check_choice(dates, "dates", date_orders)
+  )
+}
+
+#' The next batch of a file, or `NULL`
+#' @param text Text, past its header.
+#' @param job Job.
+#' @param known Environment of what earlier batches have settled.
+#' @returns Data frame, with the `spellings` of each column's missing values.
+#' @noRd
+read_rows <- function(text, job, known) {
+  size <- batch_rows(job, text$width)
+  # What a column is must not depend on the size of a batch.
+  least <- min(1000, 2e6 %/% text$width)
+  if (text$rows == 0 && size < least) {
+    peek_table(text, job, known, least)
+  }
+  table <- peek_table(text, job, known, size)
+  if (is.null(table)) {
+    return(NULL)
+  }
+  columns <- table$columns
+  forms <- known$forms[names(columns)]
+  kinds <- vapply(forms, function(form) form$kind %||% "", "")
+  gappy <- vapply(columns, anyNA, NA)
+  ready <- kinds == vapply(columns, kind_of, "") & kinds != "text" & !gappy &
+    length(job$dialect$codes) == 0 & !names(columns) %in% known$with_units
+  settled <- Map(
+    settle_column, list(text), columns[!ready], names(columns)[!ready],
+    forms[!ready], list(job$dialect)
+  )[seq_len(sum(!ready))]
+  columns[!ready] <- lapply(settled, `[[`, "values")
+  spellings <- lapply(settled, `[[`, "spellings")
+  advance(text, table$records)
+  text$rows <- text$rows + length(text$line)
+  structure(
+    new_frame(columns, length(text$line)),
+    spellings = stats::setNames(spellings, names(columns)[!ready])
+  )
+}
+
+#' Parse the next rows without using them up, and settle what they show
+#'
+#' If they leave a doubt, many more are looked at.
+#' @inheritParams read_rows
+#' @param most Number of rows.
+#' @returns List of the `records` and their `columns`; `NULL` if there are none.
+#' @noRd
+peek_table <- function(text, job, known, most) {
+  look <- function(most, sure) {
+    records <- peek_rows(text, most)
+    if (length(records$line) == 0) {
+      return(NULL)
+    }
+    columns <- parse_records(text, records, job, known, sure)
+    settle_forms(text, columns, job, known)
+    list(records = records, columns = columns)
+  }
+  tryCatch(look(most, FALSE), adiht_error_ambiguous = function(e) {
+    look(max(most, 2e6 %/% text$width), TRUE)
+    look(most, TRUE)
+  })
+}
+
+#' The next records of the table, checked against its header
+#' @inheritParams peek_table
+#' @noRd
+peek_rows <- function(text, most) {
+  labels <- paste0("V", seq_len(text$width), collapse = text$separator)
+  peek <- \() peek_records(text, text$separator, most, paste0(labels, "\n"))
+  records <- peek()
+  if (cut_footer(text)) {
+    records <- peek()
+  }
+  text$first_row <- text$rows + 1
+  text$line <- records$line
+  if (records$open_quote) {
+    abort_file(
+      text, "has a quote that is never closed, in ",
+      row_place(text, length(records$line)), "."
+    )
+  }
+  for (row in which(records$fields != text$width)) {
+    at_end <- text$complete && row > length(records$line) - 20 &&
+      records$fields[row] < text$width
+    abort_file(
+      text, "has ", counted(records$fields[row], "field"), " in ",
+      row_place(text, row), ", but ", text$width, " in its header.",
+      hint = c(
+        if (at_end) "The file may be cut. Before a footer, leave an empty line.",
+        paste0(
+          "The separator was taken to be ", deparse(text$separator), ": `sep` ",
+          "sets it. A field that has one must be quoted."
+        )
+      )
+    )
+  }
+  records$text <- as_utf8(text, records$text)
+  records
+}
+
+#' Settle the Form of each column that has its first values
+#' @param columns Named list, as parsed.
+#' @inheritParams read_rows
+#' @noRd
+settle_forms <- function(text, columns, job, known) {
+  for (name in setdiff(names(columns), names(known$forms))) {
+    form <- first_form(columns[[name]], job$dialect, job$kinds[name])
+    if (length(form$order) > 1) {
+      abort_file(
+        text, "has dates such as ", ticked(stats::na.omit(columns[[name]])[1]),
+        " in column ", ticked(name), ", which can be read in more than one way.",
+        hint = paste0(
+          "Give ", paste0('`dates = "', form$order, '"`', collapse = " or "),
+          ", or write them in ISO form. For categories, see `factors`."
+        ),
+        also = "ambiguous"
+      )
+    }
+    known$forms[[name]] <- form
+    known$with_units <- c(known$with_units, name[identical(form$unit, "%")])
+  }
+}
+
+#' Parse the needed columns, and tell the decimal mark if they show it
+#' @param records List from `peek_rows()`.
+#' @param sure Flag, as for `settle_decimal()`.
+#' @inheritParams read_rows
+#' @noRd
+parse_records <- function(text, records, job, known, sure) {
+  texts <- names(Filter(function(form) form$kind == "text", known$forms))
+  parse <- \(as_text) fread_columns(text, records, known$columns, as_text, job)
+  columns <- parse(texts)
+  if (!is.null(text$dec)) {
+    return(columns)
+  }
+  doubtful <- names(columns)[vapply(columns, may_be_thousands, NA)]
+  fractions <- sum(vapply(columns, function(x) is.numeric(x) && is.double(x), NA))
+  seen <- if (length(doubtful) == fractions && fractions > 0) {
+    parse(c(texts, doubtful))
+  }
+  seen <- (seen %||% columns)[!names(columns) %in% texts]
+  settle_decimal(text, seen, sure || text$complete && !length(records$rest))
+  if (identical(text$dec, ",")) {
+    return(parse(c(texts, if (text$separator == ",") doubtful)))
+  }
+  columns
+}
+
+#' Call fread(), with nothing left to the user's options
+#' @param names,as_text Character vectors: the columns, and those kept as text.
+#' @inheritParams parse_records
+#' @noRd
+fread_columns <- function(text, records, names, as_text, job) {
+  positions <- match(names, text$names)
+  # fread() cannot take a comma for both; such numbers are converted later.
+  both <- text$separator == "," && identical(text$dec, ",")
+  old <- options(
+    warn = 0, datatable.logicalYN = FALSE,
+    datatable.old.fread.datetime.character = NULL
+  )
+  on.exit(options(old))
+  trouble <- NULL
+  table <- withCallingHandlers(
+    data.table::fread(
+      text = records$text, sep = text$separator, header = TRUE,
+      dec = if (both) "." else text$dec %||% ".", select = sort(positions),
+      colClasses = list(character = positions[both | names %in% as_text]),
+      na.strings = intersect(c("NA", ""), job$dialect$na), encoding = "UTF-8",
+      integer64 = "double", logical01 = FALSE, keepLeadingZeros = FALSE,
+      tz = "UTC", data.table = FALSE, verbose = FALSE, showProgress = FALSE,
+      nThread = .Call(C_engine, 0L)$threads
+    ),
+    warning = function(w) {
+      trouble <<- conditionMessage(w)
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (!identical(dim(table), c(length(text$line), length(positions)))) {
+    abort_file(
+      text, "cannot be parsed after ", row_place(text, 1), ". ", trouble
+    )
+  }
+  stats::setNames(lapply(table, unwrapped)[rank(positions)], names)
+}
