@@ -94,7 +94,9 @@ check_dots_empty <- function(...) {
   if (...length() > 0) {
     names <- ...names()
     named <- names[!is.na(names) & nzchar(names)]
-    habits <- vapply(strsplit(names(habit_hints), " "), \(x) any(x %in% named), NA)
+    habits <- vapply(
+      strsplit(names(habit_hints), " "), \(x) any(x %in% named), NA
+    )
     abort(
       "argument",
       if (length(named)) "Unknown argument " else "Too many arguments",
@@ -108,8 +110,8 @@ check_dots_empty <- function(...) {
 habit_hints <- c(
   alpha = 'For the lasso, give `penalty = "lasso"`.',
   "lambda nlambda nfolds foldid type.measure" =
-    'The threshold chooses itself. `tune = "prediction"` is like `cv.glmnet()`.',
-  "s dfmax pmax" = "For a model with more or fewer columns, give `size` to `coef()`.",
+    'The threshold chooses itself. `tune = "prediction"` is like cv.glmnet.',
+  "s dfmax pmax" = "For more or fewer columns, give `size` to `coef()`.",
   standardize = "The fit never depends on the units of a column.",
   penalty.factor = "Name the columns that must stay in `keep`.",
   newoffset = "Give `offset`.",

@@ -38,13 +38,61 @@ stacked <- function(blocks, name) {
   as.double(unlist(lapply(blocks, .subset2, name)))
 }
 
-#' One block after another; `NULL` if they are stored differently
-#' @param first,second Blocks.
+#' Some rows of blocks that are stored alike, as one block
+#' @param blocks List of blocks.
+#' @param flags List of logical vectors, a flag for each row of each.
 #' @noRd
-join_blocks <- function(first, second) {
-  if (isS4(first$x) == isS4(second$x)) {
-    c(list(x = rbind(first$x, second$x)), Map(c, first[-1], second[-1]))
+join_blocks <- function(blocks,
+                        flags = lapply(block_sizes(blocks), rep, x = TRUE)) {
+  x <- lapply(blocks, .subset2, "x")
+  sparse <- isS4(x[[1]])
+  taken <- unlist(flags, use.names = FALSE)
+  x <- .Call(C_gather, list(
+    engine = no_engine, x = x, taken = flags, n = sum(taken), p = ncol(x[[1]]),
+    sparse = sparse
+  ))
+  list(
+    x = if (sparse) as_sparse(x) else x, y = stacked(blocks, "y")[taken],
+    weights = stacked(blocks, "weights")[taken],
+    offset = stacked(blocks, "offset")[taken]
+  )
+}
+
+#' Some rows of some blocks
+#'
+#' A block that is taken whole is not copied. The pieces of the others are
+#' joined, so that the blocks stay few.
+#' @param blocks List of blocks.
+#' @param taken Logical vector, a flag for each of their rows.
+#' @param slack Number: the share of a block's rows that may come along with no
+#'   weight, to spare a copy.
+#' @returns List of the `blocks`, the positions that their `rows` had, and
+#'   whether each was `wanted`.
+#' @noRd
+take_rows <- function(blocks, taken, slack = 0) {
+  if (all(taken) || !any(taken)) {
+    blocks <- blocks[any(taken)]
+    return(list(blocks = blocks, rows = which(taken), wanted = TRUE))
   }
+  owner <- rep(seq_along(blocks), block_sizes(blocks))
+  counts <- tabulate(owner[taken], length(blocks))
+  cut <- counts < (1 - slack) * block_sizes(blocks)
+  flags <- split(taken, owner)
+  blocks[!cut] <- Map(function(block, flags) {
+    replace(block, "weights", list(block$weights * flags))
+  }, blocks[!cut], flags[!cut])
+  # Whole blocks stand alone; then come the dense pieces, and the sparse.
+  group <- seq_along(blocks)
+  group[cut] <- length(blocks) + 1 + vapply(blocks[cut], \(x) isS4(x$x), NA)
+  rows <- which(taken | !cut[owner])
+  rows <- rows[order(group[owner[rows]], method = "radix")]
+  groups <- unname(split(which(counts > 0), group[counts > 0]))
+  list(
+    blocks = lapply(groups, function(own) {
+      if (cut[own[1]]) join_blocks(blocks[own], flags[own]) else blocks[[own]]
+    }),
+    rows = rows, wanted = taken[rows]
+  )
 }
 
 #' The bytes in a block's matrix
@@ -64,4 +112,17 @@ as_sparse <- function(slots) {
     attr(x, name) <- slots[[name]]
   }
   x
+}
+
+#' Blocks with each row's weight multiplied
+#' @param blocks List of blocks.
+#' @param factors Double vector, or `NULL` for ones.
+#' @noRd
+reweighted <- function(blocks, factors) {
+  if (all(factors == 1)) {
+    return(blocks)
+  }
+  Map(function(block, factors) {
+    replace(block, "weights", list(block$weights * factors))
+  }, blocks, split(factors, rep(seq_along(blocks), block_sizes(blocks))))
 }

@@ -19,6 +19,7 @@
 #' * `adiht_error_state`: a saved fit is damaged, or comes from a later version.
 #' * `adiht_error_file`: a file that cannot be read, parsed or written.
 #' * `adiht_error_empty`: a source with no complete rows.
+#' * `adiht_error_source`: a source that has changed between two passes.
 #' * `adiht_error_checkpoint`: a checkpoint of another source or model.
 #' * `adiht_error_merge`: fits that cannot be added.
 #' * `adiht_error_shard`: shards that failed.
@@ -27,6 +28,9 @@
 #' Warnings have the class `adiht_warning`, and one of these:
 #'
 #' * `adiht_warning_stream`: the rows do not arrive in random order.
+#' * `adiht_warning_damage`, which has that class too: the expansions may have
+#'   moved a coefficient by more than 1.5 standard errors.
+#' * `adiht_warning_passes`: `passes = Inf` has not settled.
 #' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
 #' * `adiht_warning_weights`: weights that seem forgotten, or mistaken.
 #' * `adiht_warning_file`: a file that can be read in two ways.

@@ -95,5 +95,9 @@ as_code <- function(x) {
 #' @param x Any object.
 #' @noRd
 as_text <- function(x) {
-  if (is.list(x)) lapply(as_code(x), as_text) else deparse(as_code(x), control = "digits17")
+  if (is.list(x)) {
+    lapply(as_code(x), as_text)
+  } else {
+    deparse(as_code(x), control = "digits17")
+  }
 }

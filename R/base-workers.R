@@ -9,31 +9,35 @@
 travelling_needs <- function(needs) {
   found <- list(globals = list(), packages = character())
   seen <- list()
+  follow <- function(name, home) {
+    if (startsWith(place <- environmentName(home), "package:")) {
+      found$packages <<- union(found$packages, substring(place, 9))
+    } else if (!always_found(home)) {
+      named <- tryCatch(get(name, home), error = function(e) NULL)
+      if (identical(home, globalenv())) {
+        found$globals[name] <<- list(named)
+      }
+      visit(named)
+    }
+  }
   visit <- function(value) {
     if (is.list(value) && !is.data.frame(value)) {
-      return(lapply(unclass(value), visit))
-    }
-    own <- typeof(value) == "closure" && !isNamespace(environment(value))
-    if (!own || any(vapply(seen, identical, NA, value))) {
-      return(NULL)
-    }
-    seen <<- c(seen, value)
-    for (name in codetools::findGlobals(value)) {
-      home <- home_of(name, environment(value)) %||% baseenv()
-      if (startsWith(environmentName(home), "package:")) {
-        found$packages <<- union(found$packages, substring(environmentName(home), 9))
-      } else if (!always_found(home)) {
-        named <- tryCatch(get(name, home), error = function(e) NULL)
-        if (identical(home, globalenv())) {
-          found$globals[name] <<- list(named)
-        }
-        visit(named)
+      lapply(unclass(value), visit)
+    } else if (is_own_code(value) && !any(vapply(seen, identical, NA, value))) {
+      seen <<- c(seen, value)
+      for (name in codetools::findGlobals(value)) {
+        follow(name, home_of(name, environment(value)) %||% baseenv())
       }
     }
   }
   visit(needs)
   found
 }
+
+#' Whether an object is a function from outside any package
+#' @param x Any object.
+#' @noRd
+is_own_code <- \(x) typeof(x) == "closure" && !isNamespace(environment(x))
 
 #' Start a call on the current plan
 #' @param fun Function of this package.
@@ -68,7 +72,11 @@ call_apart <- function(fun, args, needs) {
     error = function(e) stop(future::FutureError(conditionMessage(e)))
   )
   for (condition in told$conditions) {
-    if (inherits(condition, "warning")) warning(condition) else message(condition)
+    if (inherits(condition, "warning")) {
+      warning(condition)
+    } else {
+      message(condition)
+    }
   }
   if (inherits(told$value, "error")) stop(told$value) else told$value
 }
@@ -91,7 +99,8 @@ call_recording <- function(fun, args, needs) {
 #' Whether the user has futures of their own on the plan's workers
 #' @noRd
 plan_is_in_use <- function() {
-  isNamespaceLoaded("future") && inherits(future::plan(), c("cluster", "multicore")) &&
+  isNamespaceLoaded("future") &&
+    inherits(future::plan(), c("cluster", "multicore")) &&
     future::nbrOfFreeWorkers() < future::nbrOfWorkers()
 }
 
@@ -133,7 +142,7 @@ map_on_plan <- function(fun, jobs, needs, tick = identity,
   results
 }
 
-#' Set the plan again, which replaces workers that have died, and ends all others
+#' Set the plan again, which replaces dead workers, and ends all others
 #' @noRd
 restart_workers <- function() {
   plan <- future::plan("list")

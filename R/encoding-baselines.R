@@ -41,7 +41,9 @@ column_map <- function(record, design) {
 #' @noRd
 probe_frame <- function(design) {
   cells <- max(vapply(design$products, function(product) {
-    prod(pmax(lengths(lapply(product$variables, levels_of, design = design)), 1))
+    prod(
+      pmax(lengths(lapply(product$variables, levels_of, design = design)), 1)
+    )
   }, 0))
   # Enough random rows to miss none of them, whatever the seed.
   n <- ceiling(4 * design$width + cells * (log(cells) + 25))

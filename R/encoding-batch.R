@@ -5,8 +5,9 @@
 #' @param record Record that has counted the batch, and knows its classes.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
 #'   `weights`, `offset`), their number `n`, the stream's `moments` with them,
-#'   the constant part of its `likelihood`, whether it `has_offset` and
-#'   `has_weights`, and whether it is `joinable` to other blocks.
+#'   the constant part of its `likelihood`, its `reference` sums, whether it
+#'   `has_offset` and `has_weights`, and whether it is `joinable` to other
+#'   blocks.
 #' @noRd
 as_batch <- function(input, record) {
   where <- record$batches
@@ -31,6 +32,7 @@ as_batch <- function(input, record) {
     block = block, n = length(rows),
     moments = if (length(rows)) checked_moments(block, record, rows, where),
     likelihood = loss$constant(block$y, block$weights, trials),
+    reference = loss$reference(block),
     has_offset = !is.null(input$offset), has_weights = !is.null(input$weights),
     joinable = loss$rowwise
   )
@@ -41,11 +43,7 @@ as_batch <- function(input, record) {
 #' @param where Number, the batch.
 #' @noRd
 rows_that_count <- function(input, where) {
-  input$y <- unwrapped(if (is.data.frame(input$y) && ncol(input$y) == 1) {
-    input$y[[1]]
-  } else {
-    input$y
-  })
+  input$y <- bare_response(input$y)
   if (is.null(input$weights) && is.null(input$subset)) {
     return(input)
   }

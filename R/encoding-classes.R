@@ -34,7 +34,9 @@ unwrap_columns <- function(data, code) {
   if (length(classed) == 0) {
     return(data)
   }
-  labels <- any(c("as_factor", "to_factor") %in% unlist(lapply(code, all.names)))
+  labels <- any(
+    c("as_factor", "to_factor") %in% unlist(lapply(code, all.names))
+  )
   columns <- unclass(data)
   columns[classed] <- lapply(columns[classed], unwrapped, labels)
   structure(columns, class = "data.frame")
@@ -147,11 +149,8 @@ as_variable <- function(x, name, design, where) {
   like <- design$prototype[[name]]
   type <- variable_type(like)
   if (type == "categorical" && is.atomic(x) && NCOL(x) == 1) {
-    is_level <- !is.factor(x) || !anyNA(levels(x))
-    if (is_level && anyNA(x) && anyNA(design$levels[[name]])) {
-      return(addNA(x))
-    }
-    return(x)
+    is_level <- anyNA(x) && !anyNA(levels(x)) && anyNA(design$levels[[name]])
+    return(if (is_level) addNA(x) else x)
   }
   x <- measured_like(x, like, name, where)
   if (variable_type(x) != type) {

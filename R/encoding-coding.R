@@ -1,5 +1,5 @@
-# From a frame to its design matrix, with no dummies built on the way: see
-# src/coder.h.
+# From a frame to its design matrix, with no dummies built on the way. The C
+# side is in src/coder.h.
 
 #' The design matrix of a frame
 #' @param frame Frame, whose categorical variables are integer codes.

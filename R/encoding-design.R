@@ -35,7 +35,9 @@ new_design <- function(formula, data, intercept, extras, caller) {
   terms <- terms_of(parts, intercept, data)
   code <- variables_of(terms)
   extras <- Filter(function(code) is_of_columns(code, data, caller), extras)
-  inputs <- function(code) intersect(unlist(lapply(code, all.vars)), names(data))
+  inputs <- function(code) {
+    intersect(unlist(lapply(code, all.vars)), names(data))
+  }
   design <- list(
     formula = `environment<-`(formula, globalenv()), plain = parts$plain,
     terms = terms, labels = parts$labels, variables = inputs(code),
@@ -75,7 +77,8 @@ is_of_columns <- function(code, data, env) {
   constant <- function(x) {
     is.atomic(x) && (length(x) == 1 || NROW(x) != nrow(data))
   }
-  length(others) < length(all.vars(code)) && all(vapply(values, constant, NA)) &&
+  length(others) < length(all.vars(code)) &&
+    all(vapply(values, constant, NA)) &&
     !any(c("$", "[") %in% all.names(code) & length(others) > 0)
 }
 
@@ -92,7 +95,8 @@ settle_design <- function(design, frame, data, subset) {
   for (name in names(design$types)) {
     x <- variables[[name]]
     numbers <- typeof(x) %in% c("integer", "double")
-    if (!numbers && (!typeof(x) %in% c("logical", "character") || NCOL(x) > 1)) {
+    if (!numbers &&
+      (!typeof(x) %in% c("logical", "character") || NCOL(x) > 1)) {
       abort_type(x, name, "numeric or categorical", 1)
     }
   }
@@ -119,11 +123,15 @@ settle_design <- function(design, frame, data, subset) {
 first_levels <- function(x, code, design, rows, subset) {
   levels <- levels(as.factor(x))
   inputs <- rows[intersect(all.vars(code), names(rows))]
-  if (is.null(attr(x, "contrasts")) && any(names(inputs) %in% all.vars(subset))) {
+  if (is.null(attr(x, "contrasts")) &&
+    any(names(inputs) %in% all.vars(subset))) {
     levels <- levels[sort(unique(as.integer(as.factor(x))))]
   } else if (is.factor(x) && is.call(code) && is.null(attr(x, "contrasts"))) {
     again <- tryCatch(
-      evaluate(code, as_arguments(inputs, design, list(code), 1), environment(design$terms)),
+      evaluate(
+        code, as_arguments(inputs, design, list(code), 1),
+        environment(design$terms)
+      ),
       error = function(e) x
     )
     levels <- intersect(levels, levels(again))

@@ -51,7 +51,9 @@ formula_encoding <- list(
       "formula, or its frozen bases" = list(
         names(design$products), design$code, design$types, design$contrasts
       ),
-      units = lapply(Filter(has_units, c(design$classes, design$prototype)), units),
+      units = lapply(
+        Filter(has_units, c(design$classes, design$prototype)), units
+      ),
       columns = sort(design$plain)
     )
   },

@@ -45,7 +45,9 @@ read_frame <- function(data, design, extras, caller, where) {
 #' What a design's expressions found in their environments
 #' @param design Design.
 #' @noRd
-constants_of <- function(design) as.list(environment(design$terms), sorted = TRUE)
+constants_of <- function(design) {
+  as.list(environment(design$terms), sorted = TRUE)
+}
 
 #' A column if it has a measure, and otherwise `NULL`
 #' @param x Any column.
@@ -119,7 +121,8 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
   if (length(gaps) == 0) {
     return(list(frame = frame, dropped = 0))
   }
-  if (any(vapply(c(stats::na.omit, stats::na.exclude), identical, NA, na_action))) {
+  omitting <- c(stats::na.omit, stats::na.exclude)
+  if (any(vapply(omitting, identical, NA, na_action))) {
     frame <- frame_rows(frame, which(stats::complete.cases(gaps)))
   } else {
     frame <- tryCatch(na_action(frame), error = function(e) {

@@ -122,7 +122,8 @@ start_again <- function(data, record, extras, caller, where) {
     design$variables, design$plain, all.vars(design$formula),
     unlist(lapply(c(extras, design$written), all.vars))
   )]
-  for (name in intersect(names(Filter(is.factor, design$classes)), names(data))) {
+  declared <- names(Filter(is.factor, design$classes))
+  for (name in intersect(declared, names(data))) {
     like <- design$classes[[name]]
     x <- as_argument(data[[name]], like, name, where)
     if (nlevels(x) == nlevels(like)) {
@@ -188,7 +189,9 @@ no_input <- function(record) {
 #' @param read List from `read_frame()`; `NULL` for rows to predict.
 #' @noRd
 frame_input <- function(frame, design, record, read = NULL) {
-  offsets <- .subset(frame, intersect(c(design$offsets, "(offset)"), names(frame)))
+  offsets <- .subset(
+    frame, intersect(c(design$offsets, "(offset)"), names(frame))
+  )
   for (name in names(offsets)) {
     check_length(offsets[[name]], "offset", nrow(frame), record$batches + 1)
   }

@@ -42,7 +42,11 @@ first_contrasts <- function(x, levels) {
 #' @param name String.
 #' @noRd
 levels_of <- function(design, name) {
-  if (design$types[[name]] == "logical") c(FALSE, TRUE) else design$levels[[name]]
+  if (design$types[[name]] == "logical") {
+    c(FALSE, TRUE)
+  } else {
+    design$levels[[name]]
+  }
 }
 
 #' The matrices of the contrasts that are not dummies
@@ -96,7 +100,8 @@ lay_out <- function(design) {
   )
   widths <- c(rep(1, length(design$plain)), widths)
   order <- order(design$places)
-  design$first <- unname(cumsum(widths[order]) - widths[order] + 1)[order(order)]
+  first <- cumsum(widths[order]) - widths[order] + 1
+  design$first <- unname(first[order(order)])
   design$width <- sum(widths)
   design
 }
@@ -128,8 +133,12 @@ column_names <- function(design) {
   names[design$first[seq_along(design$plain)]] <- backticked(design$plain)
   for (k in seq_along(design$products)) {
     product <- design$products[[k]]
-    own <- Map(paste0, product$labels, suffixes(product, design), recycle0 = TRUE)
-    names[product_columns(design, k)] <- crossed(own, \(...) paste(..., sep = ":"))
+    own <- Map(
+      paste0, product$labels, suffixes(product, design), recycle0 = TRUE
+    )
+    names[product_columns(design, k)] <- crossed(
+      own, \(...) paste(..., sep = ":")
+    )
   }
   complete_names(names, length(names))
 }
@@ -151,11 +160,14 @@ column_terms <- function(design) {
 #' @noRd
 level_map <- function(old, new) {
   from <- rep(NA_real_, new$width)
-  from[new$first[seq_along(new$plain)]] <- old$first[match(new$plain, old$plain)]
+  plain <- match(new$plain, old$plain)
+  from[new$first[seq_along(plain)]] <- old$first[plain]
   for (k in seq_along(new$products)) {
     own <- lapply(list(new, old), suffixes, product = new$products[[k]])
     strides <- cumprod(c(1, old$widths[[k]]))[seq_along(own[[1]])]
-    steps <- Map(\(a, b, by) by * (match(a, b) - 1), own[[1]], own[[2]], strides)
+    steps <- Map(
+      \(a, b, by) by * (match(a, b) - 1), own[[1]], own[[2]], strides
+    )
     from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
       crossed(steps, `+`)
   }
@@ -178,7 +190,9 @@ term_labels <- function(design) {
 #' @noRd
 all_terms <- function(design) {
   labels <- c(term_labels(design), design$offsets)
-  check_limit(length(design$plain), "variables", "The formula has", "variable", NULL)
+  check_limit(
+    length(design$plain), "variables", "The formula has", "variable", NULL
+  )
   terms <- stats::terms(stats::reformulate(
     if (length(labels)) labels else "1", design$formula[[2]],
     attr(design$terms, "intercept") == 1, environment(design$terms)

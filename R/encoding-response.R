@@ -6,9 +6,6 @@
 #' @noRd
 as_response <- function(y, record, where) {
   loss <- loss_of(record)
-  if (is.data.frame(y)) {
-    y <- as.matrix(unwrap_columns(y, list()))
-  }
   if (loss$binary && variable_type(y) == "categorical") {
     # The first level is failure, and every other is success.
     return(list(y = as.double(labels_of(y) != record$classes[1]), trials = 1))
@@ -17,7 +14,7 @@ as_response <- function(y, record, where) {
   if (usable && loss$binary && NCOL(y) == 2) {
     return(count_response(y))
   }
-  if (!usable || NCOL(y) != 1) {
+  if (!all(usable, NCOL(y) == 1)) {
     abort_data(
       where, "response", "has a response that the ", loss$label,
       " family cannot use: ", describe(y), ".",
@@ -27,6 +24,16 @@ as_response <- function(y, record, where) {
     )
   }
   list(y = loss$read(as.double(y)), trials = 1)
+}
+
+#' A response without the data frame or the class around its values
+#' @param y Any object.
+#' @noRd
+bare_response <- function(y) {
+  if (!is.data.frame(y)) {
+    return(unwrapped(y))
+  }
+  if (ncol(y) == 1) unwrapped(y[[1]]) else as.matrix(unwrap_columns(y, list()))
 }
 
 #' The labels of a categorical response, of which `NA` may be one
@@ -50,7 +57,7 @@ classes_with <- function(y, record, where) {
   labels <- labels_of(y)
   own <- if (is.factor(y)) paste(levels(y)) else sort(unique(labels))
   new <- if (is.null(known)) own else intersect(own, setdiff(labels, known))
-  if (length(new) == 0 || (is.null(known) && is.factor(y))) {
+  if (any(length(new) == 0, is.null(known) & is.factor(y))) {
     return(known %||% if (length(new)) new)
   }
   if (length(known) + length(new) > 2) {
@@ -66,7 +73,11 @@ classes_with <- function(y, record, where) {
       )
     )
   }
-  if (all(known %in% own)) intersect(own, c(known, new)) else sort(c(known, new))
+  if (all(known %in% own)) {
+    intersect(own, c(known, new))
+  } else {
+    sort(c(known, new))
+  }
 }
 
 #' A matrix of successes and failures

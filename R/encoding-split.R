@@ -23,10 +23,14 @@ split_formula <- function(formula, data) {
   # `. - id` must not read `id` at all.
   last <- length(alone) + 1 - match(parts$names, rev(parts$names))
   gone <- alone & !(parts$added & parts$added[last])
-  numeric <- vapply(data, \(x) is.numeric(x) && !is.array(x) && !has_units(x), NA)
+  numeric <- vapply(
+    data, \(x) is.numeric(x) && !is.array(x) && !has_units(x), NA
+  )
   plain <- alone & !gone & parts$names %in% names(data)[numeric]
 
-  check_limit(sum(!plain & !gone), "variables", "The formula has", "variable", fewer)
+  check_limit(
+    sum(!plain & !gone), "variables", "The formula has", "variable", fewer
+  )
   rest <- 1
   for (k in which(!plain & !gone)) {
     rest <- call(if (parts$added[k]) "+" else "-", rest, parts$terms[[k]])

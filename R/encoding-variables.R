@@ -10,7 +10,9 @@ evaluating <- function(where, code) {
       where, "formula", "does not fit the formula: ", conditionMessage(e)
     )
   }
-  tryCatch(code, error = \(e) if (inherits(e, "adiht_error")) stop(e) else refuse(e))
+  tryCatch(code, error = function(e) {
+    if (inherits(e, "adiht_error")) stop(e) else refuse(e)
+  })
 }
 
 #' Evaluate an expression; if missing values make it fail, on the other rows
@@ -44,7 +46,8 @@ evaluate <- function(code, data, env) {
   if (!is.null(found$rows)) {
     value <- column_rows(value %||% NA, match(seq_len(nrow(data)), found$rows))
   }
-  if (NROW(value) != nrow(data) || !(is.atomic(value) || is.data.frame(value))) {
+  if (NROW(value) != nrow(data) ||
+    !(is.atomic(value) || is.data.frame(value))) {
     stop(
       ticked(deparse1(code)), " must have a value for each of ",
       counted(nrow(data), "row"), ", but is ", describe(value), "."
@@ -117,7 +120,7 @@ check_frozen <- function(code, data, env) {
         error = function(e) whole
       )
       same <- all.equal(alone, whole, 1e-6, check.attributes = FALSE)
-      if (!isTRUE(same) && !all(is.na(alone) & is.na(whole[1]))) {
+      if (!any(isTRUE(same), all(is.na(alone) & is.na(whole[1])))) {
         abort(
           "formula", "The term ", ticked(name), " depends on the ",
           "other rows of its batch, so it would change from batch to batch.",

@@ -4,7 +4,7 @@
 # input(record, args, caller)  a later batch, from the frame of `partial_fit()`
 # batch(record, batch, job)    a batch that a source has given
 # newdata(record, data, args, caller, response)  rows to predict, from the frame
-#                              of a method; perhaps with the response and weights
+#                              of a method; perhaps with response and weights
 # formula(record)              the formula, or NULL; and so for its `terms`
 # labels(record)               of the terms
 # needs(record)                list of the `columns` of a table that it reads,
@@ -22,12 +22,4 @@
 #' @noRd
 encoding_of <- function(record) {
   if (is.null(record$design$terms)) matrix_encoding else formula_encoding
-}
-
-#' A record with no rows, which reads batches as another does
-#' @param record Record.
-#' @noRd
-blank_record <- function(record) {
-  blank <- new_record(record, record$design, record$columns, record$keep)
-  with_classes(blank, record$classes)
 }

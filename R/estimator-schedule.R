@@ -74,7 +74,6 @@ schedule_estimator <- list(
   observe = function(record, block) record,
   solve = function(record, f, safe) estimate_by_schedule(record, f),
   in_use = function(record) NULL,
-  expands_at_own = function(record, settled) TRUE,
   unshrunk = function(record) FALSE,
   guarded = FALSE, portable = FALSE, eager = FALSE
 )

@@ -18,7 +18,6 @@ selection_estimator <- list(
     })
   },
   in_use = function(record) NULL,
-  expands_at_own = \(record, settled) record$penalties == "hard" && settled,
   unshrunk = function(record) {
     record$choice$penalty == "hard" && record$choice$ridge == 0
   },

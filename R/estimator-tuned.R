@@ -12,9 +12,6 @@ prediction_estimator <- utils::modifyList(selection_estimator, list(
   in_use = function(record) {
     unlist(lapply(record$tuner$solutions, \(x) record$tuner$columns[x != 0]))
   },
-  expands_at_own = function(record, settled) {
-    record$choice$penalty == "lasso" || settled
-  },
   eager = TRUE
 ))
 

@@ -5,8 +5,6 @@
 # observe(block)     the record, having seen rows that it has yet to learn
 # solve(f, safe)     the record, with its new estimate
 # in_use()           columns of Z that it needs, beside the support
-# expands_at_own(settled)  whether rows are best expanded at its estimate, given
-#                    whether a hard-thresholded estimate is good by now
 # unshrunk()         whether the estimate is the best one on its support
 # guarded            flag: columns are centred, and batches watched for trouble
 # portable           flag: it can be merged, and solved on a working set

@@ -1,21 +1,31 @@
 # Releasing rows: their expansion goes into Inter now, and into Hess by way of
 # a journal.
 
-#' Expand the oldest blocks, and move the centres
+#' Expand some of the rows in hand, and move the centres
 #' @param draft Draft, with its estimate.
-#' @param count Number of blocks.
+#' @param going Logical vector, a flag for each row or one for all.
 #' @param centre Double vector, the new centres.
-#' @param point Double vector, where to expand.
+#' @param outlook Outlook, or a list with just its `point`.
 #' @returns Draft, with its journal.
 #' @noRd
-fold <- function(draft, count = length(draft$record$held),
-                 centre = draft$record$centre, point = draft$record$beta) {
+fold <- function(draft, going = TRUE, centre = draft$record$centre,
+                 outlook = list(point = draft$record$beta)) {
   record <- draft$record
   loss <- loss_of(record)
-  going <- seq_along(record$held) <= count
-  rows <- record$held[going]
+  going <- rep_len(going, held_rows(record$held))
+  taken <- take_rows(reweighted(record$held, outlook$trust), going, slack = 0.1)
+  rows <- taken$blocks
+  point <- outlook$point
+  worn <- !is.null(outlook$bend) && !loss$quadratic
   f <- surrogate(record, draft$state, rows)
-  also <- if (estimator_of(record)$guarded) row_surprises(record, rows, point)
+  f$variance <- if (worn) outlook$variance[taken$rows]
+  also <- if (worn) {
+    list(curvature = NULL, bend = outlook$bend[taken$rows] * taken$wanted)
+  }
+  also <- as.list(also)
+  also$surprise <- if (estimator_of(record)$guarded) {
+    row_surprises(record, rows, point)
+  }
   at <- expand(f, point, also = also)
   check_finite_sums(at$diagonal + at$gradient + at$value, record)
   draft$journal <- list(
@@ -24,11 +34,23 @@ fold <- function(draft, count = length(draft$record$held),
     # An interrupted journal keeps its rows until the fit is next used.
     interruptible = !identical(record$control$hold, 0)
   )
-  tallied <- is_calibrated(record) && count > 0
+  # The quadratic, too, is to have the averaged loss as its average.
+  allowed <- sum(at$curvature * f$variance)
+  at$value <- at$value - allowed / 2
+  added <- if (worn) {
+    list(
+      powers = cbind(at$also$curvature[, 1], at$also$bend), allowed = allowed,
+      expected = sum(at$curvature * outlook$expected[taken$rows]),
+      rough = sum((also$bend * f$variance)^2) / 2
+    )
+  }
+  stored <- storage_of(record)$stored(record)
+  record <- with_wear(record, draft$state, point, stored, added)
+  tallied <- is_calibrated(record) && length(rows) > 0
   record <- with_summary(
-    keep_blocks(record, !going), at, point,
+    keep_blocks(record, take_rows(record$held, !going)$blocks), at, point,
     tally = if (tallied) loss$tally(loss, record, rows, point) else 0,
-    surprise = column_surprises(record, at)
+    surprise = column_surprises(record, at$also$surprise)
   )
   draft$record <- recentre(record, centre)
   draft

@@ -1,39 +1,45 @@
-# Which rows stay raw, and where the others are expanded. A row's expansion is
-# only as good as the estimate that it is expanded at, and it can never be
-# redone. So early rows wait.
+# Which rows stay raw, and where the others are expanded. An expansion can never
+# be redone. So the rows that stay are those whose expansion could be worst, and
+# the rest are expanded where the truth is likely to be.
 
 #' Expand the rows that need not stay
 #' @param draft Draft, with its estimate.
 #' @noRd
 release <- function(draft) {
-  count <- blocks_to_release(draft$record)
-  if (count == 0) {
+  record <- draft$record
+  bound <- record$control$hold %||% storage_of(record)$hold(record)
+  count <- held_rows(record$held)
+  if (count <= bound && !worth_judging(record, count)) {
     return(draft)
   }
-  point <- expansion_point(draft)
-  storage <- storage_of(draft$record)
-  if (!storage$complete && !good_to_expand(draft$record)) {
-    draft$record <- storage$weaken(draft, point)
+  centre <- column_centres(record)
+  if (expansion_is_exact(record) || !estimator_of(record)$guarded) {
+    return(fold(draft, centre = centre))
   }
-  fold(draft, count, column_centres(draft$record), point)
+  # Leave room, so that the next few rows do not force another release.
+  room <- floor(bound * if (count > bound) 7 / 8 else 1)
+  outlook <- best_outlook(draft, room)
+  staying <- riskiest(record, outlook$risk, room)
+  if (count <= bound && sum(staying) > count / 2) {
+    draft$record <- keep_blocks(record, record$held)
+    return(draft)
+  }
+  if (all(ordinary_risk(record) > 1, is.null(record$guide))) {
+    stored <- storage_of(record)$stored(record)
+    draft$record <- weakened(record, draft$state, outlook$point, stored)
+  }
+  fold(draft, !staying, centre, outlook)
 }
 
-#' How many of the oldest blocks to release now
+#' Whether enough rows are new, and may be safe, to repay judging them
 #' @param record Record, with its estimate.
+#' @param count Number of rows in hand.
 #' @noRd
-blocks_to_release <- function(record) {
-  sizes <- block_sizes(record$held)
-  bound <- record$control$hold %||% storage_of(record)$hold(record)
-  if (good_to_expand(record)) {
-    gathered <- sum(sizes) >= gather_rows || sum(sizes) > bound
-    return(if (gathered) length(sizes) else 0)
-  }
-  if (sum(sizes) <= bound) {
-    return(0)
-  }
-  # Release enough to be worth a product, and keep the latest rows waiting.
-  due <- min(sum(sizes), max(sum(sizes) - bound, gather_rows))
-  which(cumsum(sizes) >= due)[1]
+worth_judging <- function(record, count) {
+  count >= 1.25 * record$stayed + gather_rows && (
+    expansion_is_exact(record) || record$nobs > (record$control$hold %||% 0) &&
+      (!is.null(record$guide) || ordinary_risk(record) < 1)
+  )
 }
 
 #' Whether released rows lose nothing, wherever they are expanded
@@ -43,82 +49,70 @@ expansion_is_exact <- function(record) {
   loss_of(record)$quadratic && !record$meat && storage_of(record)$complete
 }
 
-#' Whether the estimate is close enough to the truth to expand rows at it
+#' The Outlook to go by
 #'
-#' The variance of a row's linear predictor is about the model's size over the
-#' information. A column that is still hidden just below the threshold adds the
-#' threshold to that size.
-#' @param record Record, with its estimate.
-#' @noRd
-good_to_expand <- function(record) {
-  family <- loss_of(record)
-  if (expansion_is_exact(record) || !is.null(record$guide)) {
-    return(TRUE)
-  }
-  if (record$nobs <= (record$control$hold %||% 0)) {
-    return(FALSE)
-  }
-  criterion <- record_criterion(record)
-  doubt <- model_size(record$beta) + criterion$threshold
-  # Only logistic and Poisson rows show their own risk in their curvature. The
-  # rest, and rows behind a working set, wait as long as logistic ones would.
-  plain <- family$canonical && storage_of(record)$complete
-  if (!plain && criterion$n < 150 * doubt) {
-    return(FALSE)
-  }
-  unit <- chi_square_unit(criterion, record$deviance)
-  !family$separable || doubt * unit < 0.04 * record$information
-}
-
-#' Where to expand the rows that are released
-#'
-#' Rows that must go before the estimate is good, or that are most of the stream
-#' so far, are expanded at a fit with half the threshold and a ridge. A true
-#' column that is left out there costs far more than a false one that is let in.
+#' The estimate will do for rows that are safe even though it is thresholded.
+#' Only if others must go too is the mean of the Belief sought.
 #' @param draft Draft, with its estimate.
+#' @param room Number of rows that may stay.
 #' @noRd
-expansion_point <- function(draft) {
+best_outlook <- function(draft, room) {
   record <- draft$record
-  storage <- storage_of(record)
-  if (is_guided(record)) {
-    point <- record$guide$beta
-    point[1] <- point[1] + sum(record$centre * point)
-    usable <- is.finite(sum(score_rows(record, record$held, point)$deviance))
-    if (usable && all(point[-storage$stored(record)] == 0)) {
-      return(point)
+  f <- surrogate(record, draft$state)
+  guided <- guided_outlook(record, f)
+  if (!is.null(guided)) {
+    return(guided)
+  }
+  settled <- loss_of(record)$quadratic || one_class(record)
+  if (settled || ordinary_risk(record) < 1) {
+    outlook <- outlook_of(record, f, belief_of(record, f))
+    if (settled || sum(outlook$risk > 1) <= room) {
+      return(outlook)
     }
   }
-  if (is_own_best_point(record)) {
-    return(record$beta)
+  outlook_of(record, f, belief_of(record, f, rounds = 12))
+}
+
+#' The guide's Outlook, or `NULL` if the fit does better without
+#'
+#' A pilot is outgrown once the fit has more rows. But if its rows were spread
+#' over the source and it predicts these ones otherwise, then the stream is out
+#' of order, and the pilot is right.
+#' @param record Record, with its estimate.
+#' @param f Surrogate.
+#' @noRd
+guided_outlook <- function(record, f) {
+  guide <- record$guide
+  outgrown <- !isTRUE(record$nobs <= guide$rows)
+  if (outgrown && !isTRUE(guide$spread) ||
+    !all(guide$joint %in% storage_of(record)$stored(record))) {
+    return(NULL)
   }
-  view <- storage$view(draft)
-  relaxed <- relaxed_estimate(view$record, view$state)
-  replace(zeros(record), storage$stored(record), relaxed)
+  at <- score_rows(record, record$held, guide$mean)
+  outlook <- if (is.finite(sum(at$deviance))) outlook_of(record, f, guide)
+  if (outgrown && !is.null(outlook$variance)) {
+    own <- score_rows(record, record$held, record$beta)$eta
+    expected <- sum(outlook$expected) * (2 + 8 / length(guide$joint))
+    outlook <- if (!isTRUE(sum((own - at$eta)^2) <= expected)) outlook
+  }
+  outlook
 }
 
-#' Whether no point would do better than the estimate
-#' @param record Record, with its estimate.
+#' Flag the rows to keep: those that are not safe, the riskiest first
+#' @param record Record.
+#' @param risk Double vector, one for each row in hand.
+#' @param room Number of rows that may stay.
 #' @noRd
-is_own_best_point <- function(record) {
-  backlog <- record$updates > 1 && 2 * held_rows(record$held) > record$nobs
-  loss_of(record)$quadratic || record$moments$free == 0 || one_class(record) ||
-    estimator_of(record)$expands_at_own(
-      record, good_to_expand(record) && !backlog
-    )
-}
-
-#' A fit with half the threshold, and a ridge
-#' @param record Record, with its estimate.
-#' @param state External pointer.
-#' @noRd
-relaxed_estimate <- function(record, state) {
-  f <- search_surrogate(record, state)
-  f$criterion <- record_criterion(record)
-  f$criterion$threshold <- f$criterion$threshold / 2
-  # The last expansion point has the extra columns of the last such search.
-  start <- ifelse(record$beta == 0, record$past$origin, record$beta)
-  start <- resume(f, start, record$beta)$beta
-  search <- record$unsearched == 0 || held_rows(record$held) >= gather_rows
-  routine <- if (search) C_search else C_refine
-  solve_with(routine, f, start, ridge = 10 * f$weak_ridge)$beta
+riskiest <- function(record, risk, room) {
+  staying <- !(risk <= 1 & !is.na(risk))
+  if (sum(staying) > room) {
+    # Rounding must not decide between like rows: the latest stay.
+    order <- order(signif(risk, 5), seq_along(risk), decreasing = TRUE)
+    staying <- replace(logical(length(risk)), order[seq_len(room)], TRUE)
+  }
+  if (!loss_of(record)$rowwise) {
+    owner <- rep(seq_along(record$held), block_sizes(record$held))
+    staying <- !owner %in% owner[!staying]
+  }
+  staying
 }

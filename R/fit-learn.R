@@ -2,8 +2,9 @@
 #' @param fit A fit, in which nothing changes before the last step.
 #' @param record Record, as read from `fit`.
 #' @param input Input, for `as_batch()`.
+#' @param watch Flag: whether to warn of the order of the rows, and its damage.
 #' @noRd
-learn <- function(fit, record, input) {
+learn <- function(fit, record, input, watch = TRUE) {
   input <- rows_that_count(input, record$batches + 1)
   draft <- make_room(record, fit$state, input)
   batch <- as_batch(input, draft$record) # 1. Check
@@ -12,11 +13,15 @@ learn <- function(fit, record, input) {
     return(conclude(fit, draft, record))
   }
   warn_unweighted(draft$record, batch)
-  ahead <- forecast(draft$record, batch$block) # 2. Predict
+  ahead <- forecast(draft$record, batch$block, watch) # 2. Predict
   draft$record <- admit(ahead$record, batch)
   draft <- storage_of(draft$record)$estimate(draft, ahead$safe) # 3. Solve
   draft <- release(draft) # 4. Fold
   conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
+  if (watch && damage_is_due(record, draft$record)) {
+    warn_damage(fit)
+  }
+  invisible(fit)
 }
 
 #' A Draft that has counted a batch, and has any new columns and classes of it
@@ -55,10 +60,11 @@ reclassed <- function(record, classes) {
 #' Predict a block by the last estimate, for the history, tuner and monitor
 #' @param record Record.
 #' @param block Block.
+#' @inheritParams learn
 #' @returns List of the `record`, the block's mean `loss`, and whether the
 #'   estimate predicted it well enough to be a `safe` start for it.
 #' @noRd
-forecast <- function(record, block) {
+forecast <- function(record, block, watch = FALSE) {
   record <- with_noise(record, loss_of(record)$check(record, block))
   if (record$nobs == 0) {
     return(list(record = record, loss = NA, safe = FALSE))
@@ -67,7 +73,7 @@ forecast <- function(record, block) {
   loss <- sum(block$weights * ahead$deviance) / sum(block$weights)
   estimator <- estimator_of(record)
   record <- estimator$observe(record, block)
-  if (estimator$guarded) {
+  if (watch && estimator$guarded) {
     record <- watch_stream(record, block, ahead)
   }
   safe <- isTRUE(loss * record$moments$weight < 10 * record$deviance)
@@ -98,4 +104,29 @@ conclude <- function(fit, draft, before, n = 0, loss = NA) {
   warn_stream(before, draft$record)
   storage_of(before)$warn(before, draft$record)
   invisible(fit)
+}
+
+#' Whether to measure the damage: whenever the rows have grown by a tenth
+#'
+#' The damage of the first rows soon fades. A guide's expansions suit the end of
+#' the stream, and are judged only there.
+#' @param before,after Records.
+#' @noRd
+damage_is_due <- function(before, after) {
+  step <- function(record) floor(log(record$nobs, 1.1))
+  after$nobs > default_hold && is.null(after$guide) &&
+    step(after) > step(before)
+}
+
+#' Warn, once, if the expansions have moved a fit's coefficients
+#' @param fit A fit.
+#' @noRd
+warn_damage <- function(fit) {
+  draft <- draft_of(fit)
+  text <- damage_to_report(draft$record, draft$state)
+  if (!is.null(text)) {
+    draft$record <- having_warned(draft$record)
+    commit(fit$state, draft)
+    warn(c("damage", "stream"), text[1], hint = text[2])
+  }
 }

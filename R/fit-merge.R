@@ -18,7 +18,15 @@
 #' adiht_merge(lapply(halves, function(half) adiht(mag ~ ., half)))
 #' @export
 adiht_merge <- function(...) {
-  fits <- gather_fits(...)
+  fit <- merge_fits(gather_fits(...))
+  warn_damage(fit)
+  fit
+}
+
+#' The same, for a list of fits, and with no warning
+#' @param fits List.
+#' @noRd
+merge_fits <- function(fits) {
   records <- lapply(unname(fits), read_record)
   used <- vapply(records, `[[`, 0, "nobs") > 0
   if (!any(used)) {
@@ -129,7 +137,10 @@ add_drafts <- function(total, part) {
   # Each summary is a quadratic, which can be written about any origin.
   origin <- both[[1]]$record$beta
   records <- lapply(both, function(one) {
-    with_summary(one$record, expand_past(one$record, one$state, origin), origin)
+    record <- with_wear(
+      one$record, one$state, origin, storage$stored(one$record)
+    )
+    with_summary(record, expand_past(record, one$state, origin), origin)
   })
   storage$add(revise(records[[1]], "merge", records[[2]]), both[[1]], both[[2]])
 }
@@ -139,5 +150,5 @@ add_drafts <- function(total, part) {
 #' @param centre Double vector.
 #' @noRd
 moved_to <- function(draft, centre) {
-  fold_in_place(draft, 0, centre, draft$record$past$origin)
+  fold_in_place(draft, FALSE, centre, list(point = draft$record$past$origin))
 }

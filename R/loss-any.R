@@ -29,7 +29,10 @@ new_loss <- function(label, ...) {
     # The log-likelihood is a sum of constants, and a function of the deviance.
     constant = function(y, w, trials) 0,
     log_likelihood = function(deviance, n, weight) NA_real_,
-    nuisance = 0 # parameters beside the coefficients
+    nuisance = 0, # parameters beside the coefficients
+    # Two sums over the rows, from which `null()` gives the intercept alone and
+    # its deviance, or NA
+    reference = function(block) c(NaN, NaN), null = function(...) NA
   )
   loss[...names()] <- list(...)
   loss

@@ -14,7 +14,7 @@ glm_loss <- function(family) {
     bounded && !is.finite(probe(family$dev.resids(0, 0.5, 1)))
   counts <- bounded && !positive && variance != "mu^2"
   fixed <- name %in% c("binomial", "poisson", "Negative Binomial")
-  do.call(new_loss, c(likelihood_of(name, family), list(
+  do.call(new_loss, c(likelihood_of(name, family), null_of(family), list(
     label = paste0(family$family, " (", family$link, ")"),
     range = c(if (bounded) 0 else -Inf, if (binary) 1 else Inf),
     open = positive, binary = binary,
@@ -32,15 +32,39 @@ glm_loss <- function(family) {
 #' @noRd
 glm_rows <- function(family) {
   valid <- function(check, x) is.null(check) || isTRUE(check(x))
+  # The checks answer for all rows at once. The valid predictors are taken to be
+  # an interval, whose ends are found by halving.
+  each_valid <- function(eta) {
+    holds <- function(x) {
+      valid(family$valideta, x) && valid(family$validmu, family$linkinv(x))
+    }
+    sorted <- sort(eta)
+    inside <- Find(
+      \(k) holds(sorted[k]), round(seq(1, length(sorted), length = 9))
+    )
+    end <- function(good, bad) {
+      while (abs(good - bad) > 1) {
+        middle <- (good + bad) %/% 2
+        if (holds(sorted[middle])) good <- middle else bad <- middle
+      }
+      sorted[good]
+    }
+    if (is.null(inside)) {
+      return(logical(length(eta)))
+    }
+    !is.na(eta) & eta >= end(inside, 0) & eta <= end(inside, length(sorted) + 1)
+  }
   function(y, eta) {
     guarded_rows(length(y), suppressWarnings({
       mu <- family$linkinv(eta)
       rate <- family$mu.eta(eta)
       gain <- rate / family$variance(mu)
       value <- family$dev.resids(y, mu, rep(1, length(y))) / 2
-      allowed <- valid(family$valideta, eta) && valid(family$validmu, mu)
+      if (!valid(family$valideta, eta) || !valid(family$validmu, mu)) {
+        value[!each_valid(eta)] <- Inf
+      }
       list(
-        value = if (allowed) value else value + Inf,
+        value = value,
         slope = (mu - y) * gain, curvature = rate * gain
       )
     }))

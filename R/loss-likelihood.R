@@ -37,3 +37,27 @@ likelihood_of <- function(name, family = NULL) {
     list()
   ))
 }
+
+#' The elements of a Loss that give the intercept alone, exactly
+#'
+#' About any constant mean, a deviance is that about the responses' own mean
+#' plus that of the one mean about the other. With an offset there is no such
+#' rule, but for Poisson counts with the log link.
+#' @param family Family object.
+#' @noRd
+null_of <- function(family) {
+  rate <- family$link == "log" && grepl("^(quasi)?poisson$", family$family)
+  residuals <- family$dev.resids
+  list(
+    reference = function(block) {
+      scale <- if (rate || all(block$offset == 0)) exp(block$offset) else NaN
+      mu <- rep_len(0.5 * scale, length(block$y))
+      w <- block$weights
+      c(sum(residuals(block$y, mu, w)), sum(w * scale))
+    },
+    null = function(reference, total) {
+      mu <- total / reference[2]
+      c(family$linkfun(mu), reference[1] - residuals(mu, 0.5, reference[2]))
+    }
+  )
+}

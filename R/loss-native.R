@@ -20,6 +20,7 @@ native_loss <- function(name) {
   object <- getExportedValue("stats", name)
   do.call(new_loss, c(
     label = name, own, likelihood_of(name), object = object,
+    if (name != "gaussian") null_of(object()),
     separable = name != "gaussian", canonical = name != "gaussian",
     core = function(record, rows) list(name = name)
   ))

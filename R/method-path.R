@@ -7,8 +7,12 @@
 #' which is the fit itself. Use `size` in [coef.adiht()] or [predict.adiht()]
 #' to work with one of them.
 #'
-#' For the gaussian family the deviance is exact. For the others, released rows
-#' enter through their expansion, which is good near the fit's own estimate.
+#' A model is exact for the gaussian family, and while the fit holds all its
+#' rows. The intercept alone is exact in every family, unless there is an offset
+#' outside a Poisson model. Otherwise released rows enter through their
+#' expansion, which is good only near the fit's own estimate. So a much smaller
+#' model's coefficients are approximate, and its deviance is corrected in step
+#' with what the intercept alone needs. To fit one exactly, stream its columns.
 #'
 #' @param fit An [adiht()] fit.
 #' @param max_size `NULL` or a whole number: the largest size. `NULL` is twice
@@ -19,6 +23,7 @@
 #'   * `deviance`: its deviance on all rows so far.
 #'   * `added`, `dropped`: the columns by which it differs from the row above.
 #'   * `chosen`: whether it is the fit's own model.
+#'   * `exact`: whether no row enters through an approximation.
 #' @examples
 #' fit <- adiht(mpg ~ ., mtcars)
 #' adiht_path(fit, max_size = 5)
@@ -43,8 +48,18 @@ adiht_path <- function(fit, max_size = NULL) {
     deviance = vapply(models, function(m) max(m$deviance, 0), 0),
     added = mapply(differ, supports, before),
     dropped = mapply(differ, before, supports),
-    chosen = lengths(supports) == own
+    chosen = lengths(supports) == own,
+    exact = !has_past(record) ||
+      loss_of(record)$quadratic && storage_of(read_record(fit))$complete
   )
+  null <- exact_null(record)
+  if (path$size[1] == 0 && !path$exact[1] && !is.null(null)) {
+    # The error of an expansion grows as the cube of the distance.
+    excess <- pmax(path$deviance - record$deviance, 0) * (path$size < own)
+    share <- if (excess[1] > 0) (excess / excess[1])^1.5 else path$size == 0
+    path$deviance <- path$deviance + share * (null[2] - path$deviance[1])
+    path$exact[1] <- TRUE
+  }
   path[path$size <= max_size, ]
 }
 
@@ -100,6 +115,9 @@ beta_at <- function(fit, record, size) {
       "has ", counted(model_size(beta), "column"), ".",
       hint = "Kept columns always stay, and dependent columns cannot enter."
     )
+  }
+  if (size == 0 && !is.null(null <- exact_null(record))) {
+    return(replace(zeros(record), 1, null[1]))
   }
   stored <- storage_of(record)$stored(record)
   replace(zeros(record), stored, refine(f, beta)$beta)

@@ -64,7 +64,9 @@ predict.adiht <- function(object, newdata,
 #' @param name String, the argument for them.
 #' @noRd
 abort_no_data <- function(name) {
-  abort("argument", ticked(name), " is required: the fit does not keep its data.")
+  abort(
+    "argument", ticked(name), " is required: the fit does not keep its data."
+  )
 }
 
 #' The Wald standard error of the linear predictor of each row

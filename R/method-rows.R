@@ -10,8 +10,8 @@
 #' @param weights,offset `NULL` or numeric vectors, as in [partial_fit()].
 #' @param ... For `fitted()`, passed to [predict.adiht()]. Otherwise ignored.
 #' @returns `fitted()` and `residuals()` return a value for each row, which is
-#'   `NA` for an incomplete one. `model.matrix()` returns the complete rows'
-#'   columns, in the order of [coef.adiht()]; it is sparse if they mostly are.
+#'   `NA` for an incomplete one. `model.matrix()` has the complete rows, and
+#'   the columns of [coef.adiht()]; it is sparse if they mostly are.
 #'   `terms()`, `labels()` and `variable.names()` describe the model, with any
 #'   `.` spelt out.
 #' @examples
@@ -35,7 +35,7 @@ residuals.adiht <- function(object, data,
   eta <- linear_predictor(input, record, record$beta)
   rows <- input$rows %||% seq_along(eta)
   classes_with(input$y, record, "data")
-  response <- as_response(input$y, record, "data")
+  response <- as_response(bare_response(input$y), record, "data")
   y <- check_vector(response$y, "response", rows, "data")
   check_range(y, record, rows, "data")
   w <- as_weights(input$weights, rows, "data") * response$trials
@@ -69,10 +69,12 @@ model.matrix.adiht <- function(object, data, ...) {
   if (missing(data)) {
     abort_no_data("data")
   }
-  offset <- NULL
-  input <- encoding_of(record)$newdata(record, data, environment(), emptyenv())
+  args <- list2env(list(offset = NULL))
+  input <- encoding_of(record)$newdata(record, data, args, emptyenv())
   x <- if (record$intercept) cbind(rep(1, nrow(input$x)), input$x) else input$x
-  dimnames(x) <- list(input$names[input$rows], all_names(record)[reported(record)])
+  dimnames(x) <- list(
+    input$names[input$rows], all_names(record)[reported(record)]
+  )
   x
 }
 

@@ -20,8 +20,8 @@ generics::augment
 #'   data, so it is required.
 #' @param data broom's other name for `newdata`. If it has the response, the
 #'   result has `.resid` too.
-#' @param exponentiate `TRUE` or `FALSE`: whether to give the exponentials of the
-#'   estimates and their limits, such as odds ratios.
+#' @param exponentiate `TRUE` or `FALSE`: whether to give the exponentials of
+#'   the estimates and their limits, such as odds ratios.
 #' @param type.predict String: `type` in [predict.adiht()].
 #' @param se_fit `TRUE` or `FALSE`: whether to add standard errors.
 #' @param ... For `augment()`, passed to [predict.adiht()]. Otherwise ignored.
@@ -84,7 +84,8 @@ augment.adiht <- function(x, newdata, type.predict = c("link", "response"),
     data.frame(.fitted = unname(found))
   }
   formula <- encoding_of(read_record(x))$formula(read_record(x))
-  if (length(formula) && !is.null(data) && all(all.vars(formula[[2]]) %in% names(data))) {
+  if (length(formula) && !is.null(data) &&
+    all(all.vars(formula[[2]]) %in% names(data))) {
     added$.resid <- unname(residuals.adiht(x, newdata, ...))
   }
   if (is.data.frame(newdata) || is.matrix(newdata)) {

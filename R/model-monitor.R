@@ -92,7 +92,10 @@ close_window <- function(monitor, record, n) {
   monitor$window[] <- 0
 
   raised <- monitor$cusum > cusum_limit
-  late_class <- any(raised) && monitor$one_class >= window_rows &&
+  # The fit may soon predict well again, but only by losing those rows.
+  share <- abs(response_moments(record$moments)$mean[1] - loss_of(record)$range)
+  lost <- has_past(record) && monitor$one_class * min(share, 0.5) > 25
+  late_class <- (any(raised) || lost) && monitor$one_class >= window_rows &&
     monitor$one_class > (record$nobs + n) / 4
   # With `forget`, the user expects change.
   if (late_class || (any(raised) && record$control$forget == 1)) {
@@ -135,7 +138,10 @@ window_scores <- function(window, reference, record) {
 #' @returns Two strings.
 #' @noRd
 explain_alarm <- function(monitor) {
-  shuffle <- "If the rows are sorted by the response, shuffle them."
+  shuffle <- paste(
+    "If the rows are sorted, shuffle them, or let `adiht_stream()` read them",
+    "from a file, in two `passes`."
+  )
   forget <- paste(
     "If the model drifts or has shifted, set `forget` below 1 in",
     "`adiht_control()`."
@@ -146,7 +152,7 @@ explain_alarm <- function(monitor) {
         "The first ", counted(monitor$one_class, "row"), " had only one ",
         "class of response, unlike later ones: the rows seem to be sorted."
       ),
-      "Shuffle the rows, or raise `hold` in `adiht_control()` well past that."
+      paste(shuffle, "Or raise `hold` in `adiht_control()` well past that.")
     ),
     overshoot = ,
     loss = c(
@@ -162,6 +168,11 @@ explain_alarm <- function(monitor) {
     )
   )
 }
+
+#' Whether the user has been warned of the stream
+#' @param record Record.
+#' @noRd
+has_alarmed <- function(record) nzchar(record$monitor$alarm)
 
 #' Warn of an alarm that an update has raised
 #' @param before,after Records.

@@ -13,10 +13,13 @@ solve_safely <- function(record, f, safe, solve) {
     return(adopt(record, safe_start(record, f), NA))
   }
   start <- record[c("beta", "deviance", "information")]
+  scan <- scan_is_due(record)
   if (!safe) {
     start <- safe_start(record, f)
   }
-  scan <- scan_is_due(record)
+  if (scan && has_strayed(record, f)) {
+    start <- resume(f, record$past$origin, start$beta)
+  }
   f$criterion <- record_criterion(record)
   solve(if (scan) with_unsearched(record, 0) else record, f, start, scan)
 }

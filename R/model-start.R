@@ -23,6 +23,15 @@ null_model <- function(record) {
   replace(beta, !is.finite(beta), 0)
 }
 
+#' The intercept alone and its deviance, or `NULL` if they are not known
+#' @param record Record.
+#' @noRd
+exact_null <- function(record) {
+  total <- record$moments$weight * response_moments(record$moments)$mean[1]
+  null <- suppressWarnings(loss_of(record)$null(record$reference, total))
+  if (record$intercept && all(is.finite(null))) null
+}
+
 #' Starts from the responses alone, as in [glm()], the sparsest first
 #'
 #' They serve where zero is no start: without an intercept, or outside the
@@ -42,7 +51,9 @@ guessed_starts <- function(record, f) {
   guess <- function(share, search) {
     f$rows <- lapply(f$rows, function(block) {
       eta <- suppressWarnings(loss$linkfun(mean + share * (block$y - mean)))
-      block$y <- ifelse(is.finite(eta), eta, if (is.finite(centre)) centre else 1)
+      block$y <- ifelse(
+        is.finite(eta), eta, if (is.finite(centre)) centre else 1
+      )
       block
     })
     f$loss <- list(name = "gaussian")
@@ -67,7 +78,7 @@ guessed_starts <- function(record, f) {
 safe_start <- function(record, f, doubt = FALSE) {
   null <- null_model(record)
   start <- resume(f, if (one_class(record)) null else record$beta, null)
-  lost <- doubt && !record$intercept || !is.finite(start$deviance)
+  lost <- any(doubt & !record$intercept, !is.finite(start$deviance))
   for (guess in if (lost) guessed_starts(record, f)) {
     beta <- guess()
     guessed <- resume(f, beta, beta)
@@ -83,6 +94,23 @@ safe_start <- function(record, f, doubt = FALSE) {
     )
   }
   start
+}
+
+#' Whether the estimate lies far from where the released rows were expanded
+#'
+#' The summaries flatter such a model, so a search had better start from there.
+#' @inheritParams safe_start
+#' @noRd
+has_strayed <- function(record, f) {
+  origin <- record$past$origin
+  wider <- sum(origin != 0) > 1.5 * sum(record$beta != 0)
+  if (!wider || !loss_of(record)$separable || any(origin != 0 & f$role == 0)) {
+    return(FALSE)
+  }
+  own <- union(1, which(origin != record$beta))
+  at <- expand_past(record, f$state, record$beta, own)
+  moved <- (at$gradient - record$past$inter[own]) * (record$beta - origin)[own]
+  sum(moved) > 0.5 * at$diagonal[1]
 }
 
 #' An earlier solution, made safe as a start

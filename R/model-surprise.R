@@ -21,14 +21,14 @@ row_surprises <- function(record, rows, point) {
 
 #' What some rows add to each column's surprise
 #' @param record Record.
-#' @param sums List from `expand()`, weighted `also` by `row_surprises()`.
+#' @param sums Matrix from `expand()`, weighted `also` by `row_surprises()`.
 #' @noRd
 column_surprises <- function(record, sums) {
-  if (is.null(sums$squares)) {
+  if (is.null(sums)) {
     return(0)
   }
   mean <- record$moments$mean[seq_along(record$centre)] - record$centre
-  added <- sums$squares - mean * (2 * sums$linear - mean * sums$linear[1])
+  added <- sums[, 2] - mean * (2 * sums[, 1] - mean * sums[1])
   replace(added, !is.finite(added), 0)
 }
 

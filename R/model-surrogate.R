@@ -30,10 +30,11 @@ solve_with <- function(routine, f, beta, ...) {
 #' @param f Surrogate.
 #' @param beta Double vector.
 #' @param columns Integer vector, the columns of Z to differentiate in.
-#' @param also `NULL`, or a double vector of weights for the rows. Then the same
-#'   pass gives each column's `linear` sum with them, and that of its `squares`.
+#' @param also Named list of weights for the rows; `NULL` for their curvatures.
+#'   For each, the same pass gives a matrix of the columns' first three powers,
+#'   summed with them.
 #' @noRd
-expand <- function(f, beta, columns = seq_along(beta), also = NULL) {
+expand <- function(f, beta, columns = seq_along(beta), also = list()) {
   solve_with(C_expand, f, beta, columns = as.integer(columns), also = also)
 }
 

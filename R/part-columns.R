@@ -24,6 +24,13 @@ columns_part <- new_part(
   loose = c("family", "penalties", "control")
 )
 
+#' The same model, with the default way of selecting
+#' @param record Record that has seen no batch.
+#' @noRd
+as_selection <- function(record) {
+  replace(record, c("tune", "penalties"), list("selection", "hard"))
+}
+
 #' Replace how a batch is read, with the same columns
 #' @param record Record.
 #' @param design List.

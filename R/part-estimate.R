@@ -1,21 +1,16 @@
-# The coefficients, with their deviance and total curvature; the `choice` of
-# rule that gave them; and a `guide`, if there is one: a pilot's coefficients,
-# uncentred, and its number of rows.
+# The coefficients, with their deviance and total curvature, and the `choice` of
+# rule that gave them.
 
 penalties <- c("hard", "lasso")
 
 estimate_part <- new_part(
   new = function(start) {
     list(
-      beta = zeros(start), deviance = 0, information = 0, guide = NULL,
+      beta = zeros(start), deviance = 0, information = 0,
       choice = list(penalty = start$penalties[1], lambda = NA, ridge = 0)
     )
   },
-  widen = function(record, map) {
-    guide <- record$guide
-    guide$beta <- if (!is.null(guide)) pick(guide$beta, map$from)
-    list(beta = map_beta(record$beta, map), guide = guide)
-  },
+  widen = function(record, map) list(beta = map_beta(record$beta, map)),
   recentre = function(record, centre) {
     list(beta = shift_beta(record$beta, centre - record$centre))
   },
@@ -57,17 +52,6 @@ with_beta <- function(record, beta) {
   record$beta <- beta
   record
 }
-
-#' Set the guide
-#' @param record Record.
-#' @param guide List of `beta` and `rows`, or `NULL`.
-#' @noRd
-with_guide <- function(record, guide) replace(record, "guide", list(guide))
-
-#' Whether a shard still relies on its pilot's estimate
-#' @param record Record.
-#' @noRd
-is_guided <- function(record) isTRUE(record$nobs < record$guide$rows)
 
 #' The number of non-zero coefficients, the intercept aside
 #' @param beta Double vector, intercept first.

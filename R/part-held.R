@@ -1,7 +1,8 @@
-# The raw rows in hand: a list of blocks, the oldest first.
+# The raw rows in hand: a list of blocks, and how many rows `stayed` when they
+# were last judged.
 
 held_part <- new_part(
-  new = function(start) list(held = list()),
+  new = function(start) list(held = list(), stayed = 0),
   admit = function(record, batch) {
     list(held = hold_block(record$held, batch$block, batch$joinable))
   },
@@ -16,7 +17,8 @@ held_part <- new_part(
   flip = function(record, mirror) {
     list(held = lapply(record$held, \(x) replace(x, "y", list(1 - x$y))))
   },
-  ignores = c("recentre", "absorb", "migrate"),
+  migrate = function(record, from) list(stayed = 0),
+  ignores = c("recentre", "absorb"),
   loose = "held"
 )
 
@@ -38,22 +40,22 @@ hold_block <- function(held, block, join) {
   while (join && length(held)) {
     last <- held[[length(held)]]
     small <- length(last$y) <= length(block$y) && length(block$y) < gather_rows
-    joined <- if (small) join_blocks(last, block)
-    if (is.null(joined)) {
+    if (!small || isS4(last$x) != isS4(block$x)) {
       break
     }
-    block <- joined
+    block <- join_blocks(list(last, block))
     held[[length(held)]] <- NULL
   }
   c(held, list(block))
 }
 
-#' Keep only some of the held blocks
+#' Replace the rows in hand by those that are to stay
 #' @param record Record.
-#' @param staying Logical vector.
+#' @param blocks List of blocks.
 #' @noRd
-keep_blocks <- function(record, staying) {
-  record$held <- record$held[staying]
+keep_blocks <- function(record, blocks) {
+  record$held <- blocks
+  record$stayed <- held_rows(blocks) + 0
   record
 }
 

@@ -1,7 +1,6 @@
 # A record's `working` is NULL if all of Hess is stored. A working set has a
-# `size`; a note of whether it has been `full`; the number of rows that were
-# `distrusted`; and its `members`: the columns of Z whose columns of Hess are
-# stored, the constant first.
+# `size`, a note of whether it has been `full`, and its `members`: the columns
+# of Z whose columns of Hess are stored, the constant first.
 
 members_part <- new_part(
   new = function(start) list(working = NULL),

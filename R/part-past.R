@@ -61,3 +61,12 @@ with_summary <- function(record, at, origin, discount = 1, tally = 0,
   )
   record
 }
+
+#' Forget the released rows, whose sums are about to be emptied
+#' @param record Record.
+#' @param origin Double vector.
+#' @noRd
+without_past <- function(record, origin) {
+  record$past <- replace(past_part$new(record)$past, "origin", list(origin))
+  record
+}

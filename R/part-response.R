@@ -3,22 +3,29 @@ response_part <- new_part(
     list(
       classes = NULL, # the levels of a factor response
       has_offset = FALSE, has_weights = FALSE,
-      likelihood = 0 # its constant part
+      likelihood = 0, # its constant part
+      reference = c(0, 0) # for the intercept alone: see loss-likelihood.R
     )
   },
   admit = function(record, batch) {
-    list(likelihood = record$likelihood + batch$likelihood)
+    list(
+      likelihood = record$likelihood + batch$likelihood,
+      reference = record$reference * record$control$forget + batch$reference
+    )
   },
   merge = function(record, other) {
     list(
       classes = union(record$classes, other$classes),
       has_weights = record$has_weights || other$has_weights,
-      likelihood = record$likelihood + other$likelihood
+      likelihood = record$likelihood + other$likelihood,
+      reference = record$reference + other$reference
     )
   },
-  migrate = function(record, from) list(has_weights = FALSE),
+  migrate = function(record, from) {
+    list(has_weights = FALSE, reference = NaN * 1:2)
+  },
   ignores = c("discount", "widen", "recentre", "absorb", "flip"),
-  loose = "likelihood"
+  loose = c("likelihood", "reference")
 )
 
 #' Remember the form of a batch's response

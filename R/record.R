@@ -8,7 +8,7 @@ record_parts <- function() {
   list(
     columns_part, counts_part, response_part, moments_part, members_part,
     past_part, held_part, estimate_part, history_part, noise_part, monitor_part,
-    tuner_part
+    tuner_part, guide_part, wear_part
   )
 }
 
@@ -49,6 +49,15 @@ revise <- function(record, verb, ...) {
 restarted <- function(old, new) {
   counted <- names(c(counts_part$new(), history_part$new()))
   replace(new, counted, old[counted])
+}
+
+#' A record with what another keeps of the same rows
+#' @param record,other Records, with the same columns and centres.
+#' @noRd
+with_rows_of <- function(record, other) {
+  parts <- list(past_part, held_part, wear_part, members_part)
+  own <- unlist(lapply(parts, function(part) names(part$new(record))))
+  replace(record, own, other[own])
 }
 
 #' Check that a record has the shape of a new one with the same columns

@@ -43,7 +43,8 @@ first_form <- function(x, dialect, kind) {
   cells <- clean_cells(utils::head(x[!is.na(x)], 1e5))
   cells <- cells[!cells %in% c(dialect$na, never_values)]
   if (length(cells) == 0) {
-    return(if (!all(clean_cells(x) %in% c(NA, dialect$na, never_values))) list(kind = "text"))
+    blank <- all(clean_cells(x) %in% c(NA, dialect$na, never_values))
+    return(if (!blank) list(kind = "text"))
   }
   if (all(tolower(cells) %in% c("true", "false"))) {
     return(list(kind = "logical"))
@@ -63,7 +64,11 @@ time_form <- function(cells, dialect) {
   if (mean(times$timed & !times$dated) >= 0.5) {
     return(if (!few || any(nchar(cells) > 5)) list(kind = "hms"))
   }
-  order <- if (is.null(dialect$dates)) fitting_orders(times) else c(given = dialect$dates)
+  order <- if (is.null(dialect$dates)) {
+    fitting_orders(times)
+  } else {
+    c(given = dialect$dates)
+  }
   read <- !is.na(seconds_of(times, order[1]))
   years <- grepl("^(1[5-9]|20)\\d\\d$", times$dates$a) |
     grepl("^(1[5-9]|20)\\d\\d$", times$dates$c)
@@ -74,6 +79,11 @@ time_form <- function(cells, dialect) {
     list(kind = if (any(times$timed)) "POSIXct" else "IDate", order = order)
   }
 }
+
+band_pattern <- paste0(
+  "^[<>=\u2264\u2265]|\\+|\\d ?(-|\u2013|/|to) ?\\D?\\d|\\d (or|and) |",
+  "^(under|over) "
+)
 
 #' The Form of numbers, or `NULL`
 #'
@@ -88,12 +98,10 @@ number_form <- function(cells, kind) {
   units <- sort(table(numbers$unit[read]), decreasing = TRUE)
   form <- list(kind = "number", unit = c(names(units), "")[1])
   few <- length(unique(cells)) <= few_values
-  whole <- !any(grepl("[.,]", numbers$digits))
-  words <- grepl("^\\pL", form$unit, perl = TRUE)
-  band <- "^[<>=\u2264\u2265]|\\+|\\d ?(-|\u2013|/|to) ?\\D?\\d|\\d (or|and) |^(under|over) "
-  bands <- few && !all(read) && all(grepl(band, cells[!read], TRUE))
-  codes <- words && whole &&
-    (few || length(units) > 3 || length(units) > 1 && !" " %in% numbers$space)
+  bands <- all(few, !all(read), grepl(band_pattern, cells[!read], TRUE))
+  varied <- length(units) > if (" " %in% numbers$space) 3 else 1
+  codes <- grepl("^\\pL", form$unit, perl = TRUE) &&
+    !any(grepl("[.,]", numbers$digits)) && (few || varied)
   measured <- read | !few & grepl("^\\W{0,2} ?\\d+[.,]\\d+ ?\\W?$", cells)
   if (kind %in% "number" || (mean(measured) >= 0.25 && !bands && !codes)) form
 }
@@ -141,25 +149,12 @@ read_cells <- function(cells, form, dec) {
 #' @noRd
 settle_column <- function(text, x, name, form, dialect) {
   kind <- form$kind %||% kind_of(x)
-  spellings <- if (anyNA(x)) c("", "NA")
-  if (kind != "text" && kind == kind_of(x) && !identical(form$unit, "%")) {
-    values <- x
-  } else {
-    if (inherits(x, "POSIXct")) {
-      x <- format(x, "%Y-%m-%d %H:%M:%OS6")
-    }
-    distinct <- unique(x)
-    cells <- clean_cells(as.character(distinct))
-    absent <- cells %in% c(dialect$na, if (kind != "text") never_values)
-    spellings <- union(spellings, cells[absent])
-    cells[absent] <- NA
-    dec <- if (is.character(x)) text$dec
-    read <- if (kind == "text") cells else read_cells(cells, form, dec %||% ".")
-    for (cell in distinct[which(is.na(read) & !is.na(cells))]) {
-      abort_cell(text, match(cell, x), cells[match(cell, distinct)], name, form)
-    }
-    values <- if (identical(read, distinct)) x else read[match(x, distinct)]
+  read <- list(values = x)
+  if (kind == "text" || kind != kind_of(x) || identical(form$unit, "%")) {
+    read <- read_column(text, x, name, form, kind, dialect$na)
   }
+  values <- read$values
+  spellings <- union(if (anyNA(x)) c("", "NA"), read$spellings)
   if (kind == "number" && any(coded <- values %in% dialect$codes)) {
     spellings <- union(spellings, plain(unique(values[coded])))
     values[coded] <- NA
@@ -167,6 +162,29 @@ settle_column <- function(text, x, name, form, dialect) {
   if (length(spellings) && all(is.na(values))) {
     values <- rep(NA, length(values))
   }
+  list(values = values, spellings = spellings)
+}
+
+#' The same, for a column that the parser has not given its kind
+#' @inheritParams settle_column
+#' @param kind String.
+#' @param na Character vector, the spellings of missing.
+#' @noRd
+read_column <- function(text, x, name, form, kind, na) {
+  if (inherits(x, "POSIXct")) {
+    x <- format(x, "%Y-%m-%d %H:%M:%OS6")
+  }
+  distinct <- unique(x)
+  cells <- clean_cells(as.character(distinct))
+  absent <- cells %in% c(na, if (kind != "text") never_values)
+  spellings <- cells[absent]
+  cells[absent] <- NA
+  dec <- if (is.character(x)) text$dec
+  read <- if (kind == "text") cells else read_cells(cells, form, dec %||% ".")
+  for (cell in distinct[which(is.na(read) & !is.na(cells))]) {
+    abort_cell(text, match(cell, x), cells[match(cell, distinct)], name, form)
+  }
+  values <- if (identical(read, distinct)) x else read[match(x, distinct)]
   list(values = values, spellings = spellings)
 }
 

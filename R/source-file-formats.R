@@ -5,8 +5,10 @@ signatures <- c(
   "^504b0(304|506)" = "a zip archive or an Excel workbook",
   "^d0cf11e0" = "an old Excel workbook", "^50415231" = "a Parquet file",
   "^(4152524f5731|46454131)" = "an Arrow or Feather file",
-  "^28b52ffd" = "compressed with Zstandard", "^04224d18" = "compressed with LZ4",
-  "^(fffe0000|0000feff)" = "text in UTF-32", "^1f9d" = "compressed with compress", "^377abcaf" = "a 7-Zip archive",
+  "^28b52ffd" = "compressed with Zstandard",
+  "^04224d18" = "compressed with LZ4",
+  "^(fffe0000|0000feff)" = "text in UTF-32",
+  "^1f9d" = "compressed with compress", "^377abcaf" = "a 7-Zip archive",
   "^526172211a" = "a RAR archive", "^.{514}7573746172" = "a tar archive",
   "^(580a0000|5244[ab5]..0a|5244(58|41|42)3.0a)" = "a file of R objects",
   "^53514c69746520666f726d" = "an SQLite database",
@@ -14,7 +16,8 @@ signatures <- c(
   "^(3c73746174615f647461|7[1-3]0[12]0100)" = "a Stata file",
   "^(0{24}c2ea8160|484541444552205245434f52442a)" = "a SAS file",
   "^89484446" = "an HDF5 file", "^934e554d5059" = "a NumPy array",
-  "^255044462d" = "a PDF document", "^(5b(20|0a|0d|09)*)?7b(20|0a|0d|09)*22" = "JSON",
+  "^255044462d" = "a PDF document",
+  "^(5b(20|0a|0d|09)*)?7b(20|0a|0d|09)*22" = "JSON",
   "^3c(3f786d6c|21444f43|21646f63|68746d6c)" = "XML or HTML"
 )
 
@@ -24,12 +27,13 @@ signatures <- c(
 #' @noRd
 check_format <- function(text, bytes) {
   start <- paste(utils::head(bytes, 300), collapse = "")
-  for (format in signatures[vapply(names(signatures), grepl, NA, start, perl = TRUE)]) {
+  found <- vapply(names(signatures), grepl, NA, start, perl = TRUE)
+  for (format in signatures[found]) {
     abort_file(
       text, "is ", format, ", which adiht cannot read.",
       hint = paste(
-        "Unpack it or save it as CSV; or read it with another package, and give",
-        "a data frame or a function as the `source`."
+        "Unpack it or save it as CSV; or read it with another package, and",
+        "give a data frame or a function as the `source`."
       )
     )
   }
@@ -68,7 +72,9 @@ ends_whole <- function(path, read, last) {
   switch(compression_of(path) %||% "none",
     gzip = size >= 20 && gzip_ends_whole(path, size, read),
     bzip2 = bzip2_ends_whole(stored_bytes(path, size - 1.2e6, 1.2e6), last),
-    xz = grepl("595a(00)*$", paste(stored_bytes(path, size - 64, 64), collapse = "")),
+    xz = grepl(
+      "595a(00)*$", paste(stored_bytes(path, size - 64, 64), collapse = "")
+    ),
     zstd = zstd_ends_whole(path, size),
     TRUE
   )
@@ -91,7 +97,7 @@ gzip_ends_whole <- function(path, size, read) {
     }
     total %% 2^32
   }
-  if (stated %in% c(0, read %% 2^32) || stated > read) {
+  if (any(stated == c(0, read %% 2^32), stated > read)) {
     return(stated <= read)
   }
   for (from in rev(seq(1, size, by = 2^24))) {
@@ -106,7 +112,7 @@ gzip_ends_whole <- function(path, size, read) {
   FALSE
 }
 
-#' The last block of a bzip2 file can be decompressed alone, and ends what it gave
+#' A bzip2 file's last block can be decompressed alone, and ends what it gave
 #' @param bytes Raw vector, the end of the file.
 #' @inheritParams ends_whole
 #' @noRd
@@ -136,7 +142,10 @@ zstd_ends_whole <- function(path, size) {
   with_file(path, "rb", function(connection) {
     number <- function(at, count) {
       seek(connection, at)
-      sum(as.integer(readBin(connection, raw(), count))[1:count] * 256^(1:count - 1))
+      sum(
+        as.integer(readBin(connection, raw(), count))[1:count] *
+          256^(1:count - 1)
+      )
     }
     at <- 0
     while (isTRUE(at < size)) {

@@ -41,6 +41,16 @@ read_header <- function(text, job, known) {
   TRUE
 }
 
+#' What stands for the header of a file that has none
+#' @param header `FALSE`, or a character vector of names.
+#' @param width Number of fields.
+#' @param separator String.
+#' @noRd
+given_header <- function(header, width, separator) {
+  names <- if (is.character(header)) header else paste0("V", seq_len(width))
+  list(width = width, names = names, separator = separator)
+}
+
 #' The best header under one separator: the fullest of the first lines that name
 #' the response
 #' @param separator String.
@@ -62,9 +72,7 @@ find_header <- function(text, separator, job, known) {
       "Read it with another package, and give sparse batches.", "file"
     )
     if (!isTRUE(header)) {
-      width <- records$fields[1]
-      names <- if (is.character(header)) header else paste0("V", seq_len(width))
-      return(list(width = width, names = names, separator = separator))
+      return(given_header(header, records$fields[1], separator))
     }
     if (records$bytes[count] > 1e4 * records$fields[count]) {
       next # no name is as long as that
@@ -72,12 +80,12 @@ find_header <- function(text, separator, job, known) {
     bytes <- record_bytes(records)[[count]]
     names <- as_wanted(record_cells(text, bytes, separator), job, known)
     width <- sum(nzchar(names))
-    if (any(all.vars(job$formula[[2]]) %in% names) && width > best$width) {
+    if (all(any(all.vars(job$formula[[2]]) %in% names), width > best$width)) {
       best <- list(
         width = width, names = names, bytes = bytes, count = count,
         separator = separator
       )
-    } else if (best$width > 1 || sum(records$bytes) > 2^20) {
+    } else if (any(best$width > 1, sum(records$bytes) > 2^20)) {
       break
     }
   }
@@ -113,7 +121,8 @@ fitted_names <- function(text, header) {
   rows <- peek_records(text, text$separator, max(2e4 %/% length(names), 2))
   extra <- rows$fields == length(names) + 1
   if (sum(extra) > length(extra) / 2) {
-    first <- vapply(utils::head(record_bytes(rows)[extra], 200), function(bytes) {
+    lines <- utils::head(record_bytes(rows)[extra], 200)
+    first <- vapply(lines, function(bytes) {
       record_cells(text, bytes, text$separator)[1]
     }, "")
     if (!anyDuplicated(first)) {
@@ -191,7 +200,10 @@ cut_footer <- function(text) {
     between <- rawToChar(bytes[from + seq_len(to - from)])
     nchar(gsub("[^\r\n]|\r(?=\n)", "", between, perl = TRUE)) > (from > 0)
   }, ends, records$start[last])
-  noted <- grepl("^([#(*`-]{1,}\\D|\\(\\d|\\d+ rows?|\\pL[\\pL ]*:)|( .*){3}", lead, perl = TRUE)
+  noted <- grepl(
+    "^([#(*`-]{1,}\\D|\\(\\d|\\d+ rows?|\\pL[\\pL ]*:)|( .*){3}", lead,
+    perl = TRUE
+  )
   below <- rev(cumprod(rev(total | short))) == 1
   first <- last[which(below & (total | as.logical(gap) | noted))[1]]
   if (is.na(first) || first > last[below][1]) {

@@ -2,8 +2,9 @@
 # thousands, and a currency, a percent sign or a unit.
 
 number_pattern <- paste0(
-  "^(?<open>\\(?)(?<sign>[-+]?) ?(?<currency>[A-Z]{0,2}\\p{Sc}|USD|EUR|GBP|CHF|",
-  "JPY|CNY|INR|CAD|AUD)? ?(?<minus>-?)(?<digits>[.,]?\\d(?:[\\d.,' ]*\\d)?\\.?)",
+  "^(?<open>\\(?)(?<sign>[-+]?) ?",
+  "(?<currency>[A-Z]{0,2}\\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD)? ?",
+  "(?<minus>-?)(?<digits>[.,]?\\d(?:[\\d.,' ]*\\d)?\\.?)",
   "(?<power>[eE][-+]?\\d+)?(?<space> ?)(?<unit>[%\u2030\\p{Sc}]|",
   "[\u00b0\\pL][\\pL\u00b0\u00b2\u00b3/]{0,11}[23.]?)?(?<close>\\)?)$"
 )
@@ -28,11 +29,13 @@ split_numbers <- function(cells) {
 #' @param dec String, the decimal mark.
 #' @noRd
 values_of <- function(numbers, dec) {
-  digits <- if (dec == ",") chartr(",.", ".,", numbers$digits) else numbers$digits
-  valid <- grepl(
-    "^(\\d*|[1-9]\\d{0,2}(([,' ])\\d{3})+|[1-9]\\d?(,\\d\\d)+,\\d{3})(\\.\\d*)?$",
-    digits
-  )
+  digits <- if (dec == ",") {
+    chartr(",.", ".,", numbers$digits)
+  } else {
+    numbers$digits
+  }
+  whole <- "\\d*|[1-9]\\d{0,2}(([,' ])\\d{3})+|[1-9]\\d?(,\\d\\d)+,\\d{3}"
+  valid <- grepl(paste0("^(", whole, ")(\\.\\d*)?$"), digits)
   text <- paste0(gsub("[,' ]", "", digits), numbers$power)
   negative <- grepl("[-(]", paste0(numbers$open, numbers$sign, numbers$minus))
   as.double(replace(text, !valid, NA)) * (1 - 2 * negative)
@@ -70,7 +73,8 @@ settle_decimal <- function(text, columns, sure) {
     text$dec <- c(".", ",")[which.max(votes)]
   } else if (any(grepl(",", either)) || (length(either) && !sure)) {
     abort_file(
-      text, "has numbers such as ", ticked(grep(",", c(either, ","), value = TRUE)[1]),
+      text, "has numbers such as ",
+      ticked(grep(",", c(either, ","), value = TRUE)[1]),
       ", whose comma may mark decimals or thousands.",
       hint = 'For decimals, give `dec = ","`. For thousands, give `dec = "."`.',
       also = "ambiguous"

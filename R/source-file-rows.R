@@ -116,7 +116,9 @@ peek_rows <- function(text, most) {
       text, "has ", counted(records$fields[row], "field"), " in ",
       row_place(text, row), ", but ", text$width, " in its header.",
       hint = c(
-        if (at_end) "The file may be cut. Before a footer, leave an empty line.",
+        if (at_end) {
+          "The file may be cut. Before a footer, leave an empty line."
+        },
         paste0(
           "The separator was taken to be ", deparse(text$separator), ": `sep` ",
           "sets it. A field that has one must be quoted."
@@ -138,7 +140,8 @@ settle_forms <- function(text, columns, job, known) {
     if (length(form$order) > 1) {
       abort_file(
         text, "has dates such as ", ticked(stats::na.omit(columns[[name]])[1]),
-        " in column ", ticked(name), ", which can be read in more than one way.",
+        " in column ", ticked(name),
+        ", which can be read in more than one way.",
         hint = paste0(
           "Give ", paste0('`dates = "', form$order, '"`', collapse = " or "),
           ", or write them in ISO form. For categories, see `factors`."
@@ -164,7 +167,9 @@ parse_records <- function(text, records, job, known, sure) {
     return(columns)
   }
   doubtful <- names(columns)[vapply(columns, may_be_thousands, NA)]
-  fractions <- sum(vapply(columns, function(x) is.numeric(x) && is.double(x), NA))
+  fractions <- sum(
+    vapply(columns, function(x) is.numeric(x) && is.double(x), NA)
+  )
   seen <- if (length(doubtful) == fractions && fractions > 0) {
     parse(c(texts, doubtful))
   }

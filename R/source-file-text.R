@@ -84,7 +84,8 @@ take_mark <- function(text, bytes) {
     }
   }
   zero <- which(utils::head(bytes, 200) == 0)
-  if (length(zero) > min(length(bytes), 200) / 4 && abs(mean(zero %% 2) - 0.5) > 0.4) {
+  if (length(zero) > min(length(bytes), 200) / 4 &&
+    abs(mean(zero %% 2) - 0.5) > 0.4) {
     text$encoding <- if (mean(zero %% 2) < 0.5) "UTF-16LE" else "UTF-16BE"
   }
   bytes
@@ -181,8 +182,9 @@ record_bytes <- function(records) {
 record_cells <- function(text, bytes, separator) {
   line <- rawToChar(bytes)
   Encoding(line) <- "UTF-8"
+  line <- as_utf8(text, line)
   trim(suppressWarnings(scan(
-    text = as_utf8(text, line), what = "", quote = '"', quiet = TRUE,
+    text = line, what = "", quote = '"', quiet = TRUE,
     sep = if (separator == " ") "" else separator, na.strings = character()
   )))
 }

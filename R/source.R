@@ -1,7 +1,9 @@
 # A kind of source says which objects it `accepts`, whether they can be read
 # `again`, and how to `open` one for a Job. That gives a Source, a list of three
 # functions: `read()` gives the next batch or NULL, `place()` says where the
-# last batch came from, and `close()`.
+# last batch came from, and `close()`. It may also `sample` one, given the Job
+# and a function from its rows and columns to the rows wanted. That gives a data
+# frame of rows from all over it, with their `total` number, or NULL.
 
 #' The kind of a source of [adiht_stream()], or `NULL`
 #' @param source Any object.

@@ -8,7 +8,7 @@
 next_members <- function(record, wanted) {
   pinned <- pinned_columns(record)
   places <- max(record$working$size + 1 - length(pinned), 0)
-  others <- setdiff(c(wanted, record$working$members), pinned)
+  others <- setdiff(c(record$guide$joint, wanted, members(record)), pinned)
   c(pinned, as.integer(utils::head(others, places)))
 }
 
@@ -48,9 +48,8 @@ ranked_columns <- function(draft, safe, due) {
     affordable <- 2 + 3e7 / cost + sum(outside & gain > nearly)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
-  guide <- if (is_guided(record)) which(record$guide$beta != 0)
   # Rounding must not decide between duplicates.
-  c(guide, found$column[order(-signif(rank, 6), na.last = NA)])
+  found$column[order(-signif(rank, 6), na.last = NA)]
 }
 
 #' Whether to revise the members even if no other column nears the threshold

@@ -26,7 +26,6 @@ whole_storage <- list(
     add_whole(first, second, seq_along(record$beta))
   },
   hold = function(record) default_hold,
-  weaken = function(draft, point) draft$record,
   describe = function(record) NULL,
   warn = function(before, after) NULL
 )

@@ -41,7 +41,6 @@ working_storage <- list(
     bytes <- sum(vapply(record$held, block_bytes, 0), 1)
     min(default_hold, 4e8 * held_rows(record$held) / bytes)
   },
-  weaken = function(draft, point) distrust_past(draft, point),
   describe = function(record) {
     size <- counted(record$working$size, "column")
     paste0("Keeps a working set of ", size, ".")
@@ -90,33 +89,4 @@ estimate_in_working_set <- function(draft, safe) {
   full <- record$working$full || used >= 0.95 * record$working$size
   draft$record <- with_working(draft$record, full = full)
   draft
-}
-
-#' Weaken summaries that were expanded far from `point`
-#'
-#' Very wide rows cannot be held until the support is known. When the estimate
-#' then jumps, their expansions would bias it more than they inform it.
-#' @param draft Draft, with its estimate.
-#' @param point Double vector, the new expansion point.
-#' @returns Its record.
-#' @noRd
-distrust_past <- function(draft, point) {
-  record <- draft$record
-  if (!loss_of(record)$separable || !has_past(record)) {
-    return(record)
-  }
-  past <- record$past
-  at <- expand_past(record, draft$state, point)
-  # The mean square of the change in the released rows' linear predictors
-  jump <- sum((at$gradient - past$inter) * (point - past$origin)) /
-    at$diagonal[1]
-  # Less information makes larger jumps. So that this cannot feed on itself, a
-  # share of the released rows always counts.
-  released <- record$nobs - held_rows(record$held)
-  counting <- released - record$working$distrusted
-  least <- min(0.3 * released / counting, 1)
-  trust <- max(1 / (1 + 4 * jump^2), least, na.rm = TRUE)
-  at$gradient <- trust * at$gradient
-  record <- with_working(record, distrusted = released - trust * counting)
-  with_summary(record, at, point, trust * past$discount)
 }

@@ -10,8 +10,6 @@
 # agree(first, second)     two Drafts, made ready to add
 # add(record, first, second)  a Draft with this record and their sums, used up
 # hold(record)             the most rows to hold by default
-# weaken(draft, point)     the record, before rows are expanded at a new point
-#                          that is not yet good
 # describe(record)         a line to print, or NULL
 # warn(before, after)      give the warnings that an update has brought
 
@@ -68,10 +66,7 @@ choose_storage <- function(record) {
   control <- record$control
   size <- control$working_set %||% automatic_size(record)
   if (size < p) {
-    record <- with_working(
-      record,
-      size = size, members = 1L, full = FALSE, distrusted = 0
-    )
+    record <- with_working(record, size = size, members = 1L, full = FALSE)
     if (!can_use_working_set(record)) {
       check_full_storage(record, "A `schedule` or a whole-batch loss")
     }

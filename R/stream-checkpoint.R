@@ -1,6 +1,6 @@
 # A Keeper is an environment that follows a stream: the `sizes` of the batches
 # read, as runs, and a `digest` of them all, chained. They are saved in one file
-# with the fit, and with its `model`.
+# with the fit, its `model`, and the number of `passes` that it has had.
 
 #' A keeper of a checkpoint
 #' @param path String.
@@ -12,7 +12,7 @@ new_keeper <- function(path, job) {
   }
   list2env(list(
     path = path, model = model_of(job), sizes = numeric(), runs = numeric(),
-    digest = "", due = 0
+    digest = "", passes = 1, due = 0
   ))
 }
 
@@ -68,25 +68,30 @@ same_model <- function(saved, job) {
   })
   found <- do.call(c, found)[names(constants)]
   identical(as_text(then), as_text(now)) &&
-    identical(as_text(as.list(constants)), as_text(as.list(found))[seq_along(constants)])
+    identical(
+      as_text(as.list(constants)), as_text(as.list(found))[seq_along(constants)]
+    )
 }
 
 #' Note a batch, and save if that is due; with no batch, save now
 #' @param keeper Keeper or `NULL`.
 #' @param fit A fit, with the batch in it; or `NULL`.
 #' @param batch Any object, or `NULL`.
+#' @param passes Number, those that the fit has had; a new batch has had one.
 #' @noRd
-keep_place <- function(keeper, fit, batch = NULL) {
+keep_place <- function(keeper, fit, batch = NULL,
+                       passes = if (is.null(batch)) keeper$passes else 1) {
   if (is.null(keeper)) {
     return(invisible())
   }
   if (!is.null(batch)) {
     note_batch(keeper, batch)
   }
+  keeper$passes <- passes
   now <- function() proc.time()[["elapsed"]]
   start <- now()
   if (!is.null(fit) && (is.null(batch) || start >= keeper$due)) {
-    place <- mget(c("model", "sizes", "runs", "digest"), keeper)
+    place <- mget(c("model", "sizes", "runs", "digest", "passes"), keeper)
     write_checked(list(fit = fit, place = place), keeper$path)
     keeper$due <- now() + 9 * (now() - start)
   }
@@ -143,10 +148,15 @@ resume_fit <- function(keeper, source, job) {
   for (size in rep(place$sizes, place$runs %||% 0)) {
     read(size)
   }
-  digest <- if (is.null(place$sizes)) old_digest(saved, job, read) else keeper$digest
+  digest <- if (is.null(place$sizes)) {
+    old_digest(saved, job, read)
+  } else {
+    keeper$digest
+  }
   if (!place$digest %in% digest) {
     refuse("source, or the source has changed")
   }
+  keeper$passes <- place$passes %||% 1
   saved$fit
 }
 

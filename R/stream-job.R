@@ -75,14 +75,21 @@ travelling_environment <- function(code, env) {
   env
 }
 
-#' A job that goes on from a fit, and reads files as that fit needs them
+#' A job that goes on from a fit
 #' @param job Job.
 #' @param fit A fit, which is not changed.
 #' @noRd
 continuing_job <- function(job, fit) {
-  record <- read_record(fit)
-  needs <- encoding_of(record)$needs(record)
   job$start <- fit
+  reading_job(job, read_record(fit))
+}
+
+#' A job that reads files as a record needs them
+#' @param job Job.
+#' @param record Record.
+#' @noRd
+reading_job <- function(job, record) {
+  needs <- encoding_of(record)$needs(record)
   job$formula <- encoding_of(record)$formula(record)
   job$columns <- as.character(needs$columns)
   job$wanted <- union(job$columns, unlist(lapply(job$extras, all.vars)))
@@ -90,20 +97,22 @@ continuing_job <- function(job, fit) {
   job
 }
 
-#' Stream one source
+#' Stream one source, once
 #' @param job Job.
 #' @param source Any object, as for [adiht_stream()].
+#' @param first Function that gives the fit to start from, or `NULL`.
 #' @param keeper Keeper of a checkpoint, or `NULL`.
 #' @param go_on Function of the fit, which returns `FALSE` to stop.
+#' @returns A fit, or `NULL` if there was no batch with rows.
 #' @noRd
-run_job <- function(job, source, keeper = NULL, go_on = function(fit) TRUE) {
+run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE) {
   if (is.null(job$formula) && !is.function(source)) {
     abort("argument", "A fit from a matrix needs a function as its `source`.")
   }
+  job$repeatable <- is_repeatable(source)
   source <- divisible(open_source(source, job))
   on.exit(source$close())
-  fit <- resume_fit(keeper, source, job) %||%
-    if (!is.null(job$start)) adiht_copy(job$start)
+  fit <- resume_fit(keeper, source, job) %||% first()
   while (!is.null(batch <- source$read())) {
     fit <- tryCatch(take_batch(fit, batch, job), adiht_error = function(e) {
       e$message <- paste0(e$message, "\ni It starts at ", source$place(), ".")
@@ -117,6 +126,15 @@ run_job <- function(job, source, keeper = NULL, go_on = function(fit) TRUE) {
   }
   keep_place(keeper, fit)
   fit
+}
+
+#' Whether the order of a source's rows can do no harm that goes unmeasured
+#' @param record Record.
+#' @param job Job.
+#' @noRd
+order_is_harmless <- function(record, job) {
+  job$repeatable && record$control$forget == 1 && !estimator_of(record)$eager &&
+    any(job$passes > 1, expansion_is_exact(record), record$guide$spread)
 }
 
 #' Say how many rows a stream has dropped, and refuse one that has no others
@@ -167,7 +185,8 @@ report_twins <- function(levels, name) {
 take_batch <- function(fit, batch, job) {
   if (!is.null(fit)) {
     record <- read_record(fit)
-    return(learn(fit, record, encoding_of(record)$batch(record, batch, job)))
+    input <- encoding_of(record)$batch(record, batch, job)
+    return(learn(fit, record, input, watch = !order_is_harmless(record, job)))
   }
   if (nrow(as_data(batch, 1)) > 0) {
     start <- formula_start(

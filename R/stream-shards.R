@@ -5,12 +5,11 @@
 #' processes, a cluster, or a scheduler through future.batchtools. With no plan,
 #' the shards run one after another.
 #'
-#' A pilot is first fitted to the first 5,000 rows, or to one batch for the
-#' gaussian family. Every shard takes its factor baselines and frozen bases from
-#' the pilot, and expands its rows at the pilot's estimate until it has seen as
-#' many rows itself. So a small shard loses little. The pilot's rows are read
-#' twice and counted once. A function is never read for the pilot, since it may
-#' not be able to start again.
+#' Each worker first sends back a sample of its rows, for a pilot as in
+#' [adiht_stream()]. Every shard takes its factor baselines and frozen bases
+#' from the pilot, and is guided by it. So a small or a sorted shard loses
+#' little. A compressed file gives its first rows. A function is never read for
+#' the pilot, since it may not be able to start again.
 #'
 #' Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
 #' and any raw rows that it holds. Files and functions are read where the worker
@@ -37,7 +36,7 @@
 #' @export
 adiht_shards <- function(formula, sources, family = "gaussian", ...,
                          batch_size = NULL, weights = NULL, offset = NULL,
-                         retries = 2, subset = NULL) {
+                         retries = 2, subset = NULL, passes = 1) {
   formula <- as_formula(formula, parent.frame())
   if (!inherits(formula, "formula")) {
     abort_argument("formula", "a formula", formula)
@@ -53,68 +52,59 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   )
   sources <- as.list(sources)
 
-  # The first sources that can be read twice, until the pilot has enough rows
-  pilot <- NULL
-  for (k in which(vapply(sources, is_repeatable, NA))) {
-    own <- if (is.null(pilot)) job else continuing_job(job, pilot)
-    pilot <- run_shards(run_pilot, own, sources, k, retries)[[k]] %||% pilot
-    if (!is.null(pilot) && !wants_more_rows(pilot)) {
-      break
-    }
+  job$passes <- check_passes(passes, job, sources)
+  run <- function(fun, job, which = seq_along(sources)) {
+    Filter(Negate(is.null), run_shards(fun, job, sources, which, retries))
   }
-  job$guide <- if (!is.null(pilot)) guided_record(pilot)
-  fits <- run_shards(run_shard, job, sources, seq_along(sources), retries)
-  fits <- Filter(Negate(is.null), fits)
-  fit <- if (length(fits)) adiht_merge(fits)
+
+  repeatable <- which(vapply(sources, is_repeatable, NA))
+  job$shards <- length(repeatable)
+  samples <- run(sample_shard, job, repeatable)
+  spread <- job$shards == length(sources) &&
+    is.null(unlist(lapply(samples, attr, "head")))
+  sample <- quietly(pool_samples(samples, pilot_rows))
+  job$pilot <- piloted_record(job, sample, spread)
+  if (!is.null(job$pilot) && !wants_pilot(job)) {
+    job$pilot <- with_guide(job$pilot, NULL) # they must still share a design
+  }
+  fits <- run(run_shard, job)
+  fit <- if (length(fits)) merge_fits(fits)
   report_rows(fit)
-  fit
+  finish_stream(
+    later_passes(fit, job, 1, \(job, fit) run(read_shard_again, job))
+  )
 }
 
-#' Whether a pilot should go on
-#' @param fit A fit.
-#' @noRd
-wants_more_rows <- function(fit) {
-  record <- read_record(fit)
-  !expansion_is_exact(record) && record$nobs < default_hold
-}
-
-#' Fit the start of one source; `NULL` if it has no complete rows
-#' @param job Job.
+#' A sample of one source; its first rows, if it cannot be sampled
+#' @param job Job, with the number of `shards`.
 #' @param source Any object.
 #' @noRd
-run_pilot <- function(job, source) {
-  job$batch_size <- min(job$batch_size %||% Inf, default_hold)
-  fit <- suppressMessages(suppressWarnings(
-    run_shard(job, source, go_on = wants_more_rows), "adiht_warning"
-  ), "adiht_message")
-  if (!is.null(fit) && nobs.adiht(fit) > 0) fit
+sample_shard <- function(job, source) {
+  draw_sample(job, source, job$shards) %||% quietly({
+    job$batch_size <- ceiling(default_hold / min(job$shards, 4))
+    opened <- open_source(source, job)
+    rows <- tryCatch(opened$read(), finally = opened$close())
+    if (!is.null(rows)) structure(rows, total = nrow(rows) + 0, head = TRUE)
+  })
 }
 
 #' Fit one whole source; `NULL` if it has no rows
-#' @param job Job, perhaps with the record of a `guide`.
+#' @param job Job, perhaps with the record of a `pilot`.
 #' @param source Any object.
-#' @param ... Passed to `run_job()`.
 #' @noRd
-run_shard <- function(job, source, ...) {
-  if (!is.null(job$guide)) {
-    job <- continuing_job(job, as_fit(empty_draft(job$guide)$state))
+run_shard <- function(job, source) {
+  if (!is.null(job$pilot)) {
+    job <- reading_job(job, job$pilot)
   }
-  tryCatch(run_job(job, source, ...), adiht_error_empty = function(e) NULL)
+  first <- function() suppressMessages(blank_fit(job$pilot))
+  tryCatch(run_job(job, source, first), adiht_error_empty = function(e) NULL)
 }
 
-#' A record with no rows that has a pilot's design, and its estimate as a guide
-#' @param pilot A fit.
+#' Read one source again; `NULL` if it has no rows
+#' @inheritParams read_again
 #' @noRd
-guided_record <- function(pilot) {
-  old <- read_record(pilot)
-  record <- blank_record(old)
-  enough <- old$nobs >= default_hold || good_to_expand(old)
-  if (!expansion_is_exact(old) && enough && !one_class(old)) {
-    beta <- expansion_point(draft_of(pilot))
-    beta[1] <- beta[1] - sum(old$centre * beta)
-    record <- with_guide(record, list(beta = beta, rows = old$nobs))
-  }
-  record
+read_shard_again <- function(job, source) {
+  tryCatch(read_again(job, source), adiht_error_empty = function(e) NULL)
 }
 
 #' Run a function on some sources, on the current plan, trying lost ones again

@@ -33,6 +33,21 @@
 #'   are bands such as `65+` or counts such as `36 months`. Any other text in it
 #'   is then an error that names the file, the row and the column.
 #'
+#' @section Rows in any order:
+#' A released row is known by its expansion, which is only as good as the point
+#' where it is taken. So from a data frame or plain files, a pilot is first
+#' fitted to a sample from all over the source: 50 times the root of its rows,
+#' and at least 5,000. The pilot fixes the bases of terms such as `poly()`, and
+#' the order of the levels that it has. It guides the expansions until the
+#' stream has more rows and agrees with it. Its rows count once, when the stream
+#' reaches them, and it predicts none of them. There is no pilot with `forget`,
+#' with a `schedule`, or for a fit that is continued.
+#'
+#' With `passes` above 1, the source is read again, and every row is expanded at
+#' the last estimate. Each pass about squares the distance from the fit to all
+#' rows at once, and costs less than the first. The history is the first pass's,
+#' with a batch of no rows for each later one. A gaussian fit is exact in one.
+#'
 #' @section Checkpoints:
 #' With `checkpoint`, the fit and its place in the source are saved as by
 #' [adiht_save()]: at the end, and often enough on the way to take about a tenth
@@ -41,7 +56,8 @@
 #' nothing, and checks that the batches are the ones that were saved. So a query
 #' needs an `ORDER BY`, and a function must begin again at its first batch. A
 #' checkpoint of another source, model or batch size is refused. A source that
-#' has only grown is resumed, and an upgrade of R does no harm.
+#' has only grown is resumed, and an upgrade of R does no harm. A later pass is
+#' saved when it is complete.
 #'
 #' For a source that cannot be read again, call [adiht_save()] from `callback`,
 #' and give the loaded fit to `adiht_stream()`.
@@ -72,6 +88,9 @@
 #' @param callback `NULL`, or a function that is called with the fit after each
 #'   batch. If it returns `FALSE`, the stream stops there.
 #' @param progress `TRUE` or `FALSE`: whether to show the rows so far.
+#' @param passes Whole number, or `Inf` to go on until the fit settles. More
+#'   than 1 needs a data frame or files. During a later pass, `callback` sees
+#'   the fit of the pass before.
 #' @returns The fit.
 #' @seealso [adiht_shards()], and `vignette("streams", package = "adiht")`.
 #' @examples
@@ -87,7 +106,7 @@
 adiht_stream <- function(formula, source, family = "gaussian",
                          batch_size = NULL, checkpoint = NULL, ...,
                          weights = NULL, offset = NULL, callback = NULL,
-                         progress = interactive(), subset = NULL) {
+                         progress = interactive(), subset = NULL, passes = 1) {
   continuing <- inherits(formula, "adiht")
   if (continuing && !missing(family)) {
     abort("argument", "A fit that is continued keeps its own `family`.")
@@ -97,20 +116,20 @@ adiht_stream <- function(formula, source, family = "gaussian",
   }
   extras <- extras_of(environment())
   job <- new_job(formula, family, batch_size, extras, parent.frame(), ...)
+  job$passes <- check_passes(passes, job, list(source))
   keeper <- if (!is.null(checkpoint)) {
     new_keeper(check_path(checkpoint, "checkpoint"), job)
   }
   show <- check_flag(progress, "progress")
-  fit <- run_job(job, source, keeper, function(fit) {
+  if (show) {
+    on.exit(cat("\n", file = stderr()))
+  }
+  fit <- stream_source(job, source, keeper, function(fit) {
     if (show) {
       cat("\r", counted(nobs.adiht(fit), "row"), file = stderr())
     }
     is.null(callback) || !isFALSE(callback(fit))
   })
-  if (show) {
-    cat("\n", file = stderr())
-  }
-  report_rows(fit, if (continuing) read_record(formula))
   if (!continuing) {
     return(fit)
   }
@@ -118,4 +137,28 @@ adiht_stream <- function(formula, source, family = "gaussian",
   own <- if (is.null(callback)) fit else adiht_copy(fit)
   commit(formula$state, draft_of(own))
   formula
+}
+
+#' Make a job's pilot, and all its passes
+#' @inheritParams run_job
+#' @noRd
+stream_source <- function(job, source, keeper, go_on) {
+  first <- function() {
+    if (wants_pilot(job)) {
+      return(blank_fit(piloted_record(job, draw_sample(job, source))))
+    }
+    if (!is.null(job$start)) adiht_copy(job$start)
+  }
+  going <- TRUE
+  ask <- function(fit) going <<- go_on(fit)
+  fit <- run_job(job, source, first, keeper, ask)
+  report_rows(fit, if (!is.null(job$start)) read_record(job$start))
+  read <- function(job, fit) {
+    if (going) Filter(length, list(read_again(job, source, \() ask(fit))))
+  }
+  if (job$passes > 1) {
+    keep <- function(fit, done) keep_place(keeper, fit, passes = done)
+    fit <- later_passes(fit, job, keeper$passes %||% 1, read, keep)
+  }
+  finish_stream(fit)
 }

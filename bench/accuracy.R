@@ -1,7 +1,8 @@
 # Accuracy with the default settings. The results stand in docs/accuracy.md.
 #
 #   Rscript bench/accuracy.R [--replicates=30] [--splits=5] [--peers=3]
-#                            [--only=simulated,long,noise,change,real,order]
+#                            [--only=simulated,long,noise,change,real,order,
+#                                    rare,large,flights]
 #
 # The offline peers are slow, so they get only the first few replicates.
 source("bench/common.R")
@@ -14,3 +15,4 @@ replicates <- seq_len(option("replicates", 30))
 
 source("bench/accuracy/simulated.R")
 source("bench/accuracy/real.R")
+source("bench/accuracy/unfriendly.R")

@@ -61,27 +61,31 @@ draw_all <- function(design) {
   adiht::adiht_draw(design)
 }
 
+#' A fit, with the attribute `warned` in place of any warning of its stream
+#' @param code Expression that gives the fit.
+noting_warnings <- function(code) {
+  warned <- FALSE
+  fit <- withCallingHandlers(code, adiht_warning_stream = function(w) {
+    warned <<- TRUE
+    invokeRestart("muffleWarning")
+  })
+  structure(fit, warned = warned)
+}
+
 #' Stream batches through adiht
 #' @param batches List from `as_batches()`.
 #' @param family String.
 #' @param ... Passed to `adiht()`.
 #' @returns The fit, with the attribute `warned`.
 stream <- function(batches, family, ...) {
-  warned <- FALSE
-  withCallingHandlers(
-    {
-      first <- batches[[1]]
-      fit <- adiht::adiht(first$x, first$y, family, offset = first$offset, ...)
-      for (batch in batches[-1]) {
-        adiht::partial_fit(fit, batch$x, batch$y, offset = batch$offset)
-      }
-    },
-    adiht_warning_stream = function(w) {
-      warned <<- TRUE
-      invokeRestart("muffleWarning")
+  noting_warnings({
+    first <- batches[[1]]
+    fit <- adiht::adiht(first$x, first$y, family, offset = first$offset, ...)
+    for (batch in batches[-1]) {
+      adiht::partial_fit(fit, batch$x, batch$y, offset = batch$offset)
     }
-  )
-  structure(fit, warned = warned)
+    fit
+  })
 }
 
 #' The slopes of `glm()` on the true support and all rows

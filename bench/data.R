@@ -66,3 +66,15 @@ held_out_loss <- function(beta, data, rows) {
   }
   mean(family$dev.resids(data$y[rows], family$linkinv(eta), 1))
 }
+
+#' The flights out of New York in 2013 that arrived, in their stored order
+flights_table <- function() {
+  flights <- as.data.frame(nycflights13::flights)
+  flights <- flights[!is.na(flights$arr_delay), ]
+  flights$late <- as.integer(flights$arr_delay > 15)
+  flights$day <- as.POSIXlt(ISOdate(2013, flights$month, flights$day))$yday + 1
+  flights[c(
+    "late", "month", "day", "hour", "carrier", "origin", "dest", "tailnum",
+    "distance", "arr_delay"
+  )]
+}

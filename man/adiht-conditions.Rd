@@ -25,6 +25,7 @@ out.
 \item \code{adiht_error_state}: a saved fit is damaged, or comes from a later version.
 \item \code{adiht_error_file}: a file that cannot be read, parsed or written.
 \item \code{adiht_error_empty}: a source with no complete rows.
+\item \code{adiht_error_source}: a source that has changed between two passes.
 \item \code{adiht_error_checkpoint}: a checkpoint of another source or model.
 \item \code{adiht_error_merge}: fits that cannot be added.
 \item \code{adiht_error_shard}: shards that failed.
@@ -34,6 +35,9 @@ out.
 Warnings have the class \code{adiht_warning}, and one of these:
 \itemize{
 \item \code{adiht_warning_stream}: the rows do not arrive in random order.
+\item \code{adiht_warning_damage}, which has that class too: the expansions may have
+moved a coefficient by more than 1.5 standard errors.
+\item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
 \item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
 \item \code{adiht_warning_weights}: weights that seem forgotten, or mistaken.
 \item \code{adiht_warning_file}: a file that can be read in two ways.

@@ -20,6 +20,7 @@ A data frame with a row for each model:
 \item \code{deviance}: its deviance on all rows so far.
 \item \code{added}, \code{dropped}: the columns by which it differs from the row above.
 \item \code{chosen}: whether it is the fit's own model.
+\item \code{exact}: whether no row enters through an approximation.
 }
 }
 \description{
@@ -31,8 +32,12 @@ which is the fit itself. Use \code{size} in \code{\link[=coef.adiht]{coef.adiht(
 to work with one of them.
 }
 \details{
-For the gaussian family the deviance is exact. For the others, released rows
-enter through their expansion, which is good near the fit's own estimate.
+A model is exact for the gaussian family, and while the fit holds all its
+rows. The intercept alone is exact in every family, unless there is an offset
+outside a Poisson model. Otherwise released rows enter through their
+expansion, which is good only near the fit's own estimate. So a much smaller
+model's coefficients are approximate, and its deviance is corrected in step
+with what the intercept alone needs. To fit one exactly, stream its columns.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

@@ -13,7 +13,8 @@ adiht_shards(
   weights = NULL,
   offset = NULL,
   retries = 2,
-  subset = NULL
+  subset = NULL,
+  passes = 1
 )
 }
 \arguments{
@@ -46,6 +47,10 @@ million cells, from 200 to 10,000 rows. A batch does not span files.}
 \item{weights, offset, subset}{\code{NULL}, or expressions in the source's columns.}
 
 \item{retries}{Whole number.}
+
+\item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
+than 1 needs a data frame or files. During a later pass, \code{callback} sees
+the fit of the pass before.}
 }
 \value{
 A fit to all the shards.
@@ -57,12 +62,11 @@ processes, a cluster, or a scheduler through future.batchtools. With no plan,
 the shards run one after another.
 }
 \details{
-A pilot is first fitted to the first 5,000 rows, or to one batch for the
-gaussian family. Every shard takes its factor baselines and frozen bases from
-the pilot, and expands its rows at the pilot's estimate until it has seen as
-many rows itself. So a small shard loses little. The pilot's rows are read
-twice and counted once. A function is never read for the pilot, since it may
-not be able to start again.
+Each worker first sends back a sample of its rows, for a pilot as in
+\code{\link[=adiht_stream]{adiht_stream()}}. Every shard takes its factor baselines and frozen bases
+from the pilot, and is guided by it. So a small or a sorted shard loses
+little. A compressed file gives its first rows. A function is never read for
+the pilot, since it may not be able to start again.
 
 Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
 and any raw rows that it holds. Files and functions are read where the worker

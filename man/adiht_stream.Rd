@@ -15,7 +15,8 @@ adiht_stream(
   offset = NULL,
   callback = NULL,
   progress = interactive(),
-  subset = NULL
+  subset = NULL,
+  passes = 1
 )
 }
 \arguments{
@@ -55,6 +56,10 @@ they look like.
 batch. If it returns \code{FALSE}, the stream stops there.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show the rows so far.}
+
+\item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
+than 1 needs a data frame or files. During a later pass, \code{callback} sees
+the fit of the pass before.}
 }
 \value{
 The fit.
@@ -96,6 +101,23 @@ is then an error that names the file, the row and the column.
 }
 }
 
+\section{Rows in any order}{
+
+A released row is known by its expansion, which is only as good as the point
+where it is taken. So from a data frame or plain files, a pilot is first
+fitted to a sample from all over the source: 50 times the root of its rows,
+and at least 5,000. The pilot fixes the bases of terms such as \code{poly()}, and
+the order of the levels that it has. It guides the expansions until the
+stream has more rows and agrees with it. Its rows count once, when the stream
+reaches them, and it predicts none of them. There is no pilot with \code{forget},
+with a \code{schedule}, or for a fit that is continued.
+
+With \code{passes} above 1, the source is read again, and every row is expanded at
+the last estimate. Each pass about squares the distance from the fit to all
+rows at once, and costs less than the first. The history is the first pass's,
+with a batch of no rows for each later one. A gaussian fit is exact in one.
+}
+
 \section{Checkpoints}{
 
 With \code{checkpoint}, the fit and its place in the source are saved as by
@@ -105,7 +127,8 @@ fit of an unbroken run. To do so it reads the source from its start, fitting
 nothing, and checks that the batches are the ones that were saved. So a query
 needs an \verb{ORDER BY}, and a function must begin again at its first batch. A
 checkpoint of another source, model or batch size is refused. A source that
-has only grown is resumed, and an upgrade of R does no harm.
+has only grown is resumed, and an upgrade of R does no harm. A later pass is
+saved when it is complete.
 
 For a source that cannot be read again, call \code{\link[=adiht_save]{adiht_save()}} from \code{callback},
 and give the loaded fit to \code{adiht_stream()}.

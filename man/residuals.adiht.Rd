@@ -48,8 +48,8 @@ the predictors.}
 }
 \value{
 \code{fitted()} and \code{residuals()} return a value for each row, which is
-\code{NA} for an incomplete one. \code{model.matrix()} returns the complete rows'
-columns, in the order of \code{\link[=coef.adiht]{coef.adiht()}}; it is sparse if they mostly are.
+\code{NA} for an incomplete one. \code{model.matrix()} has the complete rows, and
+the columns of \code{\link[=coef.adiht]{coef.adiht()}}; it is sparse if they mostly are.
 \code{terms()}, \code{labels()} and \code{variable.names()} describe the model, with any
 \code{.} spelt out.
 }

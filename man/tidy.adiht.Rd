@@ -37,8 +37,8 @@
 
 \item{...}{For \code{augment()}, passed to \code{\link[=predict.adiht]{predict.adiht()}}. Otherwise ignored.}
 
-\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the exponentials of the
-estimates and their limits, such as odds ratios.}
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the exponentials of
+the estimates and their limits, such as odds ratios.}
 
 \item{newdata}{Rows to predict, as in \code{\link[=predict.adiht]{predict.adiht()}}. The fit keeps no
 data, so it is required.}

@@ -18,10 +18,10 @@ static inline Columns columns_part(Columns columns, int first, int most) {
   return (Columns){min_int(most, columns.count - first), columns.index + first};
 }
 
-/* Two weights for each row, and two sums for each column. */
+/* Two weights for each row, and sums for each column; `cubes` may be NULL. */
 typedef struct {
   const double *r, *w;
-  double *linear, *squares;
+  double *linear, *squares, *cubes;
 } Weighting;
 
 typedef struct Block Block;
@@ -31,9 +31,14 @@ typedef struct {
   void (*predict)(const Context *ctx, const Block *z, Columns columns,
                   const double *beta, double *eta);
 
-  /* linear += Z[, columns]' r;  squares += (Z[, columns]^2)' w */
+  /* linear += Z[, columns]' r;  squares += (Z[, columns]^2)' w; and so on */
   void (*sums)(const Context *ctx, const Block *z, Columns columns,
                Weighting by);
+
+  /* Takes the Reach of each of the `d` columns into each row's `sum` and
+   * `most`. All of `most` is at least `least`. */
+  void (*reach)(const Context *ctx, const Block *z, int d, const Reach *by,
+                double least, double *sum, double *most);
 
   /* out[t] += Z[, columns]' diag(w) Z[, targets[t]] */
   void (*cross)(Context *ctx, const Block *z, Columns columns, Columns targets,

@@ -30,14 +30,17 @@ void cholesky_factor(const Context *ctx, int m, double *a) {
   }
 }
 
+void cholesky_backward(const Context *ctx, int m, const double *factor,
+                       int count, double *b) {
+  for (int j = count - 1; j >= 0; j--) {
+    const double *const column = factor + column_at(j, m);
+    b[j] = column[j] > 0 ? b[j] / column[j] : 0;
+    ctx->kernel->axpy(j, -b[j], column, 0, b);
+  }
+}
+
 void cholesky_solve(const Context *ctx, int m, const double *factor, int count,
                     double *b) {
   cholesky_forward(ctx, m, factor, count, b);
-  for (int j = count - 1; j >= 0; j--) {
-    const double *const column = factor + column_at(j, m);
-    if (column[j] > 0) {
-      b[j] /= column[j];
-      ctx->kernel->axpy(j, -b[j], column, 0, b);
-    }
-  }
+  cholesky_backward(ctx, m, factor, count, b);
 }

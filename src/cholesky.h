@@ -18,7 +18,9 @@ void cholesky_extend(const Context *ctx, int m, double *a, int j);
 void cholesky_solve(const Context *ctx, int m, const double *factor, int count,
                     double *b);
 
-/* Its first half, which solves factor' x = b. */
+/* Its halves, which solve factor' x = b, and then factor x = b. */
+void cholesky_backward(const Context *ctx, int m, const double *factor,
+                       int count, double *b);
 void cholesky_forward(const Context *ctx, int m, const double *factor,
                       int count, double *b);
 

@@ -18,6 +18,22 @@ static void dense_sums(const Context *ctx, const Block *z, Columns columns,
         ctx->kernel->sums(z->n, dense_column(z, j), z->centre[j], by.r, by.w);
     by.linear[k] += sums.linear;
     by.squares[k] += sums.squares;
+    if (by.cubes) {
+      by.cubes[k] += sums.cubes;
+    }
+  }
+}
+
+static void dense_reach(const Context *ctx, const Block *z, int d,
+                        const Reach *by, double least, double *sum,
+                        double *most) {
+  (void)least;
+  for (int j = 0; j < d; j++) {
+    const Reach own = {by[j].middle + z->centre[j], by[j].summed,
+                       by[j].largest};
+    if (own.summed > 0 || own.largest > 0) {
+      ctx->kernel->reach(z->n, dense_column(z, j), own, sum, most);
+    }
   }
 }
 
@@ -100,8 +116,8 @@ static void dense_cross(Context *ctx, const Block *z, Columns columns,
 }
 
 Block dense_block(Context *ctx, int n, const double *x, const double *centre) {
-  static const BlockMethods methods = {dense_predict, dense_sums, dense_cross,
-                                       NULL};
+  static const BlockMethods methods = {dense_predict, dense_sums, dense_reach,
+                                       dense_cross, NULL};
   double *const ones = NEW(ctx, double, n);
   for (int i = 0; i < n; i++) {
     ones[i] = 1;

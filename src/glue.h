@@ -92,6 +92,7 @@ SEXP adiht_state_columns(SEXP state);
 
 SEXP adiht_engine(SEXP threads);
 SEXP adiht_code(SEXP args);
+SEXP adiht_gather(SEXP args);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_score(SEXP args);
 
@@ -106,10 +107,14 @@ SEXP adiht_lasso_path(SEXP args);
 SEXP adiht_threshold_path(SEXP args);
 SEXP adiht_size_path(SEXP args);
 
+SEXP adiht_believe(SEXP args);
+SEXP adiht_risks(SEXP args);
+
 SEXP adiht_screen(SEXP args);
 SEXP adiht_complete(SEXP args);
 
 SEXP adiht_split(SEXP args);
+SEXP adiht_sample_lines(SEXP args);
 SEXP adiht_flush(SEXP path);
 
 SEXP adiht_sgd(SEXP args);

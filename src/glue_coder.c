@@ -1,4 +1,4 @@
-/* The entry point that makes a design matrix. */
+/* Entry points that make a design matrix. */
 #include "coder.h"
 #include "glue.h"
 
@@ -74,3 +74,83 @@ static SEXP code(Context *ctx, SEXP args) {
 }
 
 SEXP adiht_code(SEXP args) { return run(code, args); }
+
+/* The rows of some dense matrices that are `taken`, as one. */
+static SEXP gather_dense(Context *ctx, SEXP args) {
+  SEXP matrices = typed_element(args, "x", VECSXP, ANY_LENGTH);
+  const int p = (int)number(args, "p");
+  const int n = (int)number(args, "n");
+  SEXP flags = typed_element(args, "taken", VECSXP, XLENGTH(matrices));
+  SEXP all = PROTECT(Rf_allocMatrix(REALSXP, n, p));
+  for (int b = 0, done = 0; b < Rf_length(matrices); b++) {
+    SEXP taken = VECTOR_ELT(flags, b);
+    SEXP x = VECTOR_ELT(matrices, b);
+    const int rows = Rf_length(taken);
+    int *const index = NEW(ctx, int, rows);
+    int count = 0;
+    for (int i = 0; i < rows; i++) {
+      index[count] = i;
+      count += LOGICAL_ELT(taken, i) != 0;
+    }
+    if (!Rf_isReal(x) || XLENGTH(x) != column_at(p, rows) || done + count > n) {
+      stop_damaged("x");
+    }
+    for (int j = 0; j < p; j++) {
+      const double *const from = REAL_RO(x) + column_at(j, rows);
+      double *const to = REAL(all) + column_at(j, n) + done;
+      for (int k = 0; k < count; k++) {
+        to[k] = from[index[k]];
+      }
+    }
+    done += count;
+  }
+  UNPROTECT(1);
+  return all;
+}
+
+/* The same for sparse ones, as the slots of one. */
+static SEXP gather_sparse(Context *ctx, SEXP args) {
+  SEXP matrices = typed_element(args, "x", VECSXP, ANY_LENGTH);
+  const int count = Rf_length(matrices);
+  const int p = (int)number(args, "p");
+  SEXP flags = typed_element(args, "taken", VECSXP, count);
+  Compressed *const x = NEW(ctx, Compressed, count);
+  int **const place = NEW(ctx, int *, count);
+  int *const start = NEW(ctx, int, p + 1);
+  int n = 0;
+  for (int b = 0; b < count; b++) {
+    SEXP taken = VECTOR_ELT(flags, b);
+    x[b] = as_compressed(VECTOR_ELT(matrices, b), Rf_length(taken), p);
+    place[b] = NEW(ctx, int, x[b].n);
+    for (int i = 0; i < x[b].n; i++) {
+      place[b][i] = LOGICAL_ELT(taken, i) ? n++ : -1;
+    }
+    for (int j = 0; j < p; j++) {
+      for (int e = x[b].start[j]; e < x[b].start[j + 1]; e++) {
+        start[j + 1] += place[b][x[b].row[e]] >= 0;
+      }
+    }
+  }
+  for (int j = 0; j < p; j++) {
+    start[j + 1] += start[j];
+  }
+  SEXP slots = PROTECT(new_slots(n, p, start));
+  int *const row = INTEGER(element(slots, "i"));
+  double *const value = REAL(element(slots, "x"));
+  for (int b = 0; b < count; b++) {
+    for (int j = 0; j < p; j++) {
+      for (int e = x[b].start[j]; e < x[b].start[j + 1]; e++) {
+        if (place[b][x[b].row[e]] >= 0) {
+          row[start[j]] = place[b][x[b].row[e]];
+          value[start[j]++] = x[b].value[e];
+        }
+      }
+    }
+  }
+  UNPROTECT(1);
+  return slots;
+}
+
+SEXP adiht_gather(SEXP args) {
+  return run(flag(args, "sparse") ? gather_sparse : gather_dense, args);
+}

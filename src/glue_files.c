@@ -1,6 +1,7 @@
 /* Entry points for reading and writing files. */
 #include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #ifndef _WIN32
@@ -104,6 +105,52 @@ static SEXP split(Context *ctx, SEXP args) {
 }
 
 SEXP adiht_split(SEXP args) { return run(split, args); }
+
+static bool seek_to(FILE *file, double offset) {
+#ifdef _WIN32
+  return _fseeki64(file, (long long)offset, SEEK_SET) == 0;
+#else
+  return fseeko(file, (off_t)offset, SEEK_SET) == 0;
+#endif
+}
+
+/* The first line that starts `args$within` bytes of each of the ascending
+ * `args$offsets` in a file. So the length of the line before does not matter.
+ * None is taken twice, or if it passes `args$room` or has an odd quote. */
+static SEXP sample_lines(Context *ctx, SEXP args) {
+  const int count = Rf_length(element(args, "offsets"));
+  const double *const offsets = doubles(args, "offsets", count);
+  const size_t room = (size_t)number(args, "room");
+  const double within = number(args, "within");
+  unsigned char *const all = scratch_raw(ctx, (size_t)count + 1, room);
+  FILE *const file = fopen(
+      Rf_translateChar(STRING_ELT(typed_element(args, "path", STRSXP, 1), 0)),
+      "rb");
+  size_t length = 0;
+  double last = -1;
+  for (int k = 0; file && k < count && seek_to(file, offsets[k]); k++) {
+    unsigned char *const window = all + length;
+    const Record line =
+        records_whole_line(window, fread(window, 1, room, file));
+    const double skipped = line.length > 0 ? (double)(line.start - window) : 0;
+    if (skipped > 0 && skipped <= within && offsets[k] + skipped > last) {
+      last = offsets[k] + skipped;
+      memmove(window, line.start, line.length);
+      length += line.length;
+      all[length++] = '\n';
+    }
+  }
+  if (file) {
+    (void)fclose(file);
+  }
+  SEXP lines = Rf_allocVector(RAWSXP, (R_xlen_t)length);
+  if (length > 0) {
+    memcpy(RAW(lines), all, length);
+  }
+  return lines;
+}
+
+SEXP adiht_sample_lines(SEXP args) { return run(sample_lines, args); }
 
 #ifndef _WIN32
 /* On macOS, fsync() leaves the data in the drive's cache. Not every file system

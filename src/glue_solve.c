@@ -17,11 +17,15 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
   summary.inter = doubles(past, "inter", d);
   summary.origin = doubles(past, "origin", d);
   summary.constant = number(past, "constant");
+  Rows rows =
+      as_rows(ctx, element(problem, "rows"), d, doubles(problem, "centre", d));
+  if (element(problem, "variance") != R_NilValue) {
+    rows.variance = doubles(problem, "variance", rows.n);
+  }
   return (Surrogate){.d = d,
                      .n = number(problem, "n"),
                      .loss = as_loss(problem),
-                     .rows = as_rows(ctx, element(problem, "rows"), d,
-                                     doubles(problem, "centre", d)),
+                     .rows = rows,
                      .past = summary,
                      .role =
                          INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
@@ -54,21 +58,30 @@ static Criterion as_criterion(SEXP args) {
                      number(list, "unit"), flag(list, "estimated")};
 }
 
-/* With weights `args$also`, of either sign, it adds Z'w and (Z^2)'w. */
+/* For each of the weights in the list `args$also`, it adds a matrix of Z'w,
+ * (Z^2)'w and (Z^3)'w. NULL stands for the rows' curvatures. */
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Columns columns = as_columns(ctx, args, "columns", f.d);
-  const char *names[] = {"gradient", "diagonal", "curvature", "value",
-                         "linear",   "squares",  ""};
+  const char *names[] = {"gradient", "diagonal", "curvature",
+                         "value",    "also",     ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  Weighting also = {0};
-  if (element(args, "also") != R_NilValue) {
-    also.r = also.w = doubles(args, "also", f.rows.n);
-    also.linear = add_doubles(result, 4, columns.count, ANY_LENGTH);
-    also.squares = add_doubles(result, 5, columns.count, ANY_LENGTH);
+  SEXP also = typed_element(args, "also", VECSXP, ANY_LENGTH);
+  const int count = Rf_length(also);
+  SEXP names_also = Rf_getAttrib(also, R_NamesSymbol);
+  SEXP sums = SET_VECTOR_ELT(result, 4, Rf_shallow_duplicate(also));
+  Weighting *const by = NEW(ctx, Weighting, count);
+  for (int t = 0; t < count; t++) {
+    const double *const w =
+        VECTOR_ELT(also, t) == R_NilValue
+            ? NULL
+            : doubles(also, CHAR(STRING_ELT(names_also, t)), f.rows.n);
+    double *const out = add_doubles(sums, t, columns.count, 3);
+    by[t] = (Weighting){w, w, out, out + columns.count,
+                        out + column_at(2, columns.count)};
   }
   const Expansion at = surrogate_expand(ctx, &f, doubles(args, "beta", f.d),
-                                        columns, also.w ? &also : NULL);
+                                        columns, &(Extras){count, by});
   add_copy(result, 0, at.gradient, columns.count);
   add_copy(result, 1, at.diagonal, columns.count);
   add_copy(result, 2, at.curvature, f.rows.n);

@@ -37,6 +37,10 @@ static const R_CallMethodDef routines[] = {ROUTINE(state_new, 3),
                                            ROUTINE(sgd, 1),
                                            ROUTINE(radar, 1),
                                            ROUTINE(code, 1),
+                                           ROUTINE(gather, 1),
+                                           ROUTINE(believe, 1),
+                                           ROUTINE(risks, 1),
+                                           ROUTINE(sample_lines, 1),
                                            {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);

@@ -12,8 +12,14 @@ enum {
 };
 
 typedef struct {
-  double linear, squares;
+  double linear, squares, cubes;
 } Sums;
+
+/* What a column adds to two measures of each row, for each unit of its squared
+ * distance from `middle`: to a sum, and to a maximum. */
+typedef struct {
+  double middle, summed, largest;
+} Reach;
 
 /* `depth` rows of a panel `a` and a strip `b`. As many doubles from `ahead` are
  * fetched into the cache while they are multiplied. */
@@ -40,9 +46,11 @@ typedef struct {
   void (*dots)(int n, const double *const *x, const double *centre,
                const double *const *v, double *out);
 
-  /* r'z and w'z^2, where z = x - centre. */
+  /* r'z, w'z^2 and w'z^3, where z = x - centre. */
   Sums (*sums)(int n, const double *x, double centre, const double *r,
                const double *w);
+
+  void (*reach)(int n, const double *x, Reach by, double *sum, double *most);
 
   /* y += a * (x - centre) */
   void (*axpy)(int n, double a, const double *x, double centre, double *y);

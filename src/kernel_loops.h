@@ -113,26 +113,51 @@ TARGET static Sums NAME(sums)(int n, const double *x, double centre,
   /* Two of each sum, so that an addition need not wait for the last. */
   Vector linear = {0};
   Vector squares = {0};
+  Vector cubes = {0};
   Vector other_linear = {0};
   Vector other_squares = {0};
   int row = 0;
   for (; row + 2 * LANES <= n; row += 2 * LANES) {
     const Vector z = LOAD(x + row) - centre;
     const Vector other = LOAD(x + row + LANES) - centre;
+    const Vector wz = LOAD(w + row) * z;
+    const Vector other_wz = LOAD(w + row + LANES) * other;
     linear += LOAD(r + row) * z;
-    squares += LOAD(w + row) * z * z;
+    squares += wz * z;
     other_linear += LOAD(r + row + LANES) * other;
-    other_squares += LOAD(w + row + LANES) * other * other;
+    other_squares += other_wz * other;
+    cubes += wz * (z * z) + other_wz * (other * other);
   }
   linear += other_linear;
   squares += other_squares;
-  Sums sums = {NAME(total)(&linear), NAME(total)(&squares)};
+  Sums sums = {NAME(total)(&linear), NAME(total)(&squares),
+               NAME(total)(&cubes)};
   for (; row < n; row++) {
     const double z = x[row] - centre;
     sums.linear += r[row] * z;
     sums.squares += w[row] * z * z;
+    sums.cubes += w[row] * z * z * z;
   }
   return sums;
+}
+
+TARGET static void NAME(reach)(int n, const double *x, Reach by, double *sum,
+                               double *most) {
+  typedef long long Mask __attribute__((vector_size(8 * LANES)));
+  int i = 0;
+  for (; i + LANES <= n; i += LANES) {
+    const Vector z = LOAD(x + i) - by.middle;
+    const Vector own = by.largest * z * z;
+    const Mask above = own > LOAD(most + i);
+    AT(sum + i) += by.summed * z * z;
+    AT(most + i) =
+        (Vector)(((Mask)own & above) | ((Mask)LOAD(most + i) & ~above));
+  }
+  for (; i < n; i++) {
+    const double square = (x[i] - by.middle) * (x[i] - by.middle);
+    sum[i] += by.summed * square;
+    most[i] = by.largest * square > most[i] ? by.largest * square : most[i];
+  }
 }
 
 TARGET static void NAME(axpy)(int n, double a, const double *x, double centre,
@@ -167,6 +192,7 @@ static const Kernel NAME(kernel) = {
     .tile = NAME(tile),
     .dots = NAME(dots),
     .sums = NAME(sums),
+    NAME(reach),
     .axpy = NAME(axpy),
     .dot = NAME(dot),
 };

@@ -101,3 +101,46 @@ void loss_rows(const Loss *loss, int n, const double *y, const double *eta,
     out[i] = loss->row(loss, y[i], eta[i]);
   }
 }
+
+/* Gauss-Hermite rules: the positive nodes, with the weight of each. Three nodes
+ * serve while all the variances are small. */
+typedef struct {
+  int count;
+  double node[2], weight[2];
+} Rule;
+
+static const Rule RULES[] = {{1, {1.7320508075688772}, {1.0 / 6}},
+                             {2,
+                              {1.3556261799742659, 2.8569700138728056},
+                              {0.2220759220056126, 0.0112574113277207}}};
+
+void loss_averaged(const Loss *loss, int n, const double *y, const double *eta,
+                   const double *variance, LossWork work, RowLoss *out) {
+  const double small = 0.25;
+  bool wide = false;
+  loss_rows(loss, n, y, eta, work.middle);
+  for (int i = 0; i < n; i++) {
+    out[i] = work.middle[i];
+    wide |= variance[i] > small;
+  }
+  const Rule rule = RULES[wide];
+  for (int k = 0; k < 2 * rule.count; k++) {
+    const double node = k % 2 ? rule.node[k / 2] : -rule.node[k / 2];
+    const double weight = rule.weight[k / 2];
+    for (int i = 0; i < n; i++) {
+      work.eta[i] = eta[i] + node * sqrt(variance[i]);
+    }
+    loss_rows(loss, n, y, work.eta, work.loss);
+    for (int i = 0; i < n; i++) {
+      const RowLoss at = work.loss[i];
+      out[i].value += weight * (at.value - work.middle[i].value);
+      out[i].slope += weight * (at.slope - work.middle[i].slope);
+      out[i].curvature += weight * (at.curvature - work.middle[i].curvature);
+    }
+  }
+  for (int i = 0; i < n; i++) {
+    if (!isfinite(out[i].value + out[i].curvature)) {
+      out[i] = work.middle[i];
+    }
+  }
+}

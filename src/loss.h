@@ -35,4 +35,14 @@ Loss loss_named(const char *name);
 void loss_rows(const Loss *loss, int n, const double *y, const double *eta,
                RowLoss *out);
 
+/* The same, averaged over normal noise in each `eta`. A row whose loss is not
+ * finite all over that range is not averaged. `work` has room for n of each. */
+typedef struct {
+  double *eta;
+  RowLoss *loss, *middle;
+} LossWork;
+
+void loss_averaged(const Loss *loss, int n, const double *y, const double *eta,
+                   const double *variance, LossWork work, RowLoss *out);
+
 #endif

@@ -30,7 +30,7 @@ void moments_sparse(int n, const int *start, const int *row,
                     const double *value, const double *w, Moments out) {
   for (int j = 0; j < out.count; j++) {
     const double shift = start[j + 1] - start[j] == n ? value[start[j]] : 0;
-    Sums sums = {0, 0};
+    Sums sums = {0};
     for (int e = start[j]; e < start[j + 1]; e++) {
       const double z = value[e] - shift;
       sums.linear += w[row[e]] * z;

@@ -105,8 +105,9 @@ static void join(Context *ctx, Party *p) {
       sampled > 0 ? root * root / sampled * likeness(p, sampled, root * root)
                   : 0;
   p->regression[p->joined] = (Regression){known, slopes, root * root, scale};
-  p->residual[p->joined++] = (Weighting){
-      weighted, variance, NEW(ctx, double, STRETCH), NEW(ctx, double, STRETCH)};
+  p->residual[p->joined++] =
+      (Weighting){weighted, variance, NEW(ctx, double, STRETCH),
+                  NEW(ctx, double, STRETCH), NULL};
 }
 
 /* Whether a column's past score bears out an estimate of its `overlap` with
@@ -130,10 +131,10 @@ static double from_sample(const Context *ctx, const Party *p, int t, int j,
   cholesky_forward(ctx, p->room, p->factor, at, gather(p, at, j, p->work));
   const double left = p->diagonal[j] - ctx->kernel->dot(at, p->work, p->work);
   const double most = strongest * sqrt(own.squares) * sqrt(fmax(left, 0));
-  Sums sums = {0, 0};
-  rows_sums(
-      ctx, p->rows, (Columns){1, &j}, 1,
-      &(Weighting){p->curvature, p->curvature, &sums.linear, &sums.squares});
+  Sums sums = {0};
+  rows_sums(ctx, p->rows, (Columns){1, &j}, 1,
+            &(Weighting){p->curvature, p->curvature, &sums.linear,
+                         &sums.squares, NULL});
   const double scale = own.scale * likeness(p, sums.squares, p->diagonal[j]);
   const double entry = copysign(fmin(fabs(cross) * scale, most), cross);
   const double score = p->inter[j] - ctx->kernel->dot(at, p->work, p->scores);

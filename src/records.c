@@ -119,3 +119,19 @@ void records_trim(Record *record, unsigned char separator, int fields) {
     record->fields--;
   }
 }
+
+Record records_whole_line(const unsigned char *at, size_t length) {
+  const unsigned char *const end = at + length;
+  while (at < end && !is_break(*at)) {
+    at++;
+  }
+  while (at < end && is_break(*at)) {
+    at++;
+  }
+  Record line = {.start = at};
+  for (; at < end && !is_break(*at); at++) {
+    line.open_quote ^= *at == '"';
+  }
+  line.length = at < end && !line.open_quote ? (size_t)(at - line.start) : 0;
+  return line;
+}

@@ -26,6 +26,10 @@ typedef struct {
  * A line ends with LF, CR or both. */
 bool records_next(Text *text, Record *record);
 
+/* The first line that starts and ends within some bytes. Its length is zero if
+ * there is none, or if it may lie within quotes. */
+Record records_whole_line(const unsigned char *at, size_t length);
+
 /* Cuts off empty fields at the end, while it has more than `fields`. */
 void records_trim(Record *record, unsigned char separator, int fields);
 

@@ -41,7 +41,8 @@ void rows_sums(const Context *ctx, const Rows *rows, Columns columns, int count,
     for (int first = 0; first < columns.count; first += GROUP) {
       for (int t = 0; t < count; t++) {
         const Weighting own = {by[t].r + at, by[t].w + at, by[t].linear + first,
-                               by[t].squares + first};
+                               by[t].squares + first,
+                               by[t].cubes ? by[t].cubes + first : NULL};
         z->methods->sums(ctx, z, columns_part(columns, first, GROUP), own);
       }
     }

@@ -9,6 +9,7 @@ typedef struct {
   int n, blocks;
   const Block *block;
   const double *y, *weights, *offset; /* n each */
+  const double *variance; /* of each linear predictor, or NULL: see loss.h */
 } Rows;
 
 /* Columns 0 to count - 1. */

@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "block.h"
 #include "threads.h"
 
@@ -17,13 +19,47 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
   (void)ctx;
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
-    Sums sums = {0, 0};
+    Sums sums = {0};
     for (ptrdiff_t e = z->start[j]; e < z->start[j + 1]; e++) {
       sums.linear += by.r[z->row[e]] * z->value[e];
-      sums.squares += by.w[z->row[e]] * z->value[e] * z->value[e];
+      const double square = by.w[z->row[e]] * z->value[e] * z->value[e];
+      sums.squares += square;
+      sums.cubes += square * z->value[e];
     }
     by.linear[k] += sums.linear;
     by.squares[k] += sums.squares;
+    if (by.cubes) {
+      by.cubes[k] += sums.cubes;
+    }
+  }
+}
+
+/* A column's zeros are visited only if they could raise a maximum. */
+static void sparse_reach(const Context *ctx, const Block *z, int d,
+                         const Reach *by, double least, double *sum,
+                         double *most) {
+  (void)ctx;
+  double shared = 0;
+  for (int j = 0; j < d; j++) {
+    const double zero = by[j].middle * by[j].middle;
+    const bool zeros_count = by[j].largest * zero > least;
+    shared += by[j].summed * zero;
+    int i = 0;
+    for (ptrdiff_t e = z->start[j]; e <= z->start[j + 1]; e++, i++) {
+      const int next = e < z->start[j + 1] ? z->row[e] : z->n;
+      for (; zeros_count && i < next; i++) {
+        most[i] = fmax(most[i], by[j].largest * zero);
+      }
+      if ((i = next) < z->n) {
+        const double distance = z->value[e] - by[j].middle;
+        const double own = by[j].largest * distance * distance;
+        sum[i] += by[j].summed * (distance * distance - zero);
+        most[i] = own > most[i] ? own : most[i];
+      }
+    }
+  }
+  for (int i = 0; i < z->n; i++) {
+    sum[i] += shared;
   }
 }
 
@@ -125,7 +161,7 @@ static void sparse_gram(Context *ctx, const Block *z, int from, int to,
 Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
                    const double *value, const double *centre) {
   static const BlockMethods methods = {sparse_predict, sparse_sums,
-                                       sparse_cross, sparse_gram};
+                                       sparse_reach, sparse_cross, sparse_gram};
   ptrdiff_t *const z_start = NEW(ctx, ptrdiff_t, p + 2);
   z_start[1] = n;
   for (int j = 1; j <= p; j++) {

@@ -91,7 +91,7 @@ static void add_block(Context *ctx, Store store, const Block *z, Columns all,
     }
     z->methods->cross(ctx, z, own, store.members, w, out);
     rows_sums(ctx, &rows, own, 1,
-              &(Weighting){w, w, unused, store.column[0] + first});
+              &(Weighting){w, w, unused, store.column[0] + first, NULL});
   }
   ctx->poll = poll;
 }

@@ -9,9 +9,16 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
   const Scratch *const mark = ctx->top;
   const Rows *const rows = &f->rows;
   RowLoss *const loss = scratch_raw(ctx, (size_t)rows->n, sizeof(RowLoss));
-  loss_rows(&f->loss, rows->n, rows->y,
-            rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta),
-            loss);
+  const double *const eta =
+      rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
+  if (rows->variance) {
+    const LossWork work = {NEW(ctx, double, rows->n),
+                           NEW(ctx, RowLoss, rows->n),
+                           NEW(ctx, RowLoss, rows->n)};
+    loss_averaged(&f->loss, rows->n, rows->y, eta, rows->variance, work, loss);
+  } else {
+    loss_rows(&f->loss, rows->n, rows->y, eta, loss);
+  }
   double value = 0;
   for (int i = 0; i < rows->n; i++) {
     const double weight = rows->weights[i];
@@ -61,7 +68,7 @@ static Summary expand_whole(Context *ctx, const Surrogate *f,
 }
 
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
-                           Columns columns, const Weighting *also) {
+                           Columns columns, const Extras *also) {
   Expansion at = {.gradient = NEW(ctx, double, columns.count),
                   .diagonal = NEW(ctx, double, columns.count),
                   .curvature = NEW(ctx, double, f->rows.n)};
@@ -73,9 +80,16 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   }
   double *const slope = NEW(ctx, double, f->rows.n);
   at.value += rows_loss(ctx, f, beta, slope, at.curvature);
-  const Weighting by[] = {{slope, at.curvature, at.gradient, at.diagonal},
-                          also ? *also : (Weighting){0}};
-  rows_sums(ctx, &f->rows, columns, also ? 2 : 1, by);
+  const int count = 1 + (also ? also->count : 0);
+  Weighting *const by = NEW(ctx, Weighting, count);
+  by[0] = (Weighting){slope, at.curvature, at.gradient, at.diagonal, NULL};
+  for (int t = 1; t < count; t++) {
+    by[t] = also->by[t - 1];
+    if (by[t].w == NULL) {
+      by[t].r = by[t].w = at.curvature;
+    }
+  }
+  rows_sums(ctx, &f->rows, columns, count, by);
   for (int i = 0; i < f->rows.n; i++) {
     at.information += at.curvature[i];
   }

@@ -34,10 +34,16 @@ typedef struct {
 
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
 
-/* The arrays are left in scratch space. `also` is NULL, or more sums to take in
- * the same pass over the rows. */
+/* More sums to take in the same pass over the rows. One with no weights takes
+ * the rows' curvatures. */
+typedef struct {
+  int count;
+  const Weighting *by;
+} Extras;
+
+/* The arrays are left in scratch space. `also` may be NULL. */
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
-                           Columns columns, const Weighting *also);
+                           Columns columns, const Extras *also);
 
 /* Whether the surrogate equals its expansion at any point. */
 static inline bool surrogate_is_quadratic(const Surrogate *f) {

@@ -18,7 +18,7 @@ layers <- list(
     "loss|summary|store|surrogate",
     paste0(
       "model|penalty|criterion|descent|tableau|stepwise|newton|search|lasso|",
-      "screen|newcomers|path|neighbours|algorithm1|online"
+      "screen|newcomers|prior|belief|risk|path|neighbours|algorithm1|online"
     ),
     "glue", "init"
   )
@@ -28,7 +28,7 @@ layers <- list(
 private <- c(
   "\\$working\\b" = "part-members|storage",
   "\\$tuner\\b|\\$tune\\b|\\$schedule\\b" = "estimator|fit-(control|restore)",
-  "record\\$family\\b" = "loss|fit-restore",
+  "record\\$family\\b" = "loss|fit-(merge|restore)",
   "record\\$design\\b" = "part-columns|encoding",
   "\\$monitor\\b" = "model-monitor"
 )

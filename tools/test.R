@@ -3,7 +3,8 @@
 source("tools/setup.R")
 provide(declared("Suggests"))
 install_checkout()
-# processx would otherwise keep parallel from learning that its forks have ended.
+# processx would otherwise keep parallel from learning that its forks have
+# ended.
 Sys.setenv(NOT_CRAN = "true", PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
 
 filter <- commandArgs(trailingOnly = TRUE)

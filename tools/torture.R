@@ -34,7 +34,11 @@ workout <- function() {
   path <- tempfile()
   write.csv(data.frame(y, x), path)
   adiht_save(adiht_stream(y ~ X1, path), path)
+  long <- tempfile()
+  writeLines(c("y,g", paste0(0:1, ",", rep_len(letters[1:3], 4e4))), long)
   list(
+    coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
+    coef(adiht(x, y, "binomial", control = adiht_control(hold = 20))),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),

@@ -80,3 +80,17 @@ expect_refused <- function(fit, code, kind, words) {
   testthat::expect_error(code, words, class = paste0("adiht_error_", kind))
   testthat::expect_true(identical(serialize(fit, NULL), before))
 }
+
+# The largest distance from glm() on the same support, in its standard errors.
+gap_of <- function(fit, x, y, family) {
+  used <- coef(fit) != 0
+  peer <- suppressWarnings(glm(y ~ 0 + cbind(1, as.matrix(x))[, used], family))
+  max(abs(coef(fit)[used] - coef(peer)) / sqrt(diag(vcov(peer))))
+}
+
+# A factor with frequencies 1 / k, and effects on three of its rarer levels.
+rare_levels <- function(family, n = 30000, effect = -2) {
+  x <- model.matrix(~ factor(sample(40, n, TRUE, 1 / 1:40), 1:40))[, -1]
+  eta <- effect * rowSums(x[, c(9, 24, 39)])
+  list(x = x, y = respond(eta, family), family = family)
+}

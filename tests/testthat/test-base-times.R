@@ -18,6 +18,8 @@ test_that("every unambiguous spelling gives the same time", {
   }
   zoned <- format(times, "%Y-%m-%dT%H:%M:%S%z", tz = "Asia/Kolkata")
   expect_equal(read(zoned), as.double(times))
-  expect_equal(read(c("1st March 1970", "30/02/2020", "soon")), c(59 * 86400, NA, NA))
+  expect_equal(
+    read(c("1st March 1970", "30/02/2020", "soon")), c(59 * 86400, NA, NA)
+  )
   expect_length(fitting_orders(split_times("01/02/2020")), 2)
 })

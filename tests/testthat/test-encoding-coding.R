@@ -45,6 +45,11 @@ families <- list(
   quasipoisson(), Gamma(), Gamma("log"), Gamma("identity"), inverse.gaussian()
 )
 
+is_well_posed <- function(peer) {
+  !is.null(peer) && !anyNA(coef(peer)) && kappa(peer) < 1e7 &&
+    max(abs(peer$linear.predictors)) < 99
+}
+
 test_that("any stream that keeps every column gives the fit of glm()", {
   compared <- 0
   draws <- as.integer(Sys.getenv("ADIHT_DRAWS", 40))
@@ -61,17 +66,18 @@ test_that("any stream that keeps every column gives the fit of glm()", {
     whole <- data
     whole$y <- if (is.character(data$y)) factor(data$y) else data$y
     expected <- tryCatch(
-      glm(formula, family, whole, w, control = list(epsilon = 1e-13, maxit = 99)),
+      glm(
+        formula, family, whole, w, control = list(epsilon = 1e-13, maxit = 99)
+      ),
       condition = function(e) NULL
     )
-    if (is.null(expected) || anyNA(coef(expected)) || kappa(expected) > 1e7) {
-      expected <- NULL
-    }
-    if (is.null(expected) || max(abs(expected$linear.predictors)) > 99) {
+    if (!is_well_posed(expected)) {
       next
     }
     batches <- split(data, cumsum(runif(n) < 5 / n | 1:n == 60) * (1:n >= 60))
-    control <- adiht_control(hold = if (family$link != "identity" || family$family != "gaussian") n)
+    control <- adiht_control(
+      hold = if (family$link != "identity" || family$family != "gaussian") n
+    )
     fit <- adiht(
       formula, batches[[1]], family,
       weights = w, keep = TRUE, control = control

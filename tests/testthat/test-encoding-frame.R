@@ -34,7 +34,9 @@ test_that("a first batch with no complete row fixes only what it declares", {
 })
 
 test_that("NA as a level is a level", {
-  data <- transform(table, g = replace(g, 381:400, NA), y = y + 9 * (1:400 > 380))
+  data <- transform(
+    table, g = replace(g, 381:400, NA), y = y + 9 * (1:400 > 380)
+  )
   expected <- lm(y ~ x + addNA(g), data)
   fit <- stream_frame(y ~ x + addNA(g, ifany = TRUE), data, 200)
   expect_equal(unname(coef(fit)), unname(coef(expected)))

@@ -43,3 +43,36 @@ test_that("rows released between scans are still expanded at a good point", {
     expect_lt(max(abs(coef(fit)[1:4] - expected)), 0.02)
   }
 })
+
+test_that("a rare level's rows wait until it is known", {
+  for (family in c("poisson", "binomial")) {
+    set.seed(5)
+    data <- rare_levels(family)
+    gap <- function(...) {
+      fit <- stream(data, 500, ...)
+      expect_length(selected(fit), 3)
+      gap_of(fit, data$x, data$y, family)
+    }
+    expect_lt(gap(), 0.5)
+    expect_lt(gap(control = adiht_control(hold = 0)), 1)
+  }
+})
+
+test_that("the rows that stay are those of the new level", {
+  set.seed(6)
+  data <- simulate(6100, 4, "poisson")
+  data$x[, 4] <- 1:6100 %in% (6001:6005)
+  fit <- stream(data, 100)
+  held <- do.call(rbind, lapply(read_record(fit)$held, `[[`, "x"))
+  expect_equal(sum(held[, 4]), 5)
+  expect_lt(nrow(held), 20)
+})
+
+test_that("a large support is not shrunk", {
+  set.seed(7)
+  beta <- rep(c(0.4, -0.4), 50)
+  data <- simulate(7000, 150, "binomial", beta, rho = 0)
+  fit <- stream(data, 250, control = adiht_control(hold = 1500))
+  expect_length(selected(fit), 100)
+  expect_lt(gap_of(fit, data$x, data$y, "binomial"), 0.6)
+})

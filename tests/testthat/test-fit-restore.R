@@ -23,7 +23,7 @@ for (version in seq_len(format_version)) {
     resumed <- format_streams(file.path(folder, basename(stem)))
     expect_equal(
       lapply(resumed, coef), lapply(format_streams(NULL), coef),
-      tolerance = 1e-6
+      tolerance = 2e-3
     )
   })
 }

@@ -41,3 +41,27 @@ test_that("a size that cannot be had is refused", {
     )
   }
 })
+
+test_that("the intercept alone is exact, and other models say if they are", {
+  for (family in c("binomial", "poisson")) {
+    set.seed(4)
+    data <- simulate(8000, 6, family, beta = c(1.2, -0.9, 0.6))
+    data$weights <- runif(8000)
+    data$offset <- if (family == "poisson") rnorm(8000, sd = 0.2)
+    expected <- suppressWarnings(lapply(0:2, \(k) oracle(data, seq_len(k))))
+    deviances <- vapply(expected, `[[`, 0, "deviance")
+    fit <- suppressWarnings(stream(data, 500))
+    path <- adiht_path(fit, 2)
+    expect_equal(path$deviance[1], deviances[1])
+    expect_equal(coef(fit, size = 0)[1], expected[[1]]$coefficients)
+    expect_equal(path$deviance, deviances, tolerance = 0.05)
+    expect_identical(path$exact, c(TRUE, FALSE, FALSE))
+
+    control <- adiht_control(hold = 8000)
+    path <- adiht_path(
+      suppressWarnings(stream(data, 500, control = control)), 2
+    )
+    expect_equal(path$deviance, deviances)
+    expect_true(all(path$exact))
+  }
+})

@@ -1,7 +1,9 @@
 test_that("residuals, fitted values and degrees of freedom are glm()'s", {
   data <- transform(airquality, w = 1 + Day %% 3)
   formula <- Ozone ~ Wind + factor(Month) + offset(log(Temp))
-  expected <- glm(formula, Gamma("log"), data, w, na.action = na.exclude, epsilon = 1e-13)
+  expected <- glm(
+    formula, Gamma("log"), data, w, na.action = na.exclude, epsilon = 1e-13
+  )
   fit <- adiht(formula, data, Gamma("log"), w, keep = TRUE)
   for (type in c("deviance", "pearson", "working", "response")) {
     expect_equal(
@@ -53,7 +55,9 @@ test_that("habits from glm() and glmnet work, or get a hint", {
   expect_error(coef(fit, s = "lambda.min"), "`size`", class = "adiht_error")
   expect_error(predict(fit, mtcars, s = 0.1), "`size`", class = "adiht_error")
   expect_warning(coef(fit, s = 1), class = "adiht_warning_argument")
-  expect_error(adiht(am ~ wt, mtcars, alpha = 1), "`penalty", class = "adiht_error")
+  expect_error(
+    adiht(am ~ wt, mtcars, alpha = 1), "`penalty", class = "adiht_error"
+  )
   fit <- adiht_stream("mpg ~ wt * qsec", mtcars, keep = ~ qsec:wt)
   expect_true("wt:qsec" %in% selected(fit))
 })

@@ -1,5 +1,6 @@
 test_that("links that are poor or invalid at zero need no intercept", {
-  for (family in list(Gamma("log"), Gamma(), inverse.gaussian(), poisson("sqrt"))) {
+  families <- list(Gamma("log"), Gamma(), inverse.gaussian(), poisson("sqrt"))
+  for (family in families) {
     expected <- coef(glm(breaks ~ 0 + tension, family, warpbreaks))
     for (size in c(54, 9)) {
       fit <- stream_frame(breaks ~ 0 + tension, warpbreaks, size, family)
@@ -30,7 +31,9 @@ test_that("a link with a bounded range streams near its bound", {
   cases <- list(
     list(poisson("identity"), rpois(6000, 0.05 + 3 * data$x), c(0.1, 3)),
     list(binomial("log"), rbinom(6000, 1, exp(-0.03 - 2 * data$x)), c(-1, -1)),
-    list(binomial("identity"), rbinom(6000, 1, 0.02 + 0.9 * data$x), c(0.1, 0.5))
+    list(
+      binomial("identity"), rbinom(6000, 1, 0.02 + 0.9 * data$x), c(0.1, 0.5)
+    )
   )
   for (case in cases) {
     data$y <- case[[2]]

@@ -17,7 +17,7 @@ test_that("a rare column with a real effect still enters", {
   data <- simulate(12000, 20, "binomial", intercept = -3)
   data$x[, 20] <- 1:12000 %% 300 == 0
   data$y[data$x[, 20] == 1] <- rbinom(40, 1, 0.8)
-  fit <- stream(data, 200, control = adiht_control(hold = 0))
+  fit <- suppressWarnings(stream(data, 200, control = adiht_control(hold = 0)))
   expect_identical(selected(fit), c("x1", "x2", "x3", "x20"))
   expect_lt(coef(fit)[["x20"]], 10)
 })

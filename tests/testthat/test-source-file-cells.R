@@ -26,11 +26,13 @@ test_that("numbers may have a sign of percent, currency or unit", {
 
 test_that("marks of thousands are read, or asked about", {
   marked <- function(big, dec = ".", digits = 1) {
-    cells <- formatC(1000 * table$x, digits, 1, "f", big.mark = big, decimal.mark = dec)
+    cells <- formatC(
+      1000 * table$x, digits, 1, "f", big.mark = big, decimal.mark = dec
+    )
     transform(table, x = cells, y = chartr(".", dec, y))
   }
   wanted <- expected / c(1, 1000, 1)
-  for (data in list(marked(","), marked("'"), marked(".", ","), marked(" ", ","))) {
+  for (data in Map(marked, c(",", "'", ".", " "), c(".", ".", ",", ","))) {
     expect_equal(coef(fit_to(data, write = write.csv2)), wanted)
   }
   data <- transform(marked(".", ",", 0), y = round(table$y))

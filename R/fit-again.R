@@ -1,0 +1,98 @@
+# A later pass expands every row again, at the estimate of the pass before. It
+# replaces the summaries and the held rows, and nothing else that the fit knows.
+
+#' A fit's record with no rows, guided to its estimate
+#' @param fit A fit.
+#' @param lost Flag: whether to guide it to the intercept alone instead.
+#' @returns Record, for `empty_draft()`.
+#' @noRd
+emptied <- function(fit, lost) {
+  record <- read_record(fit)
+  f <- surrogate(record, fit$state)
+  if (lost) {
+    record <- with_beta(record, null_model(record))
+  }
+  guide <- belief_of(record, f)
+  record <- without_past(unworn(keep_blocks(record, list())), record$beta)
+  with_guide(record, c(guide, rows = Inf, unseen = 0))
+}
+
+#' Whether a later pass has found its point far worse than the intercept alone
+#'
+#' A pass is a Newton step, and from there it could diverge.
+#' @param fit A fit.
+#' @noRd
+is_lost <- function(fit) {
+  record <- read_record(fit)
+  at <- expand(surrogate(record, fit$state), record$past$origin, 1)
+  null <- exact_null(record)
+  has_past(record) && !is.null(null) && !isTRUE(2 * at$value < 1.1 * null[2])
+}
+
+#' Take in a batch that the fit has counted already
+#' @param draft Draft that has its sums to itself.
+#' @param input Input.
+#' @returns Draft, with the number of `rows` taken so far.
+#' @noRd
+expand_again <- function(draft, input) {
+  if (!is.null(input$map)) {
+    abort_changed()
+  }
+  record <- draft$record
+  batch <- as_batch(rows_that_count(input, record$batches), record)
+  rows <- sum(draft$rows, batch$n)
+  if (batch$n > 0) {
+    draft$record <- replace(record, "held", held_part$admit(record, batch))
+    draft <- release(draft)
+    commit(draft$state, draft)
+  }
+  c(draft[c("record", "state")], rows = rows)
+}
+
+#' Report a source that is not what it was
+#' @noRd
+abort_changed <- function() {
+  abort("source", "The source has changed since the pass before.")
+}
+
+#' A new fit, from all the rows expanded again
+#' @param fit A fit, from the pass before.
+#' @param parts List of Drafts from `expand_again()`, which are used up.
+#' @param start `NULL`, or the fit that the stream went on from, whose rows
+#'   cannot be read again.
+#' @noRd
+solve_again <- function(fit, parts, start = NULL) {
+  record <- read_record(fit)
+  rows <- sum(vapply(parts, function(part) sum(part$rows), 0))
+  if (!is.null(start) && read_record(start)$nobs > 0) {
+    design <- encoding_of(record)$pool(list(record))
+    parts <- c(parts, list(align(adiht_copy(start), design, record$classes)))
+    rows <- rows + read_record(start)$nobs
+  }
+  if (rows != record$nobs) {
+    abort_changed()
+  }
+  total <- moved_to(Reduce(add_drafts, parts), record$centre)
+  record <- with_rows_of(with_guide(record, NULL), total$record)
+  total$record <- with_unsearched(count_batch(record), record$nobs)
+  solved <- storage_of(record)$estimate(total, safe = FALSE)
+  again <- as_fit(total$state)
+  solved$record <- note_history(solved$record, 0, NA)
+  commit(again$state, solved)
+  again
+}
+
+#' Whether a pass has moved the estimate by under a fiftieth of a standard error
+#'
+#' The next would move it by about the square.
+#' @param before,after Fits.
+#' @noRd
+has_settled <- function(before, after) {
+  record <- read_record(after)
+  f <- surrogate(record, after$state)
+  step <- read_record(before)$beta - record$beta
+  own <- union(1, which(step != 0))
+  slope <- function(beta) expand(f, beta, own)$gradient
+  moved <- sum(step[own] * (slope(record$beta + step) - slope(record$beta)))
+  abs(moved) < 0.02^2 * record_unit(record) && !is_lost(after)
+}

@@ -1,0 +1,217 @@
+# How far the expansions may have moved the estimate.
+#
+# A released row whose linear predictor has since moved by m gives a slope that
+# is wrong by t (m^2 - v) / 2, where t is its loss's third derivative and v the
+# variance that it was averaged over. The rows are gone, so m is modelled, for
+# each column, as a straight line in that column plus a part common to all. With
+# c for curvature, the Wear sums over the released rows:
+#
+# lag       c m z, for each column z of Z, with m taken at the origin
+# total     c m^2; `local` is the part of it that each column explains
+# allowed   c v; `expected` is the same, had the rows been independent
+# powers    a matrix of c z, t z, t z^2 and t z^3
+# rough     the variance of the errors that cancel out, over the curvature
+
+wear_part <- new_part(
+  new = function(start) {
+    each <- zeros(start)
+    list(wear = list(
+      lag = each, local = each, powers = matrix(0, length(each), 4), total = 0,
+      allowed = 0, expected = 0, rough = 0
+    ), warned = FALSE)
+  },
+  discount = \(record, factor) list(wear = lapply(record$wear, `*`, factor)),
+  widen = function(record, map) {
+    wear <- record$wear
+    wear$lag <- map_sums(wear$lag, map)
+    wear$local <- pick(wear$local, map$from)
+    wear$powers <- matrix(map_sums(wear$powers, map), ncol = 4)
+    list(wear = wear)
+  },
+  recentre = function(record, centre) {
+    wear <- record$wear
+    shift <- centre - record$centre
+    wear$lag <- wear$lag - shift * wear$lag[1]
+    wear$powers <- about(wear$powers, shift)
+    list(wear = wear)
+  },
+  merge = \(record, other) list(wear = Map(`+`, record$wear, other$wear)),
+  flip = function(record, mirror) {
+    wear <- record$wear
+    wear$lag <- -wear$lag
+    wear$powers[, -1] <- -wear$powers[, -1]
+    list(wear = wear)
+  },
+  migrate = function(record, from) wear_part$new(record),
+  ignores = c("admit", "absorb")
+)
+
+# A move of this many standard errors is shown by summary(), and warned of.
+damage_shown <- 0.5
+damage_warned <- 1.5
+
+#' The same powers, of each column less a number
+#' @param powers Matrix, from a Wear.
+#' @param by Double vector.
+#' @param first Double vector, the powers of the constant column.
+#' @noRd
+about <- function(powers, by, first = powers[1, ]) {
+  cbind(
+    powers[, 1] - by * first[1], powers[, 2] - by * first[2],
+    powers[, 3] - by * (2 * powers[, 2] - by * first[2]),
+    powers[, 4] - by *
+      (3 * powers[, 3] - by * (3 * powers[, 2] - by * first[2]))
+  )
+}
+
+#' The Wear of some columns, once the origin has moved
+#' @param record Record.
+#' @param state External pointer.
+#' @param point Double vector, the new origin.
+#' @param own Integer vector from 1, the columns; with all that have moved.
+#' @returns Wear, with each column's `middle`, and the `spread` about it.
+#' @noRd
+wear_at <- function(record, state, point, own) {
+  wear <- record$wear
+  powers <- wear$powers[own, , drop = FALSE]
+  at <- expand_past(record, state, point, own)
+  step <- (point - record$past$origin)[own]
+  before <- wear$lag[own]
+  after <- before + at$gradient - record$past$inter[own]
+  middle <- record$intercept * powers[, 1] / max(powers[1], 1e-300)
+  middle[1] <- 0
+  spread <- at$diagonal - middle * powers[, 1]
+  spread[spread <= 1e-9 * at$diagonal] <- Inf
+  explained <- function(lag) (lag - middle * lag[1])^2 / spread
+  list(
+    lag = after, powers = powers, middle = middle, spread = spread,
+    local = pmax(wear$local[own] + explained(after) - explained(before), 0),
+    total = max(wear$total + sum(step * (before + after)), 0)
+  )
+}
+
+#' Move the Wear's origin, before the summary's, and add rows expanded there
+#' @inheritParams wear_at
+#' @param added `NULL`, or a list of what they add to some of its sums.
+#' @noRd
+with_wear <- function(record, state, point, own, added = NULL) {
+  wear <- record$wear
+  if (wear$powers[1] > 0) {
+    moved <- wear_at(record, state, point, own)
+    wear$lag[own] <- moved$lag
+    wear$local[own] <- moved$local
+    wear$total <- moved$total
+  }
+  wear[names(added)] <- Map(`+`, wear[names(added)], added)
+  if (is.finite(sum(wear$powers, wear$local, wear$rough, wear$total))) {
+    record$wear <- wear
+  }
+  record
+}
+
+#' How many times further the released rows' predictors have moved than allowed
+#' for, in variance; at least 1
+#' @param record Record.
+#' @noRd
+restlessness <- function(record) {
+  min(max(record$wear$total / record$wear$expected, 1, na.rm = TRUE), 100)
+}
+
+#' Forget the Wear, as when all rows are to be expanded again
+#' @param record Record.
+#' @noRd
+unworn <- function(record) {
+  new <- wear_part$new(record)
+  replace(record, names(new), new)
+}
+
+#' The damage to each coefficient of the support, in standard errors
+#' @param record Record.
+#' @param state External pointer.
+#' @returns Named double vector.
+#' @noRd
+damage <- function(record, state) {
+  support <- support_of(record)
+  names <- all_names(record)[support]
+  if (record$wear$powers[1] == 0 || length(support) == 0 || one_class(record)) {
+    return(stats::setNames(0 * support, names))
+  }
+  own <- sort(union(1L, c(support, which(record$past$origin != 0))))
+  wear <- wear_at(record, state, record$beta, own)
+  curvature <- wear$powers[1]
+  bend <- about(wear$powers, wear$middle)
+  slope <- (wear$lag - wear$middle * wear$lag[1]) / wear$spread
+  level <- record$intercept * wear$lag[1] / curvature
+  local <- replace(wear$local, 1, 0)
+  error <- bend[, 2] * (wear$total - record$wear$allowed - local) / curvature +
+    replace(2 * level * slope * bend[, 3], 1, 0) + local * bend[, 4] /
+    wear$spread
+  # Rows in hand are exact, and dilute it.
+  spread <- expand(surrogate(record, state), record$beta, own)$diagonal -
+    wear$middle^2 * record$information
+  unit <- record_unit(record)
+  systematic <- (error / 2)^2 /
+    pmax(spread, wear$spread * is.finite(wear$spread), 1e-300, na.rm = TRUE)
+  found <- sqrt((systematic + record$wear$rough / record$information) / unit)
+  stats::setNames(replace(found, is.na(found), 0)[match(support, own)], names)
+}
+
+#' What some damage is, and its remedy
+#' @param damage Named double vector.
+#' @returns Two strings.
+#' @noRd
+explain_damage <- function(damage) {
+  worst <- which.max(damage)
+  c(
+    paste0(
+      "Expanding rows may have moved ", ticked(names(damage)[worst]), " by ",
+      "about ", format(signif(damage[[worst]], 2)), " standard errors",
+      if (sum(damage > damage_shown) > 1) {
+        paste(", and", counted(sum(damage > damage_shown) - 1, "other"), "less")
+      }, "."
+    ),
+    paste(
+      "Give `adiht_stream()` more `passes`; or shuffle the rows, or raise",
+      "`hold` in `adiht_control()`."
+    )
+  )
+}
+
+#' The warning that a record has yet to give of its damage, or `NULL`
+#' @inheritParams damage
+#' @noRd
+damage_to_report <- function(record, state) {
+  if (!record$warned && !has_alarmed(record) && record$control$forget == 1) {
+    found <- damage(record, state)
+    if (any(found > damage_warned)) explain_damage(found)
+  }
+}
+
+#' Note that it has been given
+#' @param record Record.
+#' @noRd
+having_warned <- function(record) replace(record, "warned", TRUE)
+
+#' Weaken the released rows, if the point has just jumped away from them
+#'
+#' When rows must go before anything is known, their doubt is not known either.
+#' It shows later, and they then lose the weight that it would have cost them.
+#' @inheritParams wear_at
+#' @noRd
+weakened <- function(record, state, point, own) {
+  curvature <- record$wear$powers[1]
+  if (curvature == 0 || !loss_of(record)$separable) {
+    return(record)
+  }
+  total <- wear_at(record, state, point, own)$total
+  jump <- (total - max(record$wear$total, record$wear$allowed)) / curvature
+  trust <- max(1 / (1 + 8 * max(jump, 0)^2), 0.2, na.rm = TRUE)
+  if (trust > 0.99) {
+    return(record)
+  }
+  record <- with_wear(record, state, point, own)
+  record$wear <- lapply(record$wear, `*`, trust)
+  at <- expand_past(record, state, point)
+  at$gradient <- trust * at$gradient
+  with_summary(record, at, point, trust * record$past$discount)
+}

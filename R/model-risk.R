@@ -1,0 +1,116 @@
+# The risk in expanding a row: how wrong its expansion could be, given what is
+# not yet known of its linear predictor. Up to 1 is safe.
+
+# The variance over which a row's curvature may change by its own size, were it
+# to change as fast as a Poisson row's.
+tolerance <- 0.04
+
+# Where curvature does not show the risk, a row waits as a logistic one would:
+# until its leverage is as low as this.
+tolerable_leverage <- 1 / 150
+
+#' The Belief that a record's rows give: see src/belief.h
+#' @param record Record, with its estimate.
+#' @param f Surrogate.
+#' @param rounds Number; with none, its mean is the estimate.
+#' @noRd
+belief_of <- function(record, f, rounds = 0) {
+  start <- record$beta
+  if (rounds > 0 && has_past(record)) {
+    # The last expansion point is nearer, unless the stream has moved on.
+    values <- lapply(
+      list(start, record$past$origin), expand, f = f, columns = 1
+    )
+    start <- if (isTRUE(values[[2]]$value < values[[1]]$value)) {
+      record$past$origin
+    } else {
+      start
+    }
+  }
+  size <- model_size(record$beta)
+  # A working set must keep places for newcomers.
+  spare <- if (is.null(f$members)) 1000 else (length(f$members) - size) %/% 2
+  belief <- solve_with(
+    C_believe, f, start,
+    unit = record_unit(record), threshold = threshold_of(record),
+    widest = widest_variance(record), rounds = rounds, most = size + spare
+  )
+  # Rows that come in clusters move the estimate further than their number says.
+  belief$probes <- belief$probes * sqrt(restlessness(record))
+  belief$hidden <- belief$hidden * restlessness(record)
+  belief
+}
+
+#' The most variance to average a row over, where its predictor has a scale
+#' @param record Record.
+#' @noRd
+widest_variance <- function(record) if (loss_of(record)$separable) 4 else 1e300
+
+#' Put the measures of risk together
+#'
+#' With a working set, all rows also wait for the members to settle.
+#' @param record Record.
+#' @param error,leverage Double vectors: see src/risk.h.
+#' @noRd
+risk_of <- function(record, error, leverage) {
+  loss <- loss_of(record)
+  hidden <- !loss$canonical && (!loss$quadratic || record$meat)
+  leverage <- pmax(
+    if (hidden) leverage / record_unit(record) else 0,
+    if (is.null(members(record))) 0 else ordinary_leverage(record)
+  )
+  shown <- if (loss$likelihood || loss$separable) error / tolerance else 0
+  pmax(shown, leverage / tolerable_leverage, 0 * seq_along(error))
+}
+
+#' The leverage of an ordinary row; a hidden column adds the threshold
+#' @param record Record, with its estimate.
+#' @noRd
+ordinary_leverage <- function(record) {
+  (model_size(record$beta) + threshold_of(record)) / record$exposure[1]
+}
+
+#' The risk of an ordinary row, without a look at any
+#'
+#' The variance of its linear predictor is about the model's size over the
+#' information, and a hidden column adds the threshold to that size.
+#' @param record Record, with its estimate.
+#' @noRd
+ordinary_risk <- function(record) {
+  doubt <- (model_size(record$beta) + threshold_of(record)) *
+    record_unit(record)
+  error <- if (loss_of(record)$separable) doubt / record$information else 0
+  risk_of(record, error, doubt / record$exposure[1])
+}
+
+#' What a Belief expects of the rows in hand
+#' @param record Record.
+#' @param f Surrogate.
+#' @param belief Belief.
+#' @returns Outlook: list of the `point` to expand at, and of each row's `risk`,
+#'   the `variance` to average it over, the variance `expected` of independent
+#'   rows, the `bend` of its loss, and the `trust` that multiplies its weight.
+#' @noRd
+outlook_of <- function(record, f, belief) {
+  loss <- loss_of(record)
+  if (!loss$rowwise || loss$quadratic && !record$meat) {
+    risk <- rep(ordinary_risk(record), held_rows(record$held))
+    return(list(point = belief$mean, risk = risk))
+  }
+  widest <- widest_variance(record)
+  rows <- solve_with(C_risks, f, NULL, belief = belief, widest = widest)
+  risk <- risk_of(record, rows$error, rows$leverage)
+  variance <- pmin(rows$variance, widest)
+  # A safe row is taken at the point, which is exact if the stream ends here.
+  restless <- restlessness(record)
+  share <- belief$unseen %||% ifelse(risk > 1, 1, 1 - 1 / restless)
+  list(
+    point = belief$mean, risk = risk, variance = share * variance,
+    expected = variance / if (is.null(belief$unseen)) restless else 1,
+    bend = rows$bend,
+    # The error of an expansion is noise like the response's, and weighted so.
+    trust = if (is.null(belief$unseen)) {
+      1 / (1 + ifelse(risk > 1, rows$noise, 0) / record_unit(record))
+    }
+  )
+}

@@ -1,0 +1,69 @@
+# Samples of a source's rows, for a pilot.
+
+#' Evenly spread positions, which no period in the rows can lock on to
+#' @param total,count Numbers.
+#' @returns Ascending double vector, above 0 and at most `total`.
+#' @noRd
+spread_over <- function(total, count) {
+  k <- seq_len(count)
+  (k - (k * k * (sqrt(5) - 1) / 2) %% 1) * total / count
+}
+
+#' Some rows from all over a data frame, with its `total`
+#' @param data Data frame.
+#' @param count Number.
+#' @param total Number of rows that it stands for.
+#' @noRd
+sample_rows <- function(data, count, total = nrow(data)) {
+  rows <- seq_len(nrow(data))
+  if (count < nrow(data)) {
+    rows <- unique(ceiling(spread_over(nrow(data), count)))
+  }
+  structure(
+    frame_rows(data, rows),
+    total = total, spellings = attr(data, "spellings")
+  )
+}
+
+#' Samples of several sources as one, each in proportion to its rows
+#' @param samples List of data frames from `sample_rows()`, or `NULL`s.
+#' @param wanted Function from rows and columns to the rows wanted.
+#' @noRd
+pool_samples <- function(samples, wanted) {
+  samples <- Filter(NROW, samples)
+  if (length(samples) < 2) {
+    return(if (length(samples)) samples[[1]])
+  }
+  totals <- vapply(samples, attr, 0, "total")
+  counts <- wanted(sum(totals), length(samples[[1]])) * totals / sum(totals)
+  samples <- Map(sample_rows, samples, ceiling(counts))
+  names <- Reduce(intersect, lapply(samples, names))
+  columns <- lapply(stats::setNames(nm = names), function(name) {
+    stack_columns(lapply(samples, `[[`, name), name)
+  })
+  structure(
+    new_frame(columns, sum(vapply(samples, nrow, 0L))),
+    total = sum(totals),
+    spellings = if (!is.null(attr(samples[[1]], "spellings"))) list()
+  )
+}
+
+#' Pieces of a column end to end, in the class of the first that has values
+#' @param parts List of columns.
+#' @param name String.
+#' @noRd
+stack_columns <- function(parts, name) {
+  parts <- lapply(parts, unwrapped, labels = TRUE)
+  like <- column_rows(Find(Negate(is_blank), parts) %||% NA, integer())
+  x <- do.call(rbind, lapply(parts, function(x) {
+    new_frame(list(x = as_argument(x, like, name, 1)), NROW(x))
+  }))$x
+  if (identical(class(like), "integer") &&
+    all(x == round(x), abs(x) < 2^31, na.rm = TRUE)) {
+    return(as.integer(x))
+  }
+  if (identical(levels(x), levels(like))) {
+    attr(x, "contrasts") <- attr(like, "contrasts")
+  }
+  x
+}

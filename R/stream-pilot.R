@@ -1,0 +1,129 @@
+# A pilot is a fit to a small sample spread over a whole source. The stream
+# takes its design from the pilot, and its Belief as a guide, but none of its
+# rows.
+
+#' The rows to sample
+#'
+#' The damage of expanding at a pilot grows as the root of the source's rows,
+#' over the pilot's.
+#' @param rows,columns Numbers, of the source.
+#' @noRd
+pilot_rows <- function(rows, columns) {
+  round(min(max(50 * sqrt(rows), default_hold), max(1e7 / columns, 500), 1e5))
+}
+
+#' A sample of a source, or `NULL`
+#'
+#' Any fault in it is left for the stream to report, with its place.
+#' @param job Job.
+#' @param source Any object.
+#' @param parts Number of sources that share the pilot.
+#' @noRd
+draw_sample <- function(job, source, parts = 1) {
+  sample <- source_kind(source)$sample
+  wanted <- function(rows, columns) {
+    ceiling(pilot_rows(rows * parts, columns) * min(2 / parts, 1))
+  }
+  if (!is.null(sample)) {
+    quietly(sample(source, job, wanted) %||% if (job$passes > 1) {
+      sample_by_reading(source, job, wanted)
+    })
+  }
+}
+
+#' A sample of a source that can only be read from end to end
+#' @inheritParams draw_sample
+#' @param wanted Function from rows and columns to the rows wanted.
+#' @noRd
+sample_by_reading <- function(source, job, wanted) {
+  source <- open_source(source, job)
+  on.exit(source$close())
+  samples <- list()
+  rows <- pooled <- 0
+  while (!is.null(batch <- source$read())) {
+    rows <- rows + nrow(batch)
+    count <- ceiling(nrow(batch) * wanted(rows, length(batch)) / max(rows, 1))
+    samples <- c(samples, list(sample_rows(batch, count)))
+    if (rows > 4 * pooled) {
+      samples <- list(pool_samples(samples, wanted))
+      pooled <- rows
+    }
+  }
+  pool_samples(samples, wanted)
+}
+
+#' The value of some code without warnings or messages; `NULL` for our error
+#' @param code Expression.
+#' @noRd
+quietly <- function(code) {
+  tryCatch(
+    suppressMessages(suppressWarnings(code), "adiht_message"),
+    adiht_error = function(e) NULL
+  )
+}
+
+#' Whether a job may look ahead
+#'
+#' A fit that forgets is to follow the stream, and Algorithm 1 is the paper's.
+#' @param job Job.
+#' @noRd
+wants_pilot <- function(job) {
+  is.null(job$start) && job$settings$control$forget == 1 &&
+    estimator_of(job$settings)$guarded
+}
+
+#' A record with no rows, which has a pilot's design and guide; or `NULL`
+#' @param job Job.
+#' @param sample Data frame or `NULL`.
+#' @param spread Flag: whether it is from all over the source.
+#' @noRd
+piloted_record <- function(job, sample, spread = TRUE) {
+  if (NROW(sample) == 0) {
+    return(NULL)
+  }
+  quietly({
+    start <- formula_start(
+      job$formula, sample, job$settings, job$keep, job$extras, job$na_action,
+      job$caller
+    )
+    if (nrow(start$input$x) > 0) {
+      pilot <- piloted(start$record, start$input)
+      unseen <- if (spread) 1 - nrow(sample) / attr(sample, "total") else 1
+      guide <- if (!is.null(pilot$guide)) {
+        c(pilot$guide, spread = spread, unseen = max(unseen, 0))
+      }
+      with_guide(with_classes(start$record, pilot$classes), guide)
+    }
+  })
+}
+
+#' The `classes` of a sample's response, and the `guide` that it gives
+#' @param record Record that has seen no batch.
+#' @param input Input.
+#' @noRd
+piloted <- function(record, input) {
+  input <- rows_that_count(input, 1)
+  classes <- classes_with(input$y, record, 1)
+  record <- choose_storage(with_classes(record, classes))
+  if (expansion_is_exact(record)) {
+    return(list(classes = classes))
+  }
+  record <- count_batch(as_selection(record))
+  batch <- as_batch(input, record)
+  record <- admit(forecast(record, batch$block)$record, batch)
+  draft <- storage_of(record)$estimate(empty_draft(record), safe = FALSE)
+  record <- draft$record
+  guide <- if (!one_class(record)) {
+    f <- surrogate(record, draft$state)
+    belief <- belief_of(record, f, if (loss_of(record)$quadratic) 0 else 12)
+    c(shift_belief(belief, -record$centre), rows = record$nobs)
+  }
+  list(classes = classes, guide = guide)
+}
+
+#' A fit with no rows, from such a record
+#' @param record Record or `NULL`.
+#' @noRd
+blank_fit <- function(record) {
+  if (!is.null(record)) as_fit(empty_draft(choose_storage(record))$state)
+}

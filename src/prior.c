@@ -1,0 +1,112 @@
+/* The statistics are spread over a grid, so the cost of learning the mixture
+ * does not grow with their number, and the result is continuous in each. */
+#include "prior.h"
+
+#include <math.h>
+
+enum { SLABS = 10, PARTS = SLABS + 1, POINTS = 256, STEPS = 30 };
+
+/* The grid is even in log(1 + z^2). Beyond its end, a statistic is believed. */
+static const double SPACING = 0.05;
+
+static double square_at(int point) { return expm1(SPACING * point); }
+
+/* Part 0 is the spike at zero. */
+static double variance_of(int part) { return part ? ldexp(0.75, 2 * part) : 0; }
+
+typedef struct {
+  double mass[POINTS];
+  double likelihood[POINTS][PARTS];
+  double weight[PARTS];
+} Mixture;
+
+static void fill_likelihoods(Mixture *m, int point) {
+  const double widest = square_at(point) / (1 + variance_of(SLABS));
+  for (int k = 0; k < PARTS; k++) {
+    const double total = 1 + variance_of(k);
+    m->likelihood[point][k] =
+        exp((widest - square_at(point) / total) / 2) / sqrt(total);
+  }
+}
+
+/* The chance of each part, given a statistic at this point. */
+static void apportion(const Mixture *m, int point, double *chance) {
+  double total = 0;
+  for (int k = 0; k < PARTS; k++) {
+    total += chance[k] = m->weight[k] * m->likelihood[point][k];
+  }
+  for (int k = 0; k < PARTS; k++) {
+    chance[k] /= total;
+  }
+}
+
+/* By EM, from nearly all zeros. The spike has a head start of the size of the
+ * sampling noise, which would otherwise be taken for weak signals. */
+static void learn(Mixture *m, int count) {
+  for (int k = 0; k < PARTS; k++) {
+    m->weight[k] = k ? 1 : count;
+  }
+  for (int step = 0; step < STEPS; step++) {
+    double next[PARTS];
+    for (int k = 0; k < PARTS; k++) {
+      next[k] = k ? 1.0 / SLABS : 2 * sqrt(count);
+    }
+    for (int point = 0; point < POINTS; point++) {
+      double chance[PARTS];
+      if (m->mass[point] > 0) {
+        apportion(m, point, chance);
+        for (int k = 0; k < PARTS; k++) {
+          next[k] += m->mass[point] * chance[k];
+        }
+      }
+    }
+    for (int k = 0; k < PARTS; k++) {
+      m->weight[k] = next[k];
+    }
+  }
+}
+
+static Posterior posterior_at(const Mixture *m, int point) {
+  double chance[PARTS];
+  double share = 0;
+  double second = 0;
+  apportion(m, point, chance);
+  for (int k = 1; k < PARTS; k++) {
+    const double own = variance_of(k) / (1 + variance_of(k));
+    share += chance[k] * own;
+    second += chance[k] * own * own;
+  }
+  return (Posterior){share, share + square_at(point) *
+                                        fmax(second - share * share, 0)};
+}
+
+Posterior *prior_posteriors(Context *ctx, int count, const double *squares) {
+  Posterior *const out = NEW(ctx, Posterior, count);
+  Mixture *const m = NEW(ctx, Mixture, 1);
+  double *const place = NEW(ctx, double, count);
+  for (int j = 0; j < count; j++) {
+    place[j] = fmin(log1p(squares[j]) / SPACING, POINTS - 1.001);
+    const int below = (int)place[j];
+    m->mass[below] += below + 1 - place[j];
+    m->mass[below + 1] += place[j] - below;
+  }
+  Posterior table[POINTS] = {{0}};
+  for (int point = 0; point < POINTS; point++) {
+    if (m->mass[point] > 0) {
+      fill_likelihoods(m, point);
+    }
+  }
+  learn(m, count);
+  for (int point = 0; point < POINTS; point++) {
+    if (m->mass[point] > 0) {
+      table[point] = posterior_at(m, point);
+    }
+  }
+  for (int j = 0; j < count; j++) {
+    const Posterior *const near = table + (int)place[j];
+    const double far = place[j] - floor(place[j]);
+    out[j] = (Posterior){(1 - far) * near[0].share + far * near[1].share,
+                         (1 - far) * near[0].variance + far * near[1].variance};
+  }
+  return out;
+}
