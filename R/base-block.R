@@ -1,16 +1,19 @@
 # A Block is the `x`, `y`, `weights` and `offset` of some rows. Its `x` is a
-# double matrix or a dgCMatrix.
+# double matrix or a dgCMatrix. Under frequency weights, it also has the
+# `copies` that each row stands for.
 
 #' Some rows of a block
 #' @param block Block.
 #' @param rows Logical or integer vector.
 #' @noRd
 block_rows <- function(block, rows) {
-  list(
-    x = block$x[rows, , drop = FALSE], y = block$y[rows],
-    weights = block$weights[rows], offset = block$offset[rows]
-  )
+  c(list(x = block$x[rows, , drop = FALSE]), lapply(block[-1], `[`, rows))
 }
+
+#' The number of rows that a block stands for
+#' @param block Block.
+#' @noRd
+cases_in <- function(block) sum(block$copies %||% length(block$y)) + 0
 
 #' The rows of each block
 #' @param blocks List of blocks.
@@ -51,10 +54,11 @@ join_blocks <- function(blocks,
     engine = no_engine, x = x, taken = flags, n = sum(taken), p = ncol(x[[1]]),
     sparse = sparse
   ))
-  list(
-    x = if (sparse) as_sparse(x) else x, y = stacked(blocks, "y")[taken],
-    weights = stacked(blocks, "weights")[taken],
-    offset = stacked(blocks, "offset")[taken]
+  c(
+    list(x = if (sparse) as_sparse(x) else x),
+    lapply(stats::setNames(nm = names(blocks[[1]])[-1]), function(name) {
+      stacked(blocks, name)[taken]
+    })
   )
 }
 

@@ -31,6 +31,8 @@
 #' * `adiht_warning_damage`, which has that class too: the expansions may have
 #'   moved a coefficient by more than 1.5 standard errors.
 #' * `adiht_warning_passes`: `passes = Inf` has not settled.
+#' * `adiht_warning_variance`: the data contradict the variance behind an
+#'   interval.
 #' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
 #' * `adiht_warning_weights`: weights that seem forgotten, or mistaken.
 #' * `adiht_warning_file`: a file that can be read in two ways.

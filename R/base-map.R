@@ -68,3 +68,14 @@ shift_beta <- function(beta, shift) {
   intercepts <- seq(1, length(beta), by = length(shift))
   replace(beta, intercepts, beta[intercepts] + colSums(shift * as.matrix(beta)))
 }
+
+#' Sums of the first three powers of each column, after it loses a number
+#' @param powers Matrix with a row for each column of Z, from the first.
+#' @param by Double vector.
+#' @noRd
+about <- function(powers, by) {
+  first <- powers[, 1] - by * powers[1]
+  second <- powers[, 2] - by * (powers[, 1] + first)
+  third <- powers[, 3] - by * (3 * powers[, 2] - by * (2 * powers[, 1] + first))
+  cbind(first, second, third, deparse.level = 0)
+}

@@ -6,8 +6,8 @@
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
 #'   `weights`, `offset`), their number `n`, the stream's `moments` with them,
 #'   the constant part of its `likelihood`, its `reference` sums, whether it
-#'   `has_offset` and `has_weights`, and whether it is `joinable` to other
-#'   blocks.
+#'   `has_offset` and `has_weights`, whether binomial weights are `fractional`,
+#'   and whether it is `joinable` to other blocks.
 #' @noRd
 as_batch <- function(input, record) {
   where <- record$batches
@@ -17,11 +17,12 @@ as_batch <- function(input, record) {
   response <- as_response(input$y, record, where)
   y <- check_vector(response$y, "response", rows, where)
   check_range(y, record, rows, where)
+  weights <- as_weights(input$weights, rows, where)
   block <- list(
-    x = x, y = y,
-    weights = as_weights(input$weights, rows, where) * response$trials,
+    x = x, y = y, weights = weights * response$trials,
     offset = as_offset(input$offset, record, rows, where)
   )
+  block$copies <- if (record$control$weighting == "frequency") weights
   used <- block$weights > 0
   trials <- rep_len(response$trials, length(used))[used]
   if (!all(used)) {
@@ -31,9 +32,13 @@ as_batch <- function(input, record) {
   list(
     block = block, n = length(rows),
     moments = if (length(rows)) checked_moments(block, record, rows, where),
-    likelihood = loss$constant(block$y, block$weights, trials),
+    likelihood = loss$constant(
+      block$y, block$weights, trials, block$copies %||% 1
+    ),
     reference = loss$reference(block),
     has_offset = !is.null(input$offset), has_weights = !is.null(input$weights),
+    fractional = loss$binary && loss$dispersion == "fixed" &&
+      any(abs(weights - round(weights)) > 1e-3),
     joinable = loss$rowwise
   )
 }

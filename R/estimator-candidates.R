@@ -135,7 +135,7 @@ first_tuner <- function(record, f, start, rules) {
 validate_fold <- function(tuner, record, f, rules, out) {
   block <- block_rows(f$rows[[1]], out)
   f$rows[[1]]$weights[out] <- 0
-  f$criterion$n <- f$criterion$n - length(out)
+  f$criterion$n <- f$criterion$n - cases_in(block)
   before <- tuner$loss
   # A chain is fitted only a little past its best, so follow the best down.
   reach <- 0

@@ -73,7 +73,6 @@ schedule_estimator <- list(
   start = identity,
   observe = function(record, block) record,
   solve = function(record, f, safe) estimate_by_schedule(record, f),
-  in_use = function(record) NULL,
   unshrunk = function(record) FALSE,
   guarded = FALSE, portable = FALSE, eager = FALSE
 )

@@ -17,7 +17,6 @@ selection_estimator <- list(
       adopt(record, result, result$lambda, rule)
     })
   },
-  in_use = function(record) NULL,
   unshrunk = function(record) {
     record$choice$penalty == "hard" && record$choice$ridge == 0
   },

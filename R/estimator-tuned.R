@@ -9,9 +9,6 @@
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
   solve = \(record, f, safe) solve_safely(record, f, safe, estimate_tuned),
-  in_use = function(record) {
-    unlist(lapply(record$tuner$solutions, \(x) record$tuner$columns[x != 0]))
-  },
   eager = TRUE
 ))
 
@@ -75,10 +72,10 @@ score_candidates <- function(record, block) {
     return(record)
   }
   # Candidates differ less as they learn, so later batches must count for more.
-  fade <- record$exposure[1] / (record$exposure[1] + length(block$y))
+  fade <- record$exposure[1] / (record$exposure[1] + cases_in(block))
   record$tuner$loss <- record$control$forget * fade * tuner$loss +
     excess_loss(tuner, record, block)
-  record$tuner$stale <- tuner$stale + length(block$y)
+  record$tuner$stale <- tuner$stale + cases_in(block)
   record
 }
 

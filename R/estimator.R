@@ -4,7 +4,6 @@
 # start()            the record, with coefficients to start the first batch from
 # observe(block)     the record, having seen rows that it has yet to learn
 # solve(f, safe)     the record, with its new estimate
-# in_use()           columns of Z that it needs, beside the support
 # unshrunk()         whether the estimate is the best one on its support
 # guarded            flag: columns are centred, and batches watched for trouble
 # portable           flag: it can be merged, and solved on a working set
@@ -21,14 +20,6 @@ estimator_of <- function(record) {
   )
 }
 
-#' The surrogate that a record's estimator minimises
-#' @param record Record that has admitted a batch.
-#' @param state External pointer.
-#' @noRd
-search_surrogate <- function(record, state) {
-  wary_surrogate(record, state, estimator_of(record)$in_use(record))
-}
-
 #' Bring the estimate up to date with the rows in hand
 #' @param record Record that has admitted a batch, and stores all of its Hess.
 #' @param state External pointer.
@@ -39,15 +30,20 @@ estimate <- function(record, state, safe) {
   if (record$updates == 1) {
     record <- estimator$start(record)
   }
-  solve <- function(record, safe = FALSE) {
-    estimator$solve(record, search_surrogate(record, state), safe)
+  solve <- function(record, first = TRUE) {
+    known <- safe && first && !is_calibrated(record)
+    estimator$solve(record, surrogate(record, state), known)
   }
-  if (is_calibrated(record)) {
-    if (!safe && estimator$guarded && loss_of(record)$likelihood) {
-      start <- safe_start(record, surrogate(record, state), doubt = TRUE)
-      record <- with_beta(record, start$beta)
-    }
-    return(estimate_calibrated(record, solve))
+  searching <- estimator$guarded && scan_is_due(record)
+  if (!searching && !is_calibrated(record)) {
+    return(solve(record))
   }
-  solve(record, safe)
+  if (all(!safe, estimator$guarded, is_calibrated(record))) {
+    record <- with_guess(record, state)
+  }
+  # Far below the threshold, a second search for a few columns would not pay.
+  if (searching && estimator$eager) {
+    record <- with_noise(record, list(excess = released_excess(record, state)))
+  }
+  estimate_with_noise(record, state, solve, searching && !estimator$eager)
 }

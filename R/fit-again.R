@@ -74,7 +74,7 @@ solve_again <- function(fit, parts, start = NULL) {
   }
   total <- moved_to(Reduce(add_drafts, parts), record$centre)
   record <- with_rows_of(with_guide(record, NULL), total$record)
-  total$record <- with_unsearched(count_batch(record), record$nobs)
+  total$record <- with_unsearched(count_batch(record), record$cases)
   solved <- storage_of(record)$estimate(total, safe = FALSE)
   again <- as_fit(total$state)
   solved$record <- note_history(solved$record, 0, NA)

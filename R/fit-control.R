@@ -6,11 +6,12 @@
 #' @param schedule `NULL` for the default fit, or an [adiht_schedule()] to run
 #'   the paper's Algorithm 1 to the letter.
 #' @param hold `NULL` or a whole number: the most rows that may stay raw in the
-#'   fit between batches. `NULL` allows 5,000 (with a working set, at most
-#'   400 MB), and releases them as soon as the
-#'   estimate is good. With a number, none is released before that many have
-#'   arrived. `0` never keeps a row past its batch. A plain gaussian fit holds
-#'   fewer than 64 rows, only to gather small batches. See [adiht-defaults].
+#'   fit between batches. Those that stay are the ones whose expansion could be
+#'   worst, such as the rows of a rare level, however old they are. `NULL`
+#'   allows 5,000 (with a working set, at most 400 MB). With a number, none is
+#'   released before that many have arrived. `0` never keeps a row past its
+#'   batch. A plain gaussian fit holds fewer than 64 rows, only to gather small
+#'   batches. See [adiht-defaults].
 #' @param forget Number above 0 and at most 1. Each batch multiplies the weight
 #'   of all earlier ones by `forget`, so the fit remembers about
 #'   `1 / (1 - forget)` batches.
@@ -37,6 +38,14 @@
 #'   memory. Losses other than families always keep it.
 #' @param trace `TRUE` or `FALSE`: whether to keep every iterate of a
 #'   `schedule`, for [adiht_trace()].
+#' @param weighting String: what the `weights` of a fit mean.
+#'   * `"precision"`, as in [glm()]: a row's variance is the model's over its
+#'     weight. For the binomial family they are numbers of trials.
+#'   * `"frequency"`: a row of weight 3 is three rows, in selection, intervals
+#'     and [nobs()].
+#'   * `"sampling"`: inverse probabilities of selection, whose scale changes
+#'     nothing. Intervals are those of a survey with no clusters or strata. It
+#'     implies `sandwich`.
 #' @returns A list of class `adiht_control`, for [adiht()].
 #' @examples
 #' # Keep no raw rows, and use one thread.
@@ -46,7 +55,8 @@
 adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
                           threads = NULL, working_set = NULL, ...,
                           kernel = "auto",
-                          max_memory = 4e9, sandwich = FALSE, trace = FALSE) {
+                          max_memory = 4e9, sandwich = FALSE, trace = FALSE,
+                          weighting = c("precision", "frequency", "sampling")) {
   check_dots_empty(...)
   control <- list(
     schedule = if (!is.null(schedule)) {
@@ -68,7 +78,8 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
       max_memory, "max_memory", "a positive number of bytes", function(x) x > 0
     ),
     sandwich = check_flag(sandwich, "sandwich"),
-    trace = check_flag(trace, "trace")
+    trace = check_flag(trace, "trace"),
+    weighting = check_choice(weighting, "weighting", eval(formals()$weighting))
   )
   structure(reconcile_schedule(control), class = "adiht_control")
 }
@@ -105,6 +116,7 @@ reconcile_schedule <- function(control) {
 #' @noRd
 check_settings <- function(family, intercept, tune, penalty, control) {
   control <- check_made_by(control, "control", "adiht_control")
+  control$weighting <- control$weighting %||% "precision" # if saved by 0.1
   tune <- check_choice(tune, "tune", c("selection", "prediction"))
   if (!is.null(penalty)) {
     penalty <- check_choice(penalty, "penalty", penalties)
@@ -125,5 +137,12 @@ check_settings <- function(family, intercept, tune, penalty, control) {
   if (tune == "prediction" && !loss_of(settings)$rowwise) {
     abort("argument", '`tune = "prediction"` needs a loss for each row.')
   }
-  c(settings, meat = control$sandwich || !loss_of(settings)$likelihood)
+  c(settings, meat = control$sandwich || !has_model_errors(settings))
+}
+
+#' Whether standard errors can come from the model's variance
+#' @param record Record, or Settings.
+#' @noRd
+has_model_errors <- function(record) {
+  loss_of(record)$likelihood && record$control$weighting != "sampling"
 }

@@ -12,48 +12,56 @@ fold <- function(draft, going = TRUE, centre = draft$record$centre,
                  outlook = list(point = draft$record$beta)) {
   record <- draft$record
   loss <- loss_of(record)
+  point <- outlook$point
   going <- rep_len(going, held_rows(record$held))
   taken <- take_rows(reweighted(record$held, outlook$trust), going, slack = 0.1)
   rows <- taken$blocks
-  point <- outlook$point
-  worn <- !is.null(outlook$bend) && !loss$quadratic
-  f <- surrogate(record, draft$state, rows)
-  f$variance <- if (worn) outlook$variance[taken$rows]
-  also <- if (worn) {
-    list(curvature = NULL, bend = outlook$bend[taken$rows] * taken$wanted)
-  }
-  also <- as.list(also)
-  also$surprise <- if (estimator_of(record)$guarded) {
-    row_surprises(record, rows, point)
-  }
-  at <- expand(f, point, also = also)
+  at <- expand_taken(draft, taken, outlook)
   check_finite_sums(at$diagonal + at$gradient + at$value, record)
   draft$journal <- list(
-    rows = f$rows, debts = debts(record, rows, point, at$curvature),
+    rows = if (loss$rowwise) rows else list(),
+    debts = debts(record, rows, point, at$curvature),
     members = members(record), centre = centre, shift = centre - record$centre,
     # An interrupted journal keeps its rows until the fit is next used.
     interruptible = !identical(record$control$hold, 0)
   )
-  # The quadratic, too, is to have the averaged loss as its average.
-  allowed <- sum(at$curvature * f$variance)
-  at$value <- at$value - allowed / 2
-  added <- if (worn) {
-    list(
-      powers = cbind(at$also$curvature[, 1], at$also$bend), allowed = allowed,
-      expected = sum(at$curvature * outlook$expected[taken$rows]),
-      rough = sum((also$bend * f$variance)^2) / 2
-    )
-  }
+  scatter <- scatter_at(record, draft$state, point) +
+    loss$scatter(record, rows, point, at$also$scores, seq_along(point))
+  tallied <- is_calibrated(record) && loss$rowwise && length(rows) > 0
+  tally <- if (tallied) tally_of(record, rows, point) else 0
   stored <- storage_of(record)$stored(record)
-  record <- with_wear(record, draft$state, point, stored, added)
-  tallied <- is_calibrated(record) && length(rows) > 0
-  record <- with_summary(
-    keep_blocks(record, take_rows(record$held, !going)$blocks), at, point,
-    tally = if (tallied) loss$tally(loss, record, rows, point) else 0,
-    surprise = column_surprises(record, at$also$surprise)
-  )
+  record <- with_wear(record, draft$state, point, stored, at$wear)
+  record <- keep_blocks(record, take_rows(record$held, !going)$blocks)
+  record <- with_summary(record, at, point, scatter, tally = tally)
   draft$record <- recentre(record, centre)
   draft
+}
+
+#' The expansion of the summary and some rows, with what they add to the `wear`
+#' @param taken List from `take_rows()`.
+#' @inheritParams fold
+#' @noRd
+expand_taken <- function(draft, taken, outlook) {
+  record <- draft$record
+  f <- surrogate(record, draft$state, taken$blocks)
+  also <- list()
+  also$scores <- squared_scores(record, taken$blocks, outlook$point)
+  if (is.null(outlook$bend) || loss_of(record)$quadratic) {
+    return(expand(f, outlook$point, also = also))
+  }
+  f$variance <- outlook$variance[taken$rows]
+  bend <- outlook$bend[taken$rows] * taken$wanted
+  also <- c(also, list(curvature = NULL, bend = bend))
+  at <- expand(f, outlook$point, also = also)
+  at$wear <- list(
+    powers = cbind(at$also$curvature[, 1], at$also$bend),
+    allowed = sum(at$curvature * f$variance),
+    expected = sum(at$curvature * outlook$expected[taken$rows]),
+    rough = sum((bend * f$variance)^2) / 2
+  )
+  # The quadratic, too, is to have the averaged loss as its average.
+  at$value <- at$value - at$wear$allowed / 2
+  at
 }
 
 #' The same, applied at once to a draft that has its sums to itself

@@ -32,14 +32,20 @@ release <- function(draft) {
 }
 
 #' Whether enough rows are new, and may be safe, to repay judging them
+#'
+#' Weighted rows are often the cells of a table, in order. What the first ones
+#' seem to know is then no guide, so they wait until there is no room.
 #' @param record Record, with its estimate.
 #' @param count Number of rows in hand.
 #' @noRd
 worth_judging <- function(record, count) {
-  count >= 1.25 * record$stayed + gather_rows && (
-    expansion_is_exact(record) || record$nobs > (record$control$hold %||% 0) &&
-      (!is.null(record$guide) || ordinary_risk(record) < 1)
-  )
+  if (count < 1.25 * record$stayed + gather_rows) {
+    return(FALSE)
+  }
+  weighted <- record$has_weights || mean_weight(record) > 1.5
+  patience <- record$control$hold %||% (weighted * default_hold)
+  expansion_is_exact(record) || record$nobs > patience &&
+    (!is.null(record$guide) || ordinary_risk(record) < 1)
 }
 
 #' Whether released rows lose nothing, wherever they are expanded
@@ -99,12 +105,15 @@ guided_outlook <- function(record, f) {
 }
 
 #' Flag the rows to keep: those that are not safe, the riskiest first
+#'
+#' Rows far riskier than the ordinary are few, and cheap to keep a while longer.
 #' @param record Record.
 #' @param risk Double vector, one for each row in hand.
 #' @param room Number of rows that may stay.
 #' @noRd
 riskiest <- function(record, risk, room) {
-  staying <- !(risk <= 1 & !is.na(risk))
+  bar <- min(max(8 * ordinary_risk(record), 0.3), 1, na.rm = TRUE)
+  staying <- !(risk <= bar & !is.na(risk))
   if (sum(staying) > room) {
     # Rounding must not decide between like rows: the latest stay.
     order <- order(signif(risk, 5), seq_along(risk), decreasing = TRUE)

@@ -12,7 +12,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   if (batch$n == 0) {
     return(conclude(fit, draft, record))
   }
-  warn_unweighted(draft$record, batch)
+  warn_weights(draft$record, batch)
   ahead <- forecast(draft$record, batch$block, watch) # 2. Predict
   draft$record <- admit(ahead$record, batch)
   draft <- storage_of(draft$record)$estimate(draft, ahead$safe) # 3. Solve

@@ -45,7 +45,7 @@ merge_fits <- function(fits) {
   for (empty in records[!used]) {
     record <- count_dropped(record, empty$dropped, empty$gaps)
   }
-  total$record <- with_unsearched(record, record$nobs)
+  total$record <- with_unsearched(record, record$cases)
   solved <- release(storage_of(record)$estimate(total, safe = FALSE))
   (conclude(as_fit(total$state), solved, record))
 }
@@ -80,7 +80,8 @@ check_mergeable <- function(first, record, k, fits) {
   aspects <- function(record) {
     c(record[c("intercept", "tune", "penalties")], list(
       family = as_text(family_signature(record$family)),
-      sandwich = record$meat, forget = record$control$forget,
+      weighting = record$control$weighting, sandwich = record$meat,
+      forget = record$control$forget,
       offset = record$has_offset, storage = storage_of(record)$complete,
       "kind of response" = is.null(record$classes)
     ), encoding_of(record)$aspects(record))
@@ -137,10 +138,7 @@ add_drafts <- function(total, part) {
   # Each summary is a quadratic, which can be written about any origin.
   origin <- both[[1]]$record$beta
   records <- lapply(both, function(one) {
-    record <- with_wear(
-      one$record, one$state, origin, storage$stored(one$record)
-    )
-    with_summary(record, expand_past(record, one$state, origin), origin)
+    with_origin(one$record, one$state, origin, storage$stored(one$record))
   })
   storage$add(revise(records[[1]], "merge", records[[2]]), both[[1]], both[[2]])
 }

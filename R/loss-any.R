@@ -15,8 +15,8 @@ new_loss <- function(label, ...) {
     canonical = FALSE, # a row's curvature shows the risk in expanding it
     rowwise = TRUE, # rows may be joined, centred, and cut to some columns
     likelihood = FALSE, # model-based standard errors are valid
-    # "free", from the deviance; "fixed" at one; "inflated", one or more; or
-    # "calibrated" from the residuals: see model-noise.R
+    # The model's: "free", from the deviance; "fixed" at one; or none, so that
+    # it is "calibrated" from the scores. See model-noise.R.
     dispersion = "calibrated",
     linkfun = identity, # NULL if the mean says nothing of the intercept
     linkinv = identity,
@@ -24,10 +24,12 @@ new_loss <- function(label, ...) {
     # It must set `core(record, rows)`, the list that src/glue_loss.c reads, and
     # `object()`, what the user would call the family.
     check = function(record, block) NULL, # may return elements of the Noise
-    smooth = function(doubt, scale) NULL, # and so may this
-    score = score_by_row, tally = tally_by_row, owed = owed_by_row,
+    smooth = NULL, # a function that gives the same: see model-width.R
+    score = score_by_row, owed = owed_by_row,
+    # The Scatter of some rows, given the `sums` that `expand()` took for it
+    scatter = function(record, rows, beta, sums, columns) sums %||% 0,
     # The log-likelihood is a sum of constants, and a function of the deviance.
-    constant = function(y, w, trials) 0,
+    constant = function(y, w, trials, copies) 0,
     log_likelihood = function(deviance, n, weight) NA_real_,
     nuisance = 0, # parameters beside the coefficients
     # Two sums over the rows, from which `null()` gives the intercept alone and
@@ -53,30 +55,20 @@ score_by_row <- function(loss, record, rows, beta, centre = record$centre) {
   ))
 }
 
-clip <- 1.345
-
-#' The Tally of some rows: see model-noise.R
-#' @inheritParams score_by_row
-#' @noRd
-tally_by_row <- function(loss, record, rows, beta) {
-  w <- stacked(rows, "weights")
-  at <- score_by_row(loss, record, rows, beta)
-  pearson <- ifelse(at$curvature > 0, at$residual^2 / at$curvature, 0)
-  size <- pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)
-  c(
-    weight = sum(w), clipped = sum(w * size^2),
-    scores = sum((w * at$residual)^2), curvature = sum(w * at$curvature),
-    pearson = if (loss$likelihood) sum(w * (pearson - at$deviance)) else 0
-  )
-}
-
 #' What some rows add to a sum, if not their curvature: see src/glue_journal.c
 #' @inheritParams score_by_row
 #' @param meat Flag: whether the sum is the meat, and not Hess.
 #' @noRd
 owed_by_row <- function(loss, record, rows, beta, meat) {
-  if (meat) {
-    residual <- score_by_row(loss, record, rows, beta)$residual
-    list(weight = c(stacked(rows, "weights") * residual)^2)
-  }
+  if (meat) list(weight = squares_by_row(loss, record, rows, beta))
+}
+
+#' What each row adds to the variance of the score
+#' @inheritParams score_by_row
+#' @noRd
+squares_by_row <- function(loss, record, rows, beta) {
+  w <- stacked(rows, "weights")
+  squares <- c(w * score_by_row(loss, record, rows, beta)$residual)^2
+  copies <- stacked(rows, "copies")
+  replace(if (length(copies)) squares / copies else squares, w == 0, 0)
 }

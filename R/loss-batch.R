@@ -21,12 +21,12 @@ batch_loss <- function(family) {
       value <- whole_loss(record, rows)(beta, FALSE)$value
       list(deviance = 2 * value / held_rows(rows))
     },
-    tally = function(loss, record, rows, beta) {
-      scale <- record$moments$scale
-      replace(no_tally, c("scores", "curvature"), vapply(1:0, function(meat) {
-        sum <- owed(loss, record, rows, beta, meat)$whole
-        sum((diag(sum) / scale^2)[scale > 0])
-      }, 0))
+    scatter = function(record, rows, beta, sums, columns) {
+      if (length(rows) == 0) {
+        return(0)
+      }
+      meat <- whole_meat(record, rows, beta)
+      cbind(meat[columns, 1], diag(meat)[columns], 0)
     }
   )
 }

@@ -12,25 +12,25 @@ likelihood_of <- function(name, family = NULL) {
   x_log_x <- function(x) x * log(x + (x == 0))
   c(likelihood = TRUE, switch(name,
     gaussian = dispersed(
-      function(y, w, trials) sum(log(w)) / 2,
+      function(y, w, trials, copies) sum(copies * log(w / copies)) / 2,
       function(deviance, n, weight) -n / 2 * (log(2 * pi * deviance / n) + 1)
     ),
-    Gamma = dispersed(\(y, w, trials) -sum(w * log(y)), \(deviance, n, weight) {
+    Gamma = dispersed(\(y, w, ...) -sum(w * log(y)), \(deviance, n, weight) {
       shape <- weight / deviance
       weight * (shape * (log(shape) - 1) - lgamma(shape) - 0.5)
     }),
     inverse.gaussian = dispersed(
-      function(y, w, trials) -1.5 * sum(w * log(y)),
+      function(y, w, ...) -1.5 * sum(w * log(y)),
       \(deviance, n, w) -w / 2 * (log(2 * pi / (w / deviance)) + 1)
     ),
-    poisson = saturated(function(y, w, trials) {
+    poisson = saturated(function(y, w, ...) {
       sum(w * stats::dgamma(y, y + 1, log = TRUE))
     }),
-    binomial = saturated(function(y, w, trials) {
-      m <- if (any(trials > 1)) trials else w
+    binomial = saturated(function(y, w, trials, copies) {
+      m <- if (any(trials > 1)) trials else w / copies
       sum(w * (lchoose(m, round(m * y)) / m + x_log_x(y) + x_log_x(1 - y)))
     }),
-    "Negative Binomial" = saturated(function(y, w, trials) {
+    "Negative Binomial" = saturated(function(y, w, ...) {
       deviance <- sum(family$dev.resids(y, y + 1, w))
       (deviance - family$aic(y, 1, y + 1, w, deviance)) / 2
     }),

@@ -14,7 +14,7 @@ native_loss <- function(name) {
       linkinv = function(eta) 1 / (1 + exp(-eta))
     ),
     poisson = list(
-      range = c(0, Inf), dispersion = "inflated", linkfun = log, linkinv = exp
+      range = c(0, Inf), dispersion = "fixed", linkfun = log, linkinv = exp
     )
   )
   object <- getExportedValue("stats", name)

@@ -13,10 +13,13 @@
 #' * `huber_loss()` is quadratic for residuals up to about `k` scales, and
 #'   linear beyond. Its curvature falls from 1 to 0 between 0.75 and 1.25 times
 #'   that point.
-#' * `quantile_loss()` is the check loss, averaged over normal noise with the
-#'   bandwidth \eqn{0.7 \hat\sigma r^{0.4}}{0.7 sigma r^0.4}. The bandwidth
-#'   shrinks as rows arrive, and with it the bias, which is mostly in the
-#'   intercept.
+#' * `quantile_loss()` is the check loss, averaged over normal noise. The
+#'   bandwidth is \eqn{1.1 \tau (1 - \tau) r^{0.4}}{1.1 tau (1 - tau) r^0.4}, or
+#'   \eqn{2 r} if that is more, over the density of the residuals at zero. So it
+#'   is narrow in a tail, and where the rows crowd, and its bias is small beside
+#'   the standard error. It is at most
+#'   \eqn{0.7 \hat\sigma r^{0.4}}{0.7 sigma r^0.4}, and at least a twentieth of
+#'   that.
 #' * `hinge_loss()` is the support vector machine's, smoothed in the same way
 #'   with the bandwidth \eqn{r^{1/4}}{r^0.25}. The response is as for the
 #'   binomial family, or -1 and 1. It gives classes, not probabilities.
@@ -53,18 +56,22 @@ hinge_loss <- function() loss_object("hinge")
 #' @noRd
 smoothed_loss <- function(family) {
   own <- switch(family$name,
-    huber = list(label = "Huber", smooth = function(doubt, scale) {
+    huber = list(label = "Huber", smooth = function(doubt, scale, density) {
       list(scale = scale, width = scale * family$k)
     }),
     quantile = list(
-      label = paste("quantile", family$tau), smooth = function(doubt, scale) {
-        list(scale = scale, width = scale * (0.7 * doubt^0.4))
+      label = paste("quantile", family$tau),
+      smooth = function(doubt, scale, density) {
+        share <- max(1.1 * family$tau * (1 - family$tau) * doubt^0.4, 2 * doubt)
+        widest <- 0.7 * scale * doubt^0.4
+        width <- min(max(share / density, widest / 20), widest, na.rm = TRUE)
+        list(scale = scale, width = width)
       }
     ),
     hinge = list(
       label = "hinge", range = 0:1, binary = TRUE, separable = TRUE,
       linkfun = function(mu) 2 * mu - 1, read = \(y) replace(y, y %in% -1, 0),
-      smooth = function(doubt, scale) list(width = doubt^0.25)
+      smooth = function(doubt, scale, density) list(width = doubt^0.25)
     )
   )
   do.call(new_loss, c(own, object = \() family, core = function(record, rows) {

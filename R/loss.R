@@ -84,3 +84,12 @@ print.adiht_loss <- function(x, ...) {
   cat("<adiht_loss>", make_loss(x)$label, "\n")
   invisible(x)
 }
+
+#' What each of some rows adds to the variance of the score, if they have one
+#' @param record Record.
+#' @inheritParams score_by_row
+#' @noRd
+squared_scores <- function(record, rows, beta) {
+  loss <- loss_of(record)
+  if (loss$rowwise && length(rows)) squares_by_row(loss, record, rows, beta)
+}

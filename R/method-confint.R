@@ -22,7 +22,9 @@
 #'   a million. They need `forget = 1`.
 #'
 #' The dispersion is estimated as in [summary.glm()], and then the quantiles are
-#' those of t. A coefficient that the data do not determine gets `NA`.
+#' those of t. A coefficient that the data do not determine gets `NA`. If the
+#' scores plainly contradict the model's variance, by half or more, `confint()`
+#' warns and [summary.adiht()] says so. All intervals need independent rows.
 #'
 #' @param object An [adiht()] fit.
 #' @param parm A character or numeric vector: names, or positions in
@@ -51,7 +53,11 @@ confint.adiht <- function(object, parm, level = 0.95,
   check_dots_empty(...)
   type <- check_choice(type, "type", c("debiased", "selected", "sequential"))
   table <- infer(object, if (!missing(parm)) parm, type, sandwich)
-  limits_of(table, read_record(object), level, type)
+  limits <- limits_of(table, read_record(object), level, type)
+  if (!is.null(table$misfit)) {
+    warn("variance", table$misfit[1], hint = table$misfit[2])
+  }
+  limits
 }
 
 #' @rdname confint.adiht
@@ -80,7 +86,7 @@ limits_of <- function(table, record, level, type) {
     if (record$control$forget < 1) {
       abort("argument", "Sequential intervals need a fit with `forget = 1`.")
     }
-    growth <- 1 + record$nobs / 500
+    growth <- 1 + record$cases / 500
     z <- sqrt(growth / (growth - 1) * log(growth / alpha^2))
     alpha <- 2 * stats::pnorm(-z)
   }

@@ -33,9 +33,10 @@ check_sandwich <- function(sandwich, record) {
       hint = "Start it with `adiht_control(sandwich = TRUE)`."
     )
   }
-  if (!sandwich && !loss_of(record)$likelihood) {
+  if (!sandwich && !has_model_errors(record)) {
     abort(
-      "argument", "This loss is no likelihood, so it needs sandwich errors."
+      "argument", "A loss that is no likelihood needs sandwich errors, and so ",
+      "do sampling weights."
     )
   }
   sandwich
@@ -48,7 +49,7 @@ check_sandwich <- function(sandwich, record) {
 #' @param sandwich Any object.
 #' @param covariance Flag: whether to give the whole matrix.
 #' @returns List of the named `estimate`, its `error`, the `df` of t, the
-#'   `dispersion`, and perhaps the `covariance`.
+#'   `dispersion`, any `misfit` of the variance, and perhaps the `covariance`.
 #' @noRd
 infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   record <- read_record(fit)
@@ -69,6 +70,7 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   list(
     estimate = stats::setNames(estimate, names), error = sqrt(variance),
     df = noise$df, dispersion = noise$dispersion,
+    misfit = if (!sandwich) explain_misfit(view, noise$unit, !is.null(parm)),
     covariance = if (covariance) {
       structure(noise$of(rows), dimnames = list(names, names))
     }
@@ -114,14 +116,17 @@ released <- function(fit) {
 #' The variance of estimates that are linear in the score
 #' @param view View.
 #' @param sandwich Flag.
-#' @returns List of the `dispersion`, its `df`, and a function `of` some rows of
-#'   the precision matrix that gives their covariance.
+#' @returns List of the `dispersion`, its `df`, the variance of a `unit` of
+#'   information, and a function `of` some rows of the precision matrix that
+#'   gives their covariance.
 #' @noRd
 score_variance <- function(view, sandwich) {
   record <- view$record
   family <- loss_of(record)
-  estimated <- family$dispersion %in% c("free", "calibrated")
-  df <- effective_rows(record) - model_size(record$beta) - record$intercept
+  estimated <- family$dispersion != "fixed"
+  survey <- record$control$weighting == "sampling"
+  n <- effective_rows(record)
+  df <- n - model_size(record$beta) - record$intercept
   discounted <- discounted_variance(record)
   pearson <- max(record$deviance + record$past$tally[["pearson"]], 0)
   unit <- if (!estimated) discounted else if (df > 0) pearson / df else NA
@@ -133,13 +138,54 @@ score_variance <- function(view, sandwich) {
     dim(theta) <- c(length(columns), length(rows))
     inner <- stored_block(record, view$state, columns, sandwich)
     covariance <- crossprod(theta, inner %*% theta) *
-      (if (sandwich) 1 else unit)
+      (if (survey) n / (n - 1) else if (sandwich) 1 else unit)
     unknown <- is.na(vapply(rows, `[[`, 0, "estimate"))
     covariance[unknown, ] <- covariance[, unknown] <- NA
     covariance
   }
+  student <- all(survey | estimated & !sandwich, df > 0)
   list(
-    of = of, df = if (estimated && !sandwich && df > 0) df else Inf,
+    of = of, df = if (student) df else Inf, unit = unit,
     dispersion = if (family$likelihood) unit / discounted else NA
+  )
+}
+
+#' What to say if the scores plainly contradict the model's variance, or `NULL`
+#' @param view View.
+#' @param unit Number, the variance of a unit of information under the model.
+#' @param named Flag: whether the user has named the targets.
+#' @returns Two strings: the finding, and its remedy.
+#' @noRd
+explain_misfit <- function(view, unit, named) {
+  record <- view$record
+  targets <- if (named && length(view$targets) <= 10) view$targets
+  columns <- setdiff(c(1, support_of(record), targets), NA)
+  found <- score_noise(record, view$state, columns)
+  ratio <- c(found$pooled, found$ratio[-1]) / unit / residual_share(record)
+  df <- c(effective_rows(record) - model_size(record$beta), found$df[-1])
+  df <- pmax(df, 1e-3)
+  # Under separation the scores vanish, whatever the variance.
+  can_fall <- record$has_weights || !loss_of(record)$binary
+  noisy <- loss_of(record)$dispersion == "free" # beyond rounding
+  off <- plainly(ratio, df / 2)
+  off[1] <- max(off[1], if (can_fall) plainly(1 / ratio[1], df[1] / 20))
+  if (max(off) < 1.5 || !isTRUE(unit >= model_unit(record, 0) * noisy)) {
+    return(NULL)
+  }
+  worst <- if (off[1] >= 1.5) 1 else which.max(off)
+  c(
+    paste0(
+      "The scores",
+      if (worst > 1) paste(" of", ticked(all_names(record)[columns[worst]])),
+      " have ", format(signif(ratio[worst], 2)),
+      " times the model's variance, ",
+      "so standard errors are too ",
+      if (ratio[worst] > 1) "small." else "large."
+    ),
+    paste0(
+      "Fit with `sandwich = TRUE` in `adiht_control()`",
+      if (record$has_weights) ", or say there what the `weighting` is",
+      if (loss_of(record)$dispersion == "fixed") "; or use a quasi family", "."
+    )
   )
 }

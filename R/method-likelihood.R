@@ -3,7 +3,7 @@
 #' The deviance covers all rows so far. It is exact for the gaussian family, and
 #' for rows that the fit still holds. Other rows enter through their expansion,
 #' so the deviance, the log-likelihood, [AIC()] and [BIC()] are then
-#' approximate, by about as much as early estimates were wrong. The degrees of
+#' approximate; `passes` in [adiht_stream()] makes them exact. The degrees of
 #' freedom count the non-zero coefficients and any dispersion, but not the
 #' search for them, so `AIC()` flatters a selected model.
 #'
@@ -14,8 +14,8 @@
 #'   `forget`, rows count by their discounted weights.
 #' * `df.residual()`: the rows less the non-zero coefficients.
 #' * `sigma()`: the root of the deviance over that, as for [glm()].
-#' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a loss, or a fit
-#'   that forgets.
+#' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a loss, sampling
+#'   weights, or a fit that forgets.
 #' * `family()`: the family object or the loss.
 #' * `formula()`: the formula as it was given, in the global environment.
 #' @examples
@@ -33,7 +33,7 @@ deviance.adiht <- function(object, ...) {
 #' @export
 df.residual.adiht <- function(object, ...) {
   record <- read_record(object)
-  max(record$nobs - model_size(record$beta) - record$intercept, 0)
+  max(record$cases - model_size(record$beta) - record$intercept, 0)
 }
 
 #' @rdname deviance.adiht
@@ -51,12 +51,16 @@ logLik.adiht <- function(object, ...) {
   record <- read_record(object)
   loss <- loss_of(record)
   value <- record$likelihood + loss$log_likelihood(
-    deviance.adiht(object), record$nobs, record$moments$weight
+    deviance.adiht(object), record$cases, record$moments$weight
   )
   structure(
-    if (record$control$forget < 1) NA_real_ else value,
+    if (record$control$forget == 1 && has_model_errors(record)) {
+      value
+    } else {
+      NA + 0
+    },
     df = model_size(record$beta) + record$intercept + loss$nuisance,
-    nobs = record$nobs, class = "logLik"
+    nobs = record$cases, class = "logLik"
   )
 }
 

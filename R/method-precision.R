@@ -41,7 +41,7 @@ find_neighbours <- function(view) {
   # A neighbour that is missed biases the estimate, and a false one only costs a
   # little width. So the threshold is lower than the fit's own.
   criterion$threshold <- 2 * log(max(view$record$moments$free, 2))
-  criterion$estimated <- TRUE
+  criterion[c("estimated", "inflation")] <- list(TRUE, 1)
   # Each call keeps the columns of Hess that it reads, so it gets only a few.
   groups <- split(view$targets, ceiling(seq_along(view$targets) / 128))
   found <- do.call(c, lapply(unname(groups), function(targets) {

@@ -49,7 +49,7 @@ heading <- function(record) {
   c(
     paste0("<adiht> ", loss_of(record)$label, ", ", method),
     paste0(
-      counted(record$nobs, "row"), " in ",
+      counted(record$cases, "row"), " in ",
       counted(record$batches, "batch", "batches"), "; ",
       model_size(record$beta), " of ",
       counted(length(record$columns), "column"), " selected"

@@ -11,7 +11,7 @@
 #'   the support as in [summary.glm()], the `dispersion` and the `deviance`.
 #'   Its `damage` estimates how far expanding the rows may have moved each
 #'   coefficient from a fit to all of them, in standard errors. That is printed
-#'   if any is over 0.5.
+#'   if any is over 0.5. So is any `misfit` of the model's variance.
 #' @examples
 #' summary(adiht(mag ~ ., quakes))
 #' summary(adiht(mag ~ ., quakes, huber_loss()), type = "debiased")
@@ -26,7 +26,8 @@ summary.adiht <- function(object, type = c("selected", "debiased"),
     coefficients = test_table(table), dispersion = table$dispersion,
     deviance = max(record$deviance, 0), type = type,
     sandwich = check_sandwich(sandwich, record), heading = heading(record),
-    selective = record$moments$free > 0, damage = damage(record, object$state)
+    selective = record$moments$free > 0, damage = damage(record, object$state),
+    misfit = table$misfit
   )
   structure(result, class = "summary.adiht")
 }
@@ -68,6 +69,7 @@ print.summary.adiht <- function(x, digits = 4, max_terms = 30, ...) {
       },
       if (x$sandwich) ". Sandwich standard errors", "."
     ),
+    strwrap(x$misfit),
     if (any(x$damage > damage_shown)) strwrap(explain_damage(x$damage)),
     if (x$type == "selected" && x$selective) {
       "These tests ignore the selection: see ?confint.adiht."

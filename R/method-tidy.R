@@ -61,7 +61,7 @@ glance.adiht <- function(x, ...) {
   likelihood <- logLik.adiht(x)
   size <- model_size(record$beta)
   data.frame(
-    nobs = record$nobs, batches = record$batches, size = size,
+    nobs = record$cases, batches = record$batches, size = size,
     lambda = record$choice$lambda, deviance = deviance.adiht(x),
     df.residual = df.residual.adiht(x),
     logLik = c(likelihood), AIC = stats::AIC(likelihood),

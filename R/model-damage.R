@@ -32,7 +32,10 @@ wear_part <- new_part(
     wear <- record$wear
     shift <- centre - record$centre
     wear$lag <- wear$lag - shift * wear$lag[1]
-    wear$powers <- about(wear$powers, shift)
+    wear$powers <- cbind(
+      wear$powers[, 1] - shift * wear$powers[1],
+      about(wear$powers[, -1, drop = FALSE], shift)
+    )
     list(wear = wear)
   },
   merge = \(record, other) list(wear = Map(`+`, record$wear, other$wear)),
@@ -49,20 +52,6 @@ wear_part <- new_part(
 # A move of this many standard errors is shown by summary(), and warned of.
 damage_shown <- 0.5
 damage_warned <- 1.5
-
-#' The same powers, of each column less a number
-#' @param powers Matrix, from a Wear.
-#' @param by Double vector.
-#' @param first Double vector, the powers of the constant column.
-#' @noRd
-about <- function(powers, by, first = powers[1, ]) {
-  cbind(
-    powers[, 1] - by * first[1], powers[, 2] - by * first[2],
-    powers[, 3] - by * (2 * powers[, 2] - by * first[2]),
-    powers[, 4] - by *
-      (3 * powers[, 3] - by * (3 * powers[, 2] - by * first[2]))
-  )
-}
 
 #' The Wear of some columns, once the origin has moved
 #' @param record Record.
@@ -139,13 +128,13 @@ damage <- function(record, state) {
   own <- sort(union(1L, c(support, which(record$past$origin != 0))))
   wear <- wear_at(record, state, record$beta, own)
   curvature <- wear$powers[1]
-  bend <- about(wear$powers, wear$middle)
+  bend <- about(wear$powers[, -1, drop = FALSE], wear$middle)
   slope <- (wear$lag - wear$middle * wear$lag[1]) / wear$spread
   level <- record$intercept * wear$lag[1] / curvature
   local <- replace(wear$local, 1, 0)
-  error <- bend[, 2] * (wear$total - record$wear$allowed - local) / curvature +
-    replace(2 * level * slope * bend[, 3], 1, 0) + local * bend[, 4] /
-    wear$spread
+  error <- bend[, 1] * (wear$total - record$wear$allowed - local) / curvature +
+    replace(2 * level * slope * bend[, 2], 1, 0) +
+    local * bend[, 3] / wear$spread
   # Rows in hand are exact, and dilute it.
   spread <- expand(surrogate(record, state), record$beta, own)$diagonal -
     wear$middle^2 * record$information
@@ -209,9 +198,17 @@ weakened <- function(record, state, point, own) {
   if (trust > 0.99) {
     return(record)
   }
-  record <- with_wear(record, state, point, own)
+  record <- with_origin(record, state, point, own)
   record$wear <- lapply(record$wear, `*`, trust)
-  at <- expand_past(record, state, point)
-  at$gradient <- trust * at$gradient
-  with_summary(record, at, point, trust * record$past$discount)
+  with_trust(record, trust)
+}
+
+#' Write all that is left of the released rows about another origin
+#' @inheritParams wear_at
+#' @noRd
+with_origin <- function(record, state, point, own) {
+  with_summary(
+    with_wear(record, state, point, own), expand_past(record, state, point),
+    point, scatter_at(record, state, point), record$past$discount
+  )
 }

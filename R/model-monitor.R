@@ -112,7 +112,7 @@ close_window <- function(monitor, record, n) {
 window_scores <- function(window, reference, record) {
   n <- window$n
   dispersion <- loss_of(record)$dispersion
-  free <- dispersion %in% c("free", "calibrated")
+  free <- dispersion != "fixed" || record$control$weighting == "sampling"
   # The fit that made the predictions is uncertain too.
   rows <- if (record$intercept) effective_rows(record) else reference$n
   usual <- if (record$intercept) 0 else reference$residual / reference$n

@@ -1,21 +1,37 @@
-# Outside the likelihoods with a known dispersion, the threshold needs the noise
-# in the score, and a smoothed loss needs its width. Both come from residuals.
+# One rule for every loss: a column's evidence is judged against the variance of
+# its own score, or against the model's if that is not plainly less. The Noise:
 #
-# A Tally sums over rows: their `weight`; their squared residuals, `clipped` as
-# in Huber's scale; their squared `scores`; their `curvature`; and the excess of
-# their `pearson` statistic over their deviance.
+# unit     the variance pooled over the rows, over the model's; 0 if unmeasured.
+#          A loss with no variance of its own has the `largest` so far, too
+# excess   by how much each column's variance exceeds that, as a share of it
+# hopeful  flag: whether the next search gives rejected columns another chance
+# scale, width  of a smoothed loss: see model-width.R
+# additive flag: whether a whole-batch loss is a sum over rows
 
 noise_part <- new_part(
   new = function(start) {
     list(noise = list(
-      unit = 0, largest = 0, scale = 0, width = 1, additive = TRUE
+      unit = 0, largest = 0, scale = 0, width = 1, additive = TRUE,
+      excess = zeros(start), hopeful = TRUE
     ))
   },
-  absorb = function(record, solved, columns) solved["noise"],
-  # It is calibrated anew for each solve.
-  ignores = c(
-    "admit", "discount", "widen", "recentre", "merge", "flip", "migrate"
-  )
+  admit = function(record, batch) {
+    steps <- floor(log(record$nobs + c(0, batch$n), 1.25))
+    if (steps[2] > steps[1] || record$nobs < gather_rows) with_hope(record)
+  },
+  widen = function(record, map) {
+    excess <- pick(record$noise$excess, map$from)
+    with_noise(record, list(excess = excess))["noise"]
+  },
+  absorb = function(record, solved, columns) {
+    excess <- replace(record$noise$excess, columns, solved$noise$excess)
+    with_noise(solved, list(excess = excess))["noise"]
+  },
+  merge = function(record, other) with_hope(record),
+  migrate = function(record, from) {
+    list(noise = c(record$noise, list(excess = zeros(record), hopeful = TRUE)))
+  },
+  ignores = c("discount", "recentre", "flip")
 )
 
 #' Change some elements of the Noise
@@ -27,79 +43,99 @@ with_noise <- function(record, changes) {
   record
 }
 
-#' Whether a record keeps a tally
+#' A list of the Noise, with nothing held against the columns left out
+#'
+#' A column's variance can only be measured fairly while it is in the model.
 #' @param record Record.
 #' @noRd
-is_calibrated <- function(record) {
-  loss_of(record)$dispersion == "calibrated"
+with_hope <- function(record) {
+  excess <- record$noise$excess * (record$beta != 0)
+  with_noise(record, list(excess = excess, hopeful = TRUE))["noise"]
 }
 
-#' Set the width and the noise from the residuals of `record$beta`
+#' The Noise at a record's estimate
 #' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @param columns Integer vector, the columns whose `excess` to measure.
 #' @noRd
-calibrate <- function(record) {
-  n <- effective_rows(record)
-  size <- model_size(record$beta)
-  room <- max(1 - (size + 1) / n, 0.5)
-  doubt <- min((size + threshold_of(record)) / n, 1)
+measure_noise <- function(record, state, columns = NULL) {
   loss <- loss_of(record)
-  record <- with_noise(record, loss$smooth(doubt, residual_scale(record, room)))
-  tally <- record$past$tally +
-    loss$tally(loss, record, record$held, record$beta)
-  unit <- tally[["scores"]] / tally[["curvature"]] / room
-  if (!is.finite(unit)) {
-    unit <- max(record$noise$unit, 1)
+  record <- with_noise(record, smoothing(record, state))
+  noise <- record$noise
+  columns <- if (loss$rowwise) union(1, columns) else seq_along(record$beta)
+  found <- score_noise(record, state, columns)
+  room <- if (loss$dispersion == "free") 1 else residual_share(record)
+  model <- model_unit(record, found$deviance)
+  unit <- found$pooled / room / model
+  if (is_calibrated(record)) {
+    unit <- if (is.finite(unit)) unit else max(noise$unit, 1)
+    # Noiseless data leave only rounding, which must not be taken for a signal.
+    noise$largest <- max(noise$largest, min(unit, 1e300))
+    noise$unit <- max(unit, 1e-20 * noise$largest, 1e-300)
+  } else {
+    noise$unit <- plainly(unit, max(room * effective_rows(record), 1))
   }
-  # Noiseless data leave only rounding, which must not be taken for a signal.
-  record$noise$largest <- max(record$noise$largest, min(unit, 1e300))
-  record$noise$unit <- max(unit, 1e-20 * record$noise$largest, 1e-300)
-  record
+  own <- plainly(found$ratio / room / (model * noise$unit), found$df)
+  noise$excess[columns[-1]] <- own[-1] - 1
+  noise
 }
 
-#' Huber's scale of the residuals of all rows so far
-#' @param record Record that has admitted a batch.
-#' @param room Number, the share of the degrees of freedom that is left.
+#' Each column's excess by the released rows alone, whose residuals are honest
+#'
+#' The expansion of a few very surprising rows promises a rare column a vast
+#' gain, which the rows themselves would not give.
+#' @inheritParams measure_noise
 #' @noRd
-residual_scale <- function(record, room) {
-  w <- stacked(record$held, "weights")
-  size <- abs(
-    stacked(record$held, "y") - score_rows(record, record$held, record$beta)$eta
-  )
-  past <- record$past$tally
-  tail <- stats::pnorm(-clip)
-  expected <- 1 - 2 * clip * stats::dnorm(clip) + 2 * (clip^2 - 1) * tail
-  total <- room * expected * (past[["weight"]] + sum(w))
-  response <- response_moments(record$moments)
-  least <- 1e-9 * sqrt(response$variance[1]) + 1e-14 * abs(response$mean[1]) +
-    1e-140
-  scale <- max(stats::median(size), record$noise$scale, least, na.rm = TRUE)
-  for (step in 1:100) {
-    last <- scale
-    clipped <- past[["clipped"]] + sum(w * pmin(size, clip * scale)^2)
-    scale <- max(sqrt(clipped / total), least)
-    if (abs(scale - last) < 1e-4 * scale) {
-      break
-    }
+released_excess <- function(record, state) {
+  if (!has_past(record) || !loss_of(record)$separable) {
+    return(zeros(record))
   }
-  scale
+  found <- score_noise(record, state, seq_along(record$beta), hand = FALSE)
+  c(0, plainly(found$ratio / record_unit(record), found$df)[-1] - 1)
 }
 
-#' Estimate, and calibrate again, until the two agree
-#' @param record Record that has admitted a batch.
-#' @param solve Function of a record, returning it with a new estimate.
+#' A lower unit to search with first
+#'
+#' Effects not yet found look like noise, and many together can hide each other.
+#' This unit would let in only a few false columns, which the next search drops.
+#' @param record Record.
+#' @param unit Number.
 #' @noRd
-estimate_calibrated <- function(record, solve) {
-  solved <- record
+hoped_unit <- function(record, unit) {
+  p <- max(record$moments$free, 1)
+  n <- effective_rows(record)
+  few <- min(if (p < n) p else n / 100, 20)
+  level <- stats::qchisq(few / p, 1, lower.tail = FALSE) / threshold_of(record)
+  if (is_calibrated(record)) unit else max(unit * min(level, 1), 1)
+}
+
+#' Estimate, and measure the noise, until the two agree
+#' @inheritParams measure_noise
+#' @param solve Function of a record and of whether it is the first attempt,
+#'   returning the record with a new estimate.
+#' @param by_column Flag: whether the selected columns' own variances count.
+#' @noRd
+estimate_with_noise <- function(record, state, solve, by_column) {
+  noise <- record$noise
+  if (is_calibrated(record) || noise$unit == 0) {
+    noise <- measure_noise(record, state)
+  }
+  hoping_below <- if (noise$hopeful && by_column) Inf else 0
   for (attempt in 1:12) {
-    last <- solved$noise
-    noise <- calibrate(solved)$noise
-    change <- c(noise$unit / last$unit, noise$width / last$width)
-    if (attempt > 1 && all(abs(log(change)) < 0.05)) {
+    used <- noise
+    if (noise$unit < hoping_below) {
+      hoping_below <- 0.7 * noise$unit
+      used$unit <- hoped_unit(record, noise$unit)
+    }
+    solved <- solve(with_noise(record, used), attempt == 1)
+    noise <- measure_noise(solved, state, if (by_column) support_of(solved))
+    change <- c(noise$unit / used$unit, noise$width / used$width)
+    risen <- 1 + noise$excess > 1.1 * (1 + used$excess)
+    if (all(abs(log(change)) < 0.05, !risen)) {
       break
     }
     # Only the estimate carries over from one attempt to the next.
     record <- adopt(record, solved, NA)
-    solved <- solve(with_noise(record, noise))
   }
-  solved
+  with_noise(solved, list(excess = noise$excess, hopeful = FALSE))
 }

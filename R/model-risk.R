@@ -54,7 +54,7 @@ widest_variance <- function(record) if (loss_of(record)$separable) 4 else 1e300
 #' @noRd
 risk_of <- function(record, error, leverage) {
   loss <- loss_of(record)
-  hidden <- !loss$canonical && (!loss$quadratic || record$meat)
+  hidden <- record$meat || !loss$canonical && !loss$quadratic
   leverage <- pmax(
     if (hidden) leverage / record_unit(record) else 0,
     if (is.null(members(record))) 0 else ordinary_leverage(record)
@@ -71,16 +71,12 @@ ordinary_leverage <- function(record) {
 }
 
 #' The risk of an ordinary row, without a look at any
-#'
-#' The variance of its linear predictor is about the model's size over the
-#' information, and a hidden column adds the threshold to that size.
 #' @param record Record, with its estimate.
 #' @noRd
 ordinary_risk <- function(record) {
-  doubt <- (model_size(record$beta) + threshold_of(record)) *
-    record_unit(record)
-  error <- if (loss_of(record)$separable) doubt / record$information else 0
-  risk_of(record, error, doubt / record$exposure[1])
+  leverage <- ordinary_leverage(record) * record_unit(record)
+  variance <- leverage * record$exposure[1] / record$information
+  risk_of(record, if (loss_of(record)$separable) variance else 0, leverage)
 }
 
 #' What a Belief expects of the rows in hand
@@ -99,7 +95,10 @@ outlook_of <- function(record, f, belief) {
   }
   widest <- widest_variance(record)
   rows <- solve_with(C_risks, f, NULL, belief = belief, widest = widest)
-  risk <- risk_of(record, rows$error, rows$leverage)
+  # The meat rests on the heaviest rows.
+  weights <- if (record$meat) stacked(record$held, "weights")
+  heavy <- if (record$meat) pmax(weights / mean(weights), 1)^2 else 1
+  risk <- risk_of(record, heavy * rows$error, heavy * rows$leverage)
   variance <- pmin(rows$variance, widest)
   # A safe row is taken at the point, which is exact if the stream ends here.
   restless <- restlessness(record)

@@ -80,18 +80,25 @@ refine <- function(f, beta, ridge = 0) {
 
 #' The lasso, with lambda at a multiple of the noise in the score
 #'
-#' The noise is estimated from the fit, so the two are iterated to agreement.
+#' The noise is estimated from the fit, so the two are iterated to agreement. A
+#' column with an excess of noise must pass a higher lambda to enter, but is
+#' then shrunk like the rest.
 #' @inheritParams solve_rule
 #' @param level Number, the multiple.
 #' @noRd
 solve_lasso <- function(f, start, level, scan) {
   result <- resume(f, start$beta, start$beta)
+  solve <- \() solve_with(C_lasso, f, result$beta, lambda = lambda, scan = scan)
   for (attempt in 1:30) {
     lambda <- level * noise(f, result)
-    result <- solve_with(C_lasso, f, result$beta, lambda = lambda, scan = scan)
+    result <- solve()
     if (level * noise(f, result) > 0.9 * lambda) {
       break
     }
+  }
+  if (any(f$excess[result$beta != 0] > 0)) {
+    f$excess[result$beta != 0] <- 0
+    result <- solve()
   }
   result$lambda <- lambda
   result

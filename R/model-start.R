@@ -16,7 +16,7 @@ null_model <- function(record) {
   family <- loss_of(record)
   if (record$intercept && !is.null(family$linkfun)) {
     means <- response_moments(record$moments)$mean
-    half_a_case <- min(0.5 / record$moments$weight, 0.25)
+    half_a_case <- min(0.5 * one_case(record) / record$moments$weight, 0.25)
     mu <- means[1] + sum(c(1, -1) * half_a_case * (means[1] == family$range))
     beta[1] <- suppressWarnings(family$linkfun(mu)) - means[2]
   }
@@ -59,7 +59,8 @@ guessed_starts <- function(record, f) {
     f$loss <- list(name = "gaussian")
     f$past[c("inter", "constant")] <- list(0 * f$past$inter, 0)
     f$criterion <- list(
-      threshold = 2, n = effective_rows(record), unit = 1e-300, estimated = TRUE
+      threshold = 2, n = effective_rows(record), unit = 1e-300,
+      estimated = TRUE, inflation = 1
     )
     if (search) {
       return(solve_with(C_search, f, record$beta, ridge = 0)$beta)
@@ -94,6 +95,17 @@ safe_start <- function(record, f, doubt = FALSE) {
     )
   }
   start
+}
+
+#' A record whose coefficients are near enough to measure a family's noise at
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @noRd
+with_guess <- function(record, state) {
+  if (!loss_of(record)$likelihood) {
+    return(record)
+  }
+  with_beta(record, safe_start(record, surrogate(record, state), TRUE)$beta)
 }
 
 #' Whether the estimate lies far from where the released rows were expanded

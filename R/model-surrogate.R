@@ -11,9 +11,25 @@ surrogate <- function(record, state, rows = record$held) {
     n = record$exposure[1], rows = if (loss$rowwise) rows else list(),
     past = record$past, centre = record$centre, scale = record$moments$scale,
     role = record$moments$role, members = members(record),
+    excess = record$noise$excess,
     # It keeps every coefficient finite under separation.
-    weak_ridge = if (loss$separable) 0.1 else 0
+    weak_ridge = if (loss$separable) 0.1 * one_case(record) else 0
   )
+}
+
+#' What one success or count adds to the weighted responses
+#'
+#' Only a binomial or a Poisson likelihood fixes that at 1. Elsewhere, the
+#' scales of the weights and of the response must not matter.
+#' @param record Record that has seen some rows.
+#' @noRd
+one_case <- function(record) {
+  loss <- loss_of(record)
+  if (loss$dispersion == "fixed") {
+    return(unit_weight(record))
+  }
+  mean <- response_moments(record$moments)$mean[1]
+  mean_weight(record) * if (loss$binary || mean <= 0) 1 else mean
 }
 
 #' Call a solver
@@ -27,6 +43,8 @@ solve_with <- function(routine, f, beta, ...) {
 }
 
 #' The surrogate's value, its derivatives, and each row's curvature
+#'
+#' The `first` column of its Hessian leaves out the rows in hand.
 #' @param f Surrogate.
 #' @param beta Double vector.
 #' @param columns Integer vector, the columns of Z to differentiate in.

@@ -20,7 +20,10 @@ columns_part <- new_part(
     )
   },
   recentre = function(record, centre) list(centre = centre),
-  ignores = c("admit", "discount", "absorb", "merge", "flip", "migrate"),
+  migrate = function(record, from) {
+    list(control = c(record$control, weighting = "precision"))
+  },
+  ignores = c("admit", "discount", "absorb", "merge", "flip"),
   loose = c("family", "penalties", "control")
 )
 

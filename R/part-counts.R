@@ -3,7 +3,8 @@ counts_part <- new_part(
     list(
       batches = 0, # with the empty ones
       updates = 0, # without them
-      nobs = 0,
+      nobs = 0, # rows as they came
+      cases = 0, # the rows that they stand for, as in `exposure` and below
       dropped = 0, # rows with missing values
       gaps = list(), # for each variable that had them, how a file wrote them
       exposure = c(0, 0), # sums over the rows of their discount, and its square
@@ -11,8 +12,11 @@ counts_part <- new_part(
     )
   },
   admit = function(record, batch) {
-    counts <- record[c("nobs", "unsearched", "exposure")]
-    c(lapply(counts, `+`, batch$n), updates = record$updates + 1)
+    counts <- record[c("cases", "unsearched", "exposure")]
+    c(
+      lapply(counts, `+`, cases_in(batch$block)),
+      nobs = record$nobs + batch$n, updates = record$updates + 1
+    )
   },
   discount = \(record, factor) list(exposure = record$exposure * factor^(1:2)),
   absorb = function(record, solved, columns) solved["unsearched"],
@@ -21,7 +25,7 @@ counts_part <- new_part(
     added <- Map(`+`, record[own], other[own])
     c(added, list(gaps = pool_gaps(record$gaps, other$gaps)))
   },
-  migrate = function(record, from) list(gaps = list()),
+  migrate = function(record, from) list(gaps = list(), cases = record$nobs),
   ignores = c("widen", "recentre", "flip"), loose = "gaps"
 )
 

@@ -80,8 +80,19 @@ response_moments <- function(moments) {
 #' @param record Record that has seen some rows.
 #' @noRd
 rounding_variance <- function(record) {
-  weight <- record$moments$weight / record$exposure[1]
   response <- response_moments(record$moments)
   relative <- 1e-14 * sum(response$variance) + 1e-30 * sum(response$mean^2)
-  max(relative * weight, 1e-305)
+  max(relative * mean_weight(record), 1e-305)
+}
+
+#' The mean weight of a row
+#' @param record Record that has seen some rows.
+#' @noRd
+mean_weight <- function(record) record$moments$weight / record$exposure[1]
+
+#' The weight of a row that has the model's own variance
+#' @param record Record that has seen some rows.
+#' @noRd
+unit_weight <- function(record) {
+  if (record$control$weighting == "sampling") mean_weight(record) else 1
 }

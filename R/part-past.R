@@ -1,26 +1,27 @@
 # What is left of the released rows, but for Hess: the summary of src/summary.h,
-# their Tally (see model-noise.R), and each column's surprise.
+# their Scatter (see model-scatter.R), and their Tally (see model-width.R).
 
 past_part <- new_part(
   new = function(start) {
+    each <- zeros(start)
     list(past = list(
-      inter = zeros(start), origin = zeros(start), constant = 0, discount = 1,
-      tally = no_tally, surprise = zeros(start)
+      inter = each, origin = each, constant = 0, discount = 1,
+      tally = c(weight = 0, clipped = 0, pearson = 0),
+      scatter = matrix(0, length(each), 3)
     ))
   },
   discount = function(record, factor) {
     past <- record$past
-    linear <- c("inter", "constant", "discount")
+    linear <- c("inter", "constant", "discount", "tally")
     past[linear] <- lapply(past[linear], `*`, factor)
-    past$surprise <- factor^2 * past$surprise
-    past$tally <- past$tally * factor^(1 + (names(no_tally) == "scores"))
+    past$scatter <- factor^2 * past$scatter
     list(past = past)
   },
   widen = function(record, map) {
     past <- record$past
     past$inter <- map_sums(past$inter, map)
     past$origin <- map_beta(past$origin, map)
-    past$surprise <- pick(past$surprise, map$from)
+    past$scatter <- matrix(map_sums(past$scatter, map), ncol = 3)
     list(past = past)
   },
   recentre = function(record, centre) {
@@ -28,6 +29,7 @@ past_part <- new_part(
     shift <- centre - record$centre
     past$inter <- past$inter - shift * past$inter[1]
     past$origin <- shift_beta(past$origin, shift)
+    past$scatter <- about(past$scatter, shift)
     list(past = past)
   },
   merge = function(record, other) {
@@ -40,24 +42,70 @@ past_part <- new_part(
     past[c("inter", "origin")] <- list(-past$inter, mirror(past$origin))
     list(past = past)
   },
-  ignores = c("admit", "absorb", "migrate")
+  migrate = function(record, from) {
+    past <- past_part$new(record)$past
+    summary <- c("inter", "origin", "constant", "discount")
+    past[summary] <- record$past[summary]
+    past$tally <- record$past$tally[names(past$tally)]
+    list(past = replace(past, "scatter", list(guessed_scatter(record))))
+  },
+  ignores = c("admit", "absorb")
 )
 
-no_tally <- c(weight = 0, clipped = 0, scores = 0, curvature = 0, pearson = 0)
+#' The Scatter that format 1 implied: one variance for all rows, and `surprise`
+#' @param record Record in that format.
+#' @noRd
+guessed_scatter <- function(record) {
+  total <- record$past$tally[["scores"]]
+  if (total == 0 && record$nobs > held_rows(record$held)) {
+    unit <- record$exposure[2] / record$exposure[1]
+    own <- record$deviance / effective_rows(record)
+    unit <- switch(if (is.character(record$family)) record$family else "",
+      gaussian = own,
+      poisson = max(unit, own),
+      unit
+    )
+    released <- 1 - held_rows(record$held) / record$nobs
+    total <- unit * record$information * released
+  }
+  columns <- seq_along(record$centre)
+  moments <- record$moments
+  variance <- moments$squares[columns] / max(moments$weight, 1e-300)
+  variance <- total * variance + pmax(record$past$surprise, 0)
+  scatter <- cbind(0, replace(variance, 1, 0), 0)
+  mean <- moments$mean[columns] - record$centre
+  scatter + cbind(total * mean, total * mean^2, mean * 3 * scatter[, 2]) +
+    cbind(0, 0, total * mean^3)
+}
 
 #' Replace the summary by an expansion
 #' @param record Record.
 #' @param at List from `expand()`.
 #' @param origin Double vector, where it was expanded.
+#' @param scatter Scatter there. What has overflown is left to the model.
 #' @param discount Number that the stored Hess is to be multiplied by.
-#' @param tally,surprise Double vectors: what newly released rows add.
+#' @param tally Double vector: what newly released rows add.
 #' @noRd
-with_summary <- function(record, at, origin, discount = 1, tally = 0,
-                         surprise = 0) {
+with_summary <- function(record, at, origin, scatter = record$past$scatter,
+                         discount = 1, tally = 0) {
+  if (!is.finite(sum(scatter))) {
+    scatter[!is.finite(rowSums(scatter)), ] <- 0
+  }
   record$past <- list(
     inter = at$gradient, origin = origin, constant = at$value,
-    discount = discount, tally = record$past$tally + tally,
-    surprise = record$past$surprise + surprise
+    discount = discount, tally = record$past$tally + tally, scatter = scatter
+  )
+  record
+}
+
+#' Lower the weight of the released rows, but keep their deviance
+#' @param record Record.
+#' @param trust Number.
+#' @noRd
+with_trust <- function(record, trust) {
+  past <- record$past
+  record$past[c("inter", "discount", "scatter")] <- list(
+    trust * past$inter, trust * past$discount, trust^2 * past$scatter
   )
   record
 }

@@ -2,13 +2,14 @@ response_part <- new_part(
   new = function(start) {
     list(
       classes = NULL, # the levels of a factor response
-      has_offset = FALSE, has_weights = FALSE,
+      has_offset = FALSE, has_weights = FALSE, fractional = FALSE,
       likelihood = 0, # its constant part
       reference = c(0, 0) # for the intercept alone: see loss-likelihood.R
     )
   },
   admit = function(record, batch) {
     list(
+      fractional = record$fractional || batch$fractional,
       likelihood = record$likelihood + batch$likelihood,
       reference = record$reference * record$control$forget + batch$reference
     )
@@ -17,12 +18,13 @@ response_part <- new_part(
     list(
       classes = union(record$classes, other$classes),
       has_weights = record$has_weights || other$has_weights,
+      fractional = record$fractional || other$fractional,
       likelihood = record$likelihood + other$likelihood,
       reference = record$reference + other$reference
     )
   },
   migrate = function(record, from) {
-    list(has_weights = FALSE, reference = NaN * 1:2)
+    list(has_weights = FALSE, fractional = FALSE, reference = NaN * 1:2)
   },
   ignores = c("discount", "widen", "recentre", "absorb", "flip"),
   loose = c("likelihood", "reference")
@@ -44,11 +46,19 @@ note_response <- function(record, batch) {
 #' @noRd
 with_classes <- \(record, classes) replace(record, "classes", list(classes))
 
-#' Warn of a batch that has no weights, after others had them
+#' Warn of weights that seem forgotten, or to mean something else
 #' @param record Record that has counted the batch.
 #' @param batch Batch.
 #' @noRd
-warn_unweighted <- function(record, batch) {
+warn_weights <- function(record, batch) {
+  if (batch$fractional && !record$fractional &&
+    record$control$weighting == "precision") {
+    warn(
+      "weights", "Batch ", plain(record$batches), " has weights that are not ",
+      "whole, so they cannot be numbers of binomial trials.",
+      hint = 'For survey weights, use `adiht_control(weighting = "sampling")`.'
+    )
+  }
   if (record$has_weights && !batch$has_weights) {
     warn(
       "weights", "Batch ", plain(record$batches), " has no weights, but ",

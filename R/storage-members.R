@@ -29,15 +29,16 @@ ranked_columns <- function(draft, safe, due) {
   }
   members <- record$working$members
   if (is_calibrated(record) && record$noise$unit == 0) {
-    record <- calibrate(record)
+    record <- with_noise(record, measure_noise(record, draft$state))
   }
-  f <- search_surrogate(record, draft$state)
+  f <- surrogate(record, draft$state)
   start <- if (safe) record$beta else safe_start(record, f)$beta
   criterion <- record_criterion(record)
   nearly <- 0.8 * criterion$threshold
   bar <- if (due) 0 else nearly * chi_square_unit(criterion, record$deviance)
   found <- solve_with(C_screen, f, start, bar = bar)
-  gain <- found$gain / chi_square_unit(criterion, found$deviance)
+  gain <- found$gain / chi_square_unit(criterion, found$deviance) /
+    (1 + f$excess[found$column])
   rank <- gain + 10 * found$explained
 
   outside <- !found$column %in% members
@@ -64,7 +65,7 @@ revision_is_due <- function(record) {
   period <- 2^floor(log2(effective_rows(record) / 8))
   room <- length(record$working$members) <= record$working$size
   estimator_of(record)$eager || room || !has_past(record) ||
-    record$nobs %% period < record$unsearched
+    record$cases %% period < record$unsearched
 }
 
 #' A working set with other members; newcomers get an estimate of their past

@@ -65,5 +65,6 @@ narrow <- function(draft, columns) {
     stored_block(record, draft$state, columns, meat)
   })
   small <- revise(with_working(record), "widen", list(from = columns))
-  new_draft(with_summary(small, at, small$beta), blocks)
+  scatter <- scatter_at(record, draft$state, record$beta, columns)
+  new_draft(with_summary(small, at, small$beta, scatter), blocks)
 }

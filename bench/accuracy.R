@@ -10,7 +10,7 @@ source("bench/data.R")
 source("bench/peers.R")
 install_checkout()
 library(adiht)
-peers <- available_peers()
+peers <- if (option("peers", 3) > 0) available_peers()
 replicates <- seq_len(option("replicates", 30))
 
 source("bench/accuracy/simulated.R")

@@ -103,6 +103,13 @@ oracle <- function(data, design) {
 #' @param design An `adiht_design`, or a list with `beta`.
 l2_error <- function(slopes, design) sqrt(sum((slopes - design$beta)^2))
 
+#' A mean, with its standard error
+#' @param x Numeric vector.
+#' @param digits Number.
+averaged <- function(x, digits = 2) {
+  sprintf("%.*f (%.*f)", digits, mean(x), digits, sd(x) / sqrt(length(x)))
+}
+
 #' A ratio of paired means, with its standard error by the delta method
 #' @param top,bottom Numeric vectors.
 ratio_of_means <- function(top, bottom) {

@@ -55,8 +55,7 @@ static Evidence weigh(Context *ctx, const Surrogate *f, double unit,
   for (int k = 0; k < m; k++) {
     const int j = columns.index[k];
     const double first = middle[k];
-    const double linear = middle[k] + summary_hess(&f->past, j, 0) +
-                          (at.whole.hess ? summary_hess(&at.whole, j, 0) : 0);
+    const double linear = middle[k] + expansion_first(f, &at, j);
     middle[k] = centred ? linear / at.information : 0;
     const double c = middle[k];
     const double second = sums.squares[k] - c * (2 * first - c * in_hand);

@@ -3,25 +3,27 @@
 #include <math.h>
 
 double criterion_unit(const Criterion *c, double deviance) {
-  return c->estimated ? fmax(c->unit, deviance / c->n) : c->unit;
+  return c->inflation *
+         (c->estimated ? fmax(c->unit, deviance / c->n) : c->unit);
 }
 
 /* The integral of 1 / criterion_unit(): n log(deviance), as for a profiled
  * dispersion, down to where the dispersion reaches its least value. */
 double criterion_misfit(const Criterion *c, double deviance) {
   if (!c->estimated || deviance <= c->n * c->unit) {
-    return deviance / c->unit;
+    return deviance / c->unit / c->inflation;
   }
-  return c->n * (1 + log(deviance) - log(c->n * c->unit));
+  return c->n * (1 + log(deviance) - log(c->n * c->unit)) / c->inflation;
 }
 
 /* Each column costs threshold * n / (residual degrees of freedom). That is the
  * small-sample correction of a t test, and it rules out interpolation. */
-double criterion_price(const Criterion *c, int kept, int selected) {
+double criterion_price(const Criterion *c, int kept, int selected,
+                       double excess) {
   const double prohibitive = 1e100;
   const double room = c->n - kept - 1;
   if (selected == 0 || selected >= room) {
     return prohibitive * selected;
   }
-  return -c->threshold * c->n * log1p(-selected / room);
+  return c->threshold * (excess - c->n * log1p(-selected / room));
 }

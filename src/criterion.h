@@ -1,5 +1,6 @@
 /* What hard thresholding minimises: the deviance in units of the dispersion,
- * plus `threshold` for each free column in the support. */
+ * plus `threshold` for each free column in the support. A column whose score
+ * has an excess of variance pays that share more. */
 #ifndef ADIHT_CRITERION_H
 #define ADIHT_CRITERION_H
 
@@ -10,13 +11,15 @@ typedef struct {
   double n;         /* the effective sample size */
   double unit;      /* the deviance of one chi-square at the least dispersion */
   bool estimated;   /* the dispersion may exceed its least value */
+  double inflation; /* the real variance of the scores, over the model's */
 } Criterion;
 
 /* The deviance of one chi-square, for a fit with this deviance. */
 double criterion_unit(const Criterion *c, double deviance);
 
-/* The two terms of the criterion. */
+/* The two terms of the criterion. `excess` is summed over the selected. */
 double criterion_misfit(const Criterion *c, double deviance);
-double criterion_price(const Criterion *c, int kept, int selected);
+double criterion_price(const Criterion *c, int kept, int selected,
+                       double excess);
 
 #endif

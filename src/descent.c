@@ -35,7 +35,7 @@ static void move(Descent *s, int j, double to) {
 }
 
 static double own_lambda(const Descent *s, int j, double lambda) {
-  return model_role(s->model, j) == ROLE_FREE ? lambda : 0;
+  return model_lasso(s->model, j, lambda);
 }
 
 /* One pass of soft thresholding; returns a lower bound on its gain. */

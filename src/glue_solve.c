@@ -29,7 +29,8 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
                      .past = summary,
                      .role =
                          INTEGER_RO(typed_element(problem, "role", INTSXP, d)),
-                     .scale = doubles(problem, "scale", d)};
+                     .scale = doubles(problem, "scale", d),
+                     .excess = doubles(problem, "excess", d)};
 }
 
 /* A named list whose first element is a copy of `args$beta`. */
@@ -55,7 +56,8 @@ static void describe(Context *ctx, const Surrogate *f, SEXP result) {
 static Criterion as_criterion(SEXP args) {
   SEXP list = element(args, "criterion");
   return (Criterion){number(list, "threshold"), number(list, "n"),
-                     number(list, "unit"), flag(list, "estimated")};
+                     number(list, "unit"), flag(list, "estimated"),
+                     number(list, "inflation")};
 }
 
 /* For each of the weights in the list `args$also`, it adds a matrix of Z'w,
@@ -63,8 +65,8 @@ static Criterion as_criterion(SEXP args) {
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Columns columns = as_columns(ctx, args, "columns", f.d);
-  const char *names[] = {"gradient", "diagonal", "curvature",
-                         "value",    "also",     ""};
+  const char *names[] = {"gradient", "diagonal", "curvature", "value",
+                         "also",     "first",    ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SEXP also = typed_element(args, "also", VECSXP, ANY_LENGTH);
   const int count = Rf_length(also);
@@ -86,6 +88,10 @@ static SEXP expand(Context *ctx, SEXP args) {
   add_copy(result, 1, at.diagonal, columns.count);
   add_copy(result, 2, at.curvature, f.rows.n);
   add_copy(result, 3, &at.value, 1);
+  double *const first = add_doubles(result, 5, columns.count, ANY_LENGTH);
+  for (int k = 0; k < columns.count; k++) {
+    first[k] = expansion_first(&f, &at, columns.index[k]);
+  }
   UNPROTECT(1);
   return result;
 }

@@ -26,6 +26,7 @@ static bool widen_pool(Context *ctx, const Surrogate *f, const double *beta,
   double *const pulls = NEW(ctx, double, all.columns.count);
   int count = 0;
   for (int k = 0; k < all.columns.count; k++) {
+    all.gradient[k] /= sqrt(1 + model_excess(&all, k));
     if (pooled[all.columns.index[k]] == 0 && model_role(&all, k) == ROLE_FREE &&
         fabs(all.gradient[k]) > NEARLY * lambda) {
       pulls[count++] = fabs(all.gradient[k]);

@@ -6,6 +6,8 @@
 #ifndef ADIHT_MODEL_H
 #define ADIHT_MODEL_H
 
+#include <math.h>
+
 #include "surrogate.h"
 
 typedef struct {
@@ -32,6 +34,19 @@ void model_unscale(const Model *model, const double *scaled, double *beta);
 
 static inline Role model_role(const Model *model, int k) {
   return (Role)model->f->role[model->columns.index[k]];
+}
+
+static inline double model_excess(const Model *model, int k) {
+  return model_role(model, k) == ROLE_FREE
+             ? model->f->excess[model->columns.index[k]]
+             : 0;
+}
+
+/* The lasso on each free column is in proportion to the noise in its score. */
+static inline double model_lasso(const Model *model, int k, double lambda) {
+  return model_role(model, k) == ROLE_FREE
+             ? lambda * sqrt(1 + model_excess(model, k))
+             : 0;
 }
 
 /* A ridge shrinks every coefficient but the intercept. */

@@ -16,6 +16,7 @@ Neighbourhood *neighbours_new(Context *ctx, const Surrogate *f,
   /* Regressing one column on others is least squares, whatever the loss. */
   search->least_squares = *f;
   search->least_squares.loss.quadratic = true;
+  search->least_squares.excess = NEW(ctx, double, f->d);
   search->model.f = &search->least_squares;
 
   const int m = search->model.columns.count;

@@ -8,9 +8,7 @@ double penalty_value(const Model *model, Penalty penalty,
   double value = 0;
   for (int k = 0; k < model->columns.count; k++) {
     value += model_ridge(model, k, penalty.ridge) * scaled[k] * scaled[k] / 2;
-    if (model_role(model, k) == ROLE_FREE) {
-      value += penalty.lasso * fabs(scaled[k]);
-    }
+    value += model_lasso(model, k, penalty.lasso) * fabs(scaled[k]);
   }
   return value;
 }

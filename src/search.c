@@ -41,9 +41,14 @@ static double refine(const Search *s, double *beta) {
   const double deviance =
       2 * newton_refine(s->ctx, s->f, s->ridge, beta).objective;
   const Columns support = surrogate_support(s->ctx, s->f, beta);
+  double excess = 0;
+  for (int k = 0; k < support.count; k++) {
+    const int j = support.index[k];
+    excess += s->f->role[j] == ROLE_FREE ? s->f->excess[j] : 0;
+  }
   return criterion_misfit(s->criterion, deviance) +
          criterion_price(s->criterion, count_role(s->f, support, ROLE_KEPT),
-                         count_role(s->f, support, ROLE_FREE));
+                         count_role(s->f, support, ROLE_FREE), excess);
 }
 
 /* Takes the tableau's support if it proves better. */
@@ -128,6 +133,8 @@ static bool round_improves(Search *s) {
   const int m = s->columns.count;
   Model model = model_new(s->ctx, s->f, s->beta, s->columns);
   Tableau t = tableau_new(s->ctx, &model, s->ridge);
+  t.toll =
+      s->criterion->threshold * criterion_unit(s->criterion, 2 * model.value);
   memcpy(t.frozen, s->refuted, sizeof(bool) * (size_t)m);
   const bool *const start = COPY(s->ctx, bool, t.inside, m);
   if (surrogate_is_quadratic(s->f)) {

@@ -19,15 +19,15 @@ static double unit(const Tableau *t, const Criterion *c) {
 }
 
 static double criterion_at(const Tableau *t, const Criterion *c,
-                           double deviance, int selected) {
+                           double deviance, int selected, double excess) {
   const double misfit = t->model->f->loss.quadratic
                             ? criterion_misfit(c, deviance)
                             : deviance / unit(t, c);
-  return misfit + criterion_price(c, t->kept, selected);
+  return misfit + criterion_price(c, t->kept, selected, excess);
 }
 
 static double current(const Tableau *t, const Criterion *c) {
-  return criterion_at(t, c, t->deviance, t->selected);
+  return criterion_at(t, c, t->deviance, t->selected, t->excess);
 }
 
 double stepwise_change(const Tableau *t, const Criterion *c, Move move) {
@@ -36,7 +36,9 @@ double stepwise_change(const Tableau *t, const Criterion *c, Move move) {
   }
   const int selected =
       t->selected + (move.in != NO_COLUMN) - (move.out != NO_COLUMN);
-  return criterion_at(t, c, t->deviance - move.gain, selected) - current(t, c);
+  return criterion_at(t, c, t->deviance - move.gain, selected,
+                      t->excess + tableau_excess(t, move)) -
+         current(t, c);
 }
 
 static bool take_if_better(Tableau *t, const Criterion *c, Move move) {
@@ -49,6 +51,7 @@ static bool take_if_better(Tableau *t, const Criterion *c, Move move) {
 
 void stepwise_descend(Tableau *t, const Criterion *c, double bar) {
   for (int count = 0; count < max_moves(t); count++) {
+    t->toll = c->threshold * unit(t, c);
     if (take_if_better(t, c, tableau_best_drop(t))) {
       continue;
     }
@@ -71,7 +74,8 @@ static bool overshoot(Tableau *t, const Criterion *c) {
   int count = 0;
   for (; count < EXTRA_COLUMNS && 2 * (t->kept + t->selected) < c->n; count++) {
     const Move add = tableau_best_add(t);
-    if (!(add.gain > share_of_threshold * c->threshold * unit(t, c))) {
+    const double toll = c->threshold * unit(t, c);
+    if (!(add.gain > toll * (share_of_threshold + tableau_excess(t, add)))) {
       break;
     }
     tableau_apply(t, add);

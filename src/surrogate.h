@@ -21,6 +21,8 @@ typedef struct {
   Summary past;
   const int *role;     /* a Role for each column */
   const double *scale; /* each column's spread; positive unless it is idle */
+  const double
+      *excess; /* of its score's variance over the pooled, as a share */
 } Surrogate;
 
 /* The surrogate and its derivatives at one point, on some of the columns. */
@@ -44,6 +46,13 @@ typedef struct {
 /* The arrays are left in scratch space. `also` may be NULL. */
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
                            Columns columns, const Extras *also);
+
+/* Entry j of the Hessian's column 0, but for the part of the rows. */
+static inline double expansion_first(const Surrogate *f, const Expansion *at,
+                                     int j) {
+  return summary_hess(&f->past, j, 0) +
+         (at->whole.hess ? summary_hess(&at->whole, j, 0) : 0);
+}
 
 /* Whether the surrogate equals its expansion at any point. */
 static inline bool surrogate_is_quadratic(const Surrogate *f) {

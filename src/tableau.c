@@ -10,8 +10,6 @@ static const double COLLINEAR = 1e-9;
  * decides between duplicates. */
 static const double TIE = 1e-8;
 
-static const Move NO_MOVE = {NO_COLUMN, NO_COLUMN, -INFINITY};
-
 static int width(const Tableau *t) { return t->model->columns.count; }
 static int size(const Tableau *t) { return t->kept + t->selected; }
 
@@ -32,9 +30,25 @@ static bool may_enter(const Tableau *t, int j) {
   return !t->inside[j] && movable(t, j) && independent(t, j);
 }
 
-static bool beats(double gain, Move best) {
-  return best.gain == -INFINITY ? gain > -INFINITY
-                                : gain > best.gain + TIE * fabs(best.gain);
+double tableau_excess(const Tableau *t, Move move) {
+  return (move.in == NO_COLUMN ? 0 : model_excess(t->model, move.in)) -
+         (move.out == NO_COLUMN ? 0 : model_excess(t->model, move.out));
+}
+
+/* The best move so far, with its gain net of the toll. */
+typedef struct {
+  Move move;
+  double net;
+} Leader;
+
+static const Leader NO_LEADER = {{NO_COLUMN, NO_COLUMN, -INFINITY}, -INFINITY};
+
+static inline void challenge(const Tableau *t, Leader *best, Move move) {
+  const double net = move.gain - t->toll * tableau_excess(t, move);
+  if (best->net == -INFINITY ? net > -INFINITY
+                             : net > best->net + TIE * fabs(best->net)) {
+    *best = (Leader){move, net};
+  }
 }
 
 /* A pass over the rows costs much the same for a few columns as for one, so the
@@ -97,6 +111,10 @@ static void update_membership(Tableau *t, int j) {
       model_role(t->model, j) == ROLE_KEPT ? &t->kept : &t->selected;
   *count += t->inside[j] ? -1 : 1;
   t->inside[j] = !t->inside[j];
+  t->excess = 0; /* summed afresh, since a vast one may have left */
+  for (int k = 0; k < size(t); k++) {
+    t->excess += model_excess(t->model, t->member[k]);
+  }
 }
 
 static void toggle(Tableau *t, int j) {
@@ -176,28 +194,29 @@ Tableau tableau_new(Context *ctx, Model *model, double ridge) {
 }
 
 Move tableau_best_add(const Tableau *t) {
-  Move best = NO_MOVE;
+  Leader best = NO_LEADER;
   for (int j = 0; j < width(t); j++) {
-    if (may_enter(t, j) && beats(gain(t, j), best)) {
-      best = (Move){j, NO_COLUMN, gain(t, j)};
+    if (may_enter(t, j)) {
+      challenge(t, &best, (Move){j, NO_COLUMN, gain(t, j)});
     }
   }
-  return best;
+  return best.move;
 }
 
 Move tableau_best_drop(const Tableau *t) {
-  Move best = NO_MOVE;
+  Leader best = NO_LEADER;
   for (int k = 0; k < size(t); k++) {
     const int c = t->member[k];
-    if (movable(t, c) && beats(gain(t, c), best)) {
-      best = (Move){NO_COLUMN, c, gain(t, c)};
+    if (movable(t, c)) {
+      challenge(t, &best, (Move){NO_COLUMN, c, gain(t, c)});
     }
   }
-  return best;
+  return best.move;
 }
 
 Move tableau_best_swap(const Tableau *t) {
-  Move best = NO_MOVE;
+  Leader best = NO_LEADER;
+  const double refund = t->toll * t->excess; /* at most */
   for (int j = 0; j < width(t); j++) {
     if (!may_enter(t, j)) {
       continue;
@@ -211,13 +230,13 @@ Move tableau_best_swap(const Tableau *t) {
       const double overlap = t->swept[c][j];
       const double beta = t->solution[c] - overlap * entering;
       const double variance = overlap * overlap * inverse - t->pivot[c];
-      if (beta * beta < (added - best.gain) * variance && movable(t, c) &&
-          beats(added - beta * beta / variance, best)) {
-        best = (Move){j, c, added - beta * beta / variance};
+      if (beta * beta < (added + refund - best.net) * variance &&
+          movable(t, c)) {
+        challenge(t, &best, (Move){j, c, added - beta * beta / variance});
       }
     }
   }
-  return best;
+  return best.move;
 }
 
 double tableau_cover(const Tableau *t, int c) {

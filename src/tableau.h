@@ -24,6 +24,9 @@ typedef struct {
   double ridge;
   double deviance; /* twice the penalised model, at the minimum */
   int kept, selected;
+  double excess; /* summed over the members */
+  double
+      toll; /* moves are ranked by their gain, less this times their excess */
   int *member; /* kept + selected positions */
   bool *inside;
   bool *frozen; /* columns that the best moves leave as they are */
@@ -36,6 +39,9 @@ typedef struct {
   int in, out;
   double gain; /* the fall in deviance; -INFINITY if there is no such move */
 } Move;
+
+/* What a move adds to the members' excess. */
+double tableau_excess(const Tableau *t, Move move);
 
 /* Starts from the support of the model's point. */
 Tableau tableau_new(Context *ctx, Model *model, double ridge);

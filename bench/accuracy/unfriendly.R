@@ -1,29 +1,36 @@
 # Rare levels, large models, and rows in any order. "Gap" is the largest
 # distance from glm() on the same support and all rows, in its standard errors.
 
+#' The fit to all rows, by Newton's method in plain R, which is quick from nearby
+#' @param x Matrix, perhaps sparse, with the constant first.
+#' @param y Numeric vector.
+#' @param family String, with its canonical link.
+#' @param beta Numeric vector, the start.
+#' @returns List of the coefficients `beta` and their standard `errors`.
+all_rows <- function(x, y, family, beta) {
+  family <- get(family)()
+  repeat {
+    mu <- family$linkinv(as.vector(x %*% beta))
+    inverse <- solve(
+      as.matrix(Matrix::crossprod(x * sqrt(family$variance(mu))))
+    )
+    step <- as.vector(inverse %*% Matrix::crossprod(x, y - mu))
+    beta <- beta + step
+    if (max(step^2 / diag(inverse)) < 1e-6) {
+      return(list(beta = beta, errors = sqrt(diag(inverse))))
+    }
+  }
+}
+
 #' The gap of a fit
 #' @param fit A fit.
 #' @param x Matrix of its columns, the constant first.
-#' @param y Numeric vector.
-#' @param family String.
-gap_of <- function(fit, x, y, family) {
+#' @inheritParams all_rows
+#' @param near Flag: whether the fit is near enough to start from.
+gap_of <- function(fit, x, y, family, near = TRUE) {
   used <- coef(fit) != 0
-  x <- as.matrix(x[, used, drop = FALSE])
-  family <- get(family)()
-  peer <- suppressWarnings(glm.fit(
-    x, y,
-    family = family, control = list(epsilon = 1e-11),
-    start = if (max(abs(coef(fit))) < 4) coef(fit)[used]
-  ))
-  errors <- sqrt(diag(solve(crossprod(x * sqrt(peer$weights)))))
-  max(abs(coef(fit)[used] - peer$coefficients) / errors)
-}
-
-#' A mean, with its standard error
-#' @param x Numeric vector.
-#' @param digits Number.
-averaged <- function(x, digits = 2) {
-  sprintf("%.*f (%.*f)", digits, mean(x), digits, sd(x) / sqrt(length(x)))
+  peer <- all_rows(x[, used, drop = FALSE], y, family, near * coef(fit)[used])
+  max(abs(coef(fit)[used] - peer$beta) / peer$errors)
 }
 
 #' Stream a simulation, and judge it
@@ -41,8 +48,9 @@ judge_stream <- function(x, beta, family, holds = list(NULL)) {
   }
   data <- list(x = x, y = y)
   design <- list(beta = beta, family = family)
-  best <- l2_error(oracle(data, design), design)
   true <- which(beta != 0)
+  best <- all_rows(cbind(1, x[, true]), y, family, c(0, beta[true]))$beta[-1]
+  best <- l2_error(replace(beta, true, best), design)
   sapply(holds, function(hold) {
     fit <- stream(
       as_batches(data, 500), family, control = adiht_control(hold = hold)
@@ -125,7 +133,9 @@ if (wanted("flights")) {
     fit <- noting_warnings(code)
     chance <- predict(fit, test, "response")
     c(
-      gap = gap_of(fit, model.matrix(fit, train), train$late, "binomial"),
+      gap = gap_of(
+        fit, model.matrix(fit, train), train$late, "binomial", FALSE
+      ),
       warned = attr(fit, "warned"), damage = max(summary(fit)$damage),
       ordinary = ordinary, loss = -2 * mean(dbinom(test$late, 1, chance, TRUE))
     )

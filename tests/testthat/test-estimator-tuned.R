@@ -5,7 +5,7 @@ test_that("the lasso equals glmnet's at the reported lambda", {
       set.seed(1)
       data <- simulate(900, 60, family, beta = 0.5 / 1:12, rho = 0.7)
       data$x <- t(t(data$x) * 1:60 + 1:60)
-      data$weights <- rpois(900, 1) + 1
+      data$weights <- rbinom(900, 1, 0.2) + 1
       control <- adiht_control(hold = 900)
       fit <- stream(data, tune = tune, penalty = "lasso", control = control)
       expected <- with(data, glmnet::glmnet(

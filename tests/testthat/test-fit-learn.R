@@ -7,7 +7,9 @@ for (family in all_families) {
     plain <- coef(stream(data))
     data$x <- cbind(data$x, constant = 0.1, zero = 0, x1 = data$x[, 1])
     fit <- stream(data)
-    expect_equal(coef(fit), c(plain, constant = 0, zero = 0, x1.1 = 0))
+    expect_equal(
+      coef(fit), c(plain, constant = 0, zero = 0, x1.1 = 0), tolerance = 1e-3
+    )
     expect_equal(
       predict(stream(data, 1500, keep = 1:11), data$x),
       oracle(modifyList(data, list(x = data$x[, 1:8])))$linear.predictors

@@ -3,6 +3,7 @@ test_that("with every column kept, a gaussian stream has lm()'s inference", {
   data <- simulate(250, 6)
   data$x[, 2] <- data$x[, 2] + 1000
   data$weights <- rexp(250)
+  data$y <- data$x[, 1] + rnorm(250) / sqrt(data$weights)
   frame <- data.frame(data$x, y = data$y)
   expected <- lm(y ~ ., frame, weights = data$weights)
   fit <- stream(data, 30, keep = 1:6)

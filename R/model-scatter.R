@@ -1,0 +1,94 @@
+# The real variance of each column's score, whatever the model says of it.
+#
+# The Scatter of some rows is a matrix with a row for each column z of Z: the
+# sums of s z, s z^2 and s z^3, where s is a row's squared score. The last tells
+# a column that few rows carry, and how few.
+
+#' Each column's score variance over its information, at the estimate
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @param columns Integer vector from 1.
+#' @param hand Flag: whether the scores of the rows in hand count.
+#' @returns List of that `ratio` and its degrees of freedom `df`; the ratio
+#'   `pooled` over the rows; and the `deviance`.
+#' @noRd
+score_noise <- function(record, state, columns, hand = TRUE) {
+  loss <- loss_of(record)
+  rows <- if (hand) record$held else list()
+  also <- list(curvature = NULL)
+  also$scores <- if (hand) squared_scores(record, rows, record$beta)
+  at <- expand(surrogate(record, state), record$beta, columns, also)
+  scatter <- scatter_at(record, state, record$beta, columns) +
+    loss$scatter(record, rows, record$beta, at$also$scores, columns)
+  own <- centred(record, scatter, at, at$first + at$also$curvature[, 1])
+  n <- effective_rows(record)
+  scale <- record$moments$scale[columns]
+  carried <- pmin(n * (scale / own$skew)^2, n, na.rm = TRUE)
+  # The intercept's score tells of all rows, unless the loss ignores it.
+  each <- if (loss$rowwise) columns == 1 else ifelse(scale > 0, scale^-2, 0)
+  list(
+    ratio = own$variance / own$information * pmin(1 + 1 / carried, 2),
+    df = pmax(pmin(carried - 1, n / 3), 1), deviance = 2 * at$value,
+    pooled = sum((each * own$variance)[each > 0]) /
+      sum((each * own$information)[each > 0])
+  )
+}
+
+#' Sums about each column's mean under the curvature, given an intercept
+#' @param record Record.
+#' @param scatter Scatter of some columns, from the first.
+#' @param at List from `expand()`, for the same.
+#' @param first Double vector, the first column of their Hessian.
+#' @noRd
+centred <- function(record, scatter, at, first = at$first) {
+  middle <- record$intercept * first / max(first[1], 1e-300)
+  middle[1] <- 0
+  scatter <- about(scatter, middle)
+  list(
+    middle = middle, variance = pmax(scatter[, 2], 0),
+    skew = scatter[, 3] / scatter[, 2],
+    information = pmax(at$diagonal - middle * first, 1e-12 * at$diagonal)
+  )
+}
+
+#' The Scatter of the released rows, were they expanded at another point
+#'
+#' Their residuals had in them what the estimate had yet to find. So they shrink
+#' with their deviance, and a column's own effect is taken out where the
+#' expansion is exact.
+#' @inheritParams score_noise
+#' @param point Double vector.
+#' @noRd
+scatter_at <- function(record, state, point, columns = seq_along(point)) {
+  past <- record$past
+  scatter <- past$scatter[columns, , drop = FALSE]
+  loss <- loss_of(record)
+  if (!loss$likelihood || past$constant <= 0) {
+    return(scatter)
+  }
+  moved <- union(1, which(point != past$origin))
+  at <- expand_past(record, state, point, moved)
+  if (loss$quadratic && length(moved) > 1) {
+    own <- centred(record, past$scatter[moved, , drop = FALSE], at)
+    score <- function(gradient) gradient - own$middle * gradient[1]
+    weight <- mean_weight(record) * discounted_variance(record)
+    share <- pmin(weight * own$skew^2 / own$information, 1)
+    change <- share * (score(at$gradient)^2 - score(past$inter[moved])^2)
+    change <- pmax(change, -own$variance)
+    k <- which(is.finite(change * own$skew) & moved %in% columns[-1])
+    rows <- match(moved[k], columns)
+    cubes <- own$skew + 3 * own$middle
+    scatter[rows, 2:3] <- scatter[rows, 2:3] + change[k] * cbind(1, cubes[k])
+  }
+  least <- if (loss$quadratic) 0 else 0.1
+  scatter * min(max(at$value / past$constant, least), 1)
+}
+
+#' A ratio of variances where it is plainly above 1, and otherwise 1
+#' @param ratio,df Double vectors.
+#' @noRd
+plainly <- function(ratio, df) {
+  allowance <- pmax(2.5 * sqrt(2 / df) + 3 / df, 0.1)
+  ramp <- 1 + 2 * (ratio - 1 - allowance)
+  pmax(pmin(ratio, ramp, 1e100), 1, na.rm = TRUE)
+}

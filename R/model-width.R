@@ -1,0 +1,66 @@
+# A smoothed loss takes its width from the residuals. For that the released rows
+# leave a Tally: their `weight`, and their squared residuals, `clipped` as in
+# Huber's scale. For a family's dispersion it also has the excess of their
+# `pearson` statistic over their deviance.
+
+clip <- 1.345
+
+#' The Tally of some rows
+#' @param record Record.
+#' @param rows List of blocks.
+#' @param beta Double vector.
+#' @noRd
+tally_of <- function(record, rows, beta) {
+  w <- stacked(rows, "weights")
+  at <- score_rows(record, rows, beta)
+  size <- pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)
+  pearson <- ifelse(at$curvature > 0, at$residual^2 / at$curvature, 0)
+  excess <- if (loss_of(record)$likelihood) (pearson - at$deviance)[w > 0]
+  c(
+    weight = sum(w), clipped = sum(w * size^2), pearson = sum(w[w > 0] * excess)
+  )
+}
+
+#' The `scale` and `width` of a smoothed loss; `NULL` for any other
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @noRd
+smoothing <- function(record, state) {
+  smooth <- loss_of(record)$smooth
+  if (!is.null(smooth)) {
+    size <- model_size(record$beta) + threshold_of(record)
+    smooth(
+      doubt = min(size / effective_rows(record), 1),
+      scale = residual_scale(record),
+      density = expand(surrogate(record, state), record$beta, 1)$diagonal /
+        record$moments$weight
+    )
+  }
+}
+
+#' Huber's scale of the residuals of all rows so far
+#' @param record Record that has admitted a batch.
+#' @noRd
+residual_scale <- function(record) {
+  w <- stacked(record$held, "weights")
+  size <- abs(
+    stacked(record$held, "y") - score_rows(record, record$held, record$beta)$eta
+  )
+  past <- record$past$tally
+  tail <- stats::pnorm(-clip)
+  expected <- 1 - 2 * clip * stats::dnorm(clip) + 2 * (clip^2 - 1) * tail
+  total <- residual_share(record) * expected * (past[["weight"]] + sum(w))
+  response <- response_moments(record$moments)
+  least <- 1e-9 * sqrt(response$variance[1]) + 1e-14 * abs(response$mean[1]) +
+    1e-140
+  scale <- max(stats::median(size), record$noise$scale, least, na.rm = TRUE)
+  for (step in 1:100) {
+    last <- scale
+    clipped <- past[["clipped"]] + sum(w * pmin(size, clip * scale)^2)
+    scale <- max(sqrt(clipped / total), least)
+    if (abs(scale - last) < 1e-4 * scale) {
+      break
+    }
+  }
+  scale
+}
