@@ -41,6 +41,15 @@ stacked <- function(blocks, name) {
   as.double(unlist(lapply(blocks, .subset2, name)))
 }
 
+#' The reverse: a list with each block's part of a vector
+#' @param x Vector, with an element for each row.
+#' @inheritParams stacked
+#' @noRd
+by_block <- function(x, blocks) {
+  sizes <- block_sizes(blocks)
+  Map(\(end, size) x[(end - size + 1):end], cumsum(sizes), sizes)
+}
+
 #' Some rows of blocks that are stored alike, as one block
 #' @param blocks List of blocks.
 #' @param flags List of logical vectors, a flag for each row of each.
@@ -81,7 +90,7 @@ take_rows <- function(blocks, taken, slack = 0) {
   owner <- rep(seq_along(blocks), block_sizes(blocks))
   counts <- tabulate(owner[taken], length(blocks))
   cut <- counts < (1 - slack) * block_sizes(blocks)
-  flags <- split(taken, owner)
+  flags <- by_block(taken, blocks)
   blocks[!cut] <- Map(function(block, flags) {
     replace(block, "weights", list(block$weights * flags))
   }, blocks[!cut], flags[!cut])
@@ -128,5 +137,5 @@ reweighted <- function(blocks, factors) {
   }
   Map(function(block, factors) {
     replace(block, "weights", list(block$weights * factors))
-  }, blocks, split(factors, rep(seq_along(blocks), block_sizes(blocks))))
+  }, blocks, by_block(factors, blocks))
 }

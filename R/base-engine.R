@@ -1,16 +1,17 @@
 #' The code that adds a batch to Hess
 #'
 #' The symmetric product that adds a dense batch to Hess dominates an update.
-#' With `kernel = "auto"` in [adiht_control()], it goes through `dsyrk` if R
-#' uses a tuned BLAS (OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by
-#' the name of the library or of FlexiBLAS's back end). Otherwise it goes
-#' through the fastest of adiht's own kernels that the processor can run. Any
-#' name in `available` overrides that choice.
+#' With `kernel = "auto"` in [adiht_control()], it goes through the fastest of
+#' adiht's own kernels that the processor can run. But if R uses a tuned BLAS
+#' (OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by the name of the
+#' library or of FlexiBLAS's back end), the two are timed once in each process.
+#' `dsyrk` is then used if it is over a third faster, as it is with many more
+#' threads. It needs that lead, since the rest of an update then has one thread.
+#' Any name in `available` overrides the choice.
 #'
-#' Kernels differ only by rounding. `"auto"` is resolved anew in each process,
-#' and a saved fit that names a kernel which this processor lacks uses the
-#' fastest one that it has. A working set's products, and those of fewer than
-#' 256 columns, always use adiht's own kernel.
+#' Kernels differ only by rounding. A saved fit that names a kernel which this
+#' processor lacks uses the fastest one that it has. A working set's products,
+#' and those of fewer than 256 columns, always use adiht's own kernel.
 #'
 #' @returns A list with the `available` kernels, the one that `auto` picks, the
 #'   `blas` library that R reports, and the default number of `threads`.
@@ -19,14 +20,50 @@
 #' adiht(mpg ~ ., mtcars, control = adiht_control(kernel = "portable"))
 #' @export
 adiht_kernels <- function() {
-  engine <- .Call(C_engine, 0L)
+  own <- .Call(C_engine, 0L)
   blas <- extSoftVersion()[["BLAS"]]
   list(
-    available = c(engine$kernels, "blas"),
-    auto = if (is_tuned_blas(blas)) "blas" else engine$kernels[1],
+    available = c(own$kernels, "blas"),
+    auto = process$kernel <- process$kernel %||%
+      if (is_tuned_blas(blas)) {
+        faster_kernel(own$kernels[1])
+      } else {
+        own$kernels[1]
+      },
     blas = blas,
-    threads = engine$threads
+    threads = own$threads
   )
+}
+
+#' The BLAS if it is much faster than our own kernel, and otherwise that
+#' @param own String.
+#' @noRd
+faster_kernel <- function(own) {
+  ones <- rep(1, 512)
+  x <- matrix(sin(1:1023), 512, 1023)
+  rows <- list(list(x = x, y = ones, weights = ones, offset = ones))
+  seconds <- vapply(rep(c(own, "blas"), each = 3), function(kernel) {
+    start <- Sys.time()
+    engine <- list(kernel = kernel, threads = 0)
+    .Call(C_product, list(engine = engine, rows = rows, d = 1024))
+    as.double(Sys.time()) - as.double(start)
+  }, 0)
+  if (min(seconds[4:6]) < 0.7 * min(seconds[1:3])) "blas" else own
+}
+
+#' The kernel and the threads for a call into C
+#' @param control List from [adiht_control()].
+#' @param blas Flag: whether a BLAS is of any use.
+#' @noRd
+engine <- function(control, blas = TRUE) {
+  kernel <- control$kernel
+  if (kernel == "auto" && blas) {
+    kernel <- process$kernel %||% adiht_kernels()$auto
+  }
+  if (!blas && kernel %in% c("auto", "blas")) {
+    kernel <- process$own <- process$own %||% .Call(C_engine, 0L)$kernels[1]
+  }
+  list(kernel = kernel, threads = control$threads %||% 0)
 }
 
 #' Tell a tuned BLAS by its path
@@ -53,16 +90,3 @@ no_engine <- list(kernel = "portable", threads = 1)
 #' @param ... A registered C routine, and its arguments.
 #' @noRd
 call_routine <- function(...) .Call(...)
-
-#' The kernel and the threads for a call into C
-#' @param control List from [adiht_control()].
-#' @param blas Flag: whether a BLAS is of any use.
-#' @noRd
-engine <- function(control, blas = TRUE) {
-  found <- process$kernels <- process$kernels %||% adiht_kernels()
-  kernel <- if (control$kernel == "auto") found$auto else control$kernel
-  if (kernel == "blas" && !blas) {
-    kernel <- found$available[1]
-  }
-  list(kernel = kernel, threads = control$threads %||% 0)
-}

@@ -1,30 +1,37 @@
 # A Map says how a fit's columns change.
 #
 # from    for each new column of Z, the old one, or NA for one that has been
-#         zero so far. The first is 1
-# design  the new Design, with the names of its `columns` and flags for those to
-#         `keep`; or NULL to keep the old
+#         zero so far. The first is 1. NULL if spare columns only take names
+# design  the new Design, with the names of its `columns`, flags for those to
+#         `keep`, and its `width` without spare ones; or NULL to keep the old
 # mix     NULL, or a sparse matrix M with Z_new = Z_old M. Then `centred` flags
 #         the old columns that may keep their centres
 
 #' Some elements of a vector, or rows of a matrix, with zeros for `NA`
 #' @param x Vector or matrix.
 #' @param from Integer vector.
+#' @param gaps Integer vector, where it is `NA`.
 #' @noRd
-pick <- function(x, from) {
-  x <- if (is.matrix(x)) x[from, , drop = FALSE] else x[from]
-  replace(x, is.na(x), FALSE)
+pick <- function(x, from, gaps = which(is.na(from))) {
+  if (is.matrix(x)) {
+    x <- x[from, , drop = FALSE]
+    x[gaps, ] <- FALSE
+  } else {
+    x <- x[from]
+    x[gaps] <- FALSE
+  }
+  x
 }
 
 #' Sums over rows, for the new columns
-#' @param sums Double vector, one for each old column of Z.
+#' @param sums Double vector or matrix, with a row for each old column of Z.
 #' @param map Map.
 #' @noRd
 map_sums <- function(sums, map) {
   if (is.null(map$mix)) {
     return(pick(sums, map$from))
   }
-  as.vector(Matrix::crossprod(map$mix, sums))
+  drop(unname(as.matrix(Matrix::crossprod(map$mix, sums))))
 }
 
 #' Coefficients of the new columns, with the same predictions

@@ -87,7 +87,7 @@ captures <- function(pattern, x) {
 #' @noRd
 trim <- function(x) {
   x <- as.character(x)
-  odd <- grep("[^!-~ ]|^ | $", x, perl = TRUE, useBytes = TRUE)
+  odd <- .Call(C_odd_strings, x)
   x[odd] <- utf8::utf8_normalize(trimws(x[odd], whitespace = "[\\h\\v]"))
   x
 }

@@ -16,7 +16,7 @@ design_matrix <- function(frame, design, dense = FALSE) {
   )
   gather <- function(name) do.call(c, lapply(unname(pieces), `[[`, name))
   first <- as.integer(c(design$first[plain], gather("first")))
-  sparse <- !dense && design$width > max(5 * length(first), 64)
+  sparse <- !dense && is_sparse(design)
   cells <- as.double(nrow(frame)) * if (sparse) length(first) else design$width
   check_limit(
     cells, "cells", "A batch would have", "cell", "Use smaller batches.",
@@ -28,6 +28,18 @@ design_matrix <- function(frame, design, dense = FALSE) {
     value = c(.subset(frame, design$plain), gather("value"))
   )))
   if (sparse) as_sparse(x) else x
+}
+
+#' Whether few enough of a design's entries can be non-zero to store only those
+#' @param design Design.
+#' @noRd
+is_sparse <- function(design) {
+  entries <- Map(function(product, widths) {
+    coded <- product$variables %in% names(design$contrasts) &
+      (product$full | !product$variables %in% names(design$matrices))
+    prod(widths[!coded])
+  }, design$products, design$widths)
+  design$width > max(5 * sum(length(design$plain), unlist(entries)), 64)
 }
 
 #' The pieces of one Product

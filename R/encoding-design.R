@@ -9,6 +9,7 @@
 # classes    those columns, and those of `extras`, with no rows
 # prototype  the variables, with no rows, and the predictors' `types`
 # levels     of each factor; its `contrasts`, and any `matrices` of them
+# room       NULL, or how many levels some factors have columns for
 # products   see encoding-layout.R; `places` orders them and the plain columns
 # kept_terms names in `keep`, which cover the columns of new levels too
 # extras     expressions for the weights, the offset and the subset, if they are

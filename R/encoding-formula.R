@@ -67,7 +67,7 @@ formula_encoding <- list(
   },
   map = function(record, design) {
     old <- record$design
-    map <- level_map(old, design)
+    map <- level_map(record, design)
     baselines <- function(design) lapply(design$levels, `[`, 1)
     if (!identical(baselines(old), baselines(design))) {
       map$mix <- column_map(record, design)
@@ -75,6 +75,7 @@ formula_encoding <- list(
     }
     map
   },
+  trim = function(record) trimming_map(record),
   migrate = \(record, from) with_design(record, migrate_design(record$design))
 )
 

@@ -104,10 +104,8 @@ formula_input <- function(data, record, extras, caller, where) {
   }
   levels <- Map(c, design$levels[names(coded$new)], coded$new)
   check_identifiers(coded$frame, lengths(levels), record$nobs, where)
-  design <- with_levels(design, levels, where)
-  check_memory(design$width, record, where)
-  input <- frame_input(coded$frame, design, record, read)
-  c(input, list(map = level_map(record$design, design)))
+  map <- growth_map(record, levels, where)
+  c(frame_input(coded$frame, map$design, record, read), list(map = map))
 }
 
 #' Fix the design by this batch, since no earlier one had rows to go by

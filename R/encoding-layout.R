@@ -2,7 +2,8 @@
 #
 # A Product is a term that is not a plain column: its `variables`, their
 # `labels`, and whether each is coded by a dummy for every level (`full`). Its
-# columns are all products of theirs, and the first variable's vary fastest.
+# columns are all products of theirs, and the first variable's vary fastest. A
+# factor with `room` for more levels has spare columns: see encoding-growth.R.
 
 #' The Products of some terms, by their labels
 #' @param terms Terms.
@@ -89,7 +90,11 @@ suffixes <- function(product, design) {
 #' @param design Design.
 #' @noRd
 lay_out <- function(design) {
-  design$widths <- lapply(design$products, \(x) lengths(suffixes(x, design)))
+  spare <- c(design$room - lengths(design$levels)[names(design$room)], 0)
+  design$widths <- lapply(design$products, function(product) {
+    own <- pick(spare, match(product$variables, names(design$room)))
+    lengths(suffixes(product, design)) + as.integer(own)
+  })
   widths <- vapply(design$widths, prod, 0)
   interactions <- widths * (lengths(design$widths) > 1)
   check_limit(
@@ -125,22 +130,33 @@ crossed <- function(vectors, combine) {
   }, vectors)
 }
 
-#' The names of a design's columns
+#' The names of some of a design's columns, which may not yet be distinct
+#' @param design Design.
+#' @param columns Integer vector, ascending; none of them spare.
+#' @noRd
+names_at <- function(design, columns) {
+  order <- order(design$places)
+  owner <- order[findInterval(columns, design$first[order])]
+  names <- backticked(design$plain)[owner]
+  for (k in setdiff(unique(owner), seq_along(design$plain))) {
+    product <- design$products[[k - length(design$plain)]]
+    cell <- arrayInd(
+      columns[owner == k] - design$first[k] + 1,
+      design$widths[[k - length(design$plain)]]
+    )
+    names[owner == k] <- do.call(paste, c(sep = ":", unname(Map(
+      function(label, own, j) paste0(label, own[cell[, j]]),
+      product$labels, suffixes(product, design), seq_len(ncol(cell))
+    ))))
+  }
+  names
+}
+
+#' The names of all the columns of a design with none spare
 #' @param design Design.
 #' @noRd
 column_names <- function(design) {
-  names <- character(design$width)
-  names[design$first[seq_along(design$plain)]] <- backticked(design$plain)
-  for (k in seq_along(design$products)) {
-    product <- design$products[[k]]
-    own <- Map(
-      paste0, product$labels, suffixes(product, design), recycle0 = TRUE
-    )
-    names[product_columns(design, k)] <- crossed(
-      own, \(...) paste(..., sep = ":")
-    )
-  }
-  complete_names(names, length(names))
+  complete_names(names_at(design, seq_len(design$width)), design$width)
 }
 
 #' The label of the term behind each column
@@ -153,29 +169,6 @@ column_terms <- function(design) {
     terms[product_columns(design, k)] <- names(design$products)[k]
   }
   terms
-}
-
-#' The Map to a design with more levels, or with them in another order
-#' @param old,new Designs.
-#' @noRd
-level_map <- function(old, new) {
-  from <- rep(NA_real_, new$width)
-  plain <- match(new$plain, old$plain)
-  from[new$first[seq_along(plain)]] <- old$first[plain]
-  for (k in seq_along(new$products)) {
-    own <- lapply(list(new, old), suffixes, product = new$products[[k]])
-    strides <- cumprod(c(1, old$widths[[k]]))[seq_along(own[[1]])]
-    steps <- Map(
-      \(a, b, by) by * (match(a, b) - 1), own[[1]], own[[2]], strides
-    )
-    from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
-      crossed(steps, `+`)
-  }
-  columns <- column_names(new)
-  list(
-    from = c(1, 1 + from), design = new, columns = columns,
-    keep = column_terms(new) %in% new$kept_terms
-  )
 }
 
 #' The labels of all a design's terms, in order

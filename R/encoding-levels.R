@@ -11,39 +11,56 @@ match_levels <- function(x, levels, loose) {
   if (is.factor(x) && identical(levels(x), levels)) {
     return(list(codes = as.integer(x)))
   }
+  if (is.character(x)) {
+    return(match_labels(x, levels, loose, sorted = TRUE))
+  }
   keys <- if (is.factor(x)) as.integer(x) else x
-  distinct <- unique(keys)
-  if (is.factor(x)) {
-    labels <- levels(x)[distinct <- sort(distinct)]
-  } else {
-    labels <- as.character(distinct)
+  distinct <- if (is.factor(x)) sort(unique(keys)) else unique(keys)
+  labels <- if (is.factor(x)) levels(x)[distinct] else as.character(distinct)
+  found <- match_labels(labels, levels, loose, sorted = !is.factor(x))
+  list(codes = found$codes[match(keys, distinct)], new = found$new)
+}
+
+#' The same for labels, with no table of all the levels built on the way
+#' @param labels Character vector.
+#' @param sorted Flag: whether to sort the new levels; by their bytes, if many.
+#' @inheritParams match_levels
+#' @noRd
+match_labels <- function(labels, levels, loose, sorted) {
+  codes <- data.table::chmatch(labels, levels)
+  if (!anyNA(codes)) {
+    return(list(codes = codes))
   }
-  codes <- match(labels, levels)
-  if (anyNA(codes)) {
-    codes[is.na(codes)] <- match(respelt(labels[is.na(codes)]), levels)
+  unknown <- which(is.na(codes))
+  others <- unique(labels[unknown])
+  spelt <- respelt(others)
+  known <- rep(NA_integer_, length(others))
+  if (!identical(spelt, others)) {
+    known <- data.table::chmatch(spelt, levels)
   }
-  if (anyNA(codes) && loose) {
-    codes[is.na(codes)] <- match(trim(labels[is.na(codes)]), trim(levels))
+  if (loose) {
+    known[is.na(known)] <- match(trim(others[is.na(known)]), trim(levels))
   }
-  new <- unique(labels[is.na(codes)])
-  if (!is.factor(x)) {
-    new <- sort(new)
+  new <- others[is.na(known)]
+  if (sorted) {
+    new <- sort(new, method = if (length(new) > 1000) "radix" else "shell")
   }
-  codes[is.na(codes)] <- length(levels) + match(labels[is.na(codes)], new)
-  list(codes = codes[match(keys, distinct)], new = new)
+  known[is.na(known)] <- length(levels) + match(others[is.na(known)], new)
+  codes[unknown] <- known[match(labels[unknown], others)]
+  list(codes = codes, new = new)
 }
 
 #' Labels as R would write the same values in another storage
 #' @param labels Character vector.
 #' @noRd
 respelt <- function(labels) {
-  round <- grep("^-?[0-9]+000$|^-?[0-9.]+e\\+[0-9]+$", labels)
+  round <- grep("^-?[0-9]+000$|^-?[0-9.]+e\\+[0-9]+$", labels, perl = TRUE)
   labels[round] <- vapply(labels[round], function(label) {
     long <- endsWith(label, "000")
     format(as.double(label), scientific = long, digits = 15)
   }, "")
-  short <- c("FALSE" = "F", "TRUE" = "T")[labels]
-  ifelse(is.na(short), labels, short)
+  logical <- which(labels %in% c("FALSE", "TRUE"))
+  replace(labels, logical, substr(labels[logical], 1, 1))
 }
 
 #' Turn a frame's categorical variables into codes
@@ -87,6 +104,7 @@ check_growth <- function(design, levels, where) {
 with_levels <- function(design, levels, where) {
   check_growth(design, levels, where)
   design$levels[names(levels)] <- levels
+  design$room <- NULL
   lay_out(design)
 }
 

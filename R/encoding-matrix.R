@@ -42,6 +42,7 @@ matrix_encoding <- list(
   aspects = function(record) list(columns = sort(record$columns)),
   pool = function(records) records[[1]]$columns,
   map = \(record, design) list(from = c(1, 1 + match(design, record$columns))),
+  trim = function(record) NULL,
   migrate = function(record, from) record
 )
 

@@ -26,7 +26,7 @@ try_rows <- function(code, data, env) {
   if (is.name(code) && !is.null(value <- .subset2(data, as.character(code)))) {
     return(list(value = value))
   }
-  tryCatch(list(value = eval(code, data, env)), error = function(e) {
+  tryCatch(list(value = eval_quickly(code, data, env)), error = function(e) {
     inputs <- data[intersect(all.vars(code), names(data))]
     rows <- if (length(inputs)) which(stats::complete.cases(inputs))
     if (is.null(rows) || (length(rows) == nrow(data) && length(rows) > 0)) {
@@ -35,6 +35,22 @@ try_rows <- function(code, data, env) {
     value <- if (length(rows)) eval(code, frame_rows(inputs, rows), env)
     list(value = value, rows = rows)
   })
+}
+
+#' As `eval()`, but `factor()` of a column writes each number only once
+#' @inheritParams try_rows
+#' @noRd
+eval_quickly <- function(code, data, env) {
+  bare <- length(code) == 2 && is.name(code[[1]]) && is.name(code[[2]])
+  x <- if (bare) .subset2(data, as.character(code[[2]]))
+  if (is.double(x) && is.null(attributes(x))) {
+    fun <- get0(as.character(code[[1]]), env, mode = "function")
+    if (identical(fun, factor) || identical(fun, as.factor)) {
+      distinct <- unique(x)
+      return(fun(distinct)[match(x, distinct)])
+    }
+  }
+  eval(code, data, env)
 }
 
 #' The value of an expression in each row

@@ -15,6 +15,7 @@
 # aspects(record)              named list of what fits to merge must share
 # pool(records)                a design for the rows of them all
 # map(record, design)          Map from the record's columns to that design's
+# trim(record)                 Map that takes off its spare columns, or NULL
 # migrate(record, from)        the record, with its design brought up to date
 
 #' The Encoding of a record

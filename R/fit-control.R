@@ -16,8 +16,9 @@
 #'   of all earlier ones by `forget`, so the fit remembers about
 #'   `1 / (1 - forget)` batches.
 #' @param threads `NULL` or a whole number: the threads for adiht's own code.
-#'   `NULL` is two at most. A forked worker always uses one. A tuned BLAS
-#'   follows its own setting. The number of threads does not change the result.
+#'   `NULL` is two at most, and one while the machine is busy. A forked worker
+#'   always uses one. A tuned BLAS follows its own setting. The number of
+#'   threads does not change the result.
 #' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess
 #'   to keep. With `k` of them, memory is about \eqn{8 p k} bytes, and a batch
 #'   costs \eqn{n p k}. Choose several times the columns that you expect to

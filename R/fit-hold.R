@@ -70,8 +70,9 @@ best_outlook <- function(draft, room) {
     return(guided)
   }
   settled <- loss_of(record)$quadratic || one_class(record)
-  if (settled || ordinary_risk(record) < 1) {
-    outlook <- outlook_of(record, f, belief_of(record, f))
+  crowded <- record$stayed >= room && room > 0
+  if (settled || ordinary_risk(record) < 1 && !crowded) {
+    outlook <- outlook_of(record, f, belief_of(record, watchful(record, f)))
     if (settled || sum(outlook$risk > 1) <= room) {
       return(outlook)
     }
@@ -79,29 +80,54 @@ best_outlook <- function(draft, room) {
   outlook_of(record, f, belief_of(record, f, rounds = 12))
 }
 
+#' A surrogate without the columns that need no watching in a calm stream
+#'
+#' If few rows stayed last time, only the support and rare columns can make a
+#' row risky. All are looked at whenever the rows have grown by a tenth.
+#' @param record Record, with its estimate.
+#' @param f Surrogate.
+#' @noRd
+watchful <- function(record, f) {
+  new <- held_rows(record$held) - record$stayed
+  steps <- floor(log(record$nobs - c(new, 0), 1.1))
+  if (record$stayed > new / 8 || !isTRUE(steps[1] == steps[2])) {
+    return(f)
+  }
+  mean <- record$moments$mean[seq_along(f$role)] - record$centre
+  scatter <- about(record$past$scatter, replace(mean, 1, 0))
+  seen <- scatter[, 2] > scatter[1] * f$scale^2 / 2
+  even <- which(seen & abs(scatter[, 3]) < scatter[, 2] * f$scale)
+  f$role[even[f$role[even] == 1 & record$beta[even] == 0]] <- 0L
+  f
+}
+
 #' The guide's Outlook, or `NULL` if the fit does better without
 #'
 #' A pilot is outgrown once the fit has more rows. But if its rows were spread
-#' over the source and it predicts these ones otherwise, then the stream is out
-#' of order, and the pilot is right.
+#' over the source and the stream's so far pull away from it, then the stream is
+#' out of order, and the pilot is right.
 #' @param record Record, with its estimate.
 #' @param f Surrogate.
 #' @noRd
 guided_outlook <- function(record, f) {
   guide <- record$guide
-  outgrown <- !isTRUE(record$nobs <= guide$rows)
-  if (outgrown && !isTRUE(guide$spread) ||
-    !all(guide$joint %in% storage_of(record)$stored(record))) {
-    return(NULL)
+  usable <- !is.null(guide) &&
+    all(guide$joint %in% storage_of(record)$stored(record)) &&
+    (record$nobs <= guide$rows || isTRUE(guide$spread) && disagrees(record, f))
+  if (usable && is.finite(expand(f, guide$mean, 1)$value)) {
+    outlook_of(record, f, guide)
   }
-  at <- score_rows(record, record$held, guide$mean)
-  outlook <- if (is.finite(sum(at$deviance))) outlook_of(record, f, guide)
-  if (outgrown && !is.null(outlook$variance)) {
-    own <- score_rows(record, record$held, record$beta)$eta
-    expected <- sum(outlook$expected) * (2 + 8 / length(guide$joint))
-    outlook <- if (!isTRUE(sum((own - at$eta)^2) <= expected)) outlook
-  }
-  outlook
+}
+
+#' Whether the rows so far would move the guide by more than its own doubt
+#' @inheritParams guided_outlook
+#' @noRd
+disagrees <- function(record, f) {
+  guide <- record$guide
+  share <- guide$rows / record$nobs
+  pull <- share * expand(f, guide$mean, guide$joint)$gradient
+  moved <- sum((crossprod(guide$probes, pull) / record_unit(record))^2)
+  !isTRUE(moved <= (1 + share) * (1.5 * length(guide$joint) + 8))
 }
 
 #' Flag the rows to keep: those that are not safe, the riskiest first

@@ -34,7 +34,12 @@ make_room <- function(record, state, input) {
   if (!is.null(input$record)) {
     draft <- empty_draft(choose_storage(restarted(record, input$record)))
   } else if (!is.null(input$map)) {
-    draft <- storage_of(record)$rearrange(draft, input$map)
+    draft <- make_space(draft, input$map$width, record$batches + 1)
+    if (is.null(input$map$from)) {
+      draft$record <- with_names(draft$record, input$map)
+    } else {
+      draft <- storage_of(draft$record)$rearrange(draft, input$map)
+    }
   }
   record <- count_batch(draft$record, input$dropped %||% 0, input$gaps)
   if (!is.numeric(input$y)) {
@@ -122,7 +127,7 @@ damage_is_due <- function(before, after) {
 #' @param fit A fit.
 #' @noRd
 warn_damage <- function(fit) {
-  draft <- draft_of(fit)
+  draft <- list(record = open_record(fit), state = fit$state)
   text <- damage_to_report(draft$record, draft$state)
   if (!is.null(text)) {
     draft$record <- having_warned(draft$record)

@@ -13,6 +13,21 @@ as_fit <- function(state) {
 #' @param fit Any object.
 #' @noRd
 read_record <- function(fit) {
+  record <- open_record(fit)
+  map <- encoding_of(record)$trim(record)
+  if (is.null(map)) {
+    return(record)
+  }
+  draft <- list(record = record, state = fit$state)
+  draft <- storage_of(record)$rearrange(draft, map)
+  commit(fit$state, draft)
+  draft$record
+}
+
+#' The same, with any spare columns left on: see encoding-growth.R
+#' @param fit Any object.
+#' @noRd
+open_record <- function(fit) {
   check_made_by(fit, "fit", "adiht")
   contents <- .Call(C_state_peek, fit$state)
   if (!contents$checked) {

@@ -32,7 +32,7 @@
 #' @export
 partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
                         subset = NULL) {
-  record <- read_record(fit)
+  record <- open_record(fit)
   input <- encoding_of(record)$input(record, environment(), parent.frame())
   learn(fit, record, input)
 }

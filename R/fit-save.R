@@ -93,6 +93,6 @@ read_checked <- function(path) {
       refuse("is damaged: ", conditionMessage(e))
     })
   })
-  read_record(saved$fit)
+  open_record(saved$fit)
   saved
 }

@@ -47,4 +47,4 @@ check_size <- function(size, s) {
 
 #' @rdname coef.adiht
 #' @export
-nobs.adiht <- function(object, ...) read_record(object)$cases
+nobs.adiht <- function(object, ...) open_record(object)$cases

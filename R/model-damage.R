@@ -25,7 +25,7 @@ wear_part <- new_part(
     wear <- record$wear
     wear$lag <- map_sums(wear$lag, map)
     wear$local <- pick(wear$local, map$from)
-    wear$powers <- matrix(map_sums(wear$powers, map), ncol = 4)
+    wear$powers <- map_sums(wear$powers, map)
     list(wear = wear)
   },
   recentre = function(record, centre) {

@@ -109,6 +109,14 @@ hoped_unit <- function(record, unit) {
   if (is_calibrated(record)) unit else max(unit * min(level, 1), 1)
 }
 
+#' Whether a solve has changed too little to measure the noise again
+#' @param before,after Records.
+#' @noRd
+is_steady <- function(before, after) {
+  !before$noise$hopeful && before$noise$unit > 0 && !is_calibrated(before) &&
+    before$control$forget == 1 && all(before$beta[after$beta != 0] != 0)
+}
+
 #' Estimate, and measure the noise, until the two agree
 #' @inheritParams measure_noise
 #' @param solve Function of a record and of whether it is the first attempt,
@@ -128,6 +136,9 @@ estimate_with_noise <- function(record, state, solve, by_column) {
       used$unit <- hoped_unit(record, noise$unit)
     }
     solved <- solve(with_noise(record, used), attempt == 1)
+    if (attempt == 1 && is_steady(record, solved)) {
+      return(solved)
+    }
     noise <- measure_noise(solved, state, if (by_column) support_of(solved))
     change <- c(noise$unit / used$unit, noise$width / used$width)
     risen <- 1 + noise$excess > 1.1 * (1 + used$excess)

@@ -28,8 +28,13 @@ belief_of <- function(record, f, rounds = 0) {
     }
   }
   size <- model_size(record$beta)
-  # A working set must keep places for newcomers.
-  spare <- if (is.null(f$members)) 1000 else (length(f$members) - size) %/% 2
+  # Each column beyond the support must not cost much more than the rows do, and
+  # a working set must keep places for newcomers.
+  cells <- sum(vapply(record$held, block_bytes, 0)) / 8
+  spare <- min(max(sqrt(cells) %/% 3, 64), 1000)
+  if (!is.null(f$members)) {
+    spare <- min(spare, (length(f$members) - size) %/% 2)
+  }
   belief <- solve_with(
     C_believe, f, start,
     unit = record_unit(record), threshold = threshold_of(record),

@@ -11,7 +11,7 @@ surrogate <- function(record, state, rows = record$held) {
     n = record$exposure[1], rows = if (loss$rowwise) rows else list(),
     past = record$past, centre = record$centre, scale = record$moments$scale,
     role = record$moments$role, members = members(record),
-    excess = record$noise$excess,
+    excess = record$noise$excess, empty = !has_past(record),
     # It keeps every coefficient finite under separation.
     weak_ridge = if (loss$separable) 0.1 * one_case(record) else 0
   )

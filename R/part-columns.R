@@ -27,6 +27,16 @@ columns_part <- new_part(
   loose = c("family", "penalties", "control")
 )
 
+#' A record whose spare columns have taken names
+#' @param record Record.
+#' @param map Map.
+#' @noRd
+with_names <- function(record, map) {
+  record[c("design", "columns")] <- map[c("design", "columns")]
+  record$keep <- record$keep | map$keep %||% FALSE
+  record
+}
+
 #' The same model, with the default way of selecting
 #' @param record Record that has seen no batch.
 #' @noRd

@@ -33,7 +33,11 @@ with_working <- function(record, ...) {
 
 #' The engine for a record's calls into C
 #'
-#' A working set has no use for a BLAS, and with one it would forgo threads.
+#' A working set or a narrow fit has no use for a BLAS, and with one it would
+#' forgo threads.
 #' @param record Record.
 #' @noRd
-engine_of <- function(record) engine(record$control, is.null(record$working))
+engine_of <- function(record) {
+  wide <- length(record$centre) >= 256 || record$control$kernel == "blas"
+  engine(record$control, wide && is.null(record$working))
+}

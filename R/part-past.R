@@ -21,7 +21,7 @@ past_part <- new_part(
     past <- record$past
     past$inter <- map_sums(past$inter, map)
     past$origin <- map_beta(past$origin, map)
-    past$scatter <- matrix(map_sums(past$scatter, map), ncol = 3)
+    past$scatter <- map_sums(past$scatter, map)
     list(past = past)
   },
   recentre = function(record, centre) {

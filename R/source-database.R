@@ -3,8 +3,9 @@
 database_source <- list(
   accepts = function(x) isS4(x) && methods::is(x, "DBIResult"), again = FALSE,
   open = function(result, job) {
-    size <- batch_rows(job, nrow(DBI::dbColumnInfo(result)))
+    columns <- nrow(DBI::dbColumnInfo(result))
     counting_source(function() {
+      size <- batch_rows(job, columns)
       batch <- if (!DBI::dbHasCompleted(result)) DBI::dbFetch(result, size)
       if (NROW(batch)) unwrap_columns(batch, list())
     })

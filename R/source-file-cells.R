@@ -26,7 +26,7 @@ kind_of <- function(x) {
 #' @param cells Character vector.
 #' @noRd
 clean_cells <- function(cells) {
-  odd <- grep('[^!-~ ]|"|^ | $', cells, perl = TRUE, useBytes = TRUE)
+  odd <- .Call(C_odd_strings, cells)
   clean <- trim(gsub("\r\n?", "\n", gsub('""', '"', cells[odd], fixed = TRUE)))
   replace(cells, odd, chartr("\u00a0\u202f", "  ", clean))
 }
@@ -173,6 +173,13 @@ settle_column <- function(text, x, name, form, dialect) {
 read_column <- function(text, x, name, form, kind, na) {
   if (inherits(x, "POSIXct")) {
     x <- format(x, "%Y-%m-%d %H:%M:%OS6")
+  }
+  if (kind == "text" && is.character(x) && !length(.Call(C_odd_strings, x))) {
+    absent <- which(data.table::`%chin%`(x, na))
+    return(list(
+      values = if (length(absent)) replace(x, absent, NA) else x,
+      spellings = unique(x[absent])
+    ))
   }
   distinct <- unique(x)
   cells <- clean_cells(as.character(distinct))

@@ -27,10 +27,15 @@ rows_in <- function(batch) {
   NROW(if (is.list(batch) && !is.data.frame(batch)) batch[1][[1]] else batch)
 }
 
-#' The rows in a batch: as the user said, or about two million cells
+#' The rows in the next batch: as the user said, or about two million cells
+#'
+#' A fit with very many columns may ask for more, by the job's `pace`.
 #' @param job Job.
 #' @param columns Number of columns in the source.
 #' @noRd
 batch_rows <- function(job, columns) {
-  job$batch_size %||% min(max(round(2e6 / columns), 200), 10000)
+  job$batch_size %||% max(
+    min(max(round(2e6 / columns), 200), 10000),
+    min(max(job$pace$rows, 0), round(5e6 / columns))
+  )
 }

@@ -13,17 +13,23 @@ spread_over <- function(total, count) {
 #' @param data Data frame.
 #' @param count Number.
 #' @param total Number of rows that it stands for.
+#' @param also Integer vector, more rows, which go last and are `unfair`.
 #' @noRd
-sample_rows <- function(data, count, total = nrow(data)) {
+sample_rows <- function(data, count, total = nrow(data), also = NULL) {
   rows <- seq_len(nrow(data))
   if (count < nrow(data)) {
     rows <- unique(ceiling(spread_over(nrow(data), count)))
   }
   structure(
-    frame_rows(data, rows),
-    total = total, spellings = attr(data, "spellings")
+    frame_rows(data, c(rows, also)),
+    total = total, unfair = length(also), spellings = attr(data, "spellings")
   )
 }
+
+#' How many of a sample's rows stand for the source
+#' @param sample Data frame.
+#' @noRd
+fair_rows <- function(sample) nrow(sample) - sum(attr(sample, "unfair"))
 
 #' Samples of several sources as one, each in proportion to its rows
 #' @param samples List of data frames from `sample_rows()`, or `NULL`s.
@@ -36,6 +42,11 @@ pool_samples <- function(samples, wanted) {
   }
   totals <- vapply(samples, attr, 0, "total")
   counts <- wanted(sum(totals), length(samples[[1]])) * totals / sum(totals)
+  samples <- lapply(samples, function(x) {
+    structure(
+      frame_rows(x, seq_len(fair_rows(x))), spellings = attr(x, "spellings")
+    )
+  })
   samples <- Map(sample_rows, samples, ceiling(counts))
   names <- Reduce(intersect, lapply(samples, names))
   columns <- lapply(stats::setNames(nm = names), function(name) {

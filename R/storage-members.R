@@ -45,7 +45,7 @@ ranked_columns <- function(draft, safe, due) {
   if (has_past(record)) {
     rank[outside] <- rank[outside] - 3
     # Each newcomer costs a pass over the members and over the rows in hand.
-    cost <- length(start) * (length(members) + 2 * held_rows(record$held))
+    cost <- record$moments$free * (length(members) + 2 * held_rows(record$held))
     affordable <- 2 + 3e7 / cost + sum(outside & gain > nearly)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
@@ -92,8 +92,11 @@ past_columns <- function(record, state, newcomers) {
   if (!has_past(record) || length(newcomers) == 0) {
     return(list(vector("list", length(newcomers))))
   }
+  # More rows than these would cost much, and add little to an estimate.
+  count <- held_rows(record$held)
+  rows <- take_rows(record$held, seq_len(count) > count - 20000)$blocks
   hess <- solve_with(
-    C_complete, surrogate(record, state), record$beta,
+    C_complete, surrogate(record, state, rows), record$beta,
     newcomers = as.integer(newcomers), unit = record_unit(record)
   )
   if (!record$meat) {
@@ -110,4 +113,34 @@ past_columns <- function(record, state, newcomers) {
     members <- c(members, j)
   }
   list(hess, utils::tail(meat, length(newcomers)))
+}
+
+#' A working set with fewer places
+#' @param draft Draft, whose state is not changed.
+#' @param size Number.
+#' @noRd
+with_size <- function(draft, size) {
+  draft$record <- with_working(draft$record, size = size)
+  with_members(draft, next_members(draft$record, NULL))
+}
+
+#' A working set of the likeliest columns, in place of all of Hess
+#' @inheritParams with_size
+#' @noRd
+as_working_set <- function(draft, size) {
+  record <- draft$record
+  record <- with_origin(
+    record, draft$state, record$beta, seq_along(record$beta)
+  )
+  at <- expand_past(record, draft$state, record$beta)
+  likeliest <- order(-at$gradient^2 / at$diagonal, na.last = NA)
+  record <- with_working(record, size = size, members = 1L, full = FALSE)
+  members <- next_members(record, likeliest)
+  sums <- lapply(stored_matrices(record), function(meat) {
+    .Call(C_state_select, list(
+      engine = no_engine, state = draft$state, d = length(record$beta),
+      columns = members, meat = meat
+    ))
+  })
+  new_draft(with_working(record, members = members), sums)
 }

@@ -32,12 +32,14 @@ whole_storage <- list(
 
 #' Add one draft's sums into another's, in place, and return that one
 #' @param to,from Drafts.
-#' @param places Integer vector: for each column of `from`, that of `to`.
+#' @param places Integer vector: for each column of `from`, that of `to` or
+#'   `NA`.
 #' @noRd
 add_whole <- function(to, from, places) {
   .Call(C_state_add, list(
     engine = no_engine, state = to$state, d = length(to$record$beta),
-    other = from$state, places = as.integer(places)
+    other = from$state, width = length(places), from = which(!is.na(places)),
+    places = as.integer(places[!is.na(places)])
   ))
   to
 }

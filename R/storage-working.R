@@ -17,8 +17,9 @@ working_storage <- list(
         hint = "Declare the levels, or use `adiht_shards()`."
       )
     }
+    gaps <- which(is.na(map$from))
     sums <- lapply(.Call(C_state_columns, draft$state), lapply, \(column) {
-      if (!is.null(column)) pick(column, map$from)
+      if (!is.null(column)) pick(column, map$from, gaps)
     })
     new_draft(revise(draft$record, "widen", map), sums)
   },

@@ -63,8 +63,7 @@ default_working_set <- 200
 #' @noRd
 choose_storage <- function(record) {
   p <- length(record$columns)
-  control <- record$control
-  size <- control$working_set %||% automatic_size(record)
+  size <- record$control$working_set %||% automatic_size(record, p)
   if (size < p) {
     record <- with_working(record, size = size, members = 1L, full = FALSE)
     if (!can_use_working_set(record)) {
@@ -75,14 +74,59 @@ choose_storage <- function(record) {
     }
   }
   check_memory(p, record, 1)
-  if (size < p && is.null(control$working_set)) {
-    inform(
-      "working_set", "All of Hess would pass the memory limit of ",
-      format_bytes(control$max_memory), ", so the fit keeps a working set of ",
-      counted(size, "column"), ": see `working_set` in `adiht_control()`."
-    )
+  if (size < p && is.null(record$control$working_set)) {
+    announce_working_set(record)
   }
   record
+}
+
+#' Say that a fit has been given a working set
+#' @param record Record.
+#' @noRd
+announce_working_set <- function(record) {
+  inform(
+    "working_set", "All of Hess would pass the memory limit of ",
+    format_bytes(record$control$max_memory), ", so the fit keeps a working ",
+    "set of ", counted(record$working$size, "column"), ": see `working_set` ",
+    "in `adiht_control()`."
+  )
+}
+
+#' A Draft whose sums can grow to more columns within the memory limit
+#' @param draft Draft, whose state is not changed.
+#' @param p Number of columns.
+#' @param where Number, the batch.
+#' @noRd
+make_space <- function(draft, p, where) {
+  record <- draft$record
+  least <- length(support_of(record)) + 20
+  size <- record$control$working_set %||% max(automatic_size(record, p), least)
+  if (!storage_of(record)$complete) {
+    if (size < record$working$size / 1.15) {
+      draft <- with_size(draft, size)
+    }
+  } else if (storage_bytes(p, record) > record$control$max_memory &&
+    size < p && can_use_working_set(record)) {
+    draft <- as_working_set(draft, size)
+    check_memory(p, draft$record, where)
+    announce_working_set(draft$record)
+  }
+  check_memory(p, draft$record, where)
+  draft
+}
+
+#' The size of the working set when the user has not said; `Inf` for none
+#' @param record Record.
+#' @param p Number of columns.
+#' @noRd
+automatic_size <- function(record, p) {
+  fitting <- record$control$max_memory / (8 * (p + 1) * (1 + record$meat))
+  most <- floor(fitting) - 2
+  least <- 20 + sum(record$keep)
+  # Columns that have left wait for the garbage collector, so leave it room.
+  size <- max(min(most %/% 4, default_working_set + sum(record$keep)), least)
+  useful <- size <= most && can_use_working_set(record)
+  if (fitting < p + 1 && useful) size else Inf
 }
 
 #' Whether a record's method can do without most of Hess
@@ -90,20 +134,6 @@ choose_storage <- function(record) {
 #' @noRd
 can_use_working_set <- function(record) {
   estimator_of(record)$portable && loss_of(record)$rowwise
-}
-
-#' The size of the working set when the user has not said; `Inf` for none
-#' @param record Record that has seen no batch.
-#' @noRd
-automatic_size <- function(record) {
-  p <- length(record$columns)
-  share <- record$control$max_memory / storage_bytes(p, record)
-  most <- floor(share * (p + 1)) - 2
-  least <- 20 + sum(record$keep)
-  # Columns that have left wait for the garbage collector, so leave it room.
-  size <- max(min(most %/% 4, default_working_set + sum(record$keep)), least)
-  useful <- size <= most && can_use_working_set(record)
-  if (share < 1 && useful) size else Inf
 }
 
 #' Refuse what a working set cannot do
@@ -117,4 +147,17 @@ check_full_storage <- function(record, what) {
       hint = "If memory allows, use `adiht_control(working_set = Inf)`."
     )
   }
+}
+
+#' A new record that will release no rows, and so can do without a large Hess
+#' @param record Record that has its storage, and has seen no batch.
+#' @noRd
+without_much_hess <- function(record) {
+  large <- storage_of(record)$complete && length(record$columns) > 2000
+  if (!large || !can_use_working_set(record)) {
+    return(record)
+  }
+  with_working(
+    record, size = 1000 + sum(record$keep), members = 1L, full = FALSE
+  )
 }

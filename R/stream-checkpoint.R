@@ -51,7 +51,7 @@ settings_of <- function(settings) {
 #' @param job Job.
 #' @noRd
 same_model <- function(saved, job) {
-  record <- read_record(saved$fit)
+  record <- open_record(saved$fit)
   encoding <- encoding_of(record)
   then <- saved$place$model
   now <- model_of(job)
@@ -146,6 +146,7 @@ resume_fit <- function(keeper, source, job) {
   }
   place <- saved$place
   for (size in rep(place$sizes, place$runs %||% 0)) {
+    job$pace$rows <- size
     read(size)
   }
   digest <- if (is.null(place$sizes)) {

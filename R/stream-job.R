@@ -110,10 +110,15 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE) {
     abort("argument", "A fit from a matrix needs a function as its `source`.")
   }
   job$repeatable <- is_repeatable(source)
+  job$pace <- new.env()
   source <- divisible(open_source(source, job))
   on.exit(source$close())
   fit <- resume_fit(keeper, source, job) %||% first()
-  while (!is.null(batch <- source$read())) {
+  read <- function() {
+    job$pace$rows <- if (!is.null(fit)) pace_of(open_record(fit))
+    source$read()
+  }
+  while (!is.null(batch <- read())) {
     fit <- tryCatch(take_batch(fit, batch, job), adiht_error = function(e) {
       e$message <- paste0(e$message, "\ni It starts at ", source$place(), ".")
       stop(e)
@@ -126,6 +131,15 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE) {
   }
   keep_place(keeper, fit)
   fit
+}
+
+#' The rows that repay an update, much of whose work is done for each column
+#'
+#' With `forget`, the size of a batch is part of the model, and must not change.
+#' @param record Record.
+#' @noRd
+pace_of <- function(record) {
+  if (record$control$forget == 1) record$moments$free
 }
 
 #' Whether the order of a source's rows can do no harm that goes unmeasured
@@ -184,7 +198,7 @@ report_twins <- function(levels, name) {
 #' @noRd
 take_batch <- function(fit, batch, job) {
   if (!is.null(fit)) {
-    record <- read_record(fit)
+    record <- open_record(fit)
     input <- encoding_of(record)$batch(record, batch, job)
     return(learn(fit, record, input, watch = !order_is_harmless(record, job)))
   }

@@ -87,8 +87,9 @@ piloted_record <- function(job, sample, spread = TRUE) {
       job$caller
     )
     if (nrow(start$input$x) > 0) {
+      start$input$subset <- start$input$rows <= fair_rows(sample)
       pilot <- piloted(start$record, start$input)
-      unseen <- if (spread) 1 - nrow(sample) / attr(sample, "total") else 1
+      unseen <- if (spread) 1 - fair_rows(sample) / attr(sample, "total") else 1
       guide <- if (!is.null(pilot$guide)) {
         c(pilot$guide, spread = spread, unseen = max(unseen, 0))
       }
@@ -108,6 +109,7 @@ piloted <- function(record, input) {
   if (expansion_is_exact(record)) {
     return(list(classes = classes))
   }
+  record <- without_much_hess(record)
   record <- count_batch(as_selection(record))
   batch <- as_batch(input, record)
   record <- admit(forecast(record, batch$block)$record, batch)

@@ -97,7 +97,8 @@ run_shard <- function(job, source) {
     job <- reading_job(job, job$pilot)
   }
   first <- function() suppressMessages(blank_fit(job$pilot))
-  tryCatch(run_job(job, source, first), adiht_error_empty = function(e) NULL)
+  fit <- tryCatch(run_job(job, source, first), adiht_error_empty = \(e) NULL)
+  if (!is.null(fit)) as_fit(draft_of(fit)$state) # trimmed, for the journey
 }
 
 #' Read one source again; `NULL` if it has no rows

@@ -11,7 +11,7 @@ install_checkout()
 invisible(
   provide(c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn"))
 )
-stopifnot(adiht::adiht_kernels()$auto != "blas")
+stopifnot(!grepl("openblas", adiht::adiht_kernels()$blas))
 
 openblas <- system2(
   "bash", c("tools/with-openblas.sh", "printenv", "R_LD_LIBRARY_PATH"),
@@ -92,8 +92,9 @@ if (wanted("stream")) {
 }
 
 if (wanted("peers")) {
-  report("Its peers, on all rows at once", list(everywhere("logistic_peers")))
-  report("Against cv.glmnet", list(measure("cross_validated", "reference", 2)))
+  report("Its peers, on all rows at once", list(
+    measure("logistic_peers", "reference", 2)
+  ))
 }
 
 if (wanted("flat")) {

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "cholesky.h"
+#include "newton.h"
 #include "penalty.h"
 #include "prior.h"
 
@@ -47,10 +48,8 @@ static Evidence weigh(Context *ctx, const Surrogate *f, double unit,
       surrogate_expand(ctx, f, beta, columns, &(Extras){1, &sums});
   double *const square = NEW(ctx, double, m);
   const bool centred = f->role[0] != ROLE_IDLE && at.information > 0;
-  const double pull =
-      centred
-          ? *surrogate_expand(ctx, f, beta, columns_all(ctx, 1), NULL).gradient
-          : 0;
+  double pull = at.pull + (at.whole.hess ? at.whole.inter[0] : 0);
+  summary_gradient(ctx, &f->past, beta, columns_all(ctx, 1), &pull);
   const double in_hand = at.information - summary_hess(&f->past, 0, 0);
   for (int k = 0; k < m; k++) {
     const int j = columns.index[k];
@@ -69,19 +68,27 @@ static Evidence weigh(Context *ctx, const Surrogate *f, double unit,
     at.diagonal[k] = own;
     square[k] = fmin(score / own * (score / unit), 1e12);
   }
-  return (Evidence){columns,
-                    at.information,
-                    middle,
-                    at.diagonal,
-                    square,
-                    skew,
-                    prior_posteriors(ctx, m, square)};
+  return (Evidence){columns, at.information, middle, at.diagonal,
+                    square,  skew,           NULL};
+}
+
+/* A Newton step that would move a column's rows by far more than one overstates
+ * their gain. Each statistic is cut to what it would be for Poisson counts. */
+static void temper(const Evidence *e, double unit, const double *beta) {
+  for (int k = 0; k < e->columns.count; k++) {
+    const double estimate = sqrt(e->square[k] * unit / e->information[k]);
+    const double u =
+        (estimate - fabs(beta[e->columns.index[k]])) * fabs(e->skew[k]) - 1;
+    e->square[k] *= u > 0.01 ? 2 * ((1 + u) * log1p(u) - u) / (u * u) : 1;
+  }
 }
 
 /* Near 1 for a column that few rows carry, and near 0 for an even one. */
 static double rarity(const Evidence *e, int k) {
   const double skew = e->skew[k] * e->skew[k];
-  return pow(skew / (skew + e->information[k] / e->total), 8);
+  const double root = skew / (skew + e->information[k] / e->total);
+  const double fourth = root * root * (root * root);
+  return fourth * fourth;
 }
 
 /* A rare column can have a large effect long before its statistic shows it. So
@@ -89,15 +96,18 @@ static double rarity(const Evidence *e, int k) {
  * that carry it. The rare columns of a row share that variance. */
 static void allow_for_rare(const Evidence *e, double unit) {
   const double variance = 2;
-  const double odds = 9;
+  const double few = 50; /* rare columns; among more, each is less likely */
   const double known =
       20; /* rows' worth of information, which halve the odds */
   double in_a_row = 0;
+  double rare = 0;
   for (int k = 0; k < e->columns.count; k++) {
+    rare += rarity(e, k);
     const double skew = e->skew[k] * e->skew[k];
     in_a_row +=
         skew > 0 ? rarity(e, k) * e->information[k] / e->total / skew : 0;
   }
+  const double odds = 9 * few / fmax(rare, few);
   for (int k = 0; k < e->columns.count; k++) {
     if (e->skew[k] == 0) {
       continue;
@@ -218,24 +228,18 @@ static double descend(Context *ctx, const Model *model, const double *factor,
                       double *beta) {
   const int m = model->columns.count;
   double *const step = NEW(ctx, double, m);
-  for (int k = 0; k < m; k++) {
-    step[k] = -(model->gradient[k] + model_ridge(model, k, 1) * model->beta[k]);
-  }
-  const double *const downhill = COPY(ctx, double, step, m);
-  cholesky_solve(ctx, m, factor, m, step);
+  const double fall = newton_step(ctx, model, 1, factor, step);
   const bool moved =
       penalty_descend(ctx, model, (Penalty){.ridge = 1}, step, beta);
-  return moved ? ctx->kernel->dot(m, downhill, step) : 0;
+  return moved ? 2 * fall : 0;
 }
 
 static double *factored(Context *ctx, const Model *model) {
   const int m = model->columns.count;
-  double *const hessian = model_hessian(ctx, model);
-  for (int k = 0; k < m; k++) {
-    hessian[column_at(k, m) + k] += model_ridge(model, k, 1);
-  }
-  cholesky_factor(ctx, m, hessian);
-  return hessian;
+  double *const factor =
+      scratch_raw(ctx, (size_t)column_at(m, m), sizeof(double));
+  newton_factor(ctx, model, 1, factor);
+  return factor;
 }
 
 Belief belief_fit(Context *ctx, const Surrogate *f, Inquiry inquiry,
@@ -246,7 +250,11 @@ Belief belief_fit(Context *ctx, const Surrogate *f, Inquiry inquiry,
   const Scratch *const mark = ctx->top;
   Surrogate averaged = *f;
   for (int left = inquiry.rounds;; left--) {
-    const Evidence e = weigh(ctx, &averaged, inquiry.unit, beta);
+    Evidence e = weigh(ctx, &averaged, inquiry.unit, beta);
+    if (inquiry.ridge > 0) {
+      temper(&e, inquiry.unit, beta);
+    }
+    e.posterior = prior_posteriors(ctx, e.columns.count, e.square);
     if (left > 0 && inquiry.ridge > 0) {
       allow_for_rare(&e, inquiry.unit);
     }
@@ -267,7 +275,11 @@ Belief belief_fit(Context *ctx, const Surrogate *f, Inquiry inquiry,
                      .hidden = inquiry.threshold * inquiry.unit / e.total};
     set_probes(ctx, &model, factor, inquiry.unit, &belief);
     const double noise = inquiry.unit * (1 + 0.05 * model.columns.count);
-    if (left <= 1 || (fall < noise && averaged.rows.variance)) {
+    /* Where the summary weighs most, the loss is nearly its own model, and
+     * averaging moves the mean little. */
+    const bool slight = summary_hess(&f->past, 0, 0) > 0.6 * e.total;
+    if (left <= 1 ||
+        (slight ? fall < 20 * noise : fall < noise && averaged.rows.variance)) {
       return belief;
     }
     const RowSpread spread = belief_spread(ctx, &belief, f->d, &f->rows);

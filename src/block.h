@@ -57,8 +57,9 @@ struct Block {
   double depth; /* the mean number of entries in a column */
   const double *value;
   const double *centre, *ones; /* dense: centred as it is read */
-  const ptrdiff_t *start;      /* sparse: compressed columns of Z itself */
-  const int *row;
+  const int *start, *row;      /* sparse: the user's compressed columns */
+  const int *every_row;
+  const double *const *filled; /* each that has a centre, or NULL if none has */
 };
 
 /* `x` is n by p, column-major. `centre` has p + 1 elements, the first zero. */

@@ -106,7 +106,7 @@ static void dense_cross(Context *ctx, const Block *z, Columns columns,
       }
     }
     OMP(omp parallel for num_threads(
-        threads_for(ctx, (double)slab.n * columns.count * targets.count)))
+        threads_for(ctx, (double)slab.n * columns.count * (1 + (double)targets.count / IN_CACHE))))
     for (int first = 0; first < columns.count; first += DOTS) {
       cross_group(ctx->kernel, z, columns, first, slab, out);
     }

@@ -36,7 +36,8 @@ double *add_copy(SEXP list, int slot, const double *from, int length);
 /* The same, for columns as positions from 1. */
 void add_columns(SEXP list, int slot, Columns columns);
 
-/* The slots of an n by p dgCMatrix, checked. */
+/* The slots of an n by p dgCMatrix. Its entries are checked once, as it enters
+ * a fit or is restored with one. */
 typedef struct {
   int n, p;
   const int *start, *row;
@@ -44,6 +45,7 @@ typedef struct {
 } Compressed;
 
 Compressed as_compressed(SEXP x, int n, int p);
+void check_entries(SEXP block, int p);
 
 /* The slots of a new one, as a list, with its entries still to be filled in. */
 SEXP new_slots(int n, int p, const int *start);
@@ -88,9 +90,11 @@ SEXP adiht_state_commit(SEXP state, SEXP source, SEXP record, SEXP journal);
 SEXP adiht_state_settle(SEXP args);
 SEXP adiht_state_block(SEXP args);
 SEXP adiht_state_add(SEXP args);
+SEXP adiht_state_select(SEXP args);
 SEXP adiht_state_columns(SEXP state);
 
 SEXP adiht_engine(SEXP threads);
+SEXP adiht_product(SEXP args);
 SEXP adiht_code(SEXP args);
 SEXP adiht_gather(SEXP args);
 SEXP adiht_moments(SEXP args);
@@ -113,6 +117,7 @@ SEXP adiht_risks(SEXP args);
 SEXP adiht_screen(SEXP args);
 SEXP adiht_complete(SEXP args);
 
+SEXP adiht_odd_strings(SEXP x);
 SEXP adiht_split(SEXP args);
 SEXP adiht_sample_lines(SEXP args);
 SEXP adiht_flush(SEXP path);

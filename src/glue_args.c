@@ -90,7 +90,7 @@ static SEXP slot(SEXP x, const char *name, int type, R_xlen_t length) {
 }
 
 static bool well_formed(Compressed x) {
-  for (int j = 0; j < x.p; j++) {
+  for (int j = 0; x.start[0] == 0 && j < x.p; j++) {
     if (x.start[j] > x.start[j + 1] || x.start[j + 1] > x.start[x.p]) {
       return false;
     }
@@ -100,7 +100,7 @@ static bool well_formed(Compressed x) {
       }
     }
   }
-  return true;
+  return x.start[0] == 0;
 }
 
 Compressed as_compressed(SEXP x, int n, int p) {
@@ -113,10 +113,15 @@ Compressed as_compressed(SEXP x, int n, int p) {
   const Compressed view = {dim[0], dim[1], start,
                            INTEGER_RO(slot(x, "i", INTSXP, start[dim[1]])),
                            REAL_RO(slot(x, "x", REALSXP, start[dim[1]]))};
-  if (start[0] != 0 || !well_formed(view)) {
+  return view;
+}
+
+void check_entries(SEXP block, int p) {
+  SEXP x = element(block, "x");
+  if (Rf_isS4(x) &&
+      !well_formed(as_compressed(x, Rf_length(element(block, "y")), p))) {
     stop_damaged("x");
   }
-  return view;
 }
 
 SEXP new_slots(int n, int p, const int *start) {

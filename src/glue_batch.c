@@ -14,6 +14,7 @@ static void measure(const Context *ctx, SEXP block, int d, Moments *all) {
     all->weight += w[i];
   }
   all->mean[0] = 1;
+  check_entries(block, d - 1);
   if (Rf_isS4(element(block, "x"))) {
     const Compressed x = as_compressed(element(block, "x"), n, d - 1);
     moments_sparse(n, x.start, x.row, x.value, w, some_of(*all, 1, d - 1));
@@ -110,3 +111,17 @@ static SEXP score(Context *ctx, SEXP args) {
 }
 
 SEXP adiht_score(SEXP args) { return run(score, args); }
+
+/* Takes the symmetric product of some dense rows, only so that it be timed. */
+static SEXP product(Context *ctx, SEXP args) {
+  const int d = (int)number(args, "d");
+  const Rows rows = as_rows(ctx, element(args, "rows"), d, NEW(ctx, double, d));
+  double *const out = NEW(ctx, double, column_at(d, d));
+  for (int row = 0; row < rows.n;) {
+    row = rows_gram_chunk(ctx, &rows, row, columns_all(ctx, d), rows.weights,
+                          out);
+  }
+  return R_NilValue;
+}
+
+SEXP adiht_product(SEXP args) { return run(product, args); }

@@ -38,7 +38,7 @@ SEXP run(Worker worker, SEXP args) {
                args,
                {.kernel = kernel_named(kernel),
                 .blas = strcmp(kernel, "blas") == 0,
-                .threads = threads_allowed(threads >= 1 ? (int)threads : 0),
+                .threads = threads_now(threads >= 1 ? (int)threads : 0),
                 .poll = R_CheckUserInterrupt,
                 .fail = stop_allocation}};
   return R_ExecWithCleanup(call_worker, &call, release_scratch, &call.ctx);

@@ -30,6 +30,32 @@ static unsigned char *joined_up(Context *ctx, SEXP pieces, size_t *length) {
   return all;
 }
 
+static bool is_odd(const char *text) {
+  const char *next = text;
+  while (*next >= ' ' && *next <= '~' && *next != '"') {
+    next++;
+  }
+  return *next != '\0' || *text == ' ' || (next > text && next[-1] == ' ');
+}
+
+/* The positions of strings that may need cleaning: with a space at an end, a
+ * quote, or anything but printable ASCII. */
+SEXP adiht_odd_strings(SEXP x) {
+  const int n = Rf_isString(x) ? Rf_length(x) : 0;
+  const SEXP *const strings = n > 0 ? STRING_PTR_RO(x) : NULL;
+  int count = 0;
+  for (int i = 0; i < n; i++) {
+    count += is_odd(CHAR(strings[i]));
+  }
+  SEXP odd = Rf_allocVector(INTSXP, count);
+  for (int i = 0, k = 0; k < count; i++) {
+    if (is_odd(CHAR(strings[i]))) {
+      SET_INTEGER_ELT(odd, k++, i + 1);
+    }
+  }
+  return odd;
+}
+
 /* Whether a record repeats the header, as where files have been joined. */
 static bool repeats(Record record, SEXP header) {
   const size_t length = (size_t)XLENGTH(header);

@@ -40,7 +40,7 @@ static SEXP settle(Context *ctx, SEXP args) {
     store_discount(ctx, debt.store, debt.discount);
     store_recentre(debt.store, shift);
     if (debt.whole) {
-      store_add(debt.store, all, debt.whole);
+      store_add(debt.store, all, debt.whole, d, all);
     }
   }
   /* `done` counts through the rows once for each sum. */

@@ -17,6 +17,7 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
   summary.inter = doubles(past, "inter", d);
   summary.origin = doubles(past, "origin", d);
   summary.constant = number(past, "constant");
+  summary.empty = flag(problem, "empty");
   Rows rows =
       as_rows(ctx, element(problem, "rows"), d, doubles(problem, "centre", d));
   if (element(problem, "variance") != R_NilValue) {

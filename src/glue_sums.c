@@ -71,18 +71,37 @@ static SEXP block(Context *ctx, SEXP args) {
   return copy;
 }
 
-/* Adds the whole sums of `args$other` at `args$places`. */
+/* Adds the columns `args$from` of the whole sums of `args$other`, which has
+ * `args$width` of them, at `args$places`. */
 static SEXP add(Context *ctx, SEXP args) {
   SEXP state = element(args, "state");
   const int d = (int)number(args, "d");
   const Columns places = as_columns(ctx, args, "places", d);
+  const int width = (int)number(args, "width");
+  const Columns from = as_columns(ctx, args, "from", width);
   for (int which = 0; which < state_count(state); which++) {
-    const Store other = state_store(ctx, element(args, "other"), which,
-                                    places.count, args, false);
+    const Store other =
+        state_store(ctx, element(args, "other"), which, width, args, false);
     store_add(state_store(ctx, state, which, d, args, true), places,
-              other.whole);
+              other.whole, width, from);
   }
   return R_NilValue;
+}
+
+/* One whole sum as a working set of `args$columns`. */
+static SEXP select_columns(Context *ctx, SEXP args) {
+  const int d = (int)number(args, "d");
+  const Summary stored = state_summary(ctx, args, flag(args, "meat"), d);
+  const Columns members = as_columns(ctx, args, "columns", d);
+  SEXP sum = PROTECT(Rf_allocVector(VECSXP, members.count + 1));
+  for (int k = 0; k <= members.count; k++) {
+    double *const column = add_doubles(sum, k, d, ANY_LENGTH);
+    for (int i = 0; i < d; i++) {
+      column[i] = summary_hess(&stored, i, k ? members.index[k - 1] : i);
+    }
+  }
+  UNPROTECT(1);
+  return sum;
 }
 
 static void check_finite(const double *x, ptrdiff_t length) {
@@ -93,7 +112,13 @@ static void check_finite(const double *x, ptrdiff_t length) {
   }
 }
 
-/* Checks restored sums. */
+static void check_blocks(SEXP blocks, int d) {
+  for (int b = 0; TYPEOF(blocks) == VECSXP && b < Rf_length(blocks); b++) {
+    check_entries(VECTOR_ELT(blocks, b), d - 1);
+  }
+}
+
+/* Checks restored sums and rows. */
 static SEXP trust(Context *ctx, SEXP args) {
   SEXP state = element(args, "state");
   const int d = (int)number(args, "d");
@@ -104,9 +129,12 @@ static SEXP trust(Context *ctx, SEXP args) {
       check_finite(store.column[k], d);
     }
   }
+  check_blocks(element(element(args, "record"), "held"), d);
+  check_blocks(element(state_journal(state), "rows"), d);
   return state_mark_checked(state, element(args, "record"));
 }
 
 SEXP adiht_state_block(SEXP args) { return run(block, args); }
 SEXP adiht_state_add(SEXP args) { return run(add, args); }
+SEXP adiht_state_select(SEXP args) { return run(select_columns, args); }
 SEXP adiht_state_trust(SEXP args) { return run(trust, args); }

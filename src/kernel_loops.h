@@ -116,6 +116,7 @@ TARGET static Sums NAME(sums)(int n, const double *x, double centre,
   Vector cubes = {0};
   Vector other_linear = {0};
   Vector other_squares = {0};
+  Vector other_cubes = {0};
   int row = 0;
   for (; row + 2 * LANES <= n; row += 2 * LANES) {
     const Vector z = LOAD(x + row) - centre;
@@ -123,11 +124,15 @@ TARGET static Sums NAME(sums)(int n, const double *x, double centre,
     const Vector wz = LOAD(w + row) * z;
     const Vector other_wz = LOAD(w + row + LANES) * other;
     linear += LOAD(r + row) * z;
-    squares += wz * z;
+    const Vector square = wz * z;
+    const Vector other_square = other_wz * other;
+    squares += square;
     other_linear += LOAD(r + row + LANES) * other;
-    other_squares += other_wz * other;
-    cubes += wz * (z * z) + other_wz * (other * other);
+    other_squares += other_square;
+    cubes += square * z;
+    other_cubes += other_square * other;
   }
+  cubes += other_cubes;
   linear += other_linear;
   squares += other_squares;
   Sums sums = {NAME(total)(&linear), NAME(total)(&squares),

@@ -13,10 +13,13 @@ static RowLoss gaussian_loss(const Loss *loss, double y, double eta) {
 static RowLoss binomial_loss(const Loss *loss, double y, double eta) {
   (void)loss;
   const double odds = exp(-fabs(eta));
-  const double likelier = 1 / (1 + odds);
+  const double sum = 1 + odds;
+  const double likelier = 1 / sum;
   const double rarer = odds * likelier;
   const double surprise = eta > 0 ? 1 - y : y; /* share of the rarer outcome */
-  double value = log1p(odds) + surprise * fabs(eta);
+  /* log1p(odds) is the same, and several times slower. */
+  double value =
+      log(sum) + (odds - (sum - 1)) * likelier + surprise * fabs(eta);
   if (y > 0 && y < 1) {
     value += y * log(y) + (1 - y) * log1p(-y);
   }

@@ -67,15 +67,20 @@ double *model_hessian(Context *ctx, const Model *model) {
         rows_gram_chunk(ctx, &f->rows, row, columns, model->curvature, hessian);
     ctx->poll();
   }
+  double *const inverse = NEW(ctx, double, m);
+  for (int j = 0; j < m; j++) {
+    inverse[j] = 1 / scale_at(model, j);
+  }
   for (int j = 0; j < m; j++) {
     for (int i = j; i < m; i++) {
       const int row = columns.index[i];
       const int column = columns.index[j];
       const double entry =
-          hessian[column_at(j, m) + i] + summary_hess(&f->past, row, column) +
+          hessian[column_at(j, m) + i] +
+          (f->past.empty ? 0 : summary_hess(&f->past, row, column)) +
           (model->whole.hess ? summary_hess(&model->whole, row, column) : 0);
       hessian[column_at(j, m) + i] = hessian[column_at(i, m) + j] =
-          entry / (scale_at(model, i) * scale_at(model, j));
+          entry * inverse[i] * inverse[j];
     }
   }
   return hessian;

@@ -1,25 +1,35 @@
 #include "newton.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "cholesky.h"
 #include "penalty.h"
 
 enum { MAX_STEPS = 100 };
 
-/* Solves for the Newton step, and returns the fall that it promises. */
-static double newton_step(Context *ctx, const Model *model, double ridge,
-                          double *step) {
+void newton_factor(Context *ctx, const Model *model, double ridge,
+                   double *factor) {
+  const Scratch *const mark = ctx->top;
   const int m = model->columns.count;
-  double *const hessian = model_hessian(ctx, model);
+  memcpy(factor, model_hessian(ctx, model),
+         sizeof(double) * (size_t)column_at(m, m));
+  scratch_release(ctx, mark);
   for (int k = 0; k < m; k++) {
-    const double own = model_ridge(model, k, ridge);
-    hessian[column_at(k, m) + k] += own;
-    step[k] = -(model->gradient[k] + own * model->beta[k]);
+    factor[column_at(k, m) + k] += model_ridge(model, k, ridge);
+  }
+  cholesky_factor(ctx, m, factor);
+}
+
+double newton_step(Context *ctx, const Model *model, double ridge,
+                   const double *factor, double *step) {
+  const int m = model->columns.count;
+  for (int k = 0; k < m; k++) {
+    step[k] =
+        -(model->gradient[k] + model_ridge(model, k, ridge) * model->beta[k]);
   }
   const double *const downhill = COPY(ctx, double, step, m);
-  cholesky_factor(ctx, m, hessian);
-  cholesky_solve(ctx, m, hessian, m, step);
+  cholesky_solve(ctx, m, factor, m, step);
   return ctx->kernel->dot(m, downhill, step) / 2;
 }
 
@@ -59,14 +69,20 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
   const Penalty penalty = {.ridge = ridge};
   double *const step = NEW(ctx, double, support.count);
   Model model = model_new(ctx, f, beta, support);
+  double *const factor = scratch_raw(
+      ctx, (size_t)column_at(support.count, support.count), sizeof(double));
   bool finite = false;
+  double fall = 0;
 
   for (int count = 0; count < MAX_STEPS; count++) {
-    const Scratch *const before = ctx->top;
-    const bool close =
-        newton_step(ctx, &model, ridge, step) <= penalty_tolerance(&model);
-    scratch_release(ctx, before);
-    if (close) {
+    /* The last Hessian serves for as long as each step gains very much less. */
+    const double enough = 1e-4 * fall;
+    fall = count > 0 ? newton_step(ctx, &model, ridge, factor, step) : 0;
+    if (!(fall < enough)) {
+      newton_factor(ctx, &model, ridge, factor);
+      fall = newton_step(ctx, &model, ridge, factor, step);
+    }
+    if (fall <= penalty_tolerance(&model)) {
       finite = !still_moving(ctx, &model, step);
       if (finite) {
         take_step(ctx, &model, step, beta);

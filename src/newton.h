@@ -2,7 +2,15 @@
 #ifndef ADIHT_NEWTON_H
 #define ADIHT_NEWTON_H
 
-#include "surrogate.h"
+#include "model.h"
+
+/* Fills `factor` with the Cholesky factor of the Hessian and its ridge. */
+void newton_factor(Context *ctx, const Model *model, double ridge,
+                   double *factor);
+
+/* Solves for the Newton step, and returns the fall that it promises. */
+double newton_step(Context *ctx, const Model *model, double ridge,
+                   const double *factor, double *step);
 
 typedef struct {
   double value;       /* of the surrogate */

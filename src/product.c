@@ -141,7 +141,8 @@ static void kernel_product(Context *ctx, Span span, Columns columns,
   const int width = ctx->kernel->panel;
   double *const packed =
       scratch_raw(ctx, (size_t)column_at(m + width, span.n), sizeof(double));
-  OMP(omp parallel num_threads(threads_for(ctx, 0.1 * span.n * m * m))) {
+  OMP(omp parallel num_threads(
+      threads_for(ctx, 0.125 * span.n * m * m / IN_CACHE))) {
     OMP(omp for)
     for (int first = 0; first < m; first += width) {
       pack_strips(ctx->kernel, span, columns, first, width, root,
@@ -201,7 +202,7 @@ void product_cross(const Context *ctx, Span span, Columns columns,
   pack_strips(ctx->kernel, span, targets, 0, targets.count, span.block->ones,
               space);
   OMP(omp parallel for schedule(guided, 2)
-          num_threads(threads_for(ctx, (double)span.n * columns.count * targets.count)))
+          num_threads(threads_for(ctx, (double)span.n * columns.count * (1 + (double)targets.count / IN_CACHE))))
   for (int first = 0; first < columns.count; first += width) {
     cross_panel(ctx->kernel, span, columns, first, w, targets.count, space,
                 out);

@@ -105,6 +105,15 @@ static Move best_move(const Tableau *t, const Criterion *c) {
   return best;
 }
 
+/* The rest of a column's information is in the summary, which its model has
+ * exactly. */
+static double share_in_hand(const Model *model, int k) {
+  const int j = model->columns.index[k];
+  const double scale = model->f->scale[j];
+  return 1 - summary_hess(&model->f->past, j, j) / scale / scale /
+                 model->diagonal[k];
+}
+
 /* Tries single moves, best first, and a few that the model narrowly rejects:
  * score and Wald statistics only approximate the likelihood ratio. */
 static bool step(Search *s, Tableau *t, const bool *start) {
@@ -116,11 +125,13 @@ static bool step(Search *s, Tableau *t, const bool *start) {
     if (!(change < narrowly)) {
       break;
     }
-    tableau_apply(t, move);
-    if (accept(s, t)) {
-      return true;
-    }
     const int culprit = move.in != NO_COLUMN ? move.in : move.out;
+    if (change < narrowly * share_in_hand(t->model, culprit)) {
+      tableau_apply(t, move);
+      if (accept(s, t)) {
+        return true;
+      }
+    }
     t->frozen[culprit] = true;
     s->refuted[culprit] = change < 0;
     long_shots -= change >= 0;

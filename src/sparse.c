@@ -3,13 +3,29 @@
 #include "block.h"
 #include "threads.h"
 
+/* The entries of one column of Z, by ascending row. */
+typedef struct {
+  int count;
+  const int *row;
+  const double *value;
+} Entries;
+
+static inline Entries entries_of(const Block *z, int j) {
+  if (j == 0 || (z->filled && z->filled[j])) {
+    return (Entries){z->n, z->every_row, j == 0 ? z->ones : z->filled[j]};
+  }
+  const int first = z->start[j - 1];
+  return (Entries){z->start[j] - first, z->row + first, z->value + first};
+}
+
 static void sparse_predict(const Context *ctx, const Block *z, Columns columns,
                            const double *beta, double *eta) {
   (void)ctx;
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
-    for (ptrdiff_t e = z->start[j]; e < z->start[j + 1]; e++) {
-      eta[z->row[e]] += beta[j] * z->value[e];
+    const double own = beta[columns.index[k]];
+    const Entries x = entries_of(z, columns.index[k]);
+    for (int e = 0; e < x.count; e++) {
+      eta[x.row[e]] += own * x.value[e];
     }
   }
 }
@@ -18,17 +34,19 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
                         Weighting by) {
   (void)ctx;
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
+    const Entries x = entries_of(z, columns.index[k]);
     Sums sums = {0};
-    for (ptrdiff_t e = z->start[j]; e < z->start[j + 1]; e++) {
-      sums.linear += by.r[z->row[e]] * z->value[e];
-      const double square = by.w[z->row[e]] * z->value[e] * z->value[e];
+    for (int e = 0; e < x.count; e++) {
+      sums.linear += by.r[x.row[e]] * x.value[e];
+      const double square = by.w[x.row[e]] * x.value[e] * x.value[e];
       sums.squares += square;
-      sums.cubes += square * z->value[e];
+      sums.cubes += square * x.value[e];
     }
-    by.linear[k] += sums.linear;
-    by.squares[k] += sums.squares;
-    if (by.cubes) {
+    if (x.count > 0) {
+      by.linear[k] += sums.linear;
+      by.squares[k] += sums.squares;
+    }
+    if (x.count > 0 && by.cubes) {
       by.cubes[k] += sums.cubes;
     }
   }
@@ -41,17 +59,17 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
   (void)ctx;
   double shared = 0;
   for (int j = 0; j < d; j++) {
+    const Entries x = entries_of(z, j);
     const double zero = by[j].middle * by[j].middle;
     const bool zeros_count = by[j].largest * zero > least;
     shared += by[j].summed * zero;
-    int i = 0;
-    for (ptrdiff_t e = z->start[j]; e <= z->start[j + 1]; e++, i++) {
-      const int next = e < z->start[j + 1] ? z->row[e] : z->n;
+    for (int e = 0, i = 0; e <= x.count; e++, i++) {
+      const int next = e < x.count ? x.row[e] : z->n;
       for (; zeros_count && i < next; i++) {
         most[i] = fmax(most[i], by[j].largest * zero);
       }
       if ((i = next) < z->n) {
-        const double distance = z->value[e] - by[j].middle;
+        const double distance = x.value[e] - by[j].middle;
         const double own = by[j].largest * distance * distance;
         sum[i] += by[j].summed * (distance * distance - zero);
         most[i] = own > most[i] ? own : most[i];
@@ -63,22 +81,26 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
   }
 }
 
-/* The first entry of column j that lies in row `row` or below it. */
-static ptrdiff_t first_entry(const Block *z, int j, int row) {
-  ptrdiff_t low = z->start[j];
-  ptrdiff_t high = z->start[j + 1];
-  if (row == 0 || row == z->n) {
-    return row == 0 ? low : high;
-  }
-  while (low < high) {
-    const ptrdiff_t middle = low + (high - low) / 2;
-    if (z->row[middle] < row) {
+/* How many of the entries lie above row `row`. */
+static int entries_above(Entries x, int row) {
+  int low = 0;
+  for (int high = x.count; low < high;) {
+    const int middle = low + (high - low) / 2;
+    if (x.row[middle] < row) {
       low = middle + 1;
     } else {
       high = middle;
     }
   }
   return low;
+}
+
+/* The entries of column j in the rows from <= i < to. */
+static inline Entries entries_in(const Block *z, int j, int from, int to) {
+  const Entries x = entries_of(z, j);
+  const int first = from == 0 ? 0 : entries_above(x, from);
+  const int end = to == z->n ? x.count : entries_above(x, to);
+  return (Entries){end - first, x.row + first, x.value + first};
 }
 
 /* Some rows of diag(w) Z[, columns], compressed by row. Each row lists its
@@ -94,24 +116,22 @@ static ByRow by_row(Context *ctx, const Block *z, int from, int to,
   const int n = to - from;
   ptrdiff_t *const start = NEW(ctx, ptrdiff_t, n + 1);
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
-    const ptrdiff_t end = first_entry(z, j, to);
-    for (ptrdiff_t e = first_entry(z, j, from); e < end; e++) {
-      start[z->row[e] - from]++;
+    const Entries x = entries_in(z, columns.index[k], from, to);
+    for (int e = 0; e < x.count; e++) {
+      start[x.row[e] - from]++;
     }
   }
   for (int i = 0; i < n; i++) {
     start[i + 1] += start[i];
   }
-  int *const position = NEW(ctx, int, start[n]);
-  double *const value = NEW(ctx, double, start[n]);
+  int *const position = scratch_raw(ctx, (size_t)start[n], sizeof(int));
+  double *const value = scratch_raw(ctx, (size_t)start[n], sizeof(double));
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
-    const ptrdiff_t end = first_entry(z, j, to);
-    for (ptrdiff_t e = first_entry(z, j, from); e < end; e++) {
-      const ptrdiff_t slot = --start[z->row[e] - from];
+    const Entries x = entries_in(z, columns.index[k], from, to);
+    for (int e = 0; e < x.count; e++) {
+      const ptrdiff_t slot = --start[x.row[e] - from];
       position[slot] = k;
-      value[slot] = w[z->row[e]] * z->value[e];
+      value[slot] = w[x.row[e]] * x.value[e];
     }
   }
   return (ByRow){start, position, value};
@@ -121,12 +141,14 @@ static void sparse_cross(Context *ctx, const Block *z, Columns columns,
                          Columns targets, const double *w, double *const *out) {
   const Scratch *const mark = ctx->top;
   const ByRow rows = by_row(ctx, z, 0, z->n, targets, w);
+  OMP(omp parallel for schedule(dynamic, 64)
+          num_threads(threads_for(ctx, z->depth * columns.count * 4)))
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
-    for (ptrdiff_t e = z->start[j]; e < z->start[j + 1]; e++) {
-      const int i = z->row[e];
+    const Entries x = entries_of(z, columns.index[k]);
+    for (int e = 0; e < x.count; e++) {
+      const int i = x.row[e];
       for (ptrdiff_t s = rows.start[i]; s < rows.start[i + 1]; s++) {
-        out[rows.position[s]][k] += z->value[e] * rows.value[s];
+        out[rows.position[s]][k] += x.value[e] * rows.value[s];
       }
     }
   }
@@ -141,15 +163,13 @@ static void sparse_gram(Context *ctx, const Block *z, int from, int to,
   OMP(omp parallel for schedule(dynamic, 32)
           num_threads(threads_for_sparse(ctx, rows.start[to - from])))
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
+    const Entries x = entries_in(z, columns.index[k], from, to);
     double *const column = out + column_at(k, columns.count);
-    const ptrdiff_t end = first_entry(z, j, to);
-    for (ptrdiff_t e = first_entry(z, j, from); e < end; e++) {
-      const int i = z->row[e] - from;
-      const double x = z->value[e];
+    for (int e = 0; e < x.count; e++) {
+      const int i = x.row[e] - from;
       for (ptrdiff_t s = rows.start[i];
            s < rows.start[i + 1] && rows.position[s] >= k; s++) {
-        column[rows.position[s]] += x * rows.value[s];
+        column[rows.position[s]] += x.value[e] * rows.value[s];
       }
     }
   }
@@ -158,34 +178,45 @@ static void sparse_gram(Context *ctx, const Block *z, int from, int to,
 
 /* Only a column with a centre is filled in, and only a column that has had
  * almost no zeros is given a centre. */
+static const double *const *fill_centred(Context *ctx, const Block *z, int p) {
+  const double **filled = NULL;
+  for (int j = 1; j <= p; j++) {
+    if (z->centre[j] == 0) {
+      continue;
+    }
+    const Entries x = entries_of(z, j);
+    double *const column = NEW(ctx, double, z->n);
+    for (int e = 0; e < x.count; e++) {
+      column[x.row[e]] = x.value[e];
+    }
+    for (int i = 0; i < z->n; i++) {
+      column[i] -= z->centre[j];
+    }
+    filled = filled ? filled : NEW(ctx, const double *, p + 1);
+    filled[j] = column;
+  }
+  return filled;
+}
+
 Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
                    const double *value, const double *centre) {
   static const BlockMethods methods = {sparse_predict, sparse_sums,
                                        sparse_reach, sparse_cross, sparse_gram};
-  ptrdiff_t *const z_start = NEW(ctx, ptrdiff_t, p + 2);
-  z_start[1] = n;
-  for (int j = 1; j <= p; j++) {
-    z_start[j + 1] =
-        z_start[j] + (centre[j] != 0 ? n : start[j] - start[j - 1]);
+  double *const ones = scratch_raw(ctx, (size_t)n, sizeof(double));
+  int *const every_row = scratch_raw(ctx, (size_t)n, sizeof(int));
+  for (int i = 0; i < n; i++) {
+    ones[i] = 1;
+    every_row[i] = i;
   }
-  int *const z_row = NEW(ctx, int, z_start[p + 1]);
-  double *const z_value = NEW(ctx, double, z_start[p + 1]);
-  for (int j = 0; j <= p; j++) {
-    const bool filled = j == 0 || centre[j] != 0;
-    for (int i = 0; filled && i < n; i++) {
-      z_row[z_start[j] + i] = i;
-      z_value[z_start[j] + i] = j == 0 ? 1 : -centre[j];
-    }
-    for (int e = j == 0 ? 0 : start[j - 1]; e < start[j]; e++) {
-      const ptrdiff_t slot = z_start[j] + (filled ? row[e] : e - start[j - 1]);
-      z_row[slot] = row[e];
-      z_value[slot] += value[e];
-    }
-  }
-  return (Block){.methods = &methods,
-                 .n = n,
-                 .depth = (double)z_start[p + 1] / (p + 1),
-                 .value = z_value,
-                 .start = z_start,
-                 .row = z_row};
+  Block z = {.methods = &methods,
+             .n = n,
+             .depth = ((double)start[p] + n) / (p + 1),
+             .value = value,
+             .centre = centre,
+             .ones = ones,
+             .start = start,
+             .row = row,
+             .every_row = every_row};
+  z.filled = fill_centred(ctx, &z, p);
+  return z;
 }

@@ -61,11 +61,12 @@ void store_recentre(Store store, const double *shift) {
   }
 }
 
-void store_add(Store store, Columns places, const double *other) {
+void store_add(Store store, Columns places, const double *other, int width,
+               Columns from) {
   for (int j = 0; j < places.count; j++) {
     for (int i = j; i < places.count; i++) {
       store.whole[triangle_at(store.d, places.index[i], places.index[j])] +=
-          other[column_at(j, places.count) + i];
+          other[column_at(from.index[j], width) + from.index[i]];
     }
   }
 }

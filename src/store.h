@@ -17,8 +17,10 @@ void store_discount(const Context *ctx, Store store, double factor);
 /* Rewrites the sum for centres that have moved by `shift`. */
 void store_recentre(Store store, const double *shift);
 
-/* whole[places, places] += other, of which the lower triangle is read. */
-void store_add(Store store, Columns places, const double *other);
+/* whole[places, places] += other[from, from], where `other` is the lower
+ * triangle of `width` columns, and `from` ascends. */
+void store_add(Store store, Columns places, const double *other, int width,
+               Columns from);
 
 /* Adds a chunk of weighted rows, starting at row `from`, and returns the next
  * row. A chunk is added whole or not at all. */

@@ -15,7 +15,24 @@ static double *displacement(Context *ctx, const Summary *s,
   return delta;
 }
 
-/* (Hess delta)[i], where `moved` lists the non-zeros of delta. */
+/* The part of (Hess delta)[i] that the triangle has down column i, below the
+ * diagonal. `moved` lists the non-zeros of delta. */
+static double below_times(const Summary *s, int i, Columns moved,
+                          const double *delta) {
+  const double *const column = s->hess + column_at(i, s->d);
+  double sums[2] = {0};
+  int k = moved.count - 1;
+  for (; k > 0 && moved.index[k - 1] > i; k -= 2) {
+    sums[0] += column[moved.index[k]] * delta[moved.index[k]];
+    sums[1] += column[moved.index[k - 1]] * delta[moved.index[k - 1]];
+  }
+  if (k >= 0 && moved.index[k] > i) {
+    sums[0] += column[moved.index[k]] * delta[moved.index[k]];
+  }
+  return s->discount * (sums[0] + sums[1]);
+}
+
+/* All of (Hess delta)[i]. */
 static double row_times(const Summary *s, int i, Columns moved,
                         const double *delta) {
   double sum = 0;
@@ -30,51 +47,78 @@ double summary_value(Context *ctx, const Summary *s, const double *beta) {
   const double *const delta = displacement(ctx, s, beta);
   const Columns moved = columns_nonzero(ctx, s->d, delta);
   double value = s->constant;
-  for (int k = 0; k < moved.count; k++) {
+  for (int k = 0; k < moved.count && !s->empty; k++) {
     const int j = moved.index[k];
-    value += delta[j] * (s->inter[j] + row_times(s, j, moved, delta) / 2);
+    const double half = s->hess ? below_times(s, j, moved, delta) +
+                                      summary_hess(s, j, j) * delta[j] / 2
+                                : row_times(s, j, moved, delta) / 2;
+    value += delta[j] * (s->inter[j] + half);
   }
   scratch_release(ctx, mark);
   return value;
 }
 
-/* Hess delta on all columns, from a working set: down its columns. */
-static const double *working_times(Context *ctx, const Summary *s,
-                                   Columns moved, const double *delta) {
-  double *const product = NEW(ctx, double, s->d);
-  for (int k = 0; k < moved.count; k++) {
+/* out += (Hess delta)[columns], from a working set. Many are read down its
+ * columns. */
+static void working_times(Context *ctx, const Summary *s, Columns columns,
+                          Columns moved, const double *delta, double *out) {
+  const bool many = columns.count > s->d / READ_COST;
+  double *const product = NEW(ctx, double, many ? s->d : 0);
+  for (int k = 0; many && k < moved.count; k++) {
     const int j = moved.index[k];
     if (s->slot[j] > 0) {
       ctx->kernel->axpy(s->d, s->discount * delta[j], s->column[s->slot[j]], 0,
                         product);
     }
   }
-  return product;
+  for (int k = 0; k < columns.count; k++) {
+    const int j = columns.index[k];
+    out[k] += many ? product[j] : row_times(s, j, moved, delta);
+  }
+}
+
+/* The same from the triangle, which is only ever read downwards. */
+static void whole_times(Context *ctx, const Summary *s, Columns columns,
+                        Columns moved, const double *delta, double *out) {
+  const bool many = columns.count > s->d / 8;
+  double *const product = NEW(ctx, double, many ? s->d : 0);
+  for (int k = 0; many && k < moved.count; k++) {
+    const int j = moved.index[k];
+    ctx->kernel->axpy(s->d - j, s->discount * delta[j],
+                      s->hess + triangle_at(s->d, j, j), 0, product + j);
+  }
+  OMP(omp parallel for schedule(static, 64)
+          num_threads(threads_for(ctx, 4.0 * columns.count * moved.count)))
+  for (int k = 0; k < columns.count; k++) {
+    const int j = columns.index[k];
+    out[k] += many ? product[j] + below_times(s, j, moved, delta)
+                   : row_times(s, j, moved, delta);
+  }
 }
 
 void summary_gradient(Context *ctx, const Summary *s, const double *beta,
                       Columns columns, double *gradient) {
+  if (s->empty) {
+    return;
+  }
   const Scratch *const mark = ctx->top;
   const double *const delta = displacement(ctx, s, beta);
-  const Columns moved = columns_nonzero(ctx, s->d, delta);
-  const double *const product = s->slot && columns.count > s->d / READ_COST
-                                    ? working_times(ctx, s, moved, delta)
-                                    : NULL;
-  OMP(omp parallel for num_threads(
-      threads_for(ctx, (double)READ_COST * columns.count * moved.count)))
   for (int k = 0; k < columns.count; k++) {
-    const int j = columns.index[k];
-    gradient[k] +=
-        s->inter[j] + (product ? product[j] : row_times(s, j, moved, delta));
+    gradient[k] += s->inter[columns.index[k]];
   }
+  (s->hess ? whole_times : working_times)(
+      ctx, s, columns, columns_nonzero(ctx, s->d, delta), delta, gradient);
   scratch_release(ctx, mark);
 }
 
 void summary_cross(const Context *ctx, const Summary *s, Columns columns,
                    Columns targets, double *const *out) {
   (void)ctx; /* unused without OpenMP */
+  if (s->empty) {
+    return;
+  }
   OMP(omp parallel for num_threads(
-      threads_for(ctx, (double)READ_COST * columns.count * targets.count)))
+      threads_for(ctx, 4.0 * columns.count * targets.count)))
   for (int k = 0; k < columns.count; k++) {
     for (int t = 0; t < targets.count; t++) {
       out[t][k] += summary_hess(s, columns.index[k], targets.index[t]);

@@ -14,6 +14,7 @@ typedef struct {
   double discount; /* Hess is the stored sum times this: forgetting to come */
   const double *inter, *origin;
   double constant;
+  bool empty; /* no row has been released, so there is nothing to read */
 
   /* The sum is stored whole, as the lower triangle of `hess`. Or `slot` is not
    * NULL, and it is a working set: `column[0]` is the diagonal, and a member j

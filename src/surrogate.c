@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "threads.h"
+
 /* The rows' loss at `beta`, with its derivatives in eta if `slope` is given. */
 static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
                         double *slope, double *curvature) {
@@ -16,6 +18,11 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
                            NEW(ctx, RowLoss, rows->n),
                            NEW(ctx, RowLoss, rows->n)};
     loss_averaged(&f->loss, rows->n, rows->y, eta, rows->variance, work, loss);
+  } else if (f->loss.row && !f->loss.quadratic) {
+    OMP(omp parallel for num_threads(threads_for(ctx, 50.0 * rows->n)))
+    for (int i = 0; i < rows->n; i++) {
+      loss[i] = f->loss.row(&f->loss, rows->y[i], eta[i]);
+    }
   } else {
     loss_rows(&f->loss, rows->n, rows->y, eta, loss);
   }
@@ -92,6 +99,7 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   rows_sums(ctx, &f->rows, columns, count, by);
   for (int i = 0; i < f->rows.n; i++) {
     at.information += at.curvature[i];
+    at.pull += slope[i];
   }
   return at;
 }

@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
   double value;
   double information;          /* the total curvature: Hess[0, 0] */
+  double pull;                 /* the total slope of the rows in hand */
   double *gradient, *diagonal; /* one for each column asked for */
   double *curvature;           /* weight * g''(eta), one for each row */
   Summary whole; /* has the Hessian of a whole-batch loss, or a NULL one */

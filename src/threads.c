@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <time.h>
 #include <unistd.h>
 
 static pid_t unforked_process;
@@ -30,11 +32,35 @@ static bool born_of_fork(void) {
 
 void threads_init(void) { unforked_process = born_of_fork() ? 0 : getpid(); }
 
+/* Told by how often the process is made to give way. */
+static bool machine_is_busy(void) {
+  const double window = 0.05; /* seconds */
+  const double pause = 2;
+  const double often = 80; /* times a second */
+  static double looked;
+  static double busy_until;
+  static long switches;
+  struct timespec clock;
+  struct rusage usage;
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  if (now > looked + window && getrusage(RUSAGE_SELF, &usage) == 0) {
+    if ((double)(usage.ru_nivcsw - switches) > 4 + often * (now - looked)) {
+      busy_until = now + pause;
+    }
+    looked = now;
+    switches = usage.ru_nivcsw;
+  }
+  return now < busy_until;
+}
+
 #define FORKED (getpid() != unforked_process)
+#define BUSY machine_is_busy()
 #else
 void threads_init(void) {}
 
 #define FORKED false
+#define BUSY false
 #endif
 
 #ifdef _OPENMP
@@ -56,6 +82,10 @@ int threads_allowed(int wanted) {
   return 1;
 }
 #endif
+
+int threads_now(int wanted) {
+  return wanted == 0 && BUSY ? 1 : threads_allowed(wanted);
+}
 
 int threads_for(const Context *ctx, double work) {
   const double worth_a_thread = 4e5;

@@ -17,7 +17,14 @@ void threads_init(void);
 /* The threads this process may use; `wanted` is 0 for the default. */
 int threads_allowed(int wanted);
 
-/* The threads worth starting for `work` multiply-adds. */
+/* The same for a call that is about to start. The default drops to one while
+ * other processes keep taking our cores: each loop would wait for a thread that
+ * is not running. */
+int threads_now(int wanted);
+
+/* The threads worth starting for `work` numbers read from memory. A product
+ * that stays in the cache does this many multiply-adds in the time of one. */
+enum { IN_CACHE = 32 };
 int threads_for(const Context *ctx, double work);
 
 /* The same for the product of a sparse block, which never calls BLAS. */

@@ -1,7 +1,7 @@
 # Rare levels, large models, and rows in any order. "Gap" is the largest
 # distance from glm() on the same support and all rows, in its standard errors.
 
-#' The fit to all rows, by Newton's method in plain R, which is quick from nearby
+#' The fit to all rows, by Newton's method in plain R
 #' @param x Matrix, perhaps sparse, with the constant first.
 #' @param y Numeric vector.
 #' @param family String, with its canonical link.

@@ -4,7 +4,7 @@ source("bench/common.R")
 source("bench/peers.R")
 library(adiht)
 dyn.load(setup$yardstick)
-stopifnot((adiht_kernels()$auto == "blas") == (setup$blas == "OpenBLAS"))
+stopifnot(grepl("openblas", adiht_kernels()$blas) == (setup$blas == "OpenBLAS"))
 control <- adiht_control(threads = setup$threads)
 set.seed(1)
 
@@ -120,18 +120,19 @@ sparse_update <- function() {
 }
 
 #' Time some fits in turn, and give each one's error over the oracle's
-#' @param fits Named list of functions that return the intercept and slopes.
+#' @param fits Named list of functions.
 #' @param data List of `x` and `y`.
 #' @param design An `adiht_design`.
-race <- function(fits, data, design) {
-  error <- list()
+#' @param finish Function from what a fit returns to its intercept and slopes.
+race <- function(fits, data, design, finish = identity) {
+  found <- list()
   time <- unlist(interleaved(Map(function(fit, name) {
-    function() error[[name]] <<- l2_error(as.numeric(fit())[-1], design)
+    function() found[[name]] <<- fit()
   }, fits, names(fits))))
+  error <- vapply(found, \(x) l2_error(as.numeric(finish(x))[-1], design), 0)
   data.frame(
     method = names(fits), seconds = time, "over the first" = time / time[1],
-    "error over the oracle's" =
-      unlist(error) / l2_error(oracle(data, design), design),
+    "error over the oracle's" = error / l2_error(oracle(data, design), design),
     check.names = FALSE
   )
 }
@@ -150,48 +151,39 @@ logistic_stream <- function() {
   ), data, design)
 }
 
-#' The same stream against offline fits
+#' The same stream against offline fits, which all stop at 20 columns
 logistic_peers <- function() {
   design <- timing_design("binomial", 500, 2000, 50)
   data <- draw_all(design)
   batches <- as_batches(data, 500)
   big <- bigmemory::as.big.matrix(data$x)
-  # A path is given the benefit of its model that is closest to the truth.
+  own <- function(...) {
+    control <- adiht_control(threads = setup$threads, ...)
+    function() coef(stream(batches, "binomial", control = control))
+  }
+  # A lasso path's supports are refitted, off the clock, and it is credited with
+  # the one that is closest to the truth.
   closest <- function(path) {
-    path[, which.min(apply(path[-1, ], 2, l2_error, design))]
+    supports <- unique(asplit(as.matrix(path[-1, ] != 0), 2))
+    refits <- lapply(Filter(any, supports), function(support) {
+      oracle(data, list(beta = support + 0, family = "binomial"))
+    })
+    c(0, refits[[which.min(vapply(refits, l2_error, 0, design))]])
   }
   fits <- list(
-    adiht = function() coef(stream(batches, "binomial", control = control)),
-    "glmnet, one path" = function() {
-      closest(coef(glmnet::glmnet(data$x, data$y, "binomial")))
-    },
+    "adiht, working set of 100" = own(working_set = 100), adiht = own(),
+    glmnet = \() coef(glmnet::glmnet(data$x, data$y, "binomial", dfmax = 20)),
     abess = function() fit_abess(data, "binomial", threads = setup$threads),
     L0Learn = function() fit_l0learn(data, "binomial"),
-    "biglasso, one path" = function() {
-      closest(biglasso::biglasso(
+    biglasso = function() {
+      biglasso::biglasso(
         big, data$y,
-        family = "binomial", ncores = setup$threads, dfmax = 200
-      )$beta)
+        family = "binomial", ncores = setup$threads, dfmax = 20
+      )$beta
     }
   )
   lapply(c("abess", "biglasso", "glmnet", "L0Learn"), loadNamespace)
-  race(fits, data, design)
-}
-
-#' The same stream against cv.glmnet, once: it takes minutes
-cross_validated <- function() {
-  design <- timing_design("binomial", 500, 2000, 50)
-  data <- draw_all(design)
-  batches <- as_batches(data, 500)
-  own <- lapply(c("adiht, 2 threads" = 2, "adiht, 1 thread" = 1), \(threads) {
-    control <- adiht_control(threads = threads)
-    function() coef(stream(batches, "binomial", control = control))
-  })
-  own[[1]]()
-  setup$rounds <<- 1
-  race(c(own, "cv.glmnet, 10 folds" = function() {
-    coef(glmnet::cv.glmnet(data$x, data$y, family = "binomial"), "lambda.min")
-  }), data, design)
+  race(fits, data, design, \(x) if (NCOL(x) > 1) closest(x) else x)
 }
 
 #' A gaussian stream against biglm, both from data frames

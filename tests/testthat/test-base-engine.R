@@ -73,7 +73,11 @@ test_that("a tuned BLAS is told from the reference one", {
   expect_false(is_tuned_blas("FlexiBLAS NETLIB"))
   expect_true(is_tuned_blas("FlexiBLAS OPENBLAS-OPENMP"))
   kernels <- adiht_kernels()
-  expect_identical(kernels$auto == "blas", is_tuned_blas(kernels$blas))
+  tuned <- is_tuned_blas(kernels$blas)
+  expect_true(kernels$auto %in% c(kernels$available[1], if (tuned) "blas"))
+  if (!tuned && kernels$available[1] != "portable") {
+    expect_identical(faster_kernel(kernels$auto), kernels$auto)
+  }
   expect_error(adiht_control(kernel = "gpu"), class = "adiht_error_argument")
 })
 

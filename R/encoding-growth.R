@@ -1,0 +1,85 @@
+# How a design's columns change with its levels.
+#
+# To give a fit more columns is to copy its sums. So a factor that grows in a
+# wide design gets `room` for a quarter more levels, and the next new ones only
+# take names. Spare columns are all zero and have no name. They are trimmed off
+# before anything but an update reads the fit.
+
+#' The Map that gives a record's design more levels
+#' @param record Record.
+#' @param levels Named list of character vectors: the old levels, then the new.
+#' @param where Number, the batch.
+#' @noRd
+growth_map <- function(record, levels, where) {
+  old <- record$design
+  if (isTRUE(all(lengths(levels) <= c(old$room, NA)[names(levels)]))) {
+    old$levels[names(levels)] <- levels
+    return(named_map(old, record$columns))
+  }
+  exact <- with_levels(old, levels, where)
+  roomy <- exact
+  growing <- union(names(old$room), names(levels))
+  roomy$room <- vapply(exact$levels[growing], \(x) floor(1.25 * length(x)), 0)
+  worthwhile <- exact$width > 256 && is_sparse(exact) &&
+    estimator_of(record)$portable && loss_of(record)$rowwise
+  roomy <- if (worthwhile) tryCatch(lay_out(roomy), adiht_error = \(e) NULL)
+  fitting <- function(design) {
+    storage_bytes(design$width, record) <= record$control$max_memory
+  }
+  affordable <- !is.null(roomy) && (fitting(roomy) || !fitting(exact))
+  level_map(record, if (affordable) roomy else exact)
+}
+
+#' The Map that takes off a record's spare columns; `NULL` if it has none
+#' @param record Record.
+#' @noRd
+trimming_map <- function(record) {
+  if (!is.null(record$design$room)) {
+    level_map(record, with_levels(record$design, list(), "..."))
+  }
+}
+
+#' The Map to a design with more levels, or with them in another order
+#' @param record Record.
+#' @param new Design.
+#' @noRd
+level_map <- function(record, new) {
+  old <- record$design
+  from <- rep(NA_real_, new$width)
+  plain <- match(new$plain, old$plain)
+  from[new$first[seq_along(plain)]] <- old$first[plain]
+  for (k in seq_along(new$products)) {
+    own <- lapply(list(new, old), suffixes, product = new$products[[k]])
+    strides <- cumprod(c(1, old$widths[[k]]))[seq_along(own[[1]])]
+    steps <- Map(function(a, b, by, width) {
+      find <- if (is.character(a)) data.table::chmatch else match
+      by * (find(a, b)[seq_len(width)] - 1)
+    }, own[[1]], own[[2]], strides, new$widths[[k]])
+    from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
+      crossed(steps, `+`)
+  }
+  columns <- replace(record$columns[from], is.na(from), "")
+  c(list(from = as.integer(c(1, 1 + from))), named_map(new, columns))
+}
+
+#' A Map that moves no column, but names those that are new
+#' @param design Design.
+#' @param columns Character vector, blank for new and spare columns.
+#' @noRd
+named_map <- function(design, columns) {
+  used <- rep(TRUE, design$width)
+  for (k in seq_along(design$products)[!is.null(design$room)]) {
+    counts <- lengths(suffixes(design$products[[k]], design))
+    flags <- Map(\(all, own) seq_len(all) <= own, design$widths[[k]], counts)
+    used[product_columns(design, k)] <- crossed(flags, `&`)
+  }
+  new <- which(used & !nzchar(columns))
+  columns[new] <- names_at(design, new)
+  list(
+    design = design, width = sum(used),
+    columns = if (all(used)) complete_names(columns, length(used)) else columns,
+    keep = if (length(design$kept_terms)) {
+      used & column_terms(design) %in% design$kept_terms
+    }
+  )
+}
