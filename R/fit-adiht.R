@@ -17,7 +17,9 @@
 #' new ones. A new level goes last, and the fit is the same as if it had been
 #' declared there at the start. That needs treatment contrasts, so an ordered
 #' factor must declare its levels. `NA` is a level if the factor says so, as
-#' after [addNA()]. See [adiht-limits] for what is too large.
+#' after [addNA()]. If new levels take the summaries past the memory limit, the
+#' fit moves to a working set, with a message. See [adiht-limits] for what is
+#' too large.
 #'
 #' A column means what its class says. Later dates, times and differences of
 #' times are given the zone and the units of the first batch; `integer64` and
@@ -48,7 +50,8 @@
 #'   [custom_loss()]. Gaussian, binomial and Poisson with their default links
 #'   are the fastest.
 #' @param weights `NULL` or a non-negative numeric vector: prior weights, as in
-#'   [glm()]. A row with weight zero is left out.
+#'   [glm()], unless `weighting` in [adiht_control()] says otherwise. A row with
+#'   weight zero is left out.
 #' @param offset `NULL` or a numeric vector, added to the linear predictor.
 #' @param subset `NULL`, or the rows to use: a logical vector, or positions.
 #' @param intercept `TRUE` or `FALSE`: whether to fit an intercept, which is

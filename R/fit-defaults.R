@@ -21,11 +21,17 @@
 #'   \eqn{2 \log \log N}. With the factor 2, one or two fits in a hundred hold a
 #'   false column. In small samples each column's price is multiplied by
 #'   \eqn{N} over the residual degrees of freedom.
-#' * **The dispersion** is 1 for the binomial family, and \eqn{D / N} for the
-#'   gaussian, which makes the first term \eqn{N \log D}. For the Poisson it is
-#'   the larger of the two, so that overdispersion does not bring in noise.
-#'   For quasi families, Gamma and the like, and for every other loss, it is the
-#'   sum of the rows' squared scores over the sum of their curvatures.
+#' * **The dispersion** is the real variance of the scores: the sum of their
+#'   squares over the sum of the rows' curvatures. But it is the model's unless
+#'   it is plainly more, by a tenth and by 2.5 standard errors. The model's is 1
+#'   for the binomial and the Poisson, and \eqn{D / N} for the gaussian, which
+#'   makes the first term \eqn{N \log D}. Other families and losses have none.
+#' * **Each column's own noise.** If a selected column's own score plainly has
+#'   more variance than that, its \eqn{\tau} is raised in proportion, and the
+#'   search is repeated. That guards rare columns under skewed noise, and
+#'   unequal weights. Effects not yet found look like noise. So whenever the
+#'   rows have grown by a quarter, the search starts from a lower dispersion,
+#'   and with nothing held against any column.
 #' * **The search** expands \eqn{D} at the estimate, and adds, drops and swaps
 #'   columns by their statistics given the rest. It then refits by Newton's
 #'   method, and keeps the result only if the objective fell. From round to
@@ -39,10 +45,6 @@
 #'   that minimum is at infinity, as under separation, they are held by a ridge
 #'   of 0.1 on the standardised scale, which the search always uses. While the
 #'   response has only one class, the fit is the intercept for half a case.
-#' * **Rare columns.** The expansion of a few very surprising rows overstates
-#'   what a column that is rare could gain. In binomial and count models, such a
-#'   column waits until its score, scaled by its own spread, has a square above
-#'   \eqn{\tau / 2}.
 #' * **Small batches.** The coefficients are refitted after every batch. All
 #'   columns are searched again after a tenth of \eqn{N} in new rows, or else
 #'   after 64, or one for every 32 held if that is more.
@@ -50,7 +52,8 @@
 #' `penalty = "lasso"` minimises \eqn{D / 2} plus \eqn{\lambda} times the
 #' \eqn{\ell_1}{l1} norm of the standardised coefficients, as glmnet does. For
 #' selection, \eqn{\lambda} is \eqn{\sqrt\tau}{sqrt(tau)} standard deviations of
-#' a column's score.
+#' a score. A column with more noise of its own must pass a higher
+#' \eqn{\lambda} to enter.
 #'
 #' @section Tuning for prediction:
 #' With `tune = "prediction"`, candidates fitted before each batch are scored on
@@ -64,17 +67,23 @@
 #' four folds if it has 20 rows or more.
 #'
 #' @section Held rows:
-#' A released row can never be expanded again, and an expansion at a poor
-#' estimate biases the fit for good. So up to 5,000 rows stay raw, until the
-#' variance of a row's linear predictor, \eqn{(k + \tau) \phi} over the total
-#' curvature, is below 0.04. Then they are released, and so is each later batch.
-#' Other families and losses, sandwich errors and working sets wait for \eqn{150
-#' (k + \tau)} rows. If the bound is reached first, the oldest rows go. These
-#' early rows are expanded at a fit with half the threshold and a ridge of 1:
-#' there, a true column left out costs more than a false one let in. The
-#' gaussian expansion is exact anywhere, so it needs none of this. In every
-#' family, batches are gathered until they have 64 rows, unless `hold` is
-#' smaller.
+#' A released row can never be expanded again, and an expansion at the wrong
+#' point biases the fit for good. So a row stays raw while its linear predictor
+#' is in doubt: for a Poisson row, while its variance is above 0.04, counting
+#' the effects that its columns may yet prove to have. Under other links and
+#' losses, or with sandwich errors, its leverage must also be below 1/150. A
+#' working set waits for \eqn{150 (k + \tau)} rows, and weighted rows for 5,000.
+#'
+#' At most 5,000 rows stay, the riskiest. The others are expanded where the
+#' truth is likely to be, and averaged over the doubt that remains: see
+#' `vignette("method", package = "adiht")`. The gaussian expansion is exact
+#' anywhere, so it needs none of this. In every family, batches are gathered
+#' until they have 64 rows, unless `hold` is smaller.
+#'
+#' The fit estimates how far its expansions may have moved each coefficient.
+#' [summary.adiht()] shows that damage above half a standard error. Above 1.5
+#' there is a warning; above 3, in mid-stream while columns are still being
+#' found.
 #'
 #' @section Forgetting:
 #' With `forget` below 1, the rows have falling weights \eqn{v_i}. \eqn{N} above
@@ -89,7 +98,8 @@
 #' loss rises. The warning, of class `adiht_warning_stream`, names the likely
 #' cause (rows sorted by the response, a long start with one class, or a shift)
 #' and its remedy. The batch is still learnt. With `forget` below 1, only a
-#' one-class start warns. A small shift can go unnoticed.
+#' one-class start warns. A small shift can go unnoticed. Where a pilot or a
+#' second pass makes the order harmless, [adiht_stream()] does not watch it.
 #'
 #' @examples
 #' # Many weak effects: prediction keeps more of them than selection does.

@@ -19,7 +19,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   draft <- release(draft) # 4. Fold
   conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
   if (watch && damage_is_due(record, draft$record)) {
-    warn_damage(fit)
+    warn_damage(fit, final = FALSE)
   }
   invisible(fit)
 }
@@ -125,10 +125,11 @@ damage_is_due <- function(before, after) {
 
 #' Warn, once, if the expansions have moved a fit's coefficients
 #' @param fit A fit.
+#' @param final Flag: whether the stream has ended.
 #' @noRd
-warn_damage <- function(fit) {
+warn_damage <- function(fit, final = TRUE) {
   draft <- list(record = open_record(fit), state = fit$state)
-  text <- damage_to_report(draft$record, draft$state)
+  text <- damage_to_report(draft$record, draft$state, final)
   if (!is.null(text)) {
     draft$record <- having_warned(draft$record)
     commit(fit$state, draft)

@@ -122,7 +122,9 @@ window_scores <- function(window, reference, record) {
 
   calibrated <- dispersion == "calibrated"
   spent <- if (calibrated) n * record$noise$unit else window$loss
-  overfit <- 2 * model_size(record$beta) * spent / effective_rows(record)
+  # A column that has only just passed the threshold was lucky to.
+  luck <- threshold_of(record) / 2 * model_size(record$beta)
+  overfit <- luck * spent / effective_rows(record)
   overshoot <- (window$slope - 0.15 * window$explained - overfit) /
     sqrt(max(window$slope2, if (!free) window$explained))
 

@@ -15,18 +15,7 @@ tolerable_leverage <- 1 / 150
 #' @param rounds Number; with none, its mean is the estimate.
 #' @noRd
 belief_of <- function(record, f, rounds = 0) {
-  start <- record$beta
-  if (rounds > 0 && has_past(record)) {
-    # The last expansion point is nearer, unless the stream has moved on.
-    values <- lapply(
-      list(start, record$past$origin), expand, f = f, columns = 1
-    )
-    start <- if (isTRUE(values[[2]]$value < values[[1]]$value)) {
-      record$past$origin
-    } else {
-      start
-    }
-  }
+  start <- if (rounds > 0) likely_start(record, f) else record$beta
   size <- model_size(record$beta)
   # Each column beyond the support must not cost much more than the rows do, and
   # a working set must keep places for newcomers.
@@ -44,6 +33,25 @@ belief_of <- function(record, f, rounds = 0) {
   belief$probes <- belief$probes * sqrt(restlessness(record))
   belief$hidden <- belief$hidden * restlessness(record)
   belief
+}
+
+#' Where to look for the mean of a Belief from
+#' @inheritParams belief_of
+#' @noRd
+likely_start <- function(record, f) {
+  starts <- list(record$beta)
+  # The last expansion point is nearer, unless the stream has moved on.
+  starts <- c(starts, list(record$past$origin)[has_past(record)])
+  # A Belief judges each column alone, and misses a few that mask each other.
+  if (ordinary_risk(record) > 1 && max(vapply(starts, model_size, 0)) < 50) {
+    f$criterion <- record_criterion(record)
+    f$criterion$threshold <- f$criterion$threshold / 2
+    f$role[-(f$members %||% seq_along(f$role))] <- 0L
+    found <- solve_with(C_search, f, record$beta, ridge = 10 * f$weak_ridge)
+    starts <- c(starts, list(found$beta))
+  }
+  values <- vapply(starts, function(beta) expand(f, beta, 1)$value, 0)
+  starts[[c(which.min(values), 1)[1]]]
 }
 
 #' The most variance to average a row over, where its predictor has a scale

@@ -38,7 +38,8 @@
 #' where it is taken. So from a data frame or plain files, a pilot is first
 #' fitted to a sample from all over the source: 50 times the root of its rows,
 #' and at least 5,000. The pilot fixes the bases of terms such as `poly()`, and
-#' the order of the levels that it has. It guides the expansions until the
+#' the order of the levels that it has, which from a data frame is nearly always
+#' all of them. It guides the expansions until the
 #' stream has more rows and agrees with it. Its rows count once, when the stream
 #' reaches them, and it predicts none of them. There is no pilot with `forget`,
 #' with a `schedule`, or for a fit that is continued.
@@ -47,6 +48,7 @@
 #' the last estimate. Each pass about squares the distance from the fit to all
 #' rows at once, and costs less than the first. The history is the first pass's,
 #' with a batch of no rows for each later one. A gaussian fit is exact in one.
+#' Compressed files are then read once more beforehand, for the pilot.
 #'
 #' @section Checkpoints:
 #' With `checkpoint`, the fit and its place in the source are saved as by

@@ -38,6 +38,8 @@ Warnings have the class \code{adiht_warning}, and one of these:
 \item \code{adiht_warning_damage}, which has that class too: the expansions may have
 moved a coefficient by more than 1.5 standard errors.
 \item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
+\item \code{adiht_warning_variance}: the data contradict the variance behind an
+interval.
 \item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
 \item \code{adiht_warning_weights}: weights that seem forgotten, or mistaken.
 \item \code{adiht_warning_file}: a file that can be read in two ways.

@@ -57,7 +57,8 @@ a loss from \code{\link[=huber_loss]{huber_loss()}}, \code{\link[=quantile_loss]
 are the fastest.}
 
 \item{weights}{\code{NULL} or a non-negative numeric vector: prior weights, as in
-\code{\link[=glm]{glm()}}. A row with weight zero is left out.}
+\code{\link[=glm]{glm()}}, unless \code{weighting} in \code{\link[=adiht_control]{adiht_control()}} says otherwise. A row with
+weight zero is left out.}
 
 \item{offset}{\code{NULL} or a numeric vector, added to the linear predictor.}
 
@@ -108,7 +109,9 @@ Later batches may order a factor's levels differently, lack some, or bring
 new ones. A new level goes last, and the fit is the same as if it had been
 declared there at the start. That needs treatment contrasts, so an ordered
 factor must declare its levels. \code{NA} is a level if the factor says so, as
-after \code{\link[=addNA]{addNA()}}. See \link{adiht-limits} for what is too large.
+after \code{\link[=addNA]{addNA()}}. If new levels take the summaries past the memory limit, the
+fit moves to a working set, with a message. See \link{adiht-limits} for what is
+too large.
 
 A column means what its class says. Later dates, times and differences of
 times are given the zone and the units of the first batch; \code{integer64} and

@@ -14,7 +14,8 @@ adiht_control(
   kernel = "auto",
   max_memory = 4e+09,
   sandwich = FALSE,
-  trace = FALSE
+  trace = FALSE,
+  weighting = c("precision", "frequency", "sampling")
 )
 }
 \arguments{
@@ -22,19 +23,21 @@ adiht_control(
 the paper's Algorithm 1 to the letter.}
 
 \item{hold}{\code{NULL} or a whole number: the most rows that may stay raw in the
-fit between batches. \code{NULL} allows 5,000 (with a working set, at most
-400 MB), and releases them as soon as the
-estimate is good. With a number, none is released before that many have
-arrived. \code{0} never keeps a row past its batch. A plain gaussian fit holds
-fewer than 64 rows, only to gather small batches. See \link{adiht-defaults}.}
+fit between batches. Those that stay are the ones whose expansion could be
+worst, such as the rows of a rare level, however old they are. \code{NULL}
+allows 5,000 (with a working set, at most 400 MB). With a number, none is
+released before that many have arrived. \code{0} never keeps a row past its
+batch. A plain gaussian fit holds fewer than 64 rows, only to gather small
+batches. See \link{adiht-defaults}.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about
 \code{1 / (1 - forget)} batches.}
 
 \item{threads}{\code{NULL} or a whole number: the threads for adiht's own code.
-\code{NULL} is two at most. A forked worker always uses one. A tuned BLAS
-follows its own setting. The number of threads does not change the result.}
+\code{NULL} is two at most, and one while the machine is busy. A forked worker
+always uses one. A tuned BLAS follows its own setting. The number of
+threads does not change the result.}
 
 \item{working_set}{\code{NULL}, a whole number or \code{Inf}: the most columns of Hess
 to keep. With \code{k} of them, memory is about \eqn{8 p k} bytes, and a batch
@@ -61,6 +64,17 @@ memory. Losses other than families always keep it.}
 
 \item{trace}{\code{TRUE} or \code{FALSE}: whether to keep every iterate of a
 \code{schedule}, for \code{\link[=adiht_trace]{adiht_trace()}}.}
+
+\item{weighting}{String: what the \code{weights} of a fit mean.
+\itemize{
+\item \code{"precision"}, as in \code{\link[=glm]{glm()}}: a row's variance is the model's over its
+weight. For the binomial family they are numbers of trials.
+\item \code{"frequency"}: a row of weight 3 is three rows, in selection, intervals
+and \code{\link[=nobs]{nobs()}}.
+\item \code{"sampling"}: inverse probabilities of selection, whose scale changes
+nothing. Intervals are those of a survey with no clusters or strata. It
+implies \code{sandwich}.
+}}
 }
 \value{
 A list of class \code{adiht_control}, for \code{\link[=adiht]{adiht()}}.

@@ -12,17 +12,18 @@ A list with the \code{available} kernels, the one that \code{auto} picks, the
 }
 \description{
 The symmetric product that adds a dense batch to Hess dominates an update.
-With \code{kernel = "auto"} in \code{\link[=adiht_control]{adiht_control()}}, it goes through \code{dsyrk} if R
-uses a tuned BLAS (OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by
-the name of the library or of FlexiBLAS's back end). Otherwise it goes
-through the fastest of adiht's own kernels that the processor can run. Any
-name in \code{available} overrides that choice.
+With \code{kernel = "auto"} in \code{\link[=adiht_control]{adiht_control()}}, it goes through the fastest of
+adiht's own kernels that the processor can run. But if R uses a tuned BLAS
+(OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by the name of the
+library or of FlexiBLAS's back end), the two are timed once in each process.
+\code{dsyrk} is then used if it is over a third faster, as it is with many more
+threads. It needs that lead, since the rest of an update then has one thread.
+Any name in \code{available} overrides the choice.
 }
 \details{
-Kernels differ only by rounding. \code{"auto"} is resolved anew in each process,
-and a saved fit that names a kernel which this processor lacks uses the
-fastest one that it has. A working set's products, and those of fewer than
-256 columns, always use adiht's own kernel.
+Kernels differ only by rounding. A saved fit that names a kernel which this
+processor lacks uses the fastest one that it has. A working set's products,
+and those of fewer than 256 columns, always use adiht's own kernel.
 }
 \examples{
 adiht_kernels()

@@ -31,7 +31,9 @@ list of the arguments of \code{\link[=partial_fit]{partial_fit()}}.}
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
-million cells, from 200 to 10,000 rows. A batch does not span files.}
+million cells, from 200 to 10,000 rows. If the model has more columns than
+that, and does not forget, it gives a row for each, up to five million
+cells. A batch does not span files.}
 
 \item{checkpoint}{\code{NULL} or a string: a file to save to, and to resume from.}
 
@@ -107,7 +109,8 @@ A released row is known by its expansion, which is only as good as the point
 where it is taken. So from a data frame or plain files, a pilot is first
 fitted to a sample from all over the source: 50 times the root of its rows,
 and at least 5,000. The pilot fixes the bases of terms such as \code{poly()}, and
-the order of the levels that it has. It guides the expansions until the
+the order of the levels that it has, which from a data frame is nearly always
+all of them. It guides the expansions until the
 stream has more rows and agrees with it. Its rows count once, when the stream
 reaches them, and it predicts none of them. There is no pilot with \code{forget},
 with a \code{schedule}, or for a fit that is continued.
@@ -116,6 +119,7 @@ With \code{passes} above 1, the source is read again, and every row is expanded 
 the last estimate. Each pass about squares the distance from the fit to all
 rows at once, and costs less than the first. The history is the first pass's,
 with a batch of no rows for each later one. A gaussian fit is exact in one.
+Compressed files are then read once more beforehand, for the pilot.
 }
 
 \section{Checkpoints}{

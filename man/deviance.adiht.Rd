@@ -32,8 +32,8 @@
 \code{forget}, rows count by their discounted weights.
 \item \code{df.residual()}: the rows less the non-zero coefficients.
 \item \code{sigma()}: the root of the deviance over that, as for \code{\link[=glm]{glm()}}.
-\item \code{logLik()}: as for \code{\link[=glm]{glm()}}. It is \code{NA} for a quasi family, a loss, or a fit
-that forgets.
+\item \code{logLik()}: as for \code{\link[=glm]{glm()}}. It is \code{NA} for a quasi family, a loss, sampling
+weights, or a fit that forgets.
 \item \code{family()}: the family object or the loss.
 \item \code{formula()}: the formula as it was given, in the global environment.
 }
@@ -42,7 +42,7 @@ that forgets.
 The deviance covers all rows so far. It is exact for the gaussian family, and
 for rows that the fit still holds. Other rows enter through their expansion,
 so the deviance, the log-likelihood, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are then
-approximate, by about as much as early estimates were wrong. The degrees of
+approximate; \code{passes} in \code{\link[=adiht_stream]{adiht_stream()}} makes them exact. The degrees of
 freedom count the non-zero coefficients and any dispersion, but not the
 search for them, so \code{AIC()} flatters a selected model.
 }

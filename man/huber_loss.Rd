@@ -36,10 +36,13 @@ r = (k + t) / N}.
 \item \code{huber_loss()} is quadratic for residuals up to about \code{k} scales, and
 linear beyond. Its curvature falls from 1 to 0 between 0.75 and 1.25 times
 that point.
-\item \code{quantile_loss()} is the check loss, averaged over normal noise with the
-bandwidth \eqn{0.7 \hat\sigma r^{0.4}}{0.7 sigma r^0.4}. The bandwidth
-shrinks as rows arrive, and with it the bias, which is mostly in the
-intercept.
+\item \code{quantile_loss()} is the check loss, averaged over normal noise. The
+bandwidth is \eqn{1.1 \tau (1 - \tau) r^{0.4}}{1.1 tau (1 - tau) r^0.4}, or
+\eqn{2 r} if that is more, over the density of the residuals at zero. So it
+is narrow in a tail, and where the rows crowd, and its bias is small beside
+the standard error. It is at most
+\eqn{0.7 \hat\sigma r^{0.4}}{0.7 sigma r^0.4}, and at least a twentieth of
+that.
 \item \code{hinge_loss()} is the support vector machine's, smoothed in the same way
 with the bandwidth \eqn{r^{1/4}}{r^0.25}. The response is as for the
 binomial family, or -1 and 1. It gives classes, not probabilities.

@@ -118,7 +118,8 @@ static double share_in_hand(const Model *model, int k) {
  * score and Wald statistics only approximate the likelihood ratio. */
 static bool step(Search *s, Tableau *t, const bool *start) {
   const double narrowly = 0.2 * s->criterion->threshold;
-  for (int long_shots = 3; long_shots > 0;) {
+  /* Each costs the square of the support. */
+  for (int long_shots = t->selected < 100 ? 3 : 1; long_shots > 0;) {
     tableau_restore(t, start);
     const Move move = best_move(t, s->criterion);
     const double change = stepwise_change(t, s->criterion, move);

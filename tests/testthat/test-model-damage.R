@@ -32,3 +32,12 @@ test_that("damage that the monitor cannot see gets a warning, once", {
   )
   expect_silent(warn_damage(fit))
 })
+
+test_that("a point that keeps jumping does not wear the evidence away", {
+  set.seed(3)
+  data <- simulate(3000, 600, "binomial", rep(0.5, 10), rho = 0.5)
+  fit <- stream(data, 100, control = adiht_control(hold = 0))
+  expect_identical(selected(fit), paste0("x", 1:10))
+  information <- sum(oracle(data, 1:10)$weights)
+  expect_gt(read_record(fit)$information, 0.7 * information)
+})
