@@ -136,3 +136,17 @@ warn_damage <- function(fit, final = TRUE) {
     warn(c("damage", "stream"), text[1], hint = text[2])
   }
 }
+
+#' The warning that a record has yet to give of its damage, or `NULL`
+#'
+#' While columns are still being found, what damage there is soon fades.
+#' @inheritParams damage
+#' @param final Flag: whether the stream has ended.
+#' @noRd
+damage_to_report <- function(record, state, final) {
+  if (!record$warned && !has_alarmed(record) && record$control$forget == 1) {
+    found <- damage(record, state)
+    young <- !final && ordinary_risk(record) > 1
+    if (any(found > damage_warned * (1 + young))) explain_damage(found)
+  }
+}

@@ -166,52 +166,16 @@ explain_damage <- function(damage) {
   )
 }
 
-#' The warning that a record has yet to give of its damage, or `NULL`
-#'
-#' While columns are still being found, what damage there is soon fades.
-#' @inheritParams damage
-#' @param final Flag: whether the stream has ended.
-#' @noRd
-damage_to_report <- function(record, state, final) {
-  if (!record$warned && !has_alarmed(record) && record$control$forget == 1) {
-    found <- damage(record, state)
-    young <- !final && ordinary_risk(record) > 1
-    if (any(found > damage_warned * (1 + young))) explain_damage(found)
-  }
-}
-
-#' Note that it has been given
+#' Note that the user has been warned of the damage
 #' @param record Record.
 #' @noRd
 having_warned <- function(record) replace(record, "warned", TRUE)
 
-#' Weaken the released rows, if the point has just jumped away from them
-#'
-#' When rows must go before anything is known, their doubt is not known either.
-#' It shows later, and they then lose the weight that it would have cost them.
-#' They keep half in all: with less evidence, the point would only jump more.
-#' @inheritParams wear_at
+#' Lower the weight of the released rows
+#' @param record Record.
+#' @param trust Number.
 #' @noRd
-weakened <- function(record, state, point, own) {
-  curvature <- record$wear$powers[1]
-  if (curvature == 0 || !loss_of(record)$separable) {
-    return(record)
-  }
-  total <- wear_at(record, state, point, own)$total
-  jump <- (total - max(record$wear$total, record$wear$allowed)) / curvature
-  w <- stacked(record$held, "weights")
-  usual <- sum(w * score_rows(record, record$held, point)$curvature) / sum(w)
-  released <- record$moments$weight - sum(w)
-  steep <- min(usual * mean_weight(record) / record_unit(record), 0.25)
-  trust <- max(
-    1 / (1 + 16 * steep * max(jump, 0)^2), 0.5 * usual * released / curvature,
-    0.2,
-    na.rm = TRUE
-  )
-  if (trust > 0.99) {
-    return(record)
-  }
-  record <- with_origin(record, state, point, own)
+distrusted <- function(record, trust) {
   record$wear <- lapply(record$wear, `*`, trust)
   with_trust(record, trust)
 }

@@ -125,10 +125,10 @@ is_steady <- function(before, after) {
 #' @noRd
 estimate_with_noise <- function(record, state, solve, by_column) {
   noise <- record$noise
-  if (is_calibrated(record) || noise$unit == 0) {
+  if (any(is_calibrated(record), noise$unit == 0)) {
     noise <- measure_noise(record, state)
   }
-  hoping_below <- if (noise$hopeful && by_column) Inf else 0
+  hoping_below <- if (all(noise$hopeful, by_column)) Inf else 0
   for (attempt in 1:12) {
     used <- noise
     if (noise$unit < hoping_below) {

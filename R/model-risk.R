@@ -126,3 +126,32 @@ outlook_of <- function(record, f, belief) {
     }
   )
 }
+
+#' Weaken the released rows, if the point has just jumped away from them
+#'
+#' When rows must go before anything is known, their doubt is not known either.
+#' It shows later, and they then lose the weight that it would have cost them.
+#' They keep half in all: with less evidence, the point would only jump more.
+#' @inheritParams wear_at
+#' @noRd
+weakened <- function(record, state, point, own) {
+  curvature <- record$wear$powers[1]
+  if (curvature == 0 || !loss_of(record)$separable) {
+    return(record)
+  }
+  total <- wear_at(record, state, point, own)$total
+  jump <- (total - max(record$wear$total, record$wear$allowed)) / curvature
+  w <- stacked(record$held, "weights")
+  usual <- sum(w * score_rows(record, record$held, point)$curvature) / sum(w)
+  released <- record$moments$weight - sum(w)
+  steep <- min(usual * mean_weight(record) / record_unit(record), 0.25)
+  trust <- max(
+    1 / (1 + 16 * steep * max(jump, 0)^2), 0.5 * usual * released / curvature,
+    0.2,
+    na.rm = TRUE
+  )
+  if (trust > 0.99) {
+    return(record)
+  }
+  distrusted(with_origin(record, state, point, own), trust)
+}

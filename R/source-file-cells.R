@@ -174,7 +174,8 @@ read_column <- function(text, x, name, form, kind, na) {
   if (inherits(x, "POSIXct")) {
     x <- format(x, "%Y-%m-%d %H:%M:%OS6")
   }
-  if (kind == "text" && is.character(x) && !length(.Call(C_odd_strings, x))) {
+  clean <- is.character(x) && length(.Call(C_odd_strings, x)) == 0
+  if (all(clean, kind == "text")) {
     absent <- which(data.table::`%chin%`(x, na))
     return(list(
       values = if (length(absent)) replace(x, absent, NA) else x,

@@ -115,7 +115,7 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE) {
   on.exit(source$close())
   fit <- resume_fit(keeper, source, job) %||% first()
   read <- function() {
-    job$pace$rows <- if (!is.null(fit)) pace_of(open_record(fit))
+    job$pace$rows <- pace_of(fit)
     source$read()
   }
   while (!is.null(batch <- read())) {
@@ -136,10 +136,11 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE) {
 #' The rows that repay an update, much of whose work is done for each column
 #'
 #' With `forget`, the size of a batch is part of the model, and must not change.
-#' @param record Record.
+#' @param fit A fit, or `NULL`.
 #' @noRd
-pace_of <- function(record) {
-  if (record$control$forget == 1) record$moments$free
+pace_of <- function(fit) {
+  record <- if (!is.null(fit)) open_record(fit)
+  if (isTRUE(record$control$forget == 1)) record$moments$free
 }
 
 #' Whether the order of a source's rows can do no harm that goes unmeasured

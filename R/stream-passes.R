@@ -33,7 +33,7 @@ check_passes <- function(passes, job, sources) {
 #' @noRd
 read_again <- function(job, source, go_on = function() TRUE) {
   draft <- empty_draft(job$again)
-  job$pace <- list(rows = pace_of(job$again))
+  job$pace <- list(rows = pace_of(as_fit(draft$state)))
   source <- open_source(source, reading_job(job, job$again))
   on.exit(source$close())
   while (!is.null(batch <- suppressMessages(source$read(), "adiht_message"))) {

@@ -28,7 +28,7 @@ layers <- list(
 private <- c(
   "\\$working\\b" = "part-members|storage",
   "\\$tuner\\b|\\$tune\\b|\\$schedule\\b" = "estimator|fit-(control|restore)",
-  "record\\$family\\b" = "loss|fit-(merge|restore)",
+  "record\\$family\\b" = "loss|part-past|fit-(merge|restore)",
   "record\\$design\\b" = "part-columns|encoding",
   "\\$monitor\\b" = "model-monitor"
 )

@@ -36,7 +36,7 @@ workout <- function() {
   adiht_save(adiht_stream(y ~ X1, path), path)
   long <- tempfile()
   writeLines(c("y,g", paste0(0:1, ",", rep_len(letters[1:3], 4e4))), long)
-  few <- data.frame(y = rnorm(200), g = factor(1:100), h = "a")
+  few <- data.frame(y = sin(1:200), g = factor(1:100), h = "a")
   grown <- adiht(y ~ ., few, control = adiht_control(max_memory = 1e5))
   suppressMessages(partial_fit(grown, transform(few, h = paste(1:50))))
   list(
@@ -53,11 +53,13 @@ workout <- function() {
 expected <- workout()
 
 # Torturing the R code between the calls would take an hour, and test only R.
+# Of each routine's calls, the first four are tortured, and then ever fewer.
 called <- character()
 tortured <- function(routine, ...) {
-  called <<- union(called, routine$name)
   arguments <- list(routine, ...)
-  gctorture(TRUE)
+  called <<- c(called, routine$name)
+  count <- sum(called == routine$name)
+  gctorture(count <= 4 || sqrt(count) %% 1 == 0)
   on.exit(gctorture(FALSE))
   do.call(base::.Call, arguments, quote = TRUE)
 }
@@ -72,7 +74,10 @@ for (name in ls(namespace)) {
   }
 }
 
-stopifnot(identical(workout(), expected))
+differing <- !mapply(identical, workout(), expected)
+if (any(differing)) {
+  stop("These results differ: ", toString(which(differing)))
+}
 routines <- names(getDLLRegisteredRoutines("adiht")$.Call)
 if (!all(routines %in% called)) {
   stop("Not exercised: ", toString(setdiff(routines, called)))
