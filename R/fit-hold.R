@@ -138,7 +138,7 @@ disagrees <- function(record, f) {
 #' @param room Number of rows that may stay.
 #' @noRd
 riskiest <- function(record, risk, room) {
-  bar <- min(max(8 * ordinary_risk(record), 0.3), 1, na.rm = TRUE)
+  bar <- min(max(3 * ordinary_risk(record), 0.15), 1, na.rm = TRUE)
   staying <- !(risk <= bar & !is.na(risk))
   if (sum(staying) > room) {
     # Rounding must not decide between like rows: the latest stay.

@@ -43,7 +43,8 @@ likely_start <- function(record, f) {
   # The last expansion point is nearer, unless the stream has moved on.
   starts <- c(starts, list(record$past$origin)[has_past(record)])
   # A Belief judges each column alone, and misses a few that mask each other.
-  if (ordinary_risk(record) > 1 && max(vapply(starts, model_size, 0)) < 50) {
+  few <- max(vapply(starts, model_size, 0)) < 50
+  if (few && record$unsearched == 0 && ordinary_risk(record) > 1) {
     f$criterion <- record_criterion(record)
     f$criterion$threshold <- f$criterion$threshold / 2
     f$role[-(f$members %||% seq_along(f$role))] <- 0L

@@ -1,7 +1,8 @@
 # Speed and memory with the default settings. The results stand in
 # docs/speed.md. Run it alone, on Debian or Ubuntu with the reference BLAS:
 #
-#   Rscript bench/speed.R [--rounds=3] [--only=update,stream,peers,flat,memory]
+#   Rscript bench/speed.R [--rounds=3]
+#                         [--only=update,sparse,stream,peers,flat,memory]
 #
 # A BLAS and its threads are fixed when R starts, so each pairing of them is
 # measured in a process of its own.
@@ -79,16 +80,22 @@ if (wanted("update")) {
       )
     }
   ))
-  report("Against crossprod(), 500 x 2,000", list(everywhere("by_crossprod")))
   report("Single rows at p = 2,000", list(everywhere("single_rows")))
-  report("1% density at 1,000 x 5,000", list(everywhere("sparse_update")))
+}
+
+if (wanted("sparse")) {
+  report("1% density at 1,000 x 5,000", list(
+    measure("sparse_update", "reference", 2)
+  ))
 }
 
 if (wanted("stream")) {
   report("A logistic stream of 50 batches of 500 x 2,000", list(
-    everywhere("logistic_stream")
+    measure("logistic_stream", "reference", 2)
   ))
-  report("A gaussian stream at p = 500", list(everywhere("gaussian_stream")))
+  report("A gaussian stream at p = 500", list(
+    measure("gaussian_stream", "reference", 2)
+  ))
 }
 
 if (wanted("peers")) {
@@ -98,7 +105,9 @@ if (wanted("peers")) {
 }
 
 if (wanted("flat")) {
-  report("Batch 10,000 against batch 100", list(everywhere("late_batches")))
+  report("Batch 10,000 against batch 100", list(
+    measure("late_batches", "reference", 2)
+  ))
 }
 
 if (wanted("memory")) {

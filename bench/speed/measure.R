@@ -56,7 +56,7 @@ updater <- function(matrices, design) {
     done <<- done + 1
     partial_fit(fit, matrices[[turn[done]]], responses[[done]])
   }
-  while (tail(adiht_history(fit)$held, 1) > 0) step()
+  while (nobs(fit) < 12000) step()
   step
 }
 
@@ -77,17 +77,6 @@ steady_update <- function(n, p) {
     lapply(time[families], `/`, time$dsyrk),
     check.names = FALSE
   )
-}
-
-#' An update against R's own product
-by_crossprod <- function() {
-  design <- timing_design("binomial", 500, 2000, 1)
-  matrices <- replicate(3, adiht_draw(design)$x, simplify = FALSE)
-  time <- interleaved(list(
-    update = updater(matrices, design),
-    crossprod = function() crossprod(matrices[[1]])
-  ))
-  data.frame("times faster" = time$crossprod / time$update, check.names = FALSE)
 }
 
 #' The mean time of a row, warm-up included, over a read and write of Hess

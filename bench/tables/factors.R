@@ -53,16 +53,16 @@ if (wanted("clicks")) {
     },
     "`fread()`, hashing and FTRL" = function(path, test) {
       hashed <- function(table) {
-        j <- Map(function(x, seed) {
-          digest::digest2int(x, seed) %% 2^22 + 1
-        }, table[-1], 1:20)
+        j <- Map(function(x, k) {
+          digest::digest2int(x) %% 2^19 + 2^19 * k + 1
+        }, table[-1], 0:19)
         methods::new(
           "dgRMatrix",
           j = as.integer(do.call(rbind, c(0, j))), x = rep(1, 21 * nrow(table)),
-          p = 21L * 0:nrow(table), Dim = c(nrow(table), 4194305L)
+          p = 21L * 0:nrow(table), Dim = c(nrow(table), 20L * 524288L + 1L)
         )
       }
-      model <- rsparse::FTRL$new(learning_rate = 0.1, lambda = 3)
+      model <- rsparse::FTRL$new(learning_rate = 0.1, lambda = 5)
       time <- seconds({
         table <- data.table::fread(path, nThread = 2, data.table = FALSE)
         for (first in seq(1, nrow(table), by = 5e5)) {
