@@ -1,7 +1,7 @@
 # Selection and intervals when the variance is not the model's. The results
 # stand in docs/inference.md.
 #
-#   Rscript bench/noise.R [--replicates=200]
+#   Rscript bench/noise.R [--replicates=200] [--ways=6]
 #                         [--only=false,power,weights,quantiles]
 source("bench/common.R")
 install_checkout()

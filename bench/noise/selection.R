@@ -61,6 +61,8 @@ ways <- list(
   }
 )
 
+ways <- head(ways, option("ways", length(ways)))
+
 if (wanted("false")) {
   report("Fits with a false column, % [true columns found, %]", Map(\(name, x) {
     found <- replicated(function() {
