@@ -130,12 +130,6 @@ static double worth(const Evidence *e, int k) {
   return e->posterior[k].share * e->posterior[k].share * e->square[k];
 }
 
-static int descending(const void *a, const void *b) {
-  const double x = *(const double *)a;
-  const double y = *(const double *)b;
-  return (x < y) - (x > y);
-}
-
 /* Leaves `beta` non-zero on the worthiest columns alone. */
 static void choose(Context *ctx, const Surrogate *f, const Evidence *e,
                    int most, double *beta) {

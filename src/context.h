@@ -51,4 +51,11 @@ static inline ptrdiff_t column_at(int j, int rows) {
 static inline int min_int(int a, int b) { return a < b ? a : b; }
 static inline int max_int(int a, int b) { return a > b ? a : b; }
 
+/* Orders doubles for qsort(), the largest first. */
+static inline int descending(const void *a, const void *b) {
+  const double x = *(const double *)a;
+  const double y = *(const double *)b;
+  return (x < y) - (x > y);
+}
+
 #endif

@@ -11,12 +11,6 @@
 /* Columns within this share of entering join the pool. */
 static const double NEARLY = 0.85;
 
-static int descending(const void *a, const void *b) {
-  const double x = *(const double *)a;
-  const double y = *(const double *)b;
-  return (x < y) - (x > y);
-}
-
 /* Adds to `pooled` the columns whose gradient at `beta` nearly reaches
  * `lambda`. Returns whether one of them passes it. */
 static bool widen_pool(Context *ctx, const Surrogate *f, const double *beta,
