@@ -37,6 +37,9 @@ NEVER_NULL void *scratch_copy(Context *ctx, const void *from, size_t count,
 /* Frees all that was allocated since `ctx->top` was `mark`. */
 void scratch_release(Context *ctx, const Scratch *mark);
 
+#define UNSET(ctx, type, count)                                                \
+  ((type *)scratch_raw(ctx, (size_t)(count), sizeof(type)))
+
 #define NEW(ctx, type, count)                                                  \
   ((type *)scratch_zeros(ctx, (size_t)(count), sizeof(type)))
 

@@ -16,6 +16,13 @@ double criterion_misfit(const Criterion *c, double deviance) {
   return c->n * (1 + log(deviance) - log(c->n * c->unit)) / c->inflation;
 }
 
+double criterion_deviance(const Criterion *c, double misfit) {
+  const double units = misfit * c->inflation;
+  return c->unit * (!c->estimated || units <= c->n
+                        ? units
+                        : c->n * exp(units / c->n - 1));
+}
+
 /* Each column costs threshold * n / (residual degrees of freedom). That is the
  * small-sample correction of a t test, and it rules out interpolation. */
 double criterion_price(const Criterion *c, int kept, int selected,

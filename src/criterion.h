@@ -22,4 +22,7 @@ double criterion_misfit(const Criterion *c, double deviance);
 double criterion_price(const Criterion *c, int kept, int selected,
                        double excess);
 
+/* The deviance that has this misfit. */
+double criterion_deviance(const Criterion *c, double misfit);
+
 #endif

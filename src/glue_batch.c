@@ -124,7 +124,7 @@ static SEXP score(Context *ctx, SEXP args) {
     memcpy(eta, own, sizeof(double) * (size_t)rows.n);
     eta += rows.n;
     const double *const surplus = rivals_odds(ctx, &rows, own);
-    loss_rows(&loss, rows.n, rows.y, own, row);
+    loss_rows(ctx, &loss, rows.n, rows.y, own, row);
     for (int i = 0; surplus && i < n; i++) {
       deviance[i] = 2 * surplus[i];
     }

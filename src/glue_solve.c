@@ -145,7 +145,7 @@ static SEXP refine(Context *ctx, SEXP args) {
   const char *names[] = {ESTIMATE, "finite", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const Refined refined =
-      newton_refine(ctx, &f, number(args, "ridge"), beta_of(result));
+      newton_refine(ctx, &f, number(args, "ridge"), INFINITY, beta_of(result));
   SET_VECTOR_ELT(result, 1, Rf_ScalarReal(2 * refined.value));
   SET_VECTOR_ELT(result, 2, Rf_ScalarReal(refined.information));
   SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(refined.finite));

@@ -1,5 +1,7 @@
 #include "kernel.h"
 
+#include <string.h>
+
 #define LABEL "portable"
 #define NAME(x) x##_portable
 #define TARGET

@@ -56,6 +56,10 @@ typedef struct {
   void (*axpy)(int n, double a, const double *x, double centre, double *y);
 
   double (*dot)(int n, const double *x, const double *y);
+
+  /* For each log odds, the chance of the rarer outcome, and minus the log of
+   * the other's. Both keep their precision in the tails. */
+  void (*logistic)(int n, const double *eta, double *rarer, double *surprise);
 } Kernel;
 
 /* The kernels this processor can run, fastest first; NULL past the last. */

@@ -11,11 +11,13 @@
 
 typedef double NAME(Vector)
     __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef unsigned long long NAME(Bits) __attribute__((vector_size(8 * LANES)));
 
 #define Vector NAME(Vector)
+#define Bits NAME(Bits)
 #define LOAD(from) (*(const Vector *)(from))
 #define AT(to) (*(Vector *)(to))
-#define UNROLL _Pragma("GCC unroll 8")
+#define UNROLL _Pragma("GCC unroll 16")
 #define PANEL (VECTORS * LANES)
 
 TARGET static inline double NAME(total)(const Vector *v) {
@@ -148,15 +150,14 @@ TARGET static Sums NAME(sums)(int n, const double *x, double centre,
 
 TARGET static void NAME(reach)(int n, const double *x, Reach by, double *sum,
                                double *most) {
-  typedef long long Mask __attribute__((vector_size(8 * LANES)));
   int i = 0;
   for (; i + LANES <= n; i += LANES) {
     const Vector z = LOAD(x + i) - by.middle;
     const Vector own = by.largest * z * z;
-    const Mask above = own > LOAD(most + i);
+    const Bits above = (Bits)(own > LOAD(most + i));
     AT(sum + i) += by.summed * z * z;
     AT(most + i) =
-        (Vector)(((Mask)own & above) | ((Mask)LOAD(most + i) & ~above));
+        (Vector)(((Bits)own & above) | ((Bits)LOAD(most + i) & ~above));
   }
   for (; i < n; i++) {
     const double square = (x[i] - by.middle) * (x[i] - by.middle);
@@ -193,6 +194,52 @@ TARGET static double NAME(dot)(int n, const double *x, const double *y) {
   return sum;
 }
 
+/* exp(-|x|), in place; 0 where that is not a normal number. */
+TARGET static inline void NAME(decay)(Vector *x) {
+  const double rounder = 0x1.8p52; /* adding it leaves only the whole part */
+  const Vector size = (Vector)((Bits)*x << 1 >> 1);
+  const Vector rounded = size * 0x1.71547652b82fep0 + rounder;
+  const Vector halvings = rounded - rounder;
+  /* Log 2 is in two parts, so that the first product is exact. */
+  const Vector rest =
+      (halvings * 0x1.62e42feep-1 - size) + halvings * 0x1.a39ef35793c76p-33;
+  Vector series = {0};
+  double term = 1.0 / 6227020800; /* 13! */
+  UNROLL for (int power = 13; power >= 0; term *= power--) {
+    series = series * rest + term;
+  }
+  const Bits scaled = (Bits)series - ((Bits)rounded << 52);
+  *x = (Vector)((scaled & (Bits)(size <= 708)) | (Bits)(size != size));
+}
+
+/* log(1 + odds) is twice the inverse tanh of odds / (2 + odds). */
+TARGET static inline void NAME(chances)(const double *eta, double *rarer,
+                                        double *surprise) {
+  Vector odds = LOAD(eta);
+  NAME(decay)(&odds);
+  const Vector ratio = odds / (2 + odds);
+  Vector series = {0};
+  UNROLL for (int power = 31; power > 0; power -= 2) {
+    series = series * (ratio * ratio) + 2.0 / power;
+  }
+  AT(rarer) = odds / (1 + odds);
+  AT(surprise) = series * ratio;
+}
+
+TARGET static void NAME(logistic)(int n, const double *eta, double *rarer,
+                                  double *surprise) {
+  const int whole = n - n % LANES;
+  for (int i = 0; i < whole; i += LANES) {
+    NAME(chances)(eta + i, rarer + i, surprise + i);
+  }
+  double last[3][LANES] = {{0}};
+  const size_t bytes = sizeof(double) * (size_t)(n - whole);
+  memcpy(last[0], eta + whole, bytes);
+  NAME(chances)(last[0], last[1], last[2]);
+  memcpy(rarer + whole, last[1], bytes);
+  memcpy(surprise + whole, last[2], bytes);
+}
+
 static const Kernel NAME(kernel) = {
     .name = LABEL,
     .panel = PANEL,
@@ -201,12 +248,14 @@ static const Kernel NAME(kernel) = {
     .tile = NAME(tile),
     .dots = NAME(dots),
     .sums = NAME(sums),
-    NAME(reach),
+    .reach = NAME(reach),
     .axpy = NAME(axpy),
     .dot = NAME(dot),
+    .logistic = NAME(logistic),
 };
 
 #undef Vector
+#undef Bits
 #undef LOAD
 #undef AT
 #undef UNROLL

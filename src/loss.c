@@ -3,6 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "threads.h"
+
+enum { STRETCH = 256 }; /* rows */
+
 static RowLoss gaussian_loss(const Loss *loss, double y, double eta) {
   (void)loss;
   const double residual = eta - y;
@@ -10,21 +14,21 @@ static RowLoss gaussian_loss(const Loss *loss, double y, double eta) {
 }
 
 /* Written so that neither tail cancels. */
-static RowLoss binomial_loss(const Loss *loss, double y, double eta) {
-  (void)loss;
-  const double odds = exp(-fabs(eta));
-  const double sum = 1 + odds;
-  const double likelier = 1 / sum;
-  const double rarer = odds * likelier;
-  const double surprise = eta > 0 ? 1 - y : y; /* share of the rarer outcome */
-  /* log1p(odds) is the same, and several times slower. */
-  double value =
-      log(sum) + (odds - (sum - 1)) * likelier + surprise * fabs(eta);
-  if (y > 0 && y < 1) {
-    value += y * log(y) + (1 - y) * log1p(-y);
+static void binomial_loss(const Kernel *kernel, int n, const double *y,
+                          const double *eta, RowLoss *out) {
+  double rarer[STRETCH];
+  double surprise[STRETCH];
+  kernel->logistic(n, eta, rarer, surprise);
+  for (int i = 0; i < n; i++) {
+    const double sign = copysign(1, eta[i]);
+    const double share =
+        (1 + sign) / 2 - sign * y[i]; /* of the rarer outcome */
+    out[i] = (RowLoss){surprise[i] + share * fabs(eta[i]),
+                       sign * (share - rarer[i]), rarer[i] * (1 - rarer[i])};
+    if (y[i] * (1 - y[i]) > 0) {
+      out[i].value += y[i] * log(y[i]) + (1 - y[i]) * log1p(-y[i]);
+    }
   }
-  const double slope = eta > 0 ? surprise - rarer : rarer - surprise;
-  return (RowLoss){value, slope, likelier * rarer};
 }
 
 /* Written so that large counts do not cancel. */
@@ -91,28 +95,40 @@ static RowLoss hinge_loss(const Loss *loss, double y, double eta) {
 Loss loss_named(const char *name) {
   static const struct {
     const char *name;
-    RowLoss (*row)(const Loss *, double, double);
-  } losses[] = {{"gaussian", gaussian_loss}, {"binomial", binomial_loss},
-                {"poisson", poisson_loss},   {"huber", huber_loss},
-                {"quantile", quantile_loss}, {"hinge", hinge_loss},
-                {"negbin", negbin_loss}};
-  Loss loss = {0};
+    Loss loss;
+  } losses[] = {{"gaussian", {.row = gaussian_loss, .quadratic = true}},
+                {"binomial", {.stretch = binomial_loss}},
+                {"poisson", {.row = poisson_loss}},
+                {"huber", {.row = huber_loss}},
+                {"quantile", {.row = quantile_loss}},
+                {"hinge", {.row = hinge_loss}},
+                {"negbin", {.row = negbin_loss}}};
   for (size_t k = 0; k < sizeof losses / sizeof *losses; k++) {
     if (strcmp(name, losses[k].name) == 0) {
-      loss.row = losses[k].row;
+      return losses[k].loss;
     }
   }
-  loss.quadratic = loss.row == gaussian_loss;
-  return loss;
+  return (Loss){0};
 }
 
-void loss_rows(const Loss *loss, int n, const double *y, const double *eta,
-               RowLoss *out) {
-  if (loss->rows && n > 0) {
-    loss->rows(loss->data, n, y, eta, out);
+void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
+               const double *eta, RowLoss *out) {
+  if (loss->rows) {
+    if (n > 0) {
+      loss->rows(loss->data, n, y, eta, out);
+    }
+    return;
   }
-  for (int i = 0; loss->row && i < n; i++) {
-    out[i] = loss->row(loss, y[i], eta[i]);
+  const double cost = loss->quadratic ? 0 : loss->stretch ? 16 : 50;
+  OMP(omp parallel for num_threads(threads_for(ctx, cost * n)))
+  for (int first = 0; first < n; first += STRETCH) {
+    const int count = min_int(STRETCH, n - first);
+    if (loss->stretch) {
+      loss->stretch(ctx->kernel, count, y + first, eta + first, out + first);
+    }
+    for (int i = first; loss->row && i < first + count; i++) {
+      out[i] = loss->row(loss, y[i], eta[i]);
+    }
   }
 }
 
@@ -128,11 +144,12 @@ static const Rule RULES[] = {{1, {1.7320508075688772}, {1.0 / 6}},
                               {1.3556261799742659, 2.8569700138728056},
                               {0.2220759220056126, 0.0112574113277207}}};
 
-void loss_averaged(const Loss *loss, int n, const double *y, const double *eta,
-                   const double *variance, LossWork work, RowLoss *out) {
+void loss_averaged(const Context *ctx, const Loss *loss, int n, const double *y,
+                   const double *eta, const double *variance, LossWork work,
+                   RowLoss *out) {
   const double small = 0.25;
   bool wide = false;
-  loss_rows(loss, n, y, eta, work.middle);
+  loss_rows(ctx, loss, n, y, eta, work.middle);
   for (int i = 0; i < n; i++) {
     out[i] = work.middle[i];
     wide |= variance[i] > small;
@@ -144,7 +161,7 @@ void loss_averaged(const Loss *loss, int n, const double *y, const double *eta,
     for (int i = 0; i < n; i++) {
       work.eta[i] = eta[i] + node * sqrt(variance[i]);
     }
-    loss_rows(loss, n, y, work.eta, work.loss);
+    loss_rows(ctx, loss, n, y, work.eta, work.loss);
     for (int i = 0; i < n; i++) {
       const RowLoss at = work.loss[i];
       out[i].value += weight * (at.value - work.middle[i].value);

@@ -4,7 +4,7 @@
 #ifndef ADIHT_LOSS_H
 #define ADIHT_LOSS_H
 
-#include <stdbool.h>
+#include "context.h"
 
 typedef struct {
   double value, slope, curvature; /* curvature >= 0 */
@@ -17,9 +17,11 @@ struct Loss {
   double width;   /* of Huber's quadratic part, or of the smoothing; or theta */
   double tau;     /* the quantile */
 
-  /* Exactly one of these three is set. The last two are the caller's, and may
+  /* Exactly one of these four is set. The last two are the caller's, and may
    * leave as a context's `poll` does. */
   RowLoss (*row)(const Loss *loss, double y, double eta);
+  void (*stretch)(const Kernel *kernel, int n, const double *y,
+                  const double *eta, RowLoss *out);
   void (*rows)(void *data, int n, const double *y, const double *eta,
                RowLoss *out);
   /* The loss of all rows in hand, as the paper's f_b(beta). If `gradient` is
@@ -29,11 +31,11 @@ struct Loss {
   void *data;
 };
 
-/* A loss that is written in C; its `row` is NULL for an unknown name. */
+/* A loss that is written in C; it has no function if the name is unknown. */
 Loss loss_named(const char *name);
 
-void loss_rows(const Loss *loss, int n, const double *y, const double *eta,
-               RowLoss *out);
+void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
+               const double *eta, RowLoss *out);
 
 /* The same, averaged over normal noise in each `eta`. A row whose loss is not
  * finite all over that range is not averaged. `work` has room for n of each. */
@@ -42,7 +44,8 @@ typedef struct {
   RowLoss *loss, *middle;
 } LossWork;
 
-void loss_averaged(const Loss *loss, int n, const double *y, const double *eta,
-                   const double *variance, LossWork work, RowLoss *out);
+void loss_averaged(const Context *ctx, const Loss *loss, int n, const double *y,
+                   const double *eta, const double *variance, LossWork work,
+                   RowLoss *out);
 
 #endif

@@ -93,7 +93,7 @@ static void take_step(const Context *ctx, const Model *model, double *step,
 }
 
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
-                      double *beta) {
+                      double goal, double *beta) {
   const Scratch *const mark = ctx->top;
   const Columns support = surrogate_support(ctx, f, beta);
   const Penalty penalty = {.ridge = ridge};
@@ -115,6 +115,10 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
     if (!(fall < enough)) {
       newton_factor(ctx, &model, ridge, factor);
       fall = newton_step(ctx, &model, ridge, factor, step);
+    }
+    /* Even under separation, all the steps gain only twice the first's fall. */
+    if (objective(&model, penalty) - 10 * fall > goal) {
+      break;
     }
     if (fall <= penalty_tolerance(&model)) {
       finite = !still_moving(ctx, &model, step);

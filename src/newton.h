@@ -20,8 +20,9 @@ typedef struct {
   bool finite;        /* false if the minimum lies at infinity: separation */
 } Refined;
 
-/* Minimises over the kept columns and the non-zeros of `beta`, in place. */
+/* Minimises over the kept columns and the non-zeros of `beta`, in place. It
+ * gives up once the objective plainly cannot fall to `goal`. */
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
-                      double *beta);
+                      double goal, double *beta);
 
 #endif

@@ -7,7 +7,7 @@ static double slope_at(const Context *ctx, Examples data, int i,
   const double eta =
       ctx->kernel->dot(data.p, data.x + column_at(i, data.p), theta);
   RowLoss row;
-  loss_rows(&data.loss, 1, data.y + i, &eta, &row);
+  loss_rows(ctx, &data.loss, 1, data.y + i, &eta, &row);
   return row.slope;
 }
 

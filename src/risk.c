@@ -20,7 +20,7 @@ void risk_rows(Context *ctx, const Surrogate *f, const double *beta,
       moved[i] = eta[i] + (side - 1) * step[i];
     }
     at[side] = NEW(ctx, RowLoss, n);
-    loss_rows(&f->loss, n, rows->y, moved, at[side]);
+    loss_rows(ctx, &f->loss, n, rows->y, moved, at[side]);
   }
   double usual = 0; /* weighted curvature */
   double weight = 0;

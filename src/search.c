@@ -9,6 +9,7 @@
 #include "search.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 #include "newton.h"
@@ -17,6 +18,8 @@
 /* A round admits columns that gain at least this share of the best gain. */
 static const double DECAY = 0.2;
 
+enum { REMEMBERED = 256 }; /* supports */
+
 typedef struct {
   Context *ctx;
   const Surrogate *f;
@@ -24,8 +27,10 @@ typedef struct {
   double ridge;
   Columns columns;
   double *beta, *trial;
-  double value;  /* the criterion at beta */
-  bool *refuted; /* columns whose promised gain proved false */
+  double value;               /* the criterion at beta */
+  bool *refuted;              /* columns whose promised gain proved false */
+  uint64_t tried[REMEMBERED]; /* a hash of each of the latest supports */
+  int tries;
 } Search;
 
 static int count_role(const Surrogate *f, Columns columns, Role role) {
@@ -36,19 +41,51 @@ static int count_role(const Surrogate *f, Columns columns, Role role) {
   return count;
 }
 
-/* Refines `beta` on its support, and returns the criterion there. */
-static double refine(const Search *s, double *beta) {
-  const double deviance =
-      2 * newton_refine(s->ctx, s->f, s->ridge, beta).objective;
-  const Columns support = surrogate_support(s->ctx, s->f, beta);
+static double price(const Search *s, Columns support) {
+  const Surrogate *const f = s->f;
   double excess = 0;
   for (int k = 0; k < support.count; k++) {
     const int j = support.index[k];
-    excess += s->f->role[j] == ROLE_FREE ? surrogate_excess(s->f, j) : 0;
+    excess += f->role[j] == ROLE_FREE ? surrogate_excess(f, j) : 0;
   }
-  return criterion_misfit(s->criterion, deviance) +
-         criterion_price(s->criterion, count_role(s->f, support, ROLE_KEPT),
-                         count_role(s->f, support, ROLE_FREE), excess);
+  return criterion_price(s->criterion, count_role(f, support, ROLE_KEPT),
+                         count_role(f, support, ROLE_FREE), excess);
+}
+
+/* Notes a support as tried, and returns whether it already was. The criterion
+ * only falls, so a second try is bound to fail. */
+static bool was_tried(Search *s, Columns support) {
+  uint64_t hash = 0;
+  for (int k = 0; k < support.count; k++) {
+    hash = (hash + (uint64_t)support.index[k] + 1) * 0x9e3779b97f4a7c15U;
+    hash ^= hash >> 29;
+  }
+  for (int k = 0; k < min_int(s->tries, REMEMBERED); k++) {
+    if (s->tried[k] == hash) {
+      return true;
+    }
+  }
+  s->tried[s->tries++ % REMEMBERED] = hash;
+  return false;
+}
+
+/* Refines `beta` on its support, and returns the criterion there. It may stop
+ * short if that is above `goal`. */
+static double refine(const Search *s, double goal, double *beta) {
+  /* A column that ends at a bound of zero is not paid for. */
+  const double least =
+      s->f->lower ? 0 : price(s, surrogate_support(s->ctx, s->f, beta));
+  const double most = criterion_deviance(s->criterion, goal - least) / 2;
+  const Refined at = newton_refine(s->ctx, s->f, s->ridge, most, beta);
+  return criterion_misfit(s->criterion, 2 * at.objective) +
+         price(s, surrogate_support(s->ctx, s->f, beta));
+}
+
+/* Starts afresh from the support of the estimate. */
+static void begin(Search *s) {
+  s->value = refine(s, INFINITY, s->beta);
+  s->tries = 0;
+  was_tried(s, surrogate_support(s->ctx, s->f, s->beta));
 }
 
 /* Takes the tableau's support if it proves better. */
@@ -56,6 +93,9 @@ static bool accept(Search *s, const Tableau *t) {
   const double progress = 1e-6;
   const int d = s->f->d;
   tableau_coefficients(t, s->trial);
+  if (was_tried(s, surrogate_support(s->ctx, s->f, s->trial))) {
+    return false;
+  }
   if (!surrogate_is_quadratic(s->f)) {
     double *const shared = NEW(s->ctx, double, d);
     for (int j = 0; j < d; j++) {
@@ -63,7 +103,7 @@ static bool accept(Search *s, const Tableau *t) {
     }
     surrogate_retreat(s->ctx, s->f, shared, s->trial);
   }
-  const double value = refine(s, s->trial);
+  const double value = refine(s, s->value, s->trial);
   if (!(value < s->value - progress)) {
     return false;
   }
@@ -178,13 +218,14 @@ static bool start_cold(Search *s) {
   for (int j = 0; j < s->f->d; j++) {
     s->beta[j] = s->f->role[j] == ROLE_KEPT ? warm[j] : 0;
   }
-  s->value = refine(s, s->beta);
+  begin(s);
   run_rounds(s);
   if (s->value < warm_value + s->criterion->threshold) {
     return true;
   }
   memcpy(s->beta, warm, bytes);
   s->value = warm_value;
+  s->tries = 0;
   return false;
 }
 
@@ -201,7 +242,7 @@ void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
               .trial = NEW(ctx, double, f->d),
               .refuted = NEW(ctx, bool, columns.count)};
   if (count_role(f, columns, ROLE_FREE) > 0) {
-    s.value = refine(&s, beta);
+    begin(&s);
     if (!f->loss.quadratic || !start_cold(&s)) {
       run_rounds(&s);
     }

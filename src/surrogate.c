@@ -6,41 +6,58 @@
 #include "rivals.h"
 #include "threads.h"
 
+/* The weighted sum of the rows' losses, with their weighted derivatives if
+ * `slope` is given. Summing by stretches keeps its rounding small. */
+static double weigh(Context *ctx, const Rows *rows, const RowLoss *loss,
+                    double *slope, double *curvature) {
+  enum { STRETCH = 512 };
+  const int count = rows->n / STRETCH + 1;
+  double *const part = NEW(ctx, double, count);
+  OMP(omp parallel for num_threads(threads_for(ctx, 16.0 * rows->n)))
+  for (int k = 0; k < count; k++) {
+    const int end = min_int(rows->n, (k + 1) * STRETCH);
+    double sum = 0;
+    for (int i = k * STRETCH; i < end; i++) {
+      /* A row left out may have no finite loss. */
+      const double weight = rows->weights[i];
+      const RowLoss own = weight == 0 ? (RowLoss){0} : loss[i];
+      sum += weight * own.value;
+      if (slope) {
+        slope[i] = weight * own.slope;
+        curvature[i] = weight * own.curvature;
+      }
+    }
+    part[k] = sum;
+  }
+  double value = 0;
+  for (int k = 0; k < count; k++) {
+    value += part[k];
+  }
+  return value;
+}
+
 /* The rows' loss at `beta`, with its derivatives in eta if `slope` is given. */
 static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
                         double *slope, double *curvature, double *link) {
   const Scratch *const mark = ctx->top;
   const Rows *const rows = &f->rows;
-  RowLoss *const loss = scratch_raw(ctx, (size_t)rows->n, sizeof(RowLoss));
+  RowLoss *const loss = UNSET(ctx, RowLoss, rows->n);
   double *const eta =
       rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
   const double *const surplus = rivals_odds(ctx, rows, eta);
   if (rows->variance) {
-    const LossWork work = {NEW(ctx, double, rows->n),
-                           NEW(ctx, RowLoss, rows->n),
-                           NEW(ctx, RowLoss, rows->n)};
-    loss_averaged(&f->loss, rows->n, rows->y, eta, rows->variance, work, loss);
-  } else if (f->loss.row && !f->loss.quadratic) {
-    OMP(omp parallel for num_threads(threads_for(ctx, 50.0 * rows->n)))
-    for (int i = 0; i < rows->n; i++) {
-      loss[i] = f->loss.row(&f->loss, rows->y[i], eta[i]);
-    }
+    const LossWork work = {UNSET(ctx, double, rows->n),
+                           UNSET(ctx, RowLoss, rows->n),
+                           UNSET(ctx, RowLoss, rows->n)};
+    loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, work,
+                  loss);
   } else {
-    loss_rows(&f->loss, rows->n, rows->y, eta, loss);
+    loss_rows(ctx, &f->loss, rows->n, rows->y, eta, loss);
   }
-  double value = 0;
-  for (int i = 0; i < rows->n; i++) {
-    const double weight = rows->weights[i];
-    if (weight == 0) {
-      continue; /* a row left out may have no finite loss */
-    }
-    value += weight *
-             (loss[i].value + (surplus && i < rows->stack.n ? surplus[i] : 0));
-    if (slope) {
-      slope[i] = weight * loss[i].slope;
-      curvature[i] = weight * loss[i].curvature;
-    }
+  for (int i = 0; surplus && i < rows->stack.n; i++) {
+    loss[i].value += surplus[i];
   }
+  const double value = weigh(ctx, rows, loss, slope, curvature);
   if (link) {
     rivals_link(rows, eta, curvature, link);
   }
@@ -81,7 +98,7 @@ static Summary expand_whole(Context *ctx, const Surrogate *f,
 
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
                            Columns columns, const Extras *also) {
-  double *const curvature = NEW(ctx, double, f->rows.n);
+  double *const curvature = UNSET(ctx, double, f->rows.n);
   double *const link = f->rows.lift.rivals ? NEW(ctx, double, f->rows.n) : NULL;
   Expansion at = {.gradient = NEW(ctx, double, columns.count),
                   .diagonal = NEW(ctx, double, columns.count),
@@ -92,7 +109,7 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
     add_summary(ctx, &at.whole, beta, columns, &at);
     return at;
   }
-  double *const slope = NEW(ctx, double, f->rows.n);
+  double *const slope = UNSET(ctx, double, f->rows.n);
   at.value += rows_loss(ctx, f, beta, slope, curvature, link);
   const int count = 1 + (also ? also->count : 0);
   Weighting *const by = NEW(ctx, Weighting, count);
