@@ -65,8 +65,9 @@ map_beta <- function(beta, map) {
 map_block <- function(block, map) {
   from <- map$from[-1] - 1
   block$x <- if (is.null(map$mix) && isS4(block$x)) {
-    sizes <- pick(diff(block$x@p), from)
-    entries <- sequence(sizes, pick(block$x@p, from) + 1L)
+    before <- pick(block$x@p, from)
+    sizes <- pick(block$x@p, from + 1) - before
+    entries <- sequence(sizes, before + 1L)
     as_sparse(list(
       i = block$x@i[entries], p = c(0L, cumsum(sizes)), x = block$x@x[entries],
       Dim = c(length(block$y), length(from))

@@ -1,6 +1,7 @@
 # A record's `working` is NULL if all of Hess is stored. A working set has a
-# `size`, a note of whether it has been `full`, and its `members`: the columns
-# of Z whose columns of Hess are stored, the constant first.
+# `size`, a note of whether it has been `full`, perhaps its `fill`, and its
+# `members`: the columns of Z whose columns of Hess are stored, the constant
+# first.
 
 members_part <- new_part(
   new = function(start) list(working = NULL),
@@ -19,6 +20,11 @@ members_part <- new_part(
 #' @param record Record.
 #' @noRd
 members <- function(record) record$working$members
+
+#' The share of their dense size that the stored columns took, when last seen
+#' @param record Record.
+#' @noRd
+filled_share <- function(record) record$working$fill %||% 1
 
 #' Change a working set, or start one
 #' @param record Record.

@@ -151,7 +151,8 @@ peek_records <- function(text, separator, most, prefix = "") {
     if (text$complete || (found && length(records$rest) > footer_bytes)) {
       break
     }
-    wanted <- if (found) 2 * footer_bytes else max(unused_bytes(text), 2^16)
+    more <- min(1.05 * most / length(records$line) - 1, 15) * unused_bytes(text)
+    wanted <- if (found) 2 * footer_bytes else max(more, 2^16)
   }
   if (is.null(records$text)) {
     abort_file(text, "is not a text file.")

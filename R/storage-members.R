@@ -147,9 +147,10 @@ past_columns <- function(record, state, newcomers) {
   members <- record$working$members
   for (t in seq_along(newcomers)) {
     j <- newcomers[t]
-    known <- vapply(meat, function(x) if (is.null(x)) 0 else x[j], 0)
-    column <- hess[[t]] * (if (hess[[t]][j] > 0) known[1] / hess[[t]][j] else 0)
-    meat <- c(meat, list(replace(column, c(j, members), known)))
+    known <- vapply(meat, entry_of, 0, j)
+    column <- unpacked(hess[[t]], length(record$beta))
+    column <- column * (if (column[j] > 0) known[1] / column[j] else 0)
+    meat <- c(meat, list(packed(replace(column, c(j, members), known))))
     members <- c(members, j)
   }
   list(hess, utils::tail(meat, length(newcomers)))

@@ -1,10 +1,9 @@
 # A working set: see part-members.R. Each sum is a list of the diagonal and then
-# each member's column, which is NULL while it is all zeros. The solver sees the
-# members alone.
+# each member's column: see storage-columns.R. The solver sees the members alone.
 
 working_storage <- list(
   complete = FALSE,
-  kept = function(record, p) capacity(record) + 1,
+  kept = function(record, p) (capacity(record) + 1) * filled_share(record),
   zero = function(record) vector("list", 1 + length(members(record))),
   stored = function(record) sort(members(record)),
   view = function(draft) narrow(draft, sort(members(draft$record))),
@@ -18,13 +17,14 @@ working_storage <- list(
         hint = "Declare the levels, or use `adiht_shards()`."
       )
     }
-    gaps <- which(is.na(map$from))
-    sums <- lapply(.Call(C_state_columns, draft$state), lapply, \(column) {
-      if (!is.null(column)) pick(column, map$from, gaps)
-    })
+    sums <- moved_columns(
+      .Call(C_state_columns, draft$state), map$from, length(draft$record$beta)
+    )
     new_draft(revise(draft$record, "widen", map), sums)
   },
   agree = function(first, second) {
+    size <- max(first$record$working$size, second$record$working$size)
+    first$record <- with_working(first$record, size = size)
     own <- members(first$record)
     needed <- pinned_columns(second$record)
     shared <- intersect(own, members(second$record))
@@ -35,8 +35,9 @@ working_storage <- list(
   add = function(record, first, second) {
     slots <- c(1, 1 + match(members(record), members(second$record)))
     sums <- function(draft) .Call(C_state_columns, draft$state)
+    d <- length(record$beta)
     new_draft(record, Map(function(own, added) {
-      Map(\(a, b) (a %||% zeros(record)) + (b %||% 0), own, added[slots])
+      Map(\(a, b) packed(unpacked(a, d) + unpacked(b, d)), own, added[slots])
     }, sums(first), sums(second)))
   },
   hold = function(record) { # at most 400 MB
@@ -64,6 +65,7 @@ working_storage <- list(
 #' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
 estimate_in_working_set <- function(draft, safe) {
+  draft <- resized(draft, length(draft$record$columns), draft$record$batches)
   record <- draft$record
   scan <- scan_is_due(record)
   due <- revision_is_due(record)
@@ -85,10 +87,11 @@ estimate_in_working_set <- function(draft, safe) {
     if (identical(draft$record$beta != 0, before$beta != 0)) {
       break
     }
+    draft <- resized(draft, length(record$columns), record$batches)
     safe <- due <- TRUE
   }
   used <- length(union(1, support_of(draft$record))) - 1
-  full <- record$working$full || used >= 0.95 * (capacity(record) - 1)
+  full <- record$working$full || used >= 0.95 * (capacity(draft$record) - 1)
   draft$record <- with_working(draft$record, full = full)
   draft
 }

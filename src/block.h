@@ -5,7 +5,7 @@
 #ifndef ADIHT_BLOCK_H
 #define ADIHT_BLOCK_H
 
-#include "context.h"
+#include "vector.h"
 
 /* A list of columns of Z. */
 typedef struct {
@@ -68,6 +68,17 @@ Block dense_block(Context *ctx, int n, const double *x, const double *centre);
 /* `start`, `row` and `value` are the slots of an n by p dgCMatrix. */
 Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
                    const double *value, const double *centre);
+
+/* out[t] = Z' diag(w) Z[, targets[t]] of a sparse block with `d` columns, as
+ * sparse vectors in scratch space. */
+Vector *sparse_products(Context *ctx, const Block *z, int d, Columns targets,
+                        const double *w);
+
+/* The most non-zeros that column j can have. */
+static inline int block_entries(const Block *z, int j) {
+  const bool full = z->start == NULL || j == 0 || z->centre[j] != 0;
+  return full ? z->n : z->start[j] - z->start[j - 1];
+}
 
 /* Column j of a dense block, before centring. */
 static inline const double *dense_column(const Block *z, int j) {

@@ -79,9 +79,18 @@ int *state_done(SEXP state);
 void state_close_journal(SEXP state);
 SEXP state_mark_checked(SEXP state, SEXP record);
 
+/* glue_vector.c: a working set's column of length d. Its entries are checked
+ * once, as it is restored. */
+Vector as_vector(SEXP x, int d);
+void check_vector(const Vector *v, int d);
+
+/* Stores a copy in a protected list; a dense one if asked, or if it is crowded.
+ */
+void add_vector(const Context *ctx, SEXP list, int slot, const Vector *v, int d,
+                bool dense);
+
 /* glue_sums.c: Hess (0) or the meat (1), with any `args$members`. */
-Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args,
-                  bool writing);
+Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args);
 
 /* The same of `args$state`, for reading; only its matrix is set. */
 Summary state_summary(Context *ctx, SEXP args, int which, int d);

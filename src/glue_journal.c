@@ -4,24 +4,73 @@
 /* What one sum owes: a `discount`, the RowWeights in `weight`, `link` and
  * `sign`, and perhaps a `whole` matrix from a whole-batch loss. */
 typedef struct {
-  Store store;
   double discount;
   RowWeights weights;
   const double *whole;
 } Debt;
 
-static Debt as_debt(Context *ctx, SEXP state, SEXP journal, int which, int d,
-                    int n) {
+static Debt as_debt(SEXP state, SEXP journal, int which, int d, int n) {
   SEXP debt = VECTOR_ELT(
       typed_element(journal, "debts", VECSXP, state_count(state)), which);
-  const Store store = state_store(ctx, state, which, d, journal, true);
-  const bool whole = store.whole && element(debt, "whole") != R_NilValue;
   const double *const link = any_doubles(debt, "link", n);
   return (Debt){
-      store,
       number(debt, "discount"),
       {doubles(debt, "weight", n), link, link ? number(debt, "sign") : 0},
-      whole ? doubles(debt, "whole", column_at(d, d)) : NULL};
+      any_doubles(debt, "whole", column_at(d, d))};
+}
+
+/* Gives a working set's columns places for what the journal will change in
+ * them. No value changes, so this can be left and done again. */
+static void make_places(Context *ctx, SEXP sum, Store store, const Rows *rows,
+                        const double *shift) {
+  Vector moving = {0};
+  for (int j = 0; j < store.d; j++) {
+    if (shift[j] != 0) {
+      vector_push(ctx, &moving, j, 0);
+    }
+  }
+  const bool sparse = store_suits_sparse(store.d, rows);
+  const Scratch *const mark = ctx->top;
+  for (int k = 0; k <= store.members.count; k++) {
+    const bool dense =
+        !sparse || k <= 1 || shift[store.members.index[k - 1]] != 0;
+    if (!store.column[k].dense && (dense || moving.count > 0)) {
+      const Vector placed = vector_sum(ctx, &store.column[k], &moving);
+      add_vector(ctx, sum, k, &placed, store.d, dense);
+      scratch_release(ctx, mark);
+    }
+  }
+}
+
+/* A sum with new copies of the sparse columns that gain these terms. */
+static SEXP with_terms(Context *ctx, SEXP sum, Store store,
+                       const Vector *terms) {
+  SEXP next = PROTECT(Rf_shallow_duplicate(sum));
+  const Scratch *const mark = ctx->top;
+  for (int k = 0; k <= store.members.count; k++) {
+    if (terms[k].count > 0) {
+      const Vector total = vector_sum(ctx, &store.column[k], &terms[k]);
+      add_vector(ctx, next, k, &total, store.d, false);
+      scratch_release(ctx, mark);
+    }
+  }
+  UNPROTECT(1);
+  return next;
+}
+
+/* Adds a chunk of rows to one sum, whole or not at all. Returns the next row.
+ */
+static int add_chunk(Context *ctx, SEXP sums, int which, Store store,
+                     const Rows *rows, int from, RowWeights w) {
+  SEXP sum = VECTOR_ELT(sums, which);
+  PROTECT(sum = store.whole ? sum
+                            : with_terms(ctx, sum, store,
+                                         store_sparse_terms(ctx, store, rows,
+                                                            from, w)));
+  const int next = store_add_rows(ctx, store, rows, from, w);
+  SET_VECTOR_ELT(sums, which, sum);
+  UNPROTECT(1);
+  return next;
 }
 
 static const int *as_anchors(Context *ctx, SEXP lift, int d) {
@@ -41,27 +90,38 @@ static SEXP settle(Context *ctx, SEXP args) {
   const bool interruptible = flag(journal, "interruptible");
   const Columns all = columns_all(ctx, d);
   const int count = state_count(state);
+  SEXP sums = state_sums(state);
   Debt *const debts = NEW(ctx, Debt, count);
+  Store *const stores = NEW(ctx, Store, count);
   for (int which = 0; which < count; which++) {
-    debts[which] = as_debt(ctx, state, journal, which, d, rows.n);
+    debts[which] = as_debt(state, journal, which, d, rows.n);
+    const Store store = state_store(ctx, state, which, d, journal);
+    if (!store.whole) {
+      make_places(ctx, VECTOR_ELT(sums, which), store, &rows, shift);
+    }
+    stores[which] = state_store(ctx, state, which, d, journal);
   }
 
   for (int which = 0; *done == NOT_BEGUN && which < count; which++) {
-    const Debt debt = debts[which];
-    store_discount(ctx, debt.store, debt.discount);
-    store_recentre(debt.store, shift, anchor);
-    if (debt.whole) {
-      store_add(debt.store, all, debt.whole, d, all);
+    store_discount(ctx, stores[which], debts[which].discount);
+    store_recentre(stores[which], shift, anchor);
+    if (debts[which].whole && stores[which].whole) {
+      store_add(stores[which], all, debts[which].whole, d, all);
     }
   }
   /* `done` counts through the rows once for each sum. */
+  const Scratch *const mark = ctx->top;
   for (*done = max_int(*done, 0); *done < count * rows.n;) {
     if (interruptible) {
       ctx->poll();
     }
-    const Debt debt = debts[*done / rows.n];
+    const int which = *done / rows.n;
     const int from = *done % rows.n;
-    *done += store_add_rows(ctx, debt.store, &rows, from, debt.weights) - from;
+    const Store store = state_store(ctx, state, which, d, journal);
+    *done +=
+        add_chunk(ctx, sums, which, store, &rows, from, debts[which].weights) -
+        from;
+    scratch_release(ctx, mark);
   }
   state_close_journal(state);
   return R_NilValue;

@@ -3,8 +3,7 @@
 
 #include "glue.h"
 
-Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args,
-                  bool writing) {
+Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args) {
   SEXP sums = state_sums(state);
   SEXP sum = which < XLENGTH(sums) ? VECTOR_ELT(sums, which) : R_NilValue;
   if (d >= 1 && TYPEOF(sum) == REALSXP && XLENGTH(sum) == column_at(d, d)) {
@@ -18,19 +17,9 @@ Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args,
       members.index[0] != 0) {
     stop_damaged("hess");
   }
-  double **const column = NEW(ctx, double *, members.count + 1);
-  double *zeros = NULL;
+  Vector *const column = NEW(ctx, Vector, members.count + 1);
   for (int k = 0; k <= members.count; k++) {
-    SEXP x = VECTOR_ELT(sum, k);
-    if (x == R_NilValue && writing) {
-      column[k] = add_doubles(sum, k, d, ANY_LENGTH);
-    } else if (x == R_NilValue) {
-      column[k] = zeros = zeros ? zeros : NEW(ctx, double, d);
-    } else if (TYPEOF(x) == REALSXP && XLENGTH(x) == d) {
-      column[k] = REAL(x);
-    } else {
-      stop_damaged("hess");
-    }
+    column[k] = as_vector(VECTOR_ELT(sum, k), d);
   }
   return (Store){d, NULL, members, column};
 }
@@ -40,7 +29,7 @@ Summary state_summary(Context *ctx, SEXP args, int which, int d) {
   if (state_journal(state) != R_NilValue) {
     stop_damaged("journal");
   }
-  const Store store = state_store(ctx, state, which, d, args, false);
+  const Store store = state_store(ctx, state, which, d, args);
   if (store.whole) {
     return (Summary){.d = d, .hess = store.whole, .discount = 1};
   }
@@ -81,9 +70,9 @@ static SEXP add(Context *ctx, SEXP args) {
   const Columns from = as_columns(ctx, args, "from", width);
   for (int which = 0; which < state_count(state); which++) {
     const Store other =
-        state_store(ctx, element(args, "other"), which, width, args, false);
-    store_add(state_store(ctx, state, which, d, args, true), places,
-              other.whole, width, from);
+        state_store(ctx, element(args, "other"), which, width, args);
+    store_add(state_store(ctx, state, which, d, args), places, other.whole,
+              width, from);
   }
   return R_NilValue;
 }
@@ -123,10 +112,10 @@ static SEXP trust(Context *ctx, SEXP args) {
   SEXP state = element(args, "state");
   const int d = (int)number(args, "d");
   for (int which = 0; which < state_count(state); which++) {
-    const Store store = state_store(ctx, state, which, d, args, false);
+    const Store store = state_store(ctx, state, which, d, args);
     check_finite(store.whole, store.whole ? column_at(d, d) : 0);
     for (int k = 0; store.column && k <= store.members.count; k++) {
-      check_finite(store.column[k], d);
+      check_vector(&store.column[k], d);
     }
   }
   const int width = as_lift(ctx, element(args, "record"), d).width;

@@ -29,12 +29,17 @@ static SEXP complete(Context *ctx, SEXP args) {
   const Surrogate f = as_working(ctx, args);
   const Columns newcomers = as_columns(ctx, args, "newcomers", f.d);
   SEXP result = PROTECT(Rf_allocVector(VECSXP, newcomers.count));
-  double **const out = NEW(ctx, double *, newcomers.count);
-  for (int t = 0; t < newcomers.count; t++) {
-    out[t] = add_doubles(result, t, f.d, ANY_LENGTH);
+  const bool sparse = store_suits_sparse(f.d, &f.rows);
+  Vector *const out = NEW(ctx, Vector, newcomers.count);
+  for (int t = 0; !sparse && t < newcomers.count; t++) {
+    add_doubles(result, t, f.d, ANY_LENGTH);
+    out[t] = as_vector(VECTOR_ELT(result, t), f.d);
   }
   newcomers_complete(ctx, &f, doubles(args, "beta", f.d), number(args, "unit"),
                      newcomers, out);
+  for (int t = 0; sparse && t < newcomers.count; t++) {
+    add_vector(ctx, result, t, &out[t], f.d, false);
+  }
   UNPROTECT(1);
   return result;
 }

@@ -111,24 +111,31 @@ Loss loss_named(const char *name) {
   return (Loss){0};
 }
 
+/* As many rows as the loss's own function takes at once. */
+static void evaluate(const Context *ctx, const Loss *loss, int n,
+                     const double *y, const double *eta, RowLoss *out) {
+  if (loss->rows && n > 0) {
+    loss->rows(loss->data, n, y, eta, out);
+  } else if (loss->stretch) {
+    loss->stretch(ctx->kernel, n, y, eta, out);
+  }
+  for (int i = 0; loss->row && i < n; i++) {
+    out[i] = loss->row(loss, y[i], eta[i]);
+  }
+}
+
+/* A row's work, for threads_for(). */
+#define COST(loss) ((loss)->quadratic ? 0.0 : (loss)->stretch ? 16 : 50)
+
 void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
                const double *eta, RowLoss *out) {
   if (loss->rows) {
-    if (n > 0) {
-      loss->rows(loss->data, n, y, eta, out);
-    }
+    evaluate(ctx, loss, n, y, eta, out);
     return;
   }
-  const double cost = loss->quadratic ? 0 : loss->stretch ? 16 : 50;
-  OMP(omp parallel for num_threads(threads_for(ctx, cost * n)))
-  for (int first = 0; first < n; first += STRETCH) {
-    const int count = min_int(STRETCH, n - first);
-    if (loss->stretch) {
-      loss->stretch(ctx->kernel, count, y + first, eta + first, out + first);
-    }
-    for (int i = first; loss->row && i < first + count; i++) {
-      out[i] = loss->row(loss, y[i], eta[i]);
-    }
+  OMP(omp parallel for num_threads(threads_for(ctx, COST(loss) * n)))
+  for (int i = 0; i < n; i += STRETCH) {
+    evaluate(ctx, loss, min_int(STRETCH, n - i), y + i, eta + i, out + i);
   }
 }
 
@@ -144,24 +151,25 @@ static const Rule RULES[] = {{1, {1.7320508075688772}, {1.0 / 6}},
                               {1.3556261799742659, 2.8569700138728056},
                               {0.2220759220056126, 0.0112574113277207}}};
 
-void loss_averaged(const Context *ctx, const Loss *loss, int n, const double *y,
-                   const double *eta, const double *variance, LossWork work,
-                   RowLoss *out) {
-  const double small = 0.25;
-  bool wide = false;
-  loss_rows(ctx, loss, n, y, eta, work.middle);
+typedef struct {
+  double *eta;
+  RowLoss *loss, *middle;
+} Work;
+
+static void average(const Context *ctx, const Loss *loss, Rule rule, int n,
+                    const double *y, const double *eta, const double *variance,
+                    Work work, RowLoss *out) {
+  evaluate(ctx, loss, n, y, eta, work.middle);
   for (int i = 0; i < n; i++) {
     out[i] = work.middle[i];
-    wide |= variance[i] > small;
   }
-  const Rule rule = RULES[wide];
   for (int k = 0; k < 2 * rule.count; k++) {
     const double node = k % 2 ? rule.node[k / 2] : -rule.node[k / 2];
     const double weight = rule.weight[k / 2];
     for (int i = 0; i < n; i++) {
       work.eta[i] = eta[i] + node * sqrt(variance[i]);
     }
-    loss_rows(ctx, loss, n, y, work.eta, work.loss);
+    evaluate(ctx, loss, n, y, work.eta, work.loss);
     for (int i = 0; i < n; i++) {
       const RowLoss at = work.loss[i];
       out[i].value += weight * (at.value - work.middle[i].value);
@@ -173,5 +181,27 @@ void loss_averaged(const Context *ctx, const Loss *loss, int n, const double *y,
     if (!isfinite(out[i].value + out[i].curvature)) {
       out[i] = work.middle[i];
     }
+  }
+}
+
+void loss_averaged(Context *ctx, const Loss *loss, int n, const double *y,
+                   const double *eta, const double *variance, RowLoss *out) {
+  const double small = 0.25;
+  bool wide = false;
+  for (int i = 0; i < n; i++) {
+    wide |= variance[i] > small;
+  }
+  if (loss->rows) {
+    const Work work = {UNSET(ctx, double, n), UNSET(ctx, RowLoss, n),
+                       UNSET(ctx, RowLoss, n)};
+    average(ctx, loss, RULES[wide], n, y, eta, variance, work, out);
+    return;
+  }
+  OMP(omp parallel for num_threads(threads_for(ctx, 4 * COST(loss) * n)))
+  for (int i = 0; i < n; i += STRETCH) {
+    double moved[STRETCH];
+    RowLoss at[2][STRETCH];
+    average(ctx, loss, RULES[wide], min_int(STRETCH, n - i), y + i, eta + i,
+            variance + i, (Work){moved, at[0], at[1]}, out + i);
   }
 }

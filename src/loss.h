@@ -38,14 +38,8 @@ void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
                const double *eta, RowLoss *out);
 
 /* The same, averaged over normal noise in each `eta`. A row whose loss is not
- * finite all over that range is not averaged. `work` has room for n of each. */
-typedef struct {
-  double *eta;
-  RowLoss *loss, *middle;
-} LossWork;
-
-void loss_averaged(const Context *ctx, const Loss *loss, int n, const double *y,
-                   const double *eta, const double *variance, LossWork work,
-                   RowLoss *out);
+ * finite all over that range is not averaged. */
+void loss_averaged(Context *ctx, const Loss *loss, int n, const double *y,
+                   const double *eta, const double *variance, RowLoss *out);
 
 #endif

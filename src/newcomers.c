@@ -6,7 +6,7 @@
 #include "cholesky.h"
 #include "threads.h"
 
-enum { STRETCH = 512 }; /* entries that are filled at once, to stay in cache */
+enum { STRETCH = 1024 }; /* entries that are filled at once, to stay in cache */
 
 static const double CLEARLY = 3.3; /* standard errors */
 
@@ -26,18 +26,24 @@ typedef struct {
   double share; /* the curvature in hand over that of the released rows */
   int members, joined, room;
   int *index;
-  double **column;
-  double *factor; /* of their Hess, with `room` rows */
-  double *scores; /* their Inter, solved forward through the factor */
+  const Vector *column; /* of each member */
+  int first;            /* of the stretch of entries that is being filled */
+  Stretch *known;       /* that stretch of each member's column */
+  double **filled;      /* and of each newcomer's */
+  double *factor;       /* of their Hess, with `room` rows */
+  double *scores;       /* their Inter, solved forward through the factor */
   Regression *regression;
   Weighting *residual; /* for its cross-products, and their noise */
   double *coefficients, *work;
+  int *carried; /* room for a stretch of columns */
 } Party;
 
-/* Column j's entries of Hess for the first `count` of the party. */
+/* Column j's entries of Hess for the first `count` of the party. If that
+ * takes in a newcomer, j must lie in the stretch. */
 static double *gather(const Party *p, int count, int j, double *to) {
   for (int b = 0; b < count; b++) {
-    to[b] = p->column[b][j];
+    to[b] = b < p->members ? vector_at(&p->column[b], j)
+                           : p->filled[b - p->members][j - p->first];
   }
   return to;
 }
@@ -141,43 +147,93 @@ static double from_sample(Context *ctx, const Party *p, int t, int j,
   return is_credible(p, at, score, left, entry / sqrt(own.squares)) ? entry : 0;
 }
 
-/* Adds to newcomer t's entries what columns number from <= b < to explain. */
-static void add_regression(const Context *ctx, const Party *p, int t,
-                           Columns stretch, int from, int to) {
-  const int first = stretch.index[0];
-  for (int b = from; b < to; b++) {
-    const double slope = p->regression[t].slopes[b];
-    if (slope != 0) {
-      ctx->kernel->axpy(stretch.count, slope, p->column[b] + first, 0,
-                        p->column[p->members + t] + first);
+/* Adds that part where it is clearly not zero. Two rare columns that never meet
+ * would pass by their own noise, so the correlation must stand out too. */
+static void add_residual(Context *ctx, const Party *p, int t, Columns columns) {
+  const Weighting sums = p->residual[t];
+  const Regression own = p->regression[t];
+  const double chance = p->share * p->share * own.squares / p->rows->stack.n;
+  for (int k = 0; own.scale > 0 && k < columns.count; k++) {
+    const int j = columns.index[k];
+    const double cross = sums.linear[k];
+    if (cross * (cross / chance) > 4 * p->diagonal[j] &&
+        cross * (cross / sums.squares[k]) > CLEARLY * CLEARLY) {
+      p->filled[t][j - p->first] += from_sample(ctx, p, t, j, cross);
     }
   }
 }
 
+/* The columns that enough rows in hand carry to show anything clearly. */
+static Columns well_carried(const Party *p, Columns columns) {
+  const Stack stack = p->rows->stack;
+  int count = 0;
+  for (int k = 0; k < columns.count; k++) {
+    int entries = p->rows->lift.count ? p->rows->n : 0;
+    for (int b = 0; b < stack.blocks && !p->rows->lift.count; b++) {
+      entries += block_entries(&stack.block[b], columns.index[k]);
+    }
+    p->carried[count] = columns.index[k];
+    count += entries > CLEARLY * CLEARLY;
+  }
+  return (Columns){count, p->carried};
+}
+
 /* Fills the newcomers' entries for a stretch of consecutive columns. */
-static void fill(Context *ctx, const Party *p, Columns stretch) {
-  const size_t bytes = sizeof(double) * (size_t)stretch.count;
+static void fill(Context *ctx, Party *p, Columns stretch) {
+  const Columns carried = well_carried(p, stretch);
+  const size_t bytes = sizeof(double) * (size_t)carried.count;
+  p->first = stretch.index[0];
+  for (int b = 0; b < p->members; b++) {
+    p->known[b] = vector_stretch(&p->column[b], p->first, stretch.count);
+  }
   OMP(omp parallel for num_threads(
       threads_for(ctx, (double)stretch.count * p->members * p->joined)))
   for (int t = 0; t < p->joined; t++) {
     memset(p->residual[t].linear, 0, bytes);
     memset(p->residual[t].squares, 0, bytes);
-    memset(p->column[p->members + t] + stretch.index[0], 0, bytes);
-    add_regression(ctx, p, t, stretch, 0, p->members);
-  }
-  rows_sums(ctx, p->rows, stretch, p->joined, p->residual);
-  for (int t = 0; t < p->joined; t++) {
-    add_regression(ctx, p, t, stretch, p->members, p->members + t);
-    const Weighting sums = p->residual[t];
-    for (int k = 0; p->regression[t].scale > 0 && k < stretch.count; k++) {
-      const double cross = sums.linear[k];
-      if (cross * (cross / sums.squares[k]) > CLEARLY * CLEARLY) {
-        const int j = stretch.index[k];
-        p->column[p->members + t][j] += from_sample(ctx, p, t, j, cross);
+    memset(p->filled[t], 0, sizeof(double) * (size_t)stretch.count);
+    for (int b = 0; b < p->members; b++) {
+      const double slope = p->regression[t].slopes[b];
+      if (slope != 0 && p->known[b].from < p->known[b].to) {
+        stretch_axpy(ctx->kernel, slope, p->known[b], p->filled[t]);
       }
     }
   }
+  rows_sums(ctx, p->rows, carried, p->joined, p->residual);
+  for (int t = 0; t < p->joined; t++) {
+    for (int earlier = 0; earlier < t; earlier++) {
+      const double slope = p->regression[t].slopes[p->members + earlier];
+      if (slope != 0) {
+        ctx->kernel->axpy(stretch.count, slope, p->filled[earlier], 0,
+                          p->filled[t]);
+      }
+    }
+    add_residual(ctx, p, t, carried);
+  }
   ctx->poll();
+}
+
+/* Clears newcomer t's entries whose squared correlation is below `least`. */
+static void thin(const Party *p, int t, int count, double least) {
+  const double inverse = 1 / (least * p->diagonal[p->index[p->members + t]]);
+  double *const x = p->filled[t];
+  const double *const diagonal = p->diagonal + p->first;
+  OMP(omp simd)
+  for (int k = 0; k < count; k++) {
+    x[k] = x[k] * (x[k] * inverse) > diagonal[k] ? x[k] : 0;
+  }
+}
+
+/* Entries within the party were settled as each one joined. */
+static void settle(const Party *p, int count) {
+  for (int b = 0; b < p->room; b++) {
+    const int k = p->index[b] - p->first;
+    for (int t = 0; k >= 0 && k < count && t < p->joined; t++) {
+      const int at = p->members + t;
+      p->filled[t][k] =
+          p->regression[max_int(at, b) - p->members].known[min_int(at, b)];
+    }
+  }
 }
 
 static double total(int n, const double *x) {
@@ -189,31 +245,39 @@ static double total(int n, const double *x) {
 }
 
 static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
-                       double unit, Columns newcomers, double *const *out) {
+                       double unit, Columns newcomers) {
   const Columns members = f->past.members;
   const int room = members.count + newcomers.count;
   const Expansion at =
       surrogate_expand(ctx, f, beta, columns_all(ctx, 0), NULL);
+  double *const diagonal = NEW(ctx, double, f->d);
+  stretch_axpy(ctx->kernel, 1, vector_stretch(f->past.column, 0, f->d),
+               diagonal);
   Party p = {.rows = &f->rows,
              .curvature = at.curvature,
-             .diagonal = f->past.column[0],
+             .diagonal = diagonal,
              .inter = f->past.inter,
              .unit = unit * f->past.discount,
-             .share = total(f->rows.n, at.curvature.own) / f->past.column[0][0],
+             .share = total(f->rows.n, at.curvature.own) / diagonal[0],
              .members = members.count,
              .room = room,
              .index = NEW(ctx, int, room),
-             .column = NEW(ctx, double *, room),
+             .column = f->past.column + 1,
+             .known = NEW(ctx, Stretch, members.count),
+             .filled = NEW(ctx, double *, newcomers.count),
              .factor = NEW(ctx, double, column_at(room, room)),
              .scores = NEW(ctx, double, room),
              .regression = NEW(ctx, Regression, newcomers.count),
              .residual = NEW(ctx, Weighting, newcomers.count),
              .coefficients = NEW(ctx, double, f->d),
-             .work = NEW(ctx, double, room)};
+             .work = NEW(ctx, double, room),
+             .carried = NEW(ctx, int, STRETCH)};
   for (int b = 0; b < room; b++) {
     const int t = b - members.count;
     p.index[b] = t < 0 ? members.index[b] : newcomers.index[t];
-    p.column[b] = t < 0 ? f->past.column[b + 1] : out[t];
+  }
+  for (int t = 0; t < newcomers.count; t++) {
+    p.filled[t] = NEW(ctx, double, STRETCH);
   }
   for (int b = 0; b < members.count; b++) {
     extend_factor(ctx, &p, b);
@@ -222,23 +286,28 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
 }
 
 void newcomers_complete(Context *ctx, const Surrogate *f, const double *beta,
-                        double unit, Columns newcomers, double *const *out) {
-  Party p = party_new(ctx, f, beta, unit, newcomers, out);
+                        double unit, Columns newcomers, Vector *out) {
+  /* Between indicators, this is a tenth of a row in common. */
+  const double least = 0.1 / f->n;
+  Party p = party_new(ctx, f, beta, unit, newcomers);
   for (int t = 0; t < newcomers.count; t++) {
     fill(ctx, &p, columns_part(newcomers, t, 1));
     join(ctx, &p);
   }
   const Columns all = columns_all(ctx, f->d);
   for (int first = 0; first < f->d; first += STRETCH) {
-    fill(ctx, &p, columns_part(all, first, STRETCH));
-  }
-  /* Entries within the party were settled as each one joined. */
-  for (int t = 0; t < newcomers.count; t++) {
-    for (int b = 0; b <= p.members + t; b++) {
-      out[t][p.index[b]] = p.regression[t].known[b];
+    const Columns stretch = columns_part(all, first, STRETCH);
+    fill(ctx, &p, stretch);
+    for (int t = 0; t < newcomers.count && !out[t].dense; t++) {
+      thin(&p, t, stretch.count, least);
     }
-    for (int earlier = 0; earlier < t; earlier++) {
-      out[earlier][newcomers.index[t]] = out[t][newcomers.index[earlier]];
+    settle(&p, stretch.count);
+    for (int t = 0; t < newcomers.count; t++) {
+      for (int k = 0; k < stretch.count; k++) {
+        if (p.filled[t][k] != 0) {
+          vector_push(ctx, &out[t], first + k, p.filled[t][k]);
+        }
+      }
     }
   }
 }

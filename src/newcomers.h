@@ -17,8 +17,9 @@
 
 /* Fills out[t] with the column of the stored Hess for newcomers[t]. Each is a
  * member for those that follow it, but all share one pass over the rows.
- * `unit` is the deviance of one chi-square. */
+ * `unit` is the deviance of one chi-square. They start as zeros. One that is
+ * sparse leaves out estimates that are far below the noise of sampling. */
 void newcomers_complete(Context *ctx, const Surrogate *f, const double *beta,
-                        double unit, Columns newcomers, double *const *out);
+                        double unit, Columns newcomers, Vector *out);
 
 #endif

@@ -35,6 +35,9 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
   (void)ctx;
   for (int k = 0; k < columns.count; k++) {
     const Entries x = entries_of(z, columns.index[k]);
+    if (x.count == 0) {
+      continue;
+    }
     Sums sums = {0};
     for (int e = 0; e < x.count; e++) {
       sums.linear += by.r[x.row[e]] * x.value[e];
@@ -42,11 +45,9 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
       sums.squares += square;
       sums.cubes += square * x.value[e];
     }
-    if (x.count > 0) {
-      by.linear[k] += sums.linear;
-      by.squares[k] += sums.squares;
-    }
-    if (x.count > 0 && by.cubes) {
+    by.linear[k] += sums.linear;
+    by.squares[k] += sums.squares;
+    if (by.cubes) {
       by.cubes[k] += sums.cubes;
     }
   }
@@ -153,6 +154,25 @@ static void sparse_cross(Context *ctx, const Block *z, Columns columns,
     }
   }
   scratch_release(ctx, mark);
+}
+
+Vector *sparse_products(Context *ctx, const Block *z, int d, Columns targets,
+                        const double *w) {
+  Vector *const out = NEW(ctx, Vector, targets.count);
+  const ByRow rows = by_row(ctx, z, 0, z->n, targets, w);
+  for (int j = 0; j < d; j++) {
+    const Entries x = entries_of(z, j);
+    for (int e = 0; e < x.count; e++) {
+      const int i = x.row[e];
+      for (ptrdiff_t s = rows.start[i]; s < rows.start[i + 1]; s++) {
+        if (rows.value[s] != 0) {
+          vector_push(ctx, &out[rows.position[s]], j,
+                      x.value[e] * rows.value[s]);
+        }
+      }
+    }
+  }
+  return out;
 }
 
 /* Works down one column of `out` at a time, which keeps it in cache. */

@@ -23,7 +23,7 @@ void store_discount(const Context *ctx, Store store, double factor) {
     if (store.whole) {
       multiply(d - j, store.whole + triangle_at(d, j, j), factor);
     } else {
-      multiply(d, store.column[j], factor);
+      multiply(store.column[j].count, store.column[j].value, factor);
     }
   }
 }
@@ -41,7 +41,7 @@ static void recentre_whole(int d, double *sum, int j, int a, double shift) {
 static double *member_column(Store store, int j) {
   for (int k = 0; k < store.members.count; k++) {
     if (store.members.index[k] == j) {
-      return store.column[k + 1];
+      return store.column[k + 1].value;
     }
   }
   return NULL;
@@ -54,10 +54,13 @@ static void recentre_working(Store store, int j, int a, double shift) {
   }
   const double before = constant[j];
   for (int k = 0; k < store.members.count; k++) {
-    double *const column = store.column[k + 1];
-    column[j] -= shift * column[a];
+    const Vector *const column = &store.column[k + 1];
+    double *const entry = vector_find(column, j);
+    if (entry) {
+      *entry -= shift * vector_at(column, a);
+    }
   }
-  store.column[0][j] -= shift * (before + constant[j]);
+  store.column[0].value[j] -= shift * (before + constant[j]);
   double *const own = member_column(store, j);
   for (int i = 0; own && i < store.d; i++) {
     own[i] -= shift * constant[i];
@@ -85,6 +88,57 @@ void store_add(Store store, Columns places, const double *other, int width,
   }
 }
 
+bool store_suits_sparse(int d, const Rows *rows) {
+  enum { LONG = 1 << 15 };
+  bool suits = d >= LONG && rows->lift.count == 0;
+  for (int b = 0; b < rows->stack.blocks; b++) {
+    suits &= rows->stack.block[b].start != NULL;
+  }
+  return suits;
+}
+
+/* The members whose columns are dense, or those whose columns are not. */
+typedef struct {
+  Columns members;
+  const int *slot;
+} Kind;
+
+static Kind of_kind(Context *ctx, Store store, bool dense) {
+  int *const index = NEW(ctx, int, store.members.count);
+  int *const slot = NEW(ctx, int, store.members.count);
+  int count = 0;
+  for (int k = 0; k < store.members.count; k++) {
+    if (store.column[k + 1].dense == dense) {
+      index[count] = store.members.index[k];
+      slot[count++] = k + 1;
+    }
+  }
+  return (Kind){{count, index}, slot};
+}
+
+/* The block that starts at row `from`. */
+static const Block *block_at(const Rows *rows, int from) {
+  const Block *z = rows->stack.block;
+  for (; from >= z->n; z++) {
+    from -= z->n;
+  }
+  return z;
+}
+
+const Vector *store_sparse_terms(Context *ctx, Store store, const Rows *rows,
+                                 int from, RowWeights w) {
+  Vector *const terms = NEW(ctx, Vector, store.members.count + 1);
+  const Kind sparse = of_kind(ctx, store, false);
+  if (sparse.members.count > 0) {
+    const Vector *const products = sparse_products(
+        ctx, block_at(rows, from), store.d, sparse.members, w.own + from);
+    for (int t = 0; t < sparse.members.count; t++) {
+      terms[sparse.slot[t]] = products[t];
+    }
+  }
+  return terms;
+}
+
 /* Takes dense columns a stretch at a time, so that each is still in the cache
  * for its diagonal. */
 static void add_to_members(Context *ctx, Store store, const Rows *rows,
@@ -92,22 +146,23 @@ static void add_to_members(Context *ctx, Store store, const Rows *rows,
   enum { LEAST = 1024, CACHED_ENTRIES = 1000000 };
   const bool at_once = rows->lift.count || rows->stack.block->start != NULL;
   const int stretch = at_once ? all.count : LEAST + CACHED_ENTRIES / rows->n;
-  double **const out = NEW(ctx, double *, store.members.count);
+  const Kind dense = of_kind(ctx, store, true);
+  double *const diagonal = store.column[0].value;
+  double **const out = NEW(ctx, double *, dense.members.count);
   double *const unused = NEW(ctx, double, min_int(stretch, all.count));
   for (int first = 0; first < all.count; first += stretch) {
     const Columns own = columns_part(all, first, stretch);
-    for (int t = 0; t < store.members.count; t++) {
-      out[t] = store.column[t + 1] + first;
+    for (int t = 0; t < dense.members.count; t++) {
+      out[t] = store.column[dense.slot[t]].value + first;
     }
-    rows_cross(ctx, rows, own, store.members, w, out);
-    rows_sums(
-        ctx, rows, own, 1,
-        &(Weighting){w.own, w.own, unused, store.column[0] + first, NULL});
+    rows_cross(ctx, rows, own, dense.members, w, out);
+    rows_sums(ctx, rows, own, 1,
+              &(Weighting){w.own, w.own, unused, diagonal + first, NULL});
   }
   /* A column that enters several predictors has their links in its square. */
   for (int t = 0; w.link && t < store.members.count; t++) {
     const int j = store.members.index[t];
-    store.column[0][j] = store.column[t + 1][j];
+    diagonal[j] = vector_at(&store.column[t + 1], j);
   }
 }
 
@@ -127,13 +182,10 @@ int store_add_rows(Context *ctx, Store store, const Rows *rows, int from,
     add_to_members(ctx, store, rows, all, w);
     next = rows->n;
   } else {
-    const Block *z = rows->stack.block;
-    for (; next + z->n <= from; z++) {
-      next += z->n;
-    }
+    const Block *const z = block_at(rows, from);
     add_to_members(ctx, store, &(Rows){.n = z->n, .stack = {z->n, 1, z}}, all,
-                   (RowWeights){.own = w.own + next});
-    next += z->n;
+                   (RowWeights){.own = w.own + from});
+    next = from + z->n;
   }
   ctx->poll = poll;
   scratch_release(ctx, mark);

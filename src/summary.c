@@ -67,22 +67,42 @@ double summary_value(Context *ctx, const Summary *s, const double *beta) {
   return value;
 }
 
+/* All of Hess delta from a working set, by stretches that stay in the cache. */
+static const double *members_times(Context *ctx, const Summary *s,
+                                   Columns moved, const double *delta,
+                                   double entries) {
+  enum { STRETCH = 16384 };
+  (void)entries; /* unused without OpenMP */
+  double *const product = NEW(ctx, double, s->d);
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, entries)))
+  for (int first = 0; first < s->d; first += STRETCH) {
+    const int count = min_int(STRETCH, s->d - first);
+    for (int k = 0; k < moved.count; k++) {
+      const int j = moved.index[k];
+      if (s->slot[j] > 0) {
+        stretch_axpy(ctx->kernel, s->discount * delta[j],
+                     vector_stretch(&s->column[s->slot[j]], first, count),
+                     product + first);
+      }
+    }
+  }
+  return product;
+}
+
 /* out += (Hess delta)[columns], from a working set. Many are read down its
  * columns. */
 static void working_times(Context *ctx, const Summary *s, Columns columns,
                           Columns moved, const double *delta, double *out) {
-  const bool many = columns.count > s->d / READ_COST;
-  double *const product = NEW(ctx, double, many ? s->d : 0);
-  for (int k = 0; many && k < moved.count; k++) {
-    const int j = moved.index[k];
-    if (s->slot[j] > 0) {
-      ctx->kernel->axpy(s->d, s->discount * delta[j], s->column[s->slot[j]], 0,
-                        product);
-    }
+  double entries = s->d;
+  for (int k = 0; k < moved.count; k++) {
+    entries += s->column[s->slot[moved.index[k]]].count;
   }
+  const bool many = (double)READ_COST * columns.count * moved.count > entries;
+  const double *const product =
+      many ? members_times(ctx, s, moved, delta, entries) : NULL;
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
-    out[k] += many ? product[j] : row_times(s, j, moved, delta);
+    out[k] += product ? product[j] : row_times(s, j, moved, delta);
   }
 }
 
@@ -161,11 +181,15 @@ void summary_cross(const Context *ctx, const Summary *s, Columns columns,
   if (s->empty) {
     return;
   }
+  enum { GROUP = 512 };
   OMP(omp parallel for num_threads(
       threads_for(ctx, 4.0 * columns.count * targets.count)))
-  for (int k = 0; k < columns.count; k++) {
+  for (int first = 0; first < columns.count; first += GROUP) {
+    const int end = min_int(first + GROUP, columns.count);
     for (int t = 0; t < targets.count; t++) {
-      out[t][k] += summary_hess(s, columns.index[k], targets.index[t]);
+      for (int k = first; k < end; k++) {
+        out[t][k] += summary_hess(s, columns.index[k], targets.index[t]);
+      }
     }
   }
 }

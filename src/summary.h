@@ -22,7 +22,7 @@ typedef struct {
   const double *hess;
   Columns members;
   const int *slot;
-  double *const *column;
+  const Vector *column;
 } Summary;
 
 static inline ptrdiff_t triangle_at(int d, int i, int j) {
@@ -39,9 +39,10 @@ static inline double summary_hess(const Summary *s, int i, int j) {
     return s->discount * s->hess[triangle_at(s->d, i, j)];
   }
   if (i == j || s->slot[j] > 0) {
-    return s->discount * s->column[i == j ? 0 : s->slot[j]][i];
+    return s->discount * vector_at(&s->column[i == j ? 0 : s->slot[j]], i);
   }
-  return s->slot[i] > 0 ? s->discount * s->column[s->slot[i]][j] : 0;
+  return s->slot[i] > 0 ? s->discount * vector_at(&s->column[s->slot[i]], j)
+                        : 0;
 }
 
 double summary_value(Context *ctx, const Summary *s, const double *beta);

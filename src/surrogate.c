@@ -46,11 +46,7 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
       rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
   const double *const surplus = rivals_odds(ctx, rows, eta);
   if (rows->variance) {
-    const LossWork work = {UNSET(ctx, double, rows->n),
-                           UNSET(ctx, RowLoss, rows->n),
-                           UNSET(ctx, RowLoss, rows->n)};
-    loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, work,
-                  loss);
+    loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, loss);
   } else {
     loss_rows(ctx, &f->loss, rows->n, rows->y, eta, loss);
   }
