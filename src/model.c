@@ -29,6 +29,26 @@ Model model_new(Context *ctx, const Surrogate *f, const double *beta,
   return model;
 }
 
+Model model_part(Context *ctx, const Model *model, Columns positions) {
+  const int m = positions.count;
+  int *const index = NEW(ctx, int, m);
+  Model part = *model;
+  part.columns = (Columns){m, index};
+  part.beta = NEW(ctx, double, m);
+  part.gradient = NEW(ctx, double, m);
+  part.diagonal = NEW(ctx, double, m);
+  part.hessian = NEW(ctx, double *, m);
+  for (int k = 0; k < m; k++) {
+    const int from = positions.index[k];
+    index[k] = model->columns.index[from];
+    part.beta[k] = model->beta[from];
+    part.gradient[k] = model->gradient[from];
+    part.diagonal[k] = model->diagonal[from];
+  }
+  part.groups = groups_among(ctx, model->f, part.columns);
+  return part;
+}
+
 void model_fetch(Context *ctx, Model *model, int count, const int *positions) {
   const int m = model->columns.count;
   int *const index = NEW(ctx, int, count);

@@ -24,6 +24,9 @@ typedef struct {
 Model model_new(Context *ctx, const Surrogate *f, const double *beta,
                 Columns columns);
 
+/* The same model on only some of its `positions`, with the whole support. */
+Model model_part(Context *ctx, const Model *model, Columns positions);
+
 /* Fetches some columns of the Hessian, in one pass over the rows. */
 void model_fetch(Context *ctx, Model *model, int count, const int *positions);
 

@@ -12,7 +12,8 @@ static double marginal_gain(const Model *model, int k) {
                       : 0;
 }
 
-/* The members, and a few thousand columns with the largest marginal gains. */
+/* The positions of the members, and of a few thousand columns with the largest
+ * marginal gains. */
 static Columns shortlist(Context *ctx, const Model *all) {
   enum { MOST = 4096, LOWEST_POWER = -1100, STEPS = 4, BINS = 2200 * STEPS };
   const int m = all->columns.count;
@@ -35,9 +36,8 @@ static Columns shortlist(Context *ctx, const Model *all) {
   int *const index = NEW(ctx, int, m);
   int count = 0;
   for (int k = 0; k < m; k++) {
-    const int j = all->columns.index[k];
-    if (bin[k] >= cut || summary_stores(&all->f->past, j)) {
-      index[count++] = j;
+    if (bin[k] >= cut || summary_stores(&all->f->past, all->columns.index[k])) {
+      index[count++] = k;
     }
   }
   return (Columns){count, index};
@@ -53,13 +53,25 @@ static bool any_outsider_reaches(const Model *all, double bar) {
   return false;
 }
 
+/* No move will be made, so no other column of the Hessian is wanted. */
+static void fetch_support(Context *ctx, Model *model) {
+  int *const positions = NEW(ctx, int, model->columns.count);
+  int count = 0;
+  for (int k = 0; k < model->columns.count; k++) {
+    positions[count] = k;
+    count += model->beta[k] != 0 || model_role(model, k) == ROLE_KEPT;
+  }
+  model_fetch(ctx, model, count, positions);
+}
+
 Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
                       double bar) {
   const Model all = model_new(ctx, f, beta, surrogate_columns(ctx, f));
   if (bar > 0 && !any_outsider_reaches(&all, bar)) {
     return (Screen){.deviance = 2 * all.value};
   }
-  Model model = model_new(ctx, f, beta, shortlist(ctx, &all));
+  Model model = model_part(ctx, &all, shortlist(ctx, &all));
+  fetch_support(ctx, &model);
   const Tableau t = tableau_new(ctx, &model, 0);
   const int m = model.columns.count;
   const double *const constant =
