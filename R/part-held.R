@@ -69,3 +69,8 @@ keep_blocks <- function(record, blocks) {
 #' @param record Record.
 #' @noRd
 has_past <- function(record) record$nobs > held_rows(record$held)
+
+#' Whether all the rows in hand are sparse
+#' @param record Record.
+#' @noRd
+holds_sparse <- \(record) all(vapply(record$held, \(block) isS4(block$x), NA))

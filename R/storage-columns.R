@@ -55,7 +55,7 @@ moved_columns <- function(sums, from, d) {
 #' @noRd
 fill_of <- function(draft) {
   record <- draft$record
-  if (!has_past(record) || !all(vapply(record$held, \(x) isS4(x$x), NA))) {
+  if (!has_past(record) || !holds_sparse(record)) {
     return(1)
   }
   sums <- .Call(C_state_columns, draft$state)

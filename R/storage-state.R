@@ -5,7 +5,8 @@
 #' A Draft with a state of its own
 #' @param record Record.
 #' @param sums List of Hess, and perhaps the meat. Each is a matrix to copy,
-#'   `NULL` for zeros, or a working set's list to share.
+#'   `NULL` for zeros, `NA` for zeros that will mostly stay so, or a working
+#'   set's list to share.
 #' @noRd
 new_draft <- function(record, sums) {
   d <- length(record$beta)

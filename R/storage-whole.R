@@ -15,6 +15,8 @@ whole_storage <- list(
       if (!is.null(map$mix)) {
         sum <- stored_block(draft$record, draft$state, old, meat)
         as.matrix(Matrix::crossprod(map$mix, sum %*% map$mix))
+      } else if (is_nearly_empty(draft)) {
+        NA
       }
     })
     new <- new_draft(revise(draft$record, "widen", map), sums)
@@ -29,6 +31,20 @@ whole_storage <- list(
   describe = function(record) NULL,
   warn = function(before, after) NULL
 )
+
+#' Whether a large Hess has next to nothing off its diagonal, by a sample
+#'
+#' So it is with one long factor, whose levels never share a row.
+#' @param draft Draft.
+#' @noRd
+is_nearly_empty <- function(draft) {
+  d <- length(draft$record$beta)
+  if (d < 2000 || !holds_sparse(draft$record)) {
+    return(FALSE)
+  }
+  sample <- stored_block(draft$record, draft$state, seq(d / 200, d, d / 200))
+  mean(sample[lower.tri(sample)] != 0) < 0.01
+}
 
 #' Add one draft's sums into another's, in place, and return that one
 #' @param to,from Drafts.

@@ -16,14 +16,10 @@
  *
  * R nulls the address on restore, so a non-null address marks a state that has
  * been checked in this process. */
-#include <stdint.h>
 #include <string.h>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 #include "glue.h"
+#include "pages.h"
 
 enum { FORMAT_VERSION = 3 };
 enum { FORMAT, SUMS, RECORD, JOURNAL, DONE, SLOTS };
@@ -62,22 +58,6 @@ int *state_done(SEXP state) {
   return INTEGER(done);
 }
 
-/* Uninitialised. Huge pages, where offered, spare the address cache when Hess
- * is read across its rows. */
-static SEXP allocate_hess(R_xlen_t length) {
-  SEXP hess = Rf_allocVector(REALSXP, length);
-#ifdef MADV_HUGEPAGE
-  const size_t page = (size_t)2 << 20;
-  const size_t bytes = sizeof(double) * (size_t)length;
-  const size_t lead = page - (uintptr_t)REAL(hess) % page;
-  if (bytes >= lead + page) {
-    (void)madvise((char *)REAL(hess) + lead, (bytes - lead) / page * page,
-                  MADV_HUGEPAGE);
-  }
-#endif
-  return hess;
-}
-
 /* `record` is in today's format. */
 SEXP state_mark_checked(SEXP state, SEXP record) {
   SET_VECTOR_ELT(payload(state), FORMAT, Rf_ScalarInteger(FORMAT_VERSION));
@@ -86,18 +66,25 @@ SEXP state_mark_checked(SEXP state, SEXP record) {
   return state;
 }
 
-/* A whole sum with the values of `from`, or zeros if that is NULL. */
+/* The values of `from`; or zeros if that is NULL, or NA for zeros that will
+ * mostly stay so. */
 static SEXP whole_sum(SEXP from, int d) {
   const R_xlen_t length = column_at(d, d);
-  if (from != R_NilValue &&
-      (TYPEOF(from) != REALSXP || XLENGTH(from) != length)) {
+  const bool zeros = from == R_NilValue || TYPEOF(from) == LGLSXP;
+  if (!zeros && (TYPEOF(from) != REALSXP || XLENGTH(from) != length)) {
     stop_damaged("hess");
   }
-  SEXP sum = allocate_hess(length);
-  if (from == R_NilValue) {
-    memset(REAL(sum), 0, sizeof(double) * (size_t)length);
+  SEXP sum = Rf_allocVector(REALSXP, length);
+  const size_t bytes = sizeof(double) * (size_t)length;
+  if (TYPEOF(from) == LGLSXP) {
+    pages_clear(REAL(sum), bytes);
+    return sum;
+  }
+  pages_enlarge(REAL(sum), bytes);
+  if (zeros) {
+    memset(REAL(sum), 0, bytes);
   } else {
-    memcpy(REAL(sum), REAL_RO(from), sizeof(double) * (size_t)length);
+    memcpy(REAL(sum), REAL_RO(from), bytes);
   }
   return sum;
 }

@@ -82,8 +82,12 @@ void store_add(Store store, Columns places, const double *other, int width,
                Columns from) {
   for (int j = 0; j < places.count; j++) {
     for (int i = j; i < places.count; i++) {
-      store.whole[triangle_at(store.d, places.index[i], places.index[j])] +=
+      const double term =
           other[column_at(from.index[j], width) + from.index[i]];
+      if (term != 0) { /* see pages_clear() */
+        store.whole[triangle_at(store.d, places.index[i], places.index[j])] +=
+            term;
+      }
     }
   }
 }

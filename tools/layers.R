@@ -14,7 +14,7 @@ layers <- list(
   src = c(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
-      "records|libsvm|checksum|coder|stack|lift|clock|rivals|box|vector"
+      "records|libsvm|checksum|coder|stack|lift|clock|rivals|box|vector|pages"
     ),
     "loss|summary|store|surrogate",
     paste0(
