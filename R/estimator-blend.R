@@ -14,7 +14,7 @@ candidate_slopes <- function(at, weights, best, unit) {
   residual <- weights * (at$residual - at$residual[, best])
   # A candidate that is wild on a row pays for it, but not for good.
   damping <- sqrt(pmin(wild_row * unit / abs(eta * residual), 1))
-  finite <- function(x) replace(x, !is.finite(x), 0)
+  finite <- \(x) if (is.finite(sum(x))) x else replace(x, !is.finite(x), 0)
   products <- crossprod(
     finite(damping * residual + weights * at$residual[, best]),
     finite(damping * eta)

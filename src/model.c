@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "threads.h"
+
 static double scale_at(const Model *model, int k) {
   return model->f->scale[model->columns.index[k]];
 }
@@ -78,6 +80,22 @@ void model_fetch(Context *ctx, Model *model, int count, const int *positions) {
   }
 }
 
+/* Copies a lower triangle above the diagonal, by tiles that stay in cache. */
+static void mirror(const Context *ctx, int m, double *a) {
+  enum { TILE = 32 };
+  (void)ctx; /* unused without OpenMP */
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, (double)m * m)))
+  for (int left = 0; left < m; left += TILE) {
+    for (int top = 0; top <= left; top += TILE) {
+      for (int j = left; j < min_int(left + TILE, m); j++) {
+        for (int i = top; i < min_int(top + TILE, j); i++) {
+          a[column_at(j, m) + i] = a[column_at(i, m) + j];
+        }
+      }
+    }
+  }
+}
+
 static double *hessian_on(Context *ctx, const Model *model, Columns columns) {
   const Surrogate *const f = model->f;
   const int m = columns.count;
@@ -91,18 +109,19 @@ static double *hessian_on(Context *ctx, const Model *model, Columns columns) {
   for (int j = 0; j < m; j++) {
     inverse[j] = 1 / f->scale[columns.index[j]];
   }
+  OMP(omp parallel for schedule(dynamic, 16) num_threads(threads_for(ctx, (double)m * m)))
   for (int j = 0; j < m; j++) {
+    double *const column = hessian + column_at(j, m);
+    summary_below(&f->past, columns_part(columns, j, m), column + j);
+    if (model->whole.hess) {
+      summary_below(&model->whole, columns_part(columns, j, m), column + j);
+    }
+    OMP(omp simd)
     for (int i = j; i < m; i++) {
-      const int row = columns.index[i];
-      const int column = columns.index[j];
-      const double entry =
-          hessian[column_at(j, m) + i] +
-          (f->past.empty ? 0 : summary_hess(&f->past, row, column)) +
-          (model->whole.hess ? summary_hess(&model->whole, row, column) : 0);
-      hessian[column_at(j, m) + i] = hessian[column_at(i, m) + j] =
-          entry * inverse[i] * inverse[j];
+      column[i] = column[i] * inverse[i] * inverse[j];
     }
   }
+  mirror(ctx, m, hessian);
   return hessian;
 }
 

@@ -55,13 +55,19 @@ double summary_value(Context *ctx, const Summary *s, const double *beta) {
   const Scratch *const mark = ctx->top;
   const double *const delta = displacement(ctx, s, beta);
   const Columns moved = columns_nonzero(ctx, s->d, delta);
-  double value = s->constant;
-  for (int k = 0; k < moved.count && !s->empty; k++) {
+  const int count = s->empty ? 0 : moved.count;
+  double *const half = NEW(ctx, double, count);
+  OMP(omp parallel for schedule(dynamic, 32)
+          num_threads(threads_for(ctx, (double)count * count)))
+  for (int k = 0; k < count; k++) {
     const int j = moved.index[k];
-    const double half = s->hess ? below_times(ctx, s, j, moved, delta) +
-                                      summary_hess(s, j, j) * delta[j] / 2
-                                : row_times(s, j, moved, delta) / 2;
-    value += delta[j] * (s->inter[j] + half);
+    half[k] = s->hess ? below_times(ctx, s, j, moved, delta) +
+                            summary_hess(s, j, j) * delta[j] / 2
+                      : row_times(s, j, moved, delta) / 2;
+  }
+  double value = s->constant;
+  for (int k = 0; k < count; k++) {
+    value += delta[moved.index[k]] * (s->inter[moved.index[k]] + half[k]);
   }
   scratch_release(ctx, mark);
   return value;
@@ -140,16 +146,25 @@ void summary_gradient(Context *ctx, const Summary *s, const double *beta,
   scratch_release(ctx, mark);
 }
 
-/* All of Hess delta, in one pass down the triangle. */
+/* All of Hess delta, in one pass down the triangle. Its columns are dealt into
+ * hands, whose number does not depend on the threads. */
 static const double *full_times(Context *ctx, const Summary *s, Columns moved,
                                 const double *delta) {
-  double *const product = NEW(ctx, double, s->d);
-  for (int j = 0; j < s->d; j++) {
-    product[j] += below_times(ctx, s, j, moved, delta);
-    if (delta[j] != 0) {
-      ctx->kernel->axpy(s->d - j, s->discount * delta[j],
-                        s->hess + triangle_at(s->d, j, j), 0, product + j);
+  enum { HANDS = 4 };
+  double *const product = NEW(ctx, double, column_at(HANDS, s->d));
+  OMP(omp parallel for num_threads(threads_for(ctx, 0.5 * s->d * s->d)))
+  for (int hand = 0; hand < HANDS; hand++) {
+    double *const own = product + column_at(hand, s->d);
+    for (int j = hand; j < s->d; j += HANDS) {
+      own[j] += below_times(ctx, s, j, moved, delta);
+      if (delta[j] != 0) {
+        ctx->kernel->axpy(s->d - j, s->discount * delta[j],
+                          s->hess + triangle_at(s->d, j, j), 0, own + j);
+      }
     }
+  }
+  for (int hand = 1; hand < HANDS; hand++) {
+    ctx->kernel->axpy(s->d, 1, product + column_at(hand, s->d), 0, product);
   }
   return product;
 }
@@ -173,6 +188,23 @@ double summary_expand(Context *ctx, const Summary *s, const double *beta,
   }
   scratch_release(ctx, mark);
   return value;
+}
+
+void summary_below(const Summary *s, Columns columns, double *out) {
+  const int j = columns.index[0];
+  if (s->empty) {
+    return;
+  }
+  if (s->hess == NULL) {
+    for (int k = 0; k < columns.count; k++) {
+      out[k] += summary_hess(s, columns.index[k], j);
+    }
+    return;
+  }
+  const double *const column = s->hess + column_at(j, s->d);
+  for (int k = 0; k < columns.count; k++) {
+    out[k] += s->discount * column[columns.index[k]];
+  }
 }
 
 void summary_cross(const Context *ctx, const Summary *s, Columns columns,

@@ -55,6 +55,9 @@ void summary_gradient(Context *ctx, const Summary *s, const double *beta,
 double summary_expand(Context *ctx, const Summary *s, const double *beta,
                       Columns columns, double *gradient);
 
+/* out += Hess[columns, the first of them], for ascending columns. */
+void summary_below(const Summary *s, Columns columns, double *out);
+
 /* out[t] += Hess[columns, targets[t]] */
 void summary_cross(const Context *ctx, const Summary *s, Columns columns,
                    Columns targets, double *const *out);
