@@ -9,8 +9,8 @@ open_text <- function(entry, encoding) {
   list2env(list(
     entry = entry, path = entry$path, connection = entry$open(),
     pieces = list(), sum = 0, blanks = FALSE, rows = 0,
-    odd = raw(), complete = FALSE, lines = 0, encoding = encoding, block = 2^18,
-    read = 0, last = raw(), header = raw(), width = 0
+    odd = raw(), complete = FALSE, lines = 0, encoding = encoding,
+    used = c(0, 1), read = 0, last = raw(), header = raw(), width = 0
   ))
 }
 
@@ -134,10 +134,13 @@ set_encoding <- "If it is text, give its `encoding`."
 #'   UTF-8.
 #' @noRd
 peek_records <- function(text, separator, most, prefix = "") {
-  wanted <- text$block - unused_bytes(text)
+  needed <- function(bytes, count) { # going by some other records
+    1.05 * bytes * min(most / count, 16) + 2 * footer_bytes - unused_bytes(text)
+  }
+  wanted <- if (text$read == 0) 2^18 else needed(text$used[1], text$used[2])
   repeat {
     if (wanted > 0 && !text$complete) {
-      read_bytes(text, 2 * ceiling(wanted / 2))
+      read_bytes(text, 2 * ceiling(min(wanted, 2^30) / 2))
     }
     records <- .Call(C_split, list(
       engine = no_engine, pieces = c(list(charToRaw(prefix)), text$pieces),
@@ -151,8 +154,8 @@ peek_records <- function(text, separator, most, prefix = "") {
     if (text$complete || (found && length(records$rest) > footer_bytes)) {
       break
     }
-    more <- min(1.05 * most / length(records$line) - 1, 15) * unused_bytes(text)
-    wanted <- if (found) 2 * footer_bytes else max(more, 2^16)
+    more <- needed(unused_bytes(text), length(records$line))
+    wanted <- if (found) 2 * footer_bytes else max(more, unused_bytes(text) / 4)
   }
   if (is.null(records$text)) {
     abort_file(text, "is not a text file.")
@@ -207,8 +210,8 @@ record_cells <- function(text, bytes, separator) {
 #' @param records Its result.
 #' @noRd
 advance <- function(text, records) {
-  used <- unused_bytes(text) - length(records$rest)
-  text$block <- 1.05 * used + 2 * footer_bytes
+  bytes <- unused_bytes(text) - length(records$rest)
+  text$used <- c(bytes, max(length(records$line), 1))
   text$pieces <- list(records$rest)
   text$lines <- records$lines
 }

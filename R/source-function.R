@@ -30,15 +30,13 @@ rows_in <- function(batch) {
 
 #' The rows in the next batch: as the user said, or about two million cells
 #'
-#' A fit with very many columns may ask for more, by the job's `pace`. Its
-#' record takes some twenty numbers a column, so a batch may take as many.
+#' A fit with very many columns may ask for more, by the job's `pace`.
 #' @param job Job.
 #' @param columns Number of columns in the source.
 #' @noRd
 batch_rows <- function(job, columns) {
-  asked <- max(job$pace$rows, 0)
   job$batch_size %||% max(
     min(max(round(2e6 / columns), 200), 10000),
-    min(asked, round(max(5e6, 20 * asked) / columns))
+    min(max(job$pace$rows, 0), round(1e7 / columns))
   )
 }

@@ -98,8 +98,8 @@
 #' @param family As in [adiht()].
 #' @param batch_size `NULL` or a whole number of rows. `NULL` gives about two
 #'   million cells, from 200 to 10,000 rows. If the model has more columns than
-#'   that, and does not forget, it gives a row for each, up to five million
-#'   cells or, if that is more, twenty for each column. A batch does not span files.
+#'   that, and does not forget, it gives a row for each, up to ten million
+#'   cells. A batch does not span files.
 #' @param checkpoint `NULL` or a string: a file to save to, and to resume from.
 #' @param ... Named arguments. For the model, as in [adiht()]: `intercept`,
 #'   `keep`, `tune`, `penalty`, `control` and `na.action`. For files:

@@ -110,14 +110,16 @@ typedef struct {
   const ptrdiff_t *start;
   const int *position; /* in `columns` */
   const double *value;
+  const Entries *column; /* the same rows, by position, with no weights */
 } ByRow;
 
 static ByRow by_row(Context *ctx, const Block *z, int from, int to,
                     Columns columns, const double *w) {
   const int n = to - from;
   ptrdiff_t *const start = NEW(ctx, ptrdiff_t, n + 1);
+  Entries *const column = UNSET(ctx, Entries, columns.count);
   for (int k = 0; k < columns.count; k++) {
-    const Entries x = entries_in(z, columns.index[k], from, to);
+    const Entries x = column[k] = entries_in(z, columns.index[k], from, to);
     for (int e = 0; e < x.count; e++) {
       start[x.row[e] - from]++;
     }
@@ -128,21 +130,21 @@ static ByRow by_row(Context *ctx, const Block *z, int from, int to,
   int *const position = scratch_raw(ctx, (size_t)start[n], sizeof(int));
   double *const value = scratch_raw(ctx, (size_t)start[n], sizeof(double));
   for (int k = 0; k < columns.count; k++) {
-    const Entries x = entries_in(z, columns.index[k], from, to);
+    const Entries x = column[k];
     for (int e = 0; e < x.count; e++) {
       const ptrdiff_t slot = --start[x.row[e] - from];
       position[slot] = k;
       value[slot] = w[x.row[e]] * x.value[e];
     }
   }
-  return (ByRow){start, position, value};
+  return (ByRow){start, position, value, column};
 }
 
 static void sparse_cross(Context *ctx, const Block *z, Columns columns,
                          Columns targets, const double *w, double *const *out) {
   const Scratch *const mark = ctx->top;
   const ByRow rows = by_row(ctx, z, 0, z->n, targets, w);
-  OMP(omp parallel for schedule(dynamic, 64)
+  OMP(omp parallel for schedule(dynamic, 8 + columns.count / 256)
           num_threads(threads_for(ctx, z->depth * columns.count * 4)))
   for (int k = 0; k < columns.count; k++) {
     const Entries x = entries_of(z, columns.index[k]);
@@ -180,10 +182,10 @@ static void sparse_gram(Context *ctx, const Block *z, int from, int to,
                         Columns columns, const double *w, double *out) {
   const Scratch *const mark = ctx->top;
   const ByRow rows = by_row(ctx, z, from, to, columns, w);
-  OMP(omp parallel for schedule(dynamic, 32)
+  OMP(omp parallel for schedule(dynamic, 8)
           num_threads(threads_for_sparse(ctx, rows.start[to - from])))
   for (int k = 0; k < columns.count; k++) {
-    const Entries x = entries_in(z, columns.index[k], from, to);
+    const Entries x = rows.column[k];
     double *const column = out + column_at(k, columns.count);
     for (int e = 0; e < x.count; e++) {
       const int i = x.row[e] - from;

@@ -72,7 +72,7 @@ static int even_chunk(int n, int most) {
 
 int stack_gram_chunk(Context *ctx, Stack stack, int from, Columns columns,
                      const double *w, double *out) {
-  enum { SPARSE_DEPTH = 4096 };
+  enum { SPARSE_DEPTH = 8192 };
   const Block *z = stack.block;
   int first = from;
   for (; first >= z->n; z++) {
