@@ -98,12 +98,13 @@ group_gains <- function(gain, own, all) {
 #' Ranks change slowly once the rows are many, so it is enough to do that
 #' whenever they have grown by a sixteenth to an eighth. But tuning for
 #' prediction selects columns far below the threshold, and a free place is best
-#' taken before a new column has a past.
+#' taken before a new column has a past, unless a large support makes that dear.
 #' @param record Record that has admitted a batch.
 #' @noRd
 revision_is_due <- function(record) {
   period <- 2^floor(log2(effective_rows(record) / 8))
-  room <- length(record$working$members) < capacity(record)
+  room <- length(record$working$members) < capacity(record) &&
+    model_size(record$beta) < default_working_set
   estimator_of(record)$eager || room || !has_past(record) ||
     record$cases %% period < record$unsearched
 }

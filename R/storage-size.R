@@ -34,8 +34,6 @@ check_memory <- function(p, settings, where, hint = NULL) {
   }
 }
 
-default_working_set <- 200
-
 # A search costs the cube of the size, so no set grows past this unasked.
 largest_working_set <- 2000
 
@@ -98,6 +96,8 @@ make_space <- function(draft, p, where) {
 }
 
 #' A working set of the size that its support needs, as far as memory allows
+#'
+#' Tuning for prediction would fill any size, so it keeps the default one.
 #' @inheritParams make_space
 #' @noRd
 resized <- function(draft, p, where) {
@@ -109,7 +109,8 @@ resized <- function(draft, p, where) {
     if (max(room, needed + 20) < size / 1.15) {
       draft <- with_size(draft, max(room, needed + 20))
     } else {
-      wanted <- min(max(2 * needed, default_working_set), largest_working_set)
+      wanted <- if (!estimator_of(record)$eager) 2 * needed
+      wanted <- min(max(wanted, default_working_set), largest_working_set)
       draft$record <- with_working(record, size = max(size, min(wanted, room)))
     }
   }

@@ -2,7 +2,9 @@
 
 #include <math.h>
 
-#include "tableau.h"
+#include "cholesky.h"
+#include "model.h"
+#include "threads.h"
 
 /* The score statistic given only the intercept, nearly: a column's variance is
  * taken as its curvature or the average one, whichever is less. */
@@ -53,15 +55,62 @@ static bool any_outsider_reaches(const Model *all, double bar) {
   return false;
 }
 
-/* No move will be made, so no other column of the Hessian is wanted. */
-static void fetch_support(Context *ctx, Model *model) {
+/* The positions of the coefficients that would give way to a newcomer. */
+static Columns yielding(Context *ctx, const Model *model) {
   int *const positions = NEW(ctx, int, model->columns.count);
   int count = 0;
   for (int k = 0; k < model->columns.count; k++) {
+    const double beta = model->beta[k];
+    const Range range = model_range(model, k);
     positions[count] = k;
-    count += model->beta[k] != 0 || model_role(model, k) == ROLE_KEPT;
+    count += (beta != 0 || model_role(model, k) == ROLE_KEPT) &&
+             beta != range.low && beta != range.high;
   }
-  model_fetch(ctx, model, count, positions);
+  return (Columns){count, positions};
+}
+
+/* Row k of the Hessian's columns on the support. */
+static double *gather(const Model *model, Columns support, int k, double *to) {
+  for (int a = 0; a < support.count; a++) {
+    to[a] = model->hessian[support.index[a]][k];
+  }
+  return to;
+}
+
+/* What the support leaves of each column's curvature, and of its gradient. */
+typedef struct {
+  double *curvature, *gradient;
+} Left;
+
+static Left given(Context *ctx, Model *model, Columns support) {
+  enum { GROUP = 128 };
+  const int m = model->columns.count;
+  const int s = support.count;
+  model_fetch(ctx, model, s, support.index);
+  double *const factor = NEW(ctx, double, column_at(s, s));
+  double *const scores = NEW(ctx, double, s);
+  for (int a = 0; a < s; a++) {
+    gather(model, support, support.index[a], factor + column_at(a, s));
+    scores[a] = model->gradient[support.index[a]];
+  }
+  cholesky_factor(ctx, s, factor);
+  cholesky_forward(ctx, s, factor, s, scores);
+  const Left left = {COPY(ctx, double, model->diagonal, m),
+                     COPY(ctx, double, model->gradient, m)};
+  double *const work = NEW(ctx, double, column_at(m / GROUP + 1, s));
+  OMP(omp parallel for num_threads(threads_for(ctx, 0.125 * m * s * s)))
+  for (int first = 0; first < m; first += GROUP) {
+    double *const own = work + column_at(first / GROUP, s);
+    for (int k = first; k < min_int(first + GROUP, m); k++) {
+      cholesky_forward(ctx, s, factor, s, gather(model, support, k, own));
+      left.curvature[k] -= ctx->kernel->dot(s, own, own);
+      left.gradient[k] -= ctx->kernel->dot(s, own, scores);
+    }
+  }
+  for (int a = 0; a < s; a++) {
+    left.curvature[support.index[a]] = 0;
+  }
+  return left;
 }
 
 Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
@@ -71,8 +120,7 @@ Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
     return (Screen){.deviance = 2 * all.value};
   }
   Model model = model_part(ctx, &all, shortlist(ctx, &all));
-  fetch_support(ctx, &model);
-  const Tableau t = tableau_new(ctx, &model, 0);
+  const Left left = given(ctx, &model, yielding(ctx, &model));
   const int m = model.columns.count;
   const double *const constant =
       m > 0 && model.columns.index[0] == 0 ? model.hessian[0] : NULL;
@@ -84,11 +132,12 @@ Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
     const double variance =
         model.diagonal[k] -
         (constant ? constant[k] * constant[k] / constant[0] : 0);
-    if (!t.inside[k] && t.pivot[k] > 1e-9 * model.diagonal[k]) {
+    if (left.curvature[k] > 1e-9 * model.diagonal[k]) {
       /* The lasso goes by the marginal gradient. */
-      gain[count] = fmax(t.solution[k] * (t.solution[k] / t.pivot[k]),
-                         model.gradient[k] * (model.gradient[k] / variance));
-      explained[count] = 1 - t.pivot[k] / variance;
+      gain[count] =
+          fmax(left.gradient[k] * (left.gradient[k] / left.curvature[k]),
+               model.gradient[k] * (model.gradient[k] / variance));
+      explained[count] = 1 - left.curvature[k] / variance;
       index[count++] = model.columns.index[k];
     }
   }

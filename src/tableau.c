@@ -79,12 +79,10 @@ static void fetch(Tableau *t, int count, const int *needed) {
   const int most = count + RUNNERS_UP;
   int *const wanted = NEW(t->ctx, int, most);
   int total = 0;
-  bool missing = false;
   for (; total < count; total++) {
     wanted[total] = needed[total];
-    missing |= t->model->hessian[needed[total]] == NULL;
   }
-  for (int j = 0; missing && j < width(t); j++) {
+  for (int j = 0; j < width(t); j++) {
     if (t->model->hessian[j] || t->model->beta[j] != 0 ||
         !tableau_may_enter(t, j) ||
         (total == most &&

@@ -41,6 +41,10 @@ workout <- function() {
   few <- data.frame(y = sin(1:200), g = factor(1:100), h = "a")
   grown <- adiht(y ~ ., few, control = adiht_control(max_memory = 1e5))
   suppressMessages(partial_fit(grown, transform(few, h = paste(1:50))))
+  thin <- Matrix::sparseMatrix(1:40, c(1:20, 1:20), x = 1, dims = c(40, 4e4))
+  narrow <- adiht_control(hold = 0, working_set = 3)
+  vast <- adiht(thin, y, control = narrow)
+  partial_fit(vast, thin, y + 50 * thin[, 20])
   times <- cbind(exp(x[, 1] + x[, 2]), y)
   list(
     coef(adiht(sparse, gl(3, 1, 40), "multinomial", control = control)),
@@ -48,7 +52,7 @@ workout <- function() {
     coef(adiht(x, x[, 1] + y, groups = rep(1:3, 2))),
     coef(adiht(x, y, "binomial", keep = 1:6, lower = 0)),
     coef(adiht_stream(y ~ ., pairs)), adiht:::checksum(as.raw(1:20)),
-    coef(grown), is.character(adiht:::faster_kernel("portable")),
+    coef(grown), coef(vast), is.character(adiht:::faster_kernel("portable")),
     coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
     coef(adiht(x, y, "binomial", control = adiht_control(hold = 20))),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),

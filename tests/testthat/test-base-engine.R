@@ -45,6 +45,23 @@ for (kernel in adiht_kernels()$available) {
     }
   })
 
+  test_that(paste("the kernel's logistic loss is plogis():", kernel), {
+    eta <- c(0, 1e-300, 1e-9, seq(0.01, 40, 0.0173), seq(41, 707.9, 1.7))
+    eta <- c(eta, -eta, 709, -1e4, 1e300)
+    control <- adiht_control(kernel = kernel)
+    fit <- adiht(cbind(1:4), c(0, 1, 1, 0), "binomial", control = control)
+    for (y in 0:1) {
+      block <- list(x = cbind(eta), y = y + 0 * eta, weights = eta^0)
+      block$offset <- 0 * eta
+      at <- score_rows(read_record(fit), list(block), c(0, 1))
+      sign <- 2 * y - 1
+      error <- \(x, exact) max(abs(c(x) - exact) / (abs(exact) + 1e-292))
+      expect_lt(error(at$deviance, -2 * plogis(sign * eta, log.p = TRUE)), 2e-15)
+      expect_lt(error(at$residual, sign * plogis(-sign * eta)), 2e-15)
+      expect_lt(error(at$curvature, dlogis(eta)), 2e-15)
+    }
+  })
+
   test_that(paste("the kernel's solver agrees with glm():", kernel), {
     set.seed(3)
     data <- simulate(1031, 37, "poisson")

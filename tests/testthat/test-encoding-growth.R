@@ -77,3 +77,16 @@ test_that("batches grow with the model, and a checkpoint follows them", {
   expect_identical(coef(resumed), coef(whole))
   expect_identical(adiht_history(resumed), adiht_history(whole))
 })
+
+test_that("a large Hess that is nearly empty keeps its entries as it grows", {
+  set.seed(2)
+  frame <- data.frame(g = paste(c(1:2100, 1:2600, 1:3400)), x = rnorm(8100))
+  frame$y <- frame$x + rnorm(8100)
+  frame <- frame[c(1:50, 1:8100), ]
+  fit <- stream_frame(y ~ x + g, frame, 2150)
+  expect_true(is_nearly_empty(draft_of(fit)))
+  frame$g <- factor(frame$g, read_record(fit)$design$levels$g)
+  z <- Matrix::sparse.model.matrix(~ x + g, frame)
+  difference <- adiht_summaries(fit)$hess - as.matrix(Matrix::crossprod(z))
+  expect_lt(max(abs(difference)), 1e-9)
+})

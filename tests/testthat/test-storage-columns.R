@@ -146,6 +146,11 @@ test_that("a working set grows with its support, as far as memory allows", {
     tolerance = 0.01, ignore_attr = TRUE
   )
 
+  expect_warning(
+    fit <- suppressMessages(stream(data, 4000, tune = "prediction")),
+    "working set of 200", class = "adiht_warning_working_set"
+  )
+
   little <- adiht_control(max_memory = 8 * 40001 * 30, hold = 0)
   expect_warning(
     fit <- suppressMessages(stream(data, 4000, control = little)),
