@@ -76,7 +76,11 @@ replanned <- function(draft, block) {
 #' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
 estimated <- function(draft, safe) {
-  draft <- storage_of(draft$record)$estimate(draft, safe)
+  before <- draft$record
+  draft <- storage_of(before)$estimate(draft, safe)
+  if (filled_share(draft$record) > filled_share(before)) {
+    check_memory(length(before$columns), draft$record, before$batches)
+  }
   plan <- loss_of(draft$record)$plan(draft$record, NULL)
   if (identical(plan, plan_of(draft$record))) {
     return(draft)

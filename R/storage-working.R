@@ -65,7 +65,7 @@ working_storage <- list(
 #' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
 estimate_in_working_set <- function(draft, safe) {
-  draft <- resized(draft, length(draft$record$columns), draft$record$batches)
+  draft <- resized(draft)
   record <- draft$record
   scan <- scan_is_due(record)
   due <- revision_is_due(record)
@@ -87,7 +87,7 @@ estimate_in_working_set <- function(draft, safe) {
     if (identical(draft$record$beta != 0, before$beta != 0)) {
       break
     }
-    draft <- resized(draft, length(record$columns), record$batches)
+    draft <- resized(draft)
     safe <- due <- TRUE
   }
   used <- length(union(1, support_of(draft$record))) - 1

@@ -32,7 +32,7 @@ list of the arguments of \code{\link[=partial_fit]{partial_fit()}}.}
 
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
 million cells, from 200 to 10,000 rows. If the model has more columns than
-that, and does not forget, it gives a row for each, up to five million
+that, and does not forget, it gives a row for each, up to ten million
 cells. A batch does not span files.}
 
 \item{checkpoint}{\code{NULL} or a string: a file to save to, and to resume from.}

@@ -50,7 +50,7 @@ Loss as_loss(SEXP args) {
   }
   Loss loss =
       loss_named(CHAR(STRING_ELT(typed_element(list, "name", STRSXP, 1), 0)));
-  if (loss.row == NULL && loss.stretch == NULL) {
+  if (!loss_is_native(&loss)) {
     stop_damaged("loss");
   }
   loss.width = Rf_asReal(element(list, "width"));

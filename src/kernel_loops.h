@@ -205,11 +205,13 @@ TARGET static inline void NAME(decay)(Vector *x) {
       (halvings * 0x1.62e42feep-1 - size) + halvings * 0x1.a39ef35793c76p-33;
   Vector series = {0};
   double term = 1.0 / 6227020800; /* 13! */
-  UNROLL for (int power = 13; power >= 0; term *= power--) {
+  UNROLL for (int power = 13; power >= 0; power--) {
     series = series * rest + term;
+    term *= power;
   }
-  const Bits scaled = (Bits)series - ((Bits)rounded << 52);
-  *x = (Vector)((scaled & (Bits)(size <= 708)) | (Bits)(size != size));
+  const Bits one = (Bits)((Vector){0} + 1);
+  series *= (Vector)(one - ((Bits)rounded << 52));
+  *x = (Vector)((Bits)series & ~(Bits)(size > 708));
 }
 
 /* log(1 + odds) is twice the inverse tanh of odds / (2 + odds). */

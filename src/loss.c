@@ -114,13 +114,14 @@ Loss loss_named(const char *name) {
 /* As many rows as the loss's own function takes at once. */
 static void evaluate(const Context *ctx, const Loss *loss, int n,
                      const double *y, const double *eta, RowLoss *out) {
-  if (loss->rows && n > 0) {
-    loss->rows(loss->data, n, y, eta, out);
+  if (loss->row) {
+    for (int i = 0; i < n; i++) {
+      out[i] = loss->row(loss, y[i], eta[i]);
+    }
   } else if (loss->stretch) {
     loss->stretch(ctx->kernel, n, y, eta, out);
-  }
-  for (int i = 0; loss->row && i < n; i++) {
-    out[i] = loss->row(loss, y[i], eta[i]);
+  } else if (loss->rows && n > 0) {
+    loss->rows(loss->data, n, y, eta, out);
   }
 }
 
@@ -129,7 +130,7 @@ static void evaluate(const Context *ctx, const Loss *loss, int n,
 
 void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
                const double *eta, RowLoss *out) {
-  if (loss->rows) {
+  if (!loss_is_native(loss)) {
     evaluate(ctx, loss, n, y, eta, out);
     return;
   }
@@ -191,9 +192,9 @@ void loss_averaged(Context *ctx, const Loss *loss, int n, const double *y,
   for (int i = 0; i < n; i++) {
     wide |= variance[i] > small;
   }
-  if (loss->rows) {
-    const Work work = {UNSET(ctx, double, n), UNSET(ctx, RowLoss, n),
-                       UNSET(ctx, RowLoss, n)};
+  if (!loss_is_native(loss)) {
+    const Work work = {UNSET(ctx, double, n), NEW(ctx, RowLoss, n),
+                       NEW(ctx, RowLoss, n)};
     average(ctx, loss, RULES[wide], n, y, eta, variance, work, out);
     return;
   }

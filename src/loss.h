@@ -34,6 +34,10 @@ struct Loss {
 /* A loss that is written in C; it has no function if the name is unknown. */
 Loss loss_named(const char *name);
 
+static inline bool loss_is_native(const Loss *loss) {
+  return loss->row || loss->stretch;
+}
+
 void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
                const double *eta, RowLoss *out);
 

@@ -81,8 +81,9 @@ static double refine(const Search *s, double goal, double *beta) {
          price(s, surrogate_support(s->ctx, s->f, beta));
 }
 
-/* Starts afresh from the support of the estimate. */
-static void begin(Search *s) {
+/* Starts afresh from the support of `beta`. */
+static void begin(Search *s, double *beta) {
+  s->beta = beta;
   s->value = refine(s, INFINITY, s->beta);
   s->tries = 0;
   was_tried(s, surrogate_support(s->ctx, s->f, s->beta));
@@ -218,7 +219,7 @@ static bool start_cold(Search *s) {
   for (int j = 0; j < s->f->d; j++) {
     s->beta[j] = s->f->role[j] == ROLE_KEPT ? warm[j] : 0;
   }
-  begin(s);
+  begin(s, s->beta);
   run_rounds(s);
   if (s->value < warm_value + s->criterion->threshold) {
     return true;
@@ -238,11 +239,10 @@ void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
               .criterion = c,
               .ridge = ridge,
               .columns = columns,
-              .beta = beta,
               .trial = NEW(ctx, double, f->d),
               .refuted = NEW(ctx, bool, columns.count)};
   if (count_role(f, columns, ROLE_FREE) > 0) {
-    begin(&s);
+    begin(&s, beta);
     if (!f->loss.quadratic || !start_cold(&s)) {
       run_rounds(&s);
     }
