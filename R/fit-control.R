@@ -20,15 +20,15 @@
 #'   always uses one. A tuned BLAS follows its own setting. The number of
 #'   threads does not change the result.
 #' @param working_set `NULL`, a whole number or `Inf`: the most columns of Hess
-#'   to keep. With `k` of them, memory is at most \eqn{8 p k} bytes, and far less
-#'   for wide, sparse rows. A dense batch costs \eqn{n p k}. Choose several times
-#'   the columns that you expect to select. `NULL` keeps all if they fit in
-#'   `max_memory`, and otherwise 200, with a message. Unless it tunes for
+#'   to keep. With `k` of them, memory is at most \eqn{8 p k} bytes, and far
+#'   less for wide, sparse rows. A dense batch costs \eqn{n p k}. Choose several
+#'   times the columns that you expect to select. `NULL` keeps all if they fit
+#'   in `max_memory`, and otherwise 200, with a message. Unless it tunes for
 #'   prediction, it then grows to twice the selected columns, up to 2,000. Both
 #'   go only as far as a quarter of `max_memory`. `Inf` insists on all. A
-#'   working set is also faster from about 2,000 columns. It
-#'   cannot give [adiht_summaries()] or intervals outside the support, or go
-#'   with a `schedule` or a whole-batch loss. See
+#'   working set is also faster from about 2,000 columns. It cannot give
+#'   [adiht_summaries()] or intervals outside the support, or go with a
+#'   `schedule` or a whole-batch loss. See
 #'   `vignette("method", package = "adiht")`.
 #' @param ... Must be empty. The arguments below must be named in full.
 #' @param kernel String: the code that adds a dense batch to Hess. See

@@ -1,5 +1,6 @@
 # A working set: see part-members.R. Each sum is a list of the diagonal and then
-# each member's column: see storage-columns.R. The solver sees the members alone.
+# each member's column: see storage-columns.R. The solver sees the members
+# alone.
 
 working_storage <- list(
   complete = FALSE,

@@ -40,15 +40,15 @@ always uses one. A tuned BLAS follows its own setting. The number of
 threads does not change the result.}
 
 \item{working_set}{\code{NULL}, a whole number or \code{Inf}: the most columns of Hess
-to keep. With \code{k} of them, memory is at most \eqn{8 p k} bytes, and far less
-for wide, sparse rows. A dense batch costs \eqn{n p k}. Choose several times
-the columns that you expect to select. \code{NULL} keeps all if they fit in
-\code{max_memory}, and otherwise 200, with a message. Unless it tunes for
+to keep. With \code{k} of them, memory is at most \eqn{8 p k} bytes, and far
+less for wide, sparse rows. A dense batch costs \eqn{n p k}. Choose several
+times the columns that you expect to select. \code{NULL} keeps all if they fit
+in \code{max_memory}, and otherwise 200, with a message. Unless it tunes for
 prediction, it then grows to twice the selected columns, up to 2,000. Both
 go only as far as a quarter of \code{max_memory}. \code{Inf} insists on all. A
-working set is also faster from about 2,000 columns. It
-cannot give \code{\link[=adiht_summaries]{adiht_summaries()}} or intervals outside the support, or go
-with a \code{schedule} or a whole-batch loss. See
+working set is also faster from about 2,000 columns. It cannot give
+\code{\link[=adiht_summaries]{adiht_summaries()}} or intervals outside the support, or go with a
+\code{schedule} or a whole-batch loss. See
 \code{vignette("method", package = "adiht")}.}
 
 \item{...}{Must be empty. The arguments below must be named in full.}

@@ -56,7 +56,8 @@ for (kernel in adiht_kernels()$available) {
       at <- score_rows(read_record(fit), list(block), c(0, 1))
       sign <- 2 * y - 1
       error <- \(x, exact) max(abs(c(x) - exact) / (abs(exact) + 1e-292))
-      expect_lt(error(at$deviance, -2 * plogis(sign * eta, log.p = TRUE)), 2e-15)
+      log_chance <- plogis(sign * eta, log.p = TRUE)
+      expect_lt(error(at$deviance, -2 * log_chance), 2e-15)
       expect_lt(error(at$residual, sign * plogis(-sign * eta)), 2e-15)
       expect_lt(error(at$curvature, dlogis(eta)), 2e-15)
     }
