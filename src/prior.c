@@ -40,8 +40,15 @@ static void apportion(const Mixture *m, int point, double *chance) {
   }
 }
 
-/* By EM, from nearly all zeros. The spike has a head start of the size of the
- * sampling noise, which would otherwise be taken for weak signals. */
+/* The spike's head start is the size of the sampling noise, which would
+ * otherwise be taken for weak signals. The statistics' common scale may also be
+ * off by up to a tenth. Past a few thousand columns that is the larger error:
+ * it would add up to a vast doubt in every row, and inflate the estimate. */
+static double head_start(int count) {
+  return fmax(2 * sqrt(count), 0.1 * (count - 2000));
+}
+
+/* By EM, from nearly all zeros. */
 static void learn(Mixture *m, int count) {
   for (int k = 0; k < PARTS; k++) {
     m->weight[k] = k ? 1 : count;
@@ -49,7 +56,7 @@ static void learn(Mixture *m, int count) {
   for (int step = 0; step < STEPS; step++) {
     double next[PARTS];
     for (int k = 0; k < PARTS; k++) {
-      next[k] = k ? 1.0 / SLABS : 2 * sqrt(count);
+      next[k] = k ? 1.0 / SLABS : head_start(count);
     }
     for (int point = 0; point < POINTS; point++) {
       double chance[PARTS];

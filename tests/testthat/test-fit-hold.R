@@ -76,3 +76,26 @@ test_that("a large support is not shrunk", {
   expect_length(selected(fit), 100)
   expect_lt(gap_of(fit, data$x, data$y, "binomial"), 0.6)
 })
+
+test_that("the noise of very many columns does not inflate the estimate", {
+  set.seed(4)
+  design <- adiht_design(
+    "binomial", 30000, 20, c(0.5, -0.5), 200, columns = "uniform"
+  )
+  control <- adiht_control(working_set = 200, hold = 250)
+  seen <- list(family = "binomial")
+  for (b in 1:12) {
+    batch <- adiht_draw(design)
+    seen$x <- rbind(seen$x, batch$x[, 1:20])
+    seen$y <- c(seen$y, batch$y)
+    fit <- if (b == 1) {
+      adiht(batch$x, batch$y, "binomial", control = control)
+    } else {
+      partial_fit(fit, batch$x, batch$y)
+    }
+  }
+  size <- function(beta) mean(abs(beta[2:21]))
+  expect_equal(
+    size(coef(fit)), size(oracle(seen)$coefficients), tolerance = 0.08
+  )
+})
