@@ -19,3 +19,4 @@ saveRDS(
 )
 adiht_save(fits$tuned, paste0(stem, ".adiht"))
 invisible(format_streams(stem, until = 100))
+saveRDS(format_sparse_fit(), paste0(stem, "-sparse.rds"), compress = "xz")

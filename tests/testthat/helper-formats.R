@@ -51,3 +51,17 @@ format_streams <- function(stem, until = Inf) {
     frame = go("frame", mag ~ log(stations) + zone, data, Gamma("log"))
   )
 }
+
+# Rows so wide and sparse that a working set keeps its columns sparse.
+format_sparse_rows <- function(rows) {
+  x <- Matrix::sparseMatrix(
+    rep(seq_along(rows), 2), c(1 + rows %% 7, 8 + rows %% 11),
+    x = 2 + sin(c(rows, -rows)), dims = c(length(rows), 2^15)
+  )
+  list(x = x, y = 3 * x[, 2] + cos(rows^2))
+}
+
+format_sparse_fit <- function() {
+  first <- format_sparse_rows(1:200)
+  adiht(first$x, first$y, control = adiht_control(working_set = 9, hold = 0))
+}

@@ -75,3 +75,13 @@ test_that("a tuned fit of format 1 merges with one of today", {
     expect_equal(deviance(merged), deviance(whole), tolerance = 0.1)
   }
 })
+
+test_that("a saved working set with sparse columns opens and continues", {
+  fit <- readRDS(test_path("fixtures", "format-3-sparse.rds"))
+  later <- format_sparse_rows(201:400)
+  partial_fit(fit, later$x, later$y)
+  all <- format_sparse_rows(1:400)
+  expect_equal(
+    coef(fit)[coef(fit) != 0], coef(lm(all$y ~ all$x[, 2])), ignore_attr = TRUE
+  )
+})
