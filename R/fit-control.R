@@ -25,11 +25,11 @@
 #'   times the columns that you expect to select. `NULL` keeps all if they fit
 #'   in `max_memory`, and otherwise 200, with a message. Unless it tunes for
 #'   prediction, it then grows to twice the selected columns, up to 2,000. Both
-#'   go only as far as a quarter of `max_memory`. `Inf` insists on all. A
-#'   working set is also faster from about 2,000 columns. It cannot give
-#'   [adiht_summaries()] or intervals outside the support, or go with a
-#'   `schedule` or a whole-batch loss. See
-#'   `vignette("method", package = "adiht")`.
+#'   go only as far as a quarter of `max_memory`, though the set is never cut
+#'   below the selected columns and 20 more. `Inf` insists on all. A working set
+#'   is also faster from about 2,000 columns. It cannot give [adiht_summaries()]
+#'   or intervals outside the support, or go with a `schedule` or a whole-batch
+#'   loss. See `vignette("method", package = "adiht")`.
 #' @param ... Must be empty. The arguments below must be named in full.
 #' @param kernel String: the code that adds a dense batch to Hess. See
 #'   [adiht_kernels()].

@@ -45,11 +45,11 @@ less for wide, sparse rows. A dense batch costs \eqn{n p k}. Choose several
 times the columns that you expect to select. \code{NULL} keeps all if they fit
 in \code{max_memory}, and otherwise 200, with a message. Unless it tunes for
 prediction, it then grows to twice the selected columns, up to 2,000. Both
-go only as far as a quarter of \code{max_memory}. \code{Inf} insists on all. A
-working set is also faster from about 2,000 columns. It cannot give
-\code{\link[=adiht_summaries]{adiht_summaries()}} or intervals outside the support, or go with a
-\code{schedule} or a whole-batch loss. See
-\code{vignette("method", package = "adiht")}.}
+go only as far as a quarter of \code{max_memory}, though the set is never cut
+below the selected columns and 20 more. \code{Inf} insists on all. A working set
+is also faster from about 2,000 columns. It cannot give \code{\link[=adiht_summaries]{adiht_summaries()}}
+or intervals outside the support, or go with a \code{schedule} or a whole-batch
+loss. See \code{vignette("method", package = "adiht")}.}
 
 \item{...}{Must be empty. The arguments below must be named in full.}
 
