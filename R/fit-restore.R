@@ -1,4 +1,4 @@
-format_version <- 3L
+format_version <- 4L
 
 #' Check a state that has come from a file or from another process
 #' @param state External pointer.

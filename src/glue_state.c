@@ -21,7 +21,7 @@
 #include "glue.h"
 #include "pages.h"
 
-enum { FORMAT_VERSION = 3 };
+enum { FORMAT_VERSION = 4 };
 enum { FORMAT, SUMS, RECORD, JOURNAL, DONE, SLOTS };
 
 static SEXP payload(SEXP state) {

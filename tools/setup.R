@@ -51,6 +51,54 @@ provide <- function(packages) {
   invisible(absent(packages))
 }
 
+#' Build packages from CRAN, unoptimised
+#' @param packages Character vector.
+#' @param library String, a folder.
+#' @param ... Passed to `install.packages()`.
+build_quickly <- function(packages, library, ...) {
+  choose_mirror()
+  # A build that was interrupted leaves its lock.
+  unlink(file.path(library, "00LOCK*"), recursive = TRUE)
+  languages <- c("C", "CXX", "CXX11", "CXX14", "CXX17", "CXX20")
+  writeLines(paste0(languages, "FLAGS = -O0"), makevars <- tempfile())
+  Sys.setenv(R_MAKEVARS_USER = makevars)
+  on.exit(Sys.unsetenv("R_MAKEVARS_USER"))
+  utils::install.packages(
+    packages, library, ...,
+    quiet = TRUE,
+    INSTALL_opts = c("--no-byte-compile", "--no-docs", "--no-test-load")
+  )
+}
+
+#' The names of R packages on conda-forge, but for those that come with R
+#' @param packages Character vector.
+conda_names <- function(packages) {
+  base <- rownames(utils::installed.packages(priority = "base"))
+  paste0("r-", tolower(setdiff(packages, base)))
+}
+
+#' Build again, from CRAN, the packages that an earlier R left unusable
+#'
+#' A new R drops some entry points of its C API. Packages that call them do not
+#' load until they are compiled again. Those that adiht has code for, and that
+#' are older than CRAN's, are replaced too.
+refresh_packages <- function() {
+  choose_mirror()
+  site <- Sys.getenv("R_LIBS_SITE")
+  unloadable <- function(package) {
+    objects <- Sys.glob(file.path(site, package, "libs", "*.so"))
+    loaded <- try(lapply(objects, dyn.load), silent = TRUE)
+    is.character(loaded) && grepl("undefined symbol", loaded)
+  }
+  compiled <- basename(dirname(Sys.glob(file.path(site, "*", "libs"))))
+  old <- intersect(
+    rownames(utils::old.packages(site)),
+    c("data.table", "emmeans", "marginaleffects", "nanoparquet", "parsnip")
+  )
+  stale <- union(Filter(unloadable, compiled), old)
+  build_quickly(stale, Sys.getenv("R_LIBS_USER"), Ncpus = 2)
+}
+
 # Suggested packages that Debian lacks, and that take minutes to build. Some
 # need newer versions of others, so they all go in a library of their own.
 slow_packages <- c("marginaleffects", "nanoparquet", "parsnip", "workflows")
@@ -79,17 +127,7 @@ provide_slow <- function() {
   .libPaths(c(slow_library, .libPaths()))
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
   if (length(absent_slow())) {
-    choose_mirror()
-    # A build that was interrupted leaves its lock.
-    unlink(file.path(slow_library, "00LOCK*"), recursive = TRUE)
-    flags <- paste0(c("C", "CXX", "CXX11", "CXX14", "CXX17"), "FLAGS = -O0")
-    writeLines(flags, makevars <- tempfile())
-    Sys.setenv(R_MAKEVARS_USER = makevars)
-    utils::install.packages(
-      absent_slow(), slow_library,
-      quiet = TRUE,
-      INSTALL_opts = c("--no-byte-compile", "--no-docs", "--no-test-load")
-    )
+    build_quickly(absent_slow(), slow_library)
   }
   if (length(absent_slow())) {
     stop("These did not install: ", toString(absent_slow()))
@@ -101,6 +139,13 @@ provide_slow <- function() {
 declared <- function(fields) {
   entries <- unlist(strsplit(read.dcf("DESCRIPTION", fields), ","))
   trimws(sub("\\(.*", "", entries[!is.na(entries)]))
+}
+
+#' The suggested packages that are quick to install
+#'
+#' Debian lacks arrow, which takes an hour to build. Its tests run on current R.
+quick_suggests <- function() {
+  setdiff(declared("Suggests"), c(slow_packages, "arrow"))
 }
 
 #' Install this checkout, for this process and for those that it starts

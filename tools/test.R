@@ -36,7 +36,7 @@ if ("--second" %in% args) {
   quit()
 }
 
-provide(setdiff(declared("Suggests"), slow_packages))
+provide(quick_suggests())
 install_checkout()
 second <- if (length(slow) && !"--quick" %in% args) {
   prepare_slow()
