@@ -35,7 +35,7 @@ writable_library <- function() {
 #' Make sure that a CRAN mirror is chosen
 choose_mirror <- function() {
   if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
-    utils::chooseCRANmirror(ind = 1)
+    utils::chooseCRANmirror(ind = 1, local.only = TRUE)
   }
 }
 
@@ -85,10 +85,14 @@ conda_names <- function(packages) {
 refresh_packages <- function() {
   choose_mirror()
   site <- Sys.getenv("R_LIBS_SITE")
+  symbols <- function(files, kind) {
+    sub(".* ", "", system2("nm", c("-D", kind, files), stdout = TRUE))
+  }
+  api <- \(home) symbols(file.path(home, "lib", "libR.so"), "--defined-only")
+  dropped <- setdiff(api(dirname(site)), api(R.home()))
   unloadable <- function(package) {
     objects <- Sys.glob(file.path(site, package, "libs", "*.so"))
-    loaded <- try(lapply(objects, dyn.load), silent = TRUE)
-    is.character(loaded) && grepl("undefined symbol", loaded)
+    any(symbols(objects, "--undefined-only") %in% dropped)
   }
   compiled <- basename(dirname(Sys.glob(file.path(site, "*", "libs"))))
   old <- intersect(
