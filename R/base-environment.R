@@ -101,3 +101,25 @@ as_text <- function(x) {
     deparse(as_code(x), control = "digits17")
   }
 }
+
+#' The variables of some expressions that can only be columns
+#' @param code List of language objects.
+#' @param env Environment.
+#' @noRd
+wanted_in <- function(code, env) {
+  names <- as.character(unique(unlist(lapply(code, all.vars))))
+  values <- mget(names, env, inherits = TRUE, ifnotfound = list(c))
+  names[vapply(values, is.function, NA)]
+}
+
+#' The constants and functions of some code, without the data around it
+#' @inheritParams wanted_in
+#' @noRd
+travelling_environment <- function(code, env) {
+  env <- lean_environment(unlist(lapply(code, all.names)), env)
+  large <- vapply(
+    as.list(env), function(x) !is.function(x) && NROW(x) > 1000, NA
+  )
+  rm(list = names(which(large)), envir = env)
+  env
+}
