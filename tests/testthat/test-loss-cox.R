@@ -27,7 +27,7 @@ test_that("streams end near coxph(), however they are stored and read", {
   expect_named(coef(fit), paste0("x", 1:4))
   expect_equal(selected(fit), c("x1", "x2"))
   expect_lt(cox_gap(fit, peer), 0.3)
-  expect_equal(vcov(fit), vcov(peer), tolerance = 0.05)
+  expect_covariance(vcov(fit), vcov(peer), 0.05)
   expect_equal(tidy(fit)$term, c("x1", "x2"))
   expect_equal(adiht_path(fit, 3)$size, 0:3)
   expect_lt(cox_gap(run(data, hold = 0), peer), 0.7)

@@ -13,7 +13,7 @@ test_that("rows in hand give glm.nb()'s fit", {
   peer <- MASS::glm.nb(truth, data, weights = w)
   expect_equal(summary(fit)$theta, peer$theta, tolerance = 0.003)
   expect_equal(coef(fit), coef(peer), tolerance = 1e-4)
-  expect_equal(vcov(fit), vcov(peer), tolerance = 0.1)
+  expect_covariance(vcov(fit), vcov(peer), 0.1)
   expect_equal(
     c(AIC(fit), deviance(fit)), c(AIC(peer), deviance(peer)), tolerance = 0.003
   )

@@ -93,10 +93,7 @@ test_that("a stream's sandwich errors are those of all its rows", {
   )
   expect_equal(adiht_history(fit)$held[48], 0)
   expected <- sandwich::sandwich(lm(data$y ~ data$x))
-  expect_equal(
-    diag(vcov(fit)), diag(expected), ignore_attr = TRUE, tolerance = 0.01
-  )
-  expect_lt(max(abs(diag(vcov(fit)) / diag(expected) - 1)), 0.02)
+  expect_covariance(vcov(fit), expected, 0.02)
 })
 
 test_that("selected intervals are those of lm() on the support", {

@@ -62,7 +62,7 @@ test_that("more passes reach glm(), from any source that can be read again", {
   expect_equal(nobs(fit), 24000)
   peer <- glm(y ~ day + x + g, binomial, sorted)
   expect_equal(deviance(fit), deviance(peer))
-  expect_equal(vcov(fit)["x", "x"], vcov(peer)["x", "x"], tolerance = 1e-3)
+  expect_ratio(vcov(fit)["x", "x"], vcov(peer)["x", "x"], 1e-3)
 
   narrow <- adiht_control(working_set = 8)
   wide <- cbind(sorted, matrix(rnorm(24000 * 12), 24000))
