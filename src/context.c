@@ -28,7 +28,9 @@ void *scratch_zeros(Context *ctx, size_t count, size_t size) {
 }
 
 void *scratch_copy(Context *ctx, const void *from, size_t count, size_t size) {
-  return memcpy(scratch_raw(ctx, count, size), from, count * size);
+  void *const copy = scratch_raw(ctx, count, size);
+  /* The data of an empty R vector have no valid address. */
+  return count > 0 ? memcpy(copy, from, count * size) : copy;
 }
 
 void scratch_release(Context *ctx, const Scratch *mark) {

@@ -1,6 +1,4 @@
 /* Entry points that read one batch, without the summaries. */
-#include <string.h>
-
 #include "glue.h"
 #include "moments.h"
 #include "rivals.h"
@@ -121,8 +119,9 @@ static SEXP score(Context *ctx, SEXP args) {
   for (int k = 0; k < count; k++, beta += d, deviance += n) {
     double *const own =
         rows_predict(ctx, &rows, columns_nonzero(ctx, d, beta), beta);
-    memcpy(eta, own, sizeof(double) * (size_t)rows.n);
-    eta += rows.n;
+    for (int i = 0; i < rows.n; i++) {
+      *eta++ = own[i];
+    }
     const double *const surplus = rivals_odds(ctx, &rows, own);
     loss_rows(ctx, &loss, rows.n, rows.y, own, row);
     for (int i = 0; surplus && i < n; i++) {
