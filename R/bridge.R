@@ -69,7 +69,7 @@ design_rows <- function(fit, data) {
   record <- read_record(fit)
   args <- list2env(list(offset = numeric(nrow(data))))
   input <- encoding_of(record)$newdata(record, data, args, emptyenv())
-  x <- cbind(rep(1, nrow(input$x)), input$x)
+  x <- cbind(matrix(1, nrow(input$x), 1), input$x)
   rows <- match(seq_len(nrow(data)), input$rows)
   if (anyNA(rows)) {
     x <- rbind(x, NA)[replace(rows, is.na(rows), nrow(x) + 1), , drop = FALSE]

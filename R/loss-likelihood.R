@@ -1,3 +1,14 @@
+#' A function of a family object, made to give nothing for no rows
+#'
+#' Those of [binomial()] are C routines that refuse an empty vector, or from R
+#' 4.5 on crash.
+#' @param fun Function whose first argument has an element for each row.
+#' @noRd
+for_any_rows <- function(fun) {
+  force(fun)
+  function(rows, ...) if (length(rows)) fun(rows, ...) else rows
+}
+
 #' The elements of a Loss that give a distribution's log-likelihood
 #' @param name String, the distribution.
 #' @param family Family object; needed for the negative binomial.
@@ -31,7 +42,7 @@ likelihood_of <- function(name, family = NULL) {
       sum(w * (lchoose(m, round(m * y)) / m + x_log_x(y) + x_log_x(1 - y)))
     }),
     "Negative Binomial" = saturated(function(y, w, ...) {
-      deviance <- sum(family$dev.resids(y, y + 1, w))
+      deviance <- sum(for_any_rows(family$dev.resids)(y, y + 1, w))
       (deviance - family$aic(y, 1, y + 1, w, deviance)) / 2
     }),
     list()
@@ -47,7 +58,7 @@ likelihood_of <- function(name, family = NULL) {
 #' @noRd
 null_of <- function(family) {
   rate <- family$link == "log" && grepl("^(quasi)?poisson$", family$family)
-  residuals <- family$dev.resids
+  residuals <- for_any_rows(family$dev.resids)
   list(
     reference = function(block) {
       scale <- if (rate || all(block$offset == 0)) exp(block$offset) else NaN

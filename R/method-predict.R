@@ -35,6 +35,8 @@
 #' @returns A vector with an element for each row of `newdata`; or, with
 #'   `se.fit`, a list of the vectors `fit` and `se.fit`. A multinomial gives a
 #'   matrix with a column for each class, and `"survival"` one for each time.
+#'   A fit that has seen no rows predicts `NA`, with a warning; for classes of a
+#'   multinomial, or for survival, it is an error.
 #' @examples
 #' fit <- adiht(Species ~ ., droplevels(iris[51:150, ]), family = "binomial")
 #' predict(fit, iris[c(51, 150), ], type = "response")
@@ -54,9 +56,7 @@ predict.adiht <- function(object, newdata,
   if (missing(newdata)) {
     newdata <- newx %||% abort_no_data("newdata")
   }
-  input <- encoding_of(record)$newdata(
-    record, newdata, environment(), parent.frame()
-  )
+  input <- rows_to_score(record, newdata, environment(), parent.frame())
   beta <- beta_at(object, record, size)
   eta <- linear_predictor(input, record, beta)
   fit <- switch(type,
@@ -70,6 +70,9 @@ predict.adiht <- function(object, newdata,
   }
   if (!identical(dim(fit), NULL) || type == "class" || !is.null(size)) {
     abort("argument", "`se.fit` cannot go with `size`, classes or survival.")
+  }
+  if (all(is.na(eta))) {
+    return(list(fit = fit, se.fit = eta))
   }
   error <- replace(eta, !is.na(eta), prediction_error(object, input$x))
   rate <- if (type == "response") family_of(record)$mu.eta
@@ -110,7 +113,7 @@ check_prediction <- function(type, times, record) {
 #' @param record Record.
 #' @noRd
 expected_response <- function(eta, record) {
-  if (length(eta) == 0) {
+  if (all(is.na(eta))) {
     return(eta)
   }
   if (has_rivals(record)) softmax(eta) else loss_of(record)$linkinv(eta)

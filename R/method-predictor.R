@@ -1,7 +1,35 @@
 # The linear predictors of rows that the fit has not seen.
 
+#' Read new rows; if the fit has seen none, all count as incomplete
+#' @param record Record.
+#' @param data Any object.
+#' @param args Environment, the frame of a method.
+#' @param caller Environment that it was called from.
+#' @param response Flag: whether to read the response and the weights too.
+#' @returns Input; if some rows were dropped, with the `names` or the `count` of
+#'   all.
+#' @noRd
+rows_to_score <- function(record, data, args, caller, response = FALSE) {
+  encoding <- encoding_of(record)
+  if (record$nobs > 0) {
+    return(encoding$newdata(record, data, args, caller, response))
+  }
+  # Until a formula has had rows, it does not know the types of its variables.
+  rows <- if (is.null(encoding$needs(record))) {
+    encoding$newdata(record, data, args, caller)$x
+  } else {
+    as_data(data, "newdata")
+  }
+  if (nrow(rows) > 0) {
+    warn("empty", "The fit has seen no rows, so every result is NA.")
+  }
+  c(no_input(record), list(
+    rows = integer(), names = rownames(rows), count = nrow(rows)
+  ))
+}
+
 #' The linear predictor of new rows
-#' @param input Input; with the `names` of all rows, if some were dropped.
+#' @param input Input, from `rows_to_score()`.
 #' @param record Record.
 #' @param beta Double vector.
 #' @returns Double vector, or matrix with a column for each class.
@@ -12,7 +40,8 @@ linear_predictor <- function(input, record, beta) {
   check_cells(x, record, rows, "newdata")
   offset <- as_offset(input$offset, record, rows, "newdata")
   any <- native_loss("gaussian") # there is no response to score
-  eta <- matrix(NA_real_, max(nrow(x), length(input$names)), copies_of(record))
+  count <- input$count %||% max(nrow(x), length(input$names))
+  eta <- matrix(NA_real_, count, copies_of(record))
   if (length(rows)) {
     block <- list(x = x, y = 0 * offset, weights = 0 * offset, offset = offset)
     eta[rows, ] <- if (is.null(record$lift$clock)) {

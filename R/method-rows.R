@@ -31,9 +31,7 @@ residuals.adiht <- function(object, data,
   }
   type <- check_choice(type, "type", eval(formals()$type))
   loss <- loss_of(record)
-  input <- encoding_of(record)$newdata(
-    record, data, environment(), parent.frame(), response = TRUE
-  )
+  input <- rows_to_score(record, data, environment(), parent.frame(), TRUE)
   eta <- linear_predictor(input, record, record$beta)
   rows <- input$rows %||% seq_len(NROW(eta))
   classes_with(input$y, record, "data")
@@ -41,6 +39,9 @@ residuals.adiht <- function(object, data,
   y <- check_vector(response$y, "response", rows, "data")
   check_range(y, record, rows, "data")
   w <- as_weights(input$weights, rows, "data") * response$trials
+  if (length(rows) == 0) {
+    return(if (type == "response") eta else row_max(eta))
+  }
   if (!is.null(record$lift)) {
     return(lifted_residuals(record, input, c(response, list(w = w)), eta, type))
   }
@@ -105,7 +106,7 @@ model.matrix.adiht <- function(object, data, ...) {
   }
   args <- list2env(list(offset = NULL))
   input <- encoding_of(record)$newdata(record, data, args, emptyenv())
-  x <- cbind(rep(1, nrow(input$x)), input$x)
+  x <- cbind(matrix(1, nrow(input$x), 1), input$x)
   x <- x[, design_positions(record), drop = FALSE]
   dimnames(x) <- list(input$names[input$rows], design_names(record))
   x

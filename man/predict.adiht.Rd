@@ -58,6 +58,8 @@ those of \code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()
 A vector with an element for each row of \code{newdata}; or, with
 \code{se.fit}, a list of the vectors \code{fit} and \code{se.fit}. A multinomial gives a
 matrix with a column for each class, and \code{"survival"} one for each time.
+A fit that has seen no rows predicts \code{NA}, with a warning; for classes of a
+multinomial, or for survival, it is an error.
 }
 \description{
 Predict new rows
