@@ -2,6 +2,7 @@
 
 database_source <- list(
   accepts = function(x) isS4(x) && methods::is(x, "DBIResult"), again = FALSE,
+  bound = TRUE,
   open = function(result, job) {
     columns <- nrow(DBI::dbColumnInfo(result))
     counting_source(function() {

@@ -4,7 +4,8 @@
 # last batch came from, `share()` how much has been read or NA, and `close()`.
 # It may also `sample` one, given the Job and a function from its rows and
 # columns to the rows wanted. That gives a data frame of rows from all over it,
-# with their `total` number, or NULL.
+# with their `total` number, or NULL. A kind whose objects hold pointers is
+# `bound` to this process.
 
 #' The kind of a source of [adiht_stream()], or `NULL`
 #' @param source Any object.
@@ -20,6 +21,11 @@ source_kind <- function(source) {
 #' @param source Any object.
 #' @noRd
 is_repeatable <- function(source) isTRUE(source_kind(source)$again)
+
+#' Whether a source can be sent to another process
+#' @param source Any object.
+#' @noRd
+is_portable <- function(source) !isTRUE(source_kind(source)$bound)
 
 #' Open a source
 #' @param source Any object.
