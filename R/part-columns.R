@@ -29,7 +29,7 @@ columns_part <- new_part(
     if (from == 1) {
       return(list(control = c(record$control, weighting = "precision")))
     }
-    if (length(record$penalties) > 1) list(penalties = penalties)
+    if (from == 2 && length(record$penalties) > 1) list(penalties = penalties)
   },
   ignores = c("admit", "discount", "absorb", "merge", "flip"),
   loose = c("family", "penalties", "control")

@@ -20,7 +20,7 @@ constraints_part <- new_part(
     }
     own
   },
-  migrate = function(record, from) constraints_part$new(list()),
+  migrate = function(record, from) if (from < 3) constraints_part$new(list()),
   ignores = c("admit", "discount", "recentre", "absorb", "merge", "flip")
 )
 

@@ -21,7 +21,7 @@ lift_part <- new_part(
   widen = function(record, map) {
     list(lift = map$lift %||% lift_on(record$lift, map$from))
   },
-  migrate = function(record, from) list(lift = NULL),
+  migrate = function(record, from) if (from < 3) list(lift = NULL),
   ignores = c("admit", "discount", "recentre", "absorb", "merge", "flip")
 )
 
