@@ -2,7 +2,9 @@
 #'
 #' `adiht_save()` writes to a temporary file beside `path`, and renames it only
 #' once it is complete. So a crash or a full disk leaves any earlier file as it
-#' was. `adiht_load()` refuses a file that was cut or altered.
+#' was. If several processes save to one path, the file is always one whole fit,
+#' that of the last to finish. `adiht_load()` refuses a file that was cut or
+#' altered.
 #'
 #' The file is the line `adiht 1`, a line with the XXH64 checksum of the rest,
 #' and then an R serialisation. The checksum guards against accidents, not
@@ -39,13 +41,29 @@ file_header <- function(path) {
   charToRaw(paste0(file_magic, formatC(sum, width = 16), "\n"))
 }
 
+#' A name beside a file, for this process alone to write to
+#'
+#' It has the host and the process, so that what a killed writer left is known
+#' for that, and removed.
+#' @param path String.
+#' @noRd
+partial_path <- function(path) {
+  host <- digest::digest(Sys.info()[["nodename"]], "crc32", serialize = FALSE)
+  stem <- paste0("adiht-", host, "-")
+  pattern <- paste0("^", stem, "([0-9]{1,9})-[0-9a-f]+[.]partial$")
+  left <- list.files(dirname(path), pattern)
+  ended <- is.na(tools::psnice(as.integer(sub(pattern, "\\1", left))))
+  unlink(file.path(dirname(path), left[ended]), expand = FALSE)
+  tempfile(paste0(stem, Sys.getpid(), "-"), dirname(path), ".partial")
+}
+
 #' Write an object atomically, with its checksum
 #' @param object List with a `fit`.
 #' @param path String.
 #' @noRd
 write_checked <- function(object, path) {
-  partial <- paste0(path, ".partial")
-  on.exit(if (!dir.exists(partial)) unlink(partial, expand = FALSE))
+  partial <- partial_path(path)
+  on.exit(unlink(partial, expand = FALSE))
   fail <- function(condition) {
     abort(
       "file", "Could not write ", ticked(path), ": ",
@@ -69,12 +87,16 @@ write_checked <- function(object, path) {
 }
 
 #' Read what `write_checked()` wrote
+#'
+#' The checksum is of whatever has the name by then, and another process may
+#' have just replaced the file. So only a fault that is seen twice is damage.
 #' @param path String.
 #' @noRd
 read_checked <- function(path) {
   check_readable(path)
   refuse <- function(...) abort("state", ticked(path), " ", ...)
-  saved <- with_file(path, "rb", function(connection) {
+  fault <- NULL
+  read <- function(connection) {
     header <- readBin(connection, raw(), header_bytes)
     starts <- function(text) {
       identical(header[seq_len(nchar(text))], charToRaw(text))
@@ -85,14 +107,22 @@ read_checked <- function(path) {
     if (!starts(file_magic)) {
       refuse("is damaged, or was written by a newer adiht.")
     }
-    empty <- file.size(path) <= header_bytes
-    if (empty || !identical(header, file_header(path))) {
+    wanted <- if (file.size(path) > header_bytes) file_header(path)
+    if (identical(header, wanted)) {
+      return(tryCatch(list(unserialize(connection)), error = function(e) {
+        refuse("is damaged: ", conditionMessage(e))
+      }))
+    }
+    before <- fault
+    fault <<- list(header, wanted, file.mtime(path))
+    if (identical(fault, before)) {
       refuse("is damaged: it was cut or altered, so its checksum is wrong.")
     }
-    tryCatch(unserialize(connection), error = function(e) {
-      refuse("is damaged: ", conditionMessage(e))
-    })
-  })
-  open_record(saved$fit)
-  saved
+  }
+  repeat {
+    found <- with_file(path, "rb", read)
+    if (!is.null(found)) break
+  }
+  open_record(found[[1]]$fit)
+  found[[1]]
 }
