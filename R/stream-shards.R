@@ -13,8 +13,8 @@
 #'
 #' Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
 #' and any raw rows that it holds. Files and functions are read where the worker
-#' is, and a function takes along the globals and packages that it names. A data
-#' frame has to be sent there.
+#' is: from your working directory, if the worker has it. A function takes along
+#' the globals and packages that it names. A data frame has to be sent there.
 #'
 #' A shard whose worker is lost is run again, up to `retries` times. While you
 #' have other futures running, each shard gets a process of its own beneath its
@@ -25,8 +25,10 @@
 #'
 #' @param formula A formula.
 #' @param sources A character vector of files, a shard each; or a list, whose
-#'   elements are as `source` in [adiht_stream()]. A DBI result cannot travel:
-#'   give a function that connects when it is first called.
+#'   elements are as `source` in [adiht_stream()]. A folder is one shard. A
+#'   query, a lazy table or an Arrow object cannot travel, and is read in this
+#'   process: to use a worker, give a function that connects when it is first
+#'   called.
 #' @inheritParams adiht_stream
 #' @param retries Whole number.
 #' @param progress `TRUE` or `FALSE`: whether to show progress, as in
@@ -44,6 +46,9 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   formula <- as_formula(formula, parent.frame())
   if (!inherits(formula, "formula")) {
     abort_argument("formula", "a formula", formula)
+  }
+  if (!is_portable(sources)) {
+    sources <- list(sources)
   }
   if (!is.vector(sources) || length(sources) == 0) {
     abort_argument("sources", "a character vector or a list", sources)
@@ -124,6 +129,28 @@ read_shard_again <- function(job, source) {
   )
 }
 
+#' Run a function of a job and a source as it would run where it was asked for
+#'
+#' A worker keeps the working directory and the options that it started with.
+#' @param fun Function of a job and a source.
+#' @param job Job.
+#' @param source Any object.
+#' @param session List of the caller's working `folder` and `options`.
+#' @noRd
+run_as_caller <- function(fun, job, source, session) {
+  old <- options(session$options)
+  on.exit(options(old))
+  # A path may lead into an archive, so its first step is looked for.
+  steps <- if (is.character(source)) sub("[/\\\\].*", "", source)
+  elsewhere <- all(file.exists(as.character(steps))) &&
+    !all(file.exists(file.path(session$folder, steps)))
+  if (isTRUE(dir.exists(session$folder)) && !elsewhere) {
+    home <- setwd(session$folder)
+    on.exit(if (!is.null(home)) try(setwd(home), silent = TRUE), add = TRUE)
+  }
+  fun(job, source)
+}
+
 #' Run a function on some sources, on the current plan, trying lost ones again
 #' @param fun Function of a job and a source.
 #' @param job Job.
@@ -134,18 +161,24 @@ read_shard_again <- function(job, source) {
 #' @returns List with an element for each of `sources`.
 #' @noRd
 run_shards <- function(fun, job, sources, which, retries, following) {
+  session <- list(folder = getwd() %||% "", options = options("contrasts"))
   arguments <- function(k) {
     job$board <- if (!is.null(following)) c(following$board, shard = k)
-    list(job, sources[[k]])
+    list(fun, job, sources[[k]], session)
   }
   watch <- if (!is.null(following)) {
     function(done) following$watch(!seq_along(sources) %in% which[!done])
   }
   results <- vector("list", length(sources))
+  here <- which[!vapply(sources[which], is_portable, NA)]
+  results[here] <- lapply(here, function(k) {
+    tryCatch(do.call(run_as_caller, arguments(k), TRUE), error = identity)
+  })
+  which <- setdiff(which, here)
   shared <- plan_is_in_use()
   for (attempt in 0:retries) {
     results[which] <- map_on_plan(
-      fun, lapply(which, arguments),
+      run_as_caller, lapply(which, arguments),
       needs = Filter(is.function, sources[which]), keep_errors = TRUE,
       apart = shared, watch = watch
     )

@@ -118,3 +118,31 @@ test_that("a retry leaves the user's other futures alone", {
   later <- lapply(1:2, function(k) future::future(k))
   expect_equal(unlist(future::value(later)), 1:2)
 })
+
+test_that("workers use the caller's working directory and contrasts", {
+  local_workers()
+  future::value(lapply(1:2, \(k) future::future(NULL)))
+  withr::local_dir(withr::local_tempdir())
+  withr::local_options(contrasts = c("contr.sum", "contr.poly"))
+  write.csv(warpbreaks, "a.csv", row.names = FALSE)
+  reader <- function(done = FALSE) {
+    function() if (!done && (done <<- TRUE)) utils::read.csv("a.csv")
+  }
+  expected <- coef(lm(breaks ~ wool + tension, read.csv("a.csv")))
+  for (sources in list(c("a.csv", "./a.csv"), list(reader(), reader()))) {
+    fit <- adiht_shards(breaks ~ wool + tension, sources, keep = TRUE)
+    expect_equal(coef(fit), expected)
+  }
+})
+
+test_that("a query is read in this process, beside shards on workers", {
+  skip_if_not_installed("RSQLite")
+  local_workers()
+  database <- DBI::dbConnect(RSQLite::SQLite())
+  withr::defer(DBI::dbDisconnect(database))
+  DBI::dbWriteTable(database, "half", quakes[1:500, ])
+  query <- DBI::dbSendQuery(database, "SELECT * FROM half")
+  withr::defer(DBI::dbClearResult(query))
+  fit <- adiht_shards(mag ~ stations, list(query, quakes[-(1:500), ]))
+  expect_equal(coef(fit), coef(lm(mag ~ stations, quakes)))
+})
