@@ -40,6 +40,9 @@ formula_encoding <- list(
       unlist(lapply(design$extras, all.vars)), names(constants_of(design))
     )
     kinds <- character()
+    for (class in c("logical", "Date", "POSIXct")) {
+      kinds[names(Filter(\(x) inherits(x, class), design$classes))] <- class
+    }
     kinds[design$plain] <- "number"
     kinds[intersect(names(design$levels), design$variables)] <- "text"
     kinds <- kinds[is.null(design$pending)]

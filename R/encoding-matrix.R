@@ -119,7 +119,9 @@ align_columns <- function(x, record, where) {
   known <- record$design$names
   given <- dimnames(x)[[2]]
   if (!is.null(known) && !is.null(given) && !identical(known, given)) {
-    return(x[, match_columns(given, known, where), drop = FALSE])
+    # Inside an S4 method's argument, an error would lose its class.
+    positions <- match_columns(given, known, where)
+    return(x[, positions, drop = FALSE])
   }
   if (ncol(x) != length(record$columns)) {
     abort_data(

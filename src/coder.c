@@ -18,6 +18,9 @@ static inline int column_in(Piece piece, int i) {
 static bool is_whole_column(Piece piece) { return !piece.at && piece.value; }
 
 void coder_dense(Pieces pieces, double *x) {
+  if (pieces.n == 0 || pieces.p == 0) {
+    return; // an empty R vector has no valid address
+  }
   const size_t bytes = sizeof(double) * (size_t)pieces.n;
   int whole = 0;
   for (int k = 0; k < pieces.count; k++) {
