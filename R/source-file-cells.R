@@ -1,6 +1,6 @@
-# What the cells of a file's column mean. Its Form is settled by its first
-# values, and never changes: a `kind`, and the `unit` of a number or the `order`
-# of a date's fields.
+# What the cells of a file's column mean. Its Form is settled by the first
+# values that show it, and never changes: a `kind`, and the `unit` of a number
+# or the `order` of a date's fields.
 
 missing_spellings <- c(
   "", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N", ".", "?",
@@ -76,7 +76,7 @@ time_form <- function(cells, dialect) {
     (years & grepl("^\\d\\d?$", times$dates$a))[times$date]
   # Without the century, bands and versions can pass for dates.
   if (if (any(years) || !few) mean(shaped) >= 0.25 else all(read)) {
-    list(kind = if (any(times$timed)) "POSIXct" else "IDate", order = order)
+    list(kind = if (any(times$timed)) "POSIXct" else "IDate")
   }
 }
 
@@ -144,19 +144,20 @@ read_cells <- function(cells, form, dec) {
 #' @param x Vector, as parsed.
 #' @param name String.
 #' @param form Form, or `NULL` if it has had no values.
-#' @param dialect List from `check_dialect()`.
+#' @param codes List from `missing_codes()`.
 #' @returns List of the `values`, and the `spellings` of the missing ones.
 #' @noRd
-settle_column <- function(text, x, name, form, dialect) {
+settle_column <- function(text, x, name, form, codes) {
   kind <- form$kind %||% kind_of(x)
   read <- list(values = x)
   if (kind == "text" || kind != kind_of(x) || identical(form$unit, "%")) {
-    read <- read_column(text, x, name, form, kind, dialect$na)
+    read <- read_column(text, x, name, form, kind, codes$text)
   }
   values <- read$values
   spellings <- union(if (anyNA(x)) c("", "NA"), read$spellings)
-  if (kind == "number" && any(coded <- values %in% dialect$codes)) {
-    spellings <- union(spellings, plain(unique(values[coded])))
+  if (kind != "text" && any(coded <- is_coded(values, codes))) {
+    written <- if (kind == "number") plain else as.character
+    spellings <- union(spellings, written(unique(values[coded])))
     values[coded] <- NA
   }
   if (length(spellings) && all(is.na(values))) {
@@ -219,7 +220,9 @@ abort_cell <- function(text, row, cell, name, form) {
         "categorical, name it in `factors`."
       ),
       if (mark) "`dec` sets the decimal mark.",
-      if (!is.null(form$order)) "`dates` sets the order of day, month and year."
+      if (form$kind %in% c("IDate", "POSIXct")) {
+        "`dates` sets the order of day, month and year."
+      }
     )
   )
 }

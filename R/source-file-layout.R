@@ -11,12 +11,11 @@ separators <- c(",", ";", "\t", "|", " ")
 #' @noRd
 read_header <- function(text, job, known) {
   header <- job$dialect$header
-  best <- list(width = 0)
-  for (separator in job$dialect$sep %||% separators) {
-    if (separator != " " || best$width < 2) {
-      found <- find_header(text, separator, job, known)
-      best <- if (found$width > best$width) found else best
-    }
+  best <- best_header(text, header, job, known)
+  if (best$width == 0 && !is.null(job$reading$header)) { # the fit's had none
+    header <- job$reading$header
+    best <- best_header(text, header, job, known)
+    best$width <- best$width * (isFALSE(header) || best$width == length(header))
   }
   if (best$width == 0) {
     abort_file(
@@ -35,6 +34,37 @@ read_header <- function(text, job, known) {
   text$cells <- text$width
   text$blanks <- isTRUE(job$every_row)
   check_header(text, job, known)
+  note_separator(text, job, known$shown)
+}
+
+#' The fullest header under any separator
+#' @param header Flag or character vector, as in [adiht_stream()].
+#' @inheritParams read_header
+#' @noRd
+best_header <- function(text, header, job, known) {
+  best <- list(width = 0)
+  for (separator in job$dialect$sep %||% union(separators, job$reading$sep)) {
+    if (separator != " " || best$width < 2) {
+      found <- find_header(text, separator, header, job, known)
+      best <- if (found$width > best$width) found else best
+    }
+  }
+  best
+}
+
+#' Note a file's separator; the last decimal mark says nothing under another
+#' @param shown Environment of a Reading.
+#' @inheritParams read_header
+#' @noRd
+note_separator <- function(text, job, shown) {
+  shown$delimited <- TRUE
+  if (text$width > 1) {
+    if (text$separator != shown$sep %||% text$separator) {
+      shown$dec <- job$dialect$dec
+      shown$mark <- NULL
+    }
+    shown$sep <- text$separator
+  }
 }
 
 #' The columns by any of which a header is known: the response, if it is read
@@ -57,12 +87,11 @@ given_header <- function(header, width, separator) {
 #' The best header under one separator: the fullest of the first lines that name
 #' the response
 #' @param separator String.
-#' @inheritParams read_header
+#' @inheritParams best_header
 #' @returns List of its number of named columns `width`, its `names` and
 #'   `bytes`, and the `count` of records up to its end.
 #' @noRd
-find_header <- function(text, separator, job, known) {
-  header <- job$dialect$header
+find_header <- function(text, separator, header, job, known) {
   best <- list(width = 0)
   text$width <- .Machine$integer.max
   for (count in 1:50) {

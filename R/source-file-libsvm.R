@@ -82,10 +82,14 @@ read_examples <- function(text, job, known) {
   columns <- if (is.null(known$named)) {
     list("(sparse)" = x)
   } else {
-    named_columns(x, known$named, job$dialect$factors)
+    named_columns(x, known$named)
   }
-  y <- example_labels(text, found$label, job, known)
-  new_frame(c(list(y = y), columns), nrow(x))
+  rows <- new_frame(c(list(y = found$label), columns), nrow(x))
+  rows <- apply_reading(rows, job$reading)
+  if (is.double(rows$y)) {
+    rows$y <- example_labels(text, rows$y, job, known)
+  }
+  rows
 }
 
 #' The entries of some rows, checked
@@ -123,14 +127,13 @@ example_matrix <- function(text, found) {
 
 #' Some columns of such a matrix, as vectors
 #' @param x dgCMatrix.
-#' @param names,factors Character vectors: the columns, and those to be text.
+#' @param names Character vector.
 #' @noRd
-named_columns <- function(x, names, factors) {
+named_columns <- function(x, names) {
   lapply(stats::setNames(nm = names), function(name) {
     j <- as.double(substring(name, 2)) + 1
     own <- if (j <= ncol(x)) x@p[j] + seq_len(x@p[j + 1] - x@p[j])
-    values <- replace(numeric(nrow(x)), x@i[own] + 1, x@x[own])
-    if (name %in% factors) as_labels(values) else values
+    replace(numeric(nrow(x)), x@i[own] + 1, x@x[own])
   })
 }
 

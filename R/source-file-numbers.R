@@ -18,7 +18,8 @@ split_numbers <- function(cells) {
   cells <- chartr("\u2019\u2009\uff0e\uff10-\uff19", "' .0-9", cells)
   cells <- sub("^([0-9.,]*[.,][0-9]+)-$", "-\\1", cells)
   parts <- captures(number_pattern, cells)
-  parts$digits[nchar(parts$open) != nchar(parts$close)] <- NA
+  signs <- nchar(paste0(parts$open, parts$sign, parts$minus))
+  parts$digits[nchar(parts$open) != nchar(parts$close) | signs > 1] <- NA
   unit <- sub("(\\pL{3})s$", "\\1", parts$unit, perl = TRUE)
   parts$unit <- replace(paste0(parts$currency, unit), is.na(parts$digits), NA)
   parts
@@ -52,12 +53,12 @@ may_be_thousands <- function(x) {
   all(x < 1000 & (x >= 1 | x == 0) & abs(1000 * x - round(1000 * x)) < 1e-6)
 }
 
-#' Tell the decimal mark, as soon as some rows show it
-#' @param text Text, which gains its `dec`.
-#' @param columns Named list of the columns that may be numbers.
-#' @param sure Flag: whether these are all the rows that will be looked at.
+#' What some columns show of the decimal mark
+#' @param columns List of the columns that may be numbers.
+#' @returns List of the `votes`, the cells that can only have each mark; and the
+#'   cells that can have `either`.
 #' @noRd
-settle_decimal <- function(text, columns, sure) {
+decimal_votes <- function(columns) {
   parsed <- vapply(columns, function(x) is.double(x) && is.numeric(x), NA)
   cells <- lapply(Filter(is.character, columns), function(x) {
     x <- trim(unique(x[!is.na(x)]))
@@ -67,26 +68,56 @@ settle_decimal <- function(text, columns, sure) {
   numbers <- split_numbers(cells <- grep("[.,]", cells, value = TRUE))
   point <- !is.na(values_of(numbers, "."))
   comma <- !is.na(values_of(numbers, ",")) & !numbers$unit %in% c("$", "\u00a3")
-  votes <- c(sum(point & !comma, lengths(columns[parsed])), sum(comma & !point))
-  either <- cells[point & comma]
-  if (max(votes) > 0) {
-    text$dec <- c(".", ",")[which.max(votes)]
-  } else if (any(grepl(",", either)) || (length(either) && !sure)) {
+  list(either = cells[point & comma], votes = c(
+    "." = sum(point & !comma, lengths(columns[parsed])),
+    "," = sum(comma & !point)
+  ))
+}
+
+#' Tell the decimal mark, as soon as some rows show it
+#'
+#' If the model's columns do not, the file's others and the files before it may,
+#' as long as they all agree. But an earlier file makes thousands of `1.234`
+#' only if it was given its `dec`.
+#' @param text Text, which gains its `dec`.
+#' @param columns Named list of the columns that may be numbers.
+#' @param sure Flag: whether these are all the rows that will be looked at.
+#' @param shown Environment of a Reading, which gains the mark.
+#' @param unused Function that gives the other columns, as text.
+#' @noRd
+settle_decimal <- function(text, columns, sure, shown, unused) {
+  found <- decimal_votes(columns)
+  if (max(found$votes) > 0) {
+    return(text$dec <- shown$mark <- names(which.max(found$votes)))
+  }
+  if (length(found$either) == 0) {
+    return(invisible())
+  }
+  commas <- grep(",", found$either, value = TRUE)
+  # Between commas, 1.234 is too ordinary for another column to cast doubt on.
+  ordinary <- text$separator == "," && length(commas) == 0
+  marks <- if (sure) {
+    votes <- if (!ordinary) decimal_votes(unused())$votes
+    before <- shown$dec %||% if (length(commas)) shown$mark
+    union(before, names(votes)[votes > 0])
+  }
+  if (length(marks) == 1) {
+    return(text$dec <- shown$mark <- marks)
+  }
+  if (length(commas) || !sure) {
     abort_file(
-      text, "has numbers such as ",
-      ticked(grep(",", c(either, ","), value = TRUE)[1]),
+      text, "has numbers such as ", ticked(c(commas, found$either)[1]),
       ", whose comma may mark decimals or thousands.",
       hint = 'For decimals, give `dec = ","`. For thousands, give `dec = "."`.',
       also = "ambiguous"
     )
-  } else if (length(either)) {
-    text$dec <- "."
-    if (text$separator != ",") {
-      warn(
-        "file", ticked(text$path), " has numbers such as ", ticked(either[1]),
-        ", whose point is taken to mark decimals.",
-        hint = 'For thousands, give `dec = ","`. To confirm, give `dec = "."`.'
-      )
-    }
+  }
+  text$dec <- "."
+  if (!ordinary) {
+    warn(
+      "file", ticked(text$path), " has numbers such as ",
+      ticked(found$either[1]), ", whose point is taken to mark decimals.",
+      hint = 'For thousands, give `dec = ","`. To confirm, give `dec = "."`.'
+    )
   }
 }

@@ -24,14 +24,13 @@ check_dialect <- function(sep = NULL, dec = NULL, encoding = NULL,
     identical(nchar(x, "bytes"), 1L) && !x %in% c('"', "\n", "\r")
   }
   na <- trimws(check_strings(na, "na", "a character vector"))
-  codes <- suppressWarnings(as.double(chartr(",", ".", na)))
   list(
     sep = check_strings(sep, "sep", "a single character", one_byte),
     dec = if (!is.null(dec)) check_choice(dec, "dec", c(".", ",")),
     encoding = if (!is.null(encoding)) {
       toupper(check_strings(encoding, "encoding", "an encoding", convertible))
     },
-    na = na, codes = codes[!is.na(codes)],
+    na = na, codes = missing_codes(na)$numbers,
     factors = check_strings(factors, "factors", "the names of columns"),
     header = if (is.character(header)) {
       check_strings(header, "header", "TRUE, FALSE or the names of the columns")
@@ -62,12 +61,13 @@ read_rows <- function(text, job, known) {
   columns <- table$columns
   forms <- known$forms[names(columns)]
   kinds <- vapply(forms, function(form) form$kind %||% "", "")
-  gappy <- vapply(columns, anyNA, NA)
-  ready <- kinds == vapply(columns, kind_of, "") & kinds != "text" & !gappy &
-    length(job$dialect$codes) == 0 & !names(columns) %in% known$with_units
+  codes <- missing_codes(job$dialect$na)
+  ready <- kinds == vapply(columns, kind_of, "") & kinds != "text" &
+    !vapply(columns, anyNA, NA) & sum(lengths(codes)) == length(codes$text) &
+    !names(columns) %in% names(which(known$shown$units == "%"))
   settled <- Map(
     settle_column, list(text), columns[!ready], names(columns)[!ready],
-    forms[!ready], list(job$dialect)
+    forms[!ready], list(codes)
   )[seq_len(sum(!ready))]
   columns[!ready] <- lapply(settled, `[[`, "values")
   spellings <- lapply(settled, `[[`, "spellings")
@@ -144,30 +144,6 @@ peek_rows <- function(text, most) {
   records
 }
 
-#' Settle the Form of each column that has its first values
-#' @param columns Named list, as parsed.
-#' @inheritParams read_rows
-#' @noRd
-settle_forms <- function(text, columns, job, known) {
-  for (name in setdiff(names(columns), names(known$forms))) {
-    form <- first_form(columns[[name]], job$dialect, job$kinds[name])
-    if (length(form$order) > 1) {
-      abort_file(
-        text, "has dates such as ", ticked(stats::na.omit(columns[[name]])[1]),
-        " in column ", ticked(name),
-        ", which can be read in more than one way.",
-        hint = paste0(
-          "Give ", paste0('`dates = "', form$order, '"`', collapse = " or "),
-          ", or write them in ISO form. For categories, see `factors`."
-        ),
-        also = "ambiguous"
-      )
-    }
-    known$forms[[name]] <- form
-    known$with_units <- c(known$with_units, name[identical(form$unit, "%")])
-  }
-}
-
 #' Parse the needed columns, and tell the decimal mark if they show it
 #' @param records List from `peek_rows()`.
 #' @param sure Flag, as for `settle_decimal()`.
@@ -188,7 +164,11 @@ parse_records <- function(text, records, job, known, sure) {
     parse(c(texts, doubtful))
   }
   seen <- (seen %||% columns)[!names(columns) %in% texts]
-  settle_decimal(text, seen, sure || text$complete && !length(records$rest))
+  sure <- sure || text$complete && !length(records$rest)
+  settle_decimal(text, seen, sure, known$shown, unused = function() {
+    others <- setdiff(text$names, c(known$columns, ""))
+    if (length(others)) fread_columns(text, records, others, others, job)
+  })
   if (identical(text$dec, ",")) {
     return(parse(c(texts, if (text$separator == ",") doubtful)))
   }

@@ -3,13 +3,13 @@
 
 #' Open a file, which may be compressed, and tell its encoding
 #' @param entry Entry.
-#' @param encoding String, or `NULL` to tell from the file.
+#' @param job Job.
 #' @noRd
-open_text <- function(entry, encoding) {
+open_text <- function(entry, job) {
   list2env(list(
-    entry = entry, path = entry$path, connection = entry$open(),
+    entry = entry, path = entry$path, connection = entry$open(), job = job,
     pieces = list(), sum = 0, blanks = FALSE, rows = 0,
-    odd = raw(), complete = FALSE, lines = 0, encoding = encoding,
+    odd = raw(), complete = FALSE, lines = 0, encoding = job$dialect$encoding,
     used = c(0, 1), read = 0, last = raw(), header = raw(), width = 0
   ))
 }
@@ -43,6 +43,7 @@ next_bytes <- function(text, count) {
     readBin(text$connection, raw(), count),
     error = identity, warning = identity
   )
+  watch_files(text$job, text$entry$file)
   if (!is.raw(bytes)) {
     broken(conditionMessage(bytes))
   }
@@ -216,7 +217,8 @@ advance <- function(text, records) {
   text$lines <- records$lines
 }
 
-#' Convert from the file's encoding; without one, UTF-8 or else Windows-1252
+#' Convert from the file's encoding; without one, UTF-8, or else the fit's, or
+#' else Windows-1252
 #' @param text Text.
 #' @param string String.
 #' @noRd
@@ -229,10 +231,12 @@ as_utf8 <- function(text, string) {
   if (is.null(text$encoding) && has_some_utf8(string)) {
     abort_file(text, "mixes UTF-8 with other bytes.", hint = set_encoding)
   }
-  for (encoding in text$encoding %||% c("CP1252", "latin1")) {
+  told <- text$encoding %||%
+    grep("^UTF", text$job$reading$encoding, value = TRUE, invert = TRUE)
+  for (encoding in if (length(told)) told else c("CP1252", "latin1")) {
     converted <- iconv(list(charToRaw(string)), encoding, "UTF-8")
     if (all(!is.na(converted), validUTF8(converted))) {
-      doubt_encoding(text, string)
+      if (length(told) == 0) doubt_encoding(text, string)
       return(converted)
     }
   }
@@ -244,7 +248,7 @@ as_utf8 <- function(text, string) {
 #' @noRd
 doubt_encoding <- function(text, string) {
   foreign <- grepl("[\\x80-\\xff]{3}", string, perl = TRUE, useBytes = TRUE)
-  if (is.null(text$encoding) && foreign && is.null(text$doubted)) {
+  if (foreign && is.null(text$doubted)) {
     text$doubted <- TRUE
     warn(
       "file", ticked(text$path), " is read as Windows-1252, but seems to be ",

@@ -1,6 +1,4 @@
-# Files of text. A Format says how one is read: `begin(text, job, known)` goes
-# up to its first row, and notes the `cells` in a row; `head()` peeks at its
-# first records; and `rows()` gives its next batch, or NULL.
+# Files of text, read one after another or sampled.
 
 file_source <- list(
   accepts = function(x) is.character(x) && length(x) > 0, again = TRUE,
@@ -13,6 +11,7 @@ file_source <- list(
 #' @param job Job.
 #' @noRd
 open_files <- function(entries, job) {
+  watch_files(job, vapply(entries, `[[`, "", "file"))
   known <- known_of(job)
   total <- sum(vapply(entries, `[[`, 0, "size"))
   done <- 0
@@ -27,14 +26,14 @@ open_files <- function(entries, job) {
   read <- function() {
     while (!is.null(text) || length(entries)) {
       if (is.null(text)) {
-        text <<- open_text(entries[[1]], job$dialect$encoding)
+        text <<- open_text(entries[[1]], job)
         entries <<- entries[-1]
         begin_text(text, job, known)
         note_text(text, alone = is.null(known$columns) && !length(entries))
       }
       batch <- if (!is.null(text$format)) text$format$rows(text, job, known)
       if (!is.null(batch)) {
-        return(batch)
+        return(labelled(batch, text, job))
       }
       close()
     }
@@ -50,29 +49,24 @@ open_files <- function(entries, job) {
   )
 }
 
+#' Some rows of a file, with any columns that the job takes from its path
+#' @param rows Data frame or `NULL`.
+#' @param text Text.
+#' @param job Job.
+#' @noRd
+labelled <- function(rows, text, job) {
+  if (is.null(rows) || is.null(job$label)) {
+    return(rows)
+  }
+  job$label(rows, text$entry$file)
+}
+
 #' About how many bytes of a file have been used
 #' @param text Text or `NULL`.
 #' @noRd
 used_bytes <- function(text) {
   each <- if (startsWith(text$encoding %||% "", "UTF-16")) 2 else 1
   max(sum(text$read) - each * unused_bytes(text), 0)
-}
-
-#' Tell a file's `format`, unless it is empty, and read up to its first row
-#' @param text Text.
-#' @inheritParams read_rows
-#' @noRd
-begin_text <- function(text, job, known) {
-  if (length(peek_records(text, ",", 1)$line) == 0) {
-    return(invisible())
-  }
-  text$format <- known$format %||%
-    if (is_libsvm(text, job$dialect)) libsvm_format else table_format
-  if (text$format$name == "table" && is_libsvm(text, job$dialect)) {
-    abort_mixed(text$path)
-  }
-  known$format <- text$format
-  text$format$begin(text, job, known)
 }
 
 #' Say what is being read; pass over an empty file, unless there is no other
@@ -92,36 +86,26 @@ note_text <- function(text, alone) {
   inform("empty", "Passed over ", ticked(text$path), ", which is empty.")
 }
 
-#' What is settled before any file is read
-#'
-#' A column keeps its Form, and the columns their order, from file to file.
-#' @param job Job.
-#' @noRd
-known_of <- function(job) {
-  texts <- names(which(job$kinds == "text"))
-  list2env(list(
-    forms = lapply(stats::setNames(nm = texts), \(name) list(kind = "text"))
-  ))
-}
-
 #' Rows from all over some files; `NULL` if any is compressed
 #' @inheritParams open_files
 #' @param wanted Function from rows and columns to the rows wanted.
 #' @noRd
 sample_files <- function(entries, job, wanted) {
+  watch_files(job, vapply(entries, `[[`, "", "file"))
   if (any(vapply(entries, `[[`, NA, "packed"))) {
     return(NULL)
   }
   known <- known_of(job)
   sizes <- vapply(entries, `[[`, 0, "size")
   pool_samples(Map(function(entry, share) {
-    text <- open_text(entry, job$dialect$encoding)
+    text <- open_text(entry, job)
     on.exit(close(text$connection))
     begin_text(text, job, known)
     if (!is.null(text$format)) {
-      sample_text(text, job, known, function(rows, columns) {
+      rows <- sample_text(text, job, known, function(rows, columns) {
         ceiling(share * wanted(rows / share, columns))
       })
+      labelled(rows, text, job)
     }
   }, entries, sizes / max(sum(sizes), 1)), wanted)
 }

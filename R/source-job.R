@@ -1,7 +1,11 @@
 # The part of a Job that a source reads.
 #
 # batch_size  rows, or NULL; then the `pace` may ask for some
-# dialect     list from `check_dialect()`
+# dialect     list from `check_dialect()`: what this call was given
+# reading     Reading: the same, laid over that of any fit that it goes on from
+# shown       environment that starts as the `reading`, and gains what the files
+#             show; it says whether they are `delimited`
+# stamps      environment, for `watch_files()`
 # formula     with the `extras`, the expressions for weights, offset and subset
 # columns     NULL, or those that a fit is known to need
 # wanted      names that can only be columns
@@ -9,6 +13,8 @@
 # positional  NULL, or whether the fit's columns are those of a matrix
 # every_row   NULL, or TRUE if the rows are to be predicted: they need no
 #             response, and one with nothing in it counts
+# label       NULL, or a function of some rows and their file, which adds
+#             columns
 
 #' A job that reads files as a record needs them
 #' @param job Job.
@@ -25,5 +31,86 @@ reading_job <- function(job, record) {
   job$kinds[names(needs$kinds)] <- as.character(needs$kinds)
   job$positional <- is.null(needs)
   job$binary <- loss_of(record)$binary
+  # A later pass must start as the first did, and not from what that has learnt.
+  if (is.null(job$reading)) inheriting(job, record$reading) else job
+}
+
+#' A job that reads as an earlier one did, but for the arguments it was given
+#' @param job Job.
+#' @param before Reading.
+#' @noRd
+inheriting <- function(job, before) {
+  given <- given_arguments(job$dialect)
+  reading <- replace(before, names(given), given)
+  reading$factors <- union(before$factors, given$factors)
+  reading$orders <- if (is.null(given$dates)) before$orders
+  job$reading <- reading
+  job$dialect$na <- reading$na %||% missing_spellings
+  job$dialect$codes <- missing_codes(job$dialect$na)$numbers
+  job$kinds[reading$factors] <- "text"
+  job$stamps <- new.env(parent = emptyenv())
   job
+}
+
+#' The arguments that describe a file, and are not at their defaults
+#' @param dialect List from `check_dialect()`.
+#' @noRd
+given_arguments <- function(dialect) {
+  names <- names(formals(check_dialect))
+  dialect[names][!mapply(identical, dialect[names], check_dialect()[names])]
+}
+
+#' Open a source of any kind, and see that no argument is ignored silently
+#' @param source Any object.
+#' @param job Job.
+#' @returns Source from `divisible()`, which also gives its `reading()` so far.
+#' @noRd
+open_job <- function(source, job) {
+  job$shown <- list2env(job$reading, parent = emptyenv())
+  source <- divisible(open_source(source, job))
+  read <- source$read
+  checked <- !is.null(job$again) # by the first pass
+  source$read <- function(...) {
+    batch <- read(...)
+    if (!checked && rows_in(batch) > 0) {
+      checked <<- TRUE
+      check_arguments_used(batch, job)
+    }
+    apply_reading(batch, job$reading)
+  }
+  source$reading <- function() {
+    reading <- as.list(job$shown, sorted = TRUE)
+    Filter(Negate(is.null), reading[names(reading) != "delimited"])
+  }
+  source
+}
+
+#' Warn of the arguments that a source cannot use
+#' @param batch Any object, its first with rows.
+#' @param job Job.
+#' @noRd
+check_arguments_used <- function(batch, job) {
+  if (isTRUE(job$shown$delimited)) {
+    return(invisible())
+  }
+  given <- given_arguments(job$dialect)
+  used <- if (is.data.frame(batch)) c("na", "factors")
+  if (is_numbered(batch)) { # whose zeros are not stored
+    used <- used[c(!0 %in% job$dialect$codes, all(given$factors == "y"))]
+  } else if (is.data.frame(batch)) {
+    for (name in setdiff(given$factors, names(batch))) {
+      if (name %in% c(all.vars(job$formula), job$columns)) next # said elsewhere
+      warn("argument", "`factors` names ", ticked(name), ", which is not read.")
+    }
+  }
+  for (name in setdiff(names(given), used)) {
+    warn(
+      "argument", ticked(name), " has no effect on this source.",
+      hint = if (name %in% c("na", "factors")) {
+        "It is for a table's named columns, not for those of a matrix."
+      } else {
+        "It describes a file of delimited text."
+      }
+    )
+  }
 }

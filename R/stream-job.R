@@ -30,8 +30,7 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
     },
     dialect = check_dialect(sep, dec, encoding, na, factors, header, dates),
     extras = extras, wanted = c(factors, wanted_in(extras, caller)),
-    kinds = stats::setNames(rep("text", length(factors)), factors),
-    caller = travelling_environment(extras, caller)
+    kinds = character(), caller = travelling_environment(extras, caller)
   )
   if (inherits(formula, "adiht")) {
     own <- c(
@@ -51,7 +50,7 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
     job$wanted, all.vars(formula[[2]]), bare,
     wanted_in(list(formula), environment(formula) %||% caller)
   ), c(NA, "."))
-  c(job, list(
+  c(inheriting(job, list()), list(
     formula = formula, keep = keep, na_action = check_na_action(na.action),
     settings = check_settings(
       family, intercept, tune, penalty, control,
@@ -85,16 +84,19 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
   }
   job$repeatable <- is_repeatable(source)
   job$pace <- new.env()
-  source <- divisible(open_source(source, job))
+  source <- open_job(source, job)
   on.exit(source$close())
   on.exit(meter$end(), add = TRUE)
-  fit <- resume_fit(keeper, source, job) %||% first()
+  fit <- resume_fit(keeper, source, job)
+  check_resumed_units(fit, source$reading(), keeper)
+  fit <- fit %||% first()
   read <- function() {
     job$pace$rows <- pace_of(fit)
     source$read()
   }
   while (!is.null(batch <- read())) {
     fit <- placing(source, take_batch(fit, batch, job))
+    note_reading(fit, source$reading())
     keep_place(keeper, fit, batch)
     batch <- NULL # if it outlived a collection, only a full one would free it
     if (!is.null(fit) && nobs.adiht(fit) > 0) {
@@ -104,6 +106,33 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
   }
   keep_place(keeper, fit)
   fit
+}
+
+#' Let a fit know how its rows have been read
+#' @param fit A fit, which is changed; or `NULL`.
+#' @param reading Reading.
+#' @noRd
+note_reading <- function(fit, reading) {
+  record <- if (!is.null(fit)) open_record(fit)
+  if (!is.null(fit) && !identical(record$reading, reading)) {
+    draft <- list(record = with_reading(record, reading), state = fit$state)
+    commit(fit$state, draft)
+  }
+}
+
+#' Refuse a checkpoint that was made of the same numbers in another unit
+#' @param fit The checkpoint's fit, or `NULL`.
+#' @param reading Reading of the source, up to its place.
+#' @param keeper Keeper or `NULL`.
+#' @noRd
+check_resumed_units <- function(fit, reading, keeper) {
+  before <- if (!is.null(fit)) open_record(fit)$reading$units
+  for (name in clashing_units(before, reading$units)) {
+    abort(
+      "checkpoint", "The checkpoint ", ticked(keeper$path), " was made for ",
+      "another unit of ", ticked(name), ": ", unit_name(before[[name]]), "."
+    )
+  }
 }
 
 #' The rows that repay an update, much of whose work is done for each column
