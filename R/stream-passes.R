@@ -35,7 +35,7 @@ check_passes <- function(passes, job, sources) {
 read_again <- function(job, source, go_on = function() TRUE, meter) {
   draft <- empty_draft(job$again)
   job$pace <- list(rows = pace_of(as_fit(draft$state)))
-  source <- open_source(source, reading_job(job, job$again))
+  source <- open_job(source, reading_job(job, job$again))
   on.exit(source$close())
   on.exit(meter$end(), add = TRUE)
   while (!is.null(batch <- suppressMessages(source$read(), "adiht_message"))) {
@@ -86,8 +86,7 @@ later_passes <- function(fit, job, done, read, keep = function(...) NULL) {
 #' @noRd
 finish_stream <- function(fit, job) {
   draft <- draft_of(fit)
-  na <- if (!identical(job$dialect$na, missing_spellings)) job$dialect$na
-  draft$record <- with_spellings(with_guide(draft$record, NULL), na)
+  draft$record <- with_guide(draft$record, NULL)
   commit(fit$state, draft)
   warn_damage(fit)
   fit

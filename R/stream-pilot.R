@@ -33,9 +33,10 @@ draw_sample <- function(job, source, parts = 1) {
   sample <- source_kind(source)$sample
   wanted <- part_of_pilot(parts)
   if (!is.null(sample)) {
-    quietly(sample(source, job, wanted) %||% if (job$passes > 1) {
+    rows <- quietly(sample(source, job, wanted) %||% if (job$passes > 1) {
       sample_by_reading(source, job, wanted)
     })
+    apply_reading(rows, job$reading)
   }
 }
 

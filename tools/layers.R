@@ -31,7 +31,7 @@ private <- c(
   "\\$working\\b" = "part-members|storage",
   "\\$tuner\\b|\\$tune\\b|\\$schedule\\b" = "estimator|fit-(control|restore)",
   "record\\$family\\b" = "loss|part-past|fit-(merge|restore)",
-  "record\\$design\\b" = "part-columns|encoding",
+  "record\\$design\\b" = "part-(columns|reading)|encoding",
   "\\$monitor\\b" = "model-monitor"
 )
 
