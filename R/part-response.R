@@ -61,6 +61,16 @@ warn_weights <- function(record, batch) {
       hint = 'For survey weights, use `adiht_control(weighting = "sampling")`.'
     )
   }
+  if (looks_tabulated(record, batch)) {
+    warn(
+      "weights", "Batch ", plain(record$batches), " looks like a table of ",
+      "counts, but selection takes each of its rows as one case.",
+      hint = paste(
+        'If the weights are counts, use `adiht_control(weighting = ',
+        '"frequency")`.'
+      )
+    )
+  }
   if (record$has_weights && !batch$has_weights) {
     warn(
       "weights", "Batch ", plain(record$batches), " has no weights, but ",
@@ -68,6 +78,34 @@ warn_weights <- function(record, batch) {
       hint = "Pass `weights`; ones, if that is what you mean."
     )
   }
+}
+
+#' Whether a batch is the first to show that precision weights may be counts
+#' @inheritParams warn_weights
+#' @noRd
+looks_tabulated <- function(record, batch) {
+  batch$has_weights && record$control$weighting == "precision" &&
+    !all(record$keep) && !has_past(record) &&
+    is_table(c(record$held, list(batch$block))) && !is_table(record$held)
+}
+
+#' Whether some rows look like the cells of a table, with the response a margin
+#'
+#' Their weights are whole and average 2 or more, and most of the weight is in
+#' rows that share their predictors with another. The weights of proportions
+#' are trials.
+#' @param rows List of blocks.
+#' @noRd
+is_table <- function(rows) {
+  w <- stacked(rows, "weights")
+  y <- stacked(rows, "y")
+  proportions <- all(y >= 0 & y <= 1) && any(y != round(y))
+  if (!isTRUE(mean(w) >= 2) || any(w != round(w)) || proportions) {
+    return(FALSE)
+  }
+  mix <- sin(seq_len(ncol(rows[[1]]$x)))
+  cell <- signif(unlist(lapply(rows, \(block) as.vector(block$x %*% mix))), 12)
+  sum(w[cell %in% cell[duplicated(cell)]]) > sum(w) / 2
 }
 
 #' What success is called
