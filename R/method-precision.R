@@ -99,16 +99,6 @@ shifted_columns <- function(view, criterion) {
 #' @noRd
 invert_block <- function(view, columns) {
   hess <- stored_block(view$record, view$state, columns)
-  inverse <- 0 * hess
-  size <- sqrt(pmax(diag(hess), 0))
-  used <- which(size > 0 & view$record$moments$scale[columns] > 0)
-  if (length(used)) {
-    units <- tcrossprod(size)
-    scaled <- hess / units
-    found <- qr(scaled[used, used, drop = FALSE], tol = 1e-11)
-    used <- used[found$pivot[seq_len(found$rank)]]
-    inverse[used, used] <- solve(scaled[used, used], tol = 0) /
-      units[used, used]
-  }
-  inverse
+  varies <- view$record$moments$scale[columns] > 0
+  semidefinite_inverse(hess, ifelse(varies, diag(hess), 0))
 }
