@@ -34,6 +34,7 @@
 #' * `adiht_warning_variance`: the data contradict the variance behind an
 #'   interval.
 #' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
+#' * `adiht_warning_baseline`: a Cox model departs from the partial likelihood.
 #' * `adiht_warning_empty`: a fit that has seen no rows was asked to predict.
 #' * `adiht_warning_weights`: weights that seem forgotten, or mistaken.
 #' * `adiht_warning_file`: a file that can be read in two ways.

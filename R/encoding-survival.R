@@ -7,6 +7,42 @@ called_name <- function(code) {
   if (is.call(code)) sub("^survival::", "", deparse1(code[[1]])) else ""
 }
 
+#' Whether a formula's response is a time to an event
+#' @param code Language object, the response.
+#' @param data Data frame.
+#' @noRd
+is_survival <- function(code, data) {
+  called_name(code) == "Surv" ||
+    is.name(code) && inherits(data[[as.character(code)]], "Surv")
+}
+
+#' A survival formula whose strata are a term of their own
+#'
+#' As in `coxph()`, `x:strata(g)` also gives each stratum its own baseline.
+#' @param formula Formula with a response.
+#' @param data Data frame.
+#' @noRd
+with_strata_term <- function(formula, data) {
+  if (!is_survival(formula[[2]], data)) {
+    return(formula)
+  }
+  operators <- c("+", "-", ":", "*", "/", "^", "(", "%in%")
+  strata_in <- function(code) {
+    if (called_name(code) %in% operators) {
+      parts <- summands(code)
+      nested <- length(parts$terms) > 1
+      inner <- if (nested) parts$terms[parts$added] else as.list(code)[-1]
+      unlist(lapply(inner, strata_in))
+    } else if (called_name(code) == "strata") {
+      list(code)
+    }
+  }
+  for (term in unique(strata_in(formula[[3]]))) {
+    formula[[3]] <- call("+", formula[[3]], term)
+  }
+  formula
+}
+
 #' A survival formula's expressions, made to mean the same in every batch
 #' @param code Named list of expressions, the response first.
 #' @param data Data frame, the first batch.
@@ -14,7 +50,7 @@ called_name <- function(code) {
 #' @noRd
 survival_code <- function(code, data, env) {
   called <- vapply(code, called_name, "")
-  if (called[1] != "Surv" && !inherits(data[[names(code)[1]]], "Surv")) {
+  if (!is_survival(code[[1]], data)) {
     return(code)
   }
   unknown <- grepl("^(cluster|tt|frailty.*|ridge|pspline)$", called)

@@ -15,14 +15,14 @@ lifted_map <- function(record, base, plan) {
     base = base, lift = new, from = lifted_at(old, from[new$source], tag),
     like = match(from[new$source], old$source),
     codes = if (plan$rivals) match(old$classes, plan$classes) - 1,
-    turned = isTRUE(old$classes[1] != plan$classes[1])
+    turned = isTRUE(baseline_of(old) != baseline_of(plan))
   )
   if (!is.null(base$mix)) {
     terms <- Matrix::summary(base$mix[, new$source, drop = FALSE])
     entries <- cbind(lifted_at(old, terms$i, tag[terms$j]), terms$j, terms$x)
   } else if (map$turned) {
-    # Each old coefficient is the new one less that of the old first class.
-    first <- lifted_at(new, old$source, old$classes[1])
+    # Each old coefficient is the new one less that of the old baseline.
+    first <- lifted_at(new, old$source, baseline_of(old))
     entries <- rbind(
       cbind(map$from, seq_along(map$from), 1),
       cbind(seq_along(first), first, -1)[-1, , drop = FALSE]
@@ -51,11 +51,15 @@ lifted_at <- function(lift, source, tag) {
 #' For each column of a new Lift, the old predictor that it starts from
 #'
 #' The intervals of a new Clock take after those in like places of the old.
+#' The first class to join a lone one takes the place of its rival.
 #' @param record Record.
 #' @param new Lift.
 #' @noRd
 inherited_tags <- function(record, new) {
   old <- record$lift$predictors
+  if (identical(record$lift$classes, baseline_of(new)) && new$rivals) {
+    return(replace(new$tag, new$predictor == 1, old))
+  }
   if (new$rivals || has_past(record) || is.null(old)) {
     return(new$tag)
   }

@@ -87,5 +87,7 @@ estimated <- function(draft, safe) {
   }
   draft <- reshaped(draft, NULL, plan)
   draft$record <- with_unsearched(draft$record, draft$record$cases)
-  storage_of(draft$record)$estimate(draft, safe = FALSE)
+  draft <- storage_of(draft$record)$estimate(draft, safe = FALSE)
+  caveat <- loss_of(draft$record)$caveat(draft$record)
+  replace(draft, "record", list(with_caveat(draft$record, caveat)))
 }

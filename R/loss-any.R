@@ -33,6 +33,7 @@ new_loss <- function(label, ...) {
     # The Plan for a record and a new block or `NULL`, or for some records to be
     # merged: see part-lift.R
     plan = function(record, block) NULL, pool = function(records, classes) NULL,
+    caveat = function(record) NULL, # of a new Plan, once it has been solved
     score = score_by_row, owed = owed_by_row,
     # The Scatter of some rows, given the `sums` that `expand()` took for it
     scatter = function(record, rows, beta, sums, columns) sums %||% 0,

@@ -19,7 +19,7 @@ cox_loss <- function() {
     likelihood = TRUE, dispersion = "fixed", linkfun = NULL, linkinv = exp,
     core = function(record, rows) list(name = "poisson"),
     object = function() named_family("cox", "log"),
-    plan = cox_plan, pool = pooled_cox_plan
+    plan = cox_plan, pool = pooled_cox_plan, caveat = cox_caveat
   )
 }
 
@@ -52,17 +52,6 @@ relative_hazards <- function(record, rows) {
   exp(pmin(pmax(eta - mean(eta), -10), 10))
 }
 
-#' The linear predictor of some rows, without the baseline or the centres
-#' @inheritParams relative_hazards
-#' @param beta Double vector.
-#' @noRd
-slopes_alone <- function(record, rows, beta) {
-  own <- reported(record)
-  beta <- replace(numeric(record$lift$width), sources(record)[own], beta[own])
-  plain <- replace(record, c("centre", "lift"), list(0 * beta, NULL))
-  c(score_by_row(native_loss("gaussian"), plain, rows, beta)$eta)
-}
-
 #' The Plan for a Clock
 #' @param clock Clock.
 #' @param size Number of events behind it.
@@ -91,7 +80,7 @@ pooled_cox_plan <- function(records, classes) {
   plan
 }
 
-#' A Clock through Breslow's estimate of the baseline hazard
+#' A Clock through Efron's estimate of the baseline hazard
 #' @param rows List of blocks.
 #' @param risk Double vector, the relative hazard of each row or of all.
 #' @noRd
@@ -108,18 +97,28 @@ new_clock <- function(rows, risk) {
   ends <- events > 0
   times <- sort(unique(exit[ends]))
   at <- rowsum(
-    cbind(w * events, copies)[ends, , drop = FALSE], match(exit[ends], times)
+    cbind(w * events, copies, w * events * risk)[ends, , drop = FALSE],
+    match(exit[ends], times)
   )
   from <- function(x) {
     c(rev(cumsum(rev((w * risk)[order(x)]))), 0)[
       findInterval(times, sort(x), left.open = TRUE) + 1
     ]
   }
-  jump <- at[, 1] / pmax(from(exit) - from(entry), min(risk) * at[, 1])
+  # The share of its time's jump that a tied event is not at risk for
+  early <- pmax(1 - 1 / at[, 2], 0) / 2
+  at_risk <- from(exit) - from(entry) - early * at[, 3]
+  jump <- at[, 1] / pmax(at_risk, min(risk) * at[, 1] / 2)
   # A stretch of the clock has ten events or more, or else is a whole interval.
   pieces <- 12 * min(max(sum(copies) %/% 120, 1), 10)
   cuts <- quantile_places(at[, 2], interval_ends)
   knots <- sort(union(cuts, quantile_places(at[, 2], 1:pieces / pieces)))
+  # Several cuts at one time divide its tied events equally. But the last
+  # interval stays short, as it also takes the rows that outlive all events.
+  cuts <- utils::head(cuts, -1)
+  later <- stats::ave(cuts, cuts, FUN = \(k) 1 - seq_along(k) / length(k))
+  later[cuts == length(times) & later == 0] <- min(diff(interval_ends))
+  cut <- unname(cumsum(jump)[cuts] - 2 * (jump * early)[cuts] * later)
   reading <- unname(cumsum(jump)[knots])
   start <- min(ifelse(is.finite(entry), entry, 0))
   if (start >= times[knots[1]]) {
@@ -127,8 +126,8 @@ new_clock <- function(rows, risk) {
   }
   list(
     time = c(start, times[knots]), reading = c(0, reading),
-    tie = c(0, unname(jump * pmax(1 - 1 / at[, 2], 0) / 2)[knots]),
-    cut = reading[knots %in% utils::head(cuts, -1)]
+    tie = c(0, unname(jump * early)[knots]),
+    cut = unique(cut[cut < max(reading)]), jumps = TRUE
   )
 }
 
@@ -137,5 +136,5 @@ new_clock <- function(rows, risk) {
 #' @param shares Double vector.
 #' @noRd
 quantile_places <- function(counts, shares) {
-  unique(findInterval(shares - 1e-9, cumsum(counts) / sum(counts)) + 1)
+  findInterval(shares - 1e-9, cumsum(counts) / sum(counts)) + 1
 }

@@ -1,5 +1,5 @@
-# Each class but the first has a linear predictor: see src/rivals.h. A block's
-# `y` is the class, counted from 0.
+# Each class but the baseline has a linear predictor: see src/rivals.h. A
+# block's `y` is the class, counted from 0, and so is a Plan's `baseline`.
 
 #' The multinomial Loss
 #' @noRd
@@ -11,18 +11,41 @@ multinomial_loss <- function() {
     log_likelihood = function(deviance, ...) -deviance / 2,
     core = function(record, rows) list(name = "binomial"),
     object = \() named_family("multinomial", "logit"),
-    plan = function(record, block) class_plan(record$classes),
-    pool = function(records, classes) class_plan(classes)
+    plan = \(record, block) class_plan(record$classes, baselines(record, block)),
+    pool = function(records, classes) {
+      class_plan(classes, unlist(lapply(records, baselines)))
+    }
+  )
+}
+
+#' The classes that could be a record's baseline: those known to have a row
+#'
+#' Against a class with none, every other coefficient would be infinite.
+#' @param record Record.
+#' @param block Block that it has yet to admit, or `NULL`.
+#' @noRd
+baselines <- function(record, block = NULL) {
+  informed <- record$nobs > 0 || !is.null(record$guide)
+  # A working set lacks the sums that another baseline would need.
+  fixed <- has_past(record) && !is.null(members(record))
+  c(
+    if (informed) baseline_of(record$lift),
+    if (!fixed) record$classes[unique(block$y) + 1]
   )
 }
 
 #' The Plan for some classes; one alone has a rival that never occurs
 #' @param classes Character vector or `NULL`.
+#' @param candidates The same: the first class among them is the baseline.
 #' @noRd
-class_plan <- function(classes) {
+class_plan <- function(classes, candidates) {
   if (length(classes)) {
-    rivals <- if (length(classes) > 1) classes[-1] else paste("not", classes)
-    list(predictors = rivals, rivals = TRUE, classes = classes)
+    first <- c(which(classes %in% candidates), 1)[1]
+    rivals <- if (length(classes) > 1) classes[-first] else paste("not", classes)
+    c(
+      list(predictors = rivals, rivals = TRUE, classes = classes),
+      if (first > 1) list(baseline = first - 1)
+    )
   }
 }
 

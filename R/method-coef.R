@@ -11,8 +11,8 @@
 #'   with `"(Intercept)"` first if the model has one. Columns that were not
 #'   selected get zero, and so do constant or dependent ones.
 #'
-#'   A multinomial fit has a matrix, with a row for each class but the first, as
-#'   from `nnet::multinom()`. A Cox model has no intercept.
+#'   A multinomial fit has a matrix, with a row for each class but the baseline,
+#'   as from `nnet::multinom()`. A Cox model has no intercept.
 #'
 #'   `nobs()` returns the number of rows so far with a positive weight.
 #' @examples
@@ -33,7 +33,7 @@ coef.adiht <- function(object, size = NULL, ..., s = NULL, complete = TRUE) {
   matrix(
     beta,
     ncol = length(columns), byrow = TRUE,
-    dimnames = list(record$classes[-1], columns)
+    dimnames = list(setdiff(record$classes, baseline_of(record$lift)), columns)
   )
 }
 

@@ -164,8 +164,10 @@ explain_misfit <- function(view, unit, named) {
   ratio <- c(found$pooled, found$ratio[-1]) / unit / residual_share(record)
   df <- c(effective_rows(record) - model_size(record$beta), found$df[-1])
   df <- pmax(df, 1e-3)
-  # Under separation the scores vanish, whatever the variance.
-  can_fall <- record$has_weights || !has_classes(record)
+  # Whatever the variance, the scores vanish under separation, and shrink where
+  # a Cox model spreads tied events over its intervals.
+  can_fall <- (record$has_weights || !has_classes(record)) &&
+    !loss_of(record)$timed
   noisy <- loss_of(record)$dispersion == "free" # beyond rounding
   off <- plainly(ratio, df / 2)
   off[1] <- max(off[1], if (can_fall) plainly(1 / ratio[1], df[1] / 20))

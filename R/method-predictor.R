@@ -54,7 +54,8 @@ linear_predictor <- function(input, record, beta) {
   if (!has_rivals(record)) {
     return(stats::setNames(c(eta), names))
   }
-  eta <- cbind(0 * eta[, 1], eta)[, seq_along(record$classes), drop = FALSE]
+  own <- 1 + match(record$classes, record$lift$predictors, 0)
+  eta <- cbind(0 * eta[, 1], eta)[, own, drop = FALSE]
   structure(eta, dimnames = list(names, record$classes))
 }
 

@@ -64,7 +64,7 @@ heading <- function(record) {
       paste0("Theta is ", format(theta, digits = 4), ".")
     },
     if (has_rivals(record)) {
-      paste0("Classes are set against ", ticked(record$classes[1]), ".")
+      paste0("Classes are set against ", ticked(baseline_of(record$lift)), ".")
     } else if (!is.null(record$classes)) {
       paste0("Success is ", ticked(success_label(record$classes)), ".")
     }
@@ -103,6 +103,7 @@ footnotes <- function(record) {
       )
     },
     recall_alarm(record),
+    strwrap(explain_caveat(record)[1]),
     paste0(
       "Kernel: ", engine$kernel, ", ", counted(machine$threads, "thread"), "."
     )

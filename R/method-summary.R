@@ -11,8 +11,8 @@
 #'   the support as in [summary.glm()], the `dispersion` and the `deviance`.
 #'   Its `damage` estimates how far expanding the rows may have moved each
 #'   coefficient from a fit to all of them, in standard errors. That is printed
-#'   if any is over 0.5. So is any `misfit` of the model's variance. A negative
-#'   binomial fit has its `theta`.
+#'   if any is over 0.5. So is any `misfit` of the model's variance, or of a
+#'   Cox model's baseline. A negative binomial fit has its `theta`.
 #' @examples
 #' summary(adiht(mag ~ ., quakes))
 #' summary(adiht(mag ~ ., quakes, huber_loss()), type = "debiased")
@@ -30,7 +30,8 @@ summary.adiht <- function(object, type = c("selected", "debiased"),
     deviance = max(record$deviance, 0), type = type,
     sandwich = check_sandwich(sandwich, record), heading = heading(record),
     selective = record$moments$free > 0, damage = damage(record, object$state),
-    misfit = table$misfit, theta = loss_of(record)$theta(record)
+    misfit = c(table$misfit, explain_caveat(record)),
+    theta = loss_of(record)$theta(record)
   )
   structure(result, class = "summary.adiht")
 }

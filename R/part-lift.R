@@ -3,6 +3,8 @@
 #
 # predictors  their names
 # rivals      flag: whether they are `classes`; if not, they have a `clock`
+# baseline    the class that has no predictor, counted from 0; NULL for 0
+# caveat      NULL, or how a Cox model departs from coxph(): see loss-partial.R
 # retired     names of predictors that only released rows had
 #
 # A Lift is a Plan with the `width` of a block, and for each column of Z:
@@ -14,7 +16,9 @@
 #
 # The intercepts of the predictors follow the first column. There are `levels`.
 
-plan_fields <- c("predictors", "rivals", "classes", "clock", "retired")
+plan_fields <- c(
+  "predictors", "rivals", "classes", "baseline", "clock", "retired", "caveat"
+)
 
 lift_part <- new_part(
   new = function(start) list(lift = NULL),
@@ -29,6 +33,20 @@ lift_part <- new_part(
 #' @param record Record.
 #' @noRd
 plan_of <- function(record) record$lift[names(record$lift) %in% plan_fields]
+
+#' The class that the others are set against, or `NULL`
+#' @param plan Plan or `NULL`.
+#' @noRd
+baseline_of <- function(plan) plan$classes[1 + (plan$baseline %||% 0)]
+
+#' A record whose Plan has a caveat, or has none
+#' @param record Record.
+#' @param caveat List or `NULL`.
+#' @noRd
+with_caveat <- function(record, caveat) {
+  record$lift$caveat <- caveat
+  record
+}
 
 #' The Lift of a Plan
 #' @param plan Plan.

@@ -20,12 +20,48 @@ static int knot_after(const Clock *clock, double time) {
   return low;
 }
 
-static double reading_at(const Clock *clock, double time, double event) {
+/* The reading at some time, and half the stretch that its tied events share. */
+typedef struct {
+  double reading, tie;
+} Moment;
+
+static Moment moment_at(const Clock *clock, double time) {
   const int k = knot_after(clock, time);
-  const double pace = (clock->reading[k] - clock->reading[k - 1]) /
-                      (clock->time[k] - clock->time[k - 1]);
-  return clock->reading[k] + pace * (time - clock->time[k]) -
-         (time == clock->time[k] ? event * clock->tie[k] : 0);
+  if (time == clock->time[k]) {
+    return (Moment){clock->reading[k], clock->tie[k]};
+  }
+  const bool before_jump = clock->jumps && time < clock->time[k];
+  const double reached =
+      clock->reading[k] - (before_jump ? 2 * clock->tie[k] : 0);
+  const double pace =
+      (reached - clock->reading[k - 1]) / (clock->time[k] - clock->time[k - 1]);
+  return (Moment){reached + pace * (time - clock->time[k]), 0};
+}
+
+/* A spell whose end is uniform between two readings, which may be the same. */
+typedef struct {
+  double start, earliest, latest;
+} Spell;
+
+/* The chance that it has ended by some reading. */
+static double ended_by(Spell spell, double reading) {
+  if (reading >= spell.latest) {
+    return 1;
+  }
+  return reading <= spell.earliest
+             ? 0
+             : (reading - spell.earliest) / (spell.latest - spell.earliest);
+}
+
+/* The time that it is expected to spend between two readings. */
+static double spent_in(Spell spell, double from, double to) {
+  const double surely = fmin(spell.earliest, to) - fmax(spell.start, from);
+  const double first = fmax(spell.earliest, from);
+  const double last = fmin(spell.latest, to);
+  const double perhaps =
+      last > first ? (last - first) * (1 - ended_by(spell, (first + last) / 2))
+                   : 0;
+  return fmax(surely, 0) + perhaps;
 }
 
 void clock_counts(const Clock *clock, Spells spells, double *count,
@@ -33,16 +69,20 @@ void clock_counts(const Clock *clock, Spells spells, double *count,
   const double instant = 1e-3 * clock->reading[1];
   for (int i = 0; i < spells.n; i++) {
     const double event = spells.event[i];
-    const double end = reading_at(clock, spells.exit[i], event);
-    const double entry =
-        isfinite(spells.entry[i]) ? reading_at(clock, spells.entry[i], 0) : 0;
+    const Moment exit = moment_at(clock, spells.exit[i]);
+    const double end = exit.reading - event * exit.tie;
+    const double entry = isfinite(spells.entry[i])
+                             ? moment_at(clock, spells.entry[i]).reading
+                             : 0;
     const double start = fmin(entry, end - event * instant);
+    const double spread = event > 0 ? fmin(exit.tie, end - start) : 0;
+    const Spell spell = {start, end - spread, fmin(end + spread, exit.reading)};
     for (int k = 0; k < clock->intervals; k++) {
       const double from = k > 0 ? clock->cut[k - 1] : -INFINITY;
       const double to = k + 1 < clock->intervals ? clock->cut[k] : INFINITY;
-      const double spent = fmin(end, to) - fmax(start, from);
+      const double spent = spent_in(spell, from, to);
       const ptrdiff_t at = (ptrdiff_t)k * spells.n + i;
-      count[at] = from < end && end <= to ? event : 0;
+      count[at] = event * (ended_by(spell, to) - ended_by(spell, from));
       offset[at] += spent > 0 ? log(spent) : NEVER;
     }
   }

@@ -5,12 +5,16 @@
 #ifndef ADIHT_CLOCK_H
 #define ADIHT_CLOCK_H
 
-/* It is a straight line between its knots, and beyond them. An event at a knot
- * ends early by its `tie`, as in Efron's approximation. */
+#include <stdbool.h>
+
+/* It is a straight line between its knots and beyond them, but jumps by twice
+ * its `tie` at each. The events tied there are spread evenly over the jump,
+ * which is Efron's approximation if the intervals within it are short. */
 typedef struct {
   int knots, intervals;
   const double *time, *reading, *tie; /* one for each knot, ascending */
   const double *cut;                  /* the readings between the intervals */
+  bool jumps; /* if not, as in format 3, the line goes through the ties */
 } Clock;
 
 /* An `entry` of minus infinity is the clock's start. */

@@ -77,7 +77,8 @@ static Clock as_clock(SEXP list, int intervals) {
                  doubles(list, "time", knots),
                  doubles(list, "reading", knots),
                  doubles(list, "tie", knots),
-                 doubles(list, "cut", intervals - 1)};
+                 doubles(list, "cut", intervals - 1),
+                 element(list, "jumps") != R_NilValue};
 }
 
 Rows as_rows(Context *ctx, SEXP args) {
@@ -95,8 +96,12 @@ Rows as_rows(Context *ctx, SEXP args) {
   double *const y = stacked(ctx, blocks, stack, "y", times);
   double *const offset = stacked(ctx, blocks, stack, "offset", times);
   if (lift.rivals) {
+    const double *const given =
+        any_doubles(element(args, "lift"), "baseline", 1);
+    const double baseline = given ? *given : 0;
     for (int i = 0; i < times * stack.n; i++) {
-      y[i] = (int)y[i] == 1 + i / stack.n;
+      const int k = i / stack.n;
+      y[i] = (int)y[i] == k + (k >= baseline);
     }
   } else if (lift.count) {
     const Clock clock =

@@ -128,3 +128,49 @@ test_that("what a Cox model cannot take is refused by name", {
   bad(adiht(Surv(time, status) ~ x1 + cluster(g), data, "cox"), "cluster")
   bad(adiht(Surv(time, status) ~ strata(x1), data, "cox"), "past the limit")
 })
+
+test_that("a few times with heavy ties give Efron's estimate", {
+  set.seed(7)
+  x <- rnorm(3000)
+  t <- rexp(3000, exp(x))
+  censor <- runif(3000, 0, 5)
+  responses <- list(
+    Surv(rep(1, 3000), t < 1), Surv(pmin(ceiling(t), 3), t < 3),
+    Surv(pmin(floor(t), 2), t > 0), Surv(ceiling(3 * t), t < 3),
+    Surv(pmin(ceiling(t), censor), ceiling(t) < censor & t < 3),
+    Surv(ifelse(t < 2, ceiling(t), 10), t < 2)
+  )
+  for (y in responses) {
+    data <- data.frame(y, x)
+    fit <- stream_frame(y ~ x, data, 1000, "cox")
+    peer <- survival::coxph(y ~ x, data)
+    expect_lt(cox_gap(fit, peer), 0.4)
+    expect_covariance(vcov(fit), vcov(peer), 0.05)
+    expect_null(summary(fit)$misfit)
+  }
+  fit <- adiht(y ~ x, data, "cox", control = adiht_control(sandwich = TRUE))
+  robust <- survival::coxph(y ~ x, data, robust = TRUE)
+  expect_covariance(vcov(fit), vcov(robust), 0.05)
+  curve <- survival::survfit(peer, data.frame(x = 0))
+  expect_ratio(
+    predict(fit, data.frame(x = 0), "survival", times = c(1, 1.9, 2)),
+    summary(curve, times = c(1, 1.9, 2))$surv, 0.02
+  )
+})
+
+test_that("strata in an interaction have baselines of their own", {
+  split <- survival::survSplit(
+    Surv(time, status) ~ ., survival::veteran,
+    cut = c(90, 180), episode = "part"
+  )
+  for (terms in c(
+    "karno:strata(part)", "trt + (karno + age):strata(celltype)",
+    "karno * strata(part) - strata(part)"
+  )) {
+    formula <- reformulate(terms, quote(Surv(tstart, time, status)))
+    fit <- adiht(formula, split, "cox", keep = TRUE)
+    peer <- survival::coxph(formula, split)
+    expect_lt(max(abs(coef(fit) - coef(peer)) / sqrt(diag(vcov(peer)))), 0.4)
+    expect_equal(formula(fit), formula, ignore_attr = TRUE)
+  }
+})

@@ -126,10 +126,54 @@ test_that("a class may come late, or be missing from one of two fits", {
 test_that("a declared class with no rows changes nothing else", {
   set.seed(6)
   data <- classed(3000, 4)
-  peer <- predict(multinom(data), data, "probs")
+  peer <- multinom(data)
+  chances <- predict(peer, data, "probs")
   data$y <- factor(data$y, c("none", levels(data$y)))
-  fit <- stream_frame(y ~ ., data, 500, "multinomial")
-  expect_equal(predict(fit, data, "response")[, -1], peer, tolerance = 0.01)
+  run <- function(data) stream_frame(y ~ ., data, 500, "multinomial")
+  for (fit in list(
+    run(data), adiht_stream(y ~ ., data[order(data$y), ], "multinomial", 500),
+    adiht_merge(run(data[1:1500, ]), run(data[-(1:1500), ]))
+  )) {
+    expect_equal(rownames(coef(fit)), c("none", "b", "c", "d"))
+    expect_lt(class_gap(fit, peer), 0.4)
+    expect_equal(predict(fit, data, "response")[, -1], chances, tolerance = 0.02)
+    expect_output(print(fit), "set against `a`")
+  }
+  own <- rownames(vcov(peer))
+  expect_covariance(vcov(fit)[own, own], vcov(peer), 0.05)
+})
+
+test_that("the first class becomes the baseline when its rows come", {
+  set.seed(9)
+  data <- classed(3000, 4)
+  peer <- multinom(data)
+  early <- data$y != "a" & seq_len(3000) < 100
+  fit <- adiht(y ~ ., data[early, ], "multinomial")
+  expect_equal(rownames(coef(fit)), c("a", "c", "d"))
+  rest <- adiht(y ~ ., data[!early, ], "multinomial")
+  expect_lt(class_gap(adiht_merge(fit, rest), peer), 0.2)
+  expect_lt(class_gap(partial_fit(fit, data[!early, ]), peer), 0.01)
+  control <- adiht_control(hold = 0)
+  fit <- adiht(y ~ ., data[early, ], "multinomial", control = control)
+  suppressWarnings(partial_fit(fit, data[!early, ]))
+  expect_equal(rownames(coef(fit)), c("b", "c", "d"))
+  expect_lt(class_gap(fit, peer), 1.5)
+})
+
+test_that("a first batch may have one class, however the fit is stored", {
+  set.seed(10)
+  data <- transform(classed(2000, 12), y = as.character(y))
+  peer <- predict(multinom(data), data, "probs")
+  cases <- expand.grid(class = c("a", "c"), hold = c(0, 5000), size = c(6, Inf))
+  for (k in seq_len(nrow(cases))) {
+    first <- data$y == cases$class[k] & seq_len(2000) < 40
+    control <- adiht_control(hold = cases$hold[k], working_set = cases$size[k])
+    fit <- adiht(y ~ ., data[first, ], "multinomial", control = control)
+    expect_equal(unique(c(predict(fit, data, "response"))), 1)
+    suppressWarnings(partial_fit(fit, data[!first, ]))
+    chances <- predict(fit, data, "response")[, colnames(peer)]
+    expect_lt(max(abs(chances - peer)), 0.03)
+  }
 })
 
 test_that("the lasso is glmnet's grouped one", {
