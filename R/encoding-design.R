@@ -32,7 +32,7 @@ new_design <- function(formula, data, intercept, extras, caller) {
   }
   env <- environment(formula)
   data <- unwrap_columns(data, c(formula, extras))
-  parts <- evaluating(1, split_formula(formula, data))
+  parts <- evaluating(1, split_formula(with_strata_term(formula, data), data))
   terms <- terms_of(parts, intercept, data)
   code <- variables_of(terms)
   extras <- Filter(function(code) is_of_columns(code, data, caller), extras)
