@@ -100,7 +100,11 @@ refresh_packages <- function() {
     c("data.table", "emmeans", "marginaleffects", "nanoparquet", "parsnip")
   )
   stale <- union(Filter(unloadable, compiled), old)
-  build_quickly(stale, Sys.getenv("R_LIBS_USER"), Ncpus = 2)
+  library <- Sys.getenv("R_LIBS_USER")
+  build_quickly(setdiff(stale, dir(library)), library, Ncpus = 2)
+  if (!all(stale %in% dir(library))) {
+    stop("These did not install: ", toString(setdiff(stale, dir(library))))
+  }
 }
 
 # Suggested packages that Debian lacks, and that take minutes to build. Some

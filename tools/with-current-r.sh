@@ -19,7 +19,7 @@ if [ ! -e "$home/complete" ]; then
   # shellcheck disable=SC2046
   create "$home/packages" $(Rscript -e 'source("tools/setup.R")
     cat(conda_names(declared(c("Imports", "Suggests"))))') >&2
-  create "$home/r" r-base >&2
+  create "$home/r" r-base zlib >&2 # data.table needs its header
 fi
 mkdir -p "$home/library"
 export PATH="$home/r/bin:$PATH" R_LIBS=
