@@ -99,7 +99,7 @@ refresh_packages <- function() {
     rownames(utils::old.packages(site)),
     c("data.table", "emmeans", "marginaleffects", "nanoparquet", "parsnip")
   )
-  stale <- union(Filter(unloadable, compiled), old)
+  stale <- union(Filter(unloadable, setdiff(compiled, dir(.Library))), old)
   library <- Sys.getenv("R_LIBS_USER")
   build_quickly(setdiff(stale, dir(library)), library, Ncpus = 2)
   if (!all(stale %in% dir(library))) {
