@@ -37,7 +37,8 @@ check_format <- function(text, bytes) {
       hint = paste(
         "Unpack it or save it as CSV; or read it with another package, and",
         "give a data frame or a function as the `source`."
-      )
+      ),
+      also = if (!grepl("PDF|JSON|XML", format)) "format" # one for data
     )
   }
 }

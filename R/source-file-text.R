@@ -37,7 +37,7 @@ read_bytes <- function(text, count) {
 next_bytes <- function(text, count) {
   broken <- function(why) {
     text$complete <- TRUE
-    abort_file(text, "is damaged: ", why)
+    abort_file(text, "is damaged: ", why, also = "damaged")
   }
   bytes <- tryCatch(
     readBin(text$connection, raw(), count),

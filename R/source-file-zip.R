@@ -1,12 +1,6 @@
 # Zip archives. unz() unpacks a member, but does not notice if it is damaged. So
 # its length and checksum are taken from the directory at the archive's end.
 
-# What comes along with the tables in an archive
-side_files <- paste0(
-  "(^|/)(readme|licen[cs]e|copying|citation|codebook|index$)[^/]*$|",
-  "[.](md|pdf|docx?|html?|xml|json|ya?ml|png|jpe?g|names|r|py)$"
-)
-
 #' The zip archive that a path names, or leads into; or `NULL`
 #' @param path String.
 #' @noRd
@@ -19,7 +13,7 @@ archive_of <- function(path) {
 
 #' The Entries of an archive
 #' @param path String.
-#' @param name String: a member or a folder of it, or `""` for all its tables.
+#' @param name String: a member or a folder of it, or `""` for all its files.
 #' @noRd
 zip_entries <- function(path, name) {
   archive <- list(path = path)
@@ -33,11 +27,10 @@ zip_entries <- function(path, name) {
       hint = "Save it as CSV, or read it with another package."
     )
   }
-  shown <- !has("/$|(^|/)([.][^./]|__MACOSX/)")
-  wanted <- names == name
-  if (!any(wanted & shown)) {
-    within <- shown & startsWith(names, sub("([^/])$", "\\1/", name))
-    wanted <- within & !has(side_files)
+  shown <- !has("/$")
+  wanted <- shown & names == name
+  if (!any(wanted)) {
+    wanted <- shown & startsWith(names, sub("([^/])$", "\\1/", name))
     if (!any(wanted)) {
       abort_file(
         archive, "has no ", if (nzchar(name)) ticked(name) else "table", ".",
@@ -45,14 +38,7 @@ zip_entries <- function(path, name) {
       )
     }
   }
-  entries <- lapply(members[wanted], zip_entry, path)
-  if (sum(wanted) > 1) {
-    entries[[1]]$note <- paste0(
-      "Reading ", ticked(names[wanted]), " of ", ticked(path), ". For one ",
-      "alone, give its path, as in ", ticked(entries[[1]]$path), "."
-    )
-  }
-  entries
+  lapply(members[wanted], zip_entry, path)
 }
 
 #' The Entry of one member
@@ -72,13 +58,12 @@ zip_entry <- function(member, path) {
   if (any(fault)) {
     abort_file(entry, names(which(fault))[1], ".", hint = "Unpack it first.")
   }
-  damaged <- function(e) abort_file(entry, "is damaged: it cannot be opened.")
   c(entry, open = function() {
     connection <- unz(path.expand(path), member$name)
     opened <- try(suppressWarnings(open(connection, "rb")), silent = TRUE)
     if (inherits(opened, "try-error")) {
       close(connection)
-      damaged()
+      abort_file(entry, "is damaged: it cannot be opened.")
     }
     connection
   }, whole = \(text) text$read == member$size && text$sum == member$sum)

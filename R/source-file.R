@@ -2,7 +2,10 @@
 
 file_source <- list(
   accepts = function(x) is.character(x) && length(x) > 0, again = TRUE,
-  open = function(paths, job) open_files(file_entries(paths), job),
+  open = function(paths, job) {
+    tables <- \(path) pick_tables(file_entries(path), job, path)
+    open_files(unlist(lapply(paths, tables), recursive = FALSE), job)
+  },
   sample = \(paths, job, wanted) sample_files(file_entries(paths), job, wanted)
 )
 
@@ -29,7 +32,7 @@ open_files <- function(entries, job) {
         text <<- open_text(entries[[1]], job)
         entries <<- entries[-1]
         begin_text(text, job, known)
-        note_text(text, alone = is.null(known$columns) && !length(entries))
+        note_empty(text, alone = is.null(known$columns) && !length(entries))
       }
       batch <- if (!is.null(text$format)) text$format$rows(text, job, known)
       if (!is.null(batch)) {
@@ -69,14 +72,11 @@ used_bytes <- function(text) {
   max(sum(text$read) - each * unused_bytes(text), 0)
 }
 
-#' Say what is being read; pass over an empty file, unless there is no other
+#' Pass over an empty file, unless there is no other
 #' @param text Text.
 #' @param alone Flag.
 #' @noRd
-note_text <- function(text, alone) {
-  if (!is.null(text$entry$note)) {
-    inform("archive", text$entry$note)
-  }
+note_empty <- function(text, alone) {
   if (!is.null(text$format)) {
     return(invisible())
   }

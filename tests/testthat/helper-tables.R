@@ -71,3 +71,15 @@ expect_all_ways <- function(formula, paths, peer) {
     )
   }
 }
+
+# An archive of some files, each given as its lines.
+write_zip <- function(files, level = 6, env = parent.frame()) {
+  folder <- withr::local_tempdir()
+  for (name in names(files)) {
+    dir.create(dirname(file.path(folder, name)), FALSE, TRUE)
+    writeLines(files[[name]], file.path(folder, name))
+  }
+  path <- withr::local_tempfile(fileext = ".zip", .local_envir = env)
+  zip::zip(path, names(files), compression_level = level, root = folder)
+  path
+}

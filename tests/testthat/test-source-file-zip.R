@@ -1,15 +1,3 @@
-# An archive of some files, each given as its lines.
-write_zip <- function(files, level = 6, env = parent.frame()) {
-  folder <- withr::local_tempdir()
-  for (name in names(files)) {
-    dir.create(dirname(file.path(folder, name)), FALSE)
-    writeLines(files[[name]], file.path(folder, name))
-  }
-  path <- withr::local_tempfile(fileext = ".zip", .local_envir = env)
-  zip::zip(path, names(files), compression_level = level, root = folder)
-  path
-}
-
 set.seed(1)
 table <- simple_table(4000)
 halves <- lapply(split(table, rep(1:2, each = 2000)), as_lines)
