@@ -28,6 +28,7 @@ known_of <- function(job) {
   texts <- names(which(job$kinds == "text"))
   list2env(list(
     forms = lapply(stats::setNames(nm = texts), \(name) list(kind = "text")),
+    exact = exact_columns(job),
     shown = job$shown %||% list2env(as.list(job$reading), parent = emptyenv())
   ))
 }

@@ -88,7 +88,7 @@ band_pattern <- paste0(
 #' The Form of numbers, or `NULL`
 #'
 #' Text that is a quarter numbers is a numeric column with faults in it, unless
-#' its few values are bands, or count something, as "36 months" does.
+#' its few values are bands, or it has codes.
 #' @param cells Character vector, none missing.
 #' @inheritParams first_form
 #' @noRd
@@ -99,11 +99,32 @@ number_form <- function(cells, kind) {
   form <- list(kind = "number", unit = c(names(units), "")[1])
   few <- length(unique(cells)) <= few_values
   bands <- all(few, !all(read), grepl(band_pattern, cells[!read], TRUE))
-  varied <- length(units) > if (" " %in% numbers$space) 3 else 1
-  codes <- grepl("^\\pL", form$unit, perl = TRUE) &&
-    !any(grepl("[.,]", numbers$digits)) && (few || varied)
+  codes <- are_codes(cells, numbers, form$unit)
   measured <- read | !few & grepl("^\\W{0,2} ?\\d+[.,]\\d+ ?\\W?$", cells)
   if (kind %in% "number" || (mean(measured) >= 0.25 && !bands && !codes)) form
+}
+
+#' Whether cells are labels that start with digits, and not measurements
+#'
+#' So they are if whole numbers count something, as in "36 months"; if many
+#' words follow the digits; or if a few values recur, and share no unit, as
+#' "1Story", "1.5Fin" and "SLvl", or "2", "4" and "5more".
+#' @param cells Character vector, none missing.
+#' @param numbers Numbers, of the cells.
+#' @param unit String, their commonest.
+#' @noRd
+are_codes <- function(cells, numbers, unit) {
+  is_word <- function(x) grepl("^\\pL", x, perl = TRUE)
+  few <- length(unique(cells)) <= few_values
+  spaced <- " " %in% numbers$space
+  whole <- !any(grepl("[.,]", numbers$digits))
+  units <- length(unique(stats::na.omit(numbers$unit)))
+  most <- if (whole && !spaced) 1 else 3
+  # A slip in typing is rare, where a level recurs.
+  odd <- !numbers$unit %in% c(unit, "") &
+    (is_word(unit) | is_word(numbers$unit))
+  is_word(unit) && (whole && few || units > most && (whole || !spaced)) ||
+    few && anyDuplicated(cells[odd]) > 0
 }
 
 #' Read cells in a Form; `NA` for those that are not in it

@@ -28,12 +28,16 @@ read_header <- function(text, job, known) {
   if (isTRUE(header)) {
     advance(text, peek_records(text, best$separator, best$count))
   }
+  lone <- length(best$names) == 1 && is.null(job$dialect$sep)
+  if (lone && is_one_number(text)) {
+    text$separator <- ";"
+  }
   text$names <- if (isTRUE(header)) fitted_names(text, best) else best$names
   text$width <- length(text$names)
   text$dec <- job$dialect$dec
   text$cells <- text$width
   text$blanks <- isTRUE(job$every_row)
-  check_header(text, job, known)
+  check_header(text, job, known, once = FALSE)
   note_separator(text, job, known$shown)
 }
 
@@ -50,6 +54,17 @@ best_header <- function(text, header, job, known) {
     }
   }
   best
+}
+
+#' Whether the rows under a lone name are numbers with commas, not two fields
+#' @param text Text, past its header.
+#' @noRd
+is_one_number <- function(text) {
+  lines <- peek_records(text, ";", 1000)$text
+  lines <- strsplit(lines, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  commas <- grep(",", lines, value = TRUE, useBytes = TRUE)
+  number <- "^[^\"[:alpha:],]*[0-9],[0-9][^\"]*$"
+  length(commas) > 0 && all(grepl(number, commas, useBytes = TRUE))
 }
 
 #' Note a file's separator; the last decimal mark says nothing under another
@@ -113,7 +128,11 @@ find_header <- function(text, separator, header, job, known) {
     names <- as_wanted(record_cells(text, bytes, separator), job, known)
     width <- sum(nzchar(names))
     anchors <- anchors_of(job)
-    if (all(any(anchors %in% names, !length(anchors)), width > best$width)) {
+    named <- any(anchors %in% names, !length(anchors))
+    # A row is fuller than a header that has no name for the rows' own.
+    row <- best$width > 1 && width == best$width + 1 &&
+      any(!is.na(suppressWarnings(as.double(names))))
+    if (all(named, width > best$width, !row)) {
       best <- list(
         width = width, names = names, bytes = bytes, count = count,
         separator = separator
@@ -165,13 +184,14 @@ fitted_names <- function(text, header) {
   names[seq_len(max(which(nzchar(names)), pmin(rows$fields, length(names))))]
 }
 
-#' Check that a header has each needed column, once
+#' Check that a header has each needed column
+#' @param once Flag: whether to refuse one that it has twice.
 #' @inheritParams read_header
 #' @noRd
-check_header <- function(text, job, known) {
+check_header <- function(text, job, known, once = TRUE) {
   names <- text$names
   known$columns <- known$columns %||% needed_columns(job, names)
-  twice <- intersect(names[duplicated(names)], known$columns)
+  twice <- if (once) intersect(names[duplicated(names)], known$columns)
   absent <- setdiff(c(known$columns, job$dialect$factors), names)
   if (length(twice) + length(absent)) {
     abort(
@@ -201,56 +221,4 @@ needed_columns <- function(job, names) {
   needed <- names %in% used | ("." %in% used & !names %in% removed)
   # A column with no name holds row names, or follows a trailing separator.
   unique(names[needed & nzchar(names)])
-}
-
-#' Leave out the lines below the table, once the end of the file has been read
-#'
-#' A footer starts with a total, or with a short line that is set apart: by an
-#' empty line, or by how it begins. Any other short line may be a row cut short.
-#' @param text Text.
-#' @returns Flag: whether there was one.
-#' @noRd
-cut_footer <- function(text) {
-  if (!text$complete || isTRUE(text$footless)) {
-    return(FALSE)
-  }
-  text$footless <- TRUE
-  blanks <- text$blanks
-  text$blanks <- FALSE # they may set the footer apart
-  records <- peek_records(text, text$separator, Inf)
-  text$blanks <- blanks
-  count <- length(records$line)
-  last <- utils::tail(seq_len(count), 200)
-  last <- last[records$start[last] >= unused_bytes(text) - 8 * footer_bytes]
-  bytes <- unlist(text$pieces)
-  cells <- lapply(last, function(k) {
-    own <- bytes[records$start[k] + seq_len(records$bytes[k])]
-    Filter(nzchar, record_cells(text, own, text$separator))
-  })
-  lead <- vapply(cells, `[`, "", 1)
-  totals <- "^(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\\b"
-  total <- grepl(totals, lead, TRUE) & !lead %in% lead[duplicated(lead)]
-  short <- records$fields[last] < text$width |
-    lengths(cells) == 1 & text$width > 2 & grepl("\\pL.* ", lead, perl = TRUE)
-  # Only line breaks lie between a record and the end of the one before.
-  ends <- c(0, records$start + records$bytes)[last]
-  gap <- mapply(function(from, to) {
-    between <- rawToChar(bytes[from + seq_len(to - from)])
-    nchar(gsub("[^\r\n]|\r(?=\n)", "", between, perl = TRUE)) > (from > 0)
-  }, ends, records$start[last])
-  noted <- grepl(
-    "^([#(*`-]{1,}\\D|\\(\\d|\\d+ rows?|\\pL[\\pL ]*:)|( .*){3}", lead,
-    perl = TRUE
-  )
-  below <- rev(cumprod(rev(total | short))) == 1
-  first <- last[which(below & (total | as.logical(gap) | noted))[1]]
-  if (is.na(first) || first > last[below][1]) {
-    return(FALSE)
-  }
-  text$pieces <- list(bytes[seq_len(records$start[first])])
-  inform(
-    "footer", "Left out the footer of ", ticked(text$path), ", from line ",
-    plain(records$line[first]), ": ", ticked(lead[last == first]), "."
-  )
-  TRUE
 }

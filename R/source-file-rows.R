@@ -70,6 +70,11 @@ read_rows <- function(text, job, known) {
     forms[!ready], list(codes)
   )[seq_len(sum(!ready))]
   columns[!ready] <- lapply(settled, `[[`, "values")
+  check_digits(text, columns, known$exact)
+  if (text$rows == 0) {
+    written <- \(names) fread_columns(text, table$records, names, names, job)
+    doubt_digits(text, columns, written)
+  }
   spellings <- lapply(settled, `[[`, "spellings")
   advance(text, table$records)
   text$rows <- text$rows + length(text$line)
@@ -88,7 +93,7 @@ read_rows <- function(text, job, known) {
 #' @noRd
 peek_table <- function(text, job, known, most) {
   look <- function(most, sure) {
-    records <- peek_rows(text, most)
+    records <- peek_rows(text, job, known, most)
     if (length(records$line) == 0) {
       return(NULL)
     }
@@ -105,11 +110,12 @@ peek_table <- function(text, job, known, most) {
 #' The next records of the table, checked against its header
 #' @inheritParams peek_table
 #' @noRd
-peek_rows <- function(text, most) {
+peek_rows <- function(text, job, known, most) {
   labels <- paste0("V", seq_len(text$width), collapse = text$separator)
   peek <- \() peek_records(text, text$separator, most, paste0(labels, "\n"))
   records <- peek()
-  if (cut_footer(text)) {
+  sums_above <- function(line) column_sums(text$entry, job, known, line)
+  if (cut_footer(text, known$columns, sums_above)) {
     records <- peek()
   }
   text$first_row <- text$rows + 1
@@ -144,6 +150,42 @@ peek_rows <- function(text, most) {
   records
 }
 
+#' Read a file again, and sum up its numeric columns
+#' @param entry Entry.
+#' @param line Number, that of a line near its end, before which to stop.
+#' @inheritParams read_rows
+#' @returns List of its `dec`, and a `table` of each column's `sum`, `count` and
+#'   `largest` size. `NULL` for a fault, which the stream itself will report.
+#' @noRd
+column_sums <- function(entry, job, known, line) {
+  text <- open_text(entry, job)
+  on.exit(close(text$connection))
+  text$end_line <- line
+  known <- list2env(as.list(known))
+  known$shown <- list2env(as.list(known$shown))
+  job$batch_size <- NULL
+  table <- matrix(0, 3, length(known$columns), dimnames = list(
+    c("sum", "count", "largest"), known$columns
+  ))
+  add_up <- function() {
+    read_header(text, job, known)
+    while (!is.null(rows <- read_rows(text, job, known))) {
+      own <- vapply(rows, function(x) {
+        x <- if (is.numeric(x)) as.double(x[!is.na(x)])
+        c(sum(x), length(x), max(abs(c(0, x))))
+      }, numeric(3))
+      table[] <- rbind(
+        table[1:2, , drop = FALSE] + own[1:2, ], pmax(table[3, ], own[3, ])
+      )
+    }
+    list(dec = text$dec %||% ".", table = table[, table[2, ] > 0, drop = FALSE])
+  }
+  tryCatch(
+    suppressMessages(suppressWarnings(add_up())),
+    adiht_error = function(e) NULL
+  )
+}
+
 #' Parse the needed columns, and tell the decimal mark if they show it
 #' @param records List from `peek_rows()`.
 #' @param sure Flag, as for `settle_decimal()`.
@@ -166,7 +208,8 @@ parse_records <- function(text, records, job, known, sure) {
   seen <- (seen %||% columns)[!names(columns) %in% texts]
   sure <- sure || text$complete && !length(records$rest)
   settle_decimal(text, seen, sure, known$shown, unused = function() {
-    others <- setdiff(text$names, c(known$columns, ""))
+    repeated <- text$names[duplicated(text$names)]
+    others <- setdiff(text$names, c(known$columns, repeated, ""))
     if (length(others)) fread_columns(text, records, others, others, job)
   })
   if (identical(text$dec, ",")) {
@@ -180,7 +223,8 @@ parse_records <- function(text, records, job, known, sure) {
 #' @inheritParams parse_records
 #' @noRd
 fread_columns <- function(text, records, names, as_text, job) {
-  positions <- match(names, text$names)
+  positions <- which(text$names %in% names)
+  found <- text$names[positions]
   # fread() cannot take a comma for both; such numbers are converted later.
   both <- text$separator == "," && identical(text$dec, ",")
   old <- options(
@@ -192,8 +236,8 @@ fread_columns <- function(text, records, names, as_text, job) {
   table <- withCallingHandlers(
     data.table::fread(
       text = records$text, sep = text$separator, header = TRUE,
-      dec = if (both) "." else text$dec %||% ".", select = sort(positions),
-      colClasses = list(character = positions[both | names %in% as_text]),
+      dec = if (both) "." else text$dec %||% ".", select = positions,
+      colClasses = list(character = positions[both | found %in% as_text]),
       na.strings = intersect(c("NA", ""), job$dialect$na), encoding = "UTF-8",
       integer64 = "double", logical01 = FALSE, keepLeadingZeros = FALSE,
       tz = "UTC", data.table = FALSE, verbose = FALSE, showProgress = FALSE,
@@ -209,5 +253,27 @@ fread_columns <- function(text, records, names, as_text, job) {
       text, "cannot be parsed after ", row_place(text, 1), ". ", trouble
     )
   }
-  stats::setNames(lapply(table, unwrapped)[rank(positions)], names)
+  columns <- stats::setNames(lapply(table, unwrapped), found)
+  check_repeated(text, columns)
+  columns[names]
+}
+
+#' Refuse columns of the same name that differ; a join often repeats one
+#' @param text Text.
+#' @param columns Named list, as parsed.
+#' @noRd
+check_repeated <- function(text, columns) {
+  first <- match(names(columns), names(columns))
+  for (k in which(first != seq_along(first))) {
+    a <- as.character(columns[[first[k]]])
+    b <- as.character(columns[[k]])
+    for (row in which(a != b | is.na(a) != is.na(b))) {
+      abort(
+        "column", ticked(text$path), " has more than one column ",
+        ticked(names(columns)[k]), ", and they differ in ",
+        row_place(text, row), ".",
+        hint = "Give one of them another name, or leave it out of the formula."
+      )
+    }
+  }
 }

@@ -120,3 +120,28 @@ test_that("levels that differ only in typing, and foreign bytes, are noted", {
   expect_warning(adiht_stream(y ~ ., path), "`encoding`")
   expect_silent(adiht_stream(y ~ ., path, encoding = "GBK"))
 })
+
+test_that("labels that start with digits are levels, and slips are not", {
+  sets <- list(
+    c("1Story", "2Story", "1.5Fin", "SLvl"), c("2", "3", "4", "5more"),
+    c("4WD", "2WD", "AWD"), c("1A", "1B", "2A", "2.5C")
+  )
+  for (levels in sets) {
+    data <- transform(table, g = rep_len(levels[c(1, 1, seq_along(levels))], 1200))
+    expect_equal(coef(fit_to(data, keep = TRUE)), coef(lm(y ~ ., data)))
+  }
+  for (cell in c("--3", "+-3", "-(3)", "3x")) {
+    data <- transform(table, x = replace(x, 3, cell))
+    expect_error(fit_to(data), cell, fixed = TRUE, class = "adiht_error_file")
+  }
+})
+
+test_that("a column that the model does not use may show the decimal mark", {
+  mean_with <- function(paid) {
+    path <- write_table(data.frame(n = c("12", "1,571"), paid))
+    coef(adiht_stream(n ~ 1, path))[[1]]
+  }
+  expect_equal(mean_with(c("68,641.00", "93,951.50")), (12 + 1571) / 2)
+  expect_equal(mean_with(c("6,5", "93,25")), (12 + 1.571) / 2)
+  expect_error(mean_with(c("a", "b")), "`dec", class = "adiht_error_file")
+})

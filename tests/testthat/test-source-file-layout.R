@@ -55,3 +55,18 @@ test_that("empty files are passed over, unless there is no other", {
   expect_error(expect_table(empty), "is empty", class = "adiht_error_empty")
   expect_error(expect_table(write_lines(lines[1])), class = "adiht_error_empty")
 })
+
+test_that("a column may come twice, if it is the same both times", {
+  expect_table(write_table(cbind(table, table["x"])), formula = y ~ .)
+  other <- write_table(cbind(table, x = replace(table$x, 150, 0)))
+  expect_error(
+    expect_table(other), "more than one column `x`.*row 150",
+    class = "adiht_error_column"
+  )
+  expect_equal(nobs(adiht_stream(y ~ g, other)), 2000)
+})
+
+test_that("a lone column may have decimal commas", {
+  path <- write_table(table["y"], write.csv2)
+  expect_equal(coef(adiht_stream(y ~ 1, path))[[1]], mean(table$y))
+})

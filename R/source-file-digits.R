@@ -1,0 +1,91 @@
+# Identifiers with more digits than a number holds. Two that differ in a file
+# would be one in the model.
+
+# A double holds each whole number below the first of these. R writes its label
+# with 15 digits, so that holds those below the second.
+exact_below <- c(value = 2^53, label = 1e15)
+
+# The functions whose results depend on each digit of a value, or of its label
+digit_functions <- list(
+  value = c("==", "!=", "%in%", "match", "is.element", "%%"),
+  label = c(
+    "factor", "as.factor", "ordered", "as.ordered", "addNA", "interaction",
+    "strata", "cluster", "as.character", "paste", "paste0", "substr",
+    "substring", "nchar", "grepl"
+  )
+)
+
+#' The columns that an expression hands, as they are, to some functions
+#' @param code Any object.
+#' @param functions Character vector.
+#' @noRd
+handed_to <- function(code, functions) {
+  if (!any(functions %in% all.names(code))) {
+    return(NULL)
+  }
+  found <- NULL
+  # A loop, since a long formula is too deep to recurse into.
+  calls <- list(code)
+  while (length(calls <- Filter(is.call, calls))) {
+    own <- Filter(\(call) any(all.names(call[[1]]) %in% functions), calls)
+    arguments <- \(calls) unlist(lapply(calls, \(call) as.list(call)[-1]))
+    found <- c(found, as.character(Filter(is.name, arguments(own))))
+    calls <- arguments(calls)
+  }
+  unique(found)
+}
+
+#' The columns of a job that must be exact, for each kind of `digit_functions`
+#' @param job Job.
+#' @noRd
+exact_columns <- function(job) {
+  lapply(digit_functions, function(functions) {
+    unlist(lapply(c(job$formula, job$extras), handed_to, functions))
+  })
+}
+
+long_number_hint <- "If it is an identifier, name the column in `factors`."
+
+#' Refuse a number that the model needs to more digits than it has kept
+#' @param text Text.
+#' @param columns Named list, a batch.
+#' @param exact List from `exact_columns()`.
+#' @noRd
+check_digits <- function(text, columns, exact) {
+  for (name in intersect(unlist(exact), names(columns))) {
+    x <- columns[[name]]
+    size <- if (is.double(x) && is.numeric(x)) abs(x) else 0
+    lost <- is.finite(size) & size >= exact_below[["value"]] |
+      name %in% exact$label & size >= exact_below[["label"]] &
+        size != signif(size, 15)
+    for (row in which(lost)) {
+      abort_file(
+        text, "has a number in ", row_place(text, row), " of column ",
+        ticked(name), " with too many digits to tell it from others.",
+        hint = long_number_hint
+      )
+    }
+  }
+}
+
+#' Warn of columns whose first rows have different cells for the same number
+#' @param text Text.
+#' @param columns Named list, a batch.
+#' @param written Function that gives some columns as text, by their names.
+#' @noRd
+doubt_digits <- function(text, columns, written) {
+  long <- names(Filter(function(x) {
+    is.double(x) && any(abs(unclass(x)) >= exact_below[["value"]], na.rm = TRUE)
+  }, columns))
+  merged <- Map(function(cells, x) {
+    whole <- grepl("^[-+]?\\d{16,}$", cells)
+    length(unique(cells[whole])) > length(unique(x[whole]))
+  }, if (length(long)) written(long), columns[long])
+  if (any(unlist(merged))) {
+    warn(
+      "file", ticked(text$path), " has numbers in ",
+      ticked(long[unlist(merged)]), " with too many digits to tell them apart.",
+      hint = long_number_hint
+    )
+  }
+}
