@@ -28,7 +28,8 @@ is_libsvm <- function(text, dialect) {
   pair <- "(qid|\\d+):[^\\s:,;|]*+"
   pattern <- paste0(
     "^(?i)(\\s*+(#[^\r\n]*+|", label, "(?=[ \t]*[\r\n#])))*+\\s*+",
-    "(", label, "[ \t]+)?(", pair, "[ \t]*+){1,20}(", pair, "\\s|[\r\n#]|$)"
+    "(", label, "(:[-+.\\deE]++)?[ \t]+)?",
+    "(", pair, "[ \t]*+){1,20}(", pair, "\\s|[\r\n#]|$)"
   )
   isTRUE(dialect$header) && is.null(dialect$sep) &&
     grepl(pattern, rawToChar(start[start != 0]), perl = TRUE, useBytes = TRUE)
@@ -76,6 +77,7 @@ read_examples <- function(text, job, known) {
   if (length(text$line) == 0) {
     return(NULL)
   }
+  check_unweighted(text, records, found, job)
   x <- example_matrix(text, found)
   advance(text, records)
   text$rows <- text$rows + nrow(x)
@@ -90,6 +92,35 @@ read_examples <- function(text, job, known) {
     rows$y <- example_labels(text, rows$y, job, known)
   }
   rows
+}
+
+#' Refuse a label that has a weight, as in `1:0.5`, which could pass for a pair
+#'
+#' Only rows to predict may start with a pair, or those that leave a space for
+#' their label.
+#' @param records List from `peek_records()`.
+#' @inheritParams example_matrix
+#' @inheritParams read_rows
+#' @noRd
+check_unweighted <- function(text, records, found, job) {
+  rows <- which(is.na(found$label))
+  if (length(rows) == 0) {
+    return(invisible())
+  }
+  lines <- strsplit(records$text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  words <- sub("\\s.*", "", lines[found$line[rows]], useBytes = TRUE)
+  weighted <- grepl("^[-+.0-9eE]+:[-+.0-9eE]+$", words, useBytes = TRUE) &
+    !(isTRUE(job$every_row) & grepl("^[0-9]+:", words, useBytes = TRUE))
+  for (k in which(weighted)) {
+    abort_file(
+      text, "starts ", row_place(text, rows[k]), " with ", ticked(words[k]),
+      ": a label with a weight, which adiht cannot read.",
+      hint = paste(
+        "Store the weights under an index of their own, and name it, as in",
+        "`weights = V9`. If the row has no label, start it with `NA`."
+      )
+    )
+  }
 }
 
 #' The entries of some rows, checked

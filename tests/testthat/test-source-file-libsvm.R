@@ -122,3 +122,12 @@ test_that("a bad line, label or model is refused", {
     "not in the format", class = "adiht_error_file"
   )
 })
+
+test_that("a label with a weight is not taken for a pair", {
+  for (lines in list(c("1:2 5:0.5", "0:1 5:2"), c("1 5:0.5", "-1.5:2 5:2"))) {
+    expect_error(
+      adiht_stream(y ~ ., write_lines(lines)), "label with a weight",
+      class = "adiht_error_file"
+    )
+  }
+})
