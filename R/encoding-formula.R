@@ -15,6 +15,7 @@ formula_encoding <- list(
         hint = "Start a new fit, or see `adiht_path()` for other models."
       )
     }
+    data <- as_fit_reads(data, record)
     formula_input(data, record, extras_of(args), caller, where)
   },
   batch = function(record, batch, job) {

@@ -31,18 +31,3 @@ encoding_of <- function(record) {
   }
   if (is.null(record$design$numbered)) matrix_encoding else sparse_encoding
 }
-
-#' A record that knows how its files spelt a missing value
-#' @param record Record.
-#' @param na Character vector; `NULL` for the usual ways.
-#' @noRd
-with_spellings <- function(record, na) {
-  design <- record$design
-  design$missing <- na %||% design$missing
-  with_design(record, design)
-}
-
-#' Those spellings, or `NULL`
-#' @param record Record.
-#' @noRd
-spellings_of <- function(record) record$design$missing

@@ -12,6 +12,7 @@
 rows_to_score <- function(record, data, args, caller, response = FALSE) {
   encoding <- encoding_of(record)
   if (record$nobs > 0) {
+    data <- as_fit_reads(data, record)
     return(encoding$newdata(record, data, args, caller, response))
   }
   # Until a formula has had rows, it does not know the types of its variables.

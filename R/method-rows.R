@@ -105,6 +105,7 @@ model.matrix.adiht <- function(object, data, ...) {
     abort_no_data("data")
   }
   args <- list2env(list(offset = NULL))
+  data <- as_fit_reads(data, record)
   input <- encoding_of(record)$newdata(record, data, args, emptyenv())
   x <- cbind(matrix(1, nrow(input$x), 1), input$x)
   x <- x[, design_positions(record), drop = FALSE]

@@ -21,7 +21,7 @@ predict_source <- function(method, frame, caller, ...) {
   args <- mget(setdiff(names(formals(method)), own), frame)
   job <- scoring_job(record, substitute(offset, frame), ...)
   meter <- new_meter(job$progress)
-  source <- open_source(frame$newdata, job)
+  source <- open_job(frame$newdata, job)
   on.exit(source$close())
   on.exit(meter$end(), add = TRUE)
   offsets <- offset_reader(job, caller)
@@ -49,22 +49,19 @@ predict_source <- function(method, frame, caller, ...) {
 #' @param record Record.
 #' @param offset Language object, or any other.
 #' @param ... Arguments of `check_dialect()`, and `others` for the method.
-#' @param na,batch_size,progress Any objects, as for [adiht_stream()].
+#' @param batch_size,progress Any objects, as for [adiht_stream()].
 #' @noRd
-scoring_job <- function(record, offset, ...,
-                        na = spellings_of(record) %||% missing_spellings,
-                        batch_size = NULL, progress = interactive()) {
+scoring_job <- function(record, offset, ..., batch_size = NULL,
+                        progress = interactive()) {
   dots <- list(...)
   reading <- seq_along(dots) %in%
     which(names(dots) %in% names(formals(check_dialect)))
-  dialect <- do.call(check_dialect, c(dots[reading], list(na = na)))
-  factors <- dialect$factors
   reading_job(list(
     batch_size = if (!is.null(batch_size)) {
       check_count(batch_size, "batch_size", 1)
     },
-    dialect = dialect, extras = list(offset = offset), every_row = TRUE,
-    kinds = stats::setNames(rep("text", length(factors)), factors),
+    dialect = do.call(check_dialect, dots[reading]), kinds = character(),
+    extras = list(offset = offset), every_row = TRUE,
     progress = progress, others = dots[!reading]
   ), record)
 }
@@ -114,7 +111,7 @@ scored_rows <- function(batch, record, offsets) {
   encoding <- encoding_of(record)
   if (!is.null(encoding$needs(record))) {
     data <- as_data(batch %||% data.frame(), "newdata")
-    return(list(data = data, offset = offset))
+    return(list(data = structure(data, from_source = TRUE), offset = offset))
   }
   if (is_numbered(batch)) {
     batch <- sparse_newdata(batch, record)

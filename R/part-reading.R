@@ -76,11 +76,12 @@ clashing_units <- function(first, second) {
 unit_name <- function(unit) if (nzchar(unit)) ticked(unit) else "none"
 
 #' Apply `na` and `factors` to columns that have their types already
-#' @param data Any object; only a data frame is changed.
+#' @param data Any object.
 #' @param reading Reading.
+#' @param table Flag: whether it is a list of columns. Nothing else is changed.
 #' @noRd
-apply_reading <- function(data, reading) {
-  if (!is.data.frame(data) || length(c(reading$na, reading$factors)) == 0) {
+apply_reading <- function(data, reading, table = is.data.frame(data)) {
+  if (!table || length(c(reading$na, reading$factors)) == 0) {
     return(data)
   }
   columns <- unclass(data)
@@ -91,7 +92,7 @@ apply_reading <- function(data, reading) {
   columns[named] <- lapply(columns[named], function(x) {
     if (is.atomic(x) && !is.factor(x) && is.null(dim(x))) as_labels(x) else x
   })
-  `class<-`(columns, class(data))
+  `oldClass<-`(columns, oldClass(data))
 }
 
 #' The values of each type that some spellings of missing stand for
@@ -138,10 +139,13 @@ coded_as_na <- function(x, codes) {
 }
 
 #' Rows that the user has handed to a fit, with its `na` and `factors`
-#' @param data Any object. Rows from a text file have had them applied.
+#' @param data Any object. Rows `from_source` have had their call's applied.
 #' @param record Record.
 #' @noRd
 as_fit_reads <- function(data, record) {
-  from_text <- !is.null(attr(data, "spellings"))
-  if (from_text) data else apply_reading(data, record$reading)
+  if (is.null(attr(data, "from_source"))) {
+    apply_reading(data, record$reading, is.list(data))
+  } else {
+    data
+  }
 }

@@ -70,3 +70,14 @@ windows_sum <- function(path, size) {
     digest::digest(unlist(windows), "xxhash64", serialize = FALSE)
   })
 }
+
+#' Stamp the files of some sources here, for workers to check
+#' @param job Job.
+#' @param sources List.
+#' @noRd
+stamp_sources <- function(job, sources) {
+  for (path in unlist(Filter(is.character, sources))) {
+    within <- list.files(path, recursive = TRUE, full.names = TRUE)
+    watch_files(job, c(archive_of(path) %||% path, within))
+  }
+}

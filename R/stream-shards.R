@@ -61,6 +61,7 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   )
   sources <- as.list(sources)
 
+  stamp_sources(job, sources)
   job$passes <- check_passes(passes, job, sources)
   meter <- new_meter(progress)
   on.exit(meter$end())
@@ -97,7 +98,7 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
 sample_shard <- function(job, source) {
   draw_sample(job, source, job$shards) %||% quietly({
     job$batch_size <- ceiling(default_hold / min(job$shards, 4))
-    opened <- open_source(source, job)
+    opened <- open_job(source, job)
     rows <- tryCatch(opened$read(), finally = opened$close())
     if (!is.null(rows)) structure(rows, total = nrow(rows) + 0, head = TRUE)
   })
