@@ -41,6 +41,7 @@ moved a coefficient by more than 1.5 standard errors.
 \item \code{adiht_warning_variance}: the data contradict the variance behind an
 interval.
 \item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
+\item \code{adiht_warning_baseline}: a Cox model departs from the partial likelihood.
 \item \code{adiht_warning_empty}: a fit that has seen no rows was asked to predict.
 \item \code{adiht_warning_weights}: weights that seem forgotten, or mistaken.
 \item \code{adiht_warning_file}: a file that can be read in two ways.

@@ -22,7 +22,9 @@ fit.
 \description{
 \code{adiht_save()} writes to a temporary file beside \code{path}, and renames it only
 once it is complete. So a crash or a full disk leaves any earlier file as it
-was. \code{adiht_load()} refuses a file that was cut or altered.
+was. If several processes save to one path, the file is always one whole fit,
+that of the last to finish. \code{adiht_load()} refuses a file that was cut or
+altered.
 }
 \details{
 The file is the line \verb{adiht 1}, a line with the XXH64 checksum of the rest,

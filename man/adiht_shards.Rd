@@ -22,8 +22,10 @@ adiht_shards(
 \item{formula}{A formula.}
 
 \item{sources}{A character vector of files, a shard each; or a list, whose
-elements are as \code{source} in \code{\link[=adiht_stream]{adiht_stream()}}. A DBI result cannot travel:
-give a function that connects when it is first called.}
+elements are as \code{source} in \code{\link[=adiht_stream]{adiht_stream()}}. A folder is one shard. A
+query, a lazy table or an Arrow object cannot travel, and is read in this
+process: to use a worker, give a function that connects when it is first
+called.}
 
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
@@ -77,8 +79,8 @@ the pilot, since it may not be able to start again.
 
 Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
 and any raw rows that it holds. Files and functions are read where the worker
-is, and a function takes along the globals and packages that it names. A data
-frame has to be sent there.
+is: from your working directory, if the worker has it. A function takes along
+the globals and packages that it names. A data frame has to be sent there.
 
 A shard whose worker is lost is run again, up to \code{retries} times. While you
 have other futures running, each shard gets a process of its own beneath its

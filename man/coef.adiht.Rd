@@ -27,8 +27,8 @@ mean of such models: see \code{\link[=adiht_path]{adiht_path()}}.}
 with \code{"(Intercept)"} first if the model has one. Columns that were not
 selected get zero, and so do constant or dependent ones.
 
-A multinomial fit has a matrix, with a row for each class but the first, as
-from \code{nnet::multinom()}. A Cox model has no intercept.
+A multinomial fit has a matrix, with a row for each class but the baseline,
+as from \code{nnet::multinom()}. A Cox model has no intercept.
 
 \code{nobs()} returns the number of rows so far with a positive weight.
 }
