@@ -11,30 +11,65 @@ recover_data.adiht <- function(object, data = NULL, ...) {
   }
   record <- read_record(object)
   terms <- stats::delete.response(terms.adiht(object))
-  data <- as_data(data, "data")
-  given <- list(...)
-  given$frame <- offset_frame(terms, record, data)
-  given$params <- union(
-    given$params %||% "pi",
-    setdiff(all.vars(terms), encoding_of(record)$predictors(record))
-  )
+  data <- complete_data(as_fit_reads(as_data(data, "data"), record), terms)
+  columns <- encoding_of(record)$predictors(record)
+  variables <- intersect(all.vars(terms), columns)
+  data <- find_columns(data, variables, "data")
+  data[["(weights)"]] <- prior_weights(record, data, environment(terms))
+  data[["(offset)"]] <- argument_offset(record, data, terms)
+  extras <- intersect(c("(weights)", "(offset)"), names(data))
+  data <- stats::na.omit(data[c(variables, extras)])
+  if (nrow(data) == 0) {
+    return("`data` has no complete row.")
+  }
+
   formula <- formula.adiht(object)
   if (has_classes(record) || loss_of(record)$timed) {
     formula[[2]] <- quote(response) # a call there is no transformation
   }
+  # emmeans 1.8 reads the offset from a model frame, and later ones from a call.
   call <- call("adiht", formula = formula)
-  do.call(emmeans::recover_data, quote = TRUE, c(
+  call$offset <- if ("(offset)" %in% extras) quote(`(offset)`)
+  given <- list(...)
+  given$frame <- evaluating("data", stats::model.frame(
+    terms, data, na.action = stats::na.pass
+  ))
+  given$frame[["(offset)"]] <- data[["(offset)"]]
+  given$params <- union(
+    given$params %||% "pi", setdiff(all.vars(terms), variables)
+  )
+  found <- do.call(emmeans::recover_data, quote = TRUE, c(
     list(call, terms, NULL, data = data), given
   ))
+  if (length(variables)) {
+    found[["(weights)"]] <- data[["(weights)"]]
+  }
+  structure(found, misc = lapply(Filter(length, lapply(data, time_of)), `[`, 0))
 }
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.adiht <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
+emm_basis.adiht <- function(object, trms, xlev, grid, vcov. = NULL, misc = NULL,
+                            ...) {
+  for (name in intersect(names(misc), names(Filter(is.numeric, grid)))) {
+    attributes(grid[[name]]) <- attributes(misc[[name]]) # dates and durations
+  }
   wald <- filled_wald(object)
-  x <- design_rows(object, grid)[, names(wald$estimate), drop = FALSE]
+  covariance <- covariance_for(vcov., object, wald)
+  estimate <- wald$estimate
+  aliases <- if (length(wald$fixed)) null_space(object)
+  if (length(aliases) && loss_of(read_record(object))$timed) {
+    # The baseline hazard absorbs a constant, as an intercept would.
+    estimate <- c("(Intercept)" = 0, estimate)
+    covariance <- rbind(0, cbind(0, covariance))
+  }
   list(
-    X = as.matrix(x), bhat = unname(wald$estimate), nbasis = matrix(NA),
-    V = covariance_for(vcov., object, wald),
+    X = as.matrix(design_rows(object, grid)[, names(estimate), drop = FALSE]),
+    bhat = unname(estimate), V = covariance,
+    nbasis = if (length(aliases)) {
+      qr.Q(qr(aliases[names(estimate), , drop = FALSE], LAPACK = TRUE))
+    } else {
+      matrix(NA)
+    },
     dffun = function(k, dfargs) dfargs$df, dfargs = list(df = wald$df),
     misc = link_labels(object)
   )
@@ -42,19 +77,88 @@ emm_basis.adiht <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
 
 # nolint end
 
-#' The model frame from which emmeans takes the mean offset; `NULL` for none
-#' @param terms Terms, with no response.
+#' The weights or the offset of some rows, as the fit's call gave them
+#' @param name String, the argument.
 #' @param record Record.
-#' @param data Data frame.
+#' @param data Data frame; a column such as `(weights)` is taken as it is.
+#' @param env Environment of the fit's terms.
+#' @returns Double vector, or `NULL` if the columns of `data` do not give one.
 #' @noRd
-offset_frame <- function(terms, record, data) {
-  offset <- encoding_of(record)$as_given(record)$extras$offset
-  if (record$has_offset) {
-    evaluating("data", eval(bquote(stats::model.frame(
-      terms, data,
-      offset = .(offset), na.action = stats::na.omit
-    ))))
+argument_in <- function(name, record, data, env) {
+  code <- encoding_of(record)$as_given(record)$extras[[name]]
+  known <- c(names(data), names(encoding_of(record)$constants(record)))
+  found <- data[[paste0("(", name, ")")]] %||%
+    if (all(all.vars(code) %in% known)) {
+      evaluating("data", unwrapped(eval(code, data, env)))
+    }
+  if (!is.null(found)) {
+    check_length(found, name, nrow(data), "data")
+    as.double(found)
   }
+}
+
+#' The prior weights of some rows, as in [glm()]: weights times trials
+#' @inheritParams argument_in
+#' @noRd
+prior_weights <- function(record, data, env) {
+  weights <- argument_in("weights", record, data, env)
+  if (is.null(weights) && record$has_weights) {
+    warn(
+      "weights", "`data` does not give the fit's weights, so its rows count ",
+      "equally where emmeans weights by frequency.",
+      hint = "Give them as a column named `(weights)`."
+    )
+  }
+  response <- encoding_of(record)$formula(record)[[2]]
+  if (loss_of(record)$binary && all(all.vars(response) %in% names(data))) {
+    y <- evaluating("data", eval(response, data, env))
+    weights <- if (NCOL(y) == 2) (weights %||% 1) * rowSums(y) else weights
+  }
+  weights
+}
+
+#' The argument `offset` in some rows, or else its mean over the stream
+#' @inheritParams argument_in
+#' @param terms Terms.
+#' @returns Double vector, or `NULL` if there is no such offset.
+#' @noRd
+argument_offset <- function(record, data, terms) {
+  found <- argument_in("offset", record, data, environment(terms))
+  if (is.null(found) && record$offsets[2] > 0) {
+    return(rep(record$offsets[1] / record$offsets[2], nrow(data)))
+  }
+  if (is.null(found) && record$has_offset && is.null(attr(terms, "offset"))) {
+    warn(
+      "argument", "The fit does not know its mean offset, so it is taken as 0.",
+      hint = "Give the offset as a column of `data` named `(offset)`."
+    )
+  }
+  found
+}
+
+#' The combinations of the selected columns that are zero in every row
+#' @param fit A fit with one linear predictor, or a Cox model.
+#' @returns Matrix with a named row for each coefficient, and for the intercept,
+#'   and a column for each dependent column.
+#' @noRd
+null_space <- function(fit) {
+  record <- read_record(fit)
+  view <- inference_view(fit, record, shown_support(record), "selected")
+  support <- setdiff(support_of(view$record), at_bounds(view$record))
+  inverse <- invert_block(view, support)
+  hess <- stored_block(view$record, view$state, support)
+  dependent <- diag(inverse) == 0 & support %in% view$targets
+  basis <- matrix(0, length(view$centre), sum(dependent))
+  basis[support, ] <- diag(length(support))[, dependent, drop = FALSE] -
+    inverse %*% hess[, dependent, drop = FALSE]
+  basis[1, ] <- basis[1, ] - crossprod(basis, view$centre)
+  slopes <- view$targets != 1
+  structure(
+    basis[c(1, view$targets[slopes]), , drop = FALSE],
+    dimnames = list(
+      c("(Intercept)", all_names(record)[shown_support(record)[slopes]]), NULL
+    )
+  )
 }
 
 #' What tells emmeans the way from the linear predictor to the response

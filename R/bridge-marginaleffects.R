@@ -77,7 +77,9 @@ trial_predictor <- function(fit, data) {
   layout <- rbind(coef.adiht(fit))
   x <- design_rows(fit, data)[, colnames(layout), drop = FALSE]
   moved <- as.matrix(x %*% matrix(change, ncol = nrow(layout)))
-  eta <- predict.adiht(fit, data, "link")
+  eta <- do.call(predict.adiht, list(
+    fit, quote(data), "link", offset = data[["(offset)"]]
+  ))
   if (!is.matrix(eta)) {
     return(eta + c(moved))
   }

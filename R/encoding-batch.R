@@ -5,7 +5,8 @@
 #' @param record Record that has counted the batch, and knows its classes.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
 #'   `weights`, `offset`), their number `n`, the user's numbers of the `rows`,
-#'   the constant part of its `likelihood`, its `reference` sums, whether it
+#'   the constant part of its `likelihood`, its `reference` sums, the sum
+#'   and count of a formula's `offsets` that came as an argument, whether it
 #'   `has_offset` and `has_weights`, whether binomial weights are `fractional`,
 #'   and whether it is `joinable` to other blocks.
 #' @noRd
@@ -36,6 +37,7 @@ as_batch <- function(input, record) {
       block$y, block$weights, trials, block$copies %||% 1
     ),
     reference = loss$reference(block),
+    offsets = c(sum(input$given_offset), length(input$given_offset)),
     has_offset = !is.null(input$offset), has_weights = !is.null(input$weights),
     fractional = loss$binary && loss$dispersion == "fixed" &&
       any(abs(weights - round(weights)) > 1e-3),

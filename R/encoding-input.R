@@ -200,6 +200,7 @@ frame_input <- function(frame, design, record, read = NULL) {
   c(list(
     x = design_matrix(frame, design, dense = !loss_of(record)$rowwise),
     y = if (timed) as.double(y) else y, weights = frame[["(weights)"]],
-    offset = Reduce(`+`, offsets), rows = frame[["(row)"]]
+    offset = Reduce(`+`, offsets), given_offset = frame[["(offset)"]],
+    rows = frame[["(row)"]]
   ), read[c("dropped", "gaps")])
 }

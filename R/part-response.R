@@ -3,6 +3,7 @@ response_part <- new_part(
     list(
       classes = NULL, # the levels of a factor response
       has_offset = FALSE, has_weights = FALSE, fractional = FALSE,
+      offsets = c(0, 0), # the sum and the count of the argument `offset`
       likelihood = 0, # its constant part
       reference = c(0, 0) # for the intercept alone: see loss-likelihood.R
     )
@@ -10,6 +11,7 @@ response_part <- new_part(
   admit = function(record, batch) {
     list(
       fractional = record$fractional || batch$fractional,
+      offsets = record$offsets * record$control$forget + batch$offsets,
       likelihood = record$likelihood + batch$likelihood,
       reference = record$reference * record$control$forget + batch$reference
     )
@@ -19,6 +21,7 @@ response_part <- new_part(
       classes = union(record$classes, other$classes),
       has_weights = record$has_weights || other$has_weights,
       fractional = record$fractional || other$fractional,
+      offsets = record$offsets + other$offsets,
       likelihood = record$likelihood + other$likelihood,
       reference = record$reference + other$reference
     )
@@ -26,6 +29,8 @@ response_part <- new_part(
   migrate = function(record, from) {
     if (from == 1) {
       list(has_weights = FALSE, fractional = FALSE, reference = NaN * 1:2)
+    } else if (from == 3) {
+      list(offsets = c(0, 0))
     }
   },
   ignores = c("discount", "widen", "recentre", "absorb", "flip"),

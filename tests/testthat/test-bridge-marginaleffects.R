@@ -68,3 +68,15 @@ test_that("multinomial: each class has its own effects", {
     tolerance = 1e-3
   )
 })
+
+test_that("an offset from outside the data is given as a column", {
+  exposure <- log(data$days)
+  fit <- adiht(poisson ~ arm, data, "poisson", offset = exposure, keep = TRUE)
+  peer <- glm(poisson ~ arm + offset(log(days)), "poisson", data)
+  effects <- function(model, rows) {
+    estimates(marginaleffects::avg_comparisons(model, rows, variables = "arm"))
+  }
+  expect_error(effects(fit, data), "offset")
+  rows <- cbind(data, "(offset)" = exposure)
+  expect_same_numbers(effects(fit, rows), effects(peer, data), 1e-3)
+})
