@@ -14,6 +14,15 @@ stand_in <- function(fit, wald) {
   )
 }
 
+#' The degrees of freedom of a test: as in [lm()] if gaussian, and else `Inf`
+#' @inheritParams stand_in
+#' @noRd
+test_df <- function(fit, wald) {
+  gaussian <- identical(family.adiht(fit)[["family"]], "gaussian")
+  df <- stand_in(fit, wald)$df.residual
+  if (gaussian && df > 0) df else Inf
+}
+
 #' Refuse a question about coefficients that have no standard error
 #' @param names Character vector, those asked about.
 #' @param wald List from `wald_of()`.
@@ -33,7 +42,7 @@ check_selected <- function(names, wald) {
 
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.adiht <- function(model, hypothesis.matrix, rhs = NULL, ...,
-                                   vcov. = NULL) {
+                                   vcov. = NULL, test = NULL) {
   wald <- filled_wald(model)
   all <- names(flat_coefficients(model))
   weights <- hypothesis.matrix
@@ -55,6 +64,7 @@ linearHypothesis.adiht <- function(model, hypothesis.matrix, rhs = NULL, ...,
   }
   car::linearHypothesis(
     stand_in(model, wald), weights, rhs, ...,
+    test = test %||% if (is.finite(test_df(model, wald))) "F" else "Chisq",
     vcov. = covariance_for(vcov., model, wald), suppress.vcov.msg = TRUE
   )
 }
@@ -69,15 +79,17 @@ deltaMethod.adiht <- function(object, g., vcov. = NULL, ...) {
 }
 
 #' @exportS3Method lmtest::coeftest
-coeftest.adiht <- function(x, vcov. = NULL, df = Inf, ...) {
+coeftest.adiht <- function(x, vcov. = NULL, df = NULL, ...) {
   wald <- wald_of(x)
+  df <- df %||% test_df(x, wald)
   lmtest::coeftest(stand_in(x, wald), covariance_for(vcov., x, wald), df, ...)
 }
 
 #' @exportS3Method lmtest::coefci
-coefci.adiht <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf,
+coefci.adiht <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL,
                          ...) {
   wald <- wald_of(x)
+  df <- df %||% test_df(x, wald)
   if (is.numeric(parm)) {
     parm <- names(flat_coefficients(x))[parm]
   }

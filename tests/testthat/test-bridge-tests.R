@@ -4,9 +4,18 @@ data <- clinic()
 test_that("car, lmtest and parameters agree with glm() on the support", {
   for (family in all_families) {
     both <- twins(data, family)
+    if (family == "gaussian") { # so t and F
+      both$peer <- lm(formula(both$peer), data)
+    }
     agree <- function(ask) expect_same_numbers(ask(both$fit), ask(both$peer))
-    agree(\(m) car::linearHypothesis(m, c("arma = armb", "sitesouth = 0.5")))
-    agree(\(m) car::linearHypothesis(m, c(0, 1, 1, 0, 0), test = "F"))
+    tested <- function(m, ...) { # lm() also shows its sums of squares
+      table <- car::linearHypothesis(m, ...)
+      table[!names(table) %in% c("RSS", "Sum of Sq")]
+    }
+    agree(\(m) tested(m, c("arma = armb", "sitesouth = 0.5")))
+    for (test in c("F", "Chisq")) {
+      agree(\(m) tested(m, c(0, 1, 1, 0, 0), test = test))
+    }
     agree(\(m) car::deltaMethod(m, "arma / armb"))
     agree(lmtest::coeftest)
     agree(\(m) lmtest::coeftest(m, df = 20))
@@ -21,6 +30,20 @@ test_that("car, lmtest and parameters agree with glm() on the support", {
   })
   expect_output(
     suppressMessages(print(parameters::model_parameters(both$fit))), "sitesouth"
+  )
+})
+
+test_that("a small gaussian fit has the p-values of lm()", {
+  rows <- data[1:9, ]
+  f <- gaussian ~ age + noise
+  fit <- adiht(f, rows, keep = TRUE, control = adiht_control(sandwich = TRUE))
+  expect_ratio(
+    lmtest::coeftest(fit)[, "Pr(>|t|)"],
+    lmtest::coeftest(lm(f, rows), sandwich::sandwich)[, 4]
+  )
+  expect_ratio(
+    car::linearHypothesis(adiht(f, rows, keep = TRUE), "age")[["Pr(>F)"]][2],
+    coef(summary(lm(f, rows)))["age", 4]
   )
 })
 
