@@ -25,11 +25,13 @@ register_engine <- function(model, family) {
   set(parsnip::set_dependency, pkg = "adiht", mode = mode)
   set(parsnip::set_fit, mode = mode, value = list(
     interface = "formula", protect = c("formula", "data", "weights"),
-    func = c(pkg = "adiht", fun = "adiht"), defaults = list(family = family)
+    func = c(pkg = "adiht", fun = "adiht"), defaults = list(
+      x = quote(structure(list(), class = "adiht_engine")), family = family
+    )
   ))
   set(parsnip::set_encoding, mode = mode, options = list(
     predictor_indicators = "none", compute_intercept = FALSE,
-    remove_intercept = FALSE, allow_sparse_x = FALSE
+    remove_intercept = FALSE, allow_sparse_x = TRUE
   ))
   # Unless they are passed on, parsnip drops these without a word.
   for (name in c("penalty", "mixture")) {
@@ -44,6 +46,77 @@ register_engine <- function(model, family) {
     value <- predictions[[type]]
     set(parsnip::set_pred, mode = mode, type = type, value = value)
   }
+}
+
+# parsnip calls only exported functions, so `x` leads `adiht()` to this method.
+#' @export
+adiht.adiht_engine <- function(x, formula, data, # nolint: object_name.
+                               weights = NULL, control = adiht_control(), ...) {
+  call <- match.call()
+  call$weights <- weights
+  # Frequency weights arrive as integers, and other case weights as doubles.
+  control <- check_made_by(control, "control", "adiht_control")
+  if (is.integer(weights) && identical(control$weighting, "precision")) {
+    control$weighting <- "frequency"
+  }
+  call$control <- control
+  call$x <- sparse_predictors(formula, data, ...names())
+  if (is.null(call$x)) {
+    call[[1]] <- adiht.formula
+  } else {
+    call[[1]] <- adiht.default
+    call$y <- data[[as.character(formula[[2]])]]
+    call$formula <- call$data <- NULL
+  }
+  eval(call, parent.frame())
+}
+
+#' The predictors as a dgCMatrix, if they are sparse and need no formula
+#' @param formula Formula.
+#' @param data Data frame, perhaps with the columns of the sparsevctrs package.
+#' @param arguments Character vector, the names of the engine's arguments.
+#' @returns `NULL` otherwise.
+#' @noRd
+sparse_predictors <- function(formula, data, arguments) {
+  response <- deparse1(formula[[2]])
+  used <- setdiff(all.names(formula[[3]]), "+")
+  used <- if (identical(used, ".")) setdiff(names(data), response) else used
+  plain <- all(
+    c(response, used) %in% names(data), length(used) > 0,
+    !c("subset", "offset", "na.action", "groups") %in% arguments
+  )
+  if (!plain || !sparsevctrs::has_sparse_elements(data[used]) ||
+    !all(vapply(data[used], \(x) is.numeric(x) && !is.array(x), NA))) {
+    return(NULL)
+  }
+  x <- sparsevctrs::coerce_to_sparse_matrix(data[used])
+  complete <- !anyNA(x@x) && !anyNA(data[[response]])
+  if (complete && length(x@x) < prod(dim(x)) / 2) x
+}
+
+# parsnip makes one sparse matrix of new rows if any column is sparse. A formula
+# cannot read that, and a fit to a matrix cannot take its missing values.
+#' @export
+predict._adiht <- function(object, new_data, ...) { # nolint: object_name.
+  class(object) <- setdiff(class(object), "_adiht")
+  record <- read_record(object$fit)
+  if (!is.null(encoding_of(record)$formula(record))) {
+    if (isS4(new_data)) {
+      new_data <- as.data.frame(as.matrix(new_data))
+    }
+    sparse <- vapply(new_data, sparsevctrs::is_sparse_vector, NA)
+    if (any(sparse)) {
+      new_data[sparse] <- lapply(new_data[sparse], `[`)
+    }
+    return(stats::predict(object, new_data, ...))
+  }
+  if (is.data.frame(new_data)) {
+    new_data <- find_columns(new_data, record$columns, "new_data")
+    new_data <- sparsevctrs::coerce_to_sparse_matrix(new_data[record$columns])
+  }
+  complete <- which(!is.na(Matrix::rowSums(new_data)))
+  found <- stats::predict(object, new_data[complete, , drop = FALSE], ...)
+  column_rows(found, match(seq_len(nrow(new_data)), complete))
 }
 
 #' How parsnip gets each type of prediction

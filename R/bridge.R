@@ -9,23 +9,33 @@
 #'
 #' A fit keeps no rows, so give some to average over. A sample will do.
 #'
-#' * **emmeans**: give the rows as `data`. A multinomial fit is refused: use
-#'   marginaleffects.
+#' * **emmeans**: give the rows as `data`. Their weights and offset come from
+#'   the expressions in the fit's call, or from columns named `(weights)` and
+#'   `(offset)`. If `data` cannot give the argument `offset`, its mean over the
+#'   stream is used. A cell that the kept terms cannot estimate is `nonEst`.
+#'   Degrees of freedom are those of [summary.adiht()], so a quasi family has t
+#'   where `glm()` has z. A multinomial fit is refused: use marginaleffects.
 #' * **marginaleffects**: give the rows as `newdata`, or attach them with its
 #'   `set_modeldata()`. Its `vcov` may be a matrix, or `"HC0"` if the fit keeps
-#'   the sandwich. Before R 4.4 it may need `%||%`, which rlang has.
+#'   the sandwich. Before R 4.4 it may need `%||%`, which rlang has. An offset
+#'   from outside the data goes in a column named `(offset)`. For the intervals
+#'   that `predictions()` gives a `glm()`, ask for `type = "invlink(link)"`.
 #' * **car**: `linearHypothesis()` and `deltaMethod()`, on selected
-#'   coefficients.
-#' * **lmtest**: `coeftest()` and `coefci()`.
+#'   coefficients. A gaussian fit has an F test, as from [lm()].
+#' * **lmtest**: `coeftest()` and `coefci()`, with t for a gaussian fit.
 #' * **parameters**: `model_parameters()`, with Wald intervals. It takes `ci`,
 #'   `exponentiate`, `p_adjust`, `keep` and `drop`.
 #' * **parsnip**: the engine `"adiht"` for `linear_reg()`, `logistic_reg()` and
-#'   `multinom_reg()`, once adiht is loaded. It takes case weights, and the
-#'   arguments of [adiht()] as engine arguments. There is no amount of penalty
-#'   to tune, so parsnip's own `penalty` and `mixture` are refused. For the
-#'   lasso, use `set_engine("adiht", penalty = "lasso")`.
+#'   `multinom_reg()`, once adiht is loaded. It takes the arguments of [adiht()]
+#'   as engine arguments. There is no amount of penalty to tune, so parsnip's
+#'   own `penalty` and `mixture` are refused. For the lasso, use
+#'   `set_engine("adiht", penalty = "lasso")`. `frequency_weights()` set
+#'   `weighting = "frequency"`. A sparse matrix or tibble is fitted as a sparse
+#'   matrix, if it is complete, mostly zero, and its columns enter alone.
 #'
-#' emmeans and marginaleffects need a fit from a formula.
+#' emmeans and marginaleffects need a fit from a formula. The sandwich package
+#' needs each row's score, which a fit does not keep: use
+#' `adiht_control(sandwich = TRUE)`. For `car::Anova()`, use [anova.adiht()].
 #'
 #' @examples
 #' fit <- adiht(breaks ~ wool + tension, warpbreaks, poisson(), keep = TRUE)

@@ -14,24 +14,34 @@ coefficient at a bound is held there.
 \details{
 A fit keeps no rows, so give some to average over. A sample will do.
 \itemize{
-\item \strong{emmeans}: give the rows as \code{data}. A multinomial fit is refused: use
-marginaleffects.
+\item \strong{emmeans}: give the rows as \code{data}. Their weights and offset come from
+the expressions in the fit's call, or from columns named \code{(weights)} and
+\code{(offset)}. If \code{data} cannot give the argument \code{offset}, its mean over the
+stream is used. A cell that the kept terms cannot estimate is \code{nonEst}.
+Degrees of freedom are those of \code{\link[=summary.adiht]{summary.adiht()}}, so a quasi family has t
+where \code{glm()} has z. A multinomial fit is refused: use marginaleffects.
 \item \strong{marginaleffects}: give the rows as \code{newdata}, or attach them with its
 \code{set_modeldata()}. Its \code{vcov} may be a matrix, or \code{"HC0"} if the fit keeps
-the sandwich. Before R 4.4 it may need \verb{\%||\%}, which rlang has.
+the sandwich. Before R 4.4 it may need \verb{\%||\%}, which rlang has. An offset
+from outside the data goes in a column named \code{(offset)}. For the intervals
+that \code{predictions()} gives a \code{glm()}, ask for \code{type = "invlink(link)"}.
 \item \strong{car}: \code{linearHypothesis()} and \code{deltaMethod()}, on selected
-coefficients.
-\item \strong{lmtest}: \code{coeftest()} and \code{coefci()}.
+coefficients. A gaussian fit has an F test, as from \code{\link[=lm]{lm()}}.
+\item \strong{lmtest}: \code{coeftest()} and \code{coefci()}, with t for a gaussian fit.
 \item \strong{parameters}: \code{model_parameters()}, with Wald intervals. It takes \code{ci},
 \code{exponentiate}, \code{p_adjust}, \code{keep} and \code{drop}.
 \item \strong{parsnip}: the engine \code{"adiht"} for \code{linear_reg()}, \code{logistic_reg()} and
-\code{multinom_reg()}, once adiht is loaded. It takes case weights, and the
-arguments of \code{\link[=adiht]{adiht()}} as engine arguments. There is no amount of penalty
-to tune, so parsnip's own \code{penalty} and \code{mixture} are refused. For the
-lasso, use \code{set_engine("adiht", penalty = "lasso")}.
+\code{multinom_reg()}, once adiht is loaded. It takes the arguments of \code{\link[=adiht]{adiht()}}
+as engine arguments. There is no amount of penalty to tune, so parsnip's
+own \code{penalty} and \code{mixture} are refused. For the lasso, use
+\code{set_engine("adiht", penalty = "lasso")}. \code{frequency_weights()} set
+\code{weighting = "frequency"}. A sparse matrix or tibble is fitted as a sparse
+matrix, if it is complete, mostly zero, and its columns enter alone.
 }
 
-emmeans and marginaleffects need a fit from a formula.
+emmeans and marginaleffects need a fit from a formula. The sandwich package
+needs each row's score, which a fit does not keep: use
+\code{adiht_control(sandwich = TRUE)}. For \code{car::Anova()}, use \code{\link[=anova.adiht]{anova.adiht()}}.
 }
 \examples{
 fit <- adiht(breaks ~ wool + tension, warpbreaks, poisson(), keep = TRUE)

@@ -109,7 +109,9 @@ refresh_packages <- function() {
 
 # Suggested packages that Debian lacks, and that take minutes to build. Some
 # need newer versions of others, so they all go in a library of their own.
-slow_packages <- c("marginaleffects", "nanoparquet", "parsnip", "workflows")
+slow_packages <- c(
+  "marginaleffects", "nanoparquet", "parsnip", "sparsevctrs", "workflows"
+)
 slow_library <- file.path(getwd(), ".lib", paste0("for-", getRversion()))
 
 #' The packages that are not installed, there or anywhere else

@@ -47,6 +47,59 @@ test_that("it works in a workflow, with a recipe and case weights", {
   )
 })
 
+test_that("frequency weights are counts, and importance weights are not", {
+  people <- as.data.frame(Titanic)
+  f <- Survived ~ Class + Sex + Age
+  fit <- function(weights, ...) {
+    model <- engine(parsnip::logistic_reg(), ...)
+    parsnip::fit(model, f, people, case_weights = weights(people$Freq))$fit
+  }
+  peer <- glm(f, "binomial", people[rep(1:32, people$Freq), ])
+  counted <- fit(parsnip::frequency_weights, control = adiht_control(hold = 99))
+  expect_equal(nobs(counted), 2201)
+  expect_gt(coef(counted)[["SexFemale"]], 2)
+  kept <- fit(parsnip::frequency_weights, keep = TRUE)
+  expect_covariance(vcov(kept), vcov(peer), 1e-4)
+  expect_equal(nobs(fit(parsnip::importance_weights, keep = TRUE)), 24)
+})
+
+test_that("sparse input stays sparse", {
+  x <- Matrix::rsparsematrix(300, 20, 0.2, dimnames = list(NULL, letters[1:20]))
+  y <- 3 * x[, 1] + rnorm(300)
+  peer <- lm(y ~ ., data.frame(as.matrix(x)))
+  model <- engine(parsnip::linear_reg(), keep = TRUE)
+  new <- x[1:4, ]
+  new[2, 1] <- NA
+  dense <- data.frame(as.matrix(new))
+  for (fit in list(
+    parsnip::fit_xy(model, x, y), parsnip::fit(model, y ~ ., cbind(y, x))
+  )) {
+    expect_ratio(coef(fit$fit), coef(peer))
+    expect_ratio(predict(fit, new)$.pred, predict(peer, dense))
+    expect_ratio(
+      predict(fit, cbind(dense, id = "a"), "conf_int")$.pred_lower,
+      predict(peer, dense, interval = "confidence")[, "lwr"]
+    )
+  }
+  fit <- parsnip::fit_xy(engine(parsnip::logistic_reg()), x, factor(y > 0))
+  expect_s4_class(read_record(fit$fit)$held[[1]]$x, "dgCMatrix")
+  expect_equal(is.na(predict(fit, new)$.pred_class), 1:4 == 2)
+  fit <- parsnip::fit(model, y ~ a * b, cbind(y, x))
+  peer <- lm(y ~ a * b, data.frame(as.matrix(x)))
+  expect_ratio(predict(fit, new)$.pred, predict(peer, dense))
+})
+
+test_that("sparse dummies may stand beside a factor", {
+  recipe <- recipes::recipe(class ~ arm + site, data) |>
+    recipes::step_dummy(arm, sparse = "yes")
+  model <- engine(parsnip::logistic_reg(), keep = TRUE)
+  fit <- parsnip::fit(workflows::workflow(recipe, model), data)
+  expect_ratio(
+    predict(fit, data, "prob")$.pred_no,
+    fitted(glm(class ~ arm + site, "binomial", data)), 1e-4
+  )
+})
+
 test_that("a penalty is adiht's, and an amount of one is refused", {
   fit <- \(model) parsnip::fit(model, gaussian ~ arm + age, data)
   expect_equal(
