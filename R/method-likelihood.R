@@ -15,7 +15,8 @@
 #'   that of the Poisson counts in [adiht-models], and compares only models of
 #'   one fit.
 #' * `df.residual()`: the rows less the non-zero coefficients.
-#' * `sigma()`: the root of the deviance over that, as for [glm()].
+#' * `sigma()`: the root of the deviance over that, as for [lm()]. Current R
+#'   gives a [glm()] the root of its dispersion, which is in [summary.adiht()].
 #' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a loss, sampling
 #'   weights, a Cox model, or a fit that forgets.
 #' * `family()`: the family object or the loss.

@@ -71,7 +71,7 @@ warn_weights <- function(record, batch) {
       "weights", "Batch ", plain(record$batches), " looks like a table of ",
       "counts, but selection takes each of its rows as one case.",
       hint = paste(
-        'If the weights are counts, use `adiht_control(weighting = ',
+        'If the weights are counts, use `adiht_control(weighting =',
         '"frequency")`.'
       )
     )

@@ -15,6 +15,8 @@ create() {
 # conda-forge builds packages for a new R only months after its release. So they
 # come from an environment of their own, for the newest R that has them all.
 if [ ! -e "$home/complete" ]; then
+  command -v micromamba >/dev/null ||
+    { echo "Install micromamba, to get the current R." >&2; exit 1; }
   rm -rf "$home"
   # shellcheck disable=SC2046
   create "$home/packages" $(Rscript -e 'source("tools/setup.R")

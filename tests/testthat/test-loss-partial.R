@@ -25,7 +25,9 @@ test_that("the warning is given once, and lapses as the strata fill", {
   set.seed(1)
   data <- data.frame(x = rnorm(12000), g = 1:12)
   data$y <- Surv(rexp(12000, exp(1.5 * data$x)))
-  expect_warning(fit <- adiht(y ~ x + strata(g), data[1:60, ], "cox"), "strata")
+  expect_warning(
+    fit <- adiht(y ~ x + strata(g), data[1:60, ], "cox", keep = TRUE), "strata"
+  )
   expect_silent(partial_fit(fit, data[61:70, ]))
   expect_silent(partial_fit(fit, data[-(1:70), ]))
   expect_null(summary(fit)$misfit)

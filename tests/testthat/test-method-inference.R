@@ -62,7 +62,7 @@ test_that("a single batch has the inference of glm(), in every family", {
       )
       expect_equal(vcov(fit), sandwich::sandwich(expected), tolerance = 1e-5)
       expect_equal(deviance(fit), deviance(expected))
-      expect_equal(logLik(fit), logLik(expected), ignore_attr = "nobs")
+      expect_equal(c(logLik(fit), AIC(fit)), c(logLik(expected), AIC(expected)))
       expect_equal(
         predict(fit, data[1:3, ], "response"), fitted(expected)[1:3],
         tolerance = 1e-5

@@ -12,7 +12,7 @@ test_that("residuals, fitted values and degrees of freedom are glm()'s", {
     )
   }
   expect_equal(fitted(fit, data)[1:4], fitted(expected)[1:4], tolerance = 1e-5)
-  expect_equal(sigma(fit), sigma(expected))
+  expect_equal(sigma(fit), sqrt(deviance(expected) / df.residual(expected)))
   expect_equal(df.residual(fit), df.residual(expected))
   expect_identical(labels(fit), c("Wind", "factor(Month)"))
   expect_equal(model.matrix(terms(fit), data), model.matrix(expected))
