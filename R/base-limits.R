@@ -16,6 +16,11 @@
 #' | Fields in a record of a file | 500,000 |
 #' | Index of a column in a libsvm file | 20 million |
 #'
+#' Input within them can be fitted in 4 GB of memory, but for two that then fall
+#' with the memory at hand. Each 4 GB allows 100 million cells, and a libsvm
+#' index of 5 million. That memory is the least of R's [mem.maxVSize()] and, on
+#' Linux, the machine's, the container's and `ulimit -v`.
+#'
 #' A matrix has no such limits, so larger designs can be built outside and given
 #' to [partial_fit()]. The summaries are limited by `max_memory` in
 #' [adiht_control()], and Algorithm 1 to a million iterations a batch. A factor
@@ -34,6 +39,26 @@ limits <- c(
   classes = 200, strata = 50, index = 2e7
 )
 
+# The memory that a fit needs for each unit of a limit, where that can bind.
+bytes_each <- c(cells = 40, index = 800)
+
+#' The most bytes that this process can have; `Inf` if that is not known
+#' @noRd
+memory_at_hand <- function() {
+  number <- function(path, label = "") {
+    lines <- if (file.access(path, 4) == 0) readLines(path, warn = FALSE)
+    pattern <- paste0("^", label, " *([0-9]+).*")
+    as.double(sub(pattern, "\\1", grep(pattern, lines, value = TRUE)))
+  }
+  process$memory <- process$memory %||% min(
+    Inf, 1024 * number("/proc/meminfo", "MemTotal:"),
+    number("/proc/self/limits", "Max address space"),
+    number("/sys/fs/cgroup/memory.max"),
+    number("/sys/fs/cgroup/memory/memory.limit_in_bytes")
+  )
+  min(process$memory, 2^20 * mem.maxVSize())
+}
+
 #' Refuse what passes a limit
 #' @param count Number.
 #' @param limit String, a name in `limits`.
@@ -42,10 +67,17 @@ limits <- c(
 #' @param also String or `NULL`, another kind for the error.
 #' @noRd
 check_limit <- function(count, limit, subject, noun, hint, also = NULL) {
-  if (count > limits[[limit]]) {
+  room <- if (limit %in% names(bytes_each)) {
+    floor(memory_at_hand() / bytes_each[[limit]])
+  }
+  most <- min(limits[[limit]], room)
+  if (count > most) {
     abort(
       c("limit", also), subject, " ", counted(count, noun), ", past the limit ",
-      "of ", counted(limits[[limit]], noun), ".",
+      "of ", counted(most, noun),
+      if (most < limits[[limit]]) {
+        paste(" in", format_bytes(memory_at_hand()), "of memory")
+      }, ".",
       hint = c(hint, 'See ?"adiht-limits".')
     )
   }

@@ -8,6 +8,13 @@
 #' @returns Double matrix or dgCMatrix.
 #' @noRd
 design_matrix <- function(frame, design, dense = FALSE) {
+  entries <- row_entries(design)
+  sparse <- !dense && is_sparse(design, entries)
+  cells <- as.double(nrow(frame)) * if (sparse) entries else design$width
+  check_limit(
+    cells, "cells", "A batch would have", "cell", "Use smaller batches.",
+    also = "memory"
+  )
   plain <- seq_along(design$plain)
   pieces <- Map(
     product_pieces, design$products, design$widths,
@@ -16,12 +23,6 @@ design_matrix <- function(frame, design, dense = FALSE) {
   )
   gather <- function(name) do.call(c, lapply(unname(pieces), `[[`, name))
   first <- as.integer(c(design$first[plain], gather("first")))
-  sparse <- !dense && is_sparse(design)
-  cells <- as.double(nrow(frame)) * if (sparse) length(first) else design$width
-  check_limit(
-    cells, "cells", "A batch would have", "cell", "Use smaller batches.",
-    also = "memory"
-  )
   x <- allocating(12 * cells, .Call(C_code, list(
     engine = no_engine, n = nrow(frame), p = design$width, sparse = sparse,
     first = first, at = c(vector("list", length(plain)), gather("at")),
@@ -32,14 +33,22 @@ design_matrix <- function(frame, design, dense = FALSE) {
 
 #' Whether few enough of a design's entries can be non-zero to store only those
 #' @param design Design.
+#' @param entries Number, from `row_entries()`.
 #' @noRd
-is_sparse <- function(design) {
+is_sparse <- function(design, entries = row_entries(design)) {
+  design$width > max(5 * entries, 64)
+}
+
+#' The most entries of a row that can be non-zero
+#' @param design Design.
+#' @noRd
+row_entries <- function(design) {
   entries <- Map(function(product, widths) {
     coded <- product$variables %in% names(design$contrasts) &
       (product$full | !product$variables %in% names(design$matrices))
     prod(widths[!coded])
   }, design$products, design$widths)
-  design$width > max(5 * sum(length(design$plain), unlist(entries)), 64)
+  sum(length(design$plain), unlist(entries))
 }
 
 #' The pieces of one Product

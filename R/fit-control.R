@@ -33,9 +33,10 @@
 #' @param ... Must be empty. The arguments below must be named in full.
 #' @param kernel String: the code that adds a dense batch to Hess. See
 #'   [adiht_kernels()].
-#' @param max_memory Number: the most bytes that Hess may take. It takes
-#'   \eqn{8 (p + 1)^2}, so the default of 4 GB allows all of it up to 22,359
-#'   columns.
+#' @param max_memory `NULL` or a number: the most bytes that Hess may take.
+#'   `NULL` is 4 GB, or half of the memory at hand if that is less: see
+#'   [adiht-limits]. Hess takes \eqn{8 (p + 1)^2}, so 4 GB allows all of it up
+#'   to 22,359 columns.
 #' @param sandwich `TRUE` or `FALSE`: whether to keep a second matrix like Hess,
 #'   for the sandwich errors of [confint.adiht()]. It doubles the time and the
 #'   memory. Losses other than families always keep it.
@@ -58,7 +59,7 @@
 adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
                           threads = NULL, working_set = NULL, ...,
                           kernel = "auto",
-                          max_memory = 4e9, sandwich = FALSE, trace = FALSE,
+                          max_memory = NULL, sandwich = FALSE, trace = FALSE,
                           weighting = c("precision", "frequency", "sampling")) {
   check_dots_empty(...)
   control <- list(
@@ -78,7 +79,8 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
     },
     kernel = check_kernel(kernel),
     max_memory = check_number(
-      max_memory, "max_memory", "a positive number of bytes", function(x) x > 0
+      max_memory %||% min(4e9, memory_at_hand() / 2), "max_memory",
+      "a positive number of bytes", function(x) x > 0
     ),
     sandwich = check_flag(sandwich, "sandwich"),
     trace = check_flag(trace, "trace"),

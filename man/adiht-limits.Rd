@@ -23,6 +23,11 @@ Input past any of these is refused at once, with an \code{adiht_error_limit}.
 }
 
 
+Input within them can be fitted in 4 GB of memory, but for two that then fall
+with the memory at hand. Each 4 GB allows 100 million cells, and a libsvm
+index of 5 million. That memory is the least of R's \code{\link[=mem.maxVSize]{mem.maxVSize()}} and, on
+Linux, the machine's, the container's and \code{ulimit -v}.
+
 A matrix has no such limits, so larger designs can be built outside and given
 to \code{\link[=partial_fit]{partial_fit()}}. The summaries are limited by \code{max_memory} in
 \code{\link[=adiht_control]{adiht_control()}}, and Algorithm 1 to a million iterations a batch. A factor

@@ -12,7 +12,7 @@ adiht_control(
   working_set = NULL,
   ...,
   kernel = "auto",
-  max_memory = 4e+09,
+  max_memory = NULL,
   sandwich = FALSE,
   trace = FALSE,
   weighting = c("precision", "frequency", "sampling")
@@ -56,9 +56,10 @@ loss. See \code{vignette("method", package = "adiht")}.}
 \item{kernel}{String: the code that adds a dense batch to Hess. See
 \code{\link[=adiht_kernels]{adiht_kernels()}}.}
 
-\item{max_memory}{Number: the most bytes that Hess may take. It takes
-\eqn{8 (p + 1)^2}, so the default of 4 GB allows all of it up to 22,359
-columns.}
+\item{max_memory}{\code{NULL} or a number: the most bytes that Hess may take.
+\code{NULL} is 4 GB, or half of the memory at hand if that is less: see
+\link{adiht-limits}. Hess takes \eqn{8 (p + 1)^2}, so 4 GB allows all of it up
+to 22,359 columns.}
 
 \item{sandwich}{\code{TRUE} or \code{FALSE}: whether to keep a second matrix like Hess,
 for the sandwich errors of \code{\link[=confint.adiht]{confint.adiht()}}. It doubles the time and the

@@ -33,7 +33,8 @@
 that of the Poisson counts in \link{adiht-models}, and compares only models of
 one fit.
 \item \code{df.residual()}: the rows less the non-zero coefficients.
-\item \code{sigma()}: the root of the deviance over that, as for \code{\link[=glm]{glm()}}.
+\item \code{sigma()}: the root of the deviance over that, as for \code{\link[=lm]{lm()}}. Current R
+gives a \code{\link[=glm]{glm()}} the root of its dispersion, which is in \code{\link[=summary.adiht]{summary.adiht()}}.
 \item \code{logLik()}: as for \code{\link[=glm]{glm()}}. It is \code{NA} for a quasi family, a loss, sampling
 weights, a Cox model, or a fit that forgets.
 \item \code{family()}: the family object or the loss.

@@ -31,13 +31,15 @@ twins <- function(data, family, ...) {
   list(fit = fit, peer = peer)
 }
 
+# Each column of two tables agrees on its own scale; p-values as normal scores.
 expect_same_numbers <- function(found, expected, tolerance = 1e-5) {
   numbers <- function(x) {
-    as.matrix(Filter(is.numeric, as.data.frame(unclass(x))))
+    x <- Filter(is.numeric, as.data.frame(unclass(x), optional = TRUE))
+    p <- grep("^(p|p.value|Pr\\(.*)$", names(x))
+    x[p] <- lapply(x[p], function(p) qnorm(p / 2))
+    as.matrix(x)
   }
-  testthat::expect_gt(length(numbers(expected)), 0)
-  testthat::expect_equal(
-    c(numbers(found)), c(numbers(expected)),
-    tolerance = tolerance
-  )
+  expected <- numbers(expected)
+  scale <- apply(abs(expected), 2, \(x) max(x[is.finite(x)], 0))
+  expect_ratio(numbers(found), expected, tolerance, scale[col(expected)])
 }

@@ -15,3 +15,21 @@ test_that("input past each limit is refused before it is built", {
   refuse(adiht_stream(y ~ ., write_lines(strrep("y", 2e7))), "bytes")
   refuse(adiht_stream(y ~ ., write_lines(strrep("y,", 6e5))), "fields")
 })
+
+test_that("limits on memory fall with the memory at hand", {
+  path <- write_lines(c("1 1:2 2000000:1", "0 1:1"))
+  found <- callr::r(function(path) {
+    mem.maxVSize(1e9 / 2^20)
+    data <- data.frame(y = 1:30000)
+    data$x <- data$z <- matrix(1, 30000, 30)
+    refused <- \(code) tryCatch(code, adiht_error_limit = conditionMessage)
+    list(
+      refused(adiht::adiht(y ~ x:z, data)),
+      refused(adiht::adiht_stream(y ~ ., path)),
+      adiht::adiht_control()$max_memory
+    )
+  }, list(path))
+  expect_match(found[[1]], "27,000,000 cells.* 2[45],[0-9,]+ cells in 1 GB")
+  expect_match(found[[2]], "2,000,000 columns.* in 1 GB")
+  expect_ratio(found[[3]], 5e8)
+})

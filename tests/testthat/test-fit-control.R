@@ -24,7 +24,7 @@ test_that("bad settings are named", {
 test_that("a Hess past the memory limit is refused before it is allocated", {
   expect_error(
     adiht(matrix(0, 1, 1e6), 1, control = adiht_control(working_set = Inf)),
-    "1,000,000 columns.*8 TB.*4 GB",
+    "1,000,000 columns.*8 TB.*memory limit",
     class = "adiht_error_memory"
   )
   run <- function(bytes) {

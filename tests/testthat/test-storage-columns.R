@@ -53,10 +53,7 @@ test_that("sparse and dense rows, in turn, give the fit to all rows", {
   expect_equal(coef(fit)[coef(fit) != 0], coef(peer), ignore_attr = TRUE)
   bread <- solve(crossprod(model.matrix(peer)))
   meat <- crossprod(model.matrix(peer) * residuals(peer))
-  expect_equal(
-    vcov(fit, sandwich = TRUE) * 1e4, bread %*% meat %*% bread * 1e4,
-    tolerance = 0.05, ignore_attr = TRUE
-  )
+  expect_covariance(vcov(fit, sandwich = TRUE), bread %*% meat %*% bread, 0.05)
 })
 
 test_that("a rare newcomer's past is sparse, and has the column within it", {

@@ -92,7 +92,7 @@ test_that("Theorem 4: a weaker signal reaches the oracle later", {
 test_that("Inter matters for weak signals in small batches", {
   means <- study_inter(0.15, 50, 30, 1, p = 10, others = NULL)$means
   error <- setNames(means$error, means$method)
-  expect_equal(error[["Algorithm 1"]], error[["oracle"]], tolerance = 1e-3)
+  expect_ratio(error[["Algorithm 1"]], error[["oracle"]], 1e-3)
   expect_gt(error[["no Inter, tuned"]], error[["oracle"]])
 })
 
