@@ -33,6 +33,7 @@
 #' * `adiht_warning_passes`: `passes = Inf` has not settled.
 #' * `adiht_warning_variance`: the data contradict the variance behind an
 #'   interval.
+#' * `adiht_warning_formula`: the stream has outgrown the knots of a spline.
 #' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
 #' * `adiht_warning_baseline`: a Cox model departs from the partial likelihood.
 #' * `adiht_warning_empty`: a fit that has seen no rows was asked to predict.

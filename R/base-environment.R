@@ -65,16 +65,60 @@ lean_value <- function(value, within) {
   copy
 }
 
+#' Test for a function that is no package's
+#' @param x Any object.
+#' @noRd
+is_users <- function(x) typeof(x) == "closure" && !isNamespace(environment(x))
+
+#' All the calls in an expression, without recursion, since it may be deep
+#' @param expr Any object.
+#' @noRd
+calls_in <- function(expr) {
+  found <- list()
+  calls <- list(expr)
+  while (length(calls <- Filter(is.call, calls))) {
+    found[[length(found) + 1]] <- calls
+    calls <- unlist(lapply(calls, \(call) as.list(call)[-1]), FALSE, FALSE)
+  }
+  unlist(found, FALSE)
+}
+
 #' The names of the functions that an expression calls
 #' @param expr Language object.
 #' @noRd
 called_in <- function(expr) {
-  if (is.call(expr)) {
-    c(all.names(expr[[1]]), unlist(lapply(as.list(expr)[-1], called_in)))
-  }
+  unique(unlist(lapply(calls_in(expr), \(call) all.names(call[[1]]))))
 }
 
-#' Code and values without their environments, which are new in each process
+#' The name of the function that an expression calls, without its package
+#' @param code Any object.
+#' @noRd
+called_name <- function(code) {
+  names <- if (is.call(code) && !is.function(code[[1]])) as.character(code[[1]])
+  if (length(names) == 1) names else if (any(names[1] == "::")) names[3] else ""
+}
+
+#' As `all.vars()`, without the `b` of `a$b` or the arguments of a function
+#' @param code Language object or `NULL`.
+#' @noRd
+free_names <- function(code) {
+  names <- all.vars(code, unique = FALSE)
+  if (any(c("$", "@", "function") %in% all.names(code))) {
+    for (call in calls_in(code)) {
+      bound <- switch(called_name(call),
+        "$" = ,
+        "@" = as.character(call[[3]]),
+        "function" = Filter(
+          \(name) name %in% names(call[[2]]), all.vars(call, unique = FALSE)
+        )
+      )
+      for (name in bound) names[match(name, names, 0)] <- NA
+    }
+  }
+  unique(names[!is.na(names)])
+}
+
+#' Code and values without their environments, which may hold data
 #'
 #' A package's function is known by its package, since an upgrade rewrites it.
 #' @param x Any object.
@@ -91,15 +135,72 @@ as_code <- function(x) {
   if (is.call(x)) `attributes<-`(x, NULL) else if (!is.environment(x)) x
 }
 
-#' The same as text, which compares equal whichever R parsed the code
+#' What code and values mean, in a form that `identical()` can compare
+#'
+#' It does not depend on the process, on the R that parsed the code, or on how
+#' numbers are stored. A user's function includes all that it names.
 #' @param x Any object.
+#' @param within List of the functions and environments that `x` is inside.
 #' @noRd
-as_text <- function(x) {
-  if (is.list(x)) {
-    lapply(as_code(x), as_text)
-  } else {
-    deparse(as_code(x), control = "digits17")
+meaning <- function(x, within = list()) {
+  if (is.language(x) || is.primitive(x)) {
+    return(deparse(as_code(x), control = c("digits17", "niceNames")))
   }
+  if (is.function(x) || is.environment(x)) {
+    seen <- Position(function(outer) identical(outer, x), within)
+    return(if (is.na(seen)) meaning(contents_of(x), c(within, x)) else seen)
+  }
+  about <- as.list(attributes(x))
+  about <- about[sort(names(Filter(length, about)))]
+  about$.internal.selfref <- NULL # data.table's
+  values <- if (is.list(x)) {
+    unname(lapply(unclass(x), meaning, within))
+  } else if (is.atomic(x)) {
+    as.vector(unclass(x), if (is.integer(x)) "double" else "any")
+  }
+  list(unname(values), if (length(about)) lapply(about, meaning, within))
+}
+
+#' Whether two objects mean the same
+#' @param a,b Any objects.
+#' @noRd
+same_meaning <- function(a, b) {
+  identical(a, b) || identical(meaning(a), meaning(b))
+}
+
+#' A function's code and what it names, or an environment's objects
+#' @param x Closure or environment.
+#' @noRd
+contents_of <- function(x) {
+  if (is.environment(x)) {
+    own <- !identical(x, topenv(x, NULL))
+    return(if (own) as.list(x, TRUE, TRUE) else environmentName(x))
+  }
+  if (!is_users(x)) {
+    return(as.list(utils::removeSource(x)))
+  }
+  names <- codetools::findGlobals(x)
+  homes <- lapply(names, home_of, environment(x))
+  own <- vapply(homes, \(home) !is.null(home) && !always_found(home), NA)
+  found <- Map(function(name, home) {
+    tryCatch(get(name, home), error = function(e) NULL)
+  }, names[own], homes[own])
+  list(as.list(utils::removeSource(x)), by_package(found))
+}
+
+#' Named objects in order, with a package's name in place of its function
+#'
+#' An upgrade may rewrite that, and it is still the same function.
+#' @param objects Named list.
+#' @noRd
+by_package <- function(objects) {
+  objects <- Filter(Negate(is.null), objects)
+  names <- sort(as.character(names(objects)), method = "radix")
+  Map(function(name, x) {
+    home <- if (typeof(x) == "closure") environment(x)
+    packaged <- isNamespace(home) && exists(name, home, inherits = FALSE)
+    if (packaged) environmentName(home) else x
+  }, names, objects[names])
 }
 
 #' The variables of some expressions that can only be columns
@@ -107,19 +208,16 @@ as_text <- function(x) {
 #' @param env Environment.
 #' @noRd
 wanted_in <- function(code, env) {
-  names <- as.character(unique(unlist(lapply(code, all.vars))))
+  names <- as.character(unique(unlist(lapply(code, free_names))))
   values <- mget(names, env, inherits = TRUE, ifnotfound = list(c))
   names[vapply(values, is.function, NA)]
 }
 
 #' The constants and functions of some code, without the data around it
 #' @inheritParams wanted_in
+#' @param columns Character vector, names that are known to be columns.
 #' @noRd
-travelling_environment <- function(code, env) {
-  env <- lean_environment(unlist(lapply(code, all.names)), env)
-  large <- vapply(
-    as.list(env), function(x) !is.function(x) && NROW(x) > 1000, NA
-  )
-  rm(list = names(which(large)), envir = env)
-  env
+travelling_environment <- function(code, env, columns = NULL) {
+  names <- setdiff(unlist(lapply(code, all.names)), columns)
+  lean_environment(c(names, unlist(lapply(code, called_in))), env)
 }

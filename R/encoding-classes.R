@@ -95,6 +95,11 @@ has_units <- function(x) inherits(x, c("difftime", "units"))
 #' @noRd
 is_time <- function(x) inherits(x, c("Date", "POSIXct", "difftime"))
 
+#' The zone of some times; `NULL` for any other column
+#' @param x Any column.
+#' @noRd
+zone_of <- function(x) if (inherits(x, "POSIXct")) c(attr(x, "tzone"), "")[1]
+
 #' Test for a column that says nothing of its class
 #' @param x Any column.
 #' @noRd

@@ -14,6 +14,8 @@
 # kept_terms names in `keep`, which cover the columns of new levels too
 # extras     expressions for the weights, the offset and the subset, if they are
 #            columns; frozen, and as `written`
+# local      names of those that depend on their batch, and cannot carry over
+# ranges     see encoding-splines.R
 # na_action  function
 # from_file  flag: whether the first batch was
 # pending    NULL; or, if that batch had no rows to go by, a list of `keep`
@@ -35,6 +37,7 @@ new_design <- function(formula, data, intercept, extras, caller) {
   parts <- evaluating(1, split_formula(with_strata_term(formula, data), data))
   terms <- terms_of(parts, intercept, data)
   code <- variables_of(terms)
+  check_specials(code, parts$plain, data, env)
   extras <- Filter(function(code) is_of_columns(code, data, caller), extras)
   inputs <- function(code) {
     intersect(unlist(lapply(code, all.vars)), names(data))
@@ -53,14 +56,14 @@ new_design <- function(formula, data, intercept, extras, caller) {
     1, lapply(survival_code(code, seen, env), freeze, seen, env)
   )
   design$extras <- lapply(extras, with_fixed_units, seen, caller)
-  evaluating(1, check_frozen(design$code, seen, env))
-  subset <- design$extras[names(extras) == "subset"]
-  evaluating(1, check_frozen(subset, seen, caller))
+  design$ranges <- evaluating(1, basis_ranges(code, design$code, seen, env))
+  check_rowwise(design$code, seen, env, 1, thorough = TRUE)
+  design$local <- names(Filter(\(x) is_local(x, seen, caller), design$extras))
+  if ("subset" %in% design$local) {
+    abort_rows(extra_label("subset", extras$subset), 1)
+  }
   lean <- function(code, env) {
-    names <- unlist(lapply(code, all.names))
-    called <- unlist(lapply(code, called_in))
-    found <- lean_environment(c(setdiff(names, names(data)), called), env)
-    as.list(found, all.names = TRUE)
+    as.list(travelling_environment(code, env, names(data)), all.names = TRUE)
   }
   environment(design$terms) <- list2env(
     c(lean(design$extras, caller), lean(c(parts$rest, design$code), env)),
@@ -70,29 +73,37 @@ new_design <- function(formula, data, intercept, extras, caller) {
 }
 
 #' Whether later batches can supply an expression from their own columns
+#'
+#' A vector from outside may be a table to look values up in, as in `id %in%
+#' ids`, or have a value for each row of this batch. Its length cannot tell.
 #' @param code Language object or `NULL`.
 #' @param data Data frame.
-#' @param env Environment of its other variables, which must be constants.
+#' @param env Environment of its other variables.
 #' @noRd
 is_of_columns <- function(code, data, env) {
-  others <- setdiff(all.vars(code), names(data))
-  values <- mget(others, env, inherits = TRUE, ifnotfound = list(list()))
-  constant <- function(x) {
-    is.atomic(x) && (length(x) == 1 || NROW(x) != nrow(data))
+  names <- free_names(code)
+  others <- mget(
+    setdiff(names, names(data)), env,
+    inherits = TRUE, ifnotfound = list(list())
+  )
+  scalar <- function(x) is.function(x) || is.atomic(x) && length(x) == 1
+  suits_any_rows <- function() {
+    more <- c(seq_len(nrow(data)), min(nrow(data), 1))
+    more <- frame_rows(data[intersect(names, names(data))], more)
+    !is.null(attempt(code, more, env)) && !is_local(code, data, env)
   }
-  length(others) < length(all.vars(code)) &&
-    all(vapply(values, constant, NA)) &&
-    !any(c("$", "[") %in% all.names(code) & length(others) > 0)
+  length(others) < length(names) &&
+    (all(vapply(others, scalar, NA)) || suits_any_rows())
 }
 
 #' Learn the variables' types and levels from the rows of a first batch
 #' @param design Design from `new_design()`.
-#' @param frame Frame.
+#' @param read List from `read_frame()`.
 #' @param data Data frame, the batch.
 #' @param subset Language object or `NULL`.
 #' @noRd
-settle_design <- function(design, frame, data, subset) {
-  variables <- frame[names(design$code)]
+settle_design <- function(design, read, data, subset) {
+  variables <- read$frame[names(design$code)]
   design$prototype <- frame_rows(variables, integer())
   design$types <- vapply(variables[-1], variable_type, "")
   for (name in names(design$types)) {
@@ -103,7 +114,7 @@ settle_design <- function(design, frame, data, subset) {
       abort_type(x, name, "numeric or categorical", 1)
     }
   }
-  rows <- frame_rows(data[design$variables], frame[["(row)"]])
+  rows <- frame_rows(data[design$variables], read$rows)
   factors <- names(which(design$types == "categorical"))
   design$levels <- lapply(stats::setNames(nm = factors), function(name) {
     first_levels(variables[[name]], design$code[[name]], design, rows, subset)
@@ -158,6 +169,7 @@ with_products <- function(design) {
   main <- names(design$products)
   main[lengths(lapply(design$products, `[[`, "full")) > 1] <- NA
   design$places <- match(c(backticked(design$plain), main), design$labels)
+  attr(design$terms, "factors") <- NULL # as large as the terms, squared
   design$matrices <- contrast_matrices(design)
   lay_out(design)
 }

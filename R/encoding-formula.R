@@ -19,7 +19,10 @@ formula_encoding <- list(
     formula_input(data, record, extras_of(args), caller, where)
   },
   batch = function(record, batch, job) {
-    formula_input(batch, record, job$extras, job$caller, record$batches + 1)
+    formula_input(
+      batch, record, job$extras, job$caller, record$batches + 1,
+      several = isTRUE(job$several), again = !is.null(job$again)
+    )
   },
   newdata = function(record, data, args, caller, response = FALSE) {
     extras <- extras_of(args)[c("offset", if (response) "weights")]
@@ -37,9 +40,6 @@ formula_encoding <- list(
   },
   needs = function(record) {
     design <- record$design
-    extras <- setdiff(
-      unlist(lapply(design$extras, all.vars)), names(constants_of(design))
-    )
     kinds <- character()
     for (class in c("logical", "Date", "POSIXct")) {
       kinds[names(Filter(\(x) inherits(x, class), design$classes))] <- class
@@ -48,7 +48,8 @@ formula_encoding <- list(
     kinds[intersect(names(design$levels), design$variables)] <- "text"
     kinds <- kinds[is.null(design$pending)]
     list(
-      columns = c(design$variables, design$plain, extras), kinds = kinds,
+      columns = c(design$variables, design$plain, extra_columns(design)),
+      kinds = kinds,
       levels = if (isTRUE(design$from_file)) design$levels
     )
   },
@@ -56,25 +57,20 @@ formula_encoding <- list(
     list(formula = record$design$formula, extras = record$design$written)
   },
   constants = function(record) constants_of(record$design),
-  aspects = function(record) {
-    design <- record$design
-    list(
-      "formula, or its frozen bases" = list(
-        names(design$products), design$code, design$types, design$contrasts
-      ),
-      units = lapply(
-        Filter(has_units, c(design$classes, design$prototype)), units
-      ),
-      columns = sort(design$plain)
-    )
-  },
+  aspects = function(record) design_aspects(record$design),
   pool = function(records) {
     each <- lapply(records, function(record) record$design$levels)
     levels <- Reduce(function(all, own) Map(union, all, own), each, each[[1]])
     differ <- Reduce(`|`, lapply(each, function(own) {
       !as.logical(Map(identical, levels, own))
     }))
-    with_levels(records[[1]]$design, levels[differ], "...")
+    design <- with_levels(records[[1]]$design, levels[differ], "...")
+    # Fits to different subsets have none in common, for later batches.
+    subsets <- lapply(records, \(own) extra_aspect(own$design, "subset"))
+    if (length(unique(lapply(subsets, meaning))) > 1) {
+      design$extras$subset <- design$written$subset <- NULL
+    }
+    design
   },
   map = function(record, design) {
     old <- record$design
@@ -92,6 +88,52 @@ formula_encoding <- list(
     with_design(record, if (from == 1) migrate_design(old) else old)
   }
 )
+
+#' What the designs of fits to merge must share; `NULL` goes with anything
+#' @param design Design.
+#' @noRd
+design_aspects <- function(design) {
+  by_name <- function(x) x[order(as.character(names(x)))]
+  calls <- Filter(is.call, design$code)
+  read <- names(design$classes) %in% unlist(lapply(calls, all.vars))
+  inputs <- by_name(as.list(design$classes)[read])
+  by_rank <- c(
+    "as.integer", "as.numeric", "as.double", "unclass", "[", "<", ">", "<=",
+    ">="
+  )
+  ranked <- names(inputs) %in% unlist(lapply(calls, handed_to, by_rank))
+  measured <- c(design$classes, design$prototype)
+  list(
+    "formula, or its frozen bases" = list(
+      names(design$products), design$code, design$types, design$contrasts
+    ),
+    "formula's constants or functions" = constants_in(design, calls),
+    "order of levels" = unlist(lapply(inputs[ranked], levels)),
+    "time zones" = unlist(lapply(inputs, zone_of)),
+    units = lapply(Filter(has_units, measured), units),
+    columns = sort(design$plain), weights = extra_aspect(design, "weights"),
+    "offset's expression" = extra_aspect(design, "offset")
+  )
+}
+
+#' The constants and functions that some of a design's expressions use
+#' @param design Design.
+#' @param code List of expressions.
+#' @noRd
+constants_in <- function(design, code) {
+  constants <- constants_of(design)
+  used <- unlist(c(lapply(code, free_names), lapply(code, called_in)))
+  by_package(constants[names(constants) %in% used])
+}
+
+#' A design's weights, offset or subset, with its constants; or `NULL`
+#' @param design Design.
+#' @param name String, which of them.
+#' @noRd
+extra_aspect <- function(design, name) {
+  code <- design$extras[[name]]
+  if (!is.null(code)) list(code, constants_in(design, list(code)))
+}
 
 #' The expressions that a caller was given for `weights`, `offset` and `subset`
 #' @param args Environment, its frame.

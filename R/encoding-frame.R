@@ -1,5 +1,5 @@
 # A Frame is one batch of a formula: a data frame of its variables and plain
-# columns, any `(weights)` and `(offset)`, and each row's number `(row)`.
+# columns.
 
 #' Evaluate a design's variables on a batch, and keep the rows that count
 #' @param data Data frame.
@@ -8,45 +8,57 @@
 #'   `subset` that the caller takes, each `NULL` if not given.
 #' @param caller Environment to evaluate `extras` in.
 #' @param where Number, the batch; or string, the argument, for rows to predict.
-#' @returns List of the `frame`, the number of rows `dropped` for missing
-#'   values, and the `gaps` that they had.
+#' @param several Flag: whether the same `extras` are for other batches too.
+#' @returns List of the `frame`, the numbers of its `rows`, any `weights` and
+#'   `offset`, the number of rows `dropped` for missing values, and the `gaps`
+#'   that they had.
 #' @noRd
-read_frame <- function(data, design, extras, caller, where) {
+read_frame <- function(data, design, extras, caller, where, several = FALSE) {
   code <- design$code
+  env <- environment(design$terms)
   inputs <- intersect(design$variables, unlist(lapply(code, all.vars)))
   data <- find_columns(data, c(inputs, design$plain), where)
   calls <- c(Filter(is.call, code), extras, design$extras)
   seen <- as_arguments(data, design, calls, where)
   frame <- evaluating(where, lapply(code, function(own) {
-    evaluate(own, if (is.name(own)) data else seen, environment(design$terms))
+    evaluate(own, if (is.name(own)) data else seen, env)
   }))
-  for (name in intersect(names(frame), names(design$prototype))) {
-    frame[[name]] <- if (name %in% names(design$types)) {
-      as_variable(frame[[name]], name, design, where)
-    } else {
-      measured_like(frame[[name]], time_of(design$prototype[[1]]), name, where)
+  check_rowwise(code, seen, env, where)
+  known <- intersect(names(frame), names(design$prototype))
+  frame[known] <- Map(function(x, name, typed) {
+    if (typed) {
+      return(as_variable(x, name, design, where))
     }
+    measured_like(x, time_of(design$prototype[[1]]), name, where)
+  }, frame[known], known, known %in% names(design$types))
+  frame <- c(frame, plain_columns(.subset(data, design$plain), where))
+  extras <- read_extras(seen, design, extras, caller, where, several)
+  rows <- extras$subset
+  if (is.numeric(where) && any(extras$weights == 0, na.rm = TRUE)) {
+    rows <- rows %||% seq_len(nrow(data))
+    rows <- rows[!extras$weights[rows] %in% 0]
   }
-  extras <- read_extras(seen, design, extras, caller, where)
-  frame <- new_frame(c(
-    frame, plain_columns(.subset(data, design$plain), where),
-    extras[names(extras) != "(subset)"], list("(row)" = seq_len(nrow(data)))
-  ), nrow(data))
-  if (!is.null(extras[["(subset)"]])) {
-    frame <- frame_rows(frame, extras[["(subset)"]])
-  }
-  if (is.numeric(where) && any(frame[["(weights)"]] == 0, na.rm = TRUE)) {
-    frame <- frame_rows(frame, which(!frame[["(weights)"]] %in% 0))
-  }
-  na_action <- if (is.numeric(where)) design$na_action else stats::na.omit
-  complete_rows(frame, na_action, design, attr(data, "spellings"), where)
+  # These go through `na.action` as the last columns, under names of their own.
+  extras$subset <- NULL
+  extras$rows <- seq_len(nrow(data))
+  last <- length(frame) + seq_along(extras)
+  names <- make.unique(c(names(frame), sprintf("(%s)", names(extras))))
+  frame <- new_frame(stats::setNames(c(frame, extras), names), nrow(data))
+  read <- complete_rows(
+    if (is.null(rows)) frame else frame_rows(frame, rows),
+    if (is.numeric(where)) design$na_action else stats::na.omit,
+    design, attr(data, "spellings"), where
+  )
+  read[names(extras)] <- .subset(read$frame, names[last])
+  read$frame <- new_frame(.subset(read$frame, names[-last]), nrow(read$frame))
+  read
 }
 
 #' What a design's expressions found in their environments
 #' @param design Design.
 #' @noRd
 constants_of <- function(design) {
-  as.list(environment(design$terms), sorted = TRUE)
+  as.list(environment(design$terms), all.names = TRUE, sorted = TRUE)
 }
 
 #' A column if it has a measure, and otherwise `NULL`
@@ -62,6 +74,7 @@ time_of <- function(x) if (is_time(x) || has_units(x)) x
 #' @noRd
 as_arguments <- function(data, design, code, where) {
   inputs <- intersect(unlist(lapply(code, all.vars)), names(data))
+  check_long_integers(.subset(data, inputs), code, where)
   columns <- unclass(data)
   columns[inputs] <- Map(
     as_argument, unwrap_columns(data[inputs], code),
@@ -73,36 +86,67 @@ as_arguments <- function(data, design, code, where) {
 #' The weights, the offset and the rows of the subset, as far as there are any
 #' @inheritParams read_frame
 #' @noRd
-read_extras <- function(data, design, extras, caller, where) {
+read_extras <- function(data, design, extras, caller, where, several) {
   found <- Map(function(code, name) {
-    remembered <- design$extras[[name]]
     if (identical(code, design$written[[name]])) {
-      code <- remembered
+      code <- design$extras[[name]]
     }
-    values <- evaluating(where, unwrapped(eval(code, data, caller)))
-    if (is.null(values) && !is.null(remembered)) {
-      env <- environment(design$terms)
-      needed <- setdiff(all.vars(remembered), names(constants_of(design)))
-      for (absent in setdiff(needed, names(data))) {
-        abort_data(
-          where, if (name == "offset") "offset" else "column", "has no column ",
-          ticked(absent), " for the ", name, "."
-        )
-      }
-      values <- evaluating(where, unwrapped(eval(remembered, data, env)))
+    if (several && is_local(code, data, caller, thorough = FALSE)) {
+      abort_rows(extra_label(name, code), where)
     }
+    values <- evaluating(where, unwrapped(eval(code, data, caller))) %||%
+      remembered_extra(name, data, design, where)
     if (name == "subset" || is.null(values)) {
       return(subset_rows(values, nrow(data), row.names(data), where))
     }
     check_length(values, name, nrow(data), where)
     as.double(values)
   }, extras, names(extras))
-  names(found) <- sprintf("(%s)", names(found))
   Filter(Negate(is.null), found)
 }
 
+#' The weights, offset or subset that the first batch's expression gives
+#' @param name String, which of them.
+#' @inheritParams read_frame
+#' @noRd
+remembered_extra <- function(name, data, design, where) {
+  code <- design$extras[[name]]
+  env <- environment(design$terms)
+  for (absent in setdiff(extra_columns(design, name), names(data))) {
+    abort_data(
+      where, if (name == "offset") "offset" else "column", "has no column ",
+      ticked(absent), " for the ", name, "."
+    )
+  }
+  # The weights of rows to predict change no prediction.
+  if ((is.numeric(where) || name == "offset") &&
+    (name %in% design$local || is_local(code, data, env, thorough = FALSE))) {
+    abort_rows(extra_label(name, design$written[[name]]), where)
+  }
+  evaluating(where, unwrapped(eval(code, data, env)))
+}
+
+#' The columns that a design's weights, offset and subset read
+#' @param design Design.
+#' @param which Character vector, some of those three.
+#' @noRd
+extra_columns <- function(design, which = names(design$extras)) {
+  code <- design$extras[which]
+  known <- intersect(unlist(lapply(code, all.vars)), names(design$classes))
+  own <- list2env(constants_of(design), parent = baseenv())
+  union(known, setdiff(wanted_in(code, own), names(own)))
+}
+
+#' An argument with its expression, for a message
+#' @param name String.
+#' @param code Any object.
+#' @noRd
+extra_label <- function(name, code) {
+  ticked(paste(name, "=", strtrim(deparse(code, 60, nlines = 1), 60)))
+}
+
 #' Apply `na.action`, if there is anything for it to do
-#' @param frame Frame.
+#' @param frame Frame, and last the rows' numbers.
 #' @param na_action Function.
 #' @param spellings Named list, how a file wrote each column's missing values.
 #' @inheritParams read_frame
@@ -112,7 +156,7 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
   refuse <- function(gaps, ...) {
     row <- which(!stats::complete.cases(gaps[1]))[1]
     abort_data(
-      where, "value", "has NA in row ", frame[["(row)"]][row], " of ",
+      where, "value", "has NA in row ", frame[[length(frame)]][row], " of ",
       ticked(names(gaps)[1]), ", and `na.action` ", ...
     )
   }

@@ -22,7 +22,7 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   settings$intercept <- attr(design$terms, "intercept") == 1 ||
     loss_of(settings)$timed
   read <- read_frame(data, design, extras, caller, where)
-  design <- settle_design(design, read$frame, data, extras$subset)
+  design <- settle_design(design, read, data, extras$subset)
   frame <- code_levels(read$frame, design, design$from_file)$frame
   check_identifiers(frame, lengths(design$levels), 0, where)
 
@@ -55,11 +55,28 @@ complete_data <- function(data, formula) {
   n <- if (is.null(data)) NROW(values[[1]]) else nrow(columns)
   per_row <- vapply(values, function(x) is.atomic(x) && NROW(x) == n, NA) &
     lengths(values) > (if (is.null(data)) 0 else 1)
+  if (!is.null(data)) {
+    per_row[per_row] <- !is_lookup(outside[per_row], formula, columns)
+  }
   structure(
     c(columns, values[per_row]),
     class = "data.frame", spellings = attr(columns, "spellings"),
     row.names = .row_names_info(columns, 0L) %||% .set_row_names(n)
   )
+}
+
+#' Which of some vectors a formula only looks values up in, as in `id %in% ids`
+#' @param names Character vector.
+#' @param formula Formula with a response.
+#' @param data Data frame.
+#' @noRd
+is_lookup <- function(names, formula, data) {
+  code <- if (length(names)) formula_variables(formula)
+  reads <- lapply(code, all.vars)
+  vapply(names, function(name) {
+    own <- code[vapply(reads, is.element, NA, el = name)]
+    all(vapply(own, is_of_columns, NA, data, environment(formula)))
+  }, NA)
 }
 
 #' `keep`, with its terms written as the design writes them
@@ -85,11 +102,14 @@ keep_labels <- function(keep, design) {
 #' @param data Any object.
 #' @param record Record.
 #' @inheritParams formula_start
+#' @inheritParams read_frame
+#' @param again Flag: whether the fit has counted the batch, in an earlier pass.
 #' @returns Input, for `as_batch()`, with the number of rows `dropped` and their
-#'   `gaps`; and a `map` if the batch has new levels, or a new `record` if it is
-#'   the first with rows.
+#'   `gaps`; and a `map` if the batch changes the design, or a new `record` if
+#'   it is the first with rows.
 #' @noRd
-formula_input <- function(data, record, extras, caller, where) {
+formula_input <- function(data, record, extras, caller, where, several = FALSE,
+                          again = FALSE) {
   design <- record$design
   data <- as_data(data, where)
   if (nrow(data) == 0) {
@@ -98,15 +118,23 @@ formula_input <- function(data, record, extras, caller, where) {
   if (!is.null(design$pending)) {
     return(start_again(data, record, extras, caller, where))
   }
-  read <- read_frame(data, design, extras, caller, where)
+  read <- read_frame(data, design, extras, caller, where, several)
   coded <- code_levels(read$frame, design, !is.null(attr(data, "spellings")))
-  if (length(coded$new) == 0) {
-    return(frame_input(coded$frame, design, record, read))
+  if (!again) {
+    record <- with_design(
+      record, with_ranges(design, data, read$rows, record$nobs, where)
+    )
   }
-  levels <- Map(c, design$levels[names(coded$new)], coded$new)
-  check_identifiers(coded$frame, lengths(levels), record$nobs, where)
-  map <- growth_map(record, levels, where)
-  c(frame_input(coded$frame, map$design, record, read), list(map = map))
+  map <- if (length(coded$new)) {
+    levels <- Map(c, design$levels[names(coded$new)], coded$new)
+    check_identifiers(coded$frame, lengths(levels), record$nobs, where)
+    growth_map(record, levels, where)
+  } else if (!identical(record$design$ranges, design$ranges)) {
+    named_map(record$design, record$columns)
+  }
+  input <- frame_input(coded$frame, map$design %||% design, record, read)
+  input$map <- map
+  input
 }
 
 #' Fix the design by this batch, since no earlier one had rows to go by
@@ -170,7 +198,7 @@ formula_newdata <- function(data, record, extras, caller, response) {
       hint = "They have no effect, like the baseline."
     )
   }
-  input <- frame_input(coded$frame, design, record, if (response) read)
+  input <- frame_input(coded$frame, design, record, read, response)
   c(input, list(names = row.names(data)))
 }
 
@@ -185,22 +213,21 @@ no_input <- function(record) {
 #' @param frame Frame, with integer codes.
 #' @param design Design.
 #' @param record Record.
-#' @param read List from `read_frame()`; `NULL` for rows to predict.
+#' @param read List from `read_frame()`.
+#' @param response Flag: whether the frame has one.
 #' @noRd
-frame_input <- function(frame, design, record, read = NULL) {
-  offsets <- .subset(
-    frame, intersect(c(design$offsets, "(offset)"), names(frame))
-  )
+frame_input <- function(frame, design, record, read, response = TRUE) {
+  offsets <- c(.subset(frame, design$offsets), offset = list(read$offset))
+  offsets <- Filter(Negate(is.null), offsets)
   for (name in names(offsets)) {
     check_length(offsets[[name]], "offset", nrow(frame), record$batches + 1)
   }
-  y <- if (!is.null(read)) frame[[1]]
+  y <- if (response) frame[[1]]
   timed <- !is.null(time_of(y)) && !loss_of(record)$binary &&
     (has_units(y) || loss_of(record)$range[1] == -Inf)
   c(list(
     x = design_matrix(frame, design, dense = !loss_of(record)$rowwise),
-    y = if (timed) as.double(y) else y, weights = frame[["(weights)"]],
-    offset = Reduce(`+`, offsets), given_offset = frame[["(offset)"]],
-    rows = frame[["(row)"]]
-  ), read[c("dropped", "gaps")])
+    y = if (timed) as.double(y) else y, weights = read$weights,
+    offset = Reduce(`+`, offsets), given_offset = read$offset, rows = read$rows
+  ), if (response) list(dropped = read$dropped, gaps = read$gaps))
 }

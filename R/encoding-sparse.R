@@ -27,7 +27,13 @@ sparse_encoding <- utils::modifyList(matrix_encoding, list(
   },
   as_given = function(record) list(formula = record$design$numbered),
   constants = function(record) as.list(record$design$constants, sorted = TRUE),
-  aspects = function(record) list(formula = deparse(record$design$numbered)),
+  aspects = function(record) {
+    list(
+      formula = record$design$numbered, "`keep`" = record$design$keep_all,
+      "formula's constants or functions" =
+        by_package(as.list(record$design$constants))
+    )
+  },
   pool = function(records) range(vapply(records, index_range, numeric(2))),
   map = function(record, design) widening_map(record, design)
 ))
@@ -36,7 +42,7 @@ sparse_encoding <- utils::modifyList(matrix_encoding, list(
 #' @param batch Any object.
 #' @noRd
 is_numbered <- function(batch) {
-  is.data.frame(batch) && "(sparse)" %in% names(batch)
+  is.data.frame(batch) && isS4(.subset2(batch, "(sparse)"))
 }
 
 #' The record and the first input of such a batch
@@ -55,7 +61,7 @@ sparse_start <- function(formula, batch, settings, keep, extras, na_action) {
   check_no_extras(extras)
   env <- environment(formula) %||% globalenv()
   code <- stats::setNames(list(response), deparse1(response))
-  evaluating(1, check_frozen(code, batch["y"], env))
+  check_rowwise(code, batch["y"], env, 1, thorough = TRUE)
   keep <- keep_names(keep)
   # Columns that the model names are there from the start.
   named <- c(keep, unlist(lapply(settings$constraints, names)))

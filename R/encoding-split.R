@@ -31,11 +31,16 @@ split_formula <- function(formula, data) {
   check_limit(
     sum(!plain & !gone), "variables", "The formula has", "variable", fewer
   )
-  rest <- 1
-  for (k in which(!plain & !gone)) {
-    rest <- call(if (parts$added[k]) "+" else "-", rest, parts$terms[[k]])
+  if ("." %in% parts$names[!plain & !gone]) {
+    stop("a column is named `.`, which stands for all the others.")
   }
-  formula[[3]] <- rest
+  left <- lapply(parts, `[`, !plain & !gone)
+  formula[[3]] <- 1
+  runs <- cumsum(!left$added | c(TRUE, !left$added)[seq_along(left$added)])
+  for (run in split(seq_along(runs), runs)) {
+    sign <- if (left$added[run[1]]) "+" else "-"
+    formula[[3]] <- call(sign, formula[[3]], sum_of(left$terms[run]))
+  }
   labels <- as.list(backticked(parts$names))
   labels[is.na(parts$names)] <- lapply(
     parts$terms[is.na(parts$names)], function(term) {
@@ -47,6 +52,17 @@ split_formula <- function(formula, data) {
     plain = unique(parts$names[plain]), rest = formula,
     labels = unlist(labels[parts$added & !gone])
   )
+}
+
+#' A sum as a balanced tree, since terms() takes cubic time over a chain
+#' @param terms List of one or more language objects.
+#' @noRd
+sum_of <- function(terms) {
+  if (length(terms) == 1) {
+    return(terms[[1]])
+  }
+  half <- seq_len(length(terms) %/% 2)
+  call("+", sum_of(terms[half]), sum_of(terms[-half]))
 }
 
 #' The terms that a formula adds and subtracts, without recursion
@@ -71,6 +87,20 @@ summands <- function(expr) {
   list(
     terms = terms, names = vapply(terms, name, ""), added = c(TRUE, rev(added))
   )
+}
+
+#' The expressions that a formula's operators join, the response first
+#' @param formula Formula with a response.
+#' @noRd
+formula_variables <- function(formula) {
+  inner <- function(code) {
+    if (!called_name(code) %in% c("+", "-", ":", "*", "/", "^", "(", "%in%")) {
+      return(list(code))
+    }
+    terms <- summands(code)$terms
+    unlist(lapply(if (length(terms) > 1) terms else as.list(code)[-1], inner))
+  }
+  c(formula[[2]], inner(formula[[3]]))
 }
 
 #' Replace `.` by the variables that it stands for
@@ -134,7 +164,10 @@ check_terms <- function(expr, dot) {
 count_terms <- function(expr, dot) {
   parts <- summands(expr)
   Reduce(`+`, lapply(parts$terms, function(term) {
-    operator <- if (is.call(term)) deparse1(term[[1]]) else ""
+    operator <- called_name(term)
+    if (operator == "+" && length(term) == 3) {
+      return(count_terms(term, dot))
+    }
     if (!operator %in% c("(", ":", "*", "^", "/", "%in%")) {
       return(c(if (identical(term, quote(.))) dot else !is.numeric(term), 0, 0))
     }

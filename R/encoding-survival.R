@@ -1,12 +1,5 @@
 # The response and the strata of a Cox model.
 
-#' The name of the function that an expression calls, without its package
-#' @param code Language object.
-#' @noRd
-called_name <- function(code) {
-  if (is.call(code)) sub("^survival::", "", deparse1(code[[1]])) else ""
-}
-
 #' Whether a formula's response is a time to an event
 #' @param code Language object, the response.
 #' @param data Data frame.
@@ -53,7 +46,7 @@ survival_code <- function(code, data, env) {
   if (!is_survival(code[[1]], data)) {
     return(code)
   }
-  unknown <- grepl("^(cluster|tt|frailty.*|ridge|pspline)$", called)
+  unknown <- called %in% c("ridge", "pspline")
   if (any(unknown) || sum(called == "strata") > 1) {
     abort(
       "formula", "A Cox model cannot have ",
@@ -84,7 +77,8 @@ with_fixed_status <- function(call, data, env) {
   call <- match.call(eval(call[[1]], env), call)
   name <- intersect(c("event", "time2"), names(call))[1]
   status <- if (!is.na(name)) eval(call[[name]], data, env)
-  if (is.numeric(status) && is.null(call$type)) {
+  type <- eval(call$type, env)
+  if (is.numeric(status) && all(type %in% c("right", "left", "counting"))) {
     read <- call(":::", quote(adiht), quote(is_event))
     call[[name]] <- as.call(list(read, call[[name]], 1 + (2 %in% status)))
   }

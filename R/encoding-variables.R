@@ -117,36 +117,6 @@ without_arranging <- function(code) {
   code
 }
 
-#' Refuse an expression whose value in one row depends on the other rows
-#' @param code Named list of frozen expressions.
-#' @inheritParams try_rows
-#' @noRd
-check_frozen <- function(code, data, env) {
-  rows <- seq_len(nrow(data))
-  values <- function(code, data, rows = seq_len(nrow(data))) {
-    x <- column_rows(suppressWarnings(evaluate(code, data, env)), rows)
-    if (is.factor(x)) as.character(x) else c(unclass(x))
-  }
-  for (name in names(Filter(is.call, if (nrow(data) >= 4) code))) {
-    inputs <- data[intersect(all.vars(code[[name]]), names(data))]
-    for (half in split(rows, rows > nrow(data) / 2)) {
-      whole <- values(code[[name]], inputs, half)
-      alone <- tryCatch(
-        values(code[[name]], frame_rows(inputs, half)),
-        error = function(e) whole
-      )
-      same <- all.equal(alone, whole, 1e-6, check.attributes = FALSE)
-      if (!any(isTRUE(same), all(is.na(alone) & is.na(whole[1])))) {
-        abort(
-          "formula", "The term ", ticked(name), " depends on the ",
-          "other rows of its batch, so it would change from batch to batch.",
-          hint = "Use fixed numbers in it, or a term that R freezes: `scale()`."
-        )
-      }
-    }
-  }
-}
-
 #' The expressions of the variables, by their names in a model frame
 #' @param terms Terms.
 #' @param all Flag: whether to include those that the formula has removed.

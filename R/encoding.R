@@ -16,7 +16,8 @@
 #                              `levels` that a file gave them
 # as_given(record)             list of the `formula` and the `extras`
 # constants(record)            what the formula found in its environment
-# aspects(record)              named list of what fits to merge must share
+# aspects(record)              named list of what fits to merge must share,
+#                              where neither has NULL
 # pool(records)                a design for the rows of them all
 # map(record, design)          Map from the record's columns to that design's
 # trim(record)                 Map that takes off its spare columns, or NULL

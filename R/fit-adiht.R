@@ -10,8 +10,14 @@
 #' A formula means what it does in [glm()]: factors, interactions, `offset()`
 #' and `.` all work, also with thousands of columns. The first batch fixes how
 #' all are read: each factor's baseline and contrasts, and the basis of terms
-#' such as `poly()` and `scale()`. A term that depends on the rest of its batch,
-#' such as `I(x - mean(x))`, is refused.
+#' such as `poly()` and `scale()`. If later rows leave the range that a spline's
+#' knots came from, there is a warning: give it `knots` and `Boundary.knots`.
+#'
+#' A term that depends on other rows is refused, such as `I(x - mean(x))`,
+#' `ave(x, id)`, `rank(x)`, `cut(x, 3)` or a lag. A function of your own is
+#' tried on parts of each batch to find that out. Also refused are the terms
+#' that other packages give a meaning: `(1 | id)`, `cluster()`, `frailty()`,
+#' `tt()`, `Error()` and smooths such as `s()`.
 #'
 #' Later batches may order a factor's levels differently, lack some, or bring
 #' new ones. A new level goes last, and the fit is the same as if it had been
@@ -28,7 +34,9 @@
 #'
 #' `weights`, `offset` and `subset` are looked up in `data` first. If they use
 #' only its columns and constants, later batches and [predict.adiht()] supply
-#' them in the same way.
+#' them in the same way. A constant may be a vector of any length, as in
+#' `subset = id %in% ids`. Weights or an offset that depend on other rows, such
+#' as `w / mean(w)`, serve for one batch only.
 #' The fit does not keep the formula's environment, only copies of the
 #' constants and functions that the formula names.
 #'

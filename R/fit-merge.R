@@ -5,6 +5,11 @@
 #' gaussian family the result is that of a single stream.
 #'
 #' The fits must have the same family, formula and settings, and no `schedule`.
+#' That includes `keep`, `groups` and the bounds, the class that is success, the
+#' expressions for `weights` and `offset`, and the constants and functions that
+#' any expression uses. They may have different subsets. If any has a working
+#' set, so has the result.
+#'
 #' Columns are aligned by name, and factors get the levels of all the fits, with
 #' the first fit's baseline. A basis such as `poly()` must be the same in all,
 #' which [adiht_shards()] sees to. Nothing can tell whether two fits share rows,
@@ -38,7 +43,12 @@ merge_fits <- function(fits) {
   design <- encoding_of(records[used][[1]])$pool(records[used])
   classes <- pool_classes(records[used])
   plan <- loss_of(records[used][[1]])$pool(records[used], classes)
-  aligned <- function(fit) align(fit, design, classes, plan)
+  size <- max(unlist(lapply(records[used], working_size)), 0)
+  aligned <- function(fit) {
+    draft <- align(fit, design, classes, plan)
+    whole <- storage_of(draft$record)$complete
+    if (whole && size > 0) as_working_set(draft, size) else draft
+  }
   total <- Reduce(
     function(total, fit) add_drafts(total, aligned(fit)),
     fits[used][-1], aligned(fits[used][[1]])
@@ -79,23 +89,59 @@ check_mergeable <- function(first, record, k, fits) {
   if (any(vapply(fits[seq_len(k - 1)], identical, NA, fits[[k]]))) {
     refuse("was given twice, so its rows would count twice.")
   }
+  differs <- differing_aspects(first, record)
+  if (!same_keep(first, record)) {
+    differs <- c(differs, "`keep`")
+  }
+  if (length(differs)) {
+    refuse("differs from the first in its ", differs[1], ".")
+  }
+}
+
+#' The ways in which two records are not of the same model
+#' @param first,second Records.
+#' @returns Character vector.
+#' @noRd
+differing_aspects <- function(first, second) {
   aspects <- function(record) {
+    own <- encoding_of(record)$aspects(record)
     c(record[c("intercept", "tune", "penalties")], list(
-      family = as_text(family_signature(record$family)),
-      weighting = record$control$weighting, sandwich = record$meat,
-      forget = record$control$forget,
+      family = family_aspect(record), weighting = record$control$weighting,
+      sandwich = record$meat, forget = record$control$forget,
       "groups or bounds" = lapply(
         record$constraints, \(x) x[order(methods::allNames(x))]
       ),
-      offset = record$has_offset, storage = storage_of(record)$complete,
-      "kind of response" = is.null(record$classes)
-    ), encoding_of(record)$aspects(record))
+      offset = record$has_offset, "kind of response" = is.null(record$classes),
+      "kind of input" = names(own)
+    ), own)
   }
   wanted <- aspects(first)
-  differs <- !mapply(identical, wanted, aspects(record)[names(wanted)])
-  if (any(differs)) {
-    refuse("differs from the first in its ", names(which(differs))[1], ".")
-  }
+  same <- mapply(function(a, b) {
+    is.null(a) || is.null(b) || same_meaning(a, b)
+  }, wanted, aspects(second)[names(wanted)])
+  names(which(!same))
+}
+
+#' What tells a family from others; a loss goes by its code and its constants
+#' @param settings Settings, or a Record.
+#' @noRd
+family_aspect <- function(settings) {
+  family <- settings$family
+  if (inherits(family, "family")) family_signature(family) else family
+}
+
+#' Whether two records keep the same, of the columns and terms that both have
+#' @inheritParams differing_aspects
+#' @noRd
+same_keep <- function(first, second) {
+  flags <- lapply(list(first, second), function(record) {
+    terms <- encoding_of(record)$owners(record)
+    stats::setNames(
+      c(record$keep, terms %in% terms[record$keep]),
+      c(sprintf("column %s", record$columns), sprintf("term %s", terms))
+    )
+  })
+  all(flags[[1]] == flags[[2]][names(flags[[1]])], na.rm = TRUE)
 }
 
 #' The levels of the response in all fits, of which some may have seen only one

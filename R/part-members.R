@@ -23,6 +23,11 @@ default_working_set <- 200
 #' @noRd
 members <- function(record) record$working$members
 
+#' The size of a working set; `NULL` if there is none
+#' @param record Record.
+#' @noRd
+working_size <- function(record) record$working$size
+
 #' The share of their dense size that the stored columns took, when last seen
 #' @param record Record.
 #' @noRd

@@ -1,40 +1,6 @@
 # Identifiers with more digits than a number holds. Two that differ in a file
 # would be one in the model.
 
-# A double holds each whole number below the first of these. R writes its label
-# with 15 digits, so that holds those below the second.
-exact_below <- c(value = 2^53, label = 1e15)
-
-# The functions whose results depend on each digit of a value, or of its label
-digit_functions <- list(
-  value = c("==", "!=", "%in%", "match", "is.element", "%%"),
-  label = c(
-    "factor", "as.factor", "ordered", "as.ordered", "addNA", "interaction",
-    "strata", "cluster", "as.character", "paste", "paste0", "substr",
-    "substring", "nchar", "grepl"
-  )
-)
-
-#' The columns that an expression hands, as they are, to some functions
-#' @param code Any object.
-#' @param functions Character vector.
-#' @noRd
-handed_to <- function(code, functions) {
-  if (!any(functions %in% all.names(code))) {
-    return(NULL)
-  }
-  found <- NULL
-  # A loop, since a long formula is too deep to recurse into.
-  calls <- list(code)
-  while (length(calls <- Filter(is.call, calls))) {
-    own <- Filter(\(call) any(all.names(call[[1]]) %in% functions), calls)
-    arguments <- \(calls) unlist(lapply(calls, \(call) as.list(call)[-1]))
-    found <- c(found, as.character(Filter(is.name, arguments(own))))
-    calls <- arguments(calls)
-  }
-  unique(found)
-}
-
 #' The columns of a job that must be exact, for each kind of `digit_functions`
 #' @param job Job.
 #' @noRd

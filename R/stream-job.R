@@ -89,6 +89,7 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
   on.exit(meter$end(), add = TRUE)
   fit <- resume_fit(keeper, source, job)
   check_resumed_units(fit, source$reading(), keeper)
+  job$several <- !is.null(fit) || isTRUE(job$several)
   fit <- fit %||% first()
   read <- function() {
     job$pace$rows <- pace_of(fit)
@@ -96,6 +97,7 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
   }
   while (!is.null(batch <- read())) {
     fit <- placing(source, take_batch(fit, batch, job))
+    job$several <- job$several || rows_in(batch) > 0
     note_reading(fit, source$reading())
     keep_place(keeper, fit, batch)
     batch <- NULL # if it outlived a collection, only a full one would free it

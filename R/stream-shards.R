@@ -56,10 +56,15 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   retries <- check_count(retries, "retries")
   extras <- extras_of(environment())
   job <- new_job(formula, family, batch_size, extras, parent.frame(), ...)
-  environment(job$formula) <- travelling_environment(
-    list(formula), environment(formula)
-  )
   sources <- as.list(sources)
+  columns <- c(job$wanted, Reduce(intersect, lapply(sources, function(source) {
+    if (is.data.frame(source)) names(source)
+  })))
+  environment(job$formula) <- travelling_environment(
+    list(formula), environment(formula), columns
+  )
+  job$caller <- travelling_environment(extras, job$caller, columns)
+  job$several <- length(sources) > 1
 
   stamp_sources(job, sources)
   job$passes <- check_passes(passes, job, sources)

@@ -82,9 +82,10 @@
 #' fit of an unbroken run. To do so it reads the source from its start, fitting
 #' nothing, and checks that the batches are the ones that were saved. So a query
 #' needs an `ORDER BY`, and a function must begin again at its first batch. A
-#' checkpoint of another source, model or batch size is refused. A source that
-#' has only grown is resumed, and an upgrade of R does no harm. A later pass is
-#' saved when it is complete.
+#' checkpoint of another source, model or batch size is refused. The model
+#' includes the constants and functions that its expressions use, and the order
+#' of a factor's levels. A source that has only grown is resumed, and an upgrade
+#' of R does no harm. A later pass is saved when it is complete.
 #'
 #' For a source that cannot be read again, call [adiht_save()] from `callback`,
 #' and give the loaded fit to `adiht_stream()`.

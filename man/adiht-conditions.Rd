@@ -40,6 +40,7 @@ moved a coefficient by more than 1.5 standard errors.
 \item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
 \item \code{adiht_warning_variance}: the data contradict the variance behind an
 interval.
+\item \code{adiht_warning_formula}: the stream has outgrown the knots of a spline.
 \item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
 \item \code{adiht_warning_baseline}: a Cox model departs from the partial likelihood.
 \item \code{adiht_warning_empty}: a fit that has seen no rows was asked to predict.

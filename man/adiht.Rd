@@ -117,8 +117,14 @@ to choose. It keeps summaries of size \eqn{p^2} in place of the rows.
 A formula means what it does in \code{\link[=glm]{glm()}}: factors, interactions, \code{offset()}
 and \code{.} all work, also with thousands of columns. The first batch fixes how
 all are read: each factor's baseline and contrasts, and the basis of terms
-such as \code{poly()} and \code{scale()}. A term that depends on the rest of its batch,
-such as \code{I(x - mean(x))}, is refused.
+such as \code{poly()} and \code{scale()}. If later rows leave the range that a spline's
+knots came from, there is a warning: give it \code{knots} and \code{Boundary.knots}.
+
+A term that depends on other rows is refused, such as \code{I(x - mean(x))},
+\code{ave(x, id)}, \code{rank(x)}, \code{cut(x, 3)} or a lag. A function of your own is
+tried on parts of each batch to find that out. Also refused are the terms
+that other packages give a meaning: \code{(1 | id)}, \code{cluster()}, \code{frailty()},
+\code{tt()}, \code{Error()} and smooths such as \code{s()}.
 
 Later batches may order a factor's levels differently, lack some, or bring
 new ones. A new level goes last, and the fit is the same as if it had been
@@ -135,7 +141,9 @@ If the first batch has no complete row, the next one fixes the design.
 
 \code{weights}, \code{offset} and \code{subset} are looked up in \code{data} first. If they use
 only its columns and constants, later batches and \code{\link[=predict.adiht]{predict.adiht()}} supply
-them in the same way.
+them in the same way. A constant may be a vector of any length, as in
+\code{subset = id \%in\% ids}. Weights or an offset that depend on other rows, such
+as \code{w / mean(w)}, serve for one batch only.
 The fit does not keep the formula's environment, only copies of the
 constants and functions that the formula names.
 }

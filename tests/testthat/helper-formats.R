@@ -65,3 +65,21 @@ format_sparse_fit <- function() {
   first <- format_sparse_rows(1:200)
   adiht(first$x, first$y, control = adiht_control(working_set = 9, hold = 0))
 }
+
+# Format 1 hashed a flag that fread() sets on its columns. The checkpoints
+# flags-150 and flags-60 were stopped after two batches of so many rows, under
+# data.table 1.14 and 1.18 on R 4.2.
+format_flagged_stream <- function(checkpoint, rows, until = Inf, last = 4.5) {
+  data <- quakes[1:400, c("mag", "depth", "stations")]
+  data$zone <- ifelse(quakes$lat[1:400] > -20, "north", "south")
+  data$day <- as.Date("2020-01-01") + (1:400) %% 50
+  data$depth[c(7, 70)] <- c(NA, "N/A")
+  data$mag[2 * rows] <- last
+  path <- withr::local_tempfile()
+  write.csv(data, path, row.names = FALSE)
+  suppressMessages(adiht_stream(
+    mag ~ ., path,
+    batch_size = rows, checkpoint = checkpoint, keep = c("zone", "day"),
+    callback = function(fit) nobs(fit) < until
+  ))
+}

@@ -53,16 +53,6 @@ test_that("bases and contrasts are frozen at the first batch", {
   expect_equal(coef(fit), coef(lm(frozen, data)))
 })
 
-test_that("a term that depends on its batch is refused", {
-  set.seed(3)
-  for (formula in c(y ~ I(age - mean(age)), y ~ cut(age, 3), rank(y) ~ age)) {
-    expect_error(
-      adiht(formula, people(50)), "depends on the other rows",
-      class = "adiht_error_formula"
-    )
-  }
-})
-
 test_that("later batches may reorder columns and levels, or lack levels", {
   set.seed(4)
   data <- people(300)
@@ -151,6 +141,35 @@ test_that("y ~ . works at 5,000 columns", {
   expect_length(predict(fit, frame[1, ]), 1)
   spelt_out <- adiht(reformulate(names(frame)[1:5001], "y"), frame)
   expect_equal(coef(spelt_out), coef(fit))
+})
+
+test_that("hundreds of factors fit as in lm(), by `.` or spelt out", {
+  set.seed(8)
+  data <- data.frame(y = rnorm(500), replicate(400, sample(gl(2, 250))))
+  formulas <- c(y ~ . - X7, reformulate(c(names(data)[-1], "0"), "y"))
+  for (formula in formulas) {
+    expect_equal(
+      coef(stream_frame(formula, data, 250, keep = TRUE)),
+      coef(lm(formula, data))
+    )
+  }
+})
+
+test_that("a column may have any name", {
+  set.seed(8)
+  data <- people(80)[c("y", "dose", "age", "years")]
+  data$y[3] <- NA
+  expected <- unname(coef(lm(y ~ dose + age, data, weights = years)))
+  for (name in c("(weights)", "(offset)", "(rows)", "(sparse)", "..1")) {
+    names(data)[2] <- name
+    fit <- suppressMessages(adiht_stream(
+      y ~ . - years, data,
+      batch_size = 30, weights = years, keep = TRUE
+    ))
+    expect_equal(unname(coef(fit)), expected)
+  }
+  names(data)[2] <- "log(age)"
+  expect_error(adiht(y ~ . + log(age), data), "both a column and an expression")
 })
 
 test_that("a batch that does not fit the formula is refused", {

@@ -92,3 +92,62 @@ test_that("a kept term keeps the levels that a merge brings", {
   })
   expect_identical(selected(adiht_merge(fits)), c("gb", "gc", "gd"))
 })
+
+test_that("fits whose formulas only look alike are refused", {
+  set.seed(1)
+  data <- transform(simple_table(), w = rexp(400))
+  refuse <- function(make, first, second, words) {
+    expect_error(
+      adiht_merge(make(first), make(second)), words,
+      class = "adiht_error_merge"
+    )
+    expect_equal(nobs(adiht_merge(make(first), make(first))), 800)
+  }
+  refuse(\(m) adiht(y ~ I(x - m), data), 0, 50, "constants")
+  refuse(\(.m) adiht(y ~ I(x - .m), data), 0, 50, "constants")
+  refuse(\(f) adiht(y ~ f(x), data), pnorm, plogis, "functions")
+  refuse(function(m) {
+    shift <- function(x) x - m
+    adiht(y ~ shift(x), data)
+  }, 0, 1, "constants")
+  refuse(\(v) adiht(y ~ v[g], data), c(a = 1, b = 2), c(b = 1, a = 2), "const")
+  refuse(\(k) adiht(y ~ x, data, offset = k * w), 1, 2, "offset")
+  refuse(\(k) adiht(y ~ x, data, weights = w^k), 1, 2, "weights")
+  refuse(\(keep) adiht(y ~ ., data, keep = keep), NULL, "w", "`keep`")
+  refuse(\(top) adiht(y ~ ., data, upper = top), c(x = 1), c(w = 1), "bounds")
+  refuse(function(levels) {
+    adiht(y ~ as.integer(g), transform(data, g = factor(g, levels)))
+  }, c("a", "b"), c("b", "a"), "order of levels")
+  refuse(function(zone) {
+    data$t <- .POSIXct(3600 * 1:400, zone)
+    adiht(y ~ I(as.POSIXlt(t)$hour), data)
+  }, "UTC", "Asia/Tokyo", "time zones")
+  refuse(function(k) {
+    adiht(y ~ x, data, custom_loss(
+      \(y, eta) (k * y - eta)^2 / 2, \(y, eta) eta - k * y, \(y, eta) 1
+    ))
+  }, 1, 2, "family")
+})
+
+test_that("fits to different subsets merge, and later batches have none", {
+  set.seed(1)
+  data <- simple_table()
+  fits <- lapply(c("a", "b"), \(own) adiht(y ~ x, data, subset = g == own))
+  merged <- adiht_merge(fits)
+  expect_equal(coef(merged), coef(lm(y ~ x, data)))
+  expect_equal(nobs(partial_fit(merged, data)), 800)
+})
+
+test_that("a fit with all of Hess merges with a working set", {
+  set.seed(1)
+  parts <- lapply(c(5, 20), function(k) {
+    data <- data.frame(x = rnorm(400), g = rep_len(letters[1:k], 400))
+    transform(data, y = x + 4 * (g == "c") + rnorm(400))
+  })
+  expected <- coef(lm(y ~ x + I(g == "c"), do.call(rbind, parts)))
+  control <- adiht_control(working_set = 10, hold = 0)
+  fits <- lapply(parts, \(part) adiht(y ~ ., part, control = control))
+  for (merged in list(adiht_merge(fits), adiht_merge(rev(fits)))) {
+    expect_equal(coef(merged)[coef(merged) != 0], expected, ignore_attr = TRUE)
+  }
+})

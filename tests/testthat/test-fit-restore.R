@@ -28,6 +28,41 @@ for (version in seq_len(format_version)) {
   })
 }
 
+test_that("a checkpoint of format 1 resumes whichever fread() it had", {
+  for (rows in c(60, 150)) {
+    path <- withr::local_tempfile()
+    name <- paste0("flags-", rows, ".checkpoint")
+    file.copy(test_path("fixtures", name), path)
+    expect_equal(nobs(adiht_load(path)), 2 * rows - 2)
+    expect_error(
+      format_flagged_stream(path, rows, last = 4.6), "source",
+      class = "adiht_error_checkpoint"
+    )
+    for (again in 1:2) {
+      expect_equal(
+        coef(format_flagged_stream(path, rows)),
+        coef(format_flagged_stream(NULL, rows))
+      )
+    }
+  }
+})
+
+test_that("a released checkpoint is refused for other bounds or kept columns", {
+  data <- do.call(rbind, format_batches())
+  for (version in 1:3) {
+    path <- withr::local_tempfile()
+    name <- paste0("format-", version, "-frame.checkpoint")
+    file.copy(test_path("fixtures", name), path)
+    for (other in list(list(keep = "zone"), list(lower = 0))) {
+      model <- list(mag ~ log(stations) + zone, data, Gamma("log"), 50, path)
+      expect_error(
+        do.call(adiht_stream, c(model, other)), "model",
+        class = "adiht_error_checkpoint"
+      )
+    }
+  }
+})
+
 test_that("merged and widened fits pass the checks on a restored state", {
   parts <- split(warpbreaks, warpbreaks$tension)
   fits <- lapply(parts, function(part) {
