@@ -54,11 +54,26 @@ may_be_thousands <- function(x) {
 }
 
 #' What some columns show of the decimal mark
+#'
+#' Of very many, the first thousand that show it are enough.
 #' @param columns List of the columns that may be numbers.
 #' @returns List of the `votes`, the cells that can only have each mark; and the
 #'   cells that can have `either`.
 #' @noRd
 decimal_votes <- function(columns) {
+  found <- list(votes = c("." = 0, "," = 0))
+  for (some in split(seq_along(columns), (seq_along(columns) - 1) %/% 1000)) {
+    own <- count_votes(columns[some])
+    found <- list(votes = own$votes, either = c(found$either, own$either))
+    if (max(found$votes) > 0) break
+  }
+  found
+}
+
+#' The same, from all of some columns
+#' @inheritParams decimal_votes
+#' @noRd
+count_votes <- function(columns) {
   parsed <- vapply(columns, function(x) is.double(x) && is.numeric(x), NA)
   cells <- lapply(Filter(is.character, columns), function(x) {
     x <- trim(unique(x[!is.na(x)]))
