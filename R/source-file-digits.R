@@ -13,11 +13,12 @@ exact_columns <- function(job) {
 long_number_hint <- "If it is an identifier, name the column in `factors`."
 
 #' Refuse a number that the model needs to more digits than it has kept
-#' @param text Text.
 #' @param columns Named list, a batch.
 #' @param exact List from `exact_columns()`.
+#' @param subject String, the source.
+#' @param text Text or `NULL`, to place the row.
 #' @noRd
-check_digits <- function(text, columns, exact) {
+check_digits <- function(columns, exact, subject, text = NULL) {
   for (name in intersect(unlist(exact), names(columns))) {
     x <- columns[[name]]
     size <- if (is.double(x) && is.numeric(x)) abs(x) else 0
@@ -25,8 +26,9 @@ check_digits <- function(text, columns, exact) {
       name %in% exact$label & size >= exact_below[["label"]] &
         size != signif(size, 15)
     for (row in which(lost)) {
-      abort_file(
-        text, "has a number in ", row_place(text, row), " of column ",
+      abort(
+        "file", subject, " has a number in ",
+        if (!is.null(text)) paste(row_place(text, row), "of "), "column ",
         ticked(name), " with too many digits to tell it from others.",
         hint = long_number_hint
       )

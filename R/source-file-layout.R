@@ -86,7 +86,10 @@ note_separator <- function(text, job, shown) {
 #' @param job Job.
 #' @noRd
 anchors_of <- function(job) {
-  if (isTRUE(job$every_row)) job$columns else all.vars(job$formula[[2]])
+  setdiff(
+    if (isTRUE(job$every_row)) job$columns else all.vars(job$formula[[2]]),
+    names(job$partitions$values)
+  )
 }
 
 #' What stands for the header of a file that has none
@@ -121,16 +124,15 @@ find_header <- function(text, separator, header, job, known) {
     if (!isTRUE(header)) {
       return(given_header(header, records$fields[1], separator))
     }
-    if (records$bytes[count] > 1e4 * records$fields[count]) {
-      next # no name is as long as that
-    }
     bytes <- record_bytes(records)[[count]]
-    names <- as_wanted(record_cells(text, bytes, separator), job, known)
+    names <- if (length(bytes) <= 1e4 * records$fields[count]) { # or no names
+      as_wanted(record_cells(text, bytes, separator), job, known)
+    }
     width <- sum(nzchar(names))
     anchors <- anchors_of(job)
     named <- any(anchors %in% names, !length(anchors))
     # A row is fuller than a header that has no name for the rows' own.
-    row <- best$width > 1 && width == best$width + 1 &&
+    row <- all(best$width > 1, width == best$width + 1) &&
       any(!is.na(suppressWarnings(as.double(names))))
     if (all(named, width > best$width, !row)) {
       best <- list(
@@ -190,9 +192,11 @@ fitted_names <- function(text, header) {
 #' @noRd
 check_header <- function(text, job, known, once = TRUE) {
   names <- text$names
-  known$columns <- known$columns %||% needed_columns(job, names)
+  keys <- setdiff(names(job$partitions$values), names)
+  known$columns <- known$columns %||% needed_columns(job, names, keys)
   twice <- if (once) intersect(names[duplicated(names)], known$columns)
-  absent <- setdiff(c(known$columns, job$dialect$factors), names)
+  absent <- setdiff(c(known$columns, job$dialect$factors), c(names, keys))
+  absent <- union(absent, intersect(known$columns, keys))
   if (length(twice) + length(absent)) {
     abort(
       "column", ticked(text$path), " has ",
@@ -205,13 +209,22 @@ check_header <- function(text, job, known, once = TRUE) {
 #' The columns that a job reads, in the file's order
 #' @param job Job.
 #' @param names Character vector, the header.
+#' @param keys Character vector, the columns that its path supplies.
 #' @noRd
-needed_columns <- function(job, names) {
-  if (!is.null(job$columns)) {
-    needed <- union(job$columns, intersect(names, job$wanted))
-    # With no column at all, the rows could not be counted.
-    return(if (length(needed)) needed else names[nzchar(names)][1])
-  }
+needed_columns <- function(job, names, keys = NULL) {
+  needed <- setdiff(if (is.null(job$columns)) {
+    columns_in_formula(job, names)
+  } else {
+    union(job$columns, intersect(names, job$wanted))
+  }, keys)
+  # With no column at all, the rows could not be counted.
+  if (length(needed)) needed else names[nzchar(names)][1]
+}
+
+#' The columns that a job's formula and extras read
+#' @inheritParams needed_columns
+#' @noRd
+columns_in_formula <- function(job, names) {
   parts <- summands(job$formula[[3]])
   used <- c(
     all.vars(job$formula[[2]]), unlist(lapply(job$extras, all.vars)),

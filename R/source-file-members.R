@@ -1,5 +1,5 @@
-# Which members of an archive hold the model's rows. Their contents decide, as
-# a name cannot: `citations.csv` may be data, and `notes.csv` not.
+# Which files of an archive or a folder hold the model's rows. Their contents
+# decide, as a name cannot: `citations.csv` may be data, and `notes.csv` not.
 
 # Enough to get past a title, and to see whether lines are regular
 surveyed_records <- 50
@@ -17,8 +17,7 @@ pick_tables <- function(entries, job, path) {
   }
   names <- substring(vapply(entries, `[[`, "", "path"), nchar(path) + 1)
   names <- sub("^/", "", names)
-  # Editors keep their copies of a file in hidden folders.
-  hidden <- grepl("(^|/)[.][^./][^/]*/", names)
+  hidden <- is_aside(names)
   largest <- order(hidden, -vapply(entries, `[[`, 0, "size"))
   found <- survey_entries(entries, largest, job)
   copies <- hidden & any(found[!hidden] == "rows")
@@ -30,6 +29,12 @@ pick_tables <- function(entries, job, path) {
   }
   entries[kept]
 }
+
+#' Whether files are in folders for copies: editors' hidden ones, or those of
+#' the unfinished tasks of Hadoop and Spark
+#' @param names Character vector of relative paths.
+#' @noRd
+is_aside <- function(names) grepl("(^|/)([.][^./][^/]*|_temporary)/", names)
 
 #' What each of some Entries is, as `survey_entry()` says
 #'
@@ -138,11 +143,13 @@ unless_refused <- function(code) {
 #' @noRd
 report_members <- function(path, names, kept, tables) {
   others <- !kept & !tables
-  alone <- "For one alone, add its name to the path, after a `/`."
-  if (sum(kept) > 1 || any(others)) {
+  alone <- if (sum(kept) > 1 && !dir.exists(path)) {
+    "For one alone, add its name to the path, after a `/`."
+  }
+  if (!is.null(alone) || any(others)) {
     inform(
       "archive", "Reading ", ticked(names[kept]), " of ", ticked(path), ".",
-      hint = c(if (sum(kept) > 1) alone, if (any(others)) {
+      hint = c(alone, if (any(others)) {
         paste0("Passed over what has no rows: ", ticked(names[others]), ".")
       })
     )

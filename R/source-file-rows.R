@@ -70,7 +70,7 @@ read_rows <- function(text, job, known) {
     forms[!ready], list(codes)
   )[seq_len(sum(!ready))]
   columns[!ready] <- lapply(settled, `[[`, "values")
-  check_digits(text, columns, known$exact)
+  check_digits(columns, known$exact, ticked(text$path), text)
   if (text$rows == 0) {
     written <- \(names) fread_columns(text, table$records, names, names, job)
     doubt_digits(text, columns, written)

@@ -24,7 +24,7 @@ zip_entries <- function(path, name) {
     abort_file(
       archive, "is an Excel workbook or another office document, which adiht ",
       "cannot read.",
-      hint = "Save it as CSV, or read it with another package."
+      hint = "Save it as CSV, or read it with another package.", also = "format"
     )
   }
   shown <- !has("/$")

@@ -2,12 +2,18 @@
 
 file_source <- list(
   accepts = function(x) is.character(x) && length(x) > 0, again = TRUE,
-  open = function(paths, job) {
-    tables <- \(path) pick_tables(file_entries(path), job, path)
-    open_files(unlist(lapply(paths, tables), recursive = FALSE), job)
-  },
+  open = function(paths, job) open_files(tables_of(paths, job), job),
   sample = \(paths, job, wanted) sample_files(file_entries(paths), job, wanted)
 )
+
+#' The Entries of some files, and those of any archives that hold a job's rows
+#' @param paths Character vector.
+#' @param job Job.
+#' @noRd
+tables_of <- function(paths, job) {
+  tables <- function(path) pick_tables(file_entries(path), job, path)
+  unlist(lapply(paths, tables), recursive = FALSE)
+}
 
 #' The rows of some files, one after another
 #' @param entries List of Entries.
@@ -36,7 +42,7 @@ open_files <- function(entries, job) {
       }
       batch <- if (!is.null(text$format)) text$format$rows(text, job, known)
       if (!is.null(batch)) {
-        return(labelled(batch, text, job))
+        return(with_partition(batch, job, text$entry$file))
       }
       close()
     }
@@ -50,18 +56,6 @@ open_files <- function(entries, job) {
     },
     share = function() (done + used_bytes(text)) / total, close = close
   )
-}
-
-#' Some rows of a file, with any columns that the job takes from its path
-#' @param rows Data frame or `NULL`.
-#' @param text Text.
-#' @param job Job.
-#' @noRd
-labelled <- function(rows, text, job) {
-  if (is.null(rows) || is.null(job$label)) {
-    return(rows)
-  }
-  job$label(rows, text$entry$file)
 }
 
 #' About how many bytes of a file have been used
@@ -105,7 +99,7 @@ sample_files <- function(entries, job, wanted) {
       rows <- sample_text(text, job, known, function(rows, columns) {
         ceiling(share * wanted(rows / share, columns))
       })
-      labelled(rows, text, job)
+      with_partition(rows, job, entry$file)
     }
   }, entries, sizes / max(sum(sizes), 1)), wanted)
 }

@@ -13,8 +13,8 @@
 # positional  NULL, or whether the fit's columns are those of a matrix
 # every_row   NULL, or TRUE if the rows are to be predicted: they need no
 #             response, and one with nothing in it counts
-# label       NULL, or a function of some rows and their file, which adds
-#             columns
+# partitions  NULL, or a list of the `files` in folders, and a list of the
+#             `values` that their paths give some columns
 
 #' A job that reads files as a record needs them
 #' @param job Job.
@@ -76,7 +76,7 @@ open_job <- function(source, job) {
       checked <<- TRUE
       check_arguments_used(batch, job)
     }
-    apply_reading(batch, job$reading)
+    apply_reading(with_logicals(batch, job), job$reading)
   }
   source$reading <- function() {
     reading <- as.list(job$shown, sorted = TRUE)

@@ -1,25 +1,12 @@
-# Some row groups of a Parquet file. nanoparquet reads only whole files, so the
-# chunks that are wanted are copied to a small one, under a footer of its own.
-#
-# A footer is a struct in Thrift's compact protocol. Each field starts with a
-# byte: its id less the last one's, times 16, plus its type. A zero ends them.
-
-thrift <- c(i32 = 5, i64 = 6, binary = 8, list = 9, struct = 12)
-
-# In the order of their codes
-parquet_types <- c(
-  "BOOLEAN", "INT32", "INT64", "INT96", "FLOAT", "DOUBLE", "BYTE_ARRAY",
-  "FIXED_LEN_BYTE_ARRAY"
-)
-parquet_codecs <- c(
-  "UNCOMPRESSED", "SNAPPY", "GZIP", "LZO", "BROTLI", "LZ4", "ZSTD", "LZ4_RAW"
-)
+# Some row groups of a Parquet file. nanoparquet reads only whole files, and
+# none with a struct in it. So the chunks that are wanted are copied to a small
+# one, under a footer of its own. What it cannot read goes through arrow.
 
 #' What a Parquet file's footer says
 #' @param path String.
-#' @returns Index: list of the `path`, the `names` of the columns, the `rows` of
-#'   each group, the `chunks` group by group, and the `head` and `tail` for a
-#'   new footer.
+#' @returns Index: list of the `path`, its `schema`, the `names` of the columns,
+#'   the column that has each of the `leaves`, the `rows` of each group, and the
+#'   `chunks` group by group.
 #' @noRd
 parquet_index <- function(path) {
   size <- file.size(path)
@@ -29,7 +16,8 @@ parquet_index <- function(path) {
     stop("it was cut short")
   }
   facts <- nanoparquet::read_parquet_metadata(path, parquet_settings())
-  leaves <- facts$schema$r_col[!is.na(facts$schema$type)]
+  schema <- parquet_schema(facts)
+  leaves <- schema$r_col[!schema$num_children %in% seq_len(nrow(schema))]
   chunks <- as.data.frame(facts$column_chunks)
   chunks$dictionary <- chunks$dictionary_page_offset > 0 &
     !is.na(chunks$dictionary_page_offset)
@@ -37,50 +25,225 @@ parquet_index <- function(path) {
     chunks$dictionary, chunks$dictionary_page_offset, chunks$data_page_offset
   )
   rows <- facts$row_groups$num_rows
-  if (!all(
+  # A folder's summary, such as `_metadata`, lists the chunks of other files.
+  if (length == size - 12 && !all(chunks$file_path %in% c(NA, ""))) {
+    rows[] <- 0
+  } else if (!all(
     nrow(chunks) == length(leaves) * length(rows), rows >= 0,
-    sum(rows) == facts$file_meta_data$num_rows,
+    facts$file_meta_data$num_rows %in% c(sum(rows), 0),
     chunks$start >= 0, chunks$total_compressed_size >= 0,
     chunks$start + chunks$total_compressed_size <= size - length
   )) {
     stop("its footer does not match it")
   }
-  notes <- facts$file_meta_data$key_value_metadata[[1]]
   list(
-    path = path, rows = rows, chunks = chunks,
-    names = facts$schema$name[match(leaves, facts$schema$r_col)],
-    head = footer_head(stored_bytes(path, size - 8 - length, length)),
-    tail = footer_tail(notes$value[notes$key %in% "ARROW:schema"])
+    path = path, schema = schema, leaves = leaves, rows = rows, chunks = chunks,
+    names = schema$name[!duplicated(schema$r_col)]
   )
 }
 
-#' nanoparquet's options, with nothing left to the user's
+#' The chunks of some columns in some groups, each with its `column`
+#' @inheritParams read_groups
 #' @noRd
-parquet_settings <- function() {
-  nanoparquet::parquet_options(
-    class = character(), use_arrow_metadata = TRUE, read_int64_type = "double"
-  )
+chunks_of <- function(index, groups, columns) {
+  leaves <- which(index$leaves %in% columns)
+  at <- outer(leaves, length(index$leaves) * (groups - 1), `+`)
+  chunks <- index$chunks[c(at), ]
+  chunks$column <- index$leaves[leaves]
+  chunks
 }
 
 #' Some columns of some row groups, as a data frame
 #' @param index Index.
 #' @param groups,columns Integer vectors.
 #' @param scratch String, a file to write, which the caller removes.
+#' @param labels Character vector, the columns that are categorical.
 #' @noRd
-read_groups <- function(index, groups, columns, scratch) {
-  width <- length(index$names)
-  chunks <- index$chunks[c(outer(seq_len(width), width * (groups - 1), `+`)), ]
-  wanted <- rep(seq_len(width) %in% columns, length(groups))
-  sizes <- chunks$total_compressed_size * wanted
-  moved <- 4 + cumsum(sizes) - sizes
-  footer <- c(
-    index$head, footer_groups(chunks, moved, index$rows[groups]), index$tail
+read_groups <- function(index, groups, columns, scratch, labels = NULL) {
+  stored <- sort(columns)
+  labels <- index$names[stored] %in% labels
+  data <- tryCatch(error = identity, warning = identity, {
+    check_decodable(index, chunks_of(index, groups, stored))
+    decode_groups(index, groups, stored, scratch, labels)
+  })
+  if (inherits(data, "condition")) {
+    if (!requireNamespace("arrow", quietly = TRUE)) {
+      stop(data)
+    }
+    # In nanoseconds, Spark's times would overflow after the year 2262.
+    settings <- arrow::ParquetArrowReaderProperties$create()
+    settings$set_coerce_int96_timestamp_unit(arrow::TimeUnit$MILLI)
+    file <- arrow::ParquetFileReader$create(index$path, settings, mmap = FALSE)
+    leaves <- which(index$leaves %in% stored)
+    data <- arrow_columns(file$ReadRowGroups(groups - 1L, leaves - 1L), labels)
+  }
+  rows <- sum(index$rows[groups])
+  if (!identical(unname(vapply(data, NROW, 0)), rep(rows, length(stored)))) {
+    stop("a column has the wrong length")
+  }
+  data <- stats::setNames(data[match(columns, stored)], index$names[columns])
+  new_frame(data, rows)
+}
+
+#' Refuse a column that only arrow can read
+#' @param index Index.
+#' @param column Number.
+#' @param ... Atomic scalars that continue "has a column that ".
+#' @noRd
+abort_needs_arrow <- function(index, column, ...) {
+  name <- index$names[column]
+  abort_file(
+    index, "has a column ", ticked(name), " that ", ...,
+    ", which needs the arrow package.",
+    hint = paste0(
+      'Run `install.packages("arrow")`; or leave it out, as in `y ~ . - ',
+      backticked(name), "`."
+    )
   )
+}
+
+#' Refuse the chunks that nanoparquet cannot read, or would misread
+#' @param index Index.
+#' @param chunks Data frame from `chunks_of()`.
+#' @noRd
+check_decodable <- function(index, chunks) {
+  refuse <- function(faulty, ...) {
+    for (k in which(faulty)) abort_needs_arrow(index, chunks$column[k], ...)
+  }
+  codecs <- replace(chunks$codec, is.na(chunks$codec), "LZ4_RAW")
+  other <- !codecs %in% c("UNCOMPRESSED", "SNAPPY", "GZIP", "ZSTD")
+  refuse(other, "is compressed with ", codecs[other][1])
+  delta <- vapply(chunks$encodings, \(x) "DELTA_BINARY_PACKED" %in% x, NA)
+  refuse(
+    delta & chunks$type == "INT64",
+    "has 64-bit integers in the encoding DELTA_BINARY_PACKED"
+  )
+  refuse(!are_simple(index$schema, chunks), "is nested")
+  for (k in which(codecs == "GZIP")) {
+    size <- chunks$total_compressed_size[k]
+    if (!has_whole_members(stored_bytes(index$path, chunks$start[k], size))) {
+      abort_needs_arrow(
+        index, chunks$column[k], "is damaged, or has pages of several gzip ",
+        "members"
+      )
+    }
+  }
+}
+
+#' Whether each chunk is of a flat column, or of a list that nanoparquet reads
+#'
+#' Its lists are right only for types that it need not convert, and with a
+#' dictionary only for one row group that has some values.
+#' @param schema Schema.
+#' @inheritParams check_decodable
+#' @noRd
+are_simple <- function(schema, chunks) {
+  top <- match(chunks$column, schema$r_col)
+  nodes <- tabulate(schema$r_col)[chunks$column]
+  repeated <- schema$repetition_type %in% "REPEATED"
+  bare <- schema$logical %in% c("", "INT", "STRING", "UTF8") & !schema$unsigned
+  coded <- chunks$dictionary | grepl("DICT", as.character(chunks$encodings))
+  single <- length(unique(chunks$row_group)) == 1
+  list <- nodes == 3 & schema$logical[top] == "LIST" & repeated[top + 1] &
+    bare[top + 2] & chunks$type %in% c("INT32", "DOUBLE", "BYTE_ARRAY") &
+    (!coded | single & chunks$null_count < chunks$num_values)
+  nodes == 1 & !repeated[top] | list %in% TRUE
+}
+
+#' Whether each page of a chunk is one gzip member; nanoparquet reads no more
+#'
+#' A member ends with its uncompressed size. Fields 2 and 3 of a page's header
+#' are its two sizes. Field 8 says if it is compressed, apart from its levels.
+#' @param bytes Raw vector, a chunk.
+#' @noRd
+has_whole_members <- function(bytes) {
+  at <- 0
+  while (at < length(bytes)) {
+    header <- read_struct(bytes, at)
+    at <- header$end + header$fields[["3"]]
+    second <- header$fields[["8"]]
+    size <- header$fields[["2"]] - sum(second[["5"]], second[["6"]])
+    packed <- size > 0 && !isFALSE(second[["7"]])
+    if (packed && number_at(bytes, at - 4, 4) != size) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
+#' Some columns of some row groups, by nanoparquet
+#' @param columns Integer vector, ascending.
+#' @param labels Logical vector: whether each is categorical.
+#' @inheritParams read_groups
+#' @returns List of columns.
+#' @noRd
+decode_groups <- function(index, groups, columns, scratch, labels) {
+  decode <- function(which, ...) {
+    decode_chunks(index, groups, columns[which], scratch, ...)
+  }
+  nodes <- as.list(index$schema[match(columns, index$schema$r_col), ])
+  data <- decode(TRUE)
+  for (k in which(nodes$unsigned & nodes$type %in% "INT32")) {
+    nulls <- sum(chunks_of(index, groups, columns[k])$null_count)
+    data[[k]] <- with_top_bit(data[[k]], nulls, \() decode(k, type = "FLOAT"))
+  }
+  bare <- nodes$logical %in% c("", "INT", "STRING", "UTF8") & !nodes$unsigned &
+    !nodes$type %in% "INT96" & !vapply(data, is.list, NA)
+  for (k in which(!bare & !is.na(nodes$type))) {
+    data[[k]] <- parquet_values(data[[k]], lapply(nodes, `[[`, k))
+  }
+  for (k in which(labels & !nodes$type %in% c("FLOAT", "DOUBLE"))) {
+    data[[k]] <- with_all_digits(data[[k]], function(long) {
+      exact <- all(
+        nodes$type[k] == "INT64", is.na(nodes$ticks[k]), data[[k]][long] < 2^63
+      )
+      if (!exact || !requireNamespace("bit64", quietly = TRUE)) {
+        abort_needs_arrow(index, columns[k], "has labels of over 15 digits")
+      }
+      decode(k, int64 = "integer64")[[1]][long]
+    })
+  }
+  if (any(own <- nodes$factor & !is.na(nodes$type))) {
+    levels <- lapply(decode(own, factors = TRUE), levels)
+    data[own] <- Map(with_stored_levels, data[own], levels, nodes$ordered[own])
+  }
+  data
+}
+
+#' Unsigned integers with their 2^31, which has the bits of R's missing integer
+#' @param x Integer vector.
+#' @param nulls Number that are missing, or `NA`.
+#' @param floats Function that gives a list of the same bits as floats.
+#' @noRd
+with_top_bit <- function(x, nulls, floats) {
+  if (sum(is.na(x)) %in% c(0, nulls)) {
+    return(x)
+  }
+  replace(x, is.na(x) & !is.na(floats()[[1]]), 2^31)
+}
+
+#' The stored values of some columns of some row groups
+#' @param type `NULL`, or a string: a physical type to take their bits for.
+#' @param factors Flag: whether to read them all as factors.
+#' @param ... Passed to `parquet_settings()`.
+#' @inheritParams decode_groups
+#' @noRd
+decode_chunks <- function(index, groups, columns, scratch, type = NULL,
+                          factors = FALSE, ...) {
+  chunks <- chunks_of(index, groups, columns)
+  nodes <- index$schema[index$schema$r_col %in% columns, ]
+  nodes$type <- type %||% nodes$type
+  sizes <- chunks$total_compressed_size
+  footer <- as.raw(c(
+    footer_schema(nodes),
+    footer_groups(chunks, 4 + cumsum(sizes) - sizes, index$rows[groups]),
+    if (factors) footer_factors(length(columns), scratch), 0
+  ))
   # Writing over the last copy spares the system from finding new pages for it.
   with_file(scratch, if (file.exists(scratch)) "r+b" else "wb", function(copy) {
     writeBin(charToRaw("PAR1"), copy)
     with_file(index$path, "rb", function(original) {
-      for (k in which(wanted)) {
+      for (k in seq_along(sizes)) {
         seek(original, chunks$start[k])
         writeBin(readBin(original, raw(), sizes[k]), copy)
       }
@@ -94,113 +257,5 @@ read_groups <- function(index, groups, columns, scratch) {
   if (sum(sizes) > 1e7) {
     gc(full = FALSE) # the copies
   }
-  data <- nanoparquet::read_parquet(scratch, columns, parquet_settings())
-  if (!all(vapply(data, NROW, 0) == sum(index$rows[groups]))) {
-    stop("a column has the wrong length")
-  }
-  new_frame(stats::setNames(c(data), index$names[columns]), nrow(data))
-}
-
-#' Whole numbers in Thrift, seven bits to a byte
-#'
-#' All are padded to one length, so that the chunks can be written as a matrix.
-#' @param x Double vector, not negative.
-#' @param count Number of bytes for each.
-#' @returns Double matrix, with a column of bytes for each.
-#' @noRd
-varints <- function(x, count = 5) {
-  outer(128^(seq_len(count) - 1), x, function(unit, x) x %/% unit %% 128) +
-    128 * (seq_len(count) < count)
-}
-
-#' A field of a signed number, for each of some structs
-#' @param step Double vector: its id, less that of the field before.
-#' @param x Double vector, not negative.
-#' @param type String, `"i32"` or `"i64"`.
-#' @noRd
-number_field <- function(step, x, type = "i64") {
-  rbind(16 * step + thrift[[type]], varints(2 * x, if (type == "i64") 8 else 5))
-}
-
-#' The start of a field that is a list
-#' @param count Number of elements.
-#' @param type String, theirs.
-#' @noRd
-list_field <- function(count, type) {
-  c(16 + thrift[["list"]], 240 + thrift[[type]], varints(count))
-}
-
-#' The fields of a footer that count its rows and place its chunks
-#' @param chunks Data frame, part of an Index's.
-#' @param starts Double vector, where they now start.
-#' @param rows Double vector, of each group.
-#' @noRd
-footer_groups <- function(chunks, starts, rows) {
-  each <- function(...) matrix(c(...), length(c(...)), nrow(chunks))
-  described <- rbind(
-    number_field(2, starts), each(16 + thrift[["struct"]]),
-    number_field(1, match(chunks$type, parquet_types) - 1, "i32"),
-    each(list_field(0, "i32"), list_field(0, "binary")), # encodings, and path
-    number_field(1, match(chunks$codec, parquet_codecs) - 1, "i32"),
-    number_field(1, chunks$num_values),
-    number_field(1, chunks$total_uncompressed_size),
-    number_field(1, chunks$total_compressed_size),
-    number_field(2, starts + chunks$data_page_offset - chunks$start),
-    # Where there is no dictionary, this is the field of an index: never read.
-    number_field(1 + chunks$dictionary, starts), each(0, 0)
-  )
-  width <- nrow(chunks) / length(rows)
-  groups <- rbind(
-    matrix(list_field(width, "struct"), 7, length(rows)),
-    matrix(described, ncol = length(rows)),
-    number_field(1, 0 * rows), number_field(1, rows), 0
-  )
-  as.raw(c(
-    number_field(1, sum(rows)), list_field(length(rows), "struct"), groups
-  ))
-}
-
-#' The end of a footer
-#' @param schema Character vector: Arrow's, which marks the factors; or none.
-#' @noRd
-footer_tail <- function(schema) {
-  string <- function(x) {
-    c(16 + thrift[["binary"]], varints(nchar(x, "bytes")), utf8ToInt(x))
-  }
-  as.raw(c(if (length(schema)) {
-    c(list_field(1, "struct"), string("ARROW:schema"), string(schema[1]), 0)
-  }, 0))
-}
-
-#' The first two fields of a footer: the version and the schema
-#' @param bytes Raw vector.
-#' @noRd
-footer_head <- function(bytes) {
-  at <- 0
-  byte <- function() as.integer(bytes[[at <<- at + 1]])
-  varint <- function() {
-    low <- byte()
-    if (low < 128) low else low - 128 + 128 * varint()
-  }
-  field <- function() {
-    start <- byte()
-    if (start %in% 1:15) varint() # the id, if its step is too long
-    if (start > 0) pass(start %% 16)
-    start > 0
-  }
-  elements <- function(start) {
-    count <- if (start < 240) start %/% 16 else varint()
-    for (k in seq_len(count)) pass(max(start %% 16, 3))
-  }
-  skip <- function(count) at <<- count + at
-  pass <- function(type) {
-    switch(type,
-      NULL, NULL, skip(1), varint(), varint(), varint(), skip(8),
-      skip(varint()), elements(byte()), elements(byte()), stop("it has a map"),
-      while (field()) next
-    )
-  }
-  field()
-  field()
-  bytes[seq_len(at)]
+  c(nanoparquet::read_parquet(scratch, NULL, parquet_settings(factors, ...)))
 }

@@ -87,27 +87,45 @@ open_slices <- function(paths, job, wanted = NULL) {
     check_readable(path)
     if (!is_parquet(path)) abort_mixed(path)
   }
-  if (!nzchar(system.file(package = "nanoparquet"))) {
-    abort_file(
-      list(path = paths[1]), "is a Parquet file, which needs nanoparquet.",
-      hint = 'Run `install.packages("nanoparquet")`.'
-    )
-  }
-  read <- c("batch_size", "dialect", "formula", "extras", "columns", "wanted")
-  job <- job[intersect(read, names(job))]
-  job$formula <- as_code(job$formula)
+  check_nanoparquet(paths[1])
+  watch_files(job, paths)
+  sent <- job[intersect(names(job), c(
+    "batch_size", "dialect", "formula", "extras", "columns", "wanted", "kinds",
+    "partitions"
+  ))]
+  sent$formula <- as_code(job$formula)
+  sent$exact <- exact_columns(job)
   file <- 1
-  slices <- generator_apart(parquet_slices, list(paths, job, wanted), \() {
+  slices <- generator_apart(parquet_slices, list(paths, sent, wanted), \() {
     abort_file(
       list(path = paths[min(file, length(paths))]),
       "is damaged, or has a row group too large for memory: its reader crashed."
     )
   })
   list(close = slices$close, get = function() {
-    slice <- slices$get()
+    slice <- withCallingHandlers(
+      slices$get(),
+      adiht_error = function(e) watch_files(job, paths)
+    )
+    watch_files(job, paths[slice$file])
     file <<- sum(slice$file, slice$last)
     slice
   })
+}
+
+#' Check that nanoparquet is there, and no longer misplaces missing values
+#' @param path String, a file that needs it.
+#' @param least String, the oldest version that will do.
+#' @noRd
+check_nanoparquet <- function(path, least = "0.5.2") {
+  if (!nzchar(system.file(package = "nanoparquet")) ||
+    utils::packageVersion("nanoparquet") < least) {
+    abort_file(
+      list(path = path), "is a Parquet file, which needs nanoparquet ", least,
+      " or later.",
+      hint = 'Run `install.packages("nanoparquet")`.'
+    )
+  }
 }
 
 #' A generator of Slices
@@ -126,7 +144,7 @@ parquet_slices <- function(paths, job, wanted, folder) {
       file <<- file + 1
       index <- decoding(paths[file], parquet_index(paths[file]))
       index$names <- as_wanted(index$names, job, known)
-      check_header(index, job, known)
+      if (sum(index$rows) > 0) check_header(index, job, known)
       total <<- total + sum(index$rows)
       part <- sizes[file] / sum(sizes)
       count <- if (!is.null(wanted) && sum(index$rows) > 0) {
@@ -149,9 +167,13 @@ parquet_slices <- function(paths, job, wanted, folder) {
 #' @noRd
 decoding <- function(path, code) {
   refuse <- function(condition) {
+    if (inherits(condition, "adiht_error")) stop(condition)
     abort_file(
-      list(path = path), "is damaged, or in a form that nanoparquet cannot ",
-      "read: ", iconv(conditionMessage(condition), "", "ASCII", "?"), "."
+      list(path = path), "is damaged, or in a form that cannot be read: ",
+      iconv(conditionMessage(condition), "", "ASCII", "?"), ".",
+      hint = if (!nzchar(system.file(package = "arrow"))) {
+        "With the arrow package installed, more forms can be."
+      }
     )
   }
   value <- tryCatch(code, error = identity, warning = identity)
@@ -186,9 +208,11 @@ file_slicer <- function(index, names, job, count, folder) {
       gc(full = spent)
     }
     if (spent && length(runs)) {
-      data <<- as_dialect(decoding(index$path, read_groups(
-        index, runs[[1]], match(names, index$names), file.path(folder, "groups")
-      )), job$dialect)
+      data <<- decoding(index$path, read_groups(
+        index, runs[[1]], match(names, index$names),
+        file.path(folder, "groups"), label_columns(job)
+      ))
+      check_digits(data, job$exact, ticked(index$path))
       before <<- done
       runs <<- runs[-1]
     }
@@ -200,34 +224,8 @@ file_slicer <- function(index, names, job, count, folder) {
     done <<- end
     ended <<- done == total
     list(
-      rows = frame_rows(data, as.integer(rows - before)), last = ended,
-      share = done / max(total, 1), width = length(index$names)
+      rows = with_partition(frame_rows(data, rows - before), job, index$path),
+      last = ended, share = done / max(total, 1), width = length(index$names)
     )
   }
-}
-
-#' Apply `factors`, and an `na` that the user has given, to typed columns
-#' @param data Data frame.
-#' @param dialect List from `check_dialect()`.
-#' @noRd
-as_dialect <- function(data, dialect) {
-  if (!identical(dialect$na, missing_spellings)) {
-    data[] <- lapply(data, without_codes, dialect)
-  }
-  for (name in intersect(dialect$factors, names(data))) {
-    if (!is.factor(data[[name]])) data[[name]] <- as_labels(data[[name]])
-  }
-  data
-}
-
-#' A column with `NA` for the spellings of missing
-#' @param x Any column.
-#' @inheritParams as_dialect
-#' @noRd
-without_codes <- function(x, dialect) {
-  if (is.factor(x)) {
-    return(factor(x, setdiff(levels(x), dialect$na)))
-  }
-  codes <- if (is.numeric(x)) dialect$codes else if (is.character(x)) dialect$na
-  if (length(codes)) replace(x, x %in% codes, NA) else x
 }

@@ -87,6 +87,12 @@ stack_columns <- function(parts, name) {
     return(do.call(rbind, lapply(parts, between_indices, ends)))
   }
   parts <- lapply(parts, unwrapped, labels = TRUE)
+  if (all(vapply(parts, is.data.frame, NA))) {
+    return(stack_frames(parts))
+  }
+  if (any(vapply(parts, is.list, NA))) {
+    return(do.call(c, lapply(unname(parts), lapply, identity)))
+  }
   like <- column_rows(Find(Negate(is_blank), parts) %||% NA, integer())
   x <- do.call(rbind, lapply(parts, function(x) {
     new_frame(list(x = as_argument(x, like, name, 1)), NROW(x))

@@ -12,7 +12,8 @@
 #' @noRd
 source_kind <- function(source) {
   kinds <- list(
-    frame_source, parquet_source, file_source, database_source, function_source
+    frame_source, folder_source, parquet_source, file_source, database_source,
+    lazy_source, arrow_source, arrow_reader_source, function_source
   )
   Find(function(kind) kind$accepts(source), kinds)
 }
@@ -33,7 +34,10 @@ is_portable <- function(source) !isTRUE(source_kind(source)$bound)
 #' @noRd
 open_source <- function(source, job) {
   kind <- source_kind(source) %||% abort_argument(
-    "source", "a data frame, file names, a DBI result or a function", source
+    "source", paste(
+      "a data frame, files or folders, a DBI result, a lazy table, an Arrow",
+      "object or a function"
+    ), source
   )
   kind$open(source, job)
 }

@@ -30,7 +30,7 @@ called.}
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
 \item{...}{Named arguments. For the model, as in \code{\link[=adiht]{adiht()}}: \code{intercept},
-\code{keep}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For files:
+\code{keep}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For delimited text:
 \itemize{
 \item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
 \item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then
@@ -42,7 +42,12 @@ default is an empty cell, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{
 \code{NA} are always missing.
 \item \code{factors}: a character vector of columns that are categorical, whatever
 they look like.
-}}
+}
+
+\code{factors}, and an \code{na} that you give, apply to other tables too. An
+argument that the source cannot use gives a warning. The fit remembers how
+its rows were read, and the units of their numbers, for later streams and
+for \code{\link[=predict.adiht]{predict.adiht()}}.}
 
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
 million cells, from 200 to 10,000 rows. If the model has more columns than
@@ -54,8 +59,8 @@ cells. A batch does not span files.}
 \item{retries}{Whole number.}
 
 \item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
-than 1 needs a data frame or files. During a later pass, \code{callback} sees
-the fit of the pass before.}
+than 1 needs a data frame, files, a lazy table, or an Arrow table or
+dataset. During a later pass, \code{callback} sees the fit of the pass before.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show progress, as in
 \code{\link[=adiht_stream]{adiht_stream()}}, with the model of the shard that is furthest on. A shard

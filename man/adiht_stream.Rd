@@ -23,10 +23,11 @@ adiht_stream(
 \item{formula}{A formula; or a fit to continue, which is changed in place if
 the call succeeds.}
 
-\item{source}{A data frame; a character vector of files; a result
-of \code{\link[DBI:dbSendQuery]{DBI::dbSendQuery()}}; or a function that returns the next data frame, or
-\code{NULL} at the end. To continue a fit from a matrix, the function returns a
-list of the arguments of \code{\link[=partial_fit]{partial_fit()}}.}
+\item{source}{A data frame; a character vector of files or folders; a result
+of \code{\link[DBI:dbSendQuery]{DBI::dbSendQuery()}}; a lazy table of dbplyr; an Arrow table, dataset,
+query or record batch reader; or a function that returns the next data
+frame, or \code{NULL} at the end. To continue a fit from a matrix, the function
+returns a list of the arguments of \code{\link[=partial_fit]{partial_fit()}}.}
 
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
@@ -38,7 +39,7 @@ cells. A batch does not span files.}
 \item{checkpoint}{\code{NULL} or a string: a file to save to, and to resume from.}
 
 \item{...}{Named arguments. For the model, as in \code{\link[=adiht]{adiht()}}: \code{intercept},
-\code{keep}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For files:
+\code{keep}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For delimited text:
 \itemize{
 \item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
 \item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then
@@ -50,7 +51,12 @@ default is an empty cell, \code{NA}, \code{N/A}, \code{n/a}, \verb{#N/A}, \code{
 \code{NA} are always missing.
 \item \code{factors}: a character vector of columns that are categorical, whatever
 they look like.
-}}
+}
+
+\code{factors}, and an \code{na} that you give, apply to other tables too. An
+argument that the source cannot use gives a warning. The fit remembers how
+its rows were read, and the units of their numbers, for later streams and
+for \code{\link[=predict.adiht]{predict.adiht()}}.}
 
 \item{weights, offset, subset}{\code{NULL}, or expressions in the source's columns.}
 
@@ -63,8 +69,8 @@ too for a data frame and for files, unless those are in bzip2, xz or a
 large gzip.}
 
 \item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
-than 1 needs a data frame or files. During a later pass, \code{callback} sees
-the fit of the pass before.}
+than 1 needs a data frame, files, a lazy table, or an Arrow table or
+dataset. During a later pass, \code{callback} sees the fit of the pass before.}
 }
 \value{
 The fit.
@@ -82,9 +88,10 @@ share it. Text may be compressed with gzip, bzip2 or xz, or be in a zip
 archive. One that is cut or damaged is an error, and an empty one among
 others is passed over. Later files may order their columns differently.
 
-An archive's files are read in their stored order, but for hidden ones and
-documents such as a README. For one file or folder of it, go on with the
-path: \code{"data.zip/train.csv"}.
+An archive is read as a folder is, but in its stored order and without
+partitions. For one file or folder of it, go on with the path:
+\code{"data.zip/train.csv"}. A file that changes during the call is an error,
+unless it has only grown.
 
 Delimited text is parsed by \code{\link[data.table:fread]{data.table::fread()}}. These are told from each
 file:
@@ -113,14 +120,48 @@ is then an error that names the file, the row and the column.
 }
 }
 
+\section{Folders}{
+
+A folder stands for the files under it, in the order of their paths. Their
+contents decide which are read, and not their names. A message names those
+with no rows, such as \verb{_SUCCESS}. A warning names any table that is passed
+over: text with other columns, or a copy in a hidden folder or \verb{_temporary}.
+A table of Delta Lake, Iceberg or Hudi is refused, since only its log says
+which files are current.
+
+Hive partitions, as in \verb{year=2024/town=Bern/}, are columns, unless a file has
+its own of those names. They are numbers, logicals or ISO dates if all their
+values are, and otherwise text. A key in the path that you give is a column
+only if the model names it, or if you give several folders.
+}
+
 \section{Parquet files}{
 
-These need the nanoparquet package. Only the columns that the model uses are
-read, one row group at a time, so memory goes by the largest group. Columns
-have the types that they were stored with. \code{factors} applies, and so does an
-\code{na} that you give. Except on Windows, a second R process does the decoding,
-so that a damaged file cannot crash yours. As in plain text, damage that
-only changes a value cannot be seen.
+These need nanoparquet 0.5.2 or later. Only the columns that the model uses
+are read, one row group at a time, so memory goes by the largest group.
+Except on Windows, a second R process does the decoding, so that a damaged
+file cannot crash yours. As in plain text, damage that only changes a value
+cannot be seen.
+
+Columns have the types that they were stored with. Decimals and large
+integers become doubles, but keep all their digits if named in \code{factors}. A
+time has the zone that the file gives, or else UTC. A factor that was stored
+without a dictionary has lost the order of its levels, and is read as text.
+
+Some columns need the arrow package, and are refused by name without it:
+those compressed with LZ4 or Brotli, 64-bit integers in delta encoding, and
+most nested ones. They are no obstacle to a model that does not use them.
+}
+
+\section{Databases and Arrow}{
+
+A query's result is fetched in batches, and you clear it. A lazy table of
+dbplyr is queried for the columns that the model uses, once for each pass.
+A column that has both text and numbers, as SQLite allows, is an error. Where
+a fit has had \code{TRUE} and \code{FALSE}, any source may give it 0 and 1.
+
+An Arrow table or dataset is like a data frame. A record batch reader, or a
+dplyr query on Arrow data, is read once.
 }
 
 \section{libsvm files}{
@@ -138,9 +179,10 @@ indices appear. It is then like a fit from a matrix, and takes no \code{weights}
 \section{Rows in any order}{
 
 A released row is known by its expansion, which is only as good as the point
-where it is taken. So from a data frame, Parquet or plain text, a pilot is
-fitted to a sample from all over the source: 50 times the root of its rows,
-and at least 5,000. The pilot fixes the bases of terms such as \code{poly()}, and
+where it is taken. So from a data frame, Parquet, plain text or an Arrow
+dataset, a pilot is fitted to a sample from all over the source: 50 times the
+root of its rows, and at least 5,000.
+The pilot fixes the bases of terms such as \code{poly()}, and
 the order of the levels that it has, which from a data frame is nearly always
 all of them. It guides the expansions until the
 stream has more rows and agrees with it. Its rows count once, when the stream

@@ -83,3 +83,34 @@ write_zip <- function(files, level = 6, env = parent.frame()) {
   zip::zip(path, names(files), compression_level = level, root = folder)
   path
 }
+
+# A folder with hive partitions by some keys, whose files `write` makes.
+write_partitions <- function(data, keys, write, env = parent.frame()) {
+  folder <- withr::local_tempdir(.local_envir = env)
+  steps <- lapply(keys, function(key) {
+    values <- utils::URLencode(paste(data[[key]]), reserved = TRUE)
+    values[is.na(data[[key]])] <- "__HIVE_DEFAULT_PARTITION__"
+    paste0(key, "=", values)
+  })
+  parts <- split(data[!names(data) %in% keys], do.call(file.path, steps))
+  for (name in names(parts)) {
+    dir.create(file.path(folder, name), recursive = TRUE)
+    write(parts[[name]], file.path(folder, name, "part-0"))
+  }
+  folder
+}
+
+# An SQLite database with one table, `d`.
+local_database <- function(data, ..., env = parent.frame()) {
+  database <- DBI::dbConnect(RSQLite::SQLite())
+  withr::defer(suppressWarnings(DBI::dbDisconnect(database)), env)
+  DBI::dbWriteTable(database, "d", data, ...)
+  database
+}
+
+# The result of a function on a query, which is then cleared.
+with_query <- function(database, sql, use) {
+  result <- DBI::dbSendQuery(database, sql)
+  on.exit(DBI::dbClearResult(result))
+  use(result)
+}

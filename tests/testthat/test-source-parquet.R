@@ -1,4 +1,4 @@
-skip_if_not_installed("nanoparquet")
+skip_if_not_installed("nanoparquet", "0.5.2")
 
 write_groups <- function(data, rows, ..., env = parent.frame()) {
   path <- withr::local_tempfile(.local_envir = env)
@@ -25,7 +25,7 @@ test_that("any groups and columns are read as nanoparquet reads the whole", {
   )
   scratch <- withr::local_tempfile() # short copies go over long ones
   for (path in paths) {
-    whole <- nanoparquet::read_parquet(path, options = parquet_settings())
+    whole <- nanoparquet::read_parquet(path, options = parquet_settings(TRUE))
     index <- parquet_index(path)
     groups <- tail(seq_along(index$rows), 2)
     for (columns in list(seq_along(whole), c(5L, 2L))) {
