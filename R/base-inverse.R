@@ -5,7 +5,7 @@ dependent_share <- 1e-12
 
 #' Invert a Gram matrix as [lm()] does, with zeros for dependent columns
 #' @param gram Symmetric matrix.
-#' @param squares Double vector, each column's sum of squares; 0 to leave it out.
+#' @param squares Double vector, each column's sum of squares; 0 to omit it.
 #' @noRd
 semidefinite_inverse <- function(gram, squares = diag(gram)) {
   used <- which(squares > 0)

@@ -25,7 +25,8 @@
 #' to [partial_fit()]. The summaries are limited by `max_memory` in
 #' [adiht_control()], and Algorithm 1 to a million iterations a batch. A factor
 #' that has never repeated a level in 100 rows or more is refused as an
-#' identifier.
+#' identifier. [terms.adiht()], which emmeans and marginaleffects call, takes
+#' 5,000 numeric columns.
 #'
 #' @examples
 #' wide <- as.data.frame(matrix(0, 2, 1000))

@@ -20,10 +20,11 @@
 #' multinomial response.
 #'
 #' @section Multinomial:
-#' Each class is set against the first, and a column enters for all classes or
-#' for none. With \eqn{K} classes, Hess takes \eqn{8 (K - 1)^2 (p + 1)^2} bytes:
-#' 32 MB for 5 classes and 500 columns. Past `max_memory` the fit keeps a
-#' working set, whose size counts columns with all their classes.
+#' Each class is set against the first that has a row, and a column enters for
+#' all classes or for none. With \eqn{K} classes, Hess takes
+#' \eqn{8 (K - 1)^2 (p + 1)^2} bytes: 32 MB for 5 classes and 500 columns. Past
+#' `max_memory` the fit keeps a working set, whose size counts columns with all
+#' their classes.
 #'
 #' The classes are a factor's levels, or else the sorted values. One may first
 #' appear in any batch. Rows that were released before then are taken to have
@@ -33,9 +34,9 @@
 #'
 #' @section Cox:
 #' The response is `Surv(time, event)` or `Surv(entry, exit, event)`, or a
-#' matrix with those columns. A formula may have one `strata()` term. A numeric
-#' status is coded as in the first batch, and a later one that contradicts that
-#' is an error.
+#' matrix with those columns. A formula may have one `strata()` term, alone or
+#' in an interaction. A numeric status is coded as in the first batch, and a
+#' later one that contradicts that is an error.
 #'
 #' A partial likelihood needs every row at risk, so the fit uses the full one.
 #' Time is measured by Breslow's estimate of the baseline hazard, from the pilot
@@ -49,6 +50,13 @@
 #' should have a hundred events. Merged fits that have each released rows keep
 #' their own baselines, like strata, and survival is predicted from the first's.
 #' Past the last event, the hazard is taken as constant.
+#'
+#' The full likelihood overstates effects in small strata, such as matched
+#' pairs, and cannot tell the baseline from a column that follows time. While a
+#' fit has all its rows in hand, it compares its first 50 selected columns with
+#' the partial likelihood, if the survival package is installed. It warns of an
+#' estimate that is half a standard error from `coxph()`'s, or of a standard
+#' error that is a fifth too small.
 #'
 #' @section Negative binomial:
 #' The variance is \eqn{\mu + \mu^2 / \theta}{mu + mu^2 / theta}, and the link

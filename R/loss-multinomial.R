@@ -11,7 +11,9 @@ multinomial_loss <- function() {
     log_likelihood = function(deviance, ...) -deviance / 2,
     core = function(record, rows) list(name = "binomial"),
     object = \() named_family("multinomial", "logit"),
-    plan = \(record, block) class_plan(record$classes, baselines(record, block)),
+    plan = function(record, block) {
+      class_plan(record$classes, baselines(record, block))
+    },
     pool = function(records, classes) {
       class_plan(classes, unlist(lapply(records, baselines)))
     }
@@ -41,7 +43,8 @@ baselines <- function(record, block = NULL) {
 class_plan <- function(classes, candidates) {
   if (length(classes)) {
     first <- c(which(classes %in% candidates), 1)[1]
-    rivals <- if (length(classes) > 1) classes[-first] else paste("not", classes)
+    lone <- length(classes) == 1
+    rivals <- if (lone) paste("not", classes) else classes[-first]
     c(
       list(predictors = rivals, rivals = TRUE, classes = classes),
       if (first > 1) list(baseline = first - 1)

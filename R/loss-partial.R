@@ -68,7 +68,8 @@ cox_caveat <- function(record) {
 #' @param w Double vector, the weights.
 #' @noRd
 full_step <- function(record, x, stratum, w) {
-  found <- score_by_row(native_loss("poisson"), record, record$held, record$beta)
+  poisson <- native_loss("poisson")
+  found <- score_by_row(poisson, record, record$held, record$beta)
   expected <- w * matrix(found$curvature, length(w))
   counts <- rowsum(expected + w * matrix(found$residual, length(w)), stratum)
   counts <- pmax(counts, 0)
@@ -154,7 +155,7 @@ explain_caveat <- function(record) {
     c(
       paste0(
         column, " is about ", signif(gap, 2), " standard errors from ",
-        "coxph()'s estimate: ", if (stratified) "the strata" else "the risk sets",
+        "coxph()'s estimate: the ", if (stratified) "strata" else "risk sets",
         " are too small for the full likelihood, or it follows time."
       ),
       "More rows or fewer strata will help. For matched sets, use coxph()."

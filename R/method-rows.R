@@ -119,7 +119,8 @@ model.frame.adiht <- function(formula, data, ...) {
   if (missing(data)) {
     abort_no_data("data")
   }
-  stats::model.frame(terms.adiht(formula), data)
+  terms <- terms.adiht(formula)
+  evaluating("data", stats::model.frame(terms, data))
 }
 
 #' @rdname residuals.adiht

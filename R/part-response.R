@@ -71,8 +71,8 @@ warn_weights <- function(record, batch) {
       "weights", "Batch ", plain(record$batches), " looks like a table of ",
       "counts, but selection takes each of its rows as one case.",
       hint = paste(
-        'If the weights are counts, use `adiht_control(weighting =',
-        '"frequency")`.'
+        "If the weights are counts, use",
+        '`adiht_control(weighting = "frequency")`.'
       )
     )
   }
@@ -89,9 +89,12 @@ warn_weights <- function(record, batch) {
 #' @inheritParams warn_weights
 #' @noRd
 looks_tabulated <- function(record, batch) {
-  batch$has_weights && record$control$weighting == "precision" &&
-    !all(record$keep) && !has_past(record) &&
-    is_table(c(record$held, list(batch$block))) && !is_table(record$held)
+  at_stake <- all(
+    batch$has_weights, record$control$weighting == "precision",
+    !all(record$keep), !has_past(record)
+  )
+  at_stake && is_table(c(record$held, list(batch$block))) &&
+    !is_table(record$held)
 }
 
 #' Whether some rows look like the cells of a table, with the response a margin

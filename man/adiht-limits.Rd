@@ -32,7 +32,8 @@ A matrix has no such limits, so larger designs can be built outside and given
 to \code{\link[=partial_fit]{partial_fit()}}. The summaries are limited by \code{max_memory} in
 \code{\link[=adiht_control]{adiht_control()}}, and Algorithm 1 to a million iterations a batch. A factor
 that has never repeated a level in 100 rows or more is refused as an
-identifier.
+identifier. \code{\link[=terms.adiht]{terms.adiht()}}, which emmeans and marginaleffects call, takes
+5,000 numeric columns.
 }
 \examples{
 wide <- as.data.frame(matrix(0, 2, 1000))

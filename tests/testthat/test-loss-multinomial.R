@@ -136,7 +136,8 @@ test_that("a declared class with no rows changes nothing else", {
   )) {
     expect_equal(rownames(coef(fit)), c("none", "b", "c", "d"))
     expect_lt(class_gap(fit, peer), 0.4)
-    expect_equal(predict(fit, data, "response")[, -1], chances, tolerance = 0.02)
+    found <- predict(fit, data, "response")
+    expect_equal(found[, -1], chances, tolerance = 0.02)
     expect_output(print(fit), "set against `a`")
   }
   own <- rownames(vcov(peer))

@@ -40,7 +40,8 @@ test_that("a column that follows time is named, alone or with another", {
   data <- data.frame(x = rnorm(500), z = rnorm(500), e = 1)
   data$t <- rweibull(500, 3, 10)
   data <- survival::survSplit(Surv(t, e) ~ ., data, cut = 1:20)
-  data <- transform(data, dose = tstart + z / 10, both = tstart + z / 10 + 9 * x)
+  data$dose <- data$tstart + data$z / 10
+  data$both <- data$dose + 9 * data$x
   fit <- function(terms, way = adiht) {
     way(reformulate(terms, quote(Surv(tstart, t, e))), data, "cox", keep = TRUE)
   }

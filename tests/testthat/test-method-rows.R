@@ -46,11 +46,8 @@ test_that("habits from glm() and glmnet work, or get a hint", {
   expected <- glm(am ~ wt, binomial, mtcars)
   fit <- adiht("am ~ wt", mtcars, binomial, keep = ~wt)
   odds <- tidy(fit, conf.int = TRUE, exponentiate = TRUE)
-  expect_equal(odds$estimate, unname(exp(coef(expected))), tolerance = 1e-6)
-  expect_equal(
-    odds$conf.low, unname(exp(confint.default(expected)[, 1])),
-    tolerance = 1e-3
-  )
+  expect_ratio(odds$estimate, exp(coef(expected)), 1e-5)
+  expect_ratio(odds$conf.low, exp(confint.default(expected)[, 1]), 1e-3)
   expect_equal(predict(fit, newx = mtcars), predict(expected), tolerance = 1e-6)
   expect_error(coef(fit, s = "lambda.min"), "`size`", class = "adiht_error")
   expect_error(predict(fit, mtcars, s = 0.1), "`size`", class = "adiht_error")

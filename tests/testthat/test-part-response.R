@@ -15,7 +15,8 @@ test_that("a table of counts is told of `weighting`, once", {
     fit <- adiht(formula, titanic, binomial, weights = Freq, control = control)
   )
   cases <- titanic[rep(1:32, titanic$Freq), ]
-  expect_equal(coef(fit), coef(adiht(formula, cases, binomial)), tolerance = 1e-6)
+  peer <- adiht(formula, cases, binomial)
+  expect_equal(coef(fit), coef(peer), tolerance = 1e-6)
   expect_silent(adiht(formula, titanic, binomial, weights = Freq, keep = TRUE))
 })
 
