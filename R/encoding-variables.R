@@ -43,14 +43,15 @@ try_rows <- function(code, data, env) {
 eval_quickly <- function(code, data, env) {
   bare <- length(code) == 2 && is.name(code[[1]]) && is.name(code[[2]])
   x <- if (bare) .subset2(data, as.character(code[[2]]))
-  if (is.double(x) && is.null(attributes(x))) {
-    fun <- get0(as.character(code[[1]]), env, mode = "function")
-    if (identical(fun, factor) || identical(fun, as.factor)) {
-      distinct <- unique(x)
-      return(fun(distinct)[match(x, distinct)])
-    }
+  fun <- if (!is.null(x)) get0(as.character(code[[1]]), env, mode = "function")
+  if (!identical(fun, factor) && !identical(fun, as.factor)) {
+    return(eval(code, data, env))
   }
-  eval(code, data, env)
+  if (!is.double(x) || !is.null(attributes(x))) {
+    return(fun(x))
+  }
+  distinct <- unique(x)
+  fun(distinct)[match(x, distinct)]
 }
 
 #' The value of an expression in each row

@@ -59,6 +59,11 @@ same_as_format_1 <- function(record, now, job) {
   encoding <- encoding_of(record)
   then <- as_code(c(settings_of(record), encoding$as_given(record)))
   then$intercept <- NULL # the formula may have removed it
+  # Its fit kept no expression that has a constant, only the effect of one.
+  had <- c(
+    weights = record$moments$weight != record$nobs, offset = record$has_offset
+  )
+  now$extras[setdiff(names(which(had)), names(then$extras))] <- NULL
   shared <- intersect(names(then), names(now))
   keep <- if (is.null(job$start)) {
     tryCatch(

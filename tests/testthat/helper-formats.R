@@ -83,3 +83,12 @@ format_flagged_stream <- function(checkpoint, rows, until = Inf, last = 4.5) {
     callback = function(fit) nobs(fit) < until
   ))
 }
+
+# weights-1 is in format 1, and was stopped after its first batch.
+format_weighted_stream <- function(checkpoint, until = Inf) {
+  adiht_stream(
+    mag ~ stations + zone, do.call(rbind, format_batches()),
+    batch_size = 100, checkpoint = checkpoint, weights = depth / pi,
+    callback = function(fit) nobs(fit) < until
+  )
+}

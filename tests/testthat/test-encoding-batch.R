@@ -84,5 +84,10 @@ test_that("an offset, once used, is always needed", {
 
 test_that("an error says what is wrong, and that the fit is safe", {
   fit <- start_on(counts, 1:40)
-  expect_snapshot(partial_fit(fit, counts$x[, -4], counts$y), error = TRUE)
+  expect_refused(
+    fit, partial_fit(fit, counts$x[, -4], counts$y), "column", paste0(
+      "^Batch 2 has no column `x4`.\ni The model was started with 5 columns.",
+      "\ni The fit is unchanged.$"
+    )
+  )
 })

@@ -67,7 +67,7 @@ test_that("whole numbers mean the same in any storage", {
     coef(glm(cbind(wins, 20 - wins) ~ x, binomial, data))
   )
   expect_equal(
-    coef(adiht(data["s"], data$f, weights = data$s))[[2]], -1
+    coef(adiht(data["s"], data$f, weights = data$s, keep = 1))[[2]], -1
   )
 })
 

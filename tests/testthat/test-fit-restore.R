@@ -47,6 +47,15 @@ test_that("a checkpoint of format 1 resumes whichever fread() it had", {
   }
 })
 
+test_that("a checkpoint of format 1 resumes with weights that use a constant", {
+  path <- withr::local_tempfile()
+  file.copy(test_path("fixtures", "weights-1.checkpoint"), path)
+  expect_equal(nobs(adiht_load(path)), 100)
+  expect_equal(
+    coef(format_weighted_stream(path)), coef(format_weighted_stream(NULL))
+  )
+})
+
 test_that("a released checkpoint is refused for other bounds or kept columns", {
   data <- do.call(rbind, format_batches())
   for (version in 1:3) {
