@@ -76,9 +76,9 @@ sparse <- function(x) Matrix::Matrix(x, sparse = TRUE)
 
 # The error has the class and the words, and leaves the fit as it was.
 expect_refused <- function(fit, code, kind, words) {
-  before <- serialize(fit, NULL)
+  before <- serialize(fit, NULL, version = 2) # which expands deferred strings
   testthat::expect_error(code, words, class = paste0("adiht_error_", kind))
-  testthat::expect_true(identical(serialize(fit, NULL), before))
+  testthat::expect_true(identical(serialize(fit, NULL, version = 2), before))
 }
 
 # The largest distance from glm() on the same support, in its standard errors.
