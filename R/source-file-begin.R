@@ -1,6 +1,7 @@
 # The start of a file of text. A Format says how one is read: `begin(text, job,
 # known)` goes up to its first row, and notes the `cells` in a row; `head()`
-# peeks at its first records; and `rows()` gives its next batch, or NULL.
+# peeks at its first records, or lets them `settle` what its columns are; and
+# `rows()` gives its next batch, or NULL.
 
 #' Tell a file's `format`, unless it is empty, and read up to its first row
 #' @param text Text.

@@ -19,7 +19,10 @@ cut_footer <- function(text, needed, sums_above) {
     return(FALSE)
   }
   text$footless <- TRUE
-  last <- last_records(text)
+  if (is.null(text$end_line) && ends_in_row(text)) {
+    return(FALSE)
+  }
+  last <- last_records(text, 200)
   first <- if (is.null(text$end_line)) {
     footer_start(text, last, needed, sums_above)
   } else {
@@ -36,17 +39,27 @@ cut_footer <- function(text, needed, sums_above) {
   TRUE
 }
 
+#' Whether a file's last record is plainly a row, which spares a longer search
+#' @param text Text that is complete.
+#' @noRd
+ends_in_row <- function(text) {
+  last <- last_records(text, 1)
+  isTRUE(last$fields >= text$width) && sum(nzchar(last$cells[[1]])) > 1 &&
+    !grepl(total_words, last$lead, TRUE)
+}
+
 #' The records that are near enough to the end to be a footer
 #' @param text Text that is complete.
+#' @param most Number of records.
 #' @returns List of their `line`, `start`, `fields` and `cells`; the `lead`, the
 #'   first cell that is not empty; and whether an empty line, a `gap`, is above.
 #' @noRd
-last_records <- function(text) {
+last_records <- function(text, most) {
   blanks <- text$blanks
   text$blanks <- FALSE # they may set the footer apart
   records <- peek_records(text, text$separator, Inf)
   text$blanks <- blanks
-  last <- utils::tail(seq_along(records$line), 200)
+  last <- utils::tail(seq_along(records$line), most)
   last <- last[records$start[last] >= unused_bytes(text) - 8 * footer_bytes]
   bytes <- unlist(text$pieces)
   cells <- lapply(last, function(k) {

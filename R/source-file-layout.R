@@ -46,14 +46,25 @@ read_header <- function(text, job, known) {
 #' @inheritParams read_header
 #' @noRd
 best_header <- function(text, header, job, known) {
-  best <- list(width = 0)
-  for (separator in job$dialect$sep %||% union(separators, job$reading$sep)) {
-    if (separator != " " || best$width < 2) {
-      found <- find_header(text, separator, header, job, known)
-      best <- if (found$width > best$width) found else best
+  fullest <- function(separators) {
+    best <- list(width = 0)
+    for (separator in separators) {
+      if (separator != " " || best$width < 2) {
+        found <- find_header(text, separator, header, job, known)
+        best <- if (found$width > best$width) found else best
+      }
     }
+    best
   }
-  best
+  all <- job$dialect$sep %||% union(separators, job$reading$sep)
+  # Searching under one that is not in the bytes at hand is slow, and finds at
+  # most a lone column.
+  present <- Filter(function(separator) {
+    found <- lapply(text$pieces, \(x) grepRaw(separator, x, fixed = TRUE))
+    length(unlist(found)) > 0
+  }, all)
+  best <- fullest(present)
+  if (best$width < 2 && !identical(present, all)) fullest(all) else best
 }
 
 #' Whether the rows under a lone name are numbers with commas, not two fields

@@ -12,7 +12,7 @@ libsvm_format <- list(
     pairs <- sum(charToRaw(head) == charToRaw(":"))
     text$cells <- 2 + length(named) + ceiling(pairs / 50)
   },
-  head = function(text, job, known) {
+  head = function(text, job, known, settle) {
     peek_records(text, text$separator, min(1000, 2e6 %/% text$cells + 1))
   },
   rows = function(text, job, known) read_examples(text, job, known)

@@ -3,8 +3,9 @@
 table_format <- list(
   name = "table",
   begin = function(text, job, known) read_header(text, job, known),
-  head = function(text, job, known) {
-    peek_table(text, job, known, min(1000, 2e6 %/% text$width))$records
+  head = function(text, job, known, settle) {
+    peek <- if (settle) peek_table else peek_rows
+    peek(text, job, known, min(1000, 2e6 %/% text$width))
   },
   rows = function(text, job, known) read_rows(text, job, known)
 )

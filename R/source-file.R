@@ -112,7 +112,7 @@ sample_files <- function(entries, job, wanted) {
 #' @inheritParams sample_files
 #' @noRd
 sample_text <- function(text, job, known, wanted) {
-  head <- text$format$head(text, job, known)
+  head <- text$format$head(text, job, known, settle = FALSE)
   if (length(head$line) == 0) {
     return(NULL)
   }
@@ -128,6 +128,7 @@ sample_text <- function(text, job, known, wanted) {
   if (startsWith(text$encoding %||% "", "UTF-16")) {
     abort_file(text, "cannot be sampled.")
   }
+  text$format$head(text, job, known, settle = TRUE)
   room <- 3 * max(head$bytes) + 16
   tries <- min(count / 0.75, 2e8 / room)
   offsets <- floor(start + spread_over(size - start - 1, tries))

@@ -145,3 +145,10 @@ test_that("a column that the model does not use may show the decimal mark", {
   expect_equal(mean_with(c("6,5", "93,25")), (12 + 1.571) / 2)
   expect_error(mean_with(c("a", "b")), "`dec", class = "adiht_error_file")
 })
+
+test_that("in a very wide file, a late column may show the decimal mark", {
+  columns <- rep(list(c("1,500", "12")), 2100)
+  expect_equal(decimal_votes(columns)$votes, c("." = 0, "," = 0))
+  columns[[2050]] <- c("1,5", "12")
+  expect_equal(decimal_votes(columns)$votes, c("." = 0, "," = 1))
+})
