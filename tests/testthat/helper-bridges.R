@@ -43,3 +43,12 @@ expect_same_numbers <- function(found, expected, tolerance = 1e-5) {
   scale <- apply(abs(expected), 2, \(x) max(x[is.finite(x)], 0))
   expect_ratio(numbers(found), expected, tolerance, scale[col(expected)])
 }
+
+# glmnet has moved its `thresh` into `control`.
+precise_glmnet <- function(..., thresh) {
+  if ("control" %in% names(formals(glmnet::glmnet))) {
+    glmnet::glmnet(..., control = list(thresh = thresh))
+  } else {
+    glmnet::glmnet(..., thresh = thresh)
+  }
+}

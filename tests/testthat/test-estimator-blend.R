@@ -4,14 +4,11 @@ test_that("the elastic net is glmnet's", {
   data$y <- data$y / sqrt(mean((data$y - mean(data$y))^2))
   fit <- start_on(data, 1:400, penalty = "elastic")
   rule <- adiht_history(fit)
-  precise <- list(thresh = 1e-14)
-  if ("control" %in% names(formals(glmnet::glmnet))) {
-    precise <- list(control = precise)
-  }
-  peer <- do.call(glmnet::glmnet, c(precise, list(
-    x = data$x, y = data$y, lambda = rule$lambda + rule$ridge,
+  peer <- precise_glmnet(
+    data$x, data$y,
+    lambda = rule$lambda + rule$ridge, thresh = 1e-14,
     alpha = rule$lambda / (rule$lambda + rule$ridge)
-  )))
+  )
   expect_gt(rule$ridge, 0.1)
   expect_equal(coef(fit), coef(peer)[, 1], tolerance = 1e-5)
 })

@@ -8,7 +8,7 @@ test_that("the lasso equals glmnet's at the reported lambda", {
       data$weights <- rbinom(900, 1, 0.2) + 1
       control <- adiht_control(hold = 900)
       fit <- stream(data, tune = tune, penalty = "lasso", control = control)
-      expected <- with(data, glmnet::glmnet(
+      expected <- with(data, precise_glmnet(
         x, y, family, weights,
         lambda = adiht_history(fit)$lambda[9], thresh = 1e-16
       ))

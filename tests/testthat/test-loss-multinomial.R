@@ -185,7 +185,7 @@ test_that("the lasso is glmnet's grouped one", {
   own <- predict(fit, data, "response")
   # At the solution, every selected column's scores have the norm lambda.
   scores <- crossprod(scale(x), diag(4)[data$y, ] - own) / sqrt(1000 * 999)
-  peer <- glmnet::glmnet(
+  peer <- precise_glmnet(
     x, data$y, "multinomial",
     type.multinomial = "grouped", thresh = 1e-12,
     lambda = max(sqrt(rowSums(scores^2)))

@@ -48,7 +48,7 @@ test_that("a bound holds under every way of fitting", {
     expect_gt(coef(fit)[["x1"]], 0)
   }
   fit <- start_on(data, 1:2000, penalty = "lasso", lower = 0, upper = 0.2)
-  peer <- glmnet::glmnet(
+  peer <- precise_glmnet(
     data$x, data$y, "binomial",
     lambda = glance(fit)$lambda, lower.limits = 0, upper.limits = 0.2,
     thresh = 1e-14
