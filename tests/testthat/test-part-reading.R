@@ -37,7 +37,9 @@ test_that("`na` applies to any source, and to all later rows", {
 test_that("a Reading survives shards, a merge and a save", {
   path <- write_table(coded)
   saved <- withr::local_tempfile()
-  shards <- suppressMessages(adiht_shards(y ~ ., list(path, coded), na = "-999"))
+  shards <- suppressMessages(
+    adiht_shards(y ~ ., list(path, coded), na = "-999")
+  )
   adiht_save(adiht_merge(adiht(y ~ ., table[-(1:10), ]), shards), saved)
   fit <- quiet_stream(adiht_load(saved), path)
   expect_equal(nobs(fit), 4 * 190)

@@ -127,7 +127,8 @@ test_that("labels that start with digits are levels, and slips are not", {
     c("4WD", "2WD", "AWD"), c("1A", "1B", "2A", "2.5C")
   )
   for (levels in sets) {
-    data <- transform(table, g = rep_len(levels[c(1, 1, seq_along(levels))], 1200))
+    cycle <- levels[c(1, 1, seq_along(levels))]
+    data <- transform(table, g = rep_len(cycle, 1200))
     expect_equal(coef(fit_to(data, keep = TRUE)), coef(lm(y ~ ., data)))
   }
   for (cell in c("--3", "+-3", "-(3)", "3x")) {

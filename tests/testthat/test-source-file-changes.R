@@ -27,7 +27,7 @@ test_that("a file that is cut, rewritten or removed under a fit is refused", {
   expect_error(meddled(changes[[1]], open = gzfile), "has changed")
 })
 
-test_that("a file that changes between passes, or before its turn, is refused", {
+test_that("a file that changes between passes or before its turn is refused", {
   rewrite <- function(path) writeLines(lines[1:20000], path)
   binary <- write_lines(lines)
   expect_error(adiht_stream(

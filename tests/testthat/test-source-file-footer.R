@@ -24,7 +24,8 @@ test_that("a last row is no footer for how it begins", {
 
 test_that("a last row that sums up the others is a footer", {
   sums <- paste(c("Total", colSums(films[-1])), collapse = ",")
-  means <- paste(c("Mean of all", round(colMeans(films[-1]), 2)), collapse = ",")
+  means <- paste(c("Mean of all", round(colMeans(films[-1]), 2)),
+    collapse = ",")
   for (footer in list(sums, means, c(sums, means), c("", "Total,1,2"))) {
     lines <- c(as_lines(films), footer)
     expect_message(expect_films(lines, batch_size = 70), "from line 30[23]")
