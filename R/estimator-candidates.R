@@ -71,7 +71,7 @@ refresh_tuner <- function(tuner, f, rules, null) {
     own <- which(rules$penalty == penalty)
     best <- own[least(tuner$loss[own], tuner$unit)]
     start <- resume(f, tuner$solutions[[penalty]], null)
-    result <- solve_rule(f, start, lapply(rules, `[`, best), scan = TRUE)
+    result <- solve_rule(f, start, lapply(rules, `[`, best))
     stand_in <- tuner$stand_in[own] <- stand_ins(tuner, rules)[own]
     fitted <- unique(stand_in)
     path <- candidate_path(f, result, lapply(rules, `[`, fitted))
@@ -114,7 +114,7 @@ candidate_path <- function(f, near, rules) {
   solve_with(
     C_threshold_path, f, near$beta,
     threshold = rules$level * f$criterion$threshold,
-    ridge = rules$ridge * near$information + f$weak_ridge
+    ridge = rules$ridge * near$information, ridges = weak_ridges(f)
   )
 }
 

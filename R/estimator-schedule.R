@@ -73,7 +73,7 @@ schedule_estimator <- list(
   start = identity,
   prepare = function(record, select) record,
   observe = function(record, block) record,
-  solve = function(record, f, safe) estimate_by_schedule(record, f),
+  solve = function(record, f) estimate_by_schedule(record, f),
   unshrunk = function(record) FALSE,
   guarded = FALSE, portable = FALSE, eager = FALSE
 )

@@ -10,14 +10,14 @@ selection_estimator <- list(
   start = function(record) with_beta(record, null_model(record)),
   prepare = function(record, select) record,
   observe = function(record, block) record,
-  solve = function(record, f, safe) {
-    solve_safely(record, f, safe, function(record, f, start, scan) {
+  solve = function(record, f) {
+    solve_safely(record, f, function(record, f, start) {
       penalty <- record$penalties
       rule <- list(
         penalty = penalty, ridge = (penalty == "elastic") + 0,
         level = if (penalty == "hard") 1 else sqrt(f$criterion$threshold)
       )
-      result <- solve_rule(f, start, rule, scan)
+      result <- solve_rule(f, start, rule)
       adopt(record, result, result$lambda, rule)
     })
   },

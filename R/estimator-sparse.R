@@ -16,7 +16,7 @@ with_default <- function(record, select) {
   known <- !isTRUE(record$choice$sparse) && length(own) == length(record$beta)
   found <- select(as_selection(if (known) with_beta(record, own) else record))
   default <- found$record
-  unclaimed <- belief_of(default, found$f)$unclaimed /
+  unclaimed <- posterior_of(default, found$f, 0)$unclaimed /
     (model_size(default$beta) / record$breadth + 1 + sqrt(record$moments$free))
   sparse <- isTRUE(unclaimed < 1) && !one_class(record) &&
     (lasso_agrees(default, found$f) || outdoes(default, record, found$f))
@@ -47,7 +47,7 @@ lasso_agrees <- function(record, f) {
   level <- 0.65 * sqrt(f$criterion$threshold)
   rule <- list(penalty = "lasso", level = level, ridge = 0)
   effects <- function(beta) (beta * f$scale * (f$role == 1))^2
-  lasso <- solve_rule(f, record, rule, TRUE)$beta
+  lasso <- solve_rule(f, record, rule)$beta
   sum(effects(lasso)[record$beta == 0]) <= 0.02 * sum(effects(record$beta))
 }
 

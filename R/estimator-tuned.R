@@ -10,7 +10,7 @@
 
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
-  solve = \(record, f, safe) solve_safely(record, f, safe, estimate_tuned),
+  solve = function(record, f) solve_safely(record, f, estimate_tuned),
   prepare = function(record, select) with_default(record, select),
   eager = TRUE
 ))
@@ -113,9 +113,8 @@ score_candidates <- function(record, block) {
 #' @param record Record.
 #' @param f Surrogate, with its `criterion`.
 #' @param start Estimate: the last one, made safe.
-#' @param scan Flag: whether columns may enter.
 #' @noRd
-estimate_tuned <- function(record, f, start, scan) {
+estimate_tuned <- function(record, f, start) {
   rules <- rules_of(record)
   tuner <- record$tuner %||% first_tuner(record, f, start, rules)
   own <- match("hard", rules$penalty)
@@ -127,7 +126,7 @@ estimate_tuned <- function(record, f, start, scan) {
     }
   }
   # The candidates lag behind together, so the contest stays fair.
-  if (tuner$stale >= effective_rows(record) / 8) {
+  if (tuner$stale > 0 && refresh_is_due(record) || tuner$stale == Inf) {
     before <- tuner$candidates
     tuner <- refresh_tuner(tuner, f, rules, null_model(record))
     if (default_competes(record)) {
@@ -138,10 +137,10 @@ estimate_tuned <- function(record, f, start, scan) {
     tuner$weights <- replace(0 * tuner$loss, own, 1)
     tuner$candidates[, own] <- tuner$solutions$hard <- start$beta
     tuner$fresh <- NULL
-  } else if (scan || is.null(tuner$weights)) {
+  } else {
     tuner$weights <- blend_weights(tuner)
   }
-  solve_blend(record, tuner, f, rules, scan)
+  solve_blend(record, tuner, f, rules)
 }
 
 #' Solve the rule that leads a tuner's weights, and blend it with the rest
@@ -149,7 +148,7 @@ estimate_tuned <- function(record, f, start, scan) {
 #' @param rules List from `rules_of()`.
 #' @inheritParams estimate_tuned
 #' @noRd
-solve_blend <- function(record, tuner, f, rules, scan) {
+solve_blend <- function(record, tuner, f, rules) {
   lead <- which.max(tuner$weights)
   rule <- lapply(rules, `[`, lead)
   result <- tuner$fresh[[rule$penalty]]
@@ -159,7 +158,7 @@ solve_blend <- function(record, tuner, f, rules, scan) {
     result <- solve_rule(f, resumed(tuner$candidates[, lead]), rule, FALSE)
   } else if (!isTRUE(result$rule == lead)) {
     start <- resumed(tuner$solutions[[rule$penalty]])
-    result <- solve_rule(f, start, rule, scan)
+    result <- solve_rule(f, start, rule)
   }
   tuner$fresh <- NULL
   tuner$solutions[[rule$penalty]] <- result$beta

@@ -4,7 +4,7 @@
 # start()            the record, with coefficients to start the first batch from
 # observe(block)     the record, having seen rows that it has yet to learn
 # prepare(select)    the record, ready for a search; `select` solves another
-# solve(f, safe)     the record, with its new estimate
+# solve(f)           the record, with its new estimate
 # unshrunk()         whether the estimate is the best one on its support
 # guarded            flag: columns are centred, and batches watched for trouble
 # portable           flag: it can be merged, and solved on a working set
@@ -24,37 +24,31 @@ estimator_of <- function(record) {
 #' Bring the estimate up to date with the rows in hand
 #' @param record Record that has admitted a batch, and stores all of its Hess.
 #' @param state External pointer.
-#' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
-estimate <- function(record, state, safe) {
+estimate <- function(record, state) {
   estimator <- estimator_of(record)
   if (record$updates == 1) {
     record <- estimator$start(record)
   }
-  solve <- function(record, first = TRUE) {
-    known <- all(safe, first, !is_calibrated(record))
-    estimator$solve(record, surrogate(record, state), known)
-  }
-  searching <- estimator$guarded && scan_is_due(record)
-  if (!searching && !is_calibrated(record)) {
+  solve <- function(record) estimator$solve(record, surrogate(record, state))
+  if (!estimator$guarded && !is_calibrated(record)) {
     return(solve(record))
   }
-  if (all(!safe, estimator$guarded, is_calibrated(record))) {
+  if (estimator$guarded && is_calibrated(record)) {
     record <- with_guess(record, state)
   }
-  if (searching) {
-    record <- estimator$prepare(record, function(other) {
-      other <- estimate(other, state, safe = FALSE)
-      list(record = other, f = surrogate(other, state))
-    })
-  }
+  record <- estimator$prepare(record, function(other) {
+    other <- estimate(other, state)
+    list(record = other, f = surrogate(other, state))
+  })
   # Far below the threshold, a second search for a few columns would not pay.
-  if (searching && estimator$eager) {
+  if (estimator$eager) {
     record <- with_noise(record, list(excess = released_excess(record, state)))
   }
   # A tuner chooses its own level, so it needs the unit only roughly.
   estimate_with_noise(
     record, state, solve,
-    by_column = searching && !estimator$eager, slack = estimator$eager * log(2)
+    by_column = estimator$guarded && !estimator$eager,
+    slack = estimator$eager * log(2)
   )
 }

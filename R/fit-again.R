@@ -12,8 +12,8 @@ emptied <- function(fit, lost) {
   if (lost) {
     record <- with_beta(record, null_model(record))
   }
-  guide <- belief_of(record, f)
-  record <- without_past(unworn(keep_blocks(record, list())), record$beta)
+  guide <- posterior_of(record, f, rounds = 0)
+  record <- without_past(without_rows(record), record$beta)
   with_guide(record, c(guide, rows = Inf, unseen = 0))
 }
 
@@ -44,7 +44,7 @@ expand_again <- function(draft, input) {
   if (batch$n > 0) {
     with_moments(batch, record) # for its checks
     draft$record <- replace(record, "held", held_part$admit(record, batch))
-    draft <- release(draft)
+    draft <- release_new(draft) %||% release_all(draft)
     commit(draft$state, draft)
   }
   c(draft[c("record", "state")], rows = rows)
@@ -78,8 +78,10 @@ solve_again <- function(fit, parts, start = NULL) {
   }
   total <- moved_to(Reduce(add_drafts, parts), record$centre)
   record <- with_rows_of(with_guide(record, NULL), total$record)
-  total$record <- with_unsearched(count_batch(record), record$cases)
-  solved <- storage_of(record)$estimate(total, safe = FALSE)
+  total$record <- with_fewer_sampled(
+    count_batch(record), room_for_rows(record)$sampled
+  )
+  solved <- release(refreshed(total))
   again <- as_fit(total$state)
   solved$record <- note_history(solved$record, 0, NA)
   commit(again$state, solved)

@@ -5,19 +5,20 @@
 #' @param draft Draft, with its estimate.
 #' @param going Logical vector, a flag for each row or one for all.
 #' @param centre Double vector, the new centres.
-#' @param outlook Outlook, or a list with just its `point`.
+#' @param point Double vector, where to expand them.
+#' @param judged `NULL`, or a list from `row_risks()`. The rows are then offered
+#'   to the subsample.
 #' @returns Draft, with its journal.
 #' @noRd
 fold <- function(draft, going = TRUE, centre = draft$record$centre,
-                 outlook = list(point = draft$record$beta)) {
+                 point = draft$record$beta, judged = NULL) {
   record <- draft$record
   loss <- loss_of(record)
-  point <- outlook$point
   going <- rep_len(going, held_rows(record$held))
-  taken <- take_rows(reweighted(record$held, outlook$trust), going, slack = 0.1)
+  taken <- take_rows(record$held, going, slack = 0.1)
   rows <- taken$blocks
-  at <- expand_taken(draft, taken, outlook)
-  check_finite_sums(at$diagonal + at$gradient + at$value, record)
+  judged <- lapply(judged, column_rows, taken$rows)
+  at <- expand_released(record, draft$state, rows, point, judged$variance)
   draft$journal <- list(
     rows = if (loss$rowwise) rows else list(),
     debts = debts(record, rows, point, at), lift = record$lift,
@@ -29,39 +30,54 @@ fold <- function(draft, going = TRUE, centre = draft$record$centre,
     loss$scatter(record, rows, point, at$also$scores, seq_along(point))
   tallied <- is_adaptive(record) && loss$rowwise && length(rows) > 0
   tally <- if (tallied) tally_of(record, rows, point) else 0
-  stored <- storage_of(record)$stored(record)
-  record <- with_wear(record, draft$state, point, stored, at$wear)
-  record <- keep_blocks(record, take_rows(record$held, !going)$blocks)
-  record <- with_summary(record, at, point, scatter, tally = tally)
+  most <- if (length(judged$risk)) room_for_rows(record)$sampled else 0
+  if (most > 0) {
+    notes <- \(drawn, which) expansions(record, drawn, point, at, which)
+    record <- with_sampled(record, rows, judged$risk, notes, most)
+  }
+  staying <- take_rows(record$held, !going)$blocks
+  record <- keep_blocks(record, Reduce(\(held, block) {
+    hold_block(held, block, loss$rowwise)
+  }, staying, list()))
+  record <- with_summary(record, at, point, scatter, 1, tally, sum(at$moved))
   draft$record <- recentre(record, centre)
   draft
 }
 
-#' The expansion of the summary and some rows, with what they add to the `wear`
-#' @param taken List from `take_rows()`.
+#' The expansion of the summary and some rows
+#' @param record Record.
+#' @param state External pointer.
+#' @param rows List of blocks.
 #' @inheritParams fold
+#' @param variance `NULL`, or that of each row's linear predictor. Its loss is
+#'   then averaged over a normal distribution with that variance.
 #' @noRd
-expand_taken <- function(draft, taken, outlook) {
-  record <- draft$record
-  f <- surrogate(record, draft$state, taken$blocks)
+expand_released <- function(record, state, rows, point, variance) {
+  f <- surrogate(record, state, rows)
+  f$variance <- variance
   also <- list()
-  also$scores <- squared_scores(record, taken$blocks, outlook$point)
-  if (is.null(outlook$bend) || loss_of(record)$quadratic) {
-    return(expand(f, outlook$point, also = also))
-  }
-  f$variance <- column_rows(outlook$variance, taken$rows)
-  bend <- column_rows(outlook$bend, taken$rows) * taken$wanted
-  also <- c(also, list(curvature = NULL, bend = bend))
-  at <- expand(f, outlook$point, also = also)
-  at$wear <- list(
-    powers = cbind(at$also$curvature[, 1], at$also$bend),
-    allowed = sum(at$curvature * f$variance),
-    expected = sum(at$curvature * column_rows(outlook$expected, taken$rows)),
-    rough = sum((bend * f$variance)^2) / 2
-  )
+  also$scores <- squared_scores(record, rows, point)
+  at <- expand(f, point, also = also)
+  check_finite_sums(at$diagonal + at$gradient + at$value, record)
   # The quadratic, too, is to have the averaged loss as its average.
-  at$value <- at$value - at$wear$allowed / 2
+  allowed <- sum(at$curvature * variance)
+  at$value <- at$value - allowed / 2
+  at$moved <- if (length(variance)) distance_to(record, state, point) - allowed
   at
+}
+
+#' What the subsample notes of some rows' expansions
+#' @inheritParams expand_released
+#' @param at List from `expand_released()`, for more rows.
+#' @param which Integer vector, the positions of these among them.
+#' @noRd
+expansions <- function(record, rows, point, at, which) {
+  own <- score_rows(record, rows, point)
+  derivatives <- Filter(length, at[c("slope", "curvature", "link")])
+  c(lapply(derivatives, column_rows, which), list(
+    eta = matrix(own$eta, length(which)),
+    value = stacked(rows, "weights") * c(own$deviance) / 2
+  ))
 }
 
 #' The same, applied at once to a draft that has its sums to itself

@@ -2,7 +2,8 @@
 #' @param fit A fit, in which nothing changes before the last step.
 #' @param record Record, as read from `fit`.
 #' @param input Input, for `as_batch()`.
-#' @param watch Flag: whether to warn of the order of the rows, and its damage.
+#' @param watch Flag: whether to warn of the order of the rows, and of the
+#'   linearisation error.
 #' @noRd
 learn <- function(fit, record, input, watch = TRUE) {
   input <- rows_that_count(input, record$batches + 1)
@@ -17,11 +18,11 @@ learn <- function(fit, record, input, watch = TRUE) {
   warn_weights(draft$record, batch)
   ahead <- forecast(draft$record, batch$block, watch) # 2. Predict
   draft$record <- admit(ahead$record, batch)
-  draft <- estimated(draft, ahead$safe) # 3. Solve
-  draft <- release(draft) # 4. Fold
+  draft <- take_in(draft) # 3. Refresh, if that is due; 4. Release
   conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
-  if (watch && damage_is_due(record, draft$record)) {
-    warn_damage(fit, final = FALSE)
+  # A guide's expansions suit the end of the stream, and are judged only there.
+  if (watch && draft$record$unsearched == 0 && is.null(record$guide)) {
+    warn_error(fit, final = FALSE)
   }
   invisible(fit)
 }
@@ -69,13 +70,12 @@ reclassed <- function(record, classes) {
 #' @param record Record.
 #' @param block Block.
 #' @inheritParams learn
-#' @returns List of the `record`, the block's mean `loss` and the intercept's,
-#'   and whether the estimate predicted it well enough to be a `safe` start.
+#' @returns List of the `record`, and the block's mean `loss` and the intercept's.
 #' @noRd
 forecast <- function(record, block, watch = FALSE) {
   record <- with_noise(record, loss_of(record)$check(record, block))
   if (record$nobs == 0) {
-    return(list(record = record, loss = NA, safe = FALSE))
+    return(list(record = record, loss = NA))
   }
   ahead <- score_rows(record, list(block), record$beta)
   loss <- sum(block$weights * ahead$deviance) / sum(block$weights)
@@ -84,8 +84,8 @@ forecast <- function(record, block, watch = FALSE) {
   if (watch && estimator$guarded) {
     record <- watch_stream(record, block, ahead)
   }
-  safe <- isTRUE(loss * record$moments$weight < 10 * record$deviance)
-  list(record = record, loss = c(loss, null_loss(record, block)), safe = safe)
+  record <- count_surprise(record, block, loss * sum(block$weights))
+  list(record = record, loss = c(loss, null_loss(record, block)))
 }
 
 #' Count a batch in, and hold its rows
@@ -115,41 +115,23 @@ conclude <- function(fit, draft, before, n = 0, loss = NA) {
   invisible(fit)
 }
 
-#' Whether to measure the damage: whenever the rows have grown by a tenth
-#'
-#' The damage of the first rows soon fades. A guide's expansions suit the end of
-#' the stream, and are judged only there.
-#' @param before,after Records.
+#' Warn, once, if a fit's coefficients may be far from those of all its rows
+#' @param fit A fit that has just been refreshed.
+#' @param final Flag: whether its stream has ended.
 #' @noRd
-damage_is_due <- function(before, after) {
-  after$nobs > default_hold && is.null(after$guide) &&
-    has_grown(before$nobs, after$nobs, 1.1)
-}
-
-#' Warn, once, if the expansions have moved a fit's coefficients
-#' @param fit A fit.
-#' @param final Flag: whether the stream has ended.
-#' @noRd
-warn_damage <- function(fit, final = TRUE) {
-  draft <- list(record = open_record(fit), state = fit$state)
-  text <- damage_to_report(draft$record, draft$state, final)
-  if (!is.null(text)) {
-    draft$record <- having_warned(draft$record)
-    commit(fit$state, draft)
-    warn(c("damage", "stream"), text[1], hint = text[2])
+warn_error <- function(fit, final = TRUE) {
+  record <- open_record(fit)
+  if (record$warned || has_alarmed(record) || record$control$forget < 1) {
+    return()
   }
-}
-
-#' The warning that a record has yet to give of its damage, or `NULL`
-#'
-#' While columns are still being found, what damage there is soon fades.
-#' @inheritParams damage
-#' @param final Flag: whether the stream has ended.
-#' @noRd
-damage_to_report <- function(record, state, final) {
-  if (!record$warned && !has_alarmed(record) && record$control$forget == 1) {
-    found <- damage(record, state)
-    young <- !final && ordinary_risk(record) > 1
-    if (any(found > damage_warned * (1 + young))) explain_damage(found)
+  bar <- if (sampled_rows(record)) tuning$warned_error else tuning$rough_error
+  # The error of the first rows soon fades.
+  early <- !final && is_early(record)
+  text <- explain_start(record) %||% if (!early) explain_error(remaining_error(record), bar)
+  kind <- if (is.null(text)) "outlier" else c("damage", "stream")
+  text <- text %||% explain_outliers(record)
+  if (!is.null(text)) {
+    commit(fit$state, list(record = having_warned(record), state = fit$state))
+    warn(kind, text[1], hint = text[2])
   }
 }

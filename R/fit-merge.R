@@ -24,7 +24,7 @@
 #' @export
 adiht_merge <- function(...) {
   fit <- merge_fits(gather_fits(...))
-  warn_damage(fit)
+  warn_error(fit)
   fit
 }
 
@@ -57,8 +57,8 @@ merge_fits <- function(fits) {
   for (empty in records[!used]) {
     record <- count_dropped(record, empty$dropped, empty$gaps)
   }
-  total$record <- with_unsearched(record, record$cases)
-  solved <- release(storage_of(record)$estimate(total, safe = FALSE))
+  total$record <- with_fewer_sampled(record, room_for_rows(record)$sampled)
+  solved <- release(refreshed(total))
   (conclude(as_fit(total$state), solved, record))
 }
 
@@ -199,7 +199,7 @@ add_drafts <- function(total, part) {
   # Each summary is a quadratic, which can be written about any origin.
   origin <- both[[1]]$record$beta
   records <- lapply(both, function(one) {
-    with_origin(one$record, one$state, origin, storage$stored(one$record))
+    with_origin(one$record, one$state, origin)
   })
   storage$add(revise(records[[1]], "merge", records[[2]]), both[[1]], both[[2]])
 }
@@ -209,5 +209,5 @@ add_drafts <- function(total, part) {
 #' @param centre Double vector.
 #' @noRd
 moved_to <- function(draft, centre) {
-  fold_in_place(draft, FALSE, centre, list(point = draft$record$past$origin))
+  fold_in_place(draft, FALSE, centre, draft$record$past$origin)
 }

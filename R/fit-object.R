@@ -9,10 +9,10 @@ as_fit <- function(state) {
   structure(list(state = state, home = topenv()), class = "adiht")
 }
 
-#' The record of a fit, whose Hess is then up to date
+#' The record of a fit as of its last refresh; its Hess is then up to date
 #' @param fit Any object.
 #' @noRd
-read_record <- function(fit) {
+trimmed_record <- function(fit) {
   record <- open_record(fit)
   map <- encoding_of(record)$trim(record)
   if (is.null(map)) {
@@ -36,7 +36,7 @@ open_record <- function(fit) {
   if (!is.null(contents$journal)) {
     settle(fit$state, contents$record)
   }
-  contents$record
+  replace(contents$record, "cache", list(NULL))
 }
 
 #' Copy a fit
@@ -53,12 +53,7 @@ open_record <- function(fit) {
 #' c(nobs(snapshot), nobs(fit))
 #' @export
 adiht_copy <- function(fit) {
-  record <- read_record(fit)
+  record <- trimmed_record(fit)
   bytes <- storage_bytes(length(record$columns), record)
   as_fit(allocating(bytes, .Call(C_state_copy, fit$state)))
 }
-
-#' The Draft of a fit as it stands, which shares its sums
-#' @param fit Any object.
-#' @noRd
-draft_of <- function(fit) list(record = read_record(fit), state = fit$state)

@@ -42,7 +42,7 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
                          ..., subset = NULL) {
   check_dots_empty(...)
-  record <- read_record(object)
+  record <- trimmed_record(object)
   input <- encoding_of(record)$input(record, environment(), parent.frame())
   fit <- adiht_copy(object)
   learn(fit, record, input)

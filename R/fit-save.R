@@ -21,7 +21,7 @@
 #' adiht_load(path)
 #' @export
 adiht_save <- function(fit, path) {
-  read_record(fit)
+  trimmed_record(fit)
   write_checked(list(fit = fit), check_path(path, "path"))
   invisible(path)
 }

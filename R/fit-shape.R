@@ -73,11 +73,10 @@ replanned <- function(draft, block) {
 
 #' A Draft with its new estimate; solved again, if that calls for another Plan
 #' @param draft Draft that has admitted a batch; its state is not changed.
-#' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
-estimated <- function(draft, safe) {
+estimated <- function(draft) {
   before <- draft$record
-  draft <- storage_of(before)$estimate(draft, safe)
+  draft <- storage_of(before)$estimate(draft)
   if (filled_share(draft$record) > filled_share(before)) {
     check_memory(length(before$columns), draft$record, before$batches)
   }
@@ -86,8 +85,7 @@ estimated <- function(draft, safe) {
     return(draft)
   }
   draft <- reshaped(draft, NULL, plan)
-  draft$record <- with_unsearched(draft$record, draft$record$cases)
-  draft <- storage_of(draft$record)$estimate(draft, safe = FALSE)
+  draft <- storage_of(draft$record)$estimate(draft)
   caveat <- loss_of(draft$record)$caveat(draft$record)
   replace(draft, "record", list(with_caveat(draft$record, caveat)))
 }

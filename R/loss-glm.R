@@ -14,6 +14,7 @@ glm_loss <- function(family) {
     bounded && !is.finite(probe(family$dev.resids(0, 0.5, 1)))
   counts <- bounded && !positive && variance != "mu^2"
   fixed <- name %in% c("binomial", "poisson", "Negative Binomial")
+  core <- native_core(family) %||% list(rows = glm_rows(family))
   do.call(new_loss, c(likelihood_of(name, family), null_of(family), list(
     label = paste0(family$family, " (", family$link, ")"),
     range = c(if (bounded) 0 else -Inf, if (binary) 1 else Inf),
@@ -21,9 +22,32 @@ glm_loss <- function(family) {
     dispersion = if (fixed) "fixed" else "calibrated",
     separable = binary || (counts && family$link == "log"),
     linkfun = family$linkfun, linkinv = family$linkinv,
-    core = function(record, rows) list(rows = glm_rows(family)),
+    core = function(record, rows) core,
     object = function() family
   )))
+}
+
+#' The loss in src/loss.c that has a family's link and deviance, or `NULL`
+#'
+#' Those are faster, and have second derivatives. In the tails, where a family
+#' object's deviance is level, they still agree with its score.
+#' @param family Family object.
+#' @noRd
+native_core <- function(family) {
+  known <- list(
+    binomial = stats::binomial(), probit = stats::binomial("probit"),
+    cloglog = stats::binomial("cloglog"), poisson = stats::poisson(),
+    gamma = stats::Gamma("log")
+  )
+  values <- function(x) {
+    eta <- c(-2, -0.3, 1.5)
+    mu <- x$linkinv(eta)
+    c(mu, x$mu.eta(eta), x$variance(mu), x$dev.resids(rev(mu), mu, 1))
+  }
+  own <- suppressWarnings(tryCatch(values(family), error = function(e) NULL))
+  same <- vapply(known, \(x) isTRUE(all.equal(values(x), own, 1e-12)), NA)
+  name <- names(which(same))
+  if (any(same)) list(name = name, capped = name %in% c("probit", "cloglog"))
 }
 
 #' The row loss of a family object, with Fisher's curvature as in [glm()]

@@ -28,7 +28,7 @@
 #' adiht_history(fit)
 #' @export
 adiht_history <- function(fit) {
-  entries <- log_entries(open_record(fit)$history)
+  entries <- log_entries(read_record(fit)$history)
   columns <- c(
     "batch", "n", "N", "lambda", "size", "loss", "penalty", "ridge", "held",
     "null_loss" # which older entries lack

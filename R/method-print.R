@@ -75,7 +75,7 @@ heading <- function(record) {
 #' @param record Record.
 #' @noRd
 footnotes <- function(record) {
-  held <- held_rows(record$held)
+  held <- held_rows(record$held) + sampled_rows(record)
   engine <- engine_of(record)
   machine <- .Call(C_engine, engine$threads)
   if (!engine$kernel %in% c("blas", machine$kernels)) {

@@ -29,7 +29,7 @@ summary.adiht <- function(object, type = c("selected", "debiased"),
     coefficients = test_table(table), dispersion = table$dispersion,
     deviance = max(record$deviance, 0), type = type,
     sandwich = check_sandwich(sandwich, record), heading = heading(record),
-    selective = record$moments$free > 0, damage = damage(record, object$state),
+    selective = record$moments$free > 0, damage = remaining_error(record),
     misfit = c(table$misfit, explain_caveat(record)),
     theta = loss_of(record)$theta(record)
   )
@@ -74,7 +74,7 @@ print.summary.adiht <- function(x, digits = 4, max_terms = 30, ...) {
       if (x$sandwich) ". Sandwich standard errors", "."
     ),
     strwrap(x$misfit),
-    if (any(x$damage > damage_shown)) strwrap(explain_damage(x$damage)),
+    strwrap(explain_error(x$damage)),
     if (x$type == "selected" && x$selective) {
       "These tests ignore the selection: see ?confint.adiht."
     }

@@ -4,7 +4,6 @@
 # unit     the variance pooled over the rows, over the model's; 0 if unmeasured.
 #          A loss with no variance of its own has the `largest` so far, too
 # excess   by how much each column's variance exceeds that, as a share of it
-# hopeful  flag: whether the next search gives rejected columns another chance
 # scale, width  of a smoothed loss: see model-width.R
 # additive flag: whether a whole-batch loss is a sum over rows
 
@@ -12,12 +11,8 @@ noise_part <- new_part(
   new = function(start) {
     list(noise = list(
       unit = 0, largest = 0, scale = 0, width = 1, additive = TRUE,
-      excess = zeros(start), hopeful = TRUE
+      excess = zeros(start)
     ))
-  },
-  admit = function(record, batch) {
-    grown <- has_grown(record$nobs, record$nobs + batch$n, 1.25)
-    if (grown || record$nobs < gather_rows) with_hope(record)
   },
   widen = function(record, map) {
     excess <- pick(record$noise$excess, map$from)
@@ -27,12 +22,11 @@ noise_part <- new_part(
     excess <- replace(record$noise$excess, columns, solved$noise$excess)
     with_noise(solved, list(excess = excess))["noise"]
   },
-  merge = function(record, other) with_hope(record),
   migrate = function(record, from) {
-    added <- list(excess = zeros(record), hopeful = TRUE)
-    if (from == 1) list(noise = c(record$noise, added))
+    noise <- replace(record$noise, "hopeful", NULL)
+    list(noise = c(noise, if (from == 1) list(excess = zeros(record))))
   },
-  ignores = c("discount", "recentre", "flip")
+  ignores = c("admit", "discount", "recentre", "merge", "flip")
 )
 
 #' Change some elements of the Noise
@@ -42,14 +36,6 @@ noise_part <- new_part(
 with_noise <- function(record, changes) {
   record$noise[names(changes)] <- changes
   record
-}
-
-#' A list of the Noise, with nothing held against the columns left out
-#' @param record Record.
-#' @noRd
-with_hope <- function(record) {
-  excess <- record$noise$excess * (record$beta != 0)
-  with_noise(record, list(excess = excess, hopeful = TRUE))["noise"]
 }
 
 #' The Noise at a record's estimate
@@ -108,14 +94,6 @@ hoped_unit <- function(record, unit) {
   if (is_calibrated(record)) unit else max(unit * min(level, 1), 1)
 }
 
-#' Whether a solve has changed too little to measure the noise again
-#' @param before,after Records.
-#' @noRd
-is_steady <- function(before, after) {
-  !before$noise$hopeful && before$noise$unit > 0 && !is_calibrated(before) &&
-    before$control$forget == 1 && all(before$beta[after$beta != 0] != 0)
-}
-
 #' The Noise at a new solution, with each suspect column's `excess`
 #'
 #' Left out, a real effect looks like noise. Let in, a skewed column may lose
@@ -138,8 +116,7 @@ column_noise <- function(record, state, used, outside) {
 
 #' Estimate, and measure the noise, until the two agree
 #' @inheritParams measure_noise
-#' @param solve Function of a record and of whether it is the first attempt,
-#'   returning the record with a new estimate.
+#' @param solve Function of a record, returning it with a new estimate.
 #' @param by_column Flag: whether the selected columns' own variances count.
 #' @param slack Number: a solution also serves a unit that is this far, in logs,
 #'   from the one that it assumed.
@@ -149,7 +126,10 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
   if (any(is_adaptive(record), noise$unit == 0)) {
     noise <- measure_noise(record, state)
   }
-  hoping_below <- if (all(noise$hopeful, by_column)) Inf else 0
+  if (by_column) {
+    noise$excess <- noise$excess * (record$beta != 0)
+  }
+  hoping_below <- if (by_column) Inf else 0
   found <- list(outside = zeros(record) + Inf)
   for (attempt in 1:12) {
     used <- noise
@@ -157,10 +137,7 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
       hoping_below <- 0.7 * noise$unit
       used$unit <- hoped_unit(record, noise$unit)
     }
-    solved <- solve(with_noise(record, used), attempt == 1)
-    if (attempt == 1 && is_steady(record, solved)) {
-      return(solved)
-    }
+    solved <- solve(with_noise(record, used))
     if (by_column) {
       found <- column_noise(solved, state, used, found$outside)
     }
@@ -176,5 +153,5 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
     # Only the estimate carries over from one attempt to the next.
     record <- adopt(record, solved, NA)
   }
-  with_noise(solved, list(excess = noise$excess, hopeful = FALSE))
+  with_noise(solved, list(excess = noise$excess))
 }

@@ -1,35 +1,19 @@
 # Solving the surrogate under a penalty.
 
-#' Solve from a safe start, scanning all columns if that is due
+#' Solve from a safe start
 #' @param record Record that has admitted a batch.
 #' @param f Surrogate.
-#' @param safe Flag: whether the last estimate is known to be a good start.
-#' @param solve Function of the record, `f` with its `criterion`, the starting
-#'   Estimate, and whether columns may enter. It returns the record.
+#' @param solve Function of the record, `f` with its `criterion`, and the
+#'   starting Estimate. It returns the record.
 #' @noRd
-solve_safely <- function(record, f, safe, solve) {
+solve_safely <- function(record, f, solve) {
+  start <- safe_start(record, f)
   if (one_class(record)) {
     # There is nothing to explain, and the best intercept is infinite.
-    return(adopt(record, safe_start(record, f), NA))
-  }
-  start <- record[c("beta", "deviance", "information")]
-  scan <- scan_is_due(record)
-  if (!safe) {
-    start <- safe_start(record, f)
-  }
-  if (scan && has_strayed(record, f)) {
-    start <- resume(f, record$past$origin, start$beta)
+    return(adopt(record, start, NA))
   }
   f$criterion <- record_criterion(record)
-  solve(if (scan) with_unsearched(record, 0) else record, f, start, scan)
-}
-
-#' Whether enough rows are new to repay a scan of all columns
-#' @param record Record that has admitted a batch.
-#' @noRd
-scan_is_due <- function(record) {
-  record$unsearched >= effective_rows(record) / 10 ||
-    record$unsearched >= max(gather_rows, held_rows(record$held) / 32)
+  solve(record, f, start)
 }
 
 #' Solve under one rule
@@ -41,7 +25,7 @@ scan_is_due <- function(record) {
 #' @param scan Flag: whether columns may enter.
 #' @returns Estimate, with its `lambda`.
 #' @noRd
-solve_rule <- function(f, start, rule, scan) {
+solve_rule <- function(f, start, rule, scan = TRUE) {
   if (rule$penalty != "hard") {
     return(solve_lasso(f, start, rule, scan))
   }
@@ -49,7 +33,11 @@ solve_rule <- function(f, start, rule, scan) {
   ridge <- rule$ridge * start$information
   result <- start
   if (scan) {
-    result <- solve_with(C_search, f, start$beta, ridge = ridge + f$weak_ridge)
+    scales <- robust_scales(f)
+    result <- solve_with(
+      C_search, convex(f), with_heavy_tails(convex(f), start, scales),
+      ridge = ridge, ridges = weak_ridges(f, scales)
+    )
   }
   result <- refine(f, result$beta, ridge)
   result$lambda <- sqrt(f$criterion$threshold) * noise(f, result) /
@@ -66,17 +54,48 @@ noise <- function(f, estimate) {
     sqrt(estimate$information)
 }
 
-#' Refine on the support of `beta`, with the weak ridge only if it is needed
+#' A start for the search, with the heavy-tailed columns that could matter
+#'
+#' While such a column is left out, a few rows have nearly all its curvature, and
+#' its score statistic says little. So it is fitted, and must be dropped.
+#' @inheritParams solve_rule
+#' @param scales Double vector from `robust_scales()`.
+#' @noRd
+with_heavy_tails <- function(f, start, scales) {
+  beta <- start$beta
+  heavy <- which(f$role == 1 & beta == 0 & f$scale > tuning$heavy * scales)
+  if (length(heavy) == 0 || identical(f$loss$name, "gaussian")) {
+    return(beta)
+  }
+  gradient <- expand(f, beta, heavy)$gradient
+  most <- (gradient / scales[heavy] / noise(f, start))^2
+  count <- min(sum(most > f$criterion$threshold), tuning$heavy_columns, f$n / 20)
+  tried <- order(-most)[seq_len(count)]
+  replace(beta, heavy[tried], -1e-9 * sign(gradient[tried]) / f$scale[heavy[tried]])
+}
+
+#' Refine on the support of `beta`
+#'
+#' Only the coefficients that would be infinite get the weak ridge. A capped
+#' loss may have several minima: the one taken is next to the convex loss's.
 #' @param f Surrogate.
 #' @param beta Double vector.
 #' @param ridge Number.
 #' @noRd
 refine <- function(f, beta, ridge = 0) {
-  result <- solve_with(C_refine, f, beta, ridge = ridge)
-  if (result$finite) {
-    return(result)
+  if (isTRUE(f$loss$capped)) {
+    beta <- refine(convex(f), beta, ridge)$beta
   }
-  solve_with(C_refine, f, beta, ridge = ridge + f$weak_ridge)
+  separated <- 0
+  for (round in seq_len(tuning$corrections)) {
+    ridges <- if (round > 1) weak_ridges(f) * (separated | round == tuning$corrections)
+    result <- solve_with(C_refine, f, beta, ridge = ridge, ridges = ridges, stop = TRUE)
+    if (!any(result$separated > separated)) {
+      break
+    }
+    separated <- separated | result$separated
+  }
+  result
 }
 
 #' The ridge of an elastic net, as a share of the curvature
@@ -99,7 +118,7 @@ solve_lasso <- function(f, start, rule, scan) {
   result <- resume(f, start$beta, start$beta)
   solve <- function() {
     solve_with(
-      C_lasso, f, result$beta,
+      C_lasso, convex(f), result$beta,
       lambda = lambda, ridge = elastic_ridge(rule, f) * result$information,
       scan = scan
     )

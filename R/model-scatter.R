@@ -92,3 +92,16 @@ plainly <- function(ratio, df) {
   ramp <- 1 + 2 * (ratio - 1 - allowance)
   pmax(pmin(ratio, ramp, 1e100), 1, na.rm = TRUE)
 }
+
+#' Write all that is left of the released rows about another origin
+#' @param record Record.
+#' @param state External pointer.
+#' @param point Double vector.
+#' @noRd
+with_origin <- function(record, state, point) {
+  with_summary(
+    record, expand_past(record, state, point), point,
+    scatter_at(record, state, point), record$past$discount,
+    moved = distance_to(record, state, point)
+  )
+}

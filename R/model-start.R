@@ -108,23 +108,6 @@ with_guess <- function(record, state) {
   with_beta(record, safe_start(record, surrogate(record, state), TRUE)$beta)
 }
 
-#' Whether the estimate lies far from where the released rows were expanded
-#'
-#' The summaries flatter such a model, so a search had better start from there.
-#' @inheritParams safe_start
-#' @noRd
-has_strayed <- function(record, f) {
-  origin <- record$past$origin
-  wider <- sum(origin != 0) > 1.5 * sum(record$beta != 0)
-  if (!wider || !loss_of(record)$separable || any(origin != 0 & f$role == 0)) {
-    return(FALSE)
-  }
-  own <- union(1, which(origin != record$beta))
-  at <- expand_past(record, f$state, record$beta, own)
-  moved <- (at$gradient - record$past$inter[own]) * (record$beta - origin)[own]
-  sum(moved) > 0.5 * at$diagonal[1]
-}
-
 #' An earlier solution, made safe as a start
 #' @param f Surrogate.
 #' @param beta,null Double vectors.

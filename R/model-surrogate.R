@@ -14,8 +14,7 @@ surrogate <- function(record, state, rows = record$held) {
     excess = record$noise$excess, empty = !has_past(record),
     lift = record$lift, group = record$group, share = threshold_shares(record),
     lower = record$lower, upper = record$upper,
-    # It keeps every coefficient finite under separation.
-    weak_ridge = if (loss$separable) 0.1 * one_case(record) else 0
+    one_case = if (loss$separable) one_case(record) else 0
   )
 }
 
@@ -23,6 +22,31 @@ surrogate <- function(record, state, rows = record$held) {
 #' @param f Surrogate.
 #' @noRd
 ungrouped <- function(f) replace(f, "share", list(NULL))
+
+#' The same Surrogate, without any cap on its loss: see src/loss.h
+#' @param f Surrogate.
+#' @noRd
+convex <- function(f) {
+  f$loss$capped <- NULL
+  f
+}
+
+#' Each column's robust scale in the rows in hand (see src/scale.h), or else its
+#' standard deviation
+#' @param f Surrogate.
+#' @noRd
+robust_scales <- function(f) {
+  own <- solve_with(C_scales, f, NULL)
+  own + (own == 0) * f$scale
+}
+
+#' The weak ridge of each column, in its own units
+#' @param f Surrogate.
+#' @param scales Double vector from `robust_scales()`.
+#' @noRd
+weak_ridges <- function(f, scales = robust_scales(f)) {
+  tuning$weak_ridge * f$one_case * pmin(scales, f$scale)^2
+}
 
 #' What one success or count adds to the weighted responses
 #'
@@ -69,4 +93,27 @@ expand <- function(f, beta, columns = seq_along(beta), also = list()) {
 #' @noRd
 expand_past <- function(record, state, ...) {
   expand(surrogate(record, state, list()), ...)
+}
+
+#' Z'WZ on some columns, for the rows of a surrogate
+#' @inheritParams expand
+#' @param weight,link Each row's curvatures and any links, as from `expand()`.
+#' @noRd
+gram <- function(f, columns, weight, link = NULL) {
+  lower <- solve_with(
+    C_gram, f, NULL,
+    columns = as.integer(columns), weight = weight, link = link, sign = -1
+  )
+  replace(lower, upper.tri(lower), t(lower)[upper.tri(lower)])
+}
+
+#' The squared distance from the summary's origin to a point, as a deviance
+#' @inheritParams surrogate
+#' @param beta Double vector.
+#' @noRd
+distance_to <- function(record, state, beta) {
+  step <- beta - record$past$origin
+  own <- union(1, which(step != 0))
+  at <- expand_past(record, state, beta, own)
+  sum(step[own] * (at$gradient - record$past$inter[own]))
 }

@@ -8,7 +8,7 @@ counts_part <- new_part(
       dropped = 0, # rows with missing values
       gaps = list(), # for each variable that had them, how a file wrote them
       exposure = c(0, 0), # sums over the rows of their discount, and its square
-      unsearched = 0 # rows since all columns were last scanned
+      unsearched = 0 # rows since the last refresh
     )
   },
   admit = function(record, batch) {
@@ -19,16 +19,16 @@ counts_part <- new_part(
     )
   },
   discount = \(record, factor) list(exposure = record$exposure * factor^(1:2)),
-  absorb = function(record, solved, columns) solved["unsearched"],
   merge = function(record, other) {
     own <- setdiff(names(counts_part$new()), "gaps")
     added <- Map(`+`, record[own], other[own])
     c(added, list(gaps = pool_gaps(record$gaps, other$gaps)))
   },
   migrate = function(record, from) {
-    if (from == 1) list(gaps = list(), cases = record$nobs)
+    # Their estimates were brought up to date after every batch.
+    c(list(unsearched = 0), if (from == 1) list(gaps = list(), cases = record$nobs))
   },
-  ignores = c("widen", "recentre", "flip"), loose = "gaps"
+  ignores = c("widen", "recentre", "absorb", "flip"), loose = "gaps"
 )
 
 #' Put two lists of gaps together
@@ -84,7 +84,29 @@ count_dropped <- function(record, dropped, gaps) {
   record
 }
 
-#' Note how many rows no scan of all columns has seen
+#' Whether the rows, or the deviance, have grown enough since the last refresh
+#'
+#' Algorithm 1 solves after every batch.
+#' @param record Record that has admitted a batch.
+#' @noRd
+refresh_is_due <- function(record) {
+  !is.null(record$control$schedule) ||
+    record$unsearched >= tuning$refresh * effective_rows(record)
+}
+
+#' Count a badly predicted block as the rows that usually have its deviance
+#' @param record Record that has seen some rows, but not these.
+#' @param block Block.
+#' @param deviance Number, the block's.
+#' @noRd
+count_surprise <- function(record, block, deviance) {
+  rows <- abs(deviance / record$deviance) * effective_rows(record)
+  rows <- min(rows, record$cases, na.rm = TRUE)
+  record$unsearched <- record$unsearched + max(rows - cases_in(block), 0)
+  record
+}
+
+#' Note how many rows have come since the last refresh
 #' @param record Record.
 #' @param rows Number.
 #' @noRd

@@ -27,14 +27,14 @@ estimate_part <- new_part(
 #' Take a solver's result as the estimate
 #' @param record Record.
 #' @param result Estimate: list of `beta`, `deviance` and `information`.
-#' @param lambda Number, the threshold to report.
+#' @param lambda Number, the threshold to report; `NULL` for the last one.
 #' @param rule Rule, or `NULL` to report the last one again.
 #' @noRd
 adopt <- function(record, result, lambda, rule = NULL) {
   record$beta <- result$beta
   record$deviance <- result$deviance
   record$information <- result$information
-  record$choice$lambda <- lambda
+  record$choice$lambda <- lambda %||% record$choice$lambda
   if (!is.null(rule)) {
     record$choice$penalty <- rule$penalty
     record$choice$ridge <- result$ridge %||% rule$ridge

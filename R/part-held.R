@@ -1,8 +1,8 @@
-# The raw rows in hand: a list of blocks, and how many rows `stayed` when they
-# were last judged.
+# The raw rows in hand: a list of blocks; how many rows `stayed` when they were
+# last judged; and the `bar` that the risk of a new row must pass to join them.
 
 held_part <- new_part(
-  new = function(start) list(held = list(), stayed = 0),
+  new = function(start) list(held = list(), stayed = 0, bar = 0),
   admit = function(record, batch) {
     list(held = hold_block(record$held, batch$block, batch$joinable))
   },
@@ -12,26 +12,31 @@ held_part <- new_part(
       block
     }))
   },
-  widen = function(record, map) {
-    base <- base_map(record, map)
-    list(held = lapply(record$held, function(block) {
-      block$y <- map$codes[block$y + 1] %||% block$y
-      if (is.null(base)) block else map_block(block, base)
-    }))
-  },
+  widen = \(record, map) list(held = map_blocks(record$held, record, map)),
   merge = function(record, other) list(held = c(record$held, other$held)),
-  flip = function(record, mirror) {
-    list(held = lapply(record$held, \(x) replace(x, "y", list(1 - x$y))))
-  },
-  migrate = function(record, from) if (from == 1) list(stayed = 0),
+  flip = \(record, mirror) list(held = lapply(record$held, flipped_block)),
+  migrate = function(record, from) list(stayed = record$stayed %||% 0, bar = 0),
   ignores = c("recentre", "absorb"),
   loose = "held"
 )
 
-default_hold <- 5000
+#' Blocks with the columns and the classes of a Map
+#' @param blocks List of blocks.
+#' @param record Record.
+#' @param map Map.
+#' @noRd
+map_blocks <- function(blocks, record, map) {
+  base <- base_map(record, map)
+  lapply(blocks, function(block) {
+    block$y <- map$codes[block$y + 1] %||% block$y
+    if (is.null(base)) block else map_block(block, base)
+  })
+}
 
-# Fewer rows than this do not repay a pass over Hess, or a scan of all columns.
-gather_rows <- 64
+#' A block with failure and success swapped
+#' @param block Block.
+#' @noRd
+flipped_block <- function(block) replace(block, "y", list(1 - block$y))
 
 #' Add a block to those held
 #'
@@ -45,7 +50,8 @@ gather_rows <- 64
 hold_block <- function(held, block, join) {
   while (join && length(held)) {
     last <- held[[length(held)]]
-    small <- length(last$y) <= length(block$y) && length(block$y) < gather_rows
+    small <- length(last$y) <= length(block$y) &&
+      length(block$y) < tuning$gather
     if (!small || isS4(last$x) != isS4(block$x)) {
       break
     }
@@ -64,6 +70,12 @@ keep_blocks <- function(record, blocks) {
   record$stayed <- held_rows(blocks) + 0
   record
 }
+
+#' Set the bar
+#' @param record Record.
+#' @param bar Number.
+#' @noRd
+with_bar <- function(record, bar) replace(record, "bar", bar)
 
 #' Whether any rows have been released
 #' @param record Record.

@@ -23,17 +23,35 @@ history_part <- new_part(
 #' @param loss The one-step-ahead loss, and perhaps that of the intercept alone.
 #' @noRd
 note_history <- function(record, n, loss) {
-  choice <- record$choice
   record$history <- log_append(record$history, c(
-    record$batches, n, record$nobs, choice$lambda,
-    length(chosen_columns(record)), loss[1], match(choice$penalty, penalties),
-    choice$ridge, held_rows(record$held), loss[2]
+    record$batches, n, record$nobs, NA, NA, loss[1], NA, NA,
+    held_rows(record$held) + sampled_rows(record), loss[2]
   ))
+  if (n > 0 && record$unsearched == 0) with_last_solved(record) else with_last_choice(record)
+}
+
+#' A record whose history ends with its estimate's threshold, size and penalty
+#' @param record Record that has seen a batch.
+#' @noRd
+with_last_choice <- function(record) {
+  choice <- record$choice
+  last <- length(record$history$open)
+  record$history$open[[last]][c(4, 5, 7, 8)] <- c(
+    choice$lambda, length(chosen_columns(record)),
+    match(choice$penalty, penalties), choice$ridge
+  )
+  record
+}
+
+#' The same, with a snapshot of an estimate that has just been solved for
+#' @inheritParams with_last_choice
+#' @noRd
+with_last_solved <- function(record) {
   last <- log_last(record$snapshots)$rows %||% 0
-  if (n > 0 && record$nobs >= 1.02 * last) {
+  if (record$nobs >= 1.02 * last) {
     record$snapshots <- log_append(record$snapshots, snapshot(record))
   }
-  record
+  with_last_choice(record)
 }
 
 #' The non-zero slopes, and the rows that they rest on

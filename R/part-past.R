@@ -1,5 +1,7 @@
 # What is left of the released rows, but for Hess: the summary of src/summary.h,
 # their Scatter (see model-scatter.R), and their Tally (see model-width.R).
+# `moved` is the deviance by which the origin has moved since they were expanded,
+# less what their expansions were averaged over.
 
 log_thetas <- seq(-6, 14, by = 0.5)
 
@@ -7,14 +9,14 @@ past_part <- new_part(
   new = function(start) {
     each <- zeros(start)
     list(past = list(
-      inter = each, origin = each, constant = 0, discount = 1,
+      inter = each, origin = each, constant = 0, discount = 1, moved = 0,
       tally = c(weight = 0, clipped = 0, pearson = 0, profile = 0 * log_thetas),
       scatter = matrix(0, length(each), 3)
     ))
   },
   discount = function(record, factor) {
     past <- record$past
-    linear <- c("inter", "constant", "discount", "tally")
+    linear <- c("inter", "constant", "discount", "moved", "tally")
     past[linear] <- lapply(past[linear], `*`, factor)
     past$scatter <- factor^2 * past$scatter
     list(past = past)
@@ -88,37 +90,52 @@ guessed_scatter <- function(record) {
 #' @param origin Double vector, where it was expanded.
 #' @param scatter Scatter there. What has overflown is left to the model.
 #' @param discount Number that the stored Hess is to be multiplied by.
-#' @param tally Double vector: what newly released rows add.
+#' @param tally,moved Doubles: what is added to those.
 #' @noRd
 with_summary <- function(record, at, origin, scatter = record$past$scatter,
-                         discount = 1, tally = 0) {
+                         discount = 1, tally = 0, moved = 0) {
   if (!is.finite(sum(scatter))) {
     scatter[!is.finite(rowSums(scatter)), ] <- 0
   }
   record$past <- list(
     inter = at$gradient, origin = origin, constant = at$value,
-    discount = discount, tally = record$past$tally + tally, scatter = scatter
+    discount = discount, moved = record$past$moved + moved,
+    tally = record$past$tally + tally, scatter = scatter
   )
+  record
+}
+
+#' Add the function `constant + gradient'beta` to the summary
+#' @param record Record.
+#' @param gradient Double vector.
+#' @param constant Number.
+#' @noRd
+with_linear_term <- function(record, gradient, constant) {
+  past <- record$past
+  record$past$inter <- past$inter + gradient
+  record$past$constant <- past$constant + constant + sum(gradient * past$origin)
   record
 }
 
 #' Lower the weight of the released rows, but keep their deviance
 #' @param record Record.
-#' @param trust Number.
+#' @param weight Number.
 #' @noRd
-with_trust <- function(record, trust) {
-  past <- record$past
-  record$past[c("inter", "discount", "scatter")] <- list(
-    trust * past$inter, trust * past$discount, trust^2 * past$scatter
-  )
+with_less_weight <- function(record, weight) {
+  linear <- c("inter", "discount", "moved")
+  record$past[linear] <- lapply(record$past[linear], `*`, weight)
+  record$past$scatter <- weight^2 * record$past$scatter
   record
 }
 
-#' Forget the released rows, whose sums are about to be emptied
+#' Forget the released rows
 #' @param record Record.
 #' @param origin Double vector.
+#' @param discount Number: 1 if their sums are about to be emptied, and else 0.
 #' @noRd
-without_past <- function(record, origin) {
-  record$past <- replace(past_part$new(record)$past, "origin", list(origin))
+without_past <- function(record, origin, discount = 1) {
+  record$past <- replace(
+    past_part$new(record)$past, c("origin", "discount"), list(origin, discount)
+  )
   record
 }

@@ -8,8 +8,8 @@ record_parts <- function() {
   list(
     columns_part, counts_part, response_part, moments_part, members_part,
     past_part, held_part, estimate_part, history_part, noise_part, monitor_part,
-    tuner_part, guide_part, wear_part, lift_part, constraints_part,
-    reading_part
+    tuner_part, posterior_part, subsample_part, lift_part, constraints_part,
+    reading_part, cache_part
   )
 }
 
@@ -57,9 +57,17 @@ restarted <- function(old, new) {
 #' @param record,other Records, with the same columns and centres.
 #' @noRd
 with_rows_of <- function(record, other) {
-  parts <- list(past_part, held_part, wear_part, members_part)
+  parts <- list(past_part, held_part, subsample_part, members_part)
   own <- unlist(lapply(parts, function(part) names(part$new(record))))
   replace(record, own, other[own])
+}
+
+#' A record that keeps no raw rows, nor any measure of error
+#' @param record Record.
+#' @noRd
+without_rows <- function(record) {
+  new <- c(held_part$new(), subsample_part$new(record))
+  replace(record, names(new), new)
 }
 
 #' Check that a record has the shape of a new one with the same columns

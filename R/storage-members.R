@@ -42,10 +42,8 @@ next_members <- function(record, wanted) {
 #' that may have to replace it. A newcomer must beat a member clearly, since its
 #' own past has to be estimated.
 #' @param draft Draft.
-#' @param safe Flag: whether the estimate is known to have a finite loss.
-#' @param due Flag: whether to rank them even if none nears the threshold.
 #' @noRd
-ranked_columns <- function(draft, safe, due) {
+ranked_columns <- function(draft) {
   record <- draft$record
   if (one_class(record)) {
     return(NULL)
@@ -55,12 +53,10 @@ ranked_columns <- function(draft, safe, due) {
     record <- with_noise(record, measure_noise(record, draft$state))
   }
   f <- surrogate(record, draft$state)
-  start <- if (safe) record$beta else safe_start(record, f)$beta
+  start <- safe_start(record, f)$beta
   criterion <- record_criterion(record)
   nearly <- 0.8 * criterion$threshold
-  due <- due || !is.null(record$group)
-  bar <- if (due) 0 else nearly * chi_square_unit(criterion, record$deviance)
-  found <- solve_with(C_screen, ungrouped(f), start, bar = bar)
+  found <- solve_with(C_screen, ungrouped(f), start)
   gain <- found$gain / chi_square_unit(criterion, found$deviance) /
     (1 + f$excess[found$column])
   if (!is.null(record$group)) {
@@ -91,22 +87,6 @@ group_gains <- function(gain, own, all) {
     sums, tabulate(all)[own], lower.tail = FALSE, log.p = TRUE
   )
   stats::qnorm(chance - log(2), log.p = TRUE)^2
-}
-
-#' Whether to revise the members even if no other column nears the threshold
-#'
-#' Ranks change slowly once the rows are many, so it is enough to do that
-#' whenever they have grown by a sixteenth to an eighth. But tuning for
-#' prediction selects columns far below the threshold, and a free place is best
-#' taken before a new column has a past, unless a large support makes that dear.
-#' @param record Record that has admitted a batch.
-#' @noRd
-revision_is_due <- function(record) {
-  period <- 2^floor(log2(effective_rows(record) / 8))
-  room <- length(record$working$members) < capacity(record) &&
-    model_size(record$beta) < default_working_set
-  estimator_of(record)$eager || room || !has_past(record) ||
-    record$cases %% period < record$unsearched
 }
 
 #' A working set with other members; newcomers get an estimate of their past
@@ -171,9 +151,7 @@ with_size <- function(draft, size) {
 #' @noRd
 as_working_set <- function(draft, size) {
   record <- draft$record
-  record <- with_origin(
-    record, draft$state, record$beta, seq_along(record$beta)
-  )
+  record <- with_origin(record, draft$state, record$beta)
   at <- expand_past(record, draft$state, record$beta)
   likeliest <- order(-at$gradient^2 / at$diagonal, na.last = NA)
   record <- with_working(record, size = size, members = 1L, full = FALSE)

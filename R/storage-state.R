@@ -57,14 +57,16 @@ stored_block <- function(record, state, columns, meat = FALSE) {
 #' A Draft on only some columns of Z, with all of their Hess
 #' @param draft Draft.
 #' @param columns Integer vector, ascending from 1, with the whole support.
+#' @param less Number or matrix, to take from that Hess.
 #' @noRd
-narrow <- function(draft, columns) {
-  record <- draft$record
+narrow <- function(draft, columns, less = 0) {
+  record <- with_guide(without_subsample(draft$record), NULL)
   # The origin may lie outside the columns, and the estimate does not.
   at <- expand_past(record, draft$state, record$beta, columns)
   blocks <- lapply(stored_matrices(record), function(meat) {
     stored_block(record, draft$state, columns, meat)
   })
+  blocks[[1]] <- blocks[[1]] - less
   small <- revise(with_working(record), "widen", list(from = columns))
   scatter <- scatter_at(record, draft$state, record$beta, columns)
   new_draft(with_summary(small, at, small$beta, scatter), blocks)

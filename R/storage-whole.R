@@ -6,9 +6,8 @@ whole_storage <- list(
   zero = function(record) NULL,
   stored = function(record) seq_along(record$beta),
   view = identity,
-  estimate = function(draft, safe) {
-    replace(draft, "record", list(estimate(draft$record, draft$state, safe)))
-  },
+  solve = function(draft) solve_whole(draft),
+  estimate = function(draft) solve_whole(draft),
   rearrange = function(draft, map) {
     old <- seq_along(draft$record$beta)
     sums <- lapply(stored_matrices(draft$record), function(meat) {
@@ -27,10 +26,17 @@ whole_storage <- list(
     first$record <- record
     add_whole(first, second, seq_along(record$beta))
   },
-  hold = function(record) default_hold,
+  hold = function(record) tuning$hold,
   describe = function(record) NULL,
   warn = function(before, after) NULL
 )
+
+#' A Draft with its new estimate
+#' @param draft Draft that has admitted a batch; its state is not changed.
+#' @noRd
+solve_whole <- function(draft) {
+  replace(draft, "record", list(estimate(draft$record, draft$state)))
+}
 
 #' Whether a large Hess has next to nothing off its diagonal, by a sample
 #'

@@ -8,7 +8,8 @@ working_storage <- list(
   zero = function(record) vector("list", 1 + length(members(record))),
   stored = function(record) sort(members(record)),
   view = function(draft) narrow(draft, sort(members(draft$record))),
-  estimate = function(draft, safe) estimate_in_working_set(draft, safe),
+  solve = function(draft) solve_on_members(draft),
+  estimate = function(draft) estimate_in_working_set(draft),
   rearrange = function(draft, map) {
     if (!is.null(map$mix)) {
       abort(
@@ -42,8 +43,9 @@ working_storage <- list(
     }, sums(first), sums(second)))
   },
   hold = function(record) { # at most 400 MB
-    bytes <- sum(vapply(record$held, block_bytes, 0), 1)
-    min(default_hold, 4e8 * held_rows(record$held) / bytes)
+    rows <- c(record$held, record$subsample$rows)
+    bytes <- sum(vapply(rows, block_bytes, 0), 1)
+    min(tuning$hold, 4e8 * held_rows(rows) / bytes)
   },
   describe = function(record) {
     size <- counted(record$working$size, "column")
@@ -61,35 +63,36 @@ working_storage <- list(
   }
 )
 
-#' Revise the working set and solve on it, until no newcomer is selected
+#' A Draft with a new estimate on its members
 #' @param draft Draft that has admitted a batch; its state is not changed.
-#' @param safe Flag: whether the last estimate is known to be a good start.
 #' @noRd
-estimate_in_working_set <- function(draft, safe) {
+solve_on_members <- function(draft) {
+  columns <- sort(members(draft$record))
+  view <- narrow(draft, columns)
+  solved <- estimate(view$record, view$state)
+  replace(draft, "record", list(revise(draft$record, "absorb", solved, columns)))
+}
+
+#' Revise the working set and solve on it, until no newcomer is selected
+#' @inheritParams solve_on_members
+#' @noRd
+estimate_in_working_set <- function(draft) {
   draft <- resized(draft)
   record <- draft$record
-  scan <- scan_is_due(record)
-  due <- revision_is_due(record)
   if (record$updates == 1) {
     draft$record <- estimator_of(record)$start(record)
   }
-  for (round in seq_len(if (scan) 20 else 1)) {
+  for (round in 1:20) {
     before <- draft$record
-    ranked <- if (scan) ranked_columns(draft, safe, due)
-    draft <- with_members(draft, next_members(before, ranked))
-    columns <- sort(members(draft$record))
-    if (round > 1 && all(columns %in% members(before))) {
+    draft <- with_members(draft, next_members(before, ranked_columns(draft)))
+    if (round > 1 && all(members(draft$record) %in% members(before))) {
       break
     }
-    draft$record <- with_unsearched(draft$record, record$unsearched)
-    view <- narrow(draft, columns)
-    solved <- estimate(view$record, view$state, safe)
-    draft$record <- revise(draft$record, "absorb", solved, columns)
+    draft <- solve_on_members(draft)
     if (identical(draft$record$beta != 0, before$beta != 0)) {
       break
     }
     draft <- resized(draft)
-    safe <- due <- TRUE
   }
   used <- length(union(1, support_of(draft$record))) - 1
   full <- record$working$full || used >= 0.95 * (capacity(draft$record) - 1)

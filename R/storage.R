@@ -5,7 +5,8 @@
 # zero(record)             the sum of no rows, for `new_draft()`
 # stored(record)           the columns of Z that a solver may move, ascending
 # view(draft)              a Draft on those columns, with all of their Hess
-# estimate(draft, safe)    the Draft, with its new estimate
+# solve(draft)             the Draft, with a new estimate on those columns
+# estimate(draft)          the same, having chosen which to store
 # rearrange(draft, map)    a copy of the sums, as a Draft with other columns
 # agree(first, second)     two Drafts, made ready to add
 # add(record, first, second)  a Draft with this record and their sums, used up

@@ -13,7 +13,7 @@ check_passes <- function(passes, job, sources) {
   }
   settings <- job$settings %||% read_record(job$start)
   needs <- c(
-    "a data frame or files, which can be read again" =
+    "a source that can be read again, such as a data frame or files" =
       !all(vapply(sources, is_repeatable, NA)),
     "`forget = 1`" = settings$control$forget < 1,
     "a fit with no `schedule`" = !estimator_of(settings)$guarded
@@ -61,6 +61,7 @@ read_again <- function(job, source, go_on = function() TRUE, meter) {
 later_passes <- function(fit, job, done, read, keep = function(...) NULL) {
   last <- if (job$passes == Inf) most_passes else job$passes
   while (done < last && !expansion_is_exact(read_record(fit))) {
+    commit(fit$state, draft_of(fit))
     job$again <- emptied(fit, lost = done > 1 && is_lost(fit))
     job$stage <- paste("Pass", done + 1)
     parts <- read(job, fit)
@@ -88,6 +89,6 @@ finish_stream <- function(fit, job) {
   draft <- draft_of(fit)
   draft$record <- with_guide(draft$record, NULL)
   commit(fit$state, draft)
-  warn_damage(fit)
+  warn_error(fit)
   fit
 }

@@ -9,7 +9,7 @@
 #' @param rows,columns Numbers, of the source.
 #' @noRd
 pilot_rows <- function(rows, columns) {
-  round(min(max(50 * sqrt(rows), default_hold), max(1e7 / columns, 500), 1e5))
+  round(min(max(50 * sqrt(rows), tuning$hold), max(1e7 / columns, 500), 1e5))
 }
 
 #' The same for one of some sources, as a function that is light to send away
@@ -125,13 +125,13 @@ piloted <- function(record, input) {
   record <- count_batch(as_selection(without_much_hess(record)))
   batch <- with_moments(batch, record)
   record <- admit(forecast(record, batch$block)$record, batch)
-  draft <- estimated(empty_draft(record), safe = FALSE)
+  draft <- estimated(empty_draft(record))
   record <- draft$record
   guide <- if (!one_class(record)) {
     f <- surrogate(record, draft$state)
-    belief <- belief_of(record, f, if (loss_of(record)$quadratic) 0 else 12)
     c(
-      shift_belief(belief, -record$centre, record), rows = record$nobs,
+      shifted_posterior(posterior_of(record, f), -record$centre, record),
+      rows = record$nobs,
       theta = loss_of(record)$theta(record)
     )
   }

@@ -102,7 +102,7 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
 #' @noRd
 sample_shard <- function(job, source) {
   draw_sample(job, source, job$shards) %||% quietly({
-    job$batch_size <- ceiling(default_hold / min(job$shards, 4))
+    job$batch_size <- ceiling(tuning$hold / min(job$shards, 4))
     opened <- open_job(source, job)
     rows <- tryCatch(opened$read(), finally = opened$close())
     if (!is.null(rows)) structure(rows, total = nrow(rows) + 0, head = TRUE)
@@ -122,7 +122,10 @@ run_shard <- function(job, source) {
     run_job(job, source, first, meter = board_meter(job$board)),
     adiht_error_empty = function(e) NULL
   )
-  if (!is.null(fit)) as_fit(draft_of(fit)$state) # trimmed, for the journey
+  if (!is.null(fit)) {
+    trimmed_record(fit) # for the journey
+  }
+  fit
 }
 
 #' Read one source again; `NULL` if it has no rows

@@ -98,6 +98,9 @@ Summary state_summary(Context *ctx, SEXP args, int which, int d);
 /* glue_solve.c: the list that surrogate() makes in R. */
 Surrogate as_surrogate(Context *ctx, SEXP problem);
 
+/* The same, with the observed curvature that Newton's method needs. */
+Surrogate as_objective(Context *ctx, SEXP problem);
+
 SEXP adiht_state_new(SEXP d, SEXP contents, SEXP record);
 SEXP adiht_state_peek(SEXP state);
 SEXP adiht_state_trust(SEXP args);
@@ -127,7 +130,9 @@ SEXP adiht_lasso_path(SEXP args);
 SEXP adiht_threshold_path(SEXP args);
 SEXP adiht_size_path(SEXP args);
 
-SEXP adiht_believe(SEXP args);
+SEXP adiht_posterior(SEXP args);
+SEXP adiht_scales(SEXP args);
+SEXP adiht_gram(SEXP args);
 SEXP adiht_risks(SEXP args);
 
 SEXP adiht_screen(SEXP args);

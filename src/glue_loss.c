@@ -53,6 +53,7 @@ Loss as_loss(SEXP args) {
   if (!loss_is_native(&loss)) {
     stop_damaged("loss");
   }
+  loss.capped = Rf_asLogical(element(list, "capped")) == 1;
   loss.width = Rf_asReal(element(list, "width"));
   loss.tau = Rf_asReal(element(list, "tau"));
   return loss;

@@ -30,7 +30,9 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
                  .scale = doubles(problem, "scale", d),
                  .excess = doubles(problem, "excess", d),
                  .share = any_doubles(problem, "share", d),
-                 .lower = any_doubles(problem, "lower", d)};
+                 .lower = any_doubles(problem, "lower", d),
+                 .ridge = any_doubles(problem, "ridges", d)};
+  f.one_case = number(problem, "one_case");
   if (f.share) {
     typed_element(problem, "group", INTSXP, d);
     f.group = as_columns(ctx, problem, "group", d).index;
@@ -40,8 +42,14 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
   }
   if (rows.lift.count) {
     f.levels = (int)number(element(problem, "lift"), "levels");
-    f.level_ridge = 1e-3 * number(problem, "weak_ridge");
+    f.level_ridge = 1e-4 * f.one_case;
   }
+  return f;
+}
+
+Surrogate as_objective(Context *ctx, SEXP problem) {
+  Surrogate f = as_surrogate(ctx, problem);
+  f.loss.observed = true;
   return f;
 }
 
@@ -77,8 +85,8 @@ static Criterion as_criterion(SEXP args) {
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Columns columns = as_columns(ctx, args, "columns", f.d);
-  const char *names[] = {"gradient", "diagonal", "curvature", "value",
-                         "also",     "first",    "link",      ""};
+  const char *names[] = {"gradient", "diagonal", "curvature", "value", "also",
+                         "first",    "link",     "slope",     ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SEXP also = typed_element(args, "also", VECSXP, ANY_LENGTH);
   const int count = Rf_length(also);
@@ -99,6 +107,7 @@ static SEXP expand(Context *ctx, SEXP args) {
   add_copy(result, 0, at.gradient, columns.count);
   add_copy(result, 1, at.diagonal, columns.count);
   add_by_row(result, 2, &f.rows, at.curvature.own);
+  add_by_row(result, 7, &f.rows, at.slope);
   if (at.curvature.link) {
     add_by_row(result, 6, &f.rows, at.curvature.link);
   }
@@ -141,20 +150,25 @@ static SEXP literal(Context *ctx, SEXP args) {
 }
 
 static SEXP refine(Context *ctx, SEXP args) {
-  const Surrogate f = as_surrogate(ctx, args);
-  const char *names[] = {ESTIMATE, "finite", ""};
+  const Surrogate f = as_objective(ctx, args);
+  const char *names[] = {ESTIMATE, "separated", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
+  bool *const separated = NEW(ctx, bool, f.d);
   const Refined refined =
-      newton_refine(ctx, &f, number(args, "ridge"), INFINITY, beta_of(result));
+      newton_refine(ctx, &f, number(args, "ridge"), INFINITY, beta_of(result),
+                    element(args, "stop") == R_NilValue ? NULL : separated);
+  double *const flags = add_doubles(result, 3, f.d, ANY_LENGTH);
+  for (int j = 0; j < f.d; j++) {
+    flags[j] = separated[j];
+  }
   SET_VECTOR_ELT(result, 1, Rf_ScalarReal(2 * refined.value));
   SET_VECTOR_ELT(result, 2, Rf_ScalarReal(refined.information));
-  SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(refined.finite));
   UNPROTECT(1);
   return result;
 }
 
 static SEXP search(Context *ctx, SEXP args) {
-  const Surrogate f = as_surrogate(ctx, args);
+  const Surrogate f = as_objective(ctx, args);
   const Criterion criterion = as_criterion(args);
   const char *names[] = {"beta", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
@@ -164,7 +178,7 @@ static SEXP search(Context *ctx, SEXP args) {
 }
 
 static SEXP lasso(Context *ctx, SEXP args) {
-  const Surrogate f = as_surrogate(ctx, args);
+  const Surrogate f = as_objective(ctx, args);
   const char *names[] = {ESTIMATE, ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const Penalty penalty = {number(args, "ridge"), number(args, "lambda")};

@@ -13,8 +13,7 @@ static Surrogate as_working(Context *ctx, SEXP args) {
 
 static SEXP screen(Context *ctx, SEXP args) {
   const Surrogate f = as_working(ctx, args);
-  const Screen found =
-      screen_columns(ctx, &f, doubles(args, "beta", f.d), number(args, "bar"));
+  const Screen found = screen_columns(ctx, &f, doubles(args, "beta", f.d));
   const char *names[] = {"column", "gain", "explained", "deviance", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   add_columns(result, 0, found.columns);

@@ -25,7 +25,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(complete, 1),     ROUTINE(split, 1),
     ROUTINE(flush, 1),        ROUTINE(sgd, 1),
     ROUTINE(radar, 1),        ROUTINE(code, 1),
-    ROUTINE(gather, 1),       ROUTINE(believe, 1),
+    ROUTINE(gather, 1),       ROUTINE(posterior, 1),
+    ROUTINE(scales, 1),       ROUTINE(gram, 1),
     ROUTINE(risks, 1),        ROUTINE(sample_lines, 1),
     ROUTINE(libsvm, 1),       ROUTINE(checksum, 1),
     {NULL, NULL, 0}};

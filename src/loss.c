@@ -1,5 +1,6 @@
 #include "loss.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -7,10 +8,17 @@
 
 enum { STRETCH = 256 }; /* rows */
 
+static const double ROOT_HALF = 0.7071067811865476;
+static const double NORMAL_PEAK = 0.3989422804014327;
+
 static RowLoss gaussian_loss(const Loss *loss, double y, double eta) {
   (void)loss;
   const double residual = eta - y;
   return (RowLoss){residual * residual / 2, residual, 1};
+}
+
+static double entropy(double y) {
+  return y * (1 - y) > 0 ? -(y * log(y) + (1 - y) * log1p(-y)) : 0;
 }
 
 /* Written so that neither tail cancels. */
@@ -25,9 +33,7 @@ static void binomial_loss(const Kernel *kernel, int n, const double *y,
         (1 + sign) / 2 - sign * y[i]; /* of the rarer outcome */
     out[i] = (RowLoss){surprise[i] + share * fabs(eta[i]),
                        sign * (share - rarer[i]), rarer[i] * (1 - rarer[i])};
-    if (y[i] * (1 - y[i]) > 0) {
-      out[i].value += y[i] * log(y[i]) + (1 - y[i]) * log1p(-y[i]);
-    }
+    out[i].value -= entropy(y[i]);
   }
 }
 
@@ -40,6 +46,63 @@ static RowLoss poisson_loss(const Loss *loss, double y, double eta) {
   }
   const double excess = eta - log(y);
   return (RowLoss){y * (expm1(excess) - excess), mu - y, mu};
+}
+
+static RowLoss gamma_loss(const Loss *loss, double y, double eta) {
+  const double shortfall = log(y) - eta;
+  const double ratio = expm1(shortfall); /* y / mu - 1 */
+  return (RowLoss){ratio - shortfall, -ratio, loss->observed ? ratio + 1 : 1};
+}
+
+/* A share `y` of successes, given the loss of one success and one failure. The
+ * product of their slopes is Fisher's curvature. */
+static RowLoss binary_loss(const Loss *loss, double y, RowLoss one,
+                           RowLoss zero) {
+  return (RowLoss){y * one.value + (1 - y) * zero.value - entropy(y),
+                   y * one.slope + (1 - y) * zero.slope,
+                   loss->observed ? y * one.curvature + (1 - y) * zero.curvature
+                                  : -one.slope * zero.slope};
+}
+
+/* The loss of an outcome that is `past` the point where its chance is capped.
+ */
+static RowLoss capped_loss(double past, double sign) {
+  return (RowLoss){past - log(DBL_EPSILON), sign, 0};
+}
+
+static RowLoss probit_loss(const Loss *loss, double y, double eta) {
+  const double size = fabs(eta);
+  const double log_density = log(NORMAL_PEAK) - size * size / 2;
+  const double density = exp(log_density);
+  const double tail = erfc(size * ROOT_HALF) / 2;
+  /* The inverse Mills ratio less `size`; far out, by its continued fraction. */
+  const double beyond = size < 25
+                            ? density / tail - size
+                            : 1 / (size + 2 / (size + 3 / (size + 4 / size)));
+  const double mills = size + beyond;
+  const double other = density / (1 - tail);
+  const double sign = copysign(1, eta);
+  const double past = size - 8.125890664701906; /* -qnorm(DBL_EPSILON) */
+  const RowLoss rare =
+      loss->capped && past > 0
+          ? capped_loss(past, sign)
+          : (RowLoss){log(mills) - log_density, sign * mills, mills * beyond};
+  const RowLoss usual = {-log1p(-tail), -sign * other, other * (other + size)};
+  return sign > 0 ? binary_loss(loss, y, usual, rare)
+                  : binary_loss(loss, y, rare, usual);
+}
+
+static RowLoss cloglog_loss(const Loss *loss, double y, double eta) {
+  const double held = fmin(fmax(eta, -700), 700); /* within exp()'s range */
+  const double hazard = exp(held);
+  const double share = hazard / expm1(hazard);
+  const RowLoss one = {fmax(held - eta, 0) - log(-expm1(-hazard)), -share,
+                       fmax(share * (share + hazard - 1), 0)};
+  const double past = eta - log(-log(DBL_EPSILON));
+  return binary_loss(loss, y, one,
+                     loss->capped && past > 0
+                         ? capped_loss(past, 1)
+                         : (RowLoss){hazard, hazard, hazard});
 }
 
 static RowLoss negbin_loss(const Loss *loss, double y, double eta) {
@@ -69,11 +132,9 @@ static RowLoss huber_loss(const Loss *loss, double y, double eta) {
 
 /* max(u, 0), averaged over normal noise with standard deviation `width`. */
 static RowLoss smooth_kink(double u, double width) {
-  const double root_half = 0.7071067811865476;
-  const double normal_peak = 0.3989422804014327;
   const double z = u / width;
-  const double below = erfc(-z * root_half) / 2;
-  const double density = normal_peak * exp(-z * z / 2);
+  const double below = erfc(-z * ROOT_HALF) / 2;
+  const double density = NORMAL_PEAK * exp(-z * z / 2);
   return (RowLoss){u * below + width * density, below, density / width};
 }
 
@@ -99,6 +160,9 @@ Loss loss_named(const char *name) {
   } losses[] = {{"gaussian", {.row = gaussian_loss, .quadratic = true}},
                 {"binomial", {.stretch = binomial_loss}},
                 {"poisson", {.row = poisson_loss}},
+                {"probit", {.row = probit_loss}},
+                {"cloglog", {.row = cloglog_loss}},
+                {"gamma", {.row = gamma_loss}},
                 {"huber", {.row = huber_loss}},
                 {"quantile", {.row = quantile_loss}},
                 {"hinge", {.row = hinge_loss}},

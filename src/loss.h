@@ -14,8 +14,12 @@ typedef struct Loss Loss;
 
 struct Loss {
   bool quadratic; /* its expansion is exact anywhere */
-  double width;   /* of Huber's quadratic part, or of the smoothing; or theta */
-  double tau;     /* the quantile */
+  bool observed;  /* its curvature is the second derivative, not Fisher's */
+  /* As in glm(), no chance is taken to be below the machine's epsilon, and the
+   * loss of an outcome past that point has slope 1. It is then not convex. */
+  bool capped;
+  double width; /* of Huber's quadratic part, or of the smoothing; or theta */
+  double tau;   /* the quantile */
 
   /* Exactly one of these four is set. The last two are the caller's, and may
    * leave as a context's `poll` does. */

@@ -63,7 +63,9 @@ double model_group_lasso(const Model *model, int g, double lambda);
 /* A ridge shrinks every coefficient but the intercepts. */
 static inline double model_ridge(const Model *model, int k, double ridge) {
   const int j = model->columns.index[k];
-  return j > model->f->levels ? ridge : j > 0 ? model->f->level_ridge : 0;
+  const Surrogate *const f = model->f;
+  const double own = f->ridge ? f->ridge[j] / f->scale[j] / f->scale[j] : 0;
+  return j > f->levels ? ridge + own : j > 0 ? f->level_ridge : 0;
 }
 
 /* The bounds of a scaled coefficient. */

@@ -6,8 +6,13 @@
 #include "box.h"
 #include "cholesky.h"
 #include "penalty.h"
+#include "scale.h"
 
 enum { MAX_STEPS = 100 };
+
+/* Under separation the loss levels off, while each step still moves some rows'
+ * linear predictors by about one. Elsewhere, two such steps never follow. */
+static const double LEVEL = 1e-4, LONG_STEP = 0.1;
 
 void newton_factor(Context *ctx, const Model *model, double ridge,
                    double *factor) {
@@ -60,25 +65,17 @@ double newton_step(Context *ctx, const Model *model, double ridge,
   return ctx->kernel->dot(m, downhill, step) / 2;
 }
 
-/* Under separation the loss levels off while each step still moves some row's
- * linear predictor by about one. */
-static bool still_moving(Context *ctx, const Model *model, const double *step) {
+/* Flags the coefficients that a step moves far, on their columns' robust
+ * scales, and returns whether there are any. */
+static bool flag_long(const Model *model, const double *step, bool *flags) {
   const Surrogate *const f = model->f;
-  if (surrogate_is_quadratic(f)) {
-    return false;
-  }
-  double *const change = NEW(ctx, double, f->d);
+  bool any = false;
   for (int k = 0; k < model->columns.count; k++) {
     const int j = model->columns.index[k];
-    change[j] = step[k] / f->scale[j];
+    const double move = fabs(step[k] / f->scale[j]);
+    any |= flags[j] = move * robust_scale(&f->rows, j) > LONG_STEP;
   }
-  const double *const eta = rows_times(ctx, &f->rows, model->columns, change);
-  for (int i = 0; i < f->rows.n; i++) {
-    if (!(fabs(eta[i]) < 0.1)) {
-      return true;
-    }
-  }
-  return false;
+  return any;
 }
 
 static double objective(const Model *model, Penalty penalty) {
@@ -93,7 +90,7 @@ static void take_step(const Context *ctx, const Model *model, double *step,
 }
 
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
-                      double goal, double *beta) {
+                      double goal, double *beta, bool *separated) {
   const Scratch *const mark = ctx->top;
   const Columns support = surrogate_support(ctx, f, beta);
   const Penalty penalty = {.ridge = ridge};
@@ -105,8 +102,8 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
   Model model = model_new(ctx, f, beta, support);
   double *const factor = scratch_raw(
       ctx, (size_t)column_at(support.count, support.count), sizeof(double));
-  bool finite = false;
   double fall = 0;
+  int level_steps = 0;
 
   for (int count = 0; count < MAX_STEPS; count++) {
     /* The last Hessian serves for as long as each step gains very much less. */
@@ -120,11 +117,14 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
     if (objective(&model, penalty) - 10 * fall > goal) {
       break;
     }
+    const bool level = separated && fall < LEVEL * f->one_case &&
+                       flag_long(&model, step, separated);
+    level_steps = level ? level_steps + 1 : 0;
+    if (level_steps > 1) {
+      break;
+    }
     if (fall <= penalty_tolerance(&model)) {
-      finite = !still_moving(ctx, &model, step);
-      if (finite) {
-        take_step(ctx, &model, step, beta);
-      }
+      take_step(ctx, &model, COPY(ctx, double, step, support.count), beta);
       break;
     }
     /* The full step nearly always succeeds, and the next model shows it. */
@@ -136,13 +136,15 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
     }
     model_unscale(&model, model.beta, beta);
     if (!penalty_descend(ctx, &model, penalty, step, beta)) {
-      finite = !still_moving(ctx, &model, step);
       break;
     }
     model = model_new(ctx, f, beta, support);
   }
+  if (separated && level_steps == 0) {
+    memset(separated, 0, sizeof(bool) * (size_t)f->d);
+  }
   const Refined result = {model.value, objective(&model, penalty),
-                          model.information, finite};
+                          model.information};
   scratch_release(ctx, mark);
   return result;
 }

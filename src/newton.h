@@ -17,12 +17,13 @@ typedef struct {
   double value;       /* of the surrogate */
   double objective;   /* with the ridge */
   double information; /* the total curvature */
-  bool finite;        /* false if the minimum lies at infinity: separation */
 } Refined;
 
 /* Minimises over the kept columns and the non-zeros of `beta`, in place. It
- * gives up once the objective plainly cannot fall to `goal`. */
+ * gives up once the objective plainly cannot fall to `goal`. If `separated` is
+ * not NULL, it also stops at coefficients that are on their way to infinity,
+ * and flags them. */
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
-                      double goal, double *beta);
+                      double goal, double *beta, bool *separated);
 
 #endif

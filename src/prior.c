@@ -73,7 +73,7 @@ static void learn(Mixture *m, int count) {
   }
 }
 
-static Posterior posterior_at(const Mixture *m, int point) {
+static Shrinkage shrinkage_at(const Mixture *m, int point) {
   double chance[PARTS];
   double share = 0;
   double second = 0;
@@ -83,12 +83,12 @@ static Posterior posterior_at(const Mixture *m, int point) {
     share += chance[k] * own;
     second += chance[k] * own * own;
   }
-  return (Posterior){share, share + square_at(point) *
+  return (Shrinkage){share, share + square_at(point) *
                                         fmax(second - share * share, 0)};
 }
 
-Posterior *prior_posteriors(Context *ctx, int count, const double *squares) {
-  Posterior *const out = NEW(ctx, Posterior, count);
+Shrinkage *prior_shrinkage(Context *ctx, int count, const double *squares) {
+  Shrinkage *const out = NEW(ctx, Shrinkage, count);
   Mixture *const m = NEW(ctx, Mixture, 1);
   double *const place = NEW(ctx, double, count);
   for (int j = 0; j < count; j++) {
@@ -97,7 +97,7 @@ Posterior *prior_posteriors(Context *ctx, int count, const double *squares) {
     m->mass[below] += below + 1 - place[j];
     m->mass[below + 1] += place[j] - below;
   }
-  Posterior table[POINTS] = {{0}};
+  Shrinkage table[POINTS] = {{0}};
   for (int point = 0; point < POINTS; point++) {
     if (m->mass[point] > 0) {
       fill_likelihoods(m, point);
@@ -106,13 +106,13 @@ Posterior *prior_posteriors(Context *ctx, int count, const double *squares) {
   learn(m, count);
   for (int point = 0; point < POINTS; point++) {
     if (m->mass[point] > 0) {
-      table[point] = posterior_at(m, point);
+      table[point] = shrinkage_at(m, point);
     }
   }
   for (int j = 0; j < count; j++) {
-    const Posterior *const near = table + (int)place[j];
+    const Shrinkage *const near = table + (int)place[j];
     const double far = place[j] - floor(place[j]);
-    out[j] = (Posterior){(1 - far) * near[0].share + far * near[1].share,
+    out[j] = (Shrinkage){(1 - far) * near[0].share + far * near[1].share,
                          (1 - far) * near[0].variance + far * near[1].variance};
   }
   return out;

@@ -10,9 +10,9 @@
 /* The true mean is `share` times z, give or take this `variance`. */
 typedef struct {
   double share, variance;
-} Posterior;
+} Shrinkage;
 
 /* One for each of the squared statistics, in scratch space. */
-Posterior *prior_posteriors(Context *ctx, int count, const double *squares);
+Shrinkage *prior_shrinkage(Context *ctx, int count, const double *squares);
 
 #endif

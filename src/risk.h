@@ -1,21 +1,24 @@
-/* How badly a row's expansion could miss its loss. */
+/* The risk in replacing a row's loss by its second-order expansion. */
 #ifndef ADIHT_RISK_H
 #define ADIHT_RISK_H
 
-#include "belief.h"
+#include "posterior.h"
 
-/* One of each for every row. */
 typedef struct {
-  double *bend;  /* the third derivative of its weighted loss */
-  double *error; /* the squared relative change of its curvature, over its
-                    variance and its doubt; infinite if the loss ends there */
-  double
-      *noise; /* the variance of the error in its slope, over its curvature */
-  double *leverage; /* those times the curvature of an ordinary row */
-} Risks;
+  double unit;      /* the deviance of one chi-square */
+  double range;     /* in standard deviations of the linear predictor */
+  double precision; /* that an ordinary row gives its linear predictor */
+  bool meat;        /* the row's squared score is kept too */
+} RiskSettings;
 
-/* Derivatives are taken over a variance of at most `widest`. */
+/* With s the standard deviation of a row's linear predictor, and e the worst
+ * error of its linearised score within the range, its risk is s e / unit: the
+ * standard errors by which it could move the estimate. The meat adds the share
+ * of a variance that it could get wrong. The square of its leverage, were its
+ * curvature an ordinary row's, is added too: a row far out in a tail is moved
+ * by one more like it, however certain it seems. The risk is infinite only if
+ * the loss is not finite at `beta`. */
 void risk_rows(Context *ctx, const Surrogate *f, const double *beta,
-               RowSpread spread, double widest, Risks out);
+               RowVariances spread, RiskSettings settings, double *risk);
 
 #endif

@@ -45,16 +45,6 @@ static Columns shortlist(Context *ctx, const Model *all) {
   return (Columns){count, index};
 }
 
-static bool any_outsider_reaches(const Model *all, double bar) {
-  for (int k = 0; k < all->columns.count; k++) {
-    if (!summary_stores(&all->f->past, all->columns.index[k]) &&
-        marginal_gain(all, k) >= bar) {
-      return true;
-    }
-  }
-  return false;
-}
-
 /* The positions of the coefficients that would give way to a newcomer. */
 static Columns yielding(Context *ctx, const Model *model) {
   int *const positions = NEW(ctx, int, model->columns.count);
@@ -113,12 +103,8 @@ static Left given(Context *ctx, Model *model, Columns support) {
   return left;
 }
 
-Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
-                      double bar) {
+Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta) {
   const Model all = model_new(ctx, f, beta, surrogate_columns(ctx, f));
-  if (bar > 0 && !any_outsider_reaches(&all, bar)) {
-    return (Screen){.deviance = 2 * all.value};
-  }
   Model model = model_part(ctx, &all, shortlist(ctx, &all));
   const Left left = given(ctx, &model, yielding(ctx, &model));
   const int m = model.columns.count;

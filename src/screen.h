@@ -12,9 +12,6 @@ typedef struct {
   double deviance;
 } Screen;
 
-/* Lists no columns unless one outside the working set has a marginal gain of at
- * least `bar`. That takes only one pass over the rows to tell. */
-Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta,
-                      double bar);
+Screen screen_columns(Context *ctx, const Surrogate *f, const double *beta);
 
 #endif

@@ -76,7 +76,7 @@ static double refine(const Search *s, double goal, double *beta) {
   const double least =
       s->f->lower ? 0 : price(s, surrogate_support(s->ctx, s->f, beta));
   const double most = criterion_deviance(s->criterion, goal - least) / 2;
-  const Refined at = newton_refine(s->ctx, s->f, s->ridge, most, beta);
+  const Refined at = newton_refine(s->ctx, s->f, s->ridge, most, beta, NULL);
   return criterion_misfit(s->criterion, 2 * at.objective) +
          price(s, surrogate_support(s->ctx, s->f, beta));
 }

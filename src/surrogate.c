@@ -106,6 +106,7 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
     return at;
   }
   double *const slope = UNSET(ctx, double, f->rows.n);
+  at.slope = slope;
   at.value += rows_loss(ctx, f, beta, slope, curvature, link);
   const int count = 1 + (also ? also->count : 0);
   Weighting *const by = NEW(ctx, Weighting, count);

@@ -28,9 +28,11 @@ typedef struct {
   const int *group;
   const double *share;
   const double *lower, *upper; /* NULL, or its bounds */
+  const double *ridge;         /* NULL, or its own, in its units */
   /* Columns 1 to `levels` are the intercepts of lifted rows. No ridge reaches
    * them but one that keeps those of empty classes and intervals finite. */
   int levels;
+  double one_case; /* the weight of one event; 0 if no minimum is at infinity */
   double level_ridge;
 } Surrogate;
 
@@ -45,7 +47,8 @@ typedef struct {
   double information;          /* the total curvature: Hess[0, 0] */
   double pull;                 /* the total slope of the rows in hand */
   double *gradient, *diagonal; /* one for each column asked for */
-  RowWeights curvature;        /* weight * g''(eta), for each row */
+  const double *slope;         /* weight * (g'(eta) - y), for each row */
+  RowWeights curvature;        /* weight * g''(eta) */
   Summary whole; /* has the Hessian of a whole-batch loss, or a NULL one */
 } Expansion;
 

@@ -14,12 +14,12 @@ layers <- list(
   src = c(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
-      "records|libsvm|checksum|coder|stack|lift|clock|rivals|box|vector|pages"
+      "records|libsvm|checksum|coder|stack|lift|clock|rivals|scale|box|vector|pages"
     ),
     "loss|summary|store|surrogate",
     paste0(
       "model|penalty|criterion|descent|tableau|stepwise|newton|search|lasso|",
-      "screen|newcomers|prior|belief|risk|path|neighbours|algorithm1|online",
+      "screen|newcomers|prior|posterior|risk|path|neighbours|algorithm1|online",
       "|groups|moves"
     ),
     "glue", "init"
@@ -117,7 +117,9 @@ r_faults <- function() {
   }))
   stems <- sub("^test-", "R/", dir("tests/testthat", "^test-"))
   stems <- setdiff(stems, paste0("R/study-", dir("inst/studies")))
+  assigned <- unlist(lapply(code, vapply, \(x) deparse(x[2 * is.call(x)])[1], ""))
   c(
+    sprintf("%s is defined twice.", intersect(assigned[duplicated(assigned)], paste0(names(package), "()"))),
     call_faults(call_matrix(defined, used), layers$R),
     unlist(Map(trespasses, files, lapply(files, readLines), list(owners))),
     sprintf("There are tests of %s, but no such file.", setdiff(stems, files))

@@ -78,7 +78,7 @@ test_that("small shortfalls on new rows add up to refute a sparse truth", {
     record$tuner$loss[own] <- record$tuner$loss[own] + 3 * record$tuner$unit
     record$deviance <- record$deviance - 100 # as before a batch, without it
     f <- surrogate(record, fit$state)
-    record <- prediction_estimator$solve(record, f, safe = TRUE)
+    record <- prediction_estimator$solve(record, f)
     sparse[batch] <- record$choice$sparse
   }
   expect_equal(sparse, 3 * (1:6) < 10)

@@ -1,14 +1,16 @@
-test_that("held rows never pass the bound, and are released in the end", {
+test_that("raw rows never pass the bound, and all stay while they fit in it", {
   set.seed(1)
   data <- simulate(8000, 10, "binomial")
-  for (hold in list(NULL, 10, 700)) {
+  for (hold in c(10, 700, 5000)) {
     fit <- stream(data, 80, control = adiht_control(hold = hold))
     held <- adiht_history(fit)$held
-    expect_lte(max(held), if (is.null(hold)) 5000 else hold)
-    expect_equal(held[100], 0)
-    expect_false(any(grepl("raw", capture.output(print(fit)))))
+    expect_lte(max(held), hold)
+    record <- open_record(fit)
+    raw <- lapply(c(record$held, record$subsample$rows), `[[`, "y")
+    expect_equal(held[100], length(unlist(raw)))
   }
-  expect_equal(held[1:8], 1:8 * 80)
+  expect_equal(held[1:62], 1:62 * 80)
+  expect_lt(held[100], 2500)
   expect_output(print(start_on(data, 1:80)), "Holds 80 raw rows")
 })
 
@@ -65,7 +67,7 @@ test_that("the rows that stay are those of the new level", {
   fit <- stream(data, 100)
   held <- do.call(rbind, lapply(read_record(fit)$held, `[[`, "x"))
   expect_equal(sum(held[, 4]), 5)
-  expect_lt(nrow(held), 20)
+  expect_lt(nrow(held), 1000)
 })
 
 test_that("a large support is not shrunk", {

@@ -22,7 +22,7 @@ test_that("a logistic path from the summaries is close to glm()", {
   set.seed(2)
   data <- simulate(8000, 20, "binomial")
   fit <- stream(data, 500)
-  expect_equal(adiht_history(fit)$held[16], 0)
+  expect_lt(adiht_history(fit)$held[16], nobs(fit) / 2)
   expected <- oracle(data, selected(fit, size = 6))
   beta <- coef(fit, size = 6)
   expect_equal(beta[beta != 0], expected$coefficients, tolerance = 0.01)

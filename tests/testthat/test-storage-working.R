@@ -15,7 +15,7 @@ test_that("a working set gives the full matrix's fit and intervals", {
     )
     expect_identical(rownames(confint(fit)), rownames(vcov(full)))
     expect_identical(selected(fit, size = 2), selected(full, size = 2))
-    expect_lt(length(serialize(fit, NULL)), 8 * 201 * 100)
+    expect_lt(object.size(.Call(C_state_columns, fit$state)), 8 * 201 * 40)
   }
 })
 
@@ -67,18 +67,19 @@ test_that("a column that bursts in between revisions enters at once", {
   last <- simulate(100, 200)
   last$y <- last$y + 2 * last$x[, 150]
   partial_fit(fit, last$x, last$y)
-  expect_false(revision_is_due(replace(read_record(fit), "unsearched", 100)))
+  expect_false(151 %in% members(open_record(fit)))
   both <- lm(c(data$y, last$y) ~ rbind(data$x, last$x)[, c(1:3, 150)])
   expect_equal(coef(fit)[coef(fit) != 0], coef(both), ignore_attr = TRUE)
 })
 
-test_that("a new column takes a free place before it has a past", {
+test_that("the rows of a new column wait until it can have a place", {
   set.seed(5)
   data <- simulate(9100, 40)
   data$x[, 8:40] <- 0
   data$x[9001:9100, 30] <- rnorm(100)
   fit <- stream(data, 1000, control = narrowly(10))
-  expect_true(31 %in% read_record(fit)$working$members)
+  held <- do.call(rbind, lapply(open_record(fit)$held, `[[`, "x"))
+  expect_equal(sum(held[, 30] != 0), 100)
 })
 
 test_that("a newcomer's past is exact where known, and close elsewhere", {

@@ -97,3 +97,12 @@ test_that("a checkpoint resumes a guided stream, in any pass", {
     expect_equal(contents(go(checkpoint)), expected)
   }
 })
+
+test_that("levels that the pilot hardly saw are as glm() has them", {
+  set.seed(2)
+  shares <- c(1, rep(4e-4, 30))
+  data <- data.frame(x = rnorm(5e4), g = factor(sample(31, 5e4, TRUE, shares)))
+  data$y <- rbinom(5e4, 1, plogis(data$x - 1))
+  expect_silent(fit <- adiht_stream(y ~ ., data, binomial, keep = TRUE))
+  expect_lt(gap_to(fit, data), 0.1)
+})

@@ -1,7 +1,7 @@
 /* Each round judges every column by its own statistic, gives it the ridge that
  * would shrink it as the prior does, and takes one Newton step on those that
  * are left. The loss is averaged over the uncertainty of the round before. */
-#include "belief.h"
+#include "posterior.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -22,8 +22,7 @@ typedef struct {
   Columns columns;
   double total; /* curvature */
   double *middle, *information, *square;
-  double *skew; /* of the rows in hand: their third moment over their second */
-  Posterior *posterior;
+  Shrinkage *shrinkage;
 } Evidence;
 
 static Columns free_columns(Context *ctx, const Surrogate *f) {
@@ -42,86 +41,57 @@ static Evidence weigh(Context *ctx, const Surrogate *f, double unit,
   const Columns columns = free_columns(ctx, f);
   const int m = columns.count;
   double *const middle = NEW(ctx, double, m);
-  double *const skew = NEW(ctx, double, m);
-  const Weighting sums = {
-      .linear = middle, .squares = NEW(ctx, double, m), .cubes = skew};
+  const Weighting sums = {.linear = middle, .squares = NEW(ctx, double, m)};
   const Expansion at =
       surrogate_expand(ctx, f, beta, columns, &(Extras){1, &sums});
   double *const square = NEW(ctx, double, m);
   const bool centred = f->role[0] != ROLE_IDLE && at.information > 0;
   double pull = at.pull + (at.whole.hess ? at.whole.inter[0] : 0);
   summary_gradient(ctx, &f->past, beta, columns_all(ctx, 1), &pull);
-  const double in_hand = at.information - summary_hess(&f->past, 0, 0);
   for (int k = 0; k < m; k++) {
     const int j = columns.index[k];
-    const double first = middle[k];
     const double linear = middle[k] + expansion_first(f, &at, j);
     middle[k] = centred ? linear / at.information : 0;
-    const double c = middle[k];
-    const double second = sums.squares[k] - c * (2 * first - c * in_hand);
-    const double third =
-        skew[k] - c * (3 * sums.squares[k] - c * (3 * first - c * in_hand));
-    skew[k] = second > 0 ? third / second : 0;
-    const double least =
+    const double rounding =
         1e-9 * (1e-9 + at.information) * f->scale[j] * f->scale[j];
-    const double own = fmax(at.diagonal[k] - middle[k] * linear, least);
+    const double own = fmax(at.diagonal[k] - middle[k] * linear, rounding);
     const double score = own * beta[j] - at.gradient[k] + middle[k] * pull;
-    at.diagonal[k] = own;
-    square[k] = fmin(score / own * (score / unit), 1e12);
+    at.diagonal[k] = own + f->ridge[j];
+    square[k] = fmin(score / at.diagonal[k] * (score / unit), 1e12);
   }
-  return (Evidence){columns, at.information, middle, at.diagonal,
-                    square,  skew,           NULL};
+  return (Evidence){columns, at.information,
+                    middle,  at.diagonal,
+                    square,  prior_shrinkage(ctx, m, square)};
 }
 
-/* A Newton step that would move a column's rows by far more than one overstates
- * their gain. Each statistic is cut to what it would be for Poisson counts. */
-static void temper(const Evidence *e, double unit, const double *beta) {
-  for (int k = 0; k < e->columns.count; k++) {
-    const double estimate = sqrt(e->square[k] * unit / e->information[k]);
-    const double u =
-        (estimate - fabs(beta[e->columns.index[k]])) * fabs(e->skew[k]) - 1;
-    e->square[k] *= u > 0.01 ? 2 * ((1 + u) * log1p(u) - u) / (u * u) : 1;
-  }
-}
-
-/* Near 1 for a column that few rows carry, and near 0 for an even one. */
-static double rarity(const Evidence *e, int k) {
-  const double skew = e->skew[k] * e->skew[k];
-  const double root = skew / (skew + e->information[k] / e->total);
-  const double fourth = root * root * (root * root);
-  return fourth * fourth;
-}
-
-/* A rare column can have a large effect long before its statistic shows it. So
- * it is also given the chance of an effect of the order of one, on the rows
- * that carry it. The rare columns of a row share that variance, and one that
- * looks rare in the `n` rows in hand is carried by one of them at least. */
-static void allow_for_rare(const Evidence *e, double unit, int n) {
-  const double variance = 2;
-  const double few = 50; /* rare columns; among more, each is less likely */
-  const double known =
-      20; /* rows' worth of information, which halve the odds */
-  double in_a_row = 0;
+/* A column that few rows carry can have a large effect long before its
+ * statistic shows it. So it also has the chance of an effect of the order of
+ * one, on its robust scale. The rare columns of a row share that variance, and
+ * among many each is less likely. */
+static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
+                           PosteriorSettings settings) {
+  const int m = e->columns.count;
+  double *const ratio = NEW(ctx, double, m); /* of that variance to its noise */
+  double *const rarity = NEW(ctx, double, m);
   double rare = 0;
-  for (int k = 0; k < e->columns.count; k++) {
-    rare += rarity(e, k);
-    const double skew = e->skew[k] * e->skew[k];
-    const double carriers = skew > 0 ? e->information[k] / e->total / skew : 0;
-    in_a_row += rarity(e, k) * fmax(carriers, 1.0 / max_int(n, 1));
+  double in_a_row = 0;
+  for (int k = 0; k < m; k++) {
+    const double scale = settings.scale[e->columns.index[k]];
+    const double share = e->information[k] / (e->total * scale * scale);
+    ratio[k] = settings.rare_variance * share * e->total / settings.unit;
+    rarity[k] = fmax(1 - share / settings.rare_share, 0);
+    rare += rarity[k];
+    in_a_row += rarity[k] * share;
   }
-  const double odds = 9 * few / fmax(rare, few);
-  for (int k = 0; k < e->columns.count; k++) {
-    if (e->skew[k] == 0) {
-      continue;
-    }
-    const double rows = e->information[k] / (unit * e->skew[k] * e->skew[k]);
-    const double ratio = rarity(e, k) * variance / fmax(in_a_row, 1) * rows;
-    const double share = ratio / (1 + ratio);
-    const double against = (1 + rows / known) * sqrt(1 + ratio) *
-                           exp(-e->square[k] * share / 2) / odds;
-    const double chance = 1 / (1 + against);
-    if (chance * share > e->posterior[k].share) {
-      e->posterior[k] = (Posterior){
+  for (int k = 0; f->one_case > 0 && k < m; k++) {
+    const double own = ratio[k] / fmax(in_a_row, 1);
+    const double share = own / (1 + own);
+    const double odds = rarity[k] * settings.rare_columns / rare /
+                        sqrt(1 + own) *
+                        exp(fmin(e->square[k] * share / 2, 100));
+    const double chance = odds / (1 + odds);
+    if (chance * share > e->shrinkage[k].share) {
+      e->shrinkage[k] = (Shrinkage){
           chance * share,
           chance * share * (1 + (1 - chance) * share * e->square[k])};
     }
@@ -129,7 +99,7 @@ static void allow_for_rare(const Evidence *e, double unit, int n) {
 }
 
 static double worth(const Evidence *e, int k) {
-  return e->posterior[k].share * e->posterior[k].share * e->square[k];
+  return e->shrinkage[k].share * e->shrinkage[k].share * e->square[k];
 }
 
 /* Leaves `beta` non-zero on the worthiest columns alone. */
@@ -154,22 +124,21 @@ static void choose(Context *ctx, const Surrogate *f, const Evidence *e,
   }
 }
 
-/* The same surrogate, scaled so that a ridge of one is each column's own. */
+/* The same surrogate, with the ridge that shrinks each column as the prior
+ * does. No direction is left without one, so that all have a variance. */
 static Surrogate under_prior(Context *ctx, const Surrogate *f,
-                             const Evidence *e, double ridge) {
-  double *const scale = COPY(ctx, double, f->scale, f->d);
-  const double least = sqrt(fmax(ridge, 1e-12 * e->total));
+                             const Evidence *e) {
+  double *const ridge = COPY(ctx, double, f->ridge, f->d);
   for (int j = 1; j < f->d; j++) {
-    scale[j] *= least;
+    ridge[j] += 1e-11 * e->total * f->scale[j] * f->scale[j];
   }
   for (int k = 0; k < e->columns.count; k++) {
-    const int j = e->columns.index[k];
-    const double own = e->information[k] * (1 / e->posterior[k].share - 1);
-    scale[j] = sqrt(scale[j] * scale[j] + own);
+    ridge[e->columns.index[k]] +=
+        e->information[k] * (1 / e->shrinkage[k].share - 1);
   }
-  Surrogate scaled = *f;
-  scaled.scale = scale;
-  return scaled;
+  Surrogate shrunk = *f;
+  shrunk.ridge = ridge;
+  return shrunk;
 }
 
 /* Signs that look random, and are the same in every run. */
@@ -182,7 +151,7 @@ static double sign_of(int row, int column) {
 }
 
 static void set_probes(Context *ctx, const Model *model, const double *factor,
-                       double unit, Belief *belief) {
+                       double unit, Posterior *posterior) {
   enum { MOST = 32 };
   const int m = model->columns.count;
   const int count = min_int(m, MOST);
@@ -197,9 +166,9 @@ static void set_probes(Context *ctx, const Model *model, const double *factor,
       own[k] *= sqrt(unit) / model->f->scale[model->columns.index[k]];
     }
   }
-  belief->joint = model->columns;
-  belief->probes = count;
-  belief->probe = probe;
+  posterior->joint = model->columns;
+  posterior->probes = count;
+  posterior->probe = probe;
 }
 
 static const Reach *reaches(Context *ctx, int d, const Evidence *e, double unit,
@@ -208,11 +177,11 @@ static const Reach *reaches(Context *ctx, int d, const Evidence *e, double unit,
   for (int k = 0; k < e->columns.count; k++) {
     const int j = e->columns.index[k];
     const double noise = unit / e->information[k];
-    const double mean = e->posterior[k].share * sqrt(e->square[k] * noise);
+    const double mean = e->shrinkage[k].share * sqrt(e->square[k] * noise);
     const double off = mean - fabs(beta[j]);
     reach[j] = beta[j] == 0
                    ? (Reach){e->middle[k],
-                             off * off + e->posterior[k].variance * noise,
+                             off * off + e->shrinkage[k].variance * noise,
                              (1 + e->square[k]) * noise / 2}
                    : (Reach){e->middle[k], off > 0 ? off * off : 0, 0};
   }
@@ -222,7 +191,7 @@ static const Reach *reaches(Context *ctx, int d, const Evidence *e, double unit,
 static double unclaimed(const Evidence *e, const double *beta) {
   double sum = 0;
   for (int k = 0; k < e->columns.count; k++) {
-    const double off = e->posterior[k].share - (beta[e->columns.index[k]] != 0);
+    const double off = e->shrinkage[k].share - (beta[e->columns.index[k]] != 0);
     sum += off * off * e->square[k];
   }
   return sum;
@@ -233,9 +202,8 @@ static double descend(Context *ctx, const Model *model, const double *factor,
                       double *beta) {
   const int m = model->columns.count;
   double *const step = NEW(ctx, double, m);
-  const double fall = newton_step(ctx, model, 1, factor, step);
-  const bool moved =
-      penalty_descend(ctx, model, (Penalty){.ridge = 1}, step, beta);
+  const double fall = newton_step(ctx, model, 0, factor, step);
+  const bool moved = penalty_descend(ctx, model, (Penalty){0}, step, beta);
   return moved ? 2 * fall : 0;
 }
 
@@ -243,54 +211,44 @@ static double *factored(Context *ctx, const Model *model) {
   const int m = model->columns.count;
   double *const factor =
       scratch_raw(ctx, (size_t)column_at(m, m), sizeof(double));
-  newton_factor(ctx, model, 1, factor);
+  newton_factor(ctx, model, 0, factor);
   return factor;
 }
 
-Belief belief_fit(Context *ctx, const Surrogate *f, Inquiry inquiry,
-                  double *beta) {
+Posterior posterior_fit(Context *ctx, const Surrogate *f,
+                        PosteriorSettings settings, double *beta) {
   const size_t bytes = sizeof(double) * (size_t)f->d;
   double *const variance = NEW(ctx, double, f->rows.n);
   double *const before = NEW(ctx, double, f->d);
   const Scratch *const mark = ctx->top;
   Surrogate averaged = *f;
-  for (int left = inquiry.rounds;; left--) {
-    Evidence e = weigh(ctx, &averaged, inquiry.unit, beta);
-    if (inquiry.ridge > 0) {
-      temper(&e, inquiry.unit, beta);
-    }
-    e.posterior = prior_posteriors(ctx, e.columns.count, e.square);
-    if (left > 0 && inquiry.ridge > 0) {
-      allow_for_rare(&e, inquiry.unit, f->rows.stack.n);
-    }
+  for (int left = settings.rounds;; left--) {
+    const Evidence e = weigh(ctx, &averaged, settings.unit, beta);
     if (left > 0) {
+      allow_for_rare(ctx, f, &e, settings);
       memcpy(before, beta, bytes);
-      choose(ctx, f, &e, inquiry.most, beta);
+      choose(ctx, f, &e, settings.most, beta);
       if (!isfinite(surrogate_value(ctx, f, beta))) {
         memcpy(beta, before, bytes);
       }
     }
-    const Surrogate scaled = under_prior(ctx, &averaged, &e, inquiry.ridge);
+    const Surrogate shrunk = under_prior(ctx, &averaged, &e);
     const Model model =
-        model_new(ctx, &scaled, beta, surrogate_support(ctx, f, beta));
+        model_new(ctx, &shrunk, beta, surrogate_support(ctx, f, beta));
     const double *const factor = factored(ctx, &model);
     const double fall = left > 0 ? descend(ctx, &model, factor, beta) : 0;
-    Belief belief = {.mean = beta,
-                     .reach = reaches(ctx, f->d, &e, inquiry.unit, beta),
-                     .hidden = inquiry.threshold * inquiry.unit / e.total,
-                     .unclaimed = unclaimed(&e, beta)};
-    set_probes(ctx, &model, factor, inquiry.unit, &belief);
-    const double noise = inquiry.unit * (1 + 0.05 * model.columns.count);
-    /* Where the summary weighs most, the loss is nearly its own model, and
-     * averaging moves the mean little. */
-    const bool slight = summary_hess(&f->past, 0, 0) > 0.6 * e.total;
-    if (left <= 1 ||
-        (slight ? fall < 20 * noise : fall < noise && averaged.rows.variance)) {
-      return belief;
+    Posterior posterior = {.mean = beta,
+                           .reach = reaches(ctx, f->d, &e, settings.unit, beta),
+                           .hidden =
+                               settings.threshold * settings.unit / e.total,
+                           .unclaimed = unclaimed(&e, beta)};
+    set_probes(ctx, &model, factor, settings.unit, &posterior);
+    if (left <= 1 || fall < settings.settled * settings.unit) {
+      return posterior;
     }
-    const RowSpread spread = belief_spread(ctx, &belief, f->d, &f->rows);
+    const RowVariances spread = posterior_rows(ctx, &posterior, f->d, &f->rows);
     for (int i = 0; i < f->rows.n; i++) {
-      variance[i] = fmin(spread.variance[i], inquiry.widest);
+      variance[i] = fmin(spread.variance[i], settings.widest);
     }
     averaged.rows.variance = variance;
     scratch_release(ctx, mark);
@@ -298,20 +256,20 @@ Belief belief_fit(Context *ctx, const Surrogate *f, Inquiry inquiry,
 }
 
 /* Adds the joint columns' part to each row's variance. */
-static void add_probes(Context *ctx, const Belief *belief, int d,
+static void add_probes(Context *ctx, const Posterior *posterior, int d,
                        const Rows *rows, double *beta, double *variance) {
-  const Columns joint = belief->joint;
+  const Columns joint = posterior->joint;
   const Scratch *const outer = ctx->top;
   double *odds = NULL;
   if (rows->lift.rivals) {
-    odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, belief->mean),
-                        belief->mean);
+    odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, posterior->mean),
+                        posterior->mean);
     rivals_odds(ctx, rows, odds);
   }
   const Scratch *const mark = ctx->top;
-  for (int t = 0; t < belief->probes; t++) {
+  for (int t = 0; t < posterior->probes; t++) {
     for (int k = 0; k < joint.count; k++) {
-      beta[joint.index[k]] = belief->probe[column_at(t, joint.count) + k];
+      beta[joint.index[k]] = posterior->probe[column_at(t, joint.count) + k];
     }
     double *const eta = rows_times(ctx, rows, joint, beta);
     rivals_change(rows, odds, eta);
@@ -323,29 +281,28 @@ static void add_probes(Context *ctx, const Belief *belief, int d,
   scratch_release(ctx, outer);
 }
 
-RowSpread belief_spread(Context *ctx, const Belief *belief, int d,
-                        const Rows *rows) {
-  const RowSpread out = {NEW(ctx, double, rows->n), NEW(ctx, double, rows->n)};
+RowVariances posterior_rows(Context *ctx, const Posterior *posterior, int d,
+                            const Rows *rows) {
+  const RowVariances out = {NEW(ctx, double, rows->n),
+                            NEW(ctx, double, rows->n)};
   const Scratch *const mark = ctx->top;
   double *const beta = NEW(ctx, double, d);
   for (int i = 0; i < rows->n; i++) {
-    out.doubt[i] = belief->hidden;
+    out.extra[i] = posterior->hidden;
   }
   /* Plain rows go a block at a time, which stays in the cache. */
   const Block *z = rows->stack.block;
   for (int at = 0; at < rows->n; z++) {
     const Rows part =
         rows->lift.count ? *rows : (Rows){.n = z->n, .stack = {z->n, 1, z}};
-    rows_reach(ctx, &part, d, belief->reach, belief->hidden, out.variance + at,
-               out.doubt + at);
-    add_probes(ctx, belief, d, &part, beta, out.variance + at);
+    rows_reach(ctx, &part, d, posterior->reach, posterior->hidden,
+               out.variance + at, out.extra + at);
+    add_probes(ctx, posterior, d, &part, beta, out.variance + at);
     at += part.n;
     ctx->poll();
   }
   for (int i = 0; i < rows->n; i++) {
     out.variance[i] = out.variance[i] > 0 ? out.variance[i] : 0;
-    /* Among many even columns, chance alone makes the largest this large. */
-    out.doubt[i] = fmax(out.doubt[i] - 3 * belief->hidden, belief->hidden);
   }
   scratch_release(ctx, mark);
   return out;

@@ -1,0 +1,96 @@
+# The one clock. Between refreshes, rows are only predicted, judged and expanded.
+# A refresh searches all columns, measures the noise and the linearisation
+# error, and takes a new posterior. A result that is asked for in between is
+# solved for then, and has no effect on the stream.
+
+#' Take the latest rows in, after a refresh if one is due
+#' @param draft Draft that has admitted a batch; its state is not changed.
+#' @noRd
+take_in <- function(draft) {
+  quick <- if (!refresh_is_due(draft$record)) release_new(draft)
+  if (!is.null(quick)) {
+    return(quick)
+  }
+  draft <- refreshed(draft)
+  release(draft)
+}
+
+#' A Draft with a new estimate from all its rows
+#' @inheritParams take_in
+#' @noRd
+refreshed <- function(draft) {
+  draft$record <- with_unsearched(draft$record, Inf)
+  draft <- corrected(estimated(draft))
+  replace(draft, "record", list(with_unsearched(draft$record, 0)))
+}
+
+#' Expand the rows that need not stay, under a new posterior
+#' @param draft Draft that has just been refreshed.
+#' @noRd
+release <- function(draft) {
+  record <- draft$record
+  if (expansion_is_exact(record) || !estimator_of(record)$guarded) {
+    return(release_new(draft))
+  }
+  if (!has_past(record) && may_wait(record)) {
+    return(draft)
+  }
+  f <- surrogate(record, draft$state)
+  if (prefers_guide(record, f)) {
+    draft$record <- with_posterior(record, record$guide)
+    judged <- row_risks(draft$record, draft$state, record$held)
+    room <- tuning$refill * room_for_rows(record)$held
+    if (sum(judged$risk == Inf) <= room) {
+      return(release_all(draft, judged))
+    }
+  }
+  posterior <- posterior_of(record, f)
+  if (room_for_rows(record)$sampled == 0) {
+    record <- discounted_for_jump(record, draft$state, posterior$mean)
+  }
+  draft$record <- with_posterior(record, posterior)
+  release_all(draft)
+}
+
+#' Whether a record's guide is better than its own posterior would be
+#'
+#' A pilot is outgrown once the fit has more rows. But if its rows were spread
+#' over the source and the stream's so far pull away from it, by a score test,
+#' then the stream is out of order, and the pilot is right.
+#' @param record Record, with its estimate.
+#' @param f Surrogate.
+#' @noRd
+prefers_guide <- function(record, f) {
+  guide <- record$guide
+  if (!is_stored(guide, record) || record$nobs <= guide$rows) {
+    return(is_stored(guide, record))
+  }
+  share <- guide$rows / record$nobs
+  pull <- share * expand(f, guide$mean, guide$joint)$gradient
+  moved <- sum((crossprod(guide$probes, pull) / record_unit(record))^2)
+  usual <- (1 + share) * stats::qchisq(tuning$disagreement, length(guide$joint))
+  isTRUE(guide$spread) && !isTRUE(moved <= usual)
+}
+
+#' The Draft of a fit, with the estimate from all its rows; it shares the sums
+#' @param fit Any object.
+#' @noRd
+draft_of <- function(fit) {
+  draft <- list(record = trimmed_record(fit), state = fit$state)
+  if (draft$record$unsearched == 0) {
+    return(draft)
+  }
+  cache <- .Call(C_state_peek, fit$state)$record$cache
+  if (is.null(cache)) {
+    solved <- corrected(storage_of(draft$record)$estimate(draft))
+    cache <- cache_of(draft$record, solved)
+    commit(fit$state, with_cache(draft, cache))
+  }
+  draft$record[names(cache$fields)] <- cache$fields
+  replace(draft, "state", list(cache$state %||% draft$state))
+}
+
+#' The record of that Draft
+#' @param fit Any object.
+#' @noRd
+read_record <- function(fit) draft_of(fit)$record

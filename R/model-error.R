@@ -1,0 +1,167 @@
+# The linearisation error: by how much the summary misses the loss of the
+# released rows. It is measured by the difference estimator of survey sampling.
+# With l a row's loss, q its expansion and p its chance of being in the
+# subsample, the sum of (l - q) / p over the subsample estimates it without bias.
+
+#' The subsample's rows, each with the weight of all that it stands for
+#' @param record Record.
+#' @param share Number that multiplies those weights.
+#' @noRd
+weighted_sample <- function(record, share = 1) {
+  reweighted(record$subsample$rows, share * sampling_weights(record))
+}
+
+#' Each sampled row's loss and its expansion, at some coefficients
+#' @param record Record with a subsample.
+#' @param beta Double vector.
+#' @returns List of the weighted `value` and `slope` of the losses, and of the
+#'   same for the expansions, which are `linear_`.
+#' @noRd
+sampled_losses <- function(record, beta) {
+  notes <- record$subsample$notes
+  w <- stacked(record$subsample$rows, "weights")
+  at <- score_rows(record, record$subsample$rows, beta)
+  move <- c(at$eta) - notes$eta
+  change <- notes$curvature * move
+  if (!is.null(notes$link)) {
+    change <- change -
+      notes$link * (rowSums(notes$link * move) - notes$link * move)
+  }
+  list(
+    value = w * c(at$deviance) / 2, slope = -w * matrix(at$residual, length(w)),
+    linear_value = c(notes$value) + rowSums(move * (notes$slope + change / 2)),
+    linear_slope = notes$slope + change
+  )
+}
+
+#' The estimated error in the summary, at some coefficients
+#' @param record Record with a subsample.
+#' @param state External pointer.
+#' @param beta Double vector.
+#' @param columns Integer vector from 1.
+#' @param summary Flag: if not, the subsample stands in for the summary.
+#' @returns List of the error in its `value` and its `gradient`; a function that
+#'   turns a gradient into `moves` of the coefficients, in standard errors; and
+#'   the sampling `noise` in those.
+#' @noRd
+linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
+  at <- sampled_losses(record, beta)
+  weights <- sampling_weights(record)
+  each <- at$slope - summary * at$linear_slope
+  sums <- expand(
+    surrogate(record, state, record$subsample$rows), beta, columns,
+    list(total = weights * each, variance = weights * (weights - 1) * each^2)
+  )$also
+  whole <- expand(surrogate(record, state), beta, columns, list(own = NULL))
+  own <- centred(record, sums$variance, whole, whole$first + whole$also$own[, 1])
+  spread <- sqrt(pmax(own$information * record_unit(record), 1e-300))
+  list(
+    value = sum(weights * (at$value - at$linear_value)),
+    gradient = sums$total[, 1], noise = sqrt(own$variance) / spread,
+    moves = function(gradient) (gradient - own$middle * gradient[1]) / spread
+  )
+}
+
+#' A rough size for the error where there is no subsample, in standard errors
+#'
+#' A row whose linear predictor has moved by m has an error of the order of m^2
+#' in its standardised score, and at worst these all add up.
+#' @inheritParams linearisation_error
+#' @noRd
+unmeasured_error <- function(record, state) {
+  if (!has_past(record) || loss_of(record)$quadratic) {
+    return(0)
+  }
+  moved <- abs(record$past$moved + distance_to(record, state, record$beta))
+  steepness <- sqrt(record$information / record$exposure[1] / record_unit(record))
+  error <- moved / record_unit(record) / sqrt(4 * effective_rows(record))
+  min(max(error / max(steepness, 1), 0, na.rm = TRUE), 1e100)
+}
+
+#' Lower the weight of the released rows, if the point has jumped away from them
+#'
+#' With no subsample their error cannot be corrected. It is then noise, like the
+#' response's, and they get the inverse-variance weight for it.
+#' @inheritParams linearisation_error
+#' @noRd
+discounted_for_jump <- function(record, state, beta) {
+  if (!has_past(record) || !loss_of(record)$separable) {
+    return(record)
+  }
+  curvature <- expand_past(record, state, beta, 1)$diagonal
+  jump <- (distance_to(record, state, beta) + min(record$past$moved, 0)) / curvature
+  w <- stacked(record$held, "weights")
+  usual <- sum(w * score_rows(record, record$held, beta)$curvature) / sum(w)
+  steepness <- min(usual * mean_weight(record) / record_unit(record), 1 / 4)
+  weight <- max(
+    1 / (1 + tuning$jump_cost * steepness * max(jump, 0)^2),
+    tuning$least_weight * usual * (record$moments$weight - sum(w)) / curvature,
+    tuning$least_weight^2,
+    na.rm = TRUE
+  )
+  if (weight < 1) with_less_weight(with_origin(record, state, beta), weight) else record
+}
+
+#' The error that is left in each coefficient of the support, in standard errors
+#' @param record Record.
+#' @returns Named double vector.
+#' @noRd
+remaining_error <- function(record) {
+  support <- setdiff(shown_support(record), at_bounds(record))
+  stats::setNames(record$error[support], all_names(record)[support])
+}
+
+#' What such errors mean, and their remedy; `NULL` if they are small
+#' @param error Named double vector.
+#' @param bar Number, the least that is not small.
+#' @returns Two strings.
+#' @noRd
+explain_error <- function(error, bar = tuning$warned_error) {
+  count <- sum(error > bar)
+  if (count > 0) {
+    c(
+      paste0(
+        "Expanding rows may have moved ", ticked(names(which.max(error))),
+        " by about ", format(signif(max(error), 2)), " standard errors",
+        if (count > 1) paste(", and", counted(count - 1, "other"), "less"), "."
+      ),
+      paste(
+        "Give `adiht_stream()` more `passes`; or shuffle the rows, or raise",
+        "`hold` in `adiht_control()`."
+      )
+    )
+  }
+}
+
+#' The same, if a loss took its width from too few residuals to go by
+#' @param record Record.
+#' @noRd
+explain_start <- function(record) {
+  few <- effective_rows(record) < 2 * (parameter_count(record) + 2)
+  if (few && has_past(record) && record$noise$scale > 0) {
+    c(
+      "Rows were expanded before there were enough to show the residuals' scale.",
+      "Start with a larger batch, or raise `hold` in `adiht_control()`."
+    )
+  }
+}
+
+#' The same, if the estimate rests on how a capped loss treats its outliers
+#' @param record Record.
+#' @noRd
+explain_outliers <- function(record) {
+  rows <- record$held
+  if (length(rows) && isTRUE(loss_of(record)$core(record, rows)$capped)) {
+    chance <- exp(-score_rows(record, rows, record$beta)$deviance / 2)
+    count <- sum(chance < tuning$impossible)
+    if (count > 0) {
+      c(
+        paste0(
+          "The fit finds the response of ", counted(count, "row"), " all but ",
+          "impossible. With this link the estimate may then not be unique."
+        ),
+        "Transform any heavy-tailed column, or use the logit link."
+      )
+    }
+  }
+}

@@ -1,0 +1,89 @@
+# Where each row's linear predictor may yet end, and the risk in expanding it.
+
+#' The approximate posterior that a record's rows give: see src/posterior.h
+#' @param record Record, with its estimate.
+#' @param f Surrogate.
+#' @param rounds Number of Newton steps at most; with none, its mean is the
+#'   estimate.
+#' @noRd
+posterior_of <- function(record, f, rounds = tuning$rounds) {
+  if (loss_of(record)$quadratic || one_class(record)) {
+    rounds <- 0
+  }
+  size <- model_size(record$beta)
+  # A working set must keep places for new columns.
+  free <- if (!is.null(f$members)) (length(f$members) - size) %/% 2
+  spare <- min(tuning$spare_columns, free)
+  unit <- record_unit(record)
+  scales <- robust_scales(f)
+  posterior <- solve_with(
+    C_posterior, ungrouped(f),
+    if (rounds > 0) posterior_start(record, f) else record$beta,
+    ridges = tuning$weak_ridge * f$one_case * scales^2, robust = scales,
+    unit = unit, threshold = threshold_of(record), tuning = tuning,
+    widest = widest_variance(record), rounds = rounds, most = size + spare
+  )
+  posterior$unit <- unit
+  posterior$precision <- record$information / record$exposure[1] / unit
+  constant <- which(f$role == 0)
+  with_unknown(
+    posterior, constant, record$moments$mean[constant] - record$centre[constant]
+  )
+}
+
+#' Where to look for the posterior's mean from
+#'
+#' The posterior judges each column alone, and misses a few that mask each other.
+#' That matters only if rows must go early, while much is unknown.
+#' @inheritParams posterior_of
+#' @noRd
+posterior_start <- function(record, f) {
+  starts <- list(record$beta, record$past$origin)
+  if (is_early(record)) {
+    f$criterion <- record_criterion(record)
+    f$criterion$threshold <- tuning$lower_threshold * f$criterion$threshold
+    f$role[-(f$members %||% seq_along(f$role))] <- 0L
+    ridge <- tuning$start_ridge * f$one_case
+    starts[[3]] <- solve_with(C_search, f, record$beta, ridge = ridge)$beta
+  }
+  values <- vapply(starts, function(beta) expand(f, beta, 1)$value, 0)
+  starts[[c(which.min(values), 1)[1]]]
+}
+
+#' Whether there are so few rows that by default none would have been released
+#' @param record Record.
+#' @noRd
+is_early <- function(record) effective_rows(record) <= tuning$hold
+
+#' The most variance to average a row over, where its predictor has a scale
+#' @param record Record.
+#' @noRd
+widest_variance <- function(record) {
+  if (loss_of(record)$separable) tuning$widest else 1e300
+}
+
+#' The risk in expanding each of some rows: see src/risk.h
+#' @param record Record, with its posterior.
+#' @param state External pointer.
+#' @param rows List of blocks.
+#' @returns List of each row's `risk`, and the `variance` to average its
+#'   expansion over, if any.
+#' @noRd
+row_risks <- function(record, state, rows) {
+  loss <- loss_of(record)
+  if (!loss$rowwise) {
+    return(list(risk = numeric(held_rows(rows))))
+  }
+  posterior <- record$posterior
+  found <- solve_with(
+    C_risks, surrogate(record, state, rows), NULL,
+    posterior = posterior, unit = posterior$unit %||% record_unit(record),
+    precision = sum(posterior$precision), range = tuning$range, meat = record$meat
+  )
+  list(
+    risk = row_max(found$risk),
+    variance = if (!loss$quadratic) {
+      (posterior$unseen %||% 1) * pmin(found$variance, widest_variance(record))
+    }
+  )
+}

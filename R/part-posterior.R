@@ -1,0 +1,80 @@
+# The `posterior` under which rows are judged and expanded until the next
+# refresh: see src/posterior.h. It is the fit's own, or else its `guide`: the
+# posterior of a pilot, or of the pass before. A guide also has its number of
+# `rows`, whether they were `spread` over the whole source, and the share of the
+# source that is `unseen` by it.
+
+posterior_part <- new_part(
+  new = function(start) list(guide = NULL, posterior = NULL),
+  widen = function(record, map) {
+    lapply(record[c("guide", "posterior")], widened_posterior, map)
+  },
+  recentre = function(record, centre) {
+    shift <- centre - record$centre
+    lapply(record[c("guide", "posterior")], shifted_posterior, shift, record)
+  },
+  merge = function(record, other) list(posterior = NULL),
+  flip = function(record, mirror) posterior_part$new(),
+  migrate = function(record, from) {
+    if (from < 4) list(guide = record$guide, posterior = NULL)
+  },
+  ignores = c("admit", "discount", "absorb")
+)
+
+#' A posterior that knows nothing of some columns
+#' @param posterior Posterior.
+#' @param columns Integer vector.
+#' @param values Double vector, the only value that each has had.
+#' @noRd
+with_unknown <- function(posterior, columns, values = 0) {
+  if (length(columns)) {
+    posterior$reach[, columns] <- rbind(values, 0, 1e6)
+  }
+  posterior
+}
+
+#' The same posterior on other columns; `NULL` if they cannot express it
+#' @param posterior Posterior or `NULL`.
+#' @param map Map.
+#' @noRd
+widened_posterior <- function(posterior, map) {
+  joint <- match(posterior$joint, map$from)
+  if (!is.null(posterior) && is.null(map$mix) && !anyNA(joint)) {
+    posterior$reach <- posterior$reach[, map$from, drop = FALSE]
+    posterior[c("mean", "joint")] <- list(pick(posterior$mean, map$from), joint)
+    with_unknown(posterior, which(is.na(map$from)))
+  }
+}
+
+#' The same posterior, after the centres have moved
+#' @inheritParams widened_posterior
+#' @param shift Double vector.
+#' @param record Record.
+#' @noRd
+shifted_posterior <- function(posterior, shift, record) {
+  if (!is.null(posterior) && any(shift != 0)) {
+    joint <- posterior$joint
+    posterior$mean <- shift_beta(posterior$mean, shift, anchors(record))
+    posterior$probes <- shift_beta(
+      posterior$probes, shift[joint], anchors(record, joint)
+    )
+    posterior$reach[1, ] <- posterior$reach[1, ] - shift
+  }
+  posterior
+}
+
+#' Set the guide, which is then the posterior too
+#' @param record Record.
+#' @param guide Posterior or `NULL`.
+#' @noRd
+with_guide <- function(record, guide) {
+  replace(record, c("guide", "posterior"), list(guide))
+}
+
+#' Set the posterior
+#' @param record Record.
+#' @param posterior Posterior.
+#' @noRd
+with_posterior <- function(record, posterior) {
+  replace(record, "posterior", list(posterior))
+}

@@ -1,0 +1,116 @@
+shifting <- function(shift, n = 30000) {
+  data <- simulate(n, 4, "poisson")
+  data$y <- respond(0.8 * data$x[, 1] + shift * (1:n > n / 2), "poisson")
+  data
+}
+
+test_that("the subsample's weights add up to the released rows", {
+  set.seed(1)
+  record <- read_record(stream(simulate(30000, 4, "poisson"), 1000))
+  released <- 30000 - held_rows(record$held)
+  expect_ratio(sum(sampling_weights(record)), released, 0.02)
+  expect_lte(sampled_rows(record), 2000)
+})
+
+test_that("the correction removes the error of a shift, and says what is left", {
+  outcomes <- sapply(1:6, function(seed) {
+    set.seed(seed)
+    data <- shifting(-1.5)
+    fit <- suppressWarnings(stream(data, 1000, keep = TRUE))
+    peer <- glm(data$y ~ data$x, poisson)
+    errors <- sqrt(diag(vcov(peer)) * read_record(fit)$noise$unit)
+    control <- adiht_control(hold = 0)
+    plain <- suppressWarnings(stream(data, 1000, keep = TRUE, control = control))
+    c(
+      found = mean(((coef(fit) - coef(peer)) / errors)^2),
+      said = mean(summary(fit)$damage^2),
+      plain = mean(((coef(plain) - coef(peer)) / errors)^2)
+    )
+  })
+  rms <- sqrt(rowMeans(outcomes))
+  expect_lt(rms[["found"]], rms[["plain"]] / 10)
+  expect_lt(abs(log(rms[["found"]] / rms[["said"]])), log(2))
+})
+
+test_that("a summary that is all in the subsample is corrected exactly", {
+  set.seed(2)
+  for (family in c("poisson", "binomial")) {
+    data <- simulate(1100, 3, family)
+    data$y[1:600] <- respond(-data$x[1:600, 1], family)
+    fit <- start_on(data, 1:600, keep = TRUE)
+    draft <- draft_of(fit)
+    risks <- list(risk = numeric(600))
+    commit(fit$state, fold(draft, judged = risks))
+    suppressWarnings(feed(fit, data, list(601:1100)))
+    peer <- oracle(data)
+    expect_ratio(coef(fit), peer$coefficients, 1e-5)
+    expect_ratio(deviance(fit), peer$deviance, 1e-8)
+  }
+})
+
+test_that("an error that is left gets a warning, once, and is printed", {
+  set.seed(2)
+  halves <- lapply(c(-2, 2), function(intercept) {
+    stream(simulate(15000, 5, "poisson", intercept = intercept), 1000)
+  })
+  expect_warning(
+    fit <- adiht_merge(halves), "`passes`",
+    class = "adiht_warning_damage"
+  )
+  expect_silent(warn_error(fit))
+  expect_output(print(summary(fit)), "`passes`")
+})
+
+test_that("with no subsample, the error is still estimated", {
+  set.seed(3)
+  error <- function(shift) {
+    control <- adiht_control(hold = 0)
+    fit <- suppressWarnings(stream(shifting(shift), 1000, control = control))
+    max(summary(fit)$damage)
+  }
+  expect_lt(error(0), 0.5)
+  expect_gt(error(1), 1.5)
+})
+
+test_that("rows sorted by class never give a fit worse than the intercept", {
+  set.seed(4)
+  data <- simulate(30000, 4, "binomial")
+  rows <- order(data$y)
+  data[c("x", "y")] <- list(data$x[rows, ], data$y[rows])
+  expect_warning(fit <- stream(data, 1000), class = "adiht_warning_stream")
+  peer <- oracle(data, 1:3)
+  found <- -2 * sum(dbinom(data$y, 1, predict(fit, data$x, "response"), TRUE))
+  expect_lt(found - peer$deviance, 0.1 * (peer$null.deviance - peer$deviance))
+})
+
+test_that("a scale that was taken from too few rows is warned of", {
+  control <- adiht_control(hold = 0)
+  expect_warning(
+    adiht(mag ~ depth, quakes[1:2, ], quantile_loss(), control = control),
+    "`hold`", class = "adiht_warning_damage"
+  )
+  expect_silent(adiht(mag ~ depth, quakes, quantile_loss(), control = control))
+})
+
+test_that("a probit outlier is treated as glm() treats it, and named", {
+  set.seed(5)
+  x <- c(400, rnorm(19999))
+  y <- c(0, rbinom(19999, 1, pnorm(x[-1])))
+  for (link in c("probit", "cloglog")) {
+    expect_warning(
+      fit <- adiht(x, y, binomial(link)), "1 row",
+      class = "adiht_warning_outlier"
+    )
+    peer <- suppressWarnings(glm(y ~ x, binomial(link), epsilon = 1e-12))
+    expect_lt(max(abs(coef(fit) - coef(peer)) / sqrt(diag(vcov(peer)))), 0.05)
+  }
+})
+
+test_that("a point that keeps jumping does not wear the evidence away", {
+  set.seed(3)
+  data <- simulate(3000, 600, "binomial", rep(0.5, 10), rho = 0.5)
+  fit <- stream(data, 100, control = adiht_control(hold = 0))
+  expect_identical(selected(fit), paste0("x", 1:10))
+  information <- sum(oracle(data, 1:10)$weights)
+  expect_gt(read_record(fit)$information, 0.7 * information)
+})

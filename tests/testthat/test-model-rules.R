@@ -1,0 +1,37 @@
+test_that("a heavy tail or a wild value neither hides nor shrinks an effect", {
+  for (seed in 1:3) {
+    set.seed(seed)
+    columns <- list(1 / runif(3000) - 2, c(999, rnorm(2999)), c(1e9, rnorm(2999)))
+    for (x in columns) {
+      y <- rbinom(3000, 1, plogis(x))
+      fit <- adiht(cbind(x), y, binomial)
+      ordinary <- x < 100 # the rest are fitted exactly
+      peer <- suppressWarnings(glm(y ~ x, binomial, subset = ordinary))
+      expect_ratio(coef(fit)[["x"]], coef(peer)[["x"]], 1e-4)
+    }
+  }
+})
+
+test_that("one separated level does not shrink the other coefficients", {
+  set.seed(1)
+  data <- data.frame(age = runif(2000, 40, 80), rare = 1:2000 <= 3)
+  chance <- plogis(0.004 * (data$age - 60)^2 - 1) * !data$rare
+  data$y <- rbinom(2000, 1, chance)
+  fit <- adiht(y ~ age + I(age^2) + rare, data, binomial, keep = TRUE)
+  peer <- glm(y ~ age + I(age^2), binomial, data[-(1:3), ])
+  expect_ratio(coef(fit)[1:3], coef(peer), 1e-3)
+  expect_gt(coef(fit)[[4]], -15)
+})
+
+test_that("a robust scale is that of the bulk, dense or sparse", {
+  set.seed(2)
+  x <- cbind(c(rnorm(199), 1e6), 1:200 == 7, 5 + 3 * (1:200 > 3), 2)
+  scales <- function(x) {
+    fit <- adiht(x, rpois(200, 2), poisson)
+    robust_scales(surrogate(read_record(fit), fit$state))[-1]
+  }
+  bulk <- x[170:200, 1]
+  apart <- abs(x[, 1] - median(bulk))
+  expect_equal(scales(x), c(median(tail(apart[apart > 0], 31)), 1, 3, 0))
+  expect_equal(scales(sparse(x)), scales(x))
+})
