@@ -33,6 +33,14 @@ tuning <- list(
   jump_cost = 16, # how fast unchecked expansions lose weight as the point jumps
   least_weight = 0.5, # the share of their weight that they keep
 
+  # A self-tuned schedule: see docs/schedule.md
+  schedule_runs = 6, # of one batch, at most, while the noise is being found
+  schedule_slack = 0.1, # the change in its logarithm that brings another run
+  least_variance = 0.01, # of a column under the curvature, as a share of its own
+  least_candidates = 5, # columns beyond the support in the restricted curvature
+  worst_condition = 30, # M / m at most, which bounds the number of steps
+  step = 1, floor = 1,
+
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns
   heavy = 3, # a tail is heavy if the spread is this many robust scales

@@ -1,8 +1,11 @@
-#' Algorithm 1, to the letter
+#' The paper's Algorithm 1
 #'
 #' Passed to [adiht_control()], a schedule replaces the default fit by the
-#' paper's Algorithm 1: no scaling, safeguard, held rows or early stop. For
-#' batch \eqn{b}, with \eqn{N} rows so far, it repeats
+#' paper's Algorithm 1, which holds no rows. Each of its five values that is
+#' left out is taken from the data, for each batch anew. With all five given, it
+#' runs to the letter: no scaling, safeguard or early stop.
+#'
+#' For batch \eqn{b}, with \eqn{N} rows so far, it repeats
 #' \deqn{H = \beta - \eta_b (\nabla f_b(\beta) + \mathrm{Inter} +
 #'   \mathrm{Hess}\, \beta), \quad
 #'   \lambda = \max(\kappa \lambda, \lambda_\infty), \quad
@@ -21,23 +24,65 @@
 #' it. Otherwise the intercept takes the same steps and, like the columns in
 #' `keep`, is never thresholded. An empty batch does not count towards `b`.
 #'
+#' @section Values from the data:
+#' If any value is left out, the steps and thresholds are those for centred and
+#' scaled columns, and so are the values that you give. Rows are weighted by the
+#' curvature of their loss, which has the total \eqn{W}: for the gaussian family
+#' without weights, it is \eqn{N}. Without an intercept, columns are only
+#' scaled. Coefficients are always reported in the units of the data.
+#'
+#' Let \eqn{m} and \eqn{M} be the least and greatest eigenvalue of the Hessian
+#' on the last support and as many columns again, those with the largest first
+#' gradient. \eqn{m} is taken to be at least \eqn{M / 30}. Let \eqn{\phi}{phi}
+#' be the dispersion, measured from the residuals.
+#'
+#' * `eta` is \eqn{2 / (m + M)}.
+#' * `kappa` is \eqn{r^{0.9}}{r^0.9}, where \eqn{r = M / (m + M)} is the least
+#'   that the theorems allow.
+#' * `lambda0` is the largest entry of the first gradient, over \eqn{m}.
+#' * `lambda_inf` is \eqn{\eta \sqrt{2 \phi W \log(2 p b)}}{
+#'   eta sqrt(2 phi W log(2 p b))}, a bound on the step that noise alone gives a
+#'   column.
+#' * `refine` is \eqn{-1 / \log r}{-1 / log(r)}, so that the last steps divide
+#'   the error of the iterates by \eqn{N}.
+#'
+#' [adiht_history()] has the values of each batch. A cold start is the fit of
+#' the intercept and the columns in `keep`. A step is halved until it lowers the
+#' loss plus \eqn{\lambda^2 / (2 \eta)}{lambda^2 / (2 eta)} for each selected
+#' column, so the iterates cannot diverge. The loss must be a sum over rows.
+#'
+#' The default fit is more accurate where columns are nearly collinear, or the
+#' rows are sorted.
+#'
+#' @section All five given:
 #' A step that is too large raises an `adiht_error_divergence`. Iterates count
 #' as diverged if they overflow, or end with more than four times the deviance
 #' of both zero and the start.
 #'
-#' @param eta Positive number, or `function(b, N, p)` that returns one: the
-#'   learning rate \eqn{\eta_b}. The loss is a sum, so it should fall as
-#'   `1 / N`. `p` does not count the intercept.
-#' @param kappa Number between 0 and 1: the threshold's rate of decay.
-#' @param lambda0,lambda_inf Positive numbers, or functions as for `eta`: the
-#'   first threshold and its floor. A function is saved with the fit, and so is
-#'   its environment.
-#' @param refine Non-negative number: \eqn{C_1}.
+#' @param eta `NULL`, a positive number, or `function(b, N, p)` that returns
+#'   one: the learning rate \eqn{\eta_b}. The loss is a sum, so it should fall
+#'   as `1 / N`. `p` does not count the intercept.
+#' @param kappa `NULL`, or a number between 0 and 1: the threshold's rate of
+#'   decay.
+#' @param lambda0,lambda_inf `NULL`, positive numbers, or functions as for
+#'   `eta`: the first threshold and its floor. A function is saved with the fit,
+#'   and so is its environment.
+#' @param refine `NULL`, or a non-negative number: \eqn{C_1}.
 #' @param start String: `"cold"` starts each batch from zero, and `"warm"` from
 #'   the last estimate.
 #' @returns A list of class `adiht_schedule`.
 #' @seealso [adiht_trace()] for the iterates.
 #' @examples
+#' control <- adiht_control(adiht_schedule())
+#' fit <- adiht(mag ~ ., quakes[1:500, ], control = control)
+#' partial_fit(fit, quakes[501:1000, ])
+#' coef(fit)
+#' adiht_history(fit)[c("eta", "kappa", "lambda0", "lambda", "refine")]
+#'
+#' # Any of the values may be given.
+#' adiht(mpg ~ ., mtcars, control = adiht_control(adiht_schedule(kappa = 0.9)))
+#'
+#' # To the letter. These values suit only columns and noise of variance one.
 #' set.seed(1)
 #' x <- matrix(rnorm(400 * 50), 400)
 #' y <- x[, 1] - x[, 2] + rnorm(400)
@@ -47,36 +92,61 @@
 #' )
 #' adiht(x, y, intercept = FALSE, control = adiht_control(schedule))
 #' @export
-adiht_schedule <- function(eta, kappa, lambda0, lambda_inf, refine,
+adiht_schedule <- function(eta = NULL, kappa = NULL, lambda0 = NULL,
+                           lambda_inf = NULL, refine = NULL,
                            start = c("cold", "warm")) {
-  needed <- c("eta", "kappa", "lambda0", "lambda_inf", "refine")
-  absent <- setdiff(needed, names(match.call()))
-  if (length(absent)) {
-    abort("argument", "A schedule needs ", ticked(absent), ".")
+  rule <- function(x, name) {
+    if (is.null(x) || is.function(x)) x else check_positive(x, name)
   }
-  rule <- function(x, name) if (is.function(x)) x else check_positive(x, name)
   schedule <- list(
     eta = rule(eta, "eta"),
-    kappa = check_fraction(kappa, "kappa"),
+    kappa = if (!is.null(kappa)) check_fraction(kappa, "kappa"),
     lambda0 = rule(lambda0, "lambda0"),
     lambda_inf = rule(lambda_inf, "lambda_inf"),
-    refine = check_number(
-      refine, "refine", "a non-negative number", function(x) x >= 0 && x < Inf
-    ),
+    refine = if (!is.null(refine)) {
+      check_number(
+        refine, "refine", "a non-negative number", \(x) x >= 0 && x < Inf
+      )
+    },
     start = check_choice(start, "start", c("cold", "warm"))
   )
   structure(schedule, class = "adiht_schedule")
 }
 
+#' Whether a record has a schedule that leaves some values to the data
+#' @param record Record, or Settings.
+#' @noRd
+tunes_itself <- function(record) any(lengths(record$control$schedule) == 0)
+
 schedule_estimator <- list(
-  label = function(record) "Algorithm 1",
-  start = identity,
+  label = function(record) {
+    paste0("Algorithm 1", if (tunes_itself(record)) ", self-tuned")
+  },
+  start = function(record) {
+    if (tunes_itself(record)) with_beta(record, null_model(record)) else record
+  },
   prepare = function(record, select) record,
   observe = function(record, block) record,
-  solve = function(record, f) estimate_by_schedule(record, f),
+  solve = function(record, f) {
+    solve <- if (tunes_itself(record)) solve_self_tuned else solve_literally
+    result <- solve(record, f, schedule_now(record))
+    if (record$control$trace) {
+      result$iterates <- shift_beta(result$iterates, -record$centre, 1)
+      record <- note_trace(record, result)
+    }
+    record <- with_noise(record, result$noise)
+    if (tunes_itself(record)) {
+      chosen <- unlist(c(result$schedule, result)[chosen_values])
+      record <- with_choice(record, schedule = unname(chosen))
+    }
+    adopt(record, result, lambda = result$schedule$lambda_inf)
+  },
   unshrunk = function(record) FALSE,
   guarded = FALSE, portable = FALSE, eager = FALSE
 )
+
+# What the history of a self-tuned schedule has, beside `lambda_inf`.
+chosen_values <- c("eta", "kappa", "lambda0", "refine", "shortened")
 
 #' The numbers that a schedule gives for the record's latest batch
 #' @param record Record.
@@ -100,41 +170,158 @@ schedule_now <- function(record) {
       )
     }
   }
-  decay <- log(schedule$lambda_inf / schedule$lambda0) / log(schedule$kappa)
-  iterations <- max(0, ceiling(decay + schedule$refine * log(record$nobs)))
-  if (iterations > 1e6) {
-    abort_data(
-      where, "argument", "would need ", counted(iterations, "iteration"), ".",
-      hint = "The limit is a million. Lower `kappa` or `refine`."
-    )
-  }
-  c(schedule, iterations = iterations)
+  schedule
 }
 
 #' Run Algorithm 1 on the latest batch
 #' @param record Record.
 #' @param f Surrogate.
+#' @param start Double vector.
+#' @param schedule List of all five numbers, and any `centre`: see
+#'   src/algorithm1.h.
+#' @returns Estimate, with that `schedule` and any iterates.
 #' @noRd
-estimate_by_schedule <- function(record, f) {
-  schedule <- schedule_now(record)
-  trace <- record$control$trace
-  start <- if (schedule$start == "warm") record$beta else 0 * record$beta
-  # No scaling, and no column is passed over for being constant.
-  f$scale <- c(record$intercept, rep(1, length(record$columns)))
-  f$role <- (f$scale > 0) * (1L + c(TRUE, record$keep))
+iterate <- function(record, f, start, schedule) {
+  decay <- log(schedule$lambda_inf / schedule$lambda0) / log(schedule$kappa)
+  iterations <- max(0, ceiling(decay + schedule$refine * log(record$nobs)))
+  if (iterations > 1e6) {
+    abort_data(
+      record$batches, "argument",
+      "would need ", counted(iterations, "iteration"), ".",
+      hint = "The limit is a million. Lower `kappa` or `refine`."
+    )
+  }
   result <- solve_with(
     C_algorithm1, f, start,
-    schedule = schedule, trace = trace
+    schedule = c(schedule, iterations = iterations),
+    trace = record$control$trace
   )
   if (!result$stable) {
     abort_data(
       record$batches, "divergence", "made Algorithm 1 diverge: the learning ",
       "rate `eta` = ", format(schedule$eta, digits = 3), " is too large.",
-      hint = "Lower `eta`, or scale the columns. The default fit needs neither."
+      hint = "Lower `eta`, or leave it out of `adiht_schedule()`."
     )
   }
-  if (trace) {
-    record <- note_trace(record, result)
+  c(result, list(schedule = schedule))
+}
+
+#' The same, to the letter
+#' @inheritParams iterate
+#' @noRd
+solve_literally <- function(record, f, schedule) {
+  start <- if (schedule$start == "warm") record$beta else 0 * record$beta
+  # No scaling, and no column is passed over for being constant.
+  f$scale <- c(record$intercept, rep(1, length(record$columns)))
+  f$role <- (f$scale > 0) * (1L + c(TRUE, record$keep))
+  iterate(record, f, start, schedule)
+}
+
+#' The same, with the values that are left out taken from the data
+#'
+#' They are measured at the last estimate, where effects not yet found look like
+#' noise. So the batch is run again while the noise at its solution differs.
+#' @inheritParams iterate
+#' @param given List from `schedule_now()`.
+#' @noRd
+solve_self_tuned <- function(record, f, given) {
+  last <- safe_start(record, f)
+  start <- if (given$start == "warm") last$beta else cold_start(record, f)
+  at <- noise_at(record, f, last)
+  for (run in seq_len(tuning$schedule_runs)) {
+    standard <- standardised(at, f)
+    schedule <- completed(given, at, standard, start)
+    result <- iterate(record, standard, start, schedule)
+    assumed <- dispersion_of(at)
+    at <- noise_at(at, f, result)
+    if (abs(log(dispersion_of(at) / assumed)) < tuning$schedule_slack) {
+      break
+    }
   }
-  adopt(record, result, lambda = schedule$lambda_inf)
+  c(result, at["noise"])
+}
+
+#' The fit of the intercept and the kept columns alone
+#' @inheritParams iterate
+#' @noRd
+cold_start <- function(record, f) {
+  start <- safe_start(with_beta(record, null_model(record)), f)$beta
+  if (one_class(record)) {
+    return(start)
+  }
+  f$ridges <- weak_ridges(f)
+  solve_with(C_refine, f, start, ridge = 0)$beta
+}
+
+#' A record with an estimate, and the Noise there
+#' @inheritParams iterate
+#' @param result Estimate.
+#' @noRd
+noise_at <- function(record, f, result) {
+  record <- adopt(record, result, NULL)
+  # `estimate()` measures a calibrated loss, which the measurement may change.
+  with_noise(record, if (!is_calibrated(record)) measure_noise(record, f$state))
+}
+
+#' The variance of a score over its information
+#' @param record Record, with an estimate and its Noise.
+#' @noRd
+dispersion_of <- function(record) {
+  free <- loss_of(record)$dispersion == "free"
+  record_unit(record) / if (free) residual_share(record) else 1
+}
+
+#' A Surrogate whose columns have the `middle` and `scale` that they have under
+#' the curvature at a record's estimate, so that Hess has a constant diagonal
+#' @inheritParams iterate
+#' @noRd
+standardised <- function(record, f) {
+  at <- expand(f, record$beta, also = list(curvature = NULL))
+  first <- at$first + at$also$curvature[, 1]
+  f$information <- max(first[1], 1e-10 * record$moments$weight * (first[1] <= 0))
+  f$middle <- record$intercept * c(0, first[-1]) / f$information
+  variance <- at$diagonal / f$information - f$middle^2
+  f$scale <- (f$role > 0) * sqrt(pmax(variance, tuning$least_variance * f$scale^2))
+  f$curvature <- at$curvature
+  f
+}
+
+#' The least and greatest eigenvalue of the standardised Hessian, on the support
+#' and on the columns that are most likely to join it
+#' @inheritParams iterate
+#' @param pull Double vector: the size of each free column's first gradient.
+#' @noRd
+restricted_curvature <- function(record, f, pull) {
+  support <- support_of(record)
+  outside <- setdiff(order(pull, decreasing = TRUE), support)
+  more <- max(sum(f$role[support] == 1), tuning$least_candidates)
+  columns <- sort(union(1, c(support, utils::head(outside, more))))
+  hess <- gram(f, columns, f$curvature) + stored_block(record, f$state, columns)
+  hess <- hess - f$information * tcrossprod(f$middle[columns])
+  hess[1, -1] <- hess[-1, 1] <- hess[-1, 1] * !record$intercept
+  scale <- ifelse(f$role > 0, f$scale, Inf)[columns]
+  hess <- hess / scale / rep(scale, each = length(scale))
+  diag(hess) <- f$information
+  ends <- range(eigen(hess, symmetric = TRUE, only.values = TRUE)$values)
+  pmax(ends, ends[2] / tuning$worst_condition)
+}
+
+#' A schedule with all five values, in the forms of the paper's theorems
+#' @inheritParams solve_self_tuned
+#' @inheritParams iterate
+#' @noRd
+completed <- function(given, record, f, start) {
+  gradient <- expand(f, start)$gradient
+  pull <- ifelse(f$role == 1, abs(gradient - f$middle * gradient[1]) / f$scale, 0)
+  ends <- restricted_curvature(record, f, pull)
+  eta <- given$eta %||% (tuning$step * 2 / sum(ends))
+  rate <- ends[2] / sum(ends)
+  looks <- 2 * max(record$moments$free, 1) * record$updates
+  floor <- given$lambda_inf %||%
+    (sqrt(eta * f$information) * sqrt(min(eta, 2 / sum(ends))) * sqrt(tuning$floor * 2 * dispersion_of(record) * log(looks)))
+  list(
+    eta = eta, kappa = given$kappa %||% rate^0.9,
+    lambda0 = given$lambda0 %||% max(pull / ends[1], floor), lambda_inf = floor,
+    refine = given$refine %||% (-1 / log(rate)), centre = f$middle
+  )
 }

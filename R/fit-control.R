@@ -192,6 +192,11 @@ check_compatible <- function(settings) {
   scheduled <- !is.null(settings$control$schedule)
   refuse("A `schedule`", others & scheduled, "it fixes the threshold.")
   refuse(
+    "A `schedule` that tunes itself",
+    c("a whole-batch loss" = !loss$rowwise && tunes_itself(settings)),
+    "give all five of its values."
+  )
+  refuse(
     "`lower` or `upper`", others[c(3, 5)] & bounded, "a group is tested whole."
   )
   refuse(

@@ -134,8 +134,8 @@ check_finite_sums <- function(sums, record) {
 #' @noRd
 column_centres <- function(record) {
   centre <- record$centre
-  literal <- !estimator_of(record)$guarded || !loss_of(record)$rowwise
-  if (!record$intercept || literal) {
+  literal <- !estimator_of(record)$guarded && !tunes_itself(record)
+  if (!record$intercept || literal || !loss_of(record)$rowwise) {
     return(centre)
   }
   own <- seq_along(centre)

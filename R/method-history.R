@@ -20,6 +20,9 @@
 #'   * `null_loss`: as `loss`, for the intercept alone. It is `NA` where the
 #'     summaries do not give that model: for a robust or custom loss, without an
 #'     intercept, or with an offset outside a Poisson model.
+#'   * `eta`, `kappa`, `lambda0`, `refine`, `shortened`: only with an
+#'     [adiht_schedule()] that tunes itself. They are the values used, and the
+#'     number of steps that were shortened.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:200, ])
 #' for (first in c(201, 401, 601, 801)) {
@@ -28,10 +31,12 @@
 #' adiht_history(fit)
 #' @export
 adiht_history <- function(fit) {
-  entries <- log_entries(read_record(fit)$history)
+  record <- read_record(fit)
+  entries <- log_entries(record$history)
   columns <- c(
     "batch", "n", "N", "lambda", "size", "loss", "penalty", "ridge", "held",
-    "null_loss" # which older entries lack
+    "null_loss", # which older entries lack
+    if (tunes_itself(record)) chosen_values
   )
   history <- as.data.frame(matrix(
     unlist(lapply(entries, `[`, seq_along(columns))),

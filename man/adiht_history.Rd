@@ -30,6 +30,9 @@ of the curvature of the loss.
 \item \code{null_loss}: as \code{loss}, for the intercept alone. It is \code{NA} where the
 summaries do not give that model: for a robust or custom loss, without an
 intercept, or with an offset outside a Poisson model.
+\item \code{eta}, \code{kappa}, \code{lambda0}, \code{refine}, \code{shortened}: only with an
+\code{\link[=adiht_schedule]{adiht_schedule()}} that tunes itself. They are the values used, and the
+number of steps that were shortened.
 }
 }
 \description{

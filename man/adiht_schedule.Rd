@@ -2,29 +2,30 @@
 % Please edit documentation in R/estimator-schedule.R
 \name{adiht_schedule}
 \alias{adiht_schedule}
-\title{Algorithm 1, to the letter}
+\title{The paper's Algorithm 1}
 \usage{
 adiht_schedule(
-  eta,
-  kappa,
-  lambda0,
-  lambda_inf,
-  refine,
+  eta = NULL,
+  kappa = NULL,
+  lambda0 = NULL,
+  lambda_inf = NULL,
+  refine = NULL,
   start = c("cold", "warm")
 )
 }
 \arguments{
-\item{eta}{Positive number, or \verb{function(b, N, p)} that returns one: the
-learning rate \eqn{\eta_b}. The loss is a sum, so it should fall as
-\code{1 / N}. \code{p} does not count the intercept.}
+\item{eta}{\code{NULL}, a positive number, or \verb{function(b, N, p)} that returns
+one: the learning rate \eqn{\eta_b}. The loss is a sum, so it should fall
+as \code{1 / N}. \code{p} does not count the intercept.}
 
-\item{kappa}{Number between 0 and 1: the threshold's rate of decay.}
+\item{kappa}{\code{NULL}, or a number between 0 and 1: the threshold's rate of
+decay.}
 
-\item{lambda0, lambda_inf}{Positive numbers, or functions as for \code{eta}: the
-first threshold and its floor. A function is saved with the fit, and so is
-its environment.}
+\item{lambda0, lambda_inf}{\code{NULL}, positive numbers, or functions as for
+\code{eta}: the first threshold and its floor. A function is saved with the fit,
+and so is its environment.}
 
-\item{refine}{Non-negative number: \eqn{C_1}.}
+\item{refine}{\code{NULL}, or a non-negative number: \eqn{C_1}.}
 
 \item{start}{String: \code{"cold"} starts each batch from zero, and \code{"warm"} from
 the last estimate.}
@@ -34,8 +35,12 @@ A list of class \code{adiht_schedule}.
 }
 \description{
 Passed to \code{\link[=adiht_control]{adiht_control()}}, a schedule replaces the default fit by the
-paper's Algorithm 1: no scaling, safeguard, held rows or early stop. For
-batch \eqn{b}, with \eqn{N} rows so far, it repeats
+paper's Algorithm 1, which holds no rows. Each of its five values that is
+left out is taken from the data, for each batch anew. With all five given, it
+runs to the letter: no scaling, safeguard or early stop.
+}
+\details{
+For batch \eqn{b}, with \eqn{N} rows so far, it repeats
 \deqn{H = \beta - \eta_b (\nabla f_b(\beta) + \mathrm{Inter} +
   \mathrm{Hess}\, \beta), \quad
   \lambda = \max(\kappa \lambda, \lambda_\infty), \quad
@@ -49,17 +54,62 @@ t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}.
 The last iterate is the estimate, and the batch is expanded there.
 \eqn{f_b} is the negative log-likelihood summed over the batch, which is
 half the sum of squares for the gaussian family.
-}
-\details{
+
 The paper has no intercept: pass \code{intercept = FALSE} to \code{\link[=adiht]{adiht()}} to follow
 it. Otherwise the intercept takes the same steps and, like the columns in
 \code{keep}, is never thresholded. An empty batch does not count towards \code{b}.
+}
+\section{Values from the data}{
+
+If any value is left out, the steps and thresholds are those for centred and
+scaled columns, and so are the values that you give. Rows are weighted by the
+curvature of their loss, which has the total \eqn{W}: for the gaussian family
+without weights, it is \eqn{N}. Without an intercept, columns are only
+scaled. Coefficients are always reported in the units of the data.
+
+Let \eqn{m} and \eqn{M} be the least and greatest eigenvalue of the Hessian
+on the last support and as many columns again, those with the largest first
+gradient. \eqn{m} is taken to be at least \eqn{M / 30}. Let \eqn{\phi}{phi}
+be the dispersion, measured from the residuals.
+\itemize{
+\item \code{eta} is \eqn{2 / (m + M)}.
+\item \code{kappa} is \eqn{r^{0.9}}{r^0.9}, where \eqn{r = M / (m + M)} is the least
+that the theorems allow.
+\item \code{lambda0} is the largest entry of the first gradient, over \eqn{m}.
+\item \code{lambda_inf} is \eqn{\eta \sqrt{2 \phi W \log(2 p b)}}{
+  eta sqrt(2 phi W log(2 p b))}, a bound on the step that noise alone gives a
+column.
+\item \code{refine} is \eqn{-1 / \log r}{-1 / log(r)}, so that the last steps divide
+the error of the iterates by \eqn{N}.
+}
+
+\code{\link[=adiht_history]{adiht_history()}} has the values of each batch. A cold start is the fit of
+the intercept and the columns in \code{keep}. A step is halved until it lowers the
+loss plus \eqn{\lambda^2 / (2 \eta)}{lambda^2 / (2 eta)} for each selected
+column, so the iterates cannot diverge. The loss must be a sum over rows.
+
+The default fit is more accurate where columns are nearly collinear, or the
+rows are sorted.
+}
+
+\section{All five given}{
 
 A step that is too large raises an \code{adiht_error_divergence}. Iterates count
 as diverged if they overflow, or end with more than four times the deviance
 of both zero and the start.
 }
+
 \examples{
+control <- adiht_control(adiht_schedule())
+fit <- adiht(mag ~ ., quakes[1:500, ], control = control)
+partial_fit(fit, quakes[501:1000, ])
+coef(fit)
+adiht_history(fit)[c("eta", "kappa", "lambda0", "lambda", "refine")]
+
+# Any of the values may be given.
+adiht(mpg ~ ., mtcars, control = adiht_control(adiht_schedule(kappa = 0.9)))
+
+# To the letter. These values suit only columns and noise of variance one.
 set.seed(1)
 x <- matrix(rnorm(400 * 50), 400)
 y <- x[, 1] - x[, 2] + rnorm(400)

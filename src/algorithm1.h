@@ -1,4 +1,4 @@
-/* One batch of the paper's Algorithm 1, to the letter. */
+/* One batch of the paper's Algorithm 1. */
 #ifndef ADIHT_ALGORITHM1_H
 #define ADIHT_ALGORITHM1_H
 
@@ -7,6 +7,10 @@
 typedef struct {
   double eta, kappa, lambda0, lambda_inf;
   int iterations; /* the t >= 0 with t < log_kappa(inf / 0) + C_1 log N */
+  /* The steps are those for the columns (Z - centre) / f->scale. A centre is
+   * zero for column 0, and for all if that is idle. NULL is the algorithm to
+   * the letter: nothing is centred, and no step is shortened. */
+  const double *centre;
 } Schedule;
 
 typedef struct {
@@ -14,9 +18,13 @@ typedef struct {
   double *beta;   /* d by (iterations + 1) */
 } Trace;
 
-/* Iterates from `beta`, in place. Returns false if the iterates diverge.
- * `trace` may be NULL. */
-bool algorithm1(Context *ctx, const Surrogate *f, Schedule schedule,
-                double *beta, const Trace *trace);
+typedef struct {
+  bool stable;   /* the iterates did not diverge */
+  int shortened; /* the steps that were shorter than eta */
+} Outcome;
+
+/* Iterates from `beta`, in place. `trace` may be NULL. */
+Outcome algorithm1(Context *ctx, const Surrogate *f, Schedule schedule,
+                   double *beta, const Trace *trace);
 
 #endif

@@ -130,20 +130,25 @@ static SEXP retreat(Context *ctx, SEXP args) {
   return result;
 }
 
-static SEXP literal(Context *ctx, SEXP args) {
+static SEXP scheduled(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   SEXP list = element(args, "schedule");
-  const Schedule schedule = {
-      number(list, "eta"), number(list, "kappa"), number(list, "lambda0"),
-      number(list, "lambda_inf"), (int)number(list, "iterations")};
-  const char *names[] = {ESTIMATE, "stable", "lambdas", "iterates", ""};
+  const Schedule schedule = {number(list, "eta"),
+                             number(list, "kappa"),
+                             number(list, "lambda0"),
+                             number(list, "lambda_inf"),
+                             (int)number(list, "iterations"),
+                             any_doubles(list, "centre", f.d)};
+  const char *names[] = {ESTIMATE,   "stable",    "lambdas",
+                         "iterates", "shortened", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const int traced = flag(args, "trace") ? schedule.iterations + 1 : 0;
   const Trace trace = {add_doubles(result, 4, traced, ANY_LENGTH),
                        add_doubles(result, 5, f.d, traced)};
-  const bool stable =
+  const Outcome outcome =
       algorithm1(ctx, &f, schedule, beta_of(result), traced ? &trace : NULL);
-  SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(stable));
+  SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(outcome.stable));
+  SET_VECTOR_ELT(result, 6, Rf_ScalarInteger(outcome.shortened));
   describe(ctx, &f, result);
   UNPROTECT(1);
   return result;
@@ -241,7 +246,7 @@ static SEXP neighbours(Context *ctx, SEXP args) {
 SEXP adiht_neighbours(SEXP args) { return run(neighbours, args); }
 SEXP adiht_expand(SEXP args) { return run(expand, args); }
 SEXP adiht_retreat(SEXP args) { return run(retreat, args); }
-SEXP adiht_algorithm1(SEXP args) { return run(literal, args); }
+SEXP adiht_algorithm1(SEXP args) { return run(scheduled, args); }
 SEXP adiht_refine(SEXP args) { return run(refine, args); }
 SEXP adiht_search(SEXP args) { return run(search, args); }
 SEXP adiht_lasso(SEXP args) { return run(lasso, args); }

@@ -119,7 +119,7 @@ test_that("a bad schedule is refused", {
   }
   bad(adiht_schedule(0.1, 1, 1, 0.1, 1), "`kappa`")
   bad(adiht_schedule(0.1, 0.5, 1, 0, 1), "`lambda_inf`")
-  bad(adiht_schedule(0.1, 0.5, 1, 0.1), "`refine`")
+  bad(adiht_schedule(0.1, 0.5, 1, 0.1, -1), "`refine`")
   fine <- adiht_schedule(0.1, 0.5, 1, 0.1, 1)
   bad(adiht_control(fine, hold = 10), "holds no rows")
   bad(adiht_control(trace = TRUE), "needs a `schedule`")
