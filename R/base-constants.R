@@ -30,7 +30,7 @@ tuning <- list(
   warned_error = 0.3, # more is warned of, as it may well be 1
   rough_error = 1.5, # the same, if there is no subsample to measure it
   corrections = 3, # rounds of solving and correcting, at most
-  jump_cost = 16, # how fast unchecked expansions lose weight as the point jumps
+  jump_cost = 100, # how fast unchecked expansions lose weight as the point jumps
   least_weight = 0.5, # the share of their weight that they keep
 
   # A self-tuned schedule: see docs/schedule.md

@@ -34,8 +34,9 @@ solve_rule <- function(f, start, rule, scan = TRUE) {
   result <- start
   if (scan) {
     scales <- robust_scales(f)
+    tried <- heavy_columns(convex(f), start, scales)
     result <- solve_with(
-      C_search, convex(f), with_heavy_tails(convex(f), start, scales),
+      C_search, convex(f), replace(start$beta, tried, 1e-9 / f$scale[tried]),
       ridge = ridge, ridges = weak_ridges(f, scales)
     )
   }
@@ -54,24 +55,24 @@ noise <- function(f, estimate) {
     sqrt(estimate$information)
 }
 
-#' A start for the search, with the heavy-tailed columns that could matter
+#' The heavy-tailed columns outside the support that could matter
 #'
 #' While such a column is left out, a few rows have nearly all its curvature, and
-#' its score statistic says little. So it is fitted, and must be dropped.
+#' its score statistic says little. With the curvature of its other rows alone,
+#' the statistic says how much it could gain. Only a fit can tell if it does.
 #' @inheritParams solve_rule
 #' @param scales Double vector from `robust_scales()`.
+#' @returns Integer vector, the likeliest first.
 #' @noRd
-with_heavy_tails <- function(f, start, scales) {
-  beta <- start$beta
-  heavy <- which(f$role == 1 & beta == 0 & f$scale > tuning$heavy * scales)
+heavy_columns <- function(f, start, scales = robust_scales(f)) {
+  heavy <- which(f$role == 1 & start$beta == 0 & f$scale > tuning$heavy * scales)
   if (length(heavy) == 0 || identical(f$loss$name, "gaussian")) {
-    return(beta)
+    return(integer())
   }
-  gradient <- expand(f, beta, heavy)$gradient
+  gradient <- expand(f, start$beta, heavy)$gradient
   most <- (gradient / scales[heavy] / noise(f, start))^2
-  count <- min(sum(most > f$criterion$threshold), tuning$heavy_columns, f$n / 20)
-  tried <- order(-most)[seq_len(count)]
-  replace(beta, heavy[tried], -1e-9 * sign(gradient[tried]) / f$scale[heavy[tried]])
+  count <- sum(most > f$criterion$threshold, na.rm = TRUE)
+  heavy[order(-most)[seq_len(min(count, tuning$heavy_columns, sqrt(f$n)))]]
 }
 
 #' Refine on the support of `beta`

@@ -53,15 +53,17 @@ ranked_columns <- function(draft) {
     record <- with_noise(record, measure_noise(record, draft$state))
   }
   f <- surrogate(record, draft$state)
-  start <- safe_start(record, f)$beta
-  criterion <- record_criterion(record)
+  start <- safe_start(record, f)
+  criterion <- f$criterion <- record_criterion(record)
   nearly <- 0.8 * criterion$threshold
-  found <- solve_with(C_screen, ungrouped(f), start)
+  found <- solve_with(C_screen, ungrouped(f), start$beta)
   gain <- found$gain / chi_square_unit(criterion, found$deviance) /
     (1 + f$excess[found$column])
   if (!is.null(record$group)) {
     gain <- group_gains(gain, record$group[found$column], record$group)
   }
+  heavy <- found$column %in% heavy_columns(convex(f), start)
+  gain[heavy] <- pmax(gain[heavy], criterion$threshold)
   rank <- gain + 10 * found$explained
 
   outside <- !found$column %in% members

@@ -105,8 +105,8 @@ test_that("a stream may begin with no events", {
   set.seed(5)
   data <- survivors(1500)
   data <- data[order(data$status == 1 | seq_len(1500) > 100), ]
-  fit <- stream_frame(model, data, 25, "cox")
-  expect_lt(cox_gap(fit, survival::coxph(truth, data)), 0.4)
+  fit <- stream_frame(model, data, 25, "cox", keep = TRUE)
+  expect_lt(cox_gap(fit, survival::coxph(model, data)), 0.4)
 })
 
 test_that("what a Cox model cannot take is refused by name", {

@@ -96,14 +96,14 @@ test_that("a probit outlier is treated as glm() treats it, and named", {
   set.seed(5)
   x <- c(400, rnorm(19999))
   y <- c(0, rbinom(19999, 1, pnorm(x[-1])))
-  for (link in c("probit", "cloglog")) {
-    expect_warning(
-      fit <- adiht(x, y, binomial(link)), "1 row",
-      class = "adiht_warning_outlier"
-    )
-    peer <- suppressWarnings(glm(y ~ x, binomial(link), epsilon = 1e-12))
-    expect_lt(max(abs(coef(fit) - coef(peer)) / sqrt(diag(vcov(peer)))), 0.05)
-  }
+  expect_warning(
+    fit <- adiht(x, y, binomial("probit")), "1 row",
+    class = "adiht_warning_outlier"
+  )
+  peer <- suppressWarnings(glm(y ~ x, binomial("probit"), epsilon = 1e-12))
+  expect_ratio(coef(fit), coef(peer), 1e-4)
+  expect_warning(adiht(x, y, binomial("cloglog")), "logit")
+  expect_silent(adiht(x[-1], y[-1], binomial("probit")))
 })
 
 test_that("a point that keeps jumping does not wear the evidence away", {

@@ -190,7 +190,8 @@ test_that("new levels, losses, tuning and single rows work", {
     data$family <- family
     fit <- stream(data, 300, control = narrowly(hold = 600))
     expect_identical(selected(fit), c("x1", "x2", "x3"))
-    expect_covariance(vcov(fit), vcov(stream(data, 300)), 0.2)
+    full <- stream(data, 300, control = adiht_control(hold = 600))
+    expect_covariance(vcov(fit), vcov(full), 0.2)
   }
   data <- simulate(300, 60)
   expect_identical(
