@@ -6,6 +6,14 @@ tuning <- list(
   refresh = 0.1, # the growth in rows, or in deviance, that brings a refresh
   gather = 64, # fewer new rows do not repay a pass over Hess
 
+  # The search. A share is of the threshold on a squared z statistic.
+  decay = 0.6, # of that threshold, in each iteration
+  extra_columns = 8, # may enter at once, however small the support
+  joint_share = 1 / 3, # as many are tried together, if each has this share
+  covered_share = 0.85, # a column is dropped on trial if others explain this
+  narrow_miss = 0.2, # a move that misses by less than this share is refitted
+  single_moves = 2, # but only so many
+
   # Raw rows
   hold = 5000, # the most that are kept
   sampled = 0.4, # the share of those places that the subsample has
@@ -43,6 +51,7 @@ tuning <- list(
 
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns
+  ridge_cost = 0.25, # the deviance that it may cost, if other columns are finite
   heavy = 3, # a tail is heavy if the spread is this many robust scales
   heavy_columns = 16, # the most such columns that a search starts by trying
   impossible = 1e-8 # the chance below which an outlier is warned of

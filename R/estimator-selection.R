@@ -15,9 +15,14 @@ selection_estimator <- list(
       penalty <- record$penalties
       rule <- list(
         penalty = penalty, ridge = (penalty == "elastic") + 0,
-        level = if (penalty == "hard") 1 else sqrt(f$criterion$threshold)
+        level = if (penalty == "hard") 1 else sqrt(f$criterion$threshold),
+        traced = if (record$control$trace) 100
       )
       result <- solve_rule(f, start, rule)
+      if (!is.null(result$iterates)) {
+        result$iterates <- shift_beta(result$iterates, -record$centre, anchors(record))
+        record <- note_trace(record, result)
+      }
       adopt(record, result, result$lambda, rule)
     })
   },

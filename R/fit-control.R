@@ -40,8 +40,8 @@
 #' @param sandwich `TRUE` or `FALSE`: whether to keep a second matrix like Hess,
 #'   for the sandwich errors of [confint.adiht()]. It doubles the time and the
 #'   memory. Losses other than families always keep it.
-#' @param trace `TRUE` or `FALSE`: whether to keep every iterate of a
-#'   `schedule`, for [adiht_trace()].
+#' @param trace `TRUE` or `FALSE`: whether to keep every iterate of hard
+#'   thresholding, for [adiht_trace()].
 #' @param weighting String: what the `weights` of a fit mean.
 #'   * `"precision"`, as in [glm()]: a row's variance is the model's over its
 #'     weight. For the binomial family they are numbers of trials.
@@ -89,16 +89,11 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
   structure(reconcile_schedule(control), class = "adiht_control")
 }
 
-#' Refuse settings that contradict a schedule, or that need one
+#' Refuse settings that contradict a schedule
 #' @param control List of checked settings.
 #' @noRd
 reconcile_schedule <- function(control) {
   if (is.null(control$schedule)) {
-    if (control$trace) {
-      abort(
-        "argument", "`trace` records Algorithm 1, so it needs a `schedule`."
-      )
-    }
     return(control)
   }
   if (isTRUE(control$hold > 0)) {
@@ -140,6 +135,9 @@ check_settings <- function(family, intercept, tune, penalty, control,
   settings$constraints <- check_constraints(constraints)
   settings$intercept <- settings$intercept || loss_of(settings)$timed
   check_compatible(settings)
+  if (control$trace && !identical(settings$penalties, "hard") || control$trace && tune != "selection") {
+    abort("argument", "`trace` records hard thresholding, tuned for selection.")
+  }
   c(settings, meat = control$sandwich || !has_model_errors(settings))
 }
 

@@ -1,18 +1,19 @@
-#' Every iterate of Algorithm 1
+#' Every iterate of hard thresholding
 #'
-#' @param fit An [adiht()] fit, made with a `schedule` and `trace = TRUE` in
-#'   [adiht_control()].
+#' A schedule iterates after every batch. The default fit does so whenever it is
+#' refreshed (see [adiht-defaults]), and starts from its last estimate, so its
+#' threshold is seen to decay where many columns enter. It searches again if the
+#' noise proves other than it assumed.
+#'
+#' @param fit An [adiht()] fit, made with `trace = TRUE` in [adiht_control()].
 #' @returns A list of two tables with a row for each iterate, the start of each
 #'   batch included:
 #'   * `steps`: a data frame of the `batch`, the `iteration` \eqn{t} and the
-#'     threshold `lambda`.
+#'     threshold `lambda`, as in [adiht_history()]. The default's is infinite at
+#'     the start.
 #'   * `coefficients`: a sparse matrix, with columns as in [coef.adiht()].
 #' @examples
-#' x <- scale(mtcars[c("wt", "qsec", "drat")])
-#' schedule <- adiht_schedule(
-#'   eta = 0.01, kappa = 0.5, lambda0 = 8, lambda_inf = 0.5, refine = 1
-#' )
-#' fit <- adiht(x, mtcars$mpg, control = adiht_control(schedule, trace = TRUE))
+#' fit <- adiht(mag ~ ., quakes, control = adiht_control(trace = TRUE))
 #' trace <- adiht_trace(fit)
 #' cbind(trace$steps, as.matrix(trace$coefficients))
 #' @export
@@ -21,7 +22,7 @@ adiht_trace <- function(fit) {
   if (!record$control$trace) {
     abort(
       "argument", "`fit` has no trace.",
-      hint = "Start it with `adiht_control(schedule, trace = TRUE)`."
+      hint = "Start it with `adiht_control(trace = TRUE)`."
     )
   }
   batches <- log_entries(record$trace)

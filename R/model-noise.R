@@ -150,8 +150,8 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
     if (all(abs(change) < 0.05, !isTRUE(found$changed))) {
       break
     }
-    # Only the estimate carries over from one attempt to the next.
-    record <- adopt(record, solved, NA)
+    # The estimate carries over to the next attempt, and so does a search's trace.
+    record <- adopt(if (by_column) with_trace_of(record, solved) else record, solved, NA)
   }
   with_noise(solved, list(excess = noise$excess))
 }

@@ -20,7 +20,7 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
     C_posterior, ungrouped(f),
     if (rounds > 0) posterior_start(record, f) else record$beta,
     ridges = tuning$weak_ridge * f$one_case * scales^2, robust = scales,
-    unit = unit, threshold = threshold_of(record), tuning = tuning,
+    unit = unit, threshold = threshold_of(record),
     widest = widest_variance(record), rounds = rounds, most = size + spare
   )
   posterior$unit <- unit

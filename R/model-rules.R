@@ -21,7 +21,8 @@ solve_safely <- function(record, f, solve) {
 #' @param start Estimate.
 #' @param rule Rule: list of the `penalty`; its `level`, which multiplies the
 #'   criterion's threshold or is the lasso's z score; and the `ridge`, as a
-#'   share of the curvature or, in an elastic net, as a multiple of the lasso.
+#'   share of the curvature or, in an elastic net, as a multiple of the lasso. It
+#'   may also say how many iterates of a search are `traced`.
 #' @param scan Flag: whether columns may enter.
 #' @returns Estimate, with its `lambda`.
 #' @noRd
@@ -37,13 +38,27 @@ solve_rule <- function(f, start, rule, scan = TRUE) {
     tried <- heavy_columns(convex(f), start, scales)
     result <- solve_with(
       C_search, convex(f), replace(start$beta, tried, 1e-9 / f$scale[tried]),
-      ridge = ridge, ridges = weak_ridges(f, scales)
+      ridge = ridge, ridges = weak_ridges(f, scales), traced = rule$traced
     )
   }
+  path <- result[c("lambdas", "iterates", "count")]
   result <- refine(f, result$beta, ridge)
   result$lambda <- sqrt(f$criterion$threshold) * noise(f, result) /
     result$information
-  result
+  c(result, if (!is.null(rule$traced)) traced_path(f, path, result))
+}
+
+#' A search's iterates, with their thresholds on the scale of its estimate's
+#' @inheritParams solve_rule
+#' @param path List of the `lambdas` and `iterates`, of which `count` are used.
+#' @param estimate Estimate, which takes the last one's place.
+#' @noRd
+traced_path <- function(f, path, estimate) {
+  used <- seq_len(max(path$count - 1, 0))
+  list(
+    lambdas = estimate$lambda * sqrt(c(path$lambdas[used] / f$criterion$threshold, 1)),
+    iterates = cbind(path$iterates[, used, drop = FALSE], estimate$beta)
+  )
 }
 
 #' The standard deviation of the score of a standardised column
@@ -77,8 +92,8 @@ heavy_columns <- function(f, start, scales = robust_scales(f)) {
 
 #' Refine on the support of `beta`
 #'
-#' Only the coefficients that would be infinite get the weak ridge. A capped
-#' loss may have several minima: the one taken is next to the convex loss's.
+#' A capped loss may have several minima: the one taken is next to the convex
+#' loss's.
 #' @param f Surrogate.
 #' @param beta Double vector.
 #' @param ridge Number.
@@ -87,14 +102,27 @@ refine <- function(f, beta, ridge = 0) {
   if (isTRUE(f$loss$capped)) {
     beta <- refine(convex(f), beta, ridge)$beta
   }
-  separated <- 0
-  for (round in seq_len(tuning$corrections)) {
-    ridges <- if (round > 1) weak_ridges(f) * (separated | round == tuning$corrections)
-    result <- solve_with(C_refine, f, beta, ridge = ridge, ridges = ridges, stop = TRUE)
-    if (!any(result$separated > separated)) {
+  result <- solve_with(C_refine, f, beta, ridge = ridge, stop = TRUE)
+  if (any(result$separated > 0)) finite_fit(f, beta, ridge, result) else result
+}
+
+#' A fit with finite coefficients, where the minimum lies at infinity
+#'
+#' If all rows are separated, all columns get the weak ridge. Otherwise only the
+#' separated ones do, and it is lowered until it has not shrunk the others.
+#' @inheritParams refine
+#' @param limit Estimate on the way to infinity, which flags the `separated`.
+#' @noRd
+finite_fit <- function(f, beta, ridge, limit) {
+  tolerable <- tuning$ridge_cost * f$one_case
+  complete <- limit$deviance < tolerable
+  ridges <- weak_ridges(f) * (limit$separated | complete)
+  for (share in 10^-(0:10)) {
+    result <- solve_with(C_refine, f, beta, ridge = ridge, ridges = share * ridges)
+    if (complete || result$deviance < limit$deviance + tolerable) {
       break
     }
-    separated <- separated | result$separated
+    beta <- result$beta
   }
   result
 }

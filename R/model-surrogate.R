@@ -13,7 +13,7 @@ surrogate <- function(record, state, rows = record$held) {
     role = record$moments$role, members = members(record),
     excess = record$noise$excess, empty = !has_past(record),
     lift = record$lift, group = record$group, share = threshold_shares(record),
-    lower = record$lower, upper = record$upper,
+    lower = record$lower, upper = record$upper, tuning = tuning,
     one_case = if (loss$separable) one_case(record) else 0
   )
 }

@@ -1,4 +1,4 @@
-# Logs of each batch, of the slopes now and then, and of Algorithm 1's iterates.
+# Logs of each batch, of the slopes now and then, and of the iterates of thresholding.
 # They name their columns, so no change of columns touches them.
 
 history_part <- new_part(
@@ -11,9 +11,8 @@ history_part <- new_part(
     })
     list(history = Reduce(log_append, entries, record$history))
   },
-  ignores = c(
-    "admit", "discount", "widen", "recentre", "absorb", "flip", "migrate"
-  ),
+  absorb = function(record, solved, columns) solved["trace"],
+  ignores = c("admit", "discount", "widen", "recentre", "flip", "migrate"),
   loose = c("history", "snapshots", "trace")
 )
 
@@ -84,3 +83,8 @@ note_trace <- function(record, result) {
   ))
   record
 }
+
+#' A record with another's trace
+#' @param record,other Records.
+#' @noRd
+with_trace_of <- function(record, other) replace(record, "trace", other["trace"])

@@ -75,9 +75,17 @@ static void describe(Context *ctx, const Surrogate *f, SEXP result) {
 
 static Criterion as_criterion(SEXP args) {
   SEXP list = element(args, "criterion");
+  SEXP tuning = element(args, "tuning");
+  const SearchSettings search = {
+      .decay = number(tuning, "decay"),
+      .joint_share = number(tuning, "joint_share"),
+      .covered_share = number(tuning, "covered_share"),
+      .narrow_miss = number(tuning, "narrow_miss"),
+      .extra_columns = (int)number(tuning, "extra_columns"),
+      .single_moves = (int)number(tuning, "single_moves")};
   return (Criterion){number(list, "threshold"), number(list, "n"),
-                     number(list, "unit"), flag(list, "estimated"),
-                     number(list, "inflation")};
+                     number(list, "unit"),      flag(list, "estimated"),
+                     number(list, "inflation"), search};
 }
 
 /* For each of the weights in the list `args$also`, it adds a matrix of Z'w,
@@ -175,9 +183,15 @@ static SEXP refine(Context *ctx, SEXP args) {
 static SEXP search(Context *ctx, SEXP args) {
   const Surrogate f = as_objective(ctx, args);
   const Criterion criterion = as_criterion(args);
-  const char *names[] = {"beta", ""};
+  const char *names[] = {"beta", "lambdas", "iterates", "count", ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
-  search_support(ctx, &f, &criterion, number(args, "ridge"), beta_of(result));
+  const int most =
+      any_doubles(args, "traced", 1) ? (int)number(args, "traced") : 0;
+  Iterates iterates = {most, 0, add_doubles(result, 1, most, ANY_LENGTH),
+                       add_doubles(result, 2, f.d, most)};
+  search_support(ctx, &f, &criterion, number(args, "ridge"), beta_of(result),
+                 &iterates);
+  SET_VECTOR_ELT(result, 3, Rf_ScalarInteger(iterates.count));
   UNPROTECT(1);
   return result;
 }

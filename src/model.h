@@ -44,6 +44,12 @@ static inline Role model_role(const Model *model, int k) {
   return (Role)model->f->role[model->columns.index[k]];
 }
 
+/* A column's curvature about its mean, nearly. Its variance is 1, so that is no
+ * more than about the total curvature, wherever it is centred. */
+static inline double model_curvature(const Model *model, int k) {
+  return fmin(model->diagonal[k], model->information);
+}
+
 static inline double model_excess(const Model *model, int k) {
   return model_role(model, k) == ROLE_FREE
              ? surrogate_excess(model->f, model->columns.index[k])

@@ -14,7 +14,7 @@ static bool alone(const Tableau *t, int j) {
   return group_of(&t->model->groups, j) == NO_GROUP;
 }
 
-/* The best move so far, with its gain net of the toll. */
+/* The best move so far, with its gain net of the penalty. */
 typedef struct {
   Move move;
   double net;
@@ -24,7 +24,7 @@ static const Leader NO_LEADER = {{NO_COLUMN, NO_COLUMN, -INFINITY}, -INFINITY};
 
 static inline void challenge(const Tableau *t, Leader *best, Move move,
                              double excess) {
-  const double net = move.gain - t->toll * excess;
+  const double net = move.gain - t->penalty * excess;
   if (best->net == -INFINITY ? net > -INFINITY
                              : net > best->net + TIE * fabs(best->net)) {
     *best = (Leader){move, net};
@@ -94,7 +94,7 @@ Move best_swap(const Tableau *t) {
   Leader best = NO_LEADER;
   double refund = 0; /* at most */
   for (int k = 0; k < size(t); k++) {
-    refund = fmax(refund, t->toll * model_excess(t->model, t->member[k]));
+    refund = fmax(refund, t->penalty * model_excess(t->model, t->member[k]));
   }
   for (int j = 0; j < width(t); j++) {
     if (!tableau_may_enter(t, j) || !alone(t, j)) {

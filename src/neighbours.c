@@ -44,7 +44,7 @@ Columns neighbours_of(Neighbourhood *search, const Criterion *c, int target) {
   tableau_aim(t, own);
   Criterion criterion = *c;
   criterion.unit = 1e-10 * search->model.diagonal[own] / c->n; /* rounding */
-  stepwise_descend(t, &criterion, 0);
+  stepwise_descend(t, &criterion);
 
   int *const index = NEW(t->ctx, int, t->selected);
   int count = 0;

@@ -11,7 +11,7 @@ void path_by_threshold(Context *ctx, const Surrogate *f, const double *beta,
     Tableau t = tableau_new(ctx, &model, ridge[k]);
     for (; k < count && ridge[k] == t.ridge; k++) {
       criterion.threshold = threshold[k];
-      stepwise_descend(&t, &criterion, 0);
+      stepwise_descend(&t, &criterion);
       tableau_coefficients(&t, path + column_at(k, f->d));
     }
   }

@@ -6,10 +6,9 @@
 #include "model.h"
 #include "threads.h"
 
-/* The score statistic given only the intercept, nearly: a column's variance is
- * taken as its curvature or the average one, whichever is less. */
+/* The score statistic given only the intercept, nearly. */
 static double marginal_gain(const Model *model, int k) {
-  const double variance = fmin(model->diagonal[k], model->information);
+  const double variance = model_curvature(model, k);
   return variance > 0 ? model->gradient[k] * (model->gradient[k] / variance)
                       : 0;
 }

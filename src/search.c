@@ -1,24 +1,21 @@
-/* Each round expands the surrogate at the estimate, thresholds that quadratic
- * model, and refines on the support it proposes. A proposal is kept only if it
- * lowers the criterion of the surrogate itself, so the search cannot diverge
- * or cycle.
+/* Each iteration takes a gradient step, H = beta - gradient / diag(Hess), keeps
+ * the columns whose squared z statistic, diag(Hess) H^2, passes a threshold
+ * lambda, and refits on them. Lambda decays to the criterion's threshold.
  *
- * The model is good only nearby. So, as in Algorithm 1, the threshold starts
- * high and decays to its floor over the rounds. Where the model misleads all
- * the same (outlying rows, near separation), moves are tried one at a time. */
+ * A new support is kept only if it lowers the criterion, so the search cannot
+ * diverge or cycle. That statistic takes no account of correlation. So where
+ * the step fails, columns are exchanged by their statistics given the others.
+ */
 #include "search.h"
 
 #include <math.h>
-#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "newton.h"
 #include "stepwise.h"
 
-/* A round admits columns that gain at least this share of the best gain. */
-static const double DECAY = 0.2;
-
-enum { REMEMBERED = 256 }; /* supports */
+enum { MAX_ITERATIONS = 500 };
 
 typedef struct {
   Context *ctx;
@@ -27,10 +24,9 @@ typedef struct {
   double ridge;
   Columns columns;
   double *beta, *trial;
-  double value;               /* the criterion at beta */
-  bool *refuted;              /* columns whose promised gain proved false */
-  uint64_t tried[REMEMBERED]; /* a hash of each of the latest supports */
-  int tries;
+  double value;  /* the criterion at beta */
+  bool *refuted; /* columns whose promised gain proved false */
+  Iterates *iterates;
 } Search;
 
 static int count_role(const Surrogate *f, Columns columns, Role role) {
@@ -52,23 +48,6 @@ static double price(const Search *s, Columns support) {
                          count_role(f, support, ROLE_FREE), excess);
 }
 
-/* Notes a support as tried, and returns whether it already was. The criterion
- * only falls, so a second try is bound to fail. */
-static bool was_tried(Search *s, Columns support) {
-  uint64_t hash = 0;
-  for (int k = 0; k < support.count; k++) {
-    hash = (hash + (uint64_t)support.index[k] + 1) * 0x9e3779b97f4a7c15U;
-    hash ^= hash >> 29;
-  }
-  for (int k = 0; k < min_int(s->tries, REMEMBERED); k++) {
-    if (s->tried[k] == hash) {
-      return true;
-    }
-  }
-  s->tried[s->tries++ % REMEMBERED] = hash;
-  return false;
-}
-
 /* Refines `beta` on its support, and returns the criterion there. It may stop
  * short if that is above `goal`. */
 static double refine(const Search *s, double goal, double *beta) {
@@ -81,20 +60,18 @@ static double refine(const Search *s, double goal, double *beta) {
          price(s, surrogate_support(s->ctx, s->f, beta));
 }
 
-/* Starts afresh from the support of `beta`. */
-static void begin(Search *s, double *beta) {
-  s->beta = beta;
-  s->value = refine(s, INFINITY, s->beta);
-  s->tries = 0;
-  was_tried(s, surrogate_support(s->ctx, s->f, s->beta));
+static bool same_support(const Search *s) {
+  const Columns old = surrogate_support(s->ctx, s->f, s->beta);
+  const Columns new = surrogate_support(s->ctx, s->f, s->trial);
+  return old.count ==
+         new.count &&memcmp(old.index, new.index,
+                            sizeof(int) * (size_t)old.count) == 0;
 }
 
-/* Takes the tableau's support if it proves better. */
-static bool accept(Search *s, const Tableau *t) {
-  const double progress = 1e-6;
+/* Takes the trial's support if it is another, and proves better. */
+static bool accept(Search *s) {
   const int d = s->f->d;
-  tableau_coefficients(t, s->trial);
-  if (was_tried(s, surrogate_support(s->ctx, s->f, s->trial))) {
+  if (same_support(s)) {
     return false;
   }
   if (!surrogate_is_quadratic(s->f)) {
@@ -105,7 +82,7 @@ static bool accept(Search *s, const Tableau *t) {
     surrogate_retreat(s->ctx, s->f, shared, s->trial);
   }
   const double value = refine(s, s->value, s->trial);
-  if (!(value < s->value - progress)) {
+  if (!(value < s->value - CRITERION_ROUNDING)) {
     return false;
   }
   memcpy(s->beta, s->trial, sizeof(double) * (size_t)d);
@@ -113,98 +90,138 @@ static bool accept(Search *s, const Tableau *t) {
   return true;
 }
 
-static bool same_support(const Search *s, const Tableau *t) {
-  const Columns support = surrogate_support(s->ctx, s->f, s->beta);
-  for (int k = 0, next = 0; k < s->columns.count; k++) {
-    const int j = s->columns.index[k];
-    const bool selected = next < support.count && support.index[next] == j;
-    next += selected;
-    if (s->f->role[j] == ROLE_FREE && tableau_has(t, k) != selected) {
-      return false;
+/* Fills in H, and returns each column's squared z statistic over its share of
+ * the threshold. A group's columns all have their mean. */
+static double *gradient_step(const Search *s, const Model *model, double *H) {
+  const double unit = criterion_unit(s->criterion, 2 * model->value);
+  double *const z2 = NEW(s->ctx, double, s->columns.count);
+  for (int k = 0; k < s->columns.count; k++) {
+    const double curvature = model_curvature(model, k);
+    H[k] = model->beta[k] - model->gradient[k] / curvature;
+    H[k] = isfinite(H[k]) && model_allows(model, k, H[k]) ? H[k] : 0;
+    z2[k] = curvature * H[k] * H[k] / unit / (1 + model_excess(model, k));
+  }
+  for (int g = 0; g < model->groups.count; g++) {
+    const Columns own = group_at(&model->groups, g);
+    double mean = 0;
+    for (int a = 0; a < own.count; a++) {
+      mean += z2[own.index[a]] / own.count;
+    }
+    for (int a = 0; a < own.count; a++) {
+      z2[own.index[a]] = mean;
     }
   }
-  return true;
+  return z2;
 }
 
-/* Thresholds the model, and tries all the resulting moves at once. */
-static bool leap(Search *s, Tableau *t) {
-  const bool exact = surrogate_is_quadratic(s->f);
-  stepwise_descend(t, s->criterion, exact ? 0 : DECAY * best_add(t).gain);
-  if (exact || same_support(s, t)) {
-    stepwise_explore(t, s->criterion);
-  }
-  return !same_support(s, t) && accept(s, t);
-}
-
-static Move best_move(const Tableau *t, const Criterion *c) {
-  const Move moves[] = {best_drop(t), best_add(t), best_swap(t)};
-  Move best = moves[0];
-  for (int k = 1; k < 3; k++) {
-    if (stepwise_change(t, c, moves[k]) < stepwise_change(t, c, best)) {
-      best = moves[k];
+/* The next lambda: below the largest statistic outside the support, but not so
+ * low as to more than double the support. */
+static double decayed(const Search *s, const Model *model, const double *z2,
+                      double lambda) {
+  const double least = s->criterion->threshold;
+  double *const outside = NEW(s->ctx, double, s->columns.count);
+  int count = 0;
+  int inside = 0;
+  for (int k = 0; k < s->columns.count; k++) {
+    inside += model->beta[k] != 0;
+    if (model->beta[k] == 0 && z2[k] >= least) {
+      outside[count++] = z2[k];
     }
   }
-  return best;
+  qsort(outside, (size_t)count, sizeof(double), descending);
+  lambda = fmax(s->criterion->search.decay * fmin(lambda, outside[0]), least);
+  const int most = max_int(inside + 1, s->criterion->search.extra_columns);
+  return count > most ? fmax(lambda, outside[most - 1]) : lambda;
 }
 
-/* The rest of a column's information is in the summary, which its model has
- * exactly. */
-static double share_in_hand(const Model *model, int k) {
-  const int j = model->columns.index[k];
-  const double scale = model->f->scale[j];
-  return 1 - summary_hess(&model->f->past, j, j) / scale / scale /
-                 model->diagonal[k];
+/* A column of the support need only pass the floor. One that enters starts next
+ * to zero, since correlated ones would overshoot together. */
+static bool threshold(Search *s, const Model *model, double *lambda) {
+  double *const H = NEW(s->ctx, double, s->columns.count);
+  const double *const z2 = gradient_step(s, model, H);
+  *lambda = decayed(s, model, z2, *lambda);
+  for (int k = 0; k < s->columns.count; k++) {
+    const bool inside = model->beta[k] != 0;
+    const bool passes = model_role(model, k) == ROLE_KEPT ||
+                        z2[k] >= (inside ? s->criterion->threshold : *lambda);
+    H[k] = !passes ? 0 : inside ? model->beta[k] : 1e-12 * H[k];
+  }
+  model_unscale(model, H, s->trial);
+  return accept(s);
 }
 
-/* Tries single moves, best first, and a few that the model narrowly rejects:
- * score and Wald statistics only approximate the likelihood ratio. */
-static bool step(Search *s, Tableau *t, const bool *start) {
-  const double narrowly = 0.2 * s->criterion->threshold;
-  /* Each costs the square of the support. */
-  for (int long_shots = t->selected < 100 ? 3 : 1; long_shots > 0;) {
+static bool accept_tableau(Search *s, const Tableau *t) {
+  tableau_coefficients(t, s->trial);
+  return accept(s);
+}
+
+/* The quadratic model misleads near outlying rows or separation. So its best
+ * moves are also tried one at a time, and a few that it narrowly rejects. */
+static bool single_move(Search *s, Tableau *t, const bool *start) {
+  for (int count = 0; count < s->criterion->search.single_moves; count++) {
     tableau_restore(t, start);
-    const Move move = best_move(t, s->criterion);
+    const Move move = stepwise_best(t, s->criterion);
     const double change = stepwise_change(t, s->criterion, move);
-    if (!(change < narrowly)) {
+    if (!(change <
+          s->criterion->search.narrow_miss * s->criterion->threshold)) {
       break;
     }
-    const int culprit = move.in != NO_COLUMN ? move.in : move.out;
-    if (change < narrowly * share_in_hand(t->model, culprit)) {
-      tableau_apply(t, move);
-      if (accept(s, t)) {
-        return true;
-      }
+    tableau_apply(t, move);
+    if (accept_tableau(s, t)) {
+      return true;
     }
+    const int culprit = move.in != NO_COLUMN ? move.in : move.out;
     t->frozen[culprit] = true;
     s->refuted[culprit] = change < 0;
-    long_shots -= change >= 0;
+    count -= change < 0; /* which happens once for each column */
   }
   return false;
 }
 
-/* Returns whether another round could improve on this one. */
-static bool round_improves(Search *s) {
+/* Adds, drops and swaps columns in the quadratic model. */
+static bool exchange(Search *s, Model *model) {
   const int m = s->columns.count;
-  Model model = model_new(s->ctx, s->f, s->beta, s->columns);
-  Tableau t = tableau_new(s->ctx, &model, s->ridge);
-  t.toll =
-      s->criterion->threshold * criterion_unit(s->criterion, 2 * model.value);
+  Tableau t = tableau_new(s->ctx, model, s->ridge);
   memcpy(t.frozen, s->refuted, sizeof(bool) * (size_t)m);
   const bool *const start = COPY(s->ctx, bool, t.inside, m);
-  if (surrogate_is_quadratic(s->f) && s->f->lower == NULL) {
-    /* An exact model leaves nothing for another round but its own rounding,
-     * which matters only after a vast fall in the deviance. */
-    return leap(s, &t) && t.deviance < 1e-6 * model.value;
+  stepwise_descend(&t, s->criterion);
+  const bool exact = surrogate_is_quadratic(s->f) && s->f->lower == NULL;
+  if (!exact && accept_tableau(s, &t)) {
+    return true;
   }
-  return leap(s, &t) || step(s, &t, start);
+  const bool explored = stepwise_explore(&t, s->criterion);
+  if (exact) {
+    /* It leaves nothing for another iteration but its own rounding, which
+     * matters only after a vast fall in the deviance. */
+    return accept_tableau(s, &t) && t.deviance < 1e-6 * model->value;
+  }
+  return (explored && accept_tableau(s, &t)) || single_move(s, &t, start);
 }
 
-static void run_rounds(Search *s) {
-  enum { MAX_ROUNDS = 500 };
+static void note(const Search *s, double lambda) {
+  Iterates *const it = s->iterates;
+  if (it->most > 0) {
+    it->count = min_int(it->count + 1, it->most);
+    it->lambda[it->count - 1] = lambda;
+    memcpy(it->beta + column_at(it->count - 1, s->f->d), s->beta,
+           sizeof(double) * (size_t)s->f->d);
+  }
+}
+
+static void iterate(Search *s) {
   const Scratch *const mark = s->ctx->top;
-  bool searching = true;
-  for (int round = 0; searching && round < MAX_ROUNDS; round++) {
-    searching = round_improves(s);
+  double lambda = INFINITY;
+  bool improving = true;
+  s->iterates->count = 0;
+  note(s, lambda);
+  for (int t = 0; improving && t < MAX_ITERATIONS; t++) {
+    /* grad f_b(beta) + Inter + Hess beta, and the diagonal of Hess */
+    Model model = model_new(s->ctx, s->f, s->beta, s->columns);
+    if (!threshold(s, &model, &lambda)) {
+      lambda = s->criterion->threshold;
+      improving = exchange(s, &model);
+    }
+    note(s, lambda);
     scratch_release(s->ctx, mark);
   }
 }
@@ -213,25 +230,23 @@ static void run_rounds(Search *s) {
  * were batched. Returns false, with the warm start put back, if that was
  * clearly better. */
 static bool start_cold(Search *s) {
-  const size_t bytes = sizeof(double) * (size_t)s->f->d;
   const double *const warm = COPY(s->ctx, double, s->beta, s->f->d);
   const double warm_value = s->value;
   for (int j = 0; j < s->f->d; j++) {
     s->beta[j] = s->f->role[j] == ROLE_KEPT ? warm[j] : 0;
   }
-  begin(s, s->beta);
-  run_rounds(s);
+  s->value = refine(s, INFINITY, s->beta);
+  iterate(s);
   if (s->value < warm_value + s->criterion->threshold) {
     return true;
   }
-  memcpy(s->beta, warm, bytes);
+  memcpy(s->beta, warm, sizeof(double) * (size_t)s->f->d);
   s->value = warm_value;
-  s->tries = 0;
   return false;
 }
 
 void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
-                    double ridge, double *beta) {
+                    double ridge, double *beta, Iterates *iterates) {
   const Scratch *const mark = ctx->top;
   const Columns columns = surrogate_columns(ctx, f);
   Search s = {.ctx = ctx,
@@ -239,12 +254,14 @@ void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
               .criterion = c,
               .ridge = ridge,
               .columns = columns,
+              .beta = beta,
               .trial = NEW(ctx, double, f->d),
-              .refuted = NEW(ctx, bool, columns.count)};
+              .refuted = NEW(ctx, bool, columns.count),
+              .iterates = iterates};
   if (count_role(f, columns, ROLE_FREE) > 0) {
-    begin(&s, beta);
+    s.value = refine(&s, INFINITY, beta);
     if (!f->loss.quadratic || !start_cold(&s)) {
-      run_rounds(&s);
+      iterate(&s);
     }
   }
   scratch_release(ctx, mark);

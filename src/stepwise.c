@@ -3,9 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-/* A smaller fall in the criterion may be rounding. */
-static const double PROGRESS = 1e-6;
-
 /* Bounds every loop of moves. In exact arithmetic each ends by itself. */
 static int max_moves(const Tableau *t) {
   return 4 * t->model->columns.count + 100;
@@ -41,26 +38,31 @@ double stepwise_change(const Tableau *t, const Criterion *c, Move move) {
 }
 
 static bool take_if_better(Tableau *t, const Criterion *c, Move move) {
-  const bool better = stepwise_change(t, c, move) < -PROGRESS;
+  const bool better = stepwise_change(t, c, move) < -CRITERION_ROUNDING;
   if (better) {
     tableau_apply(t, move);
   }
   return better;
 }
 
-void stepwise_descend(Tableau *t, const Criterion *c, double bar) {
-  for (int count = 0; count < max_moves(t); count++) {
-    t->toll = c->threshold * unit(t, c);
-    if (take_if_better(t, c, best_drop(t))) {
-      continue;
+Move stepwise_best(const Tableau *t, const Criterion *c) {
+  const Move moves[] = {best_drop(t), best_add(t), best_swap(t)};
+  Move best = moves[0];
+  for (int k = 1; k < 3; k++) {
+    if (stepwise_change(t, c, moves[k]) < stepwise_change(t, c, best)) {
+      best = moves[k];
     }
-    const Move add = best_add(t);
-    if (add.gain >= bar && take_if_better(t, c, add)) {
-      continue;
-    }
-    if (!take_if_better(t, c, best_swap(t))) {
-      return;
-    }
+  }
+  return best;
+}
+
+void stepwise_descend(Tableau *t, const Criterion *c) {
+  bool better = true;
+  for (int count = 0; better && count < max_moves(t); count++) {
+    t->penalty = c->threshold * unit(t, c);
+    better = take_if_better(t, c, best_drop(t)) ||
+             take_if_better(t, c, best_add(t)) ||
+             take_if_better(t, c, best_swap(t));
   }
 }
 
@@ -68,16 +70,15 @@ void stepwise_descend(Tableau *t, const Criterion *c, double bar) {
  * other, or that each explain a small part of a large variance, show their
  * worth only together. Groups are not swapped, so the best always gets a turn
  * to push out one that stands in for it. */
-static bool overshoot(Tableau *t, const Criterion *c) {
-  enum { EXTRA_COLUMNS = 8 };
-  const double share_of_threshold = 1.0 / 3;
+static bool add_several(Tableau *t, const Criterion *c) {
   int count = 0;
-  for (; count < EXTRA_COLUMNS && 2 * (t->kept + t->selected) < c->n; count++) {
+  for (; count < c->search.extra_columns && 2 * (t->kept + t->selected) < c->n;
+       count++) {
     const Move add = best_add(t);
-    const double toll = c->threshold * unit(t, c);
+    const double penalty = c->threshold * unit(t, c);
     const double more = tableau_excess(t, add) + (tableau_growth(t, add) - 1);
     const bool turn = count == 0 && tableau_growth(t, add) > 1;
-    if (!turn && !(add.gain > toll * (share_of_threshold + more))) {
+    if (!turn && !(add.gain > penalty * (c->search.joint_share + more))) {
       break;
     }
     tableau_apply(t, add);
@@ -85,29 +86,17 @@ static bool overshoot(Tableau *t, const Criterion *c) {
   return count > 0;
 }
 
-/* Makes the least harmful swap. Where two columns stand in for a third, the
- * second of them can then be dropped. */
-static bool sidestep(Tableau *t, const Criterion *c) {
-  const Move swap = best_swap(t);
-  const bool promising = stepwise_change(t, c, swap) < c->threshold;
-  if (promising) {
-    tableau_apply(t, swap);
-  }
-  return promising;
-}
-
 /* Searches without member j. One column that is nearly the sum of a few others
  * hides them all, for none of them adds anything alone. */
-static bool banish(Tableau *t, const Criterion *c, int j) {
-  const double nearly_all = 0.85;
+static bool do_without(Tableau *t, const Criterion *c, int j) {
   if (!t->inside[j] || t->frozen[j] || model_role(t->model, j) != ROLE_FREE ||
       group_of(&t->model->groups, j) != NO_GROUP ||
-      best_cover(t, j) < nearly_all) {
+      best_cover(t, j) < c->search.covered_share) {
     return false;
   }
   tableau_apply(t, (Move){NO_COLUMN, j, 0});
   t->frozen[j] = true;
-  stepwise_descend(t, c, 0);
+  stepwise_descend(t, c);
   t->frozen[j] = false;
   return true;
 }
@@ -120,8 +109,8 @@ typedef struct {
 
 /* Descends after a kick, and goes back unless that ends lower. */
 static bool improves(Tableau *t, const Criterion *c, Best *best) {
-  stepwise_descend(t, c, 0);
-  if (!(current(t, c) < best->value - PROGRESS * c->threshold)) {
+  stepwise_descend(t, c);
+  if (!(current(t, c) < best->value - CRITERION_ROUNDING * c->threshold)) {
     tableau_restore(t, best->inside);
     return false;
   }
@@ -131,22 +120,23 @@ static bool improves(Tableau *t, const Criterion *c, Best *best) {
   return true;
 }
 
-void stepwise_explore(Tableau *t, const Criterion *c) {
+bool stepwise_explore(Tableau *t, const Criterion *c) {
   const int m = t->model->columns.count;
   Best best = {COPY(t->ctx, bool, t->inside, m), current(t, c)};
+  const double first = best.value;
   for (int count = 0; count < max_moves(t); count++) {
-    if ((overshoot(t, c) && improves(t, c, &best)) ||
-        (sidestep(t, c) && improves(t, c, &best))) {
+    if (add_several(t, c) && improves(t, c, &best)) {
       continue;
     }
     bool improved = false;
     for (int j = 0; j < m; j++) {
-      improved |= banish(t, c, j) && improves(t, c, &best);
+      improved |= do_without(t, c, j) && improves(t, c, &best);
     }
     if (!improved) {
-      return;
+      break;
     }
   }
+  return best.value < first;
 }
 
 bool stepwise_resize(Tableau *t, bool grow) {
@@ -157,7 +147,8 @@ bool stepwise_resize(Tableau *t, bool grow) {
   tableau_apply(t, move);
   for (int count = 0; count < max_moves(t); count++) {
     const Move swap = best_swap(t);
-    if (!(swap.gain > PROGRESS * fabs(t->deviance) / t->model->f->n)) {
+    if (!(swap.gain >
+          CRITERION_ROUNDING * fabs(t->deviance) / t->model->f->n)) {
       break;
     }
     tableau_apply(t, swap);

@@ -1,4 +1,4 @@
-/* Hard thresholding of a quadratic model. Each column is judged by its
+/* Stepwise selection in a quadratic model. Each column is judged by its
  * statistic given the rest of the support, so correlation does not mislead. */
 #ifndef ADIHT_STEPWISE_H
 #define ADIHT_STEPWISE_H
@@ -9,12 +9,15 @@
 /* The change in the criterion that the model expects of `move`. */
 double stepwise_change(const Tableau *t, const Criterion *c, Move move);
 
-/* Drops, adds and swaps columns until no single move lowers the criterion. A
- * column enters only if it gains at least `bar`. */
-void stepwise_descend(Tableau *t, const Criterion *c, double bar);
+/* The drop, addition or swap that lowers it most. */
+Move stepwise_best(const Tableau *t, const Criterion *c);
 
-/* From such a local minimum, looks for a better one several moves away. */
-void stepwise_explore(Tableau *t, const Criterion *c);
+/* Drops, adds and swaps columns until no single move lowers the criterion. */
+void stepwise_descend(Tableau *t, const Criterion *c);
+
+/* From such a local minimum, looks for a better one several moves away, and
+ * returns whether it has found one. */
+bool stepwise_explore(Tableau *t, const Criterion *c);
 
 /* Adds or drops one column, then swaps while that lowers the deviance.
  * Returns false if there is no column to add or drop. */

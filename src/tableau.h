@@ -31,7 +31,7 @@ typedef struct {
   double excess; /* summed over the members */
   /* Moves are ranked by their gain, less this times their excess, and times any
    * columns past the first. */
-  double toll;
+  double penalty;
   int *member; /* kept + selected positions */
   bool *inside;
   bool *frozen; /* columns that the best moves leave as they are */

@@ -122,7 +122,8 @@ test_that("a bad schedule is refused", {
   bad(adiht_schedule(0.1, 0.5, 1, 0.1, -1), "`refine`")
   fine <- adiht_schedule(0.1, 0.5, 1, 0.1, 1)
   bad(adiht_control(fine, hold = 10), "holds no rows")
-  bad(adiht_control(trace = TRUE), "needs a `schedule`")
+  traced <- adiht_control(trace = TRUE)
+  bad(adiht(1:5, 1:5, penalty = "lasso", control = traced), "hard thresholding")
   run <- function(schedule, ...) {
     adiht(1:5, 1:5, control = adiht_control(schedule), ...)
   }

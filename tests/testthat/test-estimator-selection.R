@@ -108,3 +108,23 @@ test_that("overdispersed counts do not bring in noise", {
   data$y <- rnbinom(2000, size = 5, mu = exp(4 + data$x[, 1] / 4))
   expect_identical(selected(stream(data, 200)), "x1")
 })
+
+test_that("the default's iterates are those of hard thresholding pursuit", {
+  set.seed(10)
+  data <- simulate(4000, 30, "poisson", 0.6 * 0.6^(0:3), rho = 0)
+  data$x[, 2] <- data$x[, 2] + 50
+  for (size in c(Inf, 10)) {
+    control <- adiht_control(trace = TRUE, working_set = size)
+    fit <- stream(data, 4000, control = control)
+    trace <- adiht_trace(fit)
+    iterates <- as.matrix(trace$coefficients)
+    expect_false(is.unsorted(rev(trace$steps$lambda[1:5]), strictly = TRUE))
+    expect_equal(tail(trace$steps$lambda, 1), adiht_history(fit)$lambda)
+    expect_equal(iterates[nrow(iterates), ], coef(fit))
+    # The effects are far apart, so they pass the threshold one at a time.
+    for (t in 1:3) {
+      expected <- oracle(data, seq_len(t))$coefficients
+      expect_ratio(iterates[t + 1, iterates[t + 1, ] != 0], expected, 1e-4)
+    }
+  }
+})

@@ -35,3 +35,15 @@ test_that("a robust scale is that of the bulk, dense or sparse", {
   expect_equal(scales(x), c(median(tail(apart[apart > 0], 31)), 1, 3, 0))
   expect_equal(scales(sparse(x)), scales(x))
 })
+
+test_that("nor do columns that together separate many rows", {
+  set.seed(3)
+  data <- data.frame(end = runif(1000, 0, 400), x = rnorm(1000))
+  early <- runif(1000) < 0.1
+  data$time <- data$end - early * rexp(1000, 0.05)
+  data$y <- early | runif(1000) < plogis(data$x - 3)
+  fit <- adiht(y ~ ., data, binomial, keep = TRUE)
+  peer <- glm(y ~ x + end, binomial, data[!early, ])
+  expect_lt(deviance(fit) - deviance(peer), 0.3)
+  expect_lt(abs(coef(fit)[["x"]] - coef(peer)[["x"]]), 0.01)
+})
