@@ -30,8 +30,8 @@
 #' * `adiht_warning_stream`: the rows do not arrive in random order.
 #' * `adiht_warning_damage`, which has that class too: the expansions may have
 #'   moved a coefficient by a standard error. See [adiht-defaults].
-#' * `adiht_warning_outlier`: a probit or cloglog fit gives some rows' responses
-#'   next to no chance.
+#' * `adiht_warning_outlier`: a probit or cloglog fit is swayed by a few
+#'   rows, and may not be unique.
 #' * `adiht_warning_passes`: `passes = Inf` has not settled.
 #' * `adiht_warning_variance`: the data contradict the variance behind an
 #'   interval.

@@ -4,6 +4,7 @@
 tuning <- list(
   # The clock
   refresh = 0.1, # the growth in rows, or in deviance, that brings a refresh
+  rounds = 12, # the most turns of a loop in a refresh
   gather = 64, # fewer new rows do not repay a pass over Hess
 
   # The search. A share is of the threshold on a squared z statistic.
@@ -22,8 +23,11 @@ tuning <- list(
   negligible = 1e-3, # a row with less risk goes, even if there is room
 
   # The posterior
-  rounds = 12, # Newton steps towards its mean, at most
-  settled = 20, # the fall in deviance, in chi-squares, that ends them
+  settled = 20, # a Newton step that gains fewer chi-squares is its last
+  worth_joining = 0.25, # a column has a mean if that gains so many chi-squares
+  probes = 32, # random vectors that stand for a larger covariance matrix
+  spike_margin = 2, # the prior's extra zeros, in standard errors of a count
+  spike_share = 0.1, # or this share of very many columns, whose scale may be off
   lower_threshold = 0.5, # the share of the threshold at which it looks for a start
   start_ridge = 1, # the ridge of that search, on standardised columns
   spare_columns = 256, # the most, beyond the support, that have a mean
@@ -31,7 +35,45 @@ tuning <- list(
   rare_share = 0.2, # a column is rare if less than this share of rows carry it
   rare_variance = 2, # the prior variance of such a column's effect
   rare_columns = 200, # among more of them, each is less likely to have one
-  disagreement = 0.999, # the level of the test that prefers a pilot
+
+  # The pilot
+  pilot_factor = 50, # its rows, over the root of the source's
+  pilot_rows = 1e5, # but no more rows than this,
+  pilot_cells = 1e7, # nor cells
+  disagreement = 0.999, # the level of the test that keeps it once it is outgrown
+
+  # The noise
+  plain_z = 2.5, # standard errors by which a variance must exceed the model's,
+  plain_share = 0.1, # and the least share
+  false_starts = 20, # false columns that the first, low variance may let in
+  noise_agreement = 0.05, # a smaller change in its log needs no new search
+  least_noise = 0.1, # the share that released rows keep as their deviance falls
+
+  # The monitor
+  window = 100, # rows that are tested together
+  cusum_allowance = 1, # in standard errors; with the limit, it makes false
+  cusum_limit = 6, # alarms rare in long streams
+  memory = 0.8, # the weight of earlier windows in the usual loss
+  small_shift = 0.05, # changes that are too small to matter: in the mean,
+  small_overshoot = 0.15, # in the slope of the response on its prediction,
+  small_rise = 1.1, # and in the loss
+  one_class_share = 1 / 4, # a start with one class is long if it is this share,
+  lost_cases = 25, # and did harm if it lacked this many of the other
+
+  # A working set
+  working_set = 200, # its size, unless the support needs more,
+  largest_set = 2000, # up to this, since a search costs the cube
+  spare_places = 20, # that it has beyond the support, however short of memory
+  full_share = 0.95, # it is full if the support has this share of its places
+  held_bytes = 4e8, # the most that its raw rows may take
+  shortlist = 4096, # columns that are screened given the support
+  stand_in_bonus = 10, # chi-squares, for a column that the support explains
+  entry_margin = 3, # chi-squares by which a column must beat a member,
+  entry_work = 3e7, # and the most arithmetic for those below the threshold
+  clear_z = 3.3, # a late column's correlation is estimated if it is this clear,
+  strongest_correlation = 0.95, # is at most this,
+  imbalance = 2, # is shrunk if the rows in hand are more unlike its past,
+  least_overlap = 0.1, # and is dropped if it comes to fewer rows in common
 
   # The linearisation error, in standard errors
   ignored_error = 0.02, # less is not corrected
@@ -51,8 +93,10 @@ tuning <- list(
 
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns
+  level_fall = 1e-4, # Newton steps that gain fewer events than this,
+  long_step = 0.1, # and yet move a coefficient this far, show separation
   ridge_cost = 0.25, # the deviance that it may cost, if other columns are finite
   heavy = 3, # a tail is heavy if the spread is this many robust scales
   heavy_columns = 16, # the most such columns that a search starts by trying
-  impossible = 1e-8 # the chance below which an outlier is warned of
+  outlier_pull = 1.5 # standard errors by which one row sways a probit, to warn
 )

@@ -129,7 +129,7 @@ warn_error <- function(fit, final = TRUE) {
   early <- !final && is_early(record)
   text <- explain_start(record) %||% if (!early) explain_error(remaining_error(record), bar)
   kind <- if (is.null(text)) "outlier" else c("damage", "stream")
-  text <- text %||% explain_outliers(record)
+  text <- text %||% if (!early) explain_outliers(record, fit$state)
   if (!is.null(text)) {
     commit(fit$state, list(record = having_warned(record), state = fit$state))
     warn(kind, text[1], hint = text[2])

@@ -146,22 +146,26 @@ explain_start <- function(record) {
   }
 }
 
-#' The same, if the estimate rests on how a capped loss treats its outliers
+#' The same, if the estimate rests on how a capped loss treats an outlier
 #' @param record Record.
+#' @param state External pointer.
 #' @noRd
-explain_outliers <- function(record) {
+explain_outliers <- function(record, state) {
   rows <- record$held
-  if (length(rows) && isTRUE(loss_of(record)$core(record, rows)$capped)) {
-    chance <- exp(-score_rows(record, rows, record$beta)$deviance / 2)
-    count <- sum(chance < tuning$impossible)
-    if (count > 0) {
-      c(
-        paste0(
-          "The fit finds the response of ", counted(count, "row"), " all but ",
-          "impossible. With this link the estimate may then not be unique."
-        ),
-        "Transform any heavy-tailed column, or use the logit link."
-      )
-    }
+  if (length(rows) == 0 || !isTRUE(loss_of(record)$core(record, rows)$capped)) {
+    return(NULL)
+  }
+  posterior <- posterior_of(record, surrogate(record, state), rounds = 0)
+  variance <- row_risks(with_posterior(record, posterior), state, rows)$variance
+  pull <- abs(score_rows(record, rows, record$beta)$residual) * sqrt(variance)
+  count <- sum(pull > tuning$outlier_pull)
+  if (count > 0) {
+    c(
+      paste0(
+        "The estimate is swayed by ", counted(count, "row"), " far out in a ",
+        "column's tail. With this link it may then not be unique."
+      ),
+      "Transform any heavy-tailed column, or use the logit link."
+    )
   }
 }

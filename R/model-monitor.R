@@ -7,10 +7,6 @@
 # are scaled by the window's own spread, so that outlying rows cannot raise it,
 # and each forgives a change that is too small to matter.
 
-window_rows <- 100
-cusum_allowance <- 1
-cusum_limit <- 6
-
 monitor_part <- new_part(
   new = function(start) {
     sums <- c(
@@ -45,7 +41,7 @@ watch_stream <- function(record, block, ahead) {
   if (all(is.finite(sums + monitor$window + monitor$reference))) {
     monitor$window <- monitor$window + sums
   }
-  if (monitor$window[["n"]] >= window_rows) {
+  if (monitor$window[["n"]] >= tuning$window) {
     monitor <- close_window(monitor, record, length(block$y))
   }
   record$monitor <- monitor
@@ -83,20 +79,20 @@ close_window <- function(monitor, record, n) {
   window <- monitor$window
   z <- window_scores(as.list(window), as.list(monitor$reference), record)
   z[!is.finite(z)] <- 0
-  monitor$cusum <- pmax(monitor$cusum + z - cusum_allowance, 0)
+  monitor$cusum <- pmax(monitor$cusum + z - tuning$cusum_allowance, 0)
   # The reference leans on recent windows, as the loss falls with learning.
   # It waits while a rise is in doubt, lest it follow the rise.
-  if (monitor$cusum[["loss"]] < cusum_limit / 3) {
-    monitor$reference <- 0.8 * monitor$reference + window
+  if (monitor$cusum[["loss"]] < tuning$cusum_limit / 3) {
+    monitor$reference <- tuning$memory * monitor$reference + window
   }
   monitor$window[] <- 0
 
-  raised <- monitor$cusum > cusum_limit
+  raised <- monitor$cusum > tuning$cusum_limit
   # The fit may soon predict well again, but only by losing those rows.
   share <- abs(response_moments(record$moments)$mean[1] - loss_of(record)$range)
-  lost <- has_past(record) && monitor$one_class * min(share, 0.5) > 25
-  late_class <- (any(raised) || lost) && monitor$one_class >= window_rows &&
-    monitor$one_class > (record$nobs + n) / 4
+  lost <- has_past(record) && monitor$one_class * min(share, 0.5) > tuning$lost_cases
+  late_class <- (any(raised) || lost) && monitor$one_class >= tuning$window &&
+    monitor$one_class > (record$nobs + n) * tuning$one_class_share
   # With `forget`, the user expects change.
   if (late_class || (any(raised) && record$control$forget == 1)) {
     monitor$alarm <- if (late_class) "class" else names(which(raised))[1]
@@ -118,19 +114,19 @@ window_scores <- function(window, reference, record) {
   usual <- if (record$intercept) 0 else reference$residual / reference$n
   noise <- max(window$residual2, if (!free) window$variance)
   level <- (window$residual - n * usual) / sqrt(noise)
-  level <- (c(level, -level) - 0.05 * sqrt(n)) / sqrt(1 + n / rows)
+  level <- (c(level, -level) - tuning$small_shift * sqrt(n)) / sqrt(1 + n / rows)
 
   calibrated <- dispersion == "calibrated"
   spent <- if (calibrated) n * record$noise$unit else window$loss
   # A column that has only just passed the threshold was lucky to.
   luck <- threshold_of(record) / 2 * model_size(record$beta)
   overfit <- luck * spent / effective_rows(record)
-  overshoot <- (window$slope - 0.15 * window$explained - overfit) /
+  overshoot <- (window$slope - tuning$small_overshoot * window$explained - overfit) /
     sqrt(max(window$slope2, if (!free) window$explained))
 
   # For other families, the loss moves with the columns' distribution too.
   spread <- function(sums) sums$loss2 / sums$n - (sums$loss / sums$n)^2
-  rise <- (window$loss / n - 1.1 * reference$loss / reference$n) /
+  rise <- (window$loss / n - tuning$small_rise * reference$loss / reference$n) /
     sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
   c(level, overshoot, if (dispersion == "free") rise else 0)
 }

@@ -1,5 +1,6 @@
 # One rule for every loss: a column's evidence is judged against the variance of
-# its own score, or against the model's if that is not plainly less. The Noise:
+# its own score, or against the model's if that is not plainly less. The variance
+# is measured at the estimate, so the two are iterated, from a low variance up.
 #
 # unit     the variance pooled over the rows, over the model's; 0 if unmeasured.
 #          A loss with no variance of its own has the `largest` so far, too
@@ -86,10 +87,10 @@ released_excess <- function(record, state) {
 #' @param record Record.
 #' @param unit Number.
 #' @noRd
-hoped_unit <- function(record, unit) {
+starting_unit <- function(record, unit) {
   p <- max(record$moments$free / record$breadth, 1)
   n <- effective_rows(record)
-  few <- min(if (p < n) p else n / 100, 20)
+  few <- min(if (p < n) p else n / 100, tuning$false_starts)
   level <- stats::qchisq(few / p, 1, lower.tail = FALSE) / threshold_of(record)
   if (is_calibrated(record)) unit else max(unit * min(level, 1), 1)
 }
@@ -110,7 +111,7 @@ column_noise <- function(record, state, used, outside) {
   outside[out] <- noise$excess[out]
   noise$excess <- pmin(noise$excess, outside, ifelse(out, used$excess, Inf))
   rise <- (1 + noise$excess) / (1 + used$excess)
-  changed <- any(rise > 1.1, rise[out] < 1 / 1.1)
+  changed <- any(log(c(rise, 1 / rise[out])) > 2 * tuning$noise_agreement)
   list(noise = noise, outside = outside, changed = changed)
 }
 
@@ -128,15 +129,11 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
   }
   if (by_column) {
     noise$excess <- noise$excess * (record$beta != 0)
+    noise$unit <- starting_unit(record, noise$unit)
   }
-  hoping_below <- if (by_column) Inf else 0
   found <- list(outside = zeros(record) + Inf)
-  for (attempt in 1:12) {
+  for (attempt in seq_len(tuning$rounds)) {
     used <- noise
-    if (noise$unit < hoping_below) {
-      hoping_below <- 0.7 * noise$unit
-      used$unit <- hoped_unit(record, noise$unit)
-    }
     solved <- solve(with_noise(record, used))
     if (by_column) {
       found <- column_noise(solved, state, used, found$outside)
@@ -147,7 +144,7 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
     }
     moved <- loss_of(record)$moved(noise$width, used$width)
     change <- c(log(noise$unit / solved$noise$unit), moved)
-    if (all(abs(change) < 0.05, !isTRUE(found$changed))) {
+    if (all(abs(change) < tuning$noise_agreement, !isTRUE(found$changed))) {
       break
     }
     # The estimate carries over to the next attempt, and so does a search's trace.

@@ -16,10 +16,12 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
   spare <- min(tuning$spare_columns, free)
   unit <- record_unit(record)
   scales <- robust_scales(f)
+  # The weak prior has heavy tails, so that it hardly shrinks a steep effect.
+  ridges <- 1 / (1 / (tuning$weak_ridge * f$one_case * scales^2) + record$beta^2 / unit)
   posterior <- solve_with(
     C_posterior, ungrouped(f),
     if (rounds > 0) posterior_start(record, f) else record$beta,
-    ridges = tuning$weak_ridge * f$one_case * scales^2, robust = scales,
+    ridges = ridges, robust = scales,
     unit = unit, threshold = threshold_of(record),
     widest = widest_variance(record), rounds = rounds, most = size + spare
   )

@@ -80,7 +80,7 @@ scatter_at <- function(record, state, point, columns = seq_along(point)) {
     cubes <- own$skew + 3 * own$middle
     scatter[rows, 2:3] <- scatter[rows, 2:3] + change[k] * cbind(1, cubes[k])
   }
-  least <- if (loss$quadratic) 0 else 0.1
+  least <- if (loss$quadratic) 0 else tuning$least_noise
   scatter * min(max(at$value / past$constant, least), 1)
 }
 
@@ -88,7 +88,7 @@ scatter_at <- function(record, state, point, columns = seq_along(point)) {
 #' @param ratio,df Double vectors.
 #' @noRd
 plainly <- function(ratio, df) {
-  allowance <- pmax(2.5 * sqrt(2 / df) + 3 / df, 0.1)
+  allowance <- pmax(tuning$plain_z * sqrt(2 / df) + 3 / df, tuning$plain_share)
   ramp <- 1 + 2 * (ratio - 1 - allowance)
   pmax(pmin(ratio, ramp, 1e100), 1, na.rm = TRUE)
 }

@@ -16,8 +16,6 @@ members_part <- new_part(
   )
 )
 
-default_working_set <- 200
-
 #' The members of a working set; `NULL` if there is none
 #' @param record Record.
 #' @noRd

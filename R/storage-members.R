@@ -55,7 +55,6 @@ ranked_columns <- function(draft) {
   f <- surrogate(record, draft$state)
   start <- safe_start(record, f)
   criterion <- f$criterion <- record_criterion(record)
-  nearly <- 0.8 * criterion$threshold
   found <- solve_with(C_screen, ungrouped(f), start$beta)
   gain <- found$gain / chi_square_unit(criterion, found$deviance) /
     (1 + f$excess[found$column])
@@ -64,14 +63,14 @@ ranked_columns <- function(draft) {
   }
   heavy <- found$column %in% heavy_columns(convex(f), start)
   gain[heavy] <- pmax(gain[heavy], criterion$threshold)
-  rank <- gain + 10 * found$explained
+  rank <- gain + tuning$stand_in_bonus * found$explained
 
   outside <- !found$column %in% members
   if (has_past(record)) {
-    rank[outside] <- rank[outside] - 3
+    rank[outside] <- rank[outside] - tuning$entry_margin
     # Each newcomer costs a pass over the members and over the rows in hand.
     cost <- record$moments$free * (length(members) + 2 * held_rows(record$held))
-    affordable <- 2 + 3e7 / cost + sum(outside & gain > nearly)
+    affordable <- 2 + tuning$entry_work / cost + sum(outside & gain >= criterion$threshold)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
   # Rounding must not decide between duplicates.
@@ -115,9 +114,9 @@ past_columns <- function(record, state, newcomers) {
   if (!has_past(record) || length(newcomers) == 0) {
     return(list(vector("list", length(newcomers))))
   }
-  # More rows than these would cost much, and add little to an estimate.
+  # Many more rows would cost much, and add little to an estimate.
   count <- held_rows(record$held)
-  rows <- take_rows(record$held, seq_len(count) > count - 20000)$blocks
+  rows <- take_rows(record$held, seq_len(count) > count - 4 * tuning$hold)$blocks
   hess <- solve_with(
     C_complete, surrogate(record, state, rows), record$beta,
     newcomers = as.integer(newcomers), unit = record_unit(record)

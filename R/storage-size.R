@@ -1,8 +1,5 @@
 # The size of a working set that the user has left to the fit.
 
-# A search costs the cube of the size, so no set grows past this unasked.
-largest_working_set <- 2000
-
 #' A working set of the size that its support needs, as far as memory allows
 #'
 #' Tuning for prediction would fill any size, so it keeps the default one.
@@ -15,11 +12,11 @@ resized <- function(draft, p = length(draft$record$columns)) {
     size <- record$working$size
     needed <- selected_sources(record)
     room <- roomy_size(record, p)
-    if (max(room, needed + 20) < size / 1.15) {
-      draft <- with_size(draft, max(room, needed + 20))
+    if (max(room, needed + tuning$spare_places) < size * tuning$refill) {
+      draft <- with_size(draft, max(room, needed + tuning$spare_places))
     } else {
       wanted <- if (!estimator_of(record)$eager) 2 * needed
-      wanted <- min(max(wanted, default_working_set), largest_working_set)
+      wanted <- min(max(wanted, tuning$working_set), tuning$largest_set)
       draft$record <- with_working(record, size = max(size, min(wanted, room)))
     }
   }

@@ -42,10 +42,10 @@ working_storage <- list(
       Map(\(a, b) packed(unpacked(a, d) + unpacked(b, d)), own, added[slots])
     }, sums(first), sums(second)))
   },
-  hold = function(record) { # at most 400 MB
+  hold = function(record) {
     rows <- c(record$held, record$subsample$rows)
     bytes <- sum(vapply(rows, block_bytes, 0), 1)
-    min(tuning$hold, 4e8 * held_rows(rows) / bytes)
+    min(tuning$hold, tuning$held_bytes * held_rows(rows) / bytes)
   },
   describe = function(record) {
     size <- counted(record$working$size, "column")
@@ -82,7 +82,7 @@ estimate_in_working_set <- function(draft) {
   if (record$updates == 1) {
     draft$record <- estimator_of(record)$start(record)
   }
-  for (round in 1:20) {
+  for (round in seq_len(tuning$rounds)) {
     before <- draft$record
     draft <- with_members(draft, next_members(before, ranked_columns(draft)))
     if (round > 1 && all(members(draft$record) %in% members(before))) {
@@ -95,7 +95,7 @@ estimate_in_working_set <- function(draft) {
     draft <- resized(draft)
   }
   used <- length(union(1, support_of(draft$record))) - 1
-  full <- record$working$full || used >= 0.95 * (capacity(draft$record) - 1)
+  full <- record$working$full || used >= tuning$full_share * (capacity(draft$record) - 1)
   draft$record <- with_working(draft$record, full = full)
   draft
 }

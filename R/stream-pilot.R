@@ -9,7 +9,8 @@
 #' @param rows,columns Numbers, of the source.
 #' @noRd
 pilot_rows <- function(rows, columns) {
-  round(min(max(50 * sqrt(rows), tuning$hold), max(1e7 / columns, 500), 1e5))
+  wanted <- max(tuning$pilot_factor * sqrt(rows), tuning$hold)
+  round(min(wanted, max(tuning$pilot_cells / columns, 500), tuning$pilot_rows))
 }
 
 #' The same for one of some sources, as a function that is light to send away

@@ -9,19 +9,12 @@
 /* A smaller fall in the criterion may be rounding. */
 static const double CRITERION_ROUNDING = 1e-6;
 
-/* How its minimum is searched for: see R/base-constants.R. */
-typedef struct {
-  double decay, joint_share, covered_share, narrow_miss;
-  int extra_columns, single_moves;
-} SearchSettings;
-
 typedef struct {
   double threshold; /* on a squared z statistic */
   double n;         /* the effective sample size */
   double unit;      /* the deviance of one chi-square at the least dispersion */
   bool estimated;   /* the dispersion may exceed its least value */
   double inflation; /* the real variance of the scores, over the model's */
-  SearchSettings search;
 } Criterion;
 
 /* The deviance of one chi-square, for a fit with this deviance. */

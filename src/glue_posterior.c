@@ -9,18 +9,12 @@ enum { REACH = sizeof(Reach) / sizeof(double) };
 static SEXP approximate(Context *ctx, SEXP args) {
   doubles(args, "ridges", Rf_length(element(args, "beta")));
   const Surrogate f = as_objective(ctx, args);
-  SEXP tuning = element(args, "tuning");
-  const PosteriorSettings settings = {
-      .unit = number(args, "unit"),
-      .threshold = number(args, "threshold"),
-      .widest = number(args, "widest"),
-      .rounds = (int)number(args, "rounds"),
-      .most = (int)number(args, "most"),
-      .scale = doubles(args, "robust", f.d),
-      .settled = number(tuning, "settled"),
-      .rare_share = number(tuning, "rare_share"),
-      .rare_variance = number(tuning, "rare_variance"),
-      .rare_columns = number(tuning, "rare_columns")};
+  const PosteriorSettings settings = {.unit = number(args, "unit"),
+                                      .threshold = number(args, "threshold"),
+                                      .widest = number(args, "widest"),
+                                      .rounds = (int)number(args, "rounds"),
+                                      .most = (int)number(args, "most"),
+                                      .scale = doubles(args, "robust", f.d)};
   const char *names[] = {"mean",   "joint",     "probes", "reach",
                          "hidden", "unclaimed", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));

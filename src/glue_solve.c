@@ -9,6 +9,12 @@
 #include "path.h"
 #include "search.h"
 
+static Tuning as_tuning(SEXP list) {
+#define READ(name) .name = number(list, #name),
+  return (Tuning){TUNING_CONSTANTS(READ)};
+#undef READ
+}
+
 Surrogate as_surrogate(Context *ctx, SEXP problem) {
   SEXP past = element(problem, "past");
   const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
@@ -32,6 +38,7 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
                  .share = any_doubles(problem, "share", d),
                  .lower = any_doubles(problem, "lower", d),
                  .ridge = any_doubles(problem, "ridges", d)};
+  f.tuning = as_tuning(element(problem, "tuning"));
   f.one_case = number(problem, "one_case");
   if (f.share) {
     typed_element(problem, "group", INTSXP, d);
@@ -75,17 +82,9 @@ static void describe(Context *ctx, const Surrogate *f, SEXP result) {
 
 static Criterion as_criterion(SEXP args) {
   SEXP list = element(args, "criterion");
-  SEXP tuning = element(args, "tuning");
-  const SearchSettings search = {
-      .decay = number(tuning, "decay"),
-      .joint_share = number(tuning, "joint_share"),
-      .covered_share = number(tuning, "covered_share"),
-      .narrow_miss = number(tuning, "narrow_miss"),
-      .extra_columns = (int)number(tuning, "extra_columns"),
-      .single_moves = (int)number(tuning, "single_moves")};
   return (Criterion){number(list, "threshold"), number(list, "n"),
-                     number(list, "unit"),      flag(list, "estimated"),
-                     number(list, "inflation"), search};
+                     number(list, "unit"), flag(list, "estimated"),
+                     number(list, "inflation")};
 }
 
 /* For each of the weights in the list `args$also`, it adds a matrix of Z'w,

@@ -8,8 +8,6 @@
 
 enum { STRETCH = 1024 }; /* entries that are filled at once, to stay in cache */
 
-static const double CLEARLY = 3.3; /* standard errors */
-
 /* A newcomer's regression on the columns that joined before it. */
 typedef struct {
   const double *known, *slopes; /* one for each of them */
@@ -20,6 +18,7 @@ typedef struct {
 /* The members, and then the newcomers that have joined so far. */
 typedef struct {
   const Rows *rows;
+  const Tuning *tuning;
   RowWeights curvature;
   const double *diagonal, *inter;
   double unit;  /* the deviance of one chi-square, in the stored sum's scale */
@@ -46,6 +45,11 @@ static double *gather(const Party *p, int count, int j, double *to) {
                            : p->filled[b - p->members][j - p->first];
   }
   return to;
+}
+
+/* The squared z statistic that is clearly not chance. */
+static double clear_square(const Party *p) {
+  return p->tuning->clear_z * p->tuning->clear_z;
 }
 
 /* Adds column number `at` to the factor, and returns its entries of Hess. */
@@ -87,7 +91,8 @@ static double *residual_in_hand(Context *ctx, Party *p, int at,
 static double likeness(const Party *p, double sampled, double released) {
   const double expected = p->share * released;
   return sampled > 0 && expected > 0
-             ? fmin(1, 2 * fmin(sampled / expected, expected / sampled))
+             ? fmin(1, p->tuning->imbalance *
+                           fmin(sampled / expected, expected / sampled))
              : 0;
 }
 
@@ -124,14 +129,14 @@ static bool is_credible(const Party *p, int at, double score, double left,
                         double overlap) {
   const double given = score - overlap * p->scores[at];
   return given * (given / (left - overlap * overlap)) <=
-         fmax(score * (score / left), CLEARLY * CLEARLY * p->unit);
+         fmax(score * (score / left), clear_square(p) * p->unit);
 }
 
 /* The residual's part of newcomer t's entry for column j, from their `cross`
  * product in the rows in hand. */
 static double from_sample(Context *ctx, const Party *p, int t, int j,
                           double cross) {
-  const double strongest = 0.95; /* partial correlation */
+  const double strongest = p->tuning->strongest_correlation;
   const Regression own = p->regression[t];
   const int at = p->members + t;
   cholesky_forward(ctx, p->room, p->factor, at, gather(p, at, j, p->work));
@@ -157,7 +162,7 @@ static void add_residual(Context *ctx, const Party *p, int t, Columns columns) {
     const int j = columns.index[k];
     const double cross = sums.linear[k];
     if (cross * (cross / chance) > 4 * p->diagonal[j] &&
-        cross * (cross / sums.squares[k]) > CLEARLY * CLEARLY) {
+        cross * (cross / sums.squares[k]) > clear_square(p)) {
       p->filled[t][j - p->first] += from_sample(ctx, p, t, j, cross);
     }
   }
@@ -173,7 +178,7 @@ static Columns well_carried(const Party *p, Columns columns) {
       entries += block_entries(&stack.block[b], columns.index[k]);
     }
     p->carried[count] = columns.index[k];
-    count += entries > CLEARLY * CLEARLY;
+    count += entries > clear_square(p);
   }
   return (Columns){count, p->carried};
 }
@@ -254,6 +259,7 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
   stretch_axpy(ctx->kernel, 1, vector_stretch(f->past.column, 0, f->d),
                diagonal);
   Party p = {.rows = &f->rows,
+             .tuning = &f->tuning,
              .curvature = at.curvature,
              .diagonal = diagonal,
              .inter = f->past.inter,
@@ -287,8 +293,7 @@ static Party party_new(Context *ctx, const Surrogate *f, const double *beta,
 
 void newcomers_complete(Context *ctx, const Surrogate *f, const double *beta,
                         double unit, Columns newcomers, Vector *out) {
-  /* Between indicators, this is a tenth of a row in common. */
-  const double least = 0.1 / f->n;
+  const double least = f->tuning.least_overlap / f->n;
   Party p = party_new(ctx, f, beta, unit, newcomers);
   for (int t = 0; t < newcomers.count; t++) {
     fill(ctx, &p, columns_part(newcomers, t, 1));

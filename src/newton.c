@@ -10,10 +10,6 @@
 
 enum { MAX_STEPS = 100 };
 
-/* Under separation the loss levels off, while each step still moves some rows'
- * linear predictors by about one. Elsewhere, two such steps never follow. */
-static const double LEVEL = 1e-4, LONG_STEP = 0.1;
-
 void newton_factor(Context *ctx, const Model *model, double ridge,
                    double *factor) {
   const Scratch *const mark = ctx->top;
@@ -73,7 +69,7 @@ static bool flag_long(const Model *model, const double *step, bool *flags) {
   for (int k = 0; k < model->columns.count; k++) {
     const int j = model->columns.index[k];
     const double move = fabs(step[k] / f->scale[j]);
-    any |= flags[j] = move * robust_scale(&f->rows, j) > LONG_STEP;
+    any |= flags[j] = move * robust_scale(&f->rows, j) > f->tuning.long_step;
   }
   return any;
 }
@@ -117,7 +113,9 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
     if (objective(&model, penalty) - 10 * fall > goal) {
       break;
     }
-    const bool level = separated && fall < LEVEL * f->one_case &&
+    /* Under separation the loss levels off, while each step still moves some
+     * linear predictors by about one. Elsewhere, no two such steps follow. */
+    const bool level = separated && fall < f->tuning.level_fall * f->one_case &&
                        flag_long(&model, step, separated);
     level_steps = level ? level_steps + 1 : 0;
     if (level_steps > 1) {

@@ -14,9 +14,6 @@
 #include "prior.h"
 #include "rivals.h"
 
-/* A column joins if its mean would lower the deviance by this many units. */
-static const double WORTH_JOINING = 0.25;
-
 /* Each free column on its own, about its mean under the rows' curvature. */
 typedef struct {
   Columns columns;
@@ -36,8 +33,16 @@ static Columns free_columns(Context *ctx, const Surrogate *f) {
   return (Columns){count, index};
 }
 
-static Evidence weigh(Context *ctx, const Surrogate *f, double unit,
-                      const double *beta) {
+/* A score statistic overstates the gain of a Newton step that moves some linear
+ * predictors by far more than one. This is the likelihood ratio over the score
+ * statistic, for Poisson counts. */
+static double tempering(double step) {
+  const double u = step - 1;
+  return u > 0.01 ? 2 * ((1 + u) * log1p(u) - u) / (u * u) : 1;
+}
+
+static Evidence weigh(Context *ctx, const Surrogate *f,
+                      PosteriorSettings settings, const double *beta) {
   const Columns columns = free_columns(ctx, f);
   const int m = columns.count;
   double *const middle = NEW(ctx, double, m);
@@ -57,11 +62,14 @@ static Evidence weigh(Context *ctx, const Surrogate *f, double unit,
     const double own = fmax(at.diagonal[k] - middle[k] * linear, rounding);
     const double score = own * beta[j] - at.gradient[k] + middle[k] * pull;
     at.diagonal[k] = own + f->ridge[j];
-    square[k] = fmin(score / at.diagonal[k] * (score / unit), 1e12);
+    const double estimate = score / at.diagonal[k];
+    const double step = (fabs(estimate) - fabs(beta[j])) * settings.scale[j];
+    square[k] = fmin(estimate * (score / settings.unit), 1e12) *
+                (f->one_case > 0 ? tempering(step) : 1);
   }
   return (Evidence){columns, at.information,
                     middle,  at.diagonal,
-                    square,  prior_shrinkage(ctx, m, square)};
+                    square,  prior_shrinkage(ctx, &f->tuning, m, square)};
 }
 
 /* A column that few rows carry can have a large effect long before its
@@ -78,15 +86,15 @@ static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
   for (int k = 0; k < m; k++) {
     const double scale = settings.scale[e->columns.index[k]];
     const double share = e->information[k] / (e->total * scale * scale);
-    ratio[k] = settings.rare_variance * share * e->total / settings.unit;
-    rarity[k] = fmax(1 - share / settings.rare_share, 0);
+    ratio[k] = f->tuning.rare_variance * share * e->total / settings.unit;
+    rarity[k] = fmax(1 - share / f->tuning.rare_share, 0);
     rare += rarity[k];
     in_a_row += rarity[k] * share;
   }
   for (int k = 0; f->one_case > 0 && k < m; k++) {
     const double own = ratio[k] / fmax(in_a_row, 1);
     const double share = own / (1 + own);
-    const double odds = rarity[k] * settings.rare_columns / rare /
+    const double odds = rarity[k] * f->tuning.rare_columns / rare /
                         sqrt(1 + own) *
                         exp(fmin(e->square[k] * share / 2, 100));
     const double chance = odds / (1 + odds);
@@ -108,13 +116,13 @@ static void choose(Context *ctx, const Surrogate *f, const Evidence *e,
   double *const worths = NEW(ctx, double, e->columns.count);
   int count = 0;
   for (int k = 0; k < e->columns.count; k++) {
-    if (worth(e, k) > WORTH_JOINING &&
+    if (worth(e, k) > f->tuning.worth_joining &&
         summary_stores(&f->past, e->columns.index[k])) {
       worths[count++] = worth(e, k);
     }
   }
   qsort(worths, (size_t)count, sizeof(double), descending);
-  const double bar = count > most ? worths[most] : WORTH_JOINING;
+  const double bar = count > most ? worths[most] : f->tuning.worth_joining;
   for (int k = 0; k < e->columns.count; k++) {
     const int j = e->columns.index[k];
     const bool joins = worth(e, k) > bar && summary_stores(&f->past, j);
@@ -152,14 +160,14 @@ static double sign_of(int row, int column) {
 
 static void set_probes(Context *ctx, const Model *model, const double *factor,
                        double unit, Posterior *posterior) {
-  enum { MOST = 32 };
+  const int most = (int)model->f->tuning.probes;
   const int m = model->columns.count;
-  const int count = min_int(m, MOST);
+  const int count = min_int(m, most);
   double *const probe = NEW(ctx, double, column_at(count, m));
   for (int t = 0; t < count; t++) {
     double *const own = probe + column_at(t, m);
     for (int k = 0; k < m; k++) {
-      own[k] = m > MOST ? sign_of(k, t) / sqrt(MOST) : k == t;
+      own[k] = m > most ? sign_of(k, t) / sqrt(most) : k == t;
     }
     cholesky_backward(ctx, m, factor, m, own);
     for (int k = 0; k < m; k++) {
@@ -223,7 +231,7 @@ Posterior posterior_fit(Context *ctx, const Surrogate *f,
   const Scratch *const mark = ctx->top;
   Surrogate averaged = *f;
   for (int left = settings.rounds;; left--) {
-    const Evidence e = weigh(ctx, &averaged, settings.unit, beta);
+    const Evidence e = weigh(ctx, &averaged, settings, beta);
     if (left > 0) {
       allow_for_rare(ctx, f, &e, settings);
       memcpy(before, beta, bytes);
@@ -243,7 +251,7 @@ Posterior posterior_fit(Context *ctx, const Surrogate *f,
                                settings.threshold * settings.unit / e.total,
                            .unclaimed = unclaimed(&e, beta)};
     set_probes(ctx, &model, factor, settings.unit, &posterior);
-    if (left <= 1 || fall < settings.settled * settings.unit) {
+    if (left <= 1 || fall < f->tuning.settled * settings.unit) {
       return posterior;
     }
     const RowVariances spread = posterior_rows(ctx, &posterior, f->d, &f->rows);

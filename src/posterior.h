@@ -34,8 +34,6 @@ typedef struct {
   int rounds;          /* with none, the mean stays where it starts */
   int most;            /* free columns where the mean is not zero */
   const double *scale; /* each column's robust one */
-  /* See R/base-constants.R. */
-  double settled, rare_share, rare_variance, rare_columns;
 } PosteriorSettings;
 
 /* Moves `beta` to the mean, in place. The rest is left in scratch space. */

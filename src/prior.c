@@ -44,19 +44,20 @@ static void apportion(const Mixture *m, int point, double *chance) {
  * otherwise be taken for weak signals. The statistics' common scale may also be
  * off by up to a tenth. Past a few thousand columns that is the larger error:
  * it would add up to a vast doubt in every row, and inflate the estimate. */
-static double head_start(int count) {
-  return fmax(2 * sqrt(count), 0.1 * (count - 2000));
+static double head_start(const Tuning *tuning, int count) {
+  return fmax(tuning->spike_margin * sqrt(count),
+              tuning->spike_share * (count - 2000));
 }
 
 /* By EM, from nearly all zeros. */
-static void learn(Mixture *m, int count) {
+static void learn(Mixture *m, int count, double extra_zeros) {
   for (int k = 0; k < PARTS; k++) {
     m->weight[k] = k ? 1 : count;
   }
   for (int step = 0; step < STEPS; step++) {
     double next[PARTS];
     for (int k = 0; k < PARTS; k++) {
-      next[k] = k ? 1.0 / SLABS : head_start(count);
+      next[k] = k ? 1.0 / SLABS : extra_zeros;
     }
     for (int point = 0; point < POINTS; point++) {
       double chance[PARTS];
@@ -87,7 +88,8 @@ static Shrinkage shrinkage_at(const Mixture *m, int point) {
                                         fmax(second - share * share, 0)};
 }
 
-Shrinkage *prior_shrinkage(Context *ctx, int count, const double *squares) {
+Shrinkage *prior_shrinkage(Context *ctx, const Tuning *tuning, int count,
+                           const double *squares) {
   Shrinkage *const out = NEW(ctx, Shrinkage, count);
   Mixture *const m = NEW(ctx, Mixture, 1);
   double *const place = NEW(ctx, double, count);
@@ -103,7 +105,7 @@ Shrinkage *prior_shrinkage(Context *ctx, int count, const double *squares) {
       fill_likelihoods(m, point);
     }
   }
-  learn(m, count);
+  learn(m, count, head_start(tuning, count));
   for (int point = 0; point < POINTS; point++) {
     if (m->mass[point] > 0) {
       table[point] = shrinkage_at(m, point);

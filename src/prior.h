@@ -6,6 +6,7 @@
 #define ADIHT_PRIOR_H
 
 #include "context.h"
+#include "tuning.h"
 
 /* The true mean is `share` times z, give or take this `variance`. */
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
 } Shrinkage;
 
 /* One for each of the squared statistics, in scratch space. */
-Shrinkage *prior_shrinkage(Context *ctx, int count, const double *squares);
+Shrinkage *prior_shrinkage(Context *ctx, const Tuning *tuning, int count,
+                           const double *squares);
 
 #endif

@@ -16,7 +16,7 @@ static double marginal_gain(const Model *model, int k) {
 /* The positions of the members, and of a few thousand columns with the largest
  * marginal gains. */
 static Columns shortlist(Context *ctx, const Model *all) {
-  enum { MOST = 4096, LOWEST_POWER = -1100, STEPS = 4, BINS = 2200 * STEPS };
+  enum { LOWEST_POWER = -1100, STEPS = 4, BINS = 2200 * STEPS };
   const int m = all->columns.count;
   int *const bin = NEW(ctx, int, m);
   int *const counts = NEW(ctx, int, BINS);
@@ -31,7 +31,7 @@ static Columns shortlist(Context *ctx, const Model *all) {
     counts[bin[k]]++;
   }
   int cut = BINS;
-  for (int taken = 0; cut > 1 && taken < MOST;) {
+  for (int taken = 0; cut > 1 && taken < all->f->tuning.shortlist;) {
     taken += counts[--cut];
   }
   int *const index = NEW(ctx, int, m);

@@ -129,8 +129,8 @@ static double decayed(const Search *s, const Model *model, const double *z2,
     }
   }
   qsort(outside, (size_t)count, sizeof(double), descending);
-  lambda = fmax(s->criterion->search.decay * fmin(lambda, outside[0]), least);
-  const int most = max_int(inside + 1, s->criterion->search.extra_columns);
+  lambda = fmax(s->f->tuning.decay * fmin(lambda, outside[0]), least);
+  const int most = max_int(inside + 1, (int)s->f->tuning.extra_columns);
   return count > most ? fmax(lambda, outside[most - 1]) : lambda;
 }
 
@@ -158,12 +158,11 @@ static bool accept_tableau(Search *s, const Tableau *t) {
 /* The quadratic model misleads near outlying rows or separation. So its best
  * moves are also tried one at a time, and a few that it narrowly rejects. */
 static bool single_move(Search *s, Tableau *t, const bool *start) {
-  for (int count = 0; count < s->criterion->search.single_moves; count++) {
+  for (int count = 0; count < s->f->tuning.single_moves; count++) {
     tableau_restore(t, start);
     const Move move = stepwise_best(t, s->criterion);
     const double change = stepwise_change(t, s->criterion, move);
-    if (!(change <
-          s->criterion->search.narrow_miss * s->criterion->threshold)) {
+    if (!(change < s->f->tuning.narrow_miss * s->criterion->threshold)) {
       break;
     }
     tableau_apply(t, move);

@@ -72,13 +72,15 @@ void stepwise_descend(Tableau *t, const Criterion *c) {
  * to push out one that stands in for it. */
 static bool add_several(Tableau *t, const Criterion *c) {
   int count = 0;
-  for (; count < c->search.extra_columns && 2 * (t->kept + t->selected) < c->n;
+  for (; count < t->model->f->tuning.extra_columns &&
+         2 * (t->kept + t->selected) < c->n;
        count++) {
     const Move add = best_add(t);
     const double penalty = c->threshold * unit(t, c);
     const double more = tableau_excess(t, add) + (tableau_growth(t, add) - 1);
     const bool turn = count == 0 && tableau_growth(t, add) > 1;
-    if (!turn && !(add.gain > penalty * (c->search.joint_share + more))) {
+    if (!turn &&
+        !(add.gain > penalty * (t->model->f->tuning.joint_share + more))) {
       break;
     }
     tableau_apply(t, add);
@@ -91,7 +93,7 @@ static bool add_several(Tableau *t, const Criterion *c) {
 static bool do_without(Tableau *t, const Criterion *c, int j) {
   if (!t->inside[j] || t->frozen[j] || model_role(t->model, j) != ROLE_FREE ||
       group_of(&t->model->groups, j) != NO_GROUP ||
-      best_cover(t, j) < c->search.covered_share) {
+      best_cover(t, j) < t->model->f->tuning.covered_share) {
     return false;
   }
   tableau_apply(t, (Move){NO_COLUMN, j, 0});

@@ -6,6 +6,7 @@
 #include "loss.h"
 #include "rows.h"
 #include "summary.h"
+#include "tuning.h"
 
 typedef enum {
   ROLE_IDLE, /* stays at zero: constant so far, or an unwanted intercept */
@@ -34,6 +35,7 @@ typedef struct {
   int levels;
   double one_case; /* the weight of one event; 0 if no minimum is at infinity */
   double level_ridge;
+  Tuning tuning;
 } Surrogate;
 
 /* By how much a free column's price exceeds a plain one's, as a share of it. */
