@@ -27,8 +27,8 @@ tuning <- list(
   worth_joining = 0.25, # a column has a mean if that gains so many chi-squares
   probes = 32, # random vectors that stand for a larger covariance matrix
   spike_margin = 2, # the prior's extra zeros, in standard errors of a count
-  spike_share = 0.1, # or this share of very many columns, whose scale may be off
-  lower_threshold = 0.5, # the share of the threshold at which it looks for a start
+  spike_share = 0.1, # or this share of very many, whose scale may be off
+  lower_threshold = 0.5, # the share of the threshold that it starts from
   start_ridge = 1, # the ridge of that search, on standardised columns
   spare_columns = 256, # the most, beyond the support, that have a mean
   widest = 4, # the most variance that a row's loss is averaged over
@@ -40,7 +40,7 @@ tuning <- list(
   pilot_factor = 50, # its rows, over the root of the source's
   pilot_rows = 1e5, # but no more rows than this,
   pilot_cells = 1e7, # nor cells
-  disagreement = 0.999, # the level of the test that keeps it once it is outgrown
+  disagreement = 0.999, # the level of the test that keeps it when outgrown
 
   # The noise
   plain_z = 2.5, # standard errors by which a variance must exceed the model's,
@@ -79,8 +79,9 @@ tuning <- list(
   ignored_error = 0.02, # less is not corrected
   warned_error = 0.3, # more is warned of, as it may well be 1
   rough_error = 1.5, # the same, if there is no subsample to measure it
+  worse_error = 1.5, # a correction is refused if it multiplies its square so
   corrections = 3, # rounds of solving and correcting, at most
-  jump_cost = 100, # how fast unchecked expansions lose weight as the point jumps
+  jump_cost = 100, # how fast unchecked rows lose weight as the point jumps
   least_weight = 0.5, # the share of their weight that they keep
 
   # A self-tuned schedule: see docs/schedule.md
@@ -95,7 +96,7 @@ tuning <- list(
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns
   level_fall = 1e-4, # Newton steps that gain fewer events than this,
   long_step = 0.1, # and yet move a coefficient this far, show separation
-  ridge_cost = 0.25, # the deviance that it may cost, if other columns are finite
+  ridge_cost = 0.25, # the deviance that it may cost the finite columns
   heavy = 3, # a tail is heavy if the spread is this many robust scales
   heavy_columns = 16, # the most such columns that a search starts by trying
   outlier_pull = 1.5 # standard errors by which one row sways a probit, to warn

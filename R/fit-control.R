@@ -7,9 +7,9 @@
 #'   the paper's Algorithm 1 to the letter.
 #' @param hold `NULL` or a whole number: the most rows that may stay raw in the
 #'   fit between batches. Those that stay are the ones whose expansion could be
-#'   worst, such as the rows of a rare level, however old they are. `NULL`
-#'   allows 5,000 (with a working set, at most 400 MB). With a number, none is
-#'   released before that many have arrived. `0` never keeps a row past its
+#'   worst, such as the rows of a rare level, and a sample of the others, however
+#'   old they are. `NULL` allows 5,000 (with a working set, at most 400 MB). None
+#'   is released before that many have arrived. `0` never keeps a row past its
 #'   batch. A plain gaussian fit holds fewer than 64 rows, only to gather small
 #'   batches. See [adiht-defaults].
 #' @param forget Number above 0 and at most 1. Each batch multiplies the weight
@@ -135,7 +135,8 @@ check_settings <- function(family, intercept, tune, penalty, control,
   settings$constraints <- check_constraints(constraints)
   settings$intercept <- settings$intercept || loss_of(settings)$timed
   check_compatible(settings)
-  if (control$trace && !identical(settings$penalties, "hard") || control$trace && tune != "selection") {
+  searches <- tune == "selection" && identical(settings$penalties, "hard")
+  if (control$trace && !searches) {
     abort("argument", "`trace` records hard thresholding, tuned for selection.")
   }
   c(settings, meat = control$sandwich || !has_model_errors(settings))

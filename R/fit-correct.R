@@ -7,23 +7,23 @@
 #' @param draft Draft, with its estimate; its state is not changed.
 #' @noRd
 corrected <- function(draft) {
-  if (!estimator_of(draft$record)$guarded || one_class(draft$record)) {
+  record <- draft$record
+  if (!estimator_of(record)$guarded || one_class(record)) {
     return(draft)
   }
-  if (sampled_rows(draft$record) == 0) {
-    error <- unmeasured_error(draft$record, draft$state)
-    draft$record <- with_error(draft$record, support_of(draft$record), error)
+  if (sampled_rows(record) == 0) {
+    error <- unmeasured_error(record, draft$state)
+    draft$record <- with_error(record, support_of(record), error)
     return(draft)
   }
-  for (round in seq_len(tuning$corrections)) {
-    before <- draft$record
-    draft$record <- corrected_on_support(draft)
-    moved <- max(abs(draft$record$correction$gradient - before$correction$gradient) /
-      pmax(before$moments$scale, 1e-300)) / sqrt(before$information * record_unit(before))
-    if (round == tuning$corrections || !isTRUE(moved > tuning$warned_error)) {
+  draft$record <- corrected_on_support(draft)
+  for (round in seq_len(tuning$corrections - 1)) {
+    if (!isTRUE(largest_change(record, draft$record) > tuning$warned_error)) {
       break
     }
-    draft <- storage_of(before)$solve(draft)
+    draft <- storage_of(record)$solve(draft)
+    record <- draft$record
+    draft$record <- corrected_on_support(draft)
   }
   if (max(draft$record$error) > tuning$warned_error) {
     draft$record <- with_safer_estimate(draft)
@@ -31,47 +31,56 @@ corrected <- function(draft) {
   draft
 }
 
+#' The most that a new correction has changed any column's z statistic, roughly
+#' @param before,after Records.
+#' @noRd
+largest_change <- function(before, after) {
+  change <- after$correction$gradient - before$correction$gradient
+  scale <- before$moments$scale
+  max(abs(change / scale)[scale > 0], 0) /
+    sqrt(before$information * record_unit(before))
+}
+
 #' The record after one correction, with the error that it leaves
 #'
-#' An estimated error that is mostly sampling noise is shrunk, by the James-Stein
-#' rule. So is one whose removal would leave a larger error.
+#' An estimated error that is mostly sampling noise is shrunk, by the rule of
+#' James and Stein. It is shrunk further if removing it would leave a larger one.
 #' @inheritParams corrected
 #' @noRd
 corrected_on_support <- function(draft) {
   record <- draft$record
   columns <- sort(union(1, support_of(record)))
-  measure <- function(beta, share = NULL) {
-    found <- linearisation_error(record, draft$state, beta, columns)
-    found$bias <- found$moves(found$gradient)
-    signal <- max(1 - sum(found$noise^2) / sum(found$bias^2), 0, na.rm = TRUE)
-    found$share <- share <- share %||% signal
-    found$left <- sqrt(
-      (1 - share)^2 * signal * found$bias^2 + max(share, 1 - signal)^2 * found$noise^2
-    )
-    found
-  }
-  found <- measure(record$beta)
+  error_at <- \(beta) linearisation_error(record, draft$state, beta, columns)
+  found <- error_at(record$beta)
   applied <- record$correction$gradient[columns]
-  missing <- found$moves(found$gradient - applied)
-  as_it_is <- sqrt(pmax(missing^2, found$noise^2))
-  as_it_is[is.na(as_it_is)] <- Inf
-  wanted <- found$moves(found$share * found$gradient - applied)
-  needless <- isTRUE(max(abs(wanted)) < tuning$ignored_error)
-  for (share in if (!needless && !estimator_of(record)$eager) found$share / c(1, 2, 4)) {
+  now <- pmax(abs(found$moves(found$gradient - applied)), found$noise)
+  now <- pmin(now, 1e100, na.rm = TRUE)
+  wanted <- found$moves(found$signal * found$gradient - applied)
+  needless <- isTRUE(max(abs(wanted)) < tuning$ignored_error) ||
+    estimator_of(record)$eager
+  for (share in if (!needless) found$signal / c(1, 2, 4)) {
     beta <- corrected_coefficients(draft, columns, share)
-    after <- measure(beta, share)
-    if (isTRUE(sum(after$left^2) <= 1.5 * sum(as_it_is^2))) {
-      whole <- linearisation_error(record, draft$state, beta, seq_along(beta))
-      record <- with_correction(
-        record, share * whole$gradient,
-        share * (whole$value - sum(whole$gradient * beta))
-      )
-      result <- resume(surrogate(record, draft$state), beta, beta)
-      record <- adopt(record, result, NULL)
-      return(with_error(record, columns, after$left))
+    left <- error_left(error_at(beta), share)
+    if (isTRUE(sum(left^2) <= tuning$worse_error * sum(now^2))) {
+      return(with_error(corrected_at(draft, beta, share), columns, left))
     }
   }
-  with_error(record, columns, pmin(as_it_is, 1e100))
+  with_error(record, columns, now)
+}
+
+#' The record with a share of the error at some coefficients removed, and those
+#' as its estimate
+#' @inheritParams corrected
+#' @param beta Double vector.
+#' @param share Number.
+#' @noRd
+corrected_at <- function(draft, beta, share) {
+  error <- linearisation_error(draft$record, draft$state, beta, seq_along(beta))
+  record <- with_correction(
+    draft$record, share * error$gradient,
+    share * (error$value - sum(error$gradient * beta))
+  )
+  adopt(record, resume(surrogate(record, draft$state), beta, beta), NULL)
 }
 
 #' Minimise the surrogate plus a share of its error, on some columns
@@ -113,8 +122,8 @@ corrected_coefficients <- function(draft, columns, share) {
 
 #' A record with the estimate from its raw rows alone, if that is the safer
 #'
-#' It is if the summary's has the larger error, or does worse on those rows than
-#' the intercept alone.
+#' It is if the other has the larger error, or does worse on those rows than the
+#' intercept alone.
 #' @inheritParams corrected
 #' @noRd
 with_safer_estimate <- function(draft) {
@@ -124,7 +133,8 @@ with_safer_estimate <- function(draft) {
   f <- surrogate(raw, draft$state)
   loss <- function(beta) expand(f, beta, 1)$value
   absurd <- !isTRUE(loss(record$beta) <= loss(null_model(record)))
-  if (!absurd && max(record$error) < sqrt(max(sampling_weights(record)) - 1) / 2) {
+  # The raw rows alone are rarely within a standard error of all the rows.
+  if (!absurd && max(record$error) < 1) {
     return(record)
   }
   raw <- storage_of(record)$solve(replace(draft, "record", list(raw)))$record

@@ -63,7 +63,8 @@ release_new <- function(draft) {
 #' @noRd
 release_all <- function(draft, judged = NULL) {
   record <- draft$record
-  risk <- (judged <- judged %||% row_risks(record, draft$state, record$held))$risk
+  judged <- judged %||% row_risks(record, draft$state, record$held)
+  risk <- judged$risk
   staying <- risk > tuning$negligible
   room <- floor(tuning$refill * room_for_rows(record)$held)
   bar <- tuning$negligible

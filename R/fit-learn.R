@@ -124,14 +124,24 @@ warn_error <- function(fit, final = TRUE) {
   if (record$warned || has_alarmed(record) || record$control$forget < 1) {
     return()
   }
-  bar <- if (sampled_rows(record)) tuning$warned_error else tuning$rough_error
-  # The error of the first rows soon fades.
-  early <- !final && is_early(record)
-  text <- explain_start(record) %||% if (!early) explain_error(remaining_error(record), bar)
-  kind <- if (is.null(text)) "outlier" else c("damage", "stream")
-  text <- text %||% if (!early) explain_outliers(record, fit$state)
-  if (!is.null(text)) {
+  settled <- final || !is_early(record) # the error of the first rows soon fades
+  texts <- list(
+    explain_start(record),
+    if (settled) explain_error(remaining_error(record), warned_error(record)),
+    if (settled) explain_outliers(record, fit$state)
+  )
+  first <- Position(length, texts)
+  if (!is.na(first)) {
     commit(fit$state, list(record = having_warned(record), state = fit$state))
-    warn(kind, text[1], hint = text[2])
+    kind <- if (first == 3) "outlier" else c("damage", "stream")
+    warn(kind, texts[[first]][1], hint = texts[[first]][2])
   }
+}
+
+#' The error that is warned of; more, unless the subsample has corrected it
+#' @param record Record.
+#' @noRd
+warned_error <- function(record) {
+  rough <- sampled_rows(record) == 0 || estimator_of(record)$eager
+  if (rough) tuning$rough_error else tuning$warned_error
 }

@@ -1,5 +1,9 @@
 #' The course of a stream
 #'
+#' The default fit refreshes its estimate whenever the rows have grown by a tenth
+#' (see [adiht-defaults]). Each row describes the estimate of the latest refresh,
+#' but the last describes that of [coef.adiht()], from all the rows.
+#'
 #' @param fit An [adiht()] fit.
 #' @returns A data frame with a row for each batch:
 #'   * `batch`: its number.
@@ -9,14 +13,14 @@
 #'     coefficient that a standardised, uncorrelated column needs to enter. For
 #'     the lasso, it is on glmnet's scale. With a schedule, it is `lambda_inf`.
 #'   * `size`: the number of columns in the model, the intercept aside.
-#'   * `loss`: the batch's weighted mean deviance under the fit as it stood
-#'     before the batch, so an honest held-out loss. It is `NA` for the first
+#'   * `loss`: the batch's weighted mean deviance under the estimate of the
+#'     last refresh before it, so an honest held-out loss. It is `NA` for the first
 #'     batch and for an empty one.
 #'   * `penalty`: `"hard"`, `"lasso"` or `"elastic"`; in a blend, the one that
 #'     leads it.
 #'   * `ridge`: its ridge, as a share
 #'     of the curvature of the loss.
-#'   * `held`: the rows still raw after the batch.
+#'   * `held`: the rows still raw after the batch, those of the subsample too.
 #'   * `null_loss`: as `loss`, for the intercept alone. It is `NA` where the
 #'     summaries do not give that model: for a robust or custom loss, without an
 #'     intercept, or with an offset outside a Poisson model.

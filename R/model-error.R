@@ -41,8 +41,8 @@ sampled_losses <- function(record, beta) {
 #' @param columns Integer vector from 1.
 #' @param summary Flag: if not, the subsample stands in for the summary.
 #' @returns List of the error in its `value` and its `gradient`; a function that
-#'   turns a gradient into `moves` of the coefficients, in standard errors; and
-#'   the sampling `noise` in those.
+#'   turns a gradient into `moves` of the coefficients, in standard errors; the
+#'   sampling `noise` in those; and the share of their squares that is `signal`.
 #' @noRd
 linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
   at <- sampled_losses(record, beta)
@@ -52,14 +52,26 @@ linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
     surrogate(record, state, record$subsample$rows), beta, columns,
     list(total = weights * each, variance = weights * (weights - 1) * each^2)
   )$also
-  whole <- expand(surrogate(record, state), beta, columns, list(own = NULL))
-  own <- centred(record, sums$variance, whole, whole$first + whole$also$own[, 1])
+  all <- expand(surrogate(record, state), beta, columns, list(own = NULL))
+  own <- centred(record, sums$variance, all, all$first + all$also$own[, 1])
   spread <- sqrt(pmax(own$information * record_unit(record), 1e-300))
+  moves <- function(gradient) (gradient - own$middle * gradient[1]) / spread
+  noise <- sqrt(own$variance) / spread
+  signal <- 1 - sum(noise^2) / sum(moves(sums$total[, 1])^2)
   list(
     value = sum(weights * (at$value - at$linear_value)),
-    gradient = sums$total[, 1], noise = sqrt(own$variance) / spread,
-    moves = function(gradient) (gradient - own$middle * gradient[1]) / spread
+    gradient = sums$total[, 1], moves = moves, noise = noise,
+    signal = max(signal, 0, na.rm = TRUE)
   )
+}
+
+#' The root mean square error in each coefficient, once a share is removed
+#' @param error List from `linearisation_error()`.
+#' @param share Number.
+#' @noRd
+error_left <- function(error, share) {
+  bias <- (1 - share) * sqrt(error$signal) * error$moves(error$gradient)
+  sqrt(bias^2 + (max(share, 1 - error$signal) * error$noise)^2)
 }
 
 #' A rough size for the error where there is no subsample, in standard errors
@@ -99,7 +111,10 @@ discounted_for_jump <- function(record, state, beta) {
     tuning$least_weight^2,
     na.rm = TRUE
   )
-  if (weight < 1) with_less_weight(with_origin(record, state, beta), weight) else record
+  if (weight >= 1) {
+    return(record)
+  }
+  with_less_weight(with_origin(record, state, beta), weight)
 }
 
 #' The error that is left in each coefficient of the support, in standard errors
@@ -140,7 +155,7 @@ explain_start <- function(record) {
   few <- effective_rows(record) < 2 * (parameter_count(record) + 2)
   if (few && has_past(record) && record$noise$scale > 0) {
     c(
-      "Rows were expanded before there were enough to show the residuals' scale.",
+      "Rows were expanded before enough had come to show the noise's scale.",
       "Start with a larger batch, or raise `hold` in `adiht_control()`."
     )
   }

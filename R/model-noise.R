@@ -148,7 +148,8 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
       break
     }
     # The estimate carries over to the next attempt, and so does a search's trace.
-    record <- adopt(if (by_column) with_trace_of(record, solved) else record, solved, NA)
+    record <- if (by_column) with_trace_of(record, solved) else record
+    record <- adopt(record, solved, NA)
   }
   with_noise(solved, list(excess = noise$excess))
 }

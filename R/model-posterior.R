@@ -17,7 +17,8 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
   unit <- record_unit(record)
   scales <- robust_scales(f)
   # The weak prior has heavy tails, so that it hardly shrinks a steep effect.
-  ridges <- 1 / (1 / (tuning$weak_ridge * f$one_case * scales^2) + record$beta^2 / unit)
+  ridges <- tuning$weak_ridge * f$one_case * scales^2
+  ridges <- ridges / (1 + ridges * record$beta^2 / unit)
   posterior <- solve_with(
     C_posterior, ungrouped(f),
     if (rounds > 0) posterior_start(record, f) else record$beta,

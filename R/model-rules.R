@@ -55,8 +55,9 @@ solve_rule <- function(f, start, rule, scan = TRUE) {
 #' @noRd
 traced_path <- function(f, path, estimate) {
   used <- seq_len(max(path$count - 1, 0))
+  shares <- c(path$lambdas[used] / f$criterion$threshold, 1)
   list(
-    lambdas = estimate$lambda * sqrt(c(path$lambdas[used] / f$criterion$threshold, 1)),
+    lambdas = estimate$lambda * sqrt(shares),
     iterates = cbind(path$iterates[, used, drop = FALSE], estimate$beta)
   )
 }

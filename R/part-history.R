@@ -26,7 +26,8 @@ note_history <- function(record, n, loss) {
     record$batches, n, record$nobs, NA, NA, loss[1], NA, NA,
     held_rows(record$held) + sampled_rows(record), loss[2]
   ))
-  if (n > 0 && record$unsearched == 0) with_last_solved(record) else with_last_choice(record)
+  solved <- n > 0 && record$unsearched == 0
+  if (solved) with_last_solved(record) else with_last_choice(record)
 }
 
 #' A record whose history ends with its estimate's threshold, size and penalty
@@ -87,4 +88,4 @@ note_trace <- function(record, result) {
 #' A record with another's trace
 #' @param record,other Records.
 #' @noRd
-with_trace_of <- function(record, other) replace(record, "trace", other["trace"])
+with_trace_of <- \(record, other) replace(record, "trace", other["trace"])

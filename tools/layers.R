@@ -14,7 +14,8 @@ layers <- list(
   src = c(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
-      "records|libsvm|checksum|coder|stack|lift|clock|rivals|scale|box|vector|pages"
+      "records|libsvm|checksum|coder|stack|lift|clock|rivals|scale|box|",
+      "vector|pages"
     ),
     "loss|summary|store|surrogate",
     paste0(
@@ -117,9 +118,11 @@ r_faults <- function() {
   }))
   stems <- sub("^test-", "R/", dir("tests/testthat", "^test-"))
   stems <- setdiff(stems, paste0("R/study-", dir("inst/studies")))
-  assigned <- unlist(lapply(code, vapply, \(x) deparse(x[2 * is.call(x)])[1], ""))
+  assigned <- unlist(lapply(do.call(c, code), function(x) {
+    if (is.call(x) && is.name(x[[2]])) as.character(x[[2]])
+  }))
   c(
-    sprintf("%s is defined twice.", intersect(assigned[duplicated(assigned)], paste0(names(package), "()"))),
+    sprintf("%s is defined twice.", assigned[duplicated(assigned)]),
     call_faults(call_matrix(defined, used), layers$R),
     unlist(Map(trespasses, files, lapply(files, readLines), list(owners))),
     sprintf("There are tests of %s, but no such file.", setdiff(stems, files))

@@ -265,10 +265,11 @@ judge_table <- function(task, control = NULL) {
   ))[["elapsed"]]
   errors <- table_errors(task, fit)
   wrong <- errors[["gap"]] > 1 || errors[["missed"]] > 7
-  verdict <- c("right", "right, warned", "wrong, silent", "wrong, warned")
+  verdicts <- c("right", "right, warned", "wrong, silent", "wrong, warned")
+  verdict <- verdicts[1 + warned + 2 * wrong]
   data.frame(
     table = task$name, rows = nrow(task$data), by = task$by,
     keep = isTRUE(task$keep), t(signif(errors, 3)), seconds,
-    verdict = if (is.na(errors[["gap"]])) "no peer" else verdict[1 + warned + 2 * wrong]
+    verdict = if (is.na(errors[["gap"]])) "no peer" else verdict
   )
 }

@@ -12,7 +12,7 @@ test_that("the subsample's weights add up to the released rows", {
   expect_lte(sampled_rows(record), 2000)
 })
 
-test_that("the correction removes the error of a shift, and says what is left", {
+test_that("a shift's error is corrected, and what is left is told", {
   outcomes <- sapply(1:6, function(seed) {
     set.seed(seed)
     data <- shifting(-1.5)

@@ -1,4 +1,4 @@
-test_that("a row's variance, risk and averaged expansion are those of plain R", {
+test_that("a row's variance, risk and expansion are those of plain R", {
   set.seed(1)
   data <- simulate(300, 3, "poisson")
   fit <- stream(data, 300, keep = TRUE, control = adiht_control(hold = 300))
@@ -25,7 +25,7 @@ test_that("a row's variance, risk and averaged expansion are those of plain R", 
   expect_equal(at$gradient[1], sum(means - data$y), tolerance = 1e-2)
 })
 
-test_that("the posterior keeps weak signals where they are many, and no noise", {
+test_that("the posterior keeps many weak signals, and no noise", {
   errors <- function(beta) {
     set.seed(2)
     data <- simulate(2000, 200, "binomial", beta, rho = 0)
