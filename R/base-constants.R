@@ -1,4 +1,4 @@
-# Every tuning constant of the default fit, with its reason. What each is worth is
+# Every tuning constant of a fit, with its reason. What the rules are worth is
 # measured by bench/constants.R: see docs/constants.md.
 
 tuning <- list(

@@ -20,7 +20,9 @@ selection_estimator <- list(
       )
       result <- solve_rule(f, start, rule)
       if (!is.null(result$iterates)) {
-        result$iterates <- shift_beta(result$iterates, -record$centre, anchors(record))
+        result$iterates <- shift_beta(
+          result$iterates, -record$centre, anchors(record)
+        )
         record <- note_trace(record, result)
       }
       adopt(record, result, result$lambda, rule)

@@ -44,7 +44,8 @@ largest_change <- function(before, after) {
 #' The record after one correction, with the error that it leaves
 #'
 #' An estimated error that is mostly sampling noise is shrunk, by the rule of
-#' James and Stein. It is shrunk further if removing it would leave a larger one.
+#' James and Stein. It is shrunk further if removing it would leave a larger
+#' one.
 #' @inheritParams corrected
 #' @noRd
 corrected_on_support <- function(draft) {

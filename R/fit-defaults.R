@@ -15,17 +15,19 @@
 #' \eqn{\tau} is multiplied by \eqn{N} over the residual degrees of freedom.
 #'
 #' * **The noise.** The dispersion \eqn{\phi} is the variance of the scores at
-#'   the estimate, or the model's if that is not plainly less. A column whose own
-#'   score plainly has more variance, both in the model and out of it, has its
-#'   \eqn{\tau} raised in proportion.
-#' * **The search** is hard thresholding pursuit. It takes a gradient step scaled
-#'   by the diagonal of Hess, keeps the columns that pass a threshold decaying to
-#'   \eqn{\tau}, and refits them by Newton's method. Where that no longer lowers
-#'   the objective, it adds, drops and swaps columns given the rest, singly or a
-#'   few at a time. A heavy tail hides a column's effect from its score, so such
-#'   columns are fitted on trial. It can end at a local minimum.
+#'   the estimate, or the model's if that is not plainly less. A column whose
+#'   own score plainly has more variance, both in the model and out of it, has
+#'   its \eqn{\tau} raised in proportion.
+#' * **The search** is hard thresholding pursuit. It takes a gradient step
+#'   scaled by the diagonal of Hess, keeps the columns that pass a threshold
+#'   decaying to \eqn{\tau}, and refits them by Newton's method. Where that no
+#'   longer lowers the objective, it adds, drops and swaps columns given the
+#'   rest, singly or a few at a time. A heavy tail hides a column's effect from
+#'   its score, so such columns are fitted on trial. It can end at a local
+#'   minimum.
 #' * **The coefficients** minimise \eqn{D} on the support. Any that would be
-#'   infinite, under separation, are held by a ridge too weak to move the others.
+#'   infinite, under separation, are held by a ridge too weak to move the
+#'   others.
 #'
 #' `penalty = "lasso"` minimises \eqn{D / 2} plus \eqn{\lambda} times the
 #' \eqn{\ell_1}{l1} norm of the standardised coefficients, as glmnet does. For
@@ -60,9 +62,10 @@
 #' `"elastic"` blends the lasso with the elastic net.
 #'
 #' @section Refreshes:
-#' The search, the noise and the expansion point are refreshed whenever the rows,
-#' or their deviance, have grown by a tenth. A result that you ask for in between
-#' is solved for from all the rows, and does not change the stream's course.
+#' The search, the noise and the expansion point are refreshed whenever the
+#' rows, or their deviance, have grown by a tenth. A result that you ask for in
+#' between is solved for from all the rows, and does not change the stream's
+#' course.
 #'
 #' @section Raw rows:
 #' An expansion at the wrong point biases the fit, so up to 5,000 rows are kept

@@ -70,7 +70,8 @@ reclassed <- function(record, classes) {
 #' @param record Record.
 #' @param block Block.
 #' @inheritParams learn
-#' @returns List of the `record`, and the block's mean `loss` and the intercept's.
+#' @returns List of the `record`, and the block's mean `loss` and the
+#'   intercept's.
 #' @noRd
 forecast <- function(record, block, watch = FALSE) {
   record <- with_noise(record, loss_of(record)$check(record, block))

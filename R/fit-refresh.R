@@ -1,7 +1,7 @@
-# The one clock. Between refreshes, rows are only predicted, judged and expanded.
-# A refresh searches all columns, measures the noise and the linearisation
-# error, and takes a new posterior. A result that is asked for in between is
-# solved for then, and has no effect on the stream.
+# The one clock. Between refreshes, rows are only predicted, judged and
+# expanded. A refresh searches all columns, measures the noise and the
+# linearisation error, and takes a new posterior. A result that is asked for in
+# between is solved for then, and has no effect on the stream.
 
 #' Take the latest rows in, after a refresh if one is due
 #' @param draft Draft that has admitted a batch; its state is not changed.

@@ -1,8 +1,8 @@
 #' The course of a stream
 #'
-#' The default fit refreshes its estimate whenever the rows have grown by a tenth
-#' (see [adiht-defaults]). Each row describes the estimate of the latest refresh,
-#' but the last describes that of [coef.adiht()], from all the rows.
+#' The default fit refreshes its estimate whenever the rows have grown by a
+#' tenth (see [adiht-defaults]). Each row describes the estimate of the latest
+#' refresh, but the last describes that of [coef.adiht()], from all the rows.
 #'
 #' @param fit An [adiht()] fit.
 #' @returns A data frame with a row for each batch:
@@ -14,8 +14,8 @@
 #'     the lasso, it is on glmnet's scale. With a schedule, it is `lambda_inf`.
 #'   * `size`: the number of columns in the model, the intercept aside.
 #'   * `loss`: the batch's weighted mean deviance under the estimate of the
-#'     last refresh before it, so an honest held-out loss. It is `NA` for the first
-#'     batch and for an empty one.
+#'     last refresh before it, so an honest held-out loss. It is `NA` for the
+#'     first batch and for an empty one.
 #'   * `penalty`: `"hard"`, `"lasso"` or `"elastic"`; in a blend, the one that
 #'     leads it.
 #'   * `ridge`: its ridge, as a share

@@ -10,9 +10,10 @@
 #' @returns A list of class `summary.adiht`, with the table of `coefficients` on
 #'   the support as in [summary.glm()], the `dispersion` and the `deviance`.
 #'   Its `damage` estimates how far expanding the rows may have moved each
-#'   coefficient from a fit to all of them, in standard errors. It is a root mean
-#'   square, and is printed if any is over 0.3. So is any `misfit` of the model's variance, or of a
-#'   Cox model's baseline. A negative binomial fit has its `theta`.
+#'   coefficient from a fit to all of them, in standard errors. It is a root
+#'   mean square, and is printed if any is over 0.3. So is any `misfit` of the
+#'   model's variance, or of a Cox model's baseline. A negative binomial fit has
+#'   its `theta`.
 #' @examples
 #' summary(adiht(mag ~ ., quakes))
 #' summary(adiht(mag ~ ., quakes, huber_loss()), type = "debiased")

@@ -1,7 +1,8 @@
 # The linearisation error: by how much the summary misses the loss of the
 # released rows. It is measured by the difference estimator of survey sampling.
 # With l a row's loss, q its expansion and p its chance of being in the
-# subsample, the sum of (l - q) / p over the subsample estimates it without bias.
+# subsample, the sum of (l - q) / p over the subsample estimates it without
+# bias.
 
 #' The subsample's rows, each with the weight of all that it stands for
 #' @param record Record.
@@ -85,7 +86,9 @@ unmeasured_error <- function(record, state) {
     return(0)
   }
   moved <- abs(record$past$moved + distance_to(record, state, record$beta))
-  steepness <- sqrt(record$information / record$exposure[1] / record_unit(record))
+  steepness <- sqrt(
+    record$information / record$exposure[1] / record_unit(record)
+  )
   error <- moved / record_unit(record) / sqrt(4 * effective_rows(record))
   min(max(error / max(steepness, 1), 0, na.rm = TRUE), 1e100)
 }
@@ -101,7 +104,8 @@ discounted_for_jump <- function(record, state, beta) {
     return(record)
   }
   curvature <- expand_past(record, state, beta, 1)$diagonal
-  jump <- (distance_to(record, state, beta) + min(record$past$moved, 0)) / curvature
+  jump <- (distance_to(record, state, beta) + min(record$past$moved, 0)) /
+    curvature
   w <- stacked(record$held, "weights")
   usual <- sum(w * score_rows(record, record$held, beta)$curvature) / sum(w)
   steepness <- min(usual * mean_weight(record) / record_unit(record), 1 / 4)

@@ -90,7 +90,8 @@ close_window <- function(monitor, record, n) {
   raised <- monitor$cusum > tuning$cusum_limit
   # The fit may soon predict well again, but only by losing those rows.
   share <- abs(response_moments(record$moments)$mean[1] - loss_of(record)$range)
-  lost <- has_past(record) && monitor$one_class * min(share, 0.5) > tuning$lost_cases
+  lost <- has_past(record) &&
+    monitor$one_class * min(share, 0.5) > tuning$lost_cases
   late_class <- (any(raised) || lost) && monitor$one_class >= tuning$window &&
     monitor$one_class > (record$nobs + n) * tuning$one_class_share
   # With `forget`, the user expects change.
@@ -114,14 +115,16 @@ window_scores <- function(window, reference, record) {
   usual <- if (record$intercept) 0 else reference$residual / reference$n
   noise <- max(window$residual2, if (!free) window$variance)
   level <- (window$residual - n * usual) / sqrt(noise)
-  level <- (c(level, -level) - tuning$small_shift * sqrt(n)) / sqrt(1 + n / rows)
+  level <- (c(level, -level) - tuning$small_shift * sqrt(n)) /
+    sqrt(1 + n / rows)
 
   calibrated <- dispersion == "calibrated"
   spent <- if (calibrated) n * record$noise$unit else window$loss
   # A column that has only just passed the threshold was lucky to.
   luck <- threshold_of(record) / 2 * model_size(record$beta)
   overfit <- luck * spent / effective_rows(record)
-  overshoot <- (window$slope - tuning$small_overshoot * window$explained - overfit) /
+  forgiven <- tuning$small_overshoot * window$explained + overfit
+  overshoot <- (window$slope - forgiven) /
     sqrt(max(window$slope2, if (!free) window$explained))
 
   # For other families, the loss moves with the columns' distribution too.

@@ -1,6 +1,7 @@
 # One rule for every loss: a column's evidence is judged against the variance of
-# its own score, or against the model's if that is not plainly less. The variance
-# is measured at the estimate, so the two are iterated, from a low variance up.
+# its own score, or against the model's if that is not plainly less. The
+# variance is measured at the estimate, so the two are iterated, from a low
+# variance up.
 #
 # unit     the variance pooled over the rows, over the model's; 0 if unmeasured.
 #          A loss with no variance of its own has the `largest` so far, too
@@ -147,7 +148,8 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
     if (all(abs(change) < tuning$noise_agreement, !isTRUE(found$changed))) {
       break
     }
-    # The estimate carries over to the next attempt, and so does a search's trace.
+    # The estimate carries over to the next attempt, and so does a search's
+    # trace.
     record <- if (by_column) with_trace_of(record, solved) else record
     record <- adopt(record, solved, NA)
   }

@@ -36,8 +36,8 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
 
 #' Where to look for the posterior's mean from
 #'
-#' The posterior judges each column alone, and misses a few that mask each other.
-#' That matters only if rows must go early, while much is unknown.
+#' The posterior judges each column alone, and misses a few that mask each
+#' other. That matters only if rows must go early, while much is unknown.
 #' @inheritParams posterior_of
 #' @noRd
 posterior_start <- function(record, f) {
@@ -81,7 +81,8 @@ row_risks <- function(record, state, rows) {
   found <- solve_with(
     C_risks, surrogate(record, state, rows), NULL,
     posterior = posterior, unit = posterior$unit %||% record_unit(record),
-    precision = sum(posterior$precision), range = tuning$range, meat = record$meat
+    precision = sum(posterior$precision), range = tuning$range,
+    meat = record$meat
   )
   list(
     risk = row_max(found$risk),

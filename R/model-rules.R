@@ -21,8 +21,8 @@ solve_safely <- function(record, f, solve) {
 #' @param start Estimate.
 #' @param rule Rule: list of the `penalty`; its `level`, which multiplies the
 #'   criterion's threshold or is the lasso's z score; and the `ridge`, as a
-#'   share of the curvature or, in an elastic net, as a multiple of the lasso. It
-#'   may also say how many iterates of a search are `traced`.
+#'   share of the curvature or, in an elastic net, as a multiple of the lasso.
+#'   It may also say how many iterates of a search are `traced`.
 #' @param scan Flag: whether columns may enter.
 #' @returns Estimate, with its `lambda`.
 #' @noRd
@@ -73,15 +73,18 @@ noise <- function(f, estimate) {
 
 #' The heavy-tailed columns outside the support that could matter
 #'
-#' While such a column is left out, a few rows have nearly all its curvature, and
-#' its score statistic says little. With the curvature of its other rows alone,
-#' the statistic says how much it could gain. Only a fit can tell if it does.
+#' While such a column is left out, a few rows have nearly all its curvature,
+#' and its score statistic says little. With the curvature of its other rows
+#' alone, the statistic says how much it could gain. Only a fit can tell if it
+#' does.
 #' @inheritParams solve_rule
 #' @param scales Double vector from `robust_scales()`.
 #' @returns Integer vector, the likeliest first.
 #' @noRd
 heavy_columns <- function(f, start, scales = robust_scales(f)) {
-  heavy <- which(f$role == 1 & start$beta == 0 & f$scale > tuning$heavy * scales)
+  heavy <- which(
+    f$role == 1 & start$beta == 0 & f$scale > tuning$heavy * scales
+  )
   if (length(heavy) == 0 || identical(f$loss$name, "gaussian")) {
     return(integer())
   }
@@ -119,7 +122,9 @@ finite_fit <- function(f, beta, ridge, limit) {
   complete <- limit$deviance < tolerable
   ridges <- weak_ridges(f) * (limit$separated | complete)
   for (share in 10^-(0:10)) {
-    result <- solve_with(C_refine, f, beta, ridge = ridge, ridges = share * ridges)
+    result <- solve_with(
+      C_refine, f, beta, ridge = ridge, ridges = share * ridges
+    )
     if (complete || result$deviance < limit$deviance + tolerable) {
       break
     }

@@ -26,7 +26,10 @@ counts_part <- new_part(
   },
   migrate = function(record, from) {
     # Their estimates were brought up to date after every batch.
-    c(list(unsearched = 0), if (from == 1) list(gaps = list(), cases = record$nobs))
+    c(
+      list(unsearched = 0),
+      if (from == 1) list(gaps = list(), cases = record$nobs)
+    )
   },
   ignores = c("widen", "recentre", "absorb", "flip"), loose = "gaps"
 )

@@ -1,5 +1,5 @@
-# Logs of each batch, of the slopes now and then, and of the iterates of thresholding.
-# They name their columns, so no change of columns touches them.
+# Logs of each batch, of the slopes now and then, and of the iterates of
+# thresholding. They name their columns, so no change of columns touches them.
 
 history_part <- new_part(
   new = function(start) {
@@ -40,7 +40,8 @@ with_last_choice <- function(record) {
     choice$lambda, length(chosen_columns(record)),
     match(choice$penalty, penalties), choice$ridge
   )
-  record$history$open[[last]][10 + seq_along(choice$schedule)] <- choice$schedule
+  record$history$open[[last]][10 + seq_along(choice$schedule)] <-
+    choice$schedule
   record
 }
 

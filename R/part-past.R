@@ -1,7 +1,7 @@
 # What is left of the released rows, but for Hess: the summary of src/summary.h,
 # their Scatter (see model-scatter.R), and their Tally (see model-width.R).
-# `moved` is the deviance by which the origin has moved since they were expanded,
-# less what their expansions were averaged over.
+# `moved` is the deviance by which the origin has moved since they were
+# expanded, less what their expansions were averaged over.
 
 log_thetas <- seq(-6, 14, by = 0.5)
 

@@ -70,7 +70,8 @@ ranked_columns <- function(draft) {
     rank[outside] <- rank[outside] - tuning$entry_margin
     # Each newcomer costs a pass over the members and over the rows in hand.
     cost <- record$moments$free * (length(members) + 2 * held_rows(record$held))
-    affordable <- 2 + tuning$entry_work / cost + sum(outside & gain >= criterion$threshold)
+    affordable <- 2 + tuning$entry_work / cost +
+      sum(outside & gain >= criterion$threshold)
     rank[outside][rank(-rank[outside]) > affordable] <- NA
   }
   # Rounding must not decide between duplicates.
@@ -116,7 +117,8 @@ past_columns <- function(record, state, newcomers) {
   }
   # Many more rows would cost much, and add little to an estimate.
   count <- held_rows(record$held)
-  rows <- take_rows(record$held, seq_len(count) > count - 4 * tuning$hold)$blocks
+  latest <- seq_len(count) > count - 4 * tuning$hold
+  rows <- take_rows(record$held, latest)$blocks
   hess <- solve_with(
     C_complete, surrogate(record, state, rows), record$beta,
     newcomers = as.integer(newcomers), unit = record_unit(record)

@@ -70,7 +70,9 @@ solve_on_members <- function(draft) {
   columns <- sort(members(draft$record))
   view <- narrow(draft, columns)
   solved <- estimate(view$record, view$state)
-  replace(draft, "record", list(revise(draft$record, "absorb", solved, columns)))
+  replace(
+    draft, "record", list(revise(draft$record, "absorb", solved, columns))
+  )
 }
 
 #' Revise the working set and solve on it, until no newcomer is selected
@@ -95,7 +97,8 @@ estimate_in_working_set <- function(draft) {
     draft <- resized(draft)
   }
   used <- length(union(1, support_of(draft$record))) - 1
-  full <- record$working$full || used >= tuning$full_share * (capacity(draft$record) - 1)
+  full <- record$working$full ||
+    used >= tuning$full_share * (capacity(draft$record) - 1)
   draft$record <- with_working(draft$record, full = full)
   draft
 }

@@ -105,7 +105,9 @@ make_space <- function(draft, p, where) {
     return(draft)
   }
   size <- record$control$working_set %||%
-    max(automatic_size(record, p), selected_sources(record) + tuning$spare_places)
+    max(
+      automatic_size(record, p), selected_sources(record) + tuning$spare_places
+    )
   moving <- storage_bytes(p, record) > record$control$max_memory &&
     size < p && can_use_working_set(record)
   if (moving) {
@@ -123,7 +125,8 @@ make_space <- function(draft, p, where) {
 #' @noRd
 automatic_size <- function(record, p) {
   kept <- sum(record$keep)
-  size <- max(min(roomy_size(record, p), tuning$working_set + kept), tuning$spare_places + kept)
+  size <- min(roomy_size(record, p), tuning$working_set + kept)
+  size <- max(size, tuning$spare_places + kept)
   whole <- 8 * (lifted_count(p, record) + 1)^2 * (1 + record$meat)
   useful <- whole > record$control$max_memory &&
     size <= roomy_size(record, p, 1) && can_use_working_set(record)

@@ -121,7 +121,8 @@ report("Each rule switched off", Map(function(name, rule) {
   off <- with_tuning(stats::setNames(rule[1], name), figures(rule[[2]]))
   row <- list(
     constant = paste0("`", name, " = ", rule[[1]], "`"),
-    measure = names(measures)[rule[[2]]], default = averaged(usual[[rule[[2]]]]),
+    measure = names(measures)[rule[[2]]],
+    default = averaged(usual[[rule[[2]]]]),
     "switched off" = averaged(off)
   )
   message(paste(row, collapse = "  "))

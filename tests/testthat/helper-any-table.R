@@ -71,7 +71,8 @@ response_kinds <- local({
   }
   list(
     logit = binary("logit"), probit = binary("probit"),
-    poisson = counts(poisson(), c(2, 1e6)), negbin = counts("negbin", c(0.5, 3)),
+    poisson = counts(poisson(), c(2, 1e6)),
+    negbin = counts("negbin", c(0.5, 3)),
     gamma = function(data, offset) {
       mu <- mean(data, offset)
       list(family = Gamma("log"), y = rgamma(mu, 2, 2 / mu))
@@ -175,7 +176,9 @@ negbin_peer <- function(x, data, family) {
 }
 
 cox_peer <- function(x, data, family) {
-  fit <- survival::coxph(data$y ~ x, control = survival::coxph.control(1e-10, 1e-12, 60))
+  fit <- survival::coxph(
+    data$y ~ x, control = survival::coxph.control(1e-10, 1e-12, 60)
+  )
   list(
     beta = setNames(coef(fit), colnames(x)), bread = fit$var, dispersion = 1,
     scores = as.matrix(residuals(fit, "score"))
@@ -195,7 +198,9 @@ multinomial_peer <- function(x, data, family) {
   for (iteration in 1:60) {
     p <- here$p
     block <- \(k, l) crossprod(x, x * p[, k] * ((k == l) - p[, l]))
-    hess <- rbind(cbind(block(1, 1), block(1, 2)), cbind(block(2, 1), block(2, 2)))
+    hess <- rbind(
+      cbind(block(1, 1), block(1, 2)), cbind(block(2, 1), block(2, 2))
+    )
     scale <- tcrossprod(diag(hess)^-0.5)
     bread <- solve(hess * scale, tol = 0) * scale
     scores <- cbind(x * (y - p)[, 1], x * (y - p)[, 2])
@@ -225,7 +230,9 @@ peer_fit <- function(task, x) {
   )
   if (!is.null(fit)) {
     moves <- fit$scores %*% fit$bread
-    errors <- sqrt(pmax(fit$dispersion * diag(as.matrix(fit$bread)), colSums(moves^2)))
+    errors <- sqrt(
+      pmax(fit$dispersion * diag(as.matrix(fit$bread)), colSums(moves^2))
+    )
     largest <- apply(abs(x), 2, max)[sub(".*:", "", names(fit$beta))]
     errors[abs(colSums(moves)) * largest > 0.01 | errors == 0] <- NA
     list(beta = fit$beta, errors = setNames(errors, names(fit$beta)))
@@ -238,7 +245,9 @@ table_errors <- function(task, fit) {
   x <- model.matrix(table_formula(task), task$data)
   beta <- coef(fit)
   if (is.matrix(beta)) {
-    beta <- setNames(c(beta), outer(rownames(beta), colnames(beta), paste, sep = ":"))
+    beta <- setNames(
+      c(beta), outer(rownames(beta), colnames(beta), paste, sep = ":")
+    )
   }
   used <- colnames(x) %in% sub(".*:", "", names(which(beta != 0)))
   used[1] <- task$model != "cox"
@@ -250,7 +259,10 @@ table_errors <- function(task, fit) {
     max(abs(more$beta[own] / more$errors[own]), 0, na.rm = TRUE)
   }, 0)
   gaps <- abs(beta[names(peer$beta)] - peer$beta) / peer$errors
-  c(gap = if (is.null(peer)) NA else max(gaps, 0, na.rm = TRUE), missed = max(z, 0))
+  c(
+    gap = if (is.null(peer)) NA else max(gaps, 0, na.rm = TRUE),
+    missed = max(z, 0)
+  )
 }
 
 # A fit is wrong if its gap is over 1, or if it missed a z over 7.

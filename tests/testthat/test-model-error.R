@@ -20,7 +20,9 @@ test_that("a shift's error is corrected, and what is left is told", {
     peer <- glm(data$y ~ data$x, poisson)
     errors <- sqrt(diag(vcov(peer)) * read_record(fit)$noise$unit)
     control <- adiht_control(hold = 0)
-    plain <- suppressWarnings(stream(data, 1000, keep = TRUE, control = control))
+    plain <- suppressWarnings(
+      stream(data, 1000, keep = TRUE, control = control)
+    )
     c(
       found = mean(((coef(fit) - coef(peer)) / errors)^2),
       said = mean(summary(fit)$damage^2),

@@ -1,7 +1,9 @@
 test_that("a heavy tail or a wild value neither hides nor shrinks an effect", {
   for (seed in 1:3) {
     set.seed(seed)
-    columns <- list(1 / runif(3000) - 2, c(999, rnorm(2999)), c(1e9, rnorm(2999)))
+    columns <- list(
+      1 / runif(3000) - 2, c(999, rnorm(2999)), c(1e9, rnorm(2999))
+    )
     for (x in columns) {
       y <- rbinom(3000, 1, plogis(x))
       fit <- adiht(cbind(x), y, binomial)
