@@ -87,10 +87,10 @@ tuning <- list(
   # A self-tuned schedule: see docs/schedule.md
   schedule_runs = 6, # of one batch, at most, while the noise is being found
   schedule_slack = 0.1, # the change in its logarithm that brings another run
-  least_variance = 0.01, # of a column under the curvature, as a share of its own
+  least_variance = 0.01, # of a column under the curvature, over its plain one
   least_candidates = 5, # columns beyond the support in the restricted curvature
   worst_condition = 30, # M / m at most, which bounds the number of steps
-  step = 1, floor = 1,
+  decay_power = 0.9, # below 1, it puts kappa inside the theorems' range
 
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns

@@ -219,109 +219,29 @@ solve_literally <- function(record, f, schedule) {
 
 #' The same, with the values that are left out taken from the data
 #'
-#' They are measured at the last estimate, where effects not yet found look like
-#' noise. So the batch is run again while the noise at its solution differs.
+#' The batch is run again while the dispersion at its solution is not the one
+#' assumed. Effects not yet found look like overdispersion, so a family that
+#' fixes its dispersion starts with the last solution's, or else with its own.
 #' @inheritParams iterate
 #' @param given List from `schedule_now()`.
 #' @noRd
 solve_self_tuned <- function(record, f, given) {
   last <- safe_start(record, f)
   start <- if (given$start == "warm") last$beta else cold_start(record, f)
-  at <- noise_at(record, f, last)
+  record <- adopt(record, last, NULL)
   for (run in seq_len(tuning$schedule_runs)) {
-    standard <- standardised(at, f)
-    schedule <- completed(given, at, standard, start)
+    assumed <- dispersion_of(record)
+    standard <- standardised(record, f)
+    schedule <- completed(given, record, standard, start)
     result <- iterate(record, standard, start, schedule)
-    assumed <- dispersion_of(at)
-    at <- noise_at(at, f, result)
-    if (abs(log(dispersion_of(at) / assumed)) < tuning$schedule_slack) {
+    record <- adopt(record, result, NULL)
+    # `estimate()` measures a calibrated loss, whose shape may change with that.
+    if (!is_calibrated(record)) {
+      record <- with_noise(record, measure_noise(record, f$state))
+    }
+    if (abs(log(dispersion_of(record) / assumed)) < tuning$schedule_slack) {
       break
     }
   }
-  c(result, at["noise"])
-}
-
-#' The fit of the intercept and the kept columns alone
-#' @inheritParams iterate
-#' @noRd
-cold_start <- function(record, f) {
-  start <- safe_start(with_beta(record, null_model(record)), f)$beta
-  if (one_class(record)) {
-    return(start)
-  }
-  f$ridges <- weak_ridges(f)
-  solve_with(C_refine, f, start, ridge = 0)$beta
-}
-
-#' A record with an estimate, and the Noise there
-#' @inheritParams iterate
-#' @param result Estimate.
-#' @noRd
-noise_at <- function(record, f, result) {
-  record <- adopt(record, result, NULL)
-  # `estimate()` measures a calibrated loss, which the measurement may change.
-  with_noise(record, if (!is_calibrated(record)) measure_noise(record, f$state))
-}
-
-#' The variance of a score over its information
-#' @param record Record, with an estimate and its Noise.
-#' @noRd
-dispersion_of <- function(record) {
-  free <- loss_of(record)$dispersion == "free"
-  record_unit(record) / if (free) residual_share(record) else 1
-}
-
-#' A Surrogate whose columns have the `middle` and `scale` that they have under
-#' the curvature at a record's estimate, so that Hess has a constant diagonal
-#' @inheritParams iterate
-#' @noRd
-standardised <- function(record, f) {
-  at <- expand(f, record$beta, also = list(curvature = NULL))
-  first <- at$first + at$also$curvature[, 1]
-  f$information <- max(first[1], 1e-10 * record$moments$weight * (first[1] <= 0))
-  f$middle <- record$intercept * c(0, first[-1]) / f$information
-  variance <- at$diagonal / f$information - f$middle^2
-  f$scale <- (f$role > 0) * sqrt(pmax(variance, tuning$least_variance * f$scale^2))
-  f$curvature <- at$curvature
-  f
-}
-
-#' The least and greatest eigenvalue of the standardised Hessian, on the support
-#' and on the columns that are most likely to join it
-#' @inheritParams iterate
-#' @param pull Double vector: the size of each free column's first gradient.
-#' @noRd
-restricted_curvature <- function(record, f, pull) {
-  support <- support_of(record)
-  outside <- setdiff(order(pull, decreasing = TRUE), support)
-  more <- max(sum(f$role[support] == 1), tuning$least_candidates)
-  columns <- sort(union(1, c(support, utils::head(outside, more))))
-  hess <- gram(f, columns, f$curvature) + stored_block(record, f$state, columns)
-  hess <- hess - f$information * tcrossprod(f$middle[columns])
-  hess[1, -1] <- hess[-1, 1] <- hess[-1, 1] * !record$intercept
-  scale <- ifelse(f$role > 0, f$scale, Inf)[columns]
-  hess <- hess / scale / rep(scale, each = length(scale))
-  diag(hess) <- f$information
-  ends <- range(eigen(hess, symmetric = TRUE, only.values = TRUE)$values)
-  pmax(ends, ends[2] / tuning$worst_condition)
-}
-
-#' A schedule with all five values, in the forms of the paper's theorems
-#' @inheritParams solve_self_tuned
-#' @inheritParams iterate
-#' @noRd
-completed <- function(given, record, f, start) {
-  gradient <- expand(f, start)$gradient
-  pull <- ifelse(f$role == 1, abs(gradient - f$middle * gradient[1]) / f$scale, 0)
-  ends <- restricted_curvature(record, f, pull)
-  eta <- given$eta %||% (tuning$step * 2 / sum(ends))
-  rate <- ends[2] / sum(ends)
-  looks <- 2 * max(record$moments$free, 1) * record$updates
-  floor <- given$lambda_inf %||%
-    (sqrt(eta * f$information) * sqrt(min(eta, 2 / sum(ends))) * sqrt(tuning$floor * 2 * dispersion_of(record) * log(looks)))
-  list(
-    eta = eta, kappa = given$kappa %||% rate^0.9,
-    lambda0 = given$lambda0 %||% max(pull / ends[1], floor), lambda_inf = floor,
-    refine = given$refine %||% (-1 / log(rate)), centre = f$middle
-  )
+  c(result, record["noise"])
 }

@@ -1,0 +1,94 @@
+# The values of a schedule, from the data. The paper's theorems give their forms,
+# but constants that only suit proofs: see docs/schedule.md for these.
+
+#' The fit of the intercept and the kept columns alone
+#' @param record Record that has admitted a batch.
+#' @param f Surrogate.
+#' @noRd
+cold_start <- function(record, f) {
+  start <- safe_start(with_beta(record, null_model(record)), f)$beta
+  if (one_class(record)) {
+    return(start)
+  }
+  f$ridges <- weak_ridges(f)
+  solve_with(C_refine, f, start, ridge = 0)$beta
+}
+
+#' The variance of a score over its information
+#' @param record Record, with an estimate and its Noise.
+#' @noRd
+dispersion_of <- function(record) {
+  free <- loss_of(record)$dispersion == "free"
+  record_unit(record) / if (free) residual_share(record) else 1
+}
+
+#' Centre and scale the columns under the curvature at a record's estimate
+#'
+#' Each diagonal entry of the Hessian is then the total curvature.
+#' @inheritParams cold_start
+#' @returns Surrogate with a new `scale`, each column's `mean`, each row's
+#'   `curvature`, and the total of all rows, the `information`.
+#' @noRd
+standardised <- function(record, f) {
+  at <- expand(f, record$beta, also = list(curvature = NULL))
+  first <- at$first + at$also$curvature[, 1]
+  # A loss may be flat at every row.
+  f$information <- if (first[1] > 0) first[1] else record$moments$weight
+  f$mean <- record$intercept * c(0, first[-1]) / f$information
+  variance <- at$diagonal / f$information - f$mean^2
+  least <- tuning$least_variance * f$scale^2
+  f$scale <- (f$role > 0) * sqrt(pmax(variance, least))
+  f$curvature <- at$curvature
+  f
+}
+
+#' The paper's m N and M N: the extreme eigenvalues of the standardised Hessian
+#' on the support and on the columns that are most likely to join it
+#' @inheritParams completed
+#' @param gradient Double vector: the size of each free column's first gradient.
+#' @noRd
+restricted_curvature <- function(record, f, gradient) {
+  support <- support_of(record)
+  outside <- setdiff(order(gradient, decreasing = TRUE), support)
+  more <- max(sum(f$role[support] == 1), tuning$least_candidates)
+  columns <- sort(c(support, utils::head(outside, more)))
+  # The intercept is orthogonal to centred columns.
+  columns <- columns[columns > 1 & f$role[columns] > 0]
+  if (length(columns) == 0) {
+    return(rep(f$information, 2))
+  }
+  hess <- gram(f, columns, f$curvature) + stored_block(record, f$state, columns)
+  scale <- f$scale[columns]
+  hess <- t(hess / scale) / scale -
+    f$information * tcrossprod(f$mean[columns] / scale)
+  diag(hess) <- f$information
+  ends <- range(eigen(hess, symmetric = TRUE, only.values = TRUE)$values)
+  pmax(ends, ends[2] / tuning$worst_condition)
+}
+
+#' A schedule with all five values, and the `centre` of each column
+#' @param given List from `schedule_now()`.
+#' @param record Record, with an estimate and its Noise.
+#' @param f Surrogate from `standardised()`.
+#' @param start Double vector, the first iterate.
+#' @noRd
+completed <- function(given, record, f, start) {
+  gradient <- expand(f, start)$gradient
+  gradient <- abs(gradient - f$mean * gradient[1]) / f$scale
+  gradient[f$role != 1] <- 0
+  ends <- restricted_curvature(record, f, gradient)
+  longest <- 2 / sum(ends)
+  rate <- ends[2] / sum(ends)
+  eta <- given$eta %||% longest
+  # A bound on every column's gradient at the truth, for every batch so far.
+  chances <- 2 * max(record$moments$free, 1) * record$updates
+  noise <- sqrt(f$information) * sqrt(2 * dispersion_of(record) * log(chances))
+  # A longer step will be shortened, and its threshold by the root of as much.
+  floor <- given$lambda_inf %||% (sqrt(eta) * sqrt(min(eta, longest)) * noise)
+  list(
+    eta = eta, kappa = given$kappa %||% rate^tuning$decay_power,
+    lambda0 = given$lambda0 %||% max(gradient / ends[1], floor),
+    lambda_inf = floor, refine = given$refine %||% (-1 / log(rate)),
+    centre = f$mean
+  )
+}
