@@ -12,7 +12,8 @@
 #' * `adiht_error_offset`: no offset, for a model that was fitted with one.
 #' * `adiht_error_formula`: a formula that cannot be evaluated batch by batch.
 #' * `adiht_error_loss`: a [custom_loss()] that fails, or has wrong derivatives.
-#' * `adiht_error_divergence`: a schedule's learning rate is too large.
+#' * `adiht_error_divergence`: the learning rate of a schedule with all five
+#'   values is too large.
 #' * `adiht_error_memory`: the summaries would pass `max_memory`, or memory ran
 #'   out.
 #' * `adiht_error_limit`: input past one of the [adiht-limits].

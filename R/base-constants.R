@@ -86,7 +86,7 @@ tuning <- list(
 
   # A self-tuned schedule: see docs/schedule.md
   schedule_runs = 6, # of one batch, at most, while the noise is being found
-  schedule_slack = 0.1, # the change in its logarithm that brings another run
+  schedule_slack = 0.1, # the relative change in it that brings another run
   least_variance = 0.01, # of a column under the curvature, over its plain one
   least_candidates = 5, # columns beyond the support in the restricted curvature
   worst_condition = 30, # M / m at most, which bounds the number of steps

@@ -87,7 +87,7 @@ completed <- function(given, record, f, start) {
   floor <- given$lambda_inf %||% (sqrt(eta) * sqrt(min(eta, longest)) * noise)
   list(
     eta = eta, kappa = given$kappa %||% rate^tuning$decay_power,
-    lambda0 = given$lambda0 %||% max(gradient / ends[1], floor),
+    lambda0 = max(given$lambda0 %||% (gradient / ends[1]), floor),
     lambda_inf = floor, refine = given$refine %||% (-1 / log(rate)),
     centre = f$mean
   )

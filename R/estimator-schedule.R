@@ -39,7 +39,8 @@
 #' * `eta` is \eqn{2 / (m + M)}.
 #' * `kappa` is \eqn{r^{0.9}}{r^0.9}, where \eqn{r = M / (m + M)} is the least
 #'   that the theorems allow.
-#' * `lambda0` is the largest entry of the first gradient, over \eqn{m}.
+#' * `lambda0` is the largest entry of the first gradient, over \eqn{m}. It
+#'   is raised to the floor if it is less, even if you gave it.
 #' * `lambda_inf` is \eqn{\eta \sqrt{2 \phi W \log(2 p b)}}{
 #'   eta sqrt(2 phi W log(2 p b))}, a bound on the step that noise alone gives a
 #'   column.
@@ -51,8 +52,9 @@
 #' loss plus \eqn{\lambda^2 / (2 \eta)}{lambda^2 / (2 eta)} for each selected
 #' column, so the iterates cannot diverge. The loss must be a sum over rows.
 #'
-#' The default fit is more accurate where columns are nearly collinear, or the
-#' rows are sorted.
+#' The default fit is more accurate where columns are nearly collinear. It also
+#' copes with sorted rows, of which a self-tuned schedule can only warn, and
+#' only if it has an intercept.
 #'
 #' @section All five given:
 #' A step that is too large raises an `adiht_error_divergence`. Iterates count
@@ -117,6 +119,16 @@ adiht_schedule <- function(eta = NULL, kappa = NULL, lambda0 = NULL,
 #' @param record Record, or Settings.
 #' @noRd
 tunes_itself <- function(record) any(lengths(record$control$schedule) == 0)
+
+#' Whether the monitor follows a record's stream
+#'
+#' Without an intercept, a schedule's mean residual moves as it finds its first
+#' columns, which would raise a false alarm.
+#' @inheritParams tunes_itself
+#' @noRd
+is_watched <- function(record) {
+  is.null(record$control$schedule) || tunes_itself(record) && record$intercept
+}
 
 schedule_estimator <- list(
   label = function(record) {
@@ -219,9 +231,10 @@ solve_literally <- function(record, f, schedule) {
 
 #' The same, with the values that are left out taken from the data
 #'
-#' The batch is run again while the dispersion at its solution is not the one
-#' assumed. Effects not yet found look like overdispersion, so a family that
-#' fixes its dispersion starts with the last solution's, or else with its own.
+#' They are measured at the last estimate, and the batch is run again while its
+#' solution has another deviance or dispersion. Effects not yet found look like
+#' overdispersion, so a family that fixes its dispersion starts with the last
+#' solution's, or else with its own.
 #' @inheritParams iterate
 #' @param given List from `schedule_now()`.
 #' @noRd
@@ -230,7 +243,7 @@ solve_self_tuned <- function(record, f, given) {
   start <- if (given$start == "warm") last$beta else cold_start(record, f)
   record <- adopt(record, last, NULL)
   for (run in seq_len(tuning$schedule_runs)) {
-    assumed <- dispersion_of(record)
+    assumed <- c(record$deviance, dispersion_of(record))
     standard <- standardised(record, f)
     schedule <- completed(given, record, standard, start)
     result <- iterate(record, standard, start, schedule)
@@ -239,7 +252,8 @@ solve_self_tuned <- function(record, f, given) {
     if (!is_calibrated(record)) {
       record <- with_noise(record, measure_noise(record, f$state))
     }
-    if (abs(log(dispersion_of(record) / assumed)) < tuning$schedule_slack) {
+    change <- c(record$deviance, dispersion_of(record)) - assumed
+    if (all(abs(change) <= tuning$schedule_slack * abs(assumed))) {
       break
     }
   }

@@ -6,7 +6,7 @@
 # prepare(select)    the record, ready for a search; `select` solves another
 # solve(f)           the record, with its new estimate
 # unshrunk()         whether the estimate is the best one on its support
-# guarded            flag: columns are centred, and batches watched for trouble
+# guarded            flag: rows may be held, and their expansions corrected
 # portable           flag: it can be merged, and solved on a working set
 # eager              flag: it selects columns far below the threshold
 

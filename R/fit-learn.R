@@ -80,9 +80,8 @@ forecast <- function(record, block, watch = FALSE) {
   }
   ahead <- score_rows(record, list(block), record$beta)
   loss <- sum(block$weights * ahead$deviance) / sum(block$weights)
-  estimator <- estimator_of(record)
-  record <- estimator$observe(record, block)
-  if (watch && estimator$guarded) {
+  record <- estimator_of(record)$observe(record, block)
+  if (watch && is_watched(record)) {
     record <- watch_stream(record, block, ahead)
   }
   record <- count_surprise(record, block, loss * sum(block$weights))

@@ -10,7 +10,7 @@
 #'   batch included:
 #'   * `steps`: a data frame of the `batch`, the `iteration` \eqn{t} and the
 #'     threshold `lambda`, as in [adiht_history()]. The default's is infinite at
-#'     the start.
+#'     the start. A schedule's shortened step used a lower one.
 #'   * `coefficients`: a sparse matrix, with columns as in [coef.adiht()].
 #' @examples
 #' fit <- adiht(mag ~ ., quakes, control = adiht_control(trace = TRUE))

@@ -182,7 +182,10 @@ warn_stream <- function(before, after) {
   if (after$monitor$alarm != before$monitor$alarm) {
     text <- explain_alarm(after$monitor)
     batch <- plain(after$monitor$batch)
-    warn("stream", "Batch ", batch, ": ", text[1], hint = text[2])
+    but <- if (!is.null(after$control$schedule)) {
+      "`passes` and `hold` need a fit with no `schedule`."
+    }
+    warn("stream", "Batch ", batch, ": ", text[1], hint = c(text[2], but))
   }
 }
 

@@ -1,10 +1,17 @@
 # Algorithm 1 with every value taken from the data: see docs/schedule.md.
 #   Rscript bench/schedule.R [--only=authors,units,real] [--replicates=40]
-#     [--seed=1000] [--cores=2] [--installed=yes]
+#     [--seed=1000] [--cores=2] [--installed=yes] [--splits=5]
+#     [--columns=300] [--set=worst_condition:10]
 source("bench/common.R")
 source("bench/data.R")
 if (option("installed", "no") == "no") install_checkout()
 library(adiht)
+
+set <- strsplit(option("set", ""), ":")[[1]]
+if (length(set)) {
+  changed <- replace(adiht:::tuning, set[1], as.numeric(set[2]))
+  assignInNamespace("tuning", changed, "adiht")
+}
 
 tuned <- adiht_control(adiht_schedule(), threads = 1)
 seeds <- option("seed", 1000) + seq_len(option("replicates", 40))
@@ -13,7 +20,7 @@ signals <- list(binomial = 0.5, poisson = c(-0.5, 0.5), gaussian = 0.5)
 
 #' Print a table's row as soon as it is known
 #' @param ... Its cells.
-say <- function(...) writeLines(paste("|", paste(c(...), collapse = " | "), "|"))
+say <- \(...) writeLines(paste("|", paste(c(...), collapse = " | "), "|"))
 
 #' Print a table's title and column names
 #' @param title String.
@@ -21,17 +28,20 @@ say <- function(...) writeLines(paste("|", paste(c(...), collapse = " | "), "|")
 heading <- function(title, ...) {
   writeLines(c("", paste("###", title), ""))
   say(...)
-  say(rep("---", ...length()))
+  say(rep("---", length(c(...))))
 }
 
 #' The cells that compare some runs with the oracle
 #' @param runs Matrix with a column for each: the error, the oracle's, and the
-#'   counts of false and missed columns.
+#'   counts of false and missed columns; then any flags.
 accuracy <- function(runs) {
-  c(ratio_of_means(runs[1, ], runs[2, ]), sprintf("%.2f", rowMeans(runs)[3:4]))
+  c(
+    ratio_of_means(runs[1, ], runs[2, ]), sprintf("%.2f", rowMeans(runs)[3:4]),
+    sprintf("%d of %d", rowSums(runs)[-(1:4)], ncol(runs))
+  )
 }
 
-#' One such column
+#' The numbers in one such column
 #' @param slopes,best Numeric vectors: an estimate, and the oracle's.
 #' @param design An `adiht_design`.
 judged <- function(slopes, best, design) {
@@ -53,7 +63,7 @@ authors_run <- function(seed, design) {
   judged(coef(fit), replace(design$beta, 1:10, best$coefficients), design)
 }
 
-#' A run in other units, and whether it has the support of the plain ones
+#' A run in other units; whether it has the plain ones' support, and warned
 #'
 #' Units span four decades, and means lie up to 100 standard deviations from
 #' zero. A gaussian response is multiplied by 0.01 or 100, in turn.
@@ -61,16 +71,16 @@ authors_run <- function(seed, design) {
 units_run <- function(seed, design) {
   set.seed(seed)
   data <- draw_all(design)
-  slopes <- function(data) {
-    batches <- as_batches(data, design$batch_sizes)
-    coef(stream(batches, design$family, control = tuned))[-1]
+  learn <- function(data) {
+    stream(as_batches(data, design$batch_sizes), design$family, control = tuned)
   }
   unit <- 10^runif(design$p, -2, 2)
   times <- if (design$family == "gaussian") c(0.01, 100)[1 + seed %% 2] else 1
   x <- t((t(data$x) + runif(design$p, -100, 100)) * unit)
-  found <- slopes(list(x = x, y = times * data$y)) * unit / times
-  same <- identical(found != 0, slopes(data) != 0)
-  c(judged(found, oracle(data, design), design), same)
+  fit <- learn(list(x = x, y = times * data$y))
+  found <- coef(fit)[-1] * unit / times
+  same <- identical(found != 0, coef(learn(data))[-1] != 0)
+  c(judged(found, oracle(data, design), design), same, attr(fit, "warned"))
 }
 
 #' The held-out deviance of the schedule, the intercept alone and the default
@@ -100,7 +110,7 @@ runs_of <- function(seeds, run, ...) {
 compared <- c("error over the oracle's", "false columns", "missed columns")
 
 if (wanted("authors")) {
-  heading("The authors' design", "family", compared[1], compared[2], compared[3])
+  heading("The authors' design", "family", compared)
   for (family in c("binomial", "poisson")) {
     design <- adiht_design(
       family, 1000, 10, signals[[family]], growing, "autoregressive"
@@ -111,17 +121,15 @@ if (wanted("authors")) {
 
 if (wanted("units")) {
   heading(
-    "Other units", "family", "correlation", compared[1], compared[2],
-    compared[3], "same support"
+    "Other units", "family", "correlation", compared, "same support", "warned"
   )
   for (family in names(signals)) {
     for (covariance in c("identity", "autoregressive", "equicorrelated")) {
       design <- adiht_design(
-        family, option("columns", 300), 10, signals[[family]], growing, covariance
+        family, option("columns", 300), 10, signals[[family]], growing,
+        covariance
       )
-      runs <- runs_of(seeds, units_run, design)
-      same <- paste(sum(runs[5, ]), "of", ncol(runs))
-      say(family, covariance, accuracy(runs), same)
+      say(family, covariance, accuracy(runs_of(seeds, units_run, design)))
     }
   }
 }

@@ -21,15 +21,19 @@ static double tolerable_loss(Context *ctx, const Surrogate *f,
 
 /* A step of length eta with threshold lambda is a proximal gradient step for
  * the loss plus lambda^2 / (2 eta) for each non-zero. So a short enough step at
- * that `price` never raises this sum. */
+ * that `price` never raises this sum. If it does not, `loss` becomes that at
+ * `next`. */
 static bool descends(Context *ctx, const Surrogate *f, double price,
-                     double loss, const double *beta, const double *next) {
-  const double rounding = 1e-13 * fabs(loss);
+                     double *loss, const double *beta, const double *next) {
+  const double rounding = 1e-13 * fabs(*loss);
+  const double after = surrogate_value(ctx, f, next);
   int entered = 0;
   for (int j = 0; j < f->d; j++) {
     entered += (f->role[j] == ROLE_FREE) * ((next[j] != 0) - (beta[j] != 0));
   }
-  return surrogate_value(ctx, f, next) + price * entered <= loss + rounding;
+  const bool lower = after + price * entered <= *loss + rounding;
+  *loss = lower ? after : *loss;
+  return lower;
 }
 
 /* next = T_lambda(beta - eta gradient), on the standardised columns. Returns
@@ -61,19 +65,21 @@ Outcome algorithm1(Context *ctx, const Surrogate *f, Schedule schedule,
   const Scratch *const mark = ctx->top;
   const bool literal = schedule.centre == NULL;
   double lambda = schedule.lambda0;
+  double loss = literal ? 0 : surrogate_value(ctx, f, beta);
   double share = 1; /* of eta, that a step takes */
   int shortened = 0;
   note(trace, 0, lambda, f->d, beta);
 
   for (int t = 0; t < schedule.iterations; t++) {
     /* grad f_b(beta) + Inter + Hess beta */
-    const Expansion at = surrogate_expand(ctx, f, beta, columns, NULL);
+    const double *const gradient =
+        surrogate_expand(ctx, f, beta, columns, NULL).gradient;
     lambda = fmax(schedule.kappa * lambda, schedule.lambda_inf);
     const double price = lambda / schedule.eta * lambda / 2;
     share = fmin(2 * share, 1);
-    while (!step(f, schedule.centre, columns, at.gradient, share * schedule.eta,
+    while (!step(f, schedule.centre, columns, gradient, share * schedule.eta,
                  sqrt(share) * lambda, beta, next) ||
-           !(literal || descends(ctx, f, price, at.value, beta, next))) {
+           !(literal || descends(ctx, f, price, &loss, beta, next))) {
       if (literal || share == 0) {
         return (Outcome){false, shortened};
       }
@@ -85,7 +91,7 @@ Outcome algorithm1(Context *ctx, const Surrogate *f, Schedule schedule,
     scratch_release(ctx, mark);
   }
 
-  const double loss = surrogate_value(ctx, f, beta);
+  loss = surrogate_value(ctx, f, beta);
   return (Outcome){isfinite(loss) && (!literal || loss <= tolerable),
                    shortened};
 }
