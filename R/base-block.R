@@ -79,13 +79,12 @@ join_blocks <- function(blocks,
 #' @param taken Logical vector, a flag for each of their rows.
 #' @param slack Number: the share of a block's rows that may come along with no
 #'   weight, to spare a copy.
-#' @returns List of the `blocks`, the positions that their `rows` had, and
-#'   whether each was `wanted`.
+#' @returns List of the `blocks`, and the positions that their `rows` had.
 #' @noRd
 take_rows <- function(blocks, taken, slack = 0) {
   if (all(taken) || !any(taken)) {
     blocks <- blocks[any(taken)]
-    return(list(blocks = blocks, rows = which(taken), wanted = TRUE))
+    return(list(blocks = blocks, rows = which(taken)))
   }
   owner <- rep(seq_along(blocks), block_sizes(blocks))
   counts <- tabulate(owner[taken], length(blocks))
@@ -99,12 +98,12 @@ take_rows <- function(blocks, taken, slack = 0) {
   group[cut] <- length(blocks) + 1 + vapply(blocks[cut], \(x) isS4(x$x), NA)
   rows <- which(taken | !cut[owner])
   rows <- rows[order(group[owner[rows]], method = "radix")]
-  groups <- unname(split(which(counts > 0), group[counts > 0]))
   list(
-    blocks = lapply(groups, function(own) {
+    blocks = lapply(which(tabulate(group[counts > 0]) > 0), function(one) {
+      own <- which(group == one & counts > 0)
       if (cut[own[1]]) join_blocks(blocks[own], flags[own]) else blocks[[own]]
     }),
-    rows = rows, wanted = taken[rows]
+    rows = rows
   )
 }
 

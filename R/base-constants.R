@@ -20,7 +20,7 @@ tuning <- list(
   sampled = 0.4, # the share of those places that the subsample has
   refill = 7 / 8, # a full store is cut to this share, so that it is cut seldom
   range = 4, # standard deviations within which a linear predictor may yet end
-  negligible = 1e-3, # a row with less risk goes, even if there is room
+  negligible = 5e-3, # a row with less risk goes, even if there is room
 
   # The posterior
   settled = 20, # a Newton step that gains fewer chi-squares is its last
@@ -34,7 +34,7 @@ tuning <- list(
   widest = 4, # the most variance that a row's loss is averaged over
   rare_share = 0.2, # a column is rare if less than this share of rows carry it
   rare_variance = 2, # the prior variance of such a column's effect
-  rare_columns = 200, # among more of them, each is less likely to have one
+  rare_columns = 450, # among more of them, each is less likely to have one
 
   # The pilot
   pilot_factor = 50, # its rows, over the root of the source's
@@ -82,7 +82,7 @@ tuning <- list(
   worse_error = 1.5, # a correction is refused if it multiplies its square so
   corrections = 3, # rounds of solving and correcting, at most
   jump_cost = 100, # how fast unchecked rows lose weight as the point jumps
-  least_weight = 0.5, # the share of their weight that they keep
+  least_weight = 0.7, # the share of their weight that they keep
 
   # A self-tuned schedule: see docs/schedule.md
   schedule_runs = 6, # of one batch, at most, while the noise is being found

@@ -85,7 +85,7 @@
 #'
 #' With `hold = 0`, or when tuning for prediction, nothing is corrected, and the
 #' warning comes at 1.5. With `hold = 0` the damage is only a rough guess, and
-#' earlier rows lose up to half their weight when the expansion point jumps.
+#' earlier rows lose up to 30% of their weight when the expansion point jumps.
 #'
 #' @section Forgetting:
 #' With `forget` below 1, the rows have falling weights \eqn{v_i}. \eqn{N} above

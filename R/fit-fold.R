@@ -35,13 +35,23 @@ fold <- function(draft, going = TRUE, centre = draft$record$centre,
     notes <- \(drawn, which) expansions(record, drawn, point, at, which)
     record <- with_sampled(record, rows, judged$risk, notes, most)
   }
-  staying <- take_rows(record$held, !going)$blocks
-  record <- keep_blocks(record, Reduce(\(held, block) {
-    hold_block(held, block, loss$rowwise)
-  }, staying, list()))
+  record <- keep_blocks(record, staying_blocks(record, going))
   record <- with_summary(record, at, point, scatter, 1, tally, sum(at$moved))
   draft$record <- recentre(record, centre)
   draft
+}
+
+#' The rows in hand that are not going; a last small block joins those before it
+#' @param record Record.
+#' @inheritParams fold
+#' @noRd
+staying_blocks <- function(record, going) {
+  blocks <- take_rows(record$held, !going)$blocks
+  last <- length(blocks)
+  if (last < 2) {
+    return(blocks)
+  }
+  hold_block(blocks[-last], blocks[[last]], loss_of(record)$rowwise)
 }
 
 #' The expansion of the summary and some rows

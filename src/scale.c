@@ -1,7 +1,6 @@
 #include "scale.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum { VALUES = 31 };
 
@@ -40,14 +39,14 @@ static Values latest(Stack stack, int j, double skipped) {
 }
 
 static double median(Values *x) {
-  bool same = true; /* as most of a sparse column's are */
   for (int i = 1; i < x->count; i++) {
-    same &= x->value[i] == x->value[0];
+    const double value = x->value[i];
+    int at = i;
+    for (; at > 0 && x->value[at - 1] > value; at--) {
+      x->value[at] = x->value[at - 1];
+    }
+    x->value[at] = value;
   }
-  if (same) {
-    return x->value[0];
-  }
-  qsort(x->value, (size_t)x->count, sizeof(double), descending);
   return (x->value[(x->count - 1) / 2] + x->value[x->count / 2]) / 2;
 }
 

@@ -167,7 +167,11 @@ glm_peer <- function(x, data, family) {
   list(
     beta = fit$coefficients[on], scores = x * fit$weights * fit$residuals,
     bread = summary.glm(fit)$cov.unscaled[colnames(x), colnames(x)],
-    dispersion = if (family$family == "Gamma") pearson else 1
+    dispersion = switch(family$family,
+      Gamma = pearson,
+      poisson = max(pearson, 1),
+      1
+    )
   )
 }
 
