@@ -123,26 +123,40 @@ corrected_coefficients <- function(draft, columns, share) {
 
 #' A record with the estimate from its raw rows alone, if that is the safer
 #'
-#' It is if the other has the larger error, or does worse on those rows than the
-#' intercept alone.
+#' It is if the other is absurd; or has the larger error, and fits them worse.
 #' @inheritParams corrected
 #' @noRd
 with_safer_estimate <- function(draft) {
   record <- draft$record
-  rows <- c(record$held, weighted_sample(record))
-  raw <- keep_blocks(without_past(record, record$beta, discount = 0), rows)
-  f <- surrogate(raw, draft$state)
-  loss <- function(beta) expand(f, beta, 1)$value
-  absurd <- !isTRUE(loss(record$beta) <= loss(null_model(record)))
+  absurd <- is_absurd(record)
   # The raw rows alone are rarely within a standard error of all the rows.
   if (!absurd && max(record$error) < 1) {
     return(record)
   }
+  rows <- c(record$held, weighted_sample(record))
+  raw <- keep_blocks(without_past(record, record$beta, discount = 0), rows)
   raw <- storage_of(record)$solve(replace(draft, "record", list(raw)))$record
   columns <- sort(union(1, support_of(raw)))
   error <- linearisation_error(raw, draft$state, raw$beta, columns, FALSE)$noise
-  if (!absurd && !isTRUE(max(error) < max(record$error))) {
+  error <- error * sqrt(record_unit(raw) / record_unit(record))
+  own <- 2 * expand(surrogate(raw, draft$state), record$beta, 1)$value
+  safer <- isTRUE(max(error) < max(record$error) && raw$deviance < own)
+  if (!absurd && !safer) {
     return(record)
   }
   with_error(adopt(record, raw, raw$choice$lambda), columns, error)
+}
+
+#' Whether the raw rows show the estimate to be worse than the intercept alone
+#' @param record Record with a subsample.
+#' @noRd
+is_absurd <- function(record) {
+  both <- cbind(record$beta, null_model(record))
+  rows <- c(weighted_sample(record), record$held)
+  deviance <- stacked(rows, "weights") * score_rows(record, rows, both)$deviance
+  excess <- deviance[, 1] - deviance[, 2]
+  variance <- (1 - 1 / sampling_weights(record)) *
+    excess[seq_len(sampled_rows(record))]^2
+  chance <- min(tuning$plain_z * sqrt(sum(variance)), abs(sum(deviance[, 2])))
+  !isTRUE(sum(excess) <= chance)
 }

@@ -83,8 +83,8 @@
 #'   more `passes` will remove it. If the raw rows alone would give a safer
 #'   estimate, that is returned.
 #'
-#' With `hold = 0`, or when tuning for prediction, nothing is corrected, and the
-#' warning comes at 1.5. With `hold = 0` the damage is only a rough guess, and
+#' With `hold` below 160, or when tuning for prediction, nothing is corrected, and the
+#' warning comes at 1.5. With so few rows the damage is only a rough guess, and
 #' earlier rows lose up to 30% of their weight when the expansion point jumps.
 #'
 #' @section Forgetting:

@@ -9,6 +9,7 @@ room_for_rows <- function(record) {
   total <- floor(record$control$hold %||% storage_of(record)$hold(record))
   checked <- loss_of(record)$rowwise && !loss_of(record)$quadratic
   sampled <- floor(checked * tuning$sampled * total)
+  sampled <- sampled * (sampled >= tuning$gather) # a few would measure nothing
   list(total = total, held = total - sampled, sampled = sampled)
 }
 

@@ -45,6 +45,9 @@ workout <- function() {
   narrow <- adiht_control(hold = 0, working_set = 3)
   vast <- adiht(thin, y, control = narrow)
   partial_fit(vast, thin, y + 50 * thin[, 20])
+  some <- adiht_control(hold = 160)
+  checked <- adiht(x[rep(1:40, 5), ], rep(y, 5), "binomial", control = some)
+  suppressWarnings(partial_fit(checked, x, 1 - y))
   times <- cbind(exp(x[, 1] + x[, 2]), y)
   list(
     coef(adiht(sparse, gl(3, 1, 40), "multinomial", control = control)),
@@ -54,7 +57,7 @@ workout <- function() {
     coef(adiht_stream(y ~ ., pairs)), adiht:::checksum(as.raw(1:20)),
     coef(grown), coef(vast), is.character(adiht:::faster_kernel("portable")),
     coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
-    coef(adiht(x, y, "binomial", control = adiht_control(hold = 20))),
+    coef(checked),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),

@@ -1,6 +1,6 @@
 test_that("random tables get glm()'s fit", {
   verdicts <- vapply(1:24, function(seed) {
-    judge_table(any_table(seed, rows = 4000), list(hold = 1500))$verdict
+    judge_table(any_table(seed, rows = 3000), list(hold = 1200))$verdict
   }, "")
   expect_false("wrong, silent" %in% verdicts)
   expect_gte(mean(verdicts[verdicts != "no peer"] == "right"), 0.8)
@@ -23,4 +23,26 @@ test_that("the judge of those tables can tell a wrong fit", {
   fit <- suppressWarnings(stream_table(task))
   task$data$y <- rev(task$data$y)
   expect_gt(table_errors(task, fit)[["gap"]], 1)
+})
+
+test_that("a small subsample never replaces a good estimate by a poor one", {
+  for (seed in 1:6) {
+    set.seed(seed)
+    data <- simulate(12000, 3, "binomial", beta = 0.1)
+    for (hold in c(10, 160)) {
+      control <- adiht_control(hold = hold)
+      fit <- suppressWarnings(
+        stream(data, 2000, keep = TRUE, control = control)
+      )
+      expect_lt(gap_of(fit, data$x, data$y, binomial), 0.3)
+    }
+  }
+})
+
+test_that("an estimate is absurd if it is worse than the intercept", {
+  set.seed(1)
+  record <- read_record(stream(simulate(8000, 3, "poisson"), 2000))
+  expect_false(is_absurd(record))
+  expect_true(is_absurd(with_beta(record, -record$beta)))
+  expect_true(is_absurd(with_beta(record, 1000 * record$beta)))
 })
