@@ -1,5 +1,5 @@
-# The values of a schedule, from the data. The paper's theorems give their forms,
-# but constants that only suit proofs: see docs/schedule.md for these.
+# The values of a schedule, from the data. Their forms are those of the paper's
+# theorems, whose constants only suit proofs. See docs/schedule.md.
 
 #' The fit of the intercept and the kept columns alone
 #' @param record Record that has admitted a batch.

@@ -18,7 +18,8 @@ large or too small to square.
 \item \code{adiht_error_offset}: no offset, for a model that was fitted with one.
 \item \code{adiht_error_formula}: a formula that cannot be evaluated batch by batch.
 \item \code{adiht_error_loss}: a \code{\link[=custom_loss]{custom_loss()}} that fails, or has wrong derivatives.
-\item \code{adiht_error_divergence}: a schedule's learning rate is too large.
+\item \code{adiht_error_divergence}: the learning rate of a schedule with all five
+values is too large.
 \item \code{adiht_error_memory}: the summaries would pass \code{max_memory}, or memory ran
 out.
 \item \code{adiht_error_limit}: input past one of the \link{adiht-limits}.

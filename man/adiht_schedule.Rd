@@ -75,7 +75,8 @@ be the dispersion, measured from the residuals.
 \item \code{eta} is \eqn{2 / (m + M)}.
 \item \code{kappa} is \eqn{r^{0.9}}{r^0.9}, where \eqn{r = M / (m + M)} is the least
 that the theorems allow.
-\item \code{lambda0} is the largest entry of the first gradient, over \eqn{m}.
+\item \code{lambda0} is the largest entry of the first gradient, over \eqn{m}. It
+is raised to the floor if it is less, even if you gave it.
 \item \code{lambda_inf} is \eqn{\eta \sqrt{2 \phi W \log(2 p b)}}{
   eta sqrt(2 phi W log(2 p b))}, a bound on the step that noise alone gives a
 column.
@@ -88,8 +89,9 @@ the intercept and the columns in \code{keep}. A step is halved until it lowers t
 loss plus \eqn{\lambda^2 / (2 \eta)}{lambda^2 / (2 eta)} for each selected
 column, so the iterates cannot diverge. The loss must be a sum over rows.
 
-The default fit is more accurate where columns are nearly collinear, or the
-rows are sorted.
+The default fit is more accurate where columns are nearly collinear. It also
+copes with sorted rows, of which a self-tuned schedule can only warn, and
+only if it has an intercept.
 }
 
 \section{All five given}{
