@@ -46,6 +46,7 @@ tuning <- list(
   plain_z = 2.5, # standard errors by which a variance must exceed the model's,
   plain_share = 0.1, # and the least share
   false_starts = 20, # false columns that the first, low variance may let in
+  noise_fall = 0.7, # it is tried again while the variance falls to this share
   noise_agreement = 0.05, # a smaller change in its log needs no new search
   least_noise = 0.1, # the share that released rows keep as their deviance falls
 

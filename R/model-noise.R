@@ -130,11 +130,15 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
   }
   if (by_column) {
     noise$excess <- noise$excess * (record$beta != 0)
-    noise$unit <- starting_unit(record, noise$unit)
   }
+  retry_below <- if (by_column) Inf else 0
   found <- list(outside = zeros(record) + Inf)
   for (attempt in seq_len(tuning$rounds)) {
     used <- noise
+    if (noise$unit < retry_below) {
+      retry_below <- tuning$noise_fall * noise$unit
+      used$unit <- starting_unit(record, noise$unit)
+    }
     solved <- solve(with_noise(record, used))
     if (by_column) {
       found <- column_noise(solved, state, used, found$outside)

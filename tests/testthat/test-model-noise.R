@@ -146,3 +146,10 @@ test_that("intervals say when the data contradict the model's variance", {
   y <- data$x[, 1] * (1 + rnorm(2000))
   expect_warning(confint(adiht(data$x, y)), "scores of `x1`.*`sandwich")
 })
+
+test_that("many effects that hide each other as noise are found together", {
+  set.seed(1)
+  beta <- rep(c(0.16, -0.16), 60)
+  data <- simulate(1500, 200, "poisson", beta, rho = 0)
+  expect_true(all(paste0("x", 1:120) %in% selected(stream(data, 1500))))
+})
