@@ -93,6 +93,20 @@ tuning <- list(
   worst_condition = 30, # M / m at most, which bounds the number of steps
   decay_power = 0.9, # below 1, it puts kappa inside the theorems' range
 
+  # Tuning for prediction. Saved fits depend on the lengths of the three grids.
+  lassos = 8 * 0.8^(0:27), # z scores, from the null model to nearly no penalty
+  thresholds = 0.7^(0:7), # shares of the default's, to let weaker effects in
+  hard_ridge = 0.05, # a share of the curvature, to steady correlated columns
+  elastic_nets = 3 * 0.65^(0:15), # z scores; lower, as the ridge shrinks too
+  elastic_ridge = 19, # glmnet's alpha = 0.05: near ridge, for dense effects
+  lookahead = 2, # rules fitted past the best; those beyond are slow to fit
+  folds = 4, # of the first batch, which no earlier fit can predict
+  wild_row = 1000, # the most chi-squares that one row costs a candidate
+  least_share = 0.08, # a smaller weight in an average is taken for noise
+  strict_lasso = 0.65, # of the threshold's z score: passes few null columns
+  lasso_mix = c(1, 2) / 3, # the tuned lasso is noisier than the strict one
+  unit_slack = 2, # the factor by which the dispersion may move without a refit
+
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns
   level_fall = 1e-4, # Newton steps that gain fewer events than this,

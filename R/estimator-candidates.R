@@ -2,13 +2,15 @@
 
 # Each chain runs from simple models to complex ones.
 all_rules <- rbind(
-  data.frame(chain = 1, penalty = "lasso", level = 8 * 0.8^(0:27), ridge = 0),
+  data.frame(chain = 1, penalty = "lasso", level = tuning$lassos, ridge = 0),
+  data.frame(chain = 2, penalty = "hard", level = tuning$thresholds, ridge = 0),
   data.frame(
-    chain = rep(2:3, each = 8), penalty = "hard", level = 0.7^(0:7),
-    ridge = rep(c(0, 0.05), each = 8)
+    chain = 3, penalty = "hard", level = tuning$thresholds,
+    ridge = tuning$hard_ridge
   ),
   data.frame(
-    chain = 4, penalty = "elastic", level = 3 * 0.65^(0:15), ridge = 19
+    chain = 4, penalty = "elastic", level = tuning$elastic_nets,
+    ridge = tuning$elastic_ridge
   )
 )
 
@@ -20,7 +22,7 @@ rules_of <- function(record) {
   lapply(all_rules, `[`, all_rules$penalty %in% record$penalties)
 }
 
-#' What a block adds to the candidates' `loss`, and to any `slopes`
+#' What a block adds to the candidates' `loss`, and to their derivatives
 #'
 #' A loss is counted from that of the first.
 #' @param tuner Tuner.
@@ -35,12 +37,12 @@ block_scores <- function(tuner, record, block) {
   deviance <- at$deviance
   excess <- block$weights * (deviance - deviance[, 1])
   excess[is.na(excess)] <- 0
-  most <- wild_row * tuner$unit
+  most <- tuning$wild_row * tuner$unit
   list(
     loss = colSums(pmin(pmax(excess, -most), most))[each],
     slopes = if (!is.null(tuner$slopes)) {
       best <- each[which.min(tuner$loss)]
-      candidate_slopes(at, block$weights, best, tuner$unit)[each, each]
+      directional_derivatives(at, block$weights, best, tuner$unit)[each, each]
     }
   )
 }
@@ -86,7 +88,7 @@ refresh_tuner <- function(tuner, f, rules, null) {
 
 #' For each rule, the rule that is fitted in its place
 #'
-#' A chain is fitted to two rules past the last of its best. The rest, which are
+#' A chain is fitted a few rules past the last of its best. The rest, which are
 #' costly and unlikely, share the last one's fit until the best moves their way.
 #' @inheritParams refresh_tuner
 #' @noRd
@@ -94,7 +96,7 @@ stand_ins <- function(tuner, rules) {
   unlist(lapply(unique(rules$chain), function(chain) {
     own <- which(rules$chain == chain)
     last_best <- rev(own)[least(rev(tuner$loss[own]), tuner$unit)]
-    pmin(own, tuner$stand_in[last_best] + 2)
+    pmin(own, tuner$stand_in[last_best] + tuning$lookahead)
   }))
 }
 
@@ -136,8 +138,8 @@ first_tuner <- function(record, f, start, rules) {
   )
   tuner$slopes <- if (length(solutions) > 1) matrix(0, count, count)
   rows <- seq_len(held_rows(f$rows))
-  folds <- 4
-  if (length(f$rows) == 1 && length(rows) >= 5 * folds) {
+  folds <- tuning$folds
+  if (length(f$rows) == 1 && length(rows) >= 2 * folds) {
     # The golden ratio spreads a fold evenly over sorted or periodic rows.
     for (out in split(rows, floor((rows * (sqrt(5) - 1) / 2) %% 1 * folds))) {
       tuner <- validate_fold(tuner, record, f, rules, out)

@@ -137,7 +137,7 @@ schedule_estimator <- list(
   start = function(record) {
     if (tunes_itself(record)) with_beta(record, null_model(record)) else record
   },
-  prepare = function(record, select) record,
+  choose = function(record, state, fit) fit(record, state),
   observe = function(record, block) record,
   solve = function(record, f) {
     solve <- if (tunes_itself(record)) solve_self_tuned else solve_literally

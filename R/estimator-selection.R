@@ -8,7 +8,7 @@ selection_estimator <- list(
     paste0(blend, name, ", tuned for ", record$tune)
   },
   start = function(record) with_beta(record, null_model(record)),
-  prepare = function(record, select) record,
+  choose = function(record, state, fit) fit(record, state),
   observe = function(record, block) record,
   solve = function(record, f) {
     solve_safely(record, f, function(record, f, start) {

@@ -1,94 +1,83 @@
 # Where the truth is sparse and has been found, nothing predicts better than the
-# default. New rows would tell that only slowly, and after the fact. The
-# columns' statistics tell it at once.
+# default. Held-out rows would show that only slowly, and after the fact.
+# Mallows's Cp on all the rows shows it at once.
 
-#' Start from the default's estimate, and note if the truth looks `sparse`
+#' The blend, or the default's estimate if the truth looks `sparse`
 #'
-#' The less it does, the longer until the next try.
+#' The choice is made at each refresh, and stands until the next.
 #' @param record Record that has admitted a batch.
-#' @param select Function of a record, giving it solved, and its surrogate `f`.
+#' @param state External pointer.
+#' @param fit Function of those two, giving the record with a new estimate.
 #' @noRd
-with_default <- function(record, select) {
-  if (!default_competes(record) || record$cases < sum(record$choice$again)) {
-    return(record)
+blend_or_default <- function(record, state, fit) {
+  default_from <- function(start) {
+    default <- fit(as_selection(start), state)
+    replace(default, c("tune", "penalties"), record[c("tune", "penalties")])
   }
-  own <- record$tuner$candidates[, match("hard", rules_of(record)$penalty)]
-  known <- !isTRUE(record$choice$sparse) && length(own) == length(record$beta)
-  found <- select(as_selection(if (known) with_beta(record, own) else record))
-  default <- found$record
-  unclaimed <- posterior_of(default, found$f, 0)$unclaimed /
-    (model_size(default$beta) / record$breadth + 1 + sqrt(record$moments$free))
-  sparse <- isTRUE(unclaimed < 1) && !one_class(record) &&
-    (lasso_agrees(default, found$f) || outdoes(default, record, found$f))
-  if (sparse) {
-    record <- with_noise(with_beta(record, default$beta), default$noise)
+  was_sparse <- isTRUE(record$choice$sparse)
+  if (!refresh_is_due(record)) {
+    return(if (was_sparse) default_from(record) else fit(record, state))
   }
-  wait <- min(max(unclaimed, 1, na.rm = TRUE) / 8, 2)
-  with_choice(record, sparse = sparse, again = record$cases * (1 + wait))
+  blend <- with_choice(fit(record, state), sparse = FALSE)
+  start <- if (default_competes(blend)) {
+    if (was_sparse) record else promising_start(blend, state)
+  }
+  if (is.null(start)) {
+    return(blend)
+  }
+  default <- default_from(start)
+  if (lasso_helps(default, surrogate(default, state), blend$tuner)) {
+    return(blend)
+  }
+  default$tuner <- blend$tuner
+  default$tuner$solutions$hard <- default$beta
+  with_choice(default, sparse = TRUE)
 }
 
-#' Whether a record blends all the penalties
+#' Whether a record has just stacked candidates of all the penalties
 #' @param record Record.
 #' @noRd
 default_competes <- function(record) {
-  all(penalties %in% record$penalties) &&
-    (is.null(record$tuner) || !is.null(record$tuner$slopes))
+  all(penalties %in% record$penalties) && !is.null(record$tuner$slopes) &&
+    !one_class(record)
 }
 
-#' Whether a mild lasso has next to no use for the columns left out
+#' A start for the default's search, or `NULL` if that would be wasted
 #'
-#' It shares an effect among correlated columns, where one of them in the
-#' support would make the others look like noise.
-#' @param record Record, with the default's estimate.
-#' @param f Surrogate.
+#' The tuner's candidate at the default's threshold is judged in its place. That
+#' serves unless the dispersion is inflated, perhaps by effects that it hides.
+#' @param blend Record, with the blend.
+#' @param state External pointer.
 #' @noRd
-lasso_agrees <- function(record, f) {
-  f$criterion <- record_criterion(record)
-  level <- 0.65 * sqrt(f$criterion$threshold)
-  rule <- list(penalty = "lasso", level = level, ridge = 0)
-  effects <- function(beta) (beta * f$scale * (f$role == 1))^2
-  lasso <- solve_rule(f, record, rule)$beta
-  sum(effects(lasso)[record$beta == 0]) <= 0.02 * sum(effects(record$beta))
+promising_start <- function(blend, state) {
+  f <- surrogate(blend, state)
+  own <- blend$tuner$candidates[, match("hard", all_rules$penalty)]
+  start <- adopt(blend, refine(f, resume(f, own, null_model(blend))$beta), NA)
+  inflated <- hoped_unit(blend, blend$noise$unit) < blend$noise$unit
+  if (inflated || !lasso_helps(start, f, blend$tuner)) start
 }
 
-#' Whether the default beats the last blend by the price of its columns
+#' Whether Cp would give the lasso a weight, in an average with the default
 #'
-#' The blend was chosen by rows that could not show what has just been found.
+#' The lasso is itself a mean of two. The tuned one finds many weak effects.
+#' One near the threshold finds a few that are masked by correlated columns. A
+#' lasso's degrees of freedom are its columns, and an average's are the average.
 #' @param default Record, with the default's estimate.
-#' @param record Record, with the blend.
 #' @param f Surrogate.
-#' @noRd
-outdoes <- function(default, record, f) {
-  if (is.null(record$tuner)) {
-    return(FALSE)
-  }
-  gain <- 2 * expand(f, record$beta, 1)$value - default$deviance
-  size <- max(model_size(default$beta) / record$breadth, 1)
-  price <- record_unit(default) * threshold_of(default) * size
-  isTRUE(gain > price)
-}
-
-#' A tuner whose default has a new estimate, and is forgiven what that gains
-#'
-#' What it lost by lacking a column says nothing of it once it has the column.
-#' But a default that was taken alone, and then `refuted`, must earn its way.
 #' @param tuner Tuner.
-#' @param own Number, the default's rule.
-#' @param f Surrogate.
-#' @param before,after Double vectors, its estimates.
 #' @noRd
-forgiven <- function(tuner, own, f, before, after) {
-  most <- shortfall(tuner, own) - 5 * tuner$unit
-  if (most > 0 && any(after[before == 0] != 0) && !isTRUE(tuner$refuted)) {
-    # The losses are worth about half of the rows, and a value half a deviance.
-    gain <- expand(f, before, 1)$value - expand(f, after, 1)$value
-    tuner$loss[own] <- tuner$loss[own] - min(max(gain, 0, na.rm = TRUE), most)
+lasso_helps <- function(default, f, tuner) {
+  f$criterion <- record_criterion(default)
+  level <- tuning$strict_lasso * sqrt(f$criterion$threshold)
+  rule <- list(penalty = "lasso", level = level, ridge = 0)
+  strict <- solve_rule(f, default, rule)$beta
+  models <- cbind(default$beta, tuner$solutions$lasso, strict)
+  cp <- function(share) {
+    weights <- c(1 - share, share * tuning$lasso_mix)
+    deviance <- 2 * expand(f, c(models %*% weights), 1)$value
+    deviance / record_unit(default) +
+      2 * sum(weights * apply(models, 2, model_size))
   }
-  tuner$candidates[, own] <- after
-  tuner
+  # A parabola is least beyond s if it is lower at 2 s than at 0.
+  isTRUE(cp(2 * tuning$least_share) < cp(0) - tie)
 }
-
-#' By how much a rule's loss is above the least
-#' @inheritParams forgiven
-#' @noRd
-shortfall <- function(tuner, own) tuner$loss[own] - min(tuner$loss)

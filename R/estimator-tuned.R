@@ -1,17 +1,17 @@
 # tune = "prediction". Candidates fitted before a batch are scored on it. The
 # best are blended, and the one that leads the blend is solved exactly.
 #
-# A tuner has, for each rule, a column of `candidates`, a `loss` and a
-# `stand_in`, with the `slopes` between them if there are several penalties,
-# and their `weights`; for each penalty, its latest exact solution; the `unit`
-# of the losses; the number of rows by which the candidates are `stale`; and
-# whether new rows have ever `refuted` a default that was taken alone. Its
-# coefficients cover some `columns` of Z: all, or those of the working set.
+# A tuner has, for each rule, a column of `candidates`, a held-out `loss`, a
+# `stand_in` and one of the stacking `weights`; if there are several penalties,
+# the directional derivatives (`slopes`) between the rules; for each penalty,
+# its latest exact solution; the `unit` of the losses; and the number of rows by
+# which the candidates are `stale`. Its coefficients cover some `columns` of Z:
+# all, or those of the working set.
 
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
   solve = function(record, f) solve_safely(record, f, estimate_tuned),
-  prepare = function(record, select) with_default(record, select),
+  choose = function(record, state, fit) blend_or_default(record, state, fit),
   eager = TRUE
 ))
 
@@ -54,7 +54,7 @@ tuner_part <- new_part(
 
 #' A tuner of format 2, whose elastic nets start as copies of its first lasso
 #'
-#' It has no slopes, so it goes on picking one rule.
+#' It has no derivatives, so it goes on picking one rule.
 #' @param tuner Tuner or `NULL`.
 #' @noRd
 with_elastic <- function(tuner) {
@@ -117,29 +117,11 @@ score_candidates <- function(record, block) {
 estimate_tuned <- function(record, f, start) {
   rules <- rules_of(record)
   tuner <- record$tuner %||% first_tuner(record, f, start, rules)
-  own <- match("hard", rules$penalty)
-  if (isTRUE(record$choice$sparse)) {
-    tuner <- forgiven(tuner, own, f, tuner$candidates[, own], start$beta)
-    if (shortfall(tuner, own) > 10 * tuner$unit) {
-      tuner$refuted <- any(tuner$refuted, tuner$weights[own] == 1)
-      record <- with_choice(record, sparse = FALSE)
-    }
-  }
   # The candidates lag behind together, so the contest stays fair.
   if (tuner$stale > 0 && refresh_is_due(record) || tuner$stale == Inf) {
-    before <- tuner$candidates
     tuner <- refresh_tuner(tuner, f, rules, null_model(record))
-    if (default_competes(record)) {
-      tuner <- forgiven(tuner, own, f, before[, own], tuner$candidates[, own])
-    }
   }
-  if (isTRUE(record$choice$sparse)) {
-    tuner$weights <- replace(0 * tuner$loss, own, 1)
-    tuner$candidates[, own] <- tuner$solutions$hard <- start$beta
-    tuner$fresh <- NULL
-  } else {
-    tuner$weights <- blend_weights(tuner)
-  }
+  tuner$weights <- stacking_weights(tuner)
   solve_blend(record, tuner, f, rules)
 }
 

@@ -3,7 +3,7 @@
 # label()            string
 # start()            the record, with coefficients to start the first batch from
 # observe(block)     the record, having seen rows that it has yet to learn
-# prepare(select)    the record, ready for a search; `select` solves another
+# choose(state, fit) the record from `fit(record, state)`, or a better one
 # solve(f)           the record, with its new estimate
 # unshrunk()         whether the estimate is the best one on its support
 # guarded            flag: rows may be held, and their expansions corrected
@@ -30,6 +30,14 @@ estimate <- function(record, state) {
   if (record$updates == 1) {
     record <- estimator$start(record)
   }
+  estimator$choose(record, state, estimate_alone)
+}
+
+#' The same, by the record's own Estimator alone
+#' @inheritParams estimate
+#' @noRd
+estimate_alone <- function(record, state) {
+  estimator <- estimator_of(record)
   solve <- function(record) estimator$solve(record, surrogate(record, state))
   if (!estimator$guarded && !is_calibrated(record)) {
     return(solve(record))
@@ -37,10 +45,6 @@ estimate <- function(record, state) {
   if (estimator$guarded && is_calibrated(record)) {
     record <- with_guess(record, state)
   }
-  record <- estimator$prepare(record, function(other) {
-    other <- estimate(other, state)
-    list(record = other, f = surrogate(other, state))
-  })
   # Far below the threshold, a second search for a few columns would not pay.
   if (estimator$eager) {
     record <- with_noise(record, list(excess = released_excess(record, state)))
@@ -49,6 +53,6 @@ estimate <- function(record, state) {
   estimate_with_noise(
     record, state, solve,
     by_column = estimator$guarded && !estimator$eager,
-    slack = estimator$eager * log(2)
+    slack = estimator$eager * log(tuning$unit_slack)
   )
 }

@@ -37,26 +37,23 @@
 #' `alpha = 0.5` does to a standardised response.
 #'
 #' @section Tuning for prediction:
-#' With `tune = "prediction"`, candidates fitted before each batch are scored on
-#' it. They are the lasso at 28 values from 8 standard deviations down, in steps
-#' of 0.8; hard thresholding at 8 values from \eqn{\tau} down, in steps of 0.7,
-#' with no ridge or with 5% of the curvature; and the elastic net at
-#' `alpha = 0.05`, at 16 values from 3 down, in steps of 0.65. They are refitted
-#' whenever the rows have grown by an eighth. A batch's score counts in
-#' proportion to the rows before it, and one row's is capped at 1,000
-#' dispersions. The first batch has no earlier fit, and is cross-validated in
-#' four folds if it has 20 rows or more.
+#' With `tune = "prediction"`, 60 candidates are refitted at each refresh, and
+#' scored on the rows that come next: 28 lassos, 16 elastic nets at
+#' `alpha = 0.05`, and hard thresholding at 8 values from \eqn{\tau} down, with
+#' and without a ridge. Each kind is fitted to two values past its best. A batch
+#' counts in proportion to the rows so far, and a row for at most 1,000
+#' dispersions. A first batch of 8 rows or more is cross-validated in 4 folds.
 #'
-#' The estimate is an average of up to five candidates, each mixed in while that
-#' lowers the accumulated loss by half a dispersion. The heaviest is solved
-#' exactly after each batch, but a hard one below \eqn{\tau} keeps its columns.
-#' A candidate that extrapolates wildly on some rows gets little weight.
+#' The estimate stacks the candidates: from the best, others are mixed in while
+#' a share of more than 0.08 lowers the held-out deviance. The heaviest is then
+#' solved exactly, but a hard one below \eqn{\tau} keeps its columns.
 #'
-#' The default's estimate is taken alone if the columns that it leaves out look
-#' like noise, and new rows have not shown otherwise. A mild lasso must have no
-#' use for those columns either, unless the default beats the last blend by
-#' \eqn{\tau} for each of its own. What it lost by lacking a column is forgiven
-#' when it finds the column, until new rows have once overruled it.
+#' The default's estimate is taken instead if Mallows's \eqn{C_p}{Cp}, on all
+#' rows, would give the lasso no more than that share in an average with it.
+#' That lasso is one third the best so far, and two thirds one at
+#' \eqn{0.65 \sqrt\tau}{0.65 sqrt(tau)} standard deviations. To save time, the
+#' default is searched for only if it was taken last time, if the candidate at
+#' \eqn{\tau} passes the same test, or if the dispersion is inflated.
 #'
 #' `penalty = "hard"` or `"lasso"` picks the best candidate of that kind, and
 #' `"elastic"` blends the lasso with the elastic net.

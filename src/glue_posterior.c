@@ -15,8 +15,7 @@ static SEXP approximate(Context *ctx, SEXP args) {
                                       .rounds = (int)number(args, "rounds"),
                                       .most = (int)number(args, "most"),
                                       .scale = doubles(args, "robust", f.d)};
-  const char *names[] = {"mean",   "joint",     "probes", "reach",
-                         "hidden", "unclaimed", ""};
+  const char *names[] = {"mean", "joint", "probes", "reach", "hidden", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   const Posterior posterior = posterior_fit(
       ctx, &f, settings, add_copy(result, 0, doubles(args, "beta", f.d), f.d));
@@ -32,7 +31,6 @@ static SEXP approximate(Context *ctx, SEXP args) {
     reach[j] = posterior.reach[j];
   }
   add_copy(result, 4, &posterior.hidden, 1);
-  add_copy(result, 5, &posterior.unclaimed, 1);
   UNPROTECT(1);
   return result;
 }
@@ -46,8 +44,7 @@ static Posterior as_posterior(Context *ctx, SEXP list, int d) {
                      probes,
                      doubles(list, "probes", column_at(probes, joint.count)),
                      (const Reach *)doubles(list, "reach", column_at(d, REACH)),
-                     number(list, "hidden"),
-                     0};
+                     number(list, "hidden")};
 }
 
 static SEXP risks(Context *ctx, SEXP args) {

@@ -196,15 +196,6 @@ static const Reach *reaches(Context *ctx, int d, const Evidence *e, double unit,
   return reach;
 }
 
-static double unclaimed(const Evidence *e, const double *beta) {
-  double sum = 0;
-  for (int k = 0; k < e->columns.count; k++) {
-    const double off = e->shrinkage[k].share - (beta[e->columns.index[k]] != 0);
-    sum += off * off * e->square[k];
-  }
-  return sum;
-}
-
 /* Returns the fall in deviance that the step promised. */
 static double descend(Context *ctx, const Model *model, const double *factor,
                       double *beta) {
@@ -248,8 +239,7 @@ Posterior posterior_fit(Context *ctx, const Surrogate *f,
     Posterior posterior = {.mean = beta,
                            .reach = reaches(ctx, f->d, &e, settings.unit, beta),
                            .hidden =
-                               settings.threshold * settings.unit / e.total,
-                           .unclaimed = unclaimed(&e, beta)};
+                               settings.threshold * settings.unit / e.total};
     set_probes(ctx, &model, factor, settings.unit, &posterior);
     if (left <= 1 || fall < f->tuning.settled * settings.unit) {
       return posterior;

@@ -22,9 +22,6 @@ typedef struct {
   /* The variance that a column just below the threshold could add to the linear
    * predictor of an ordinary row. */
   double hidden;
-  /* By how many chi-squares the free columns would gain, were each moved from
-   * the mean to its own posterior mean. */
-  double unclaimed;
 } Posterior;
 
 typedef struct {

@@ -18,11 +18,11 @@ test_that("a blend has the weights that least squares would give it", {
   y <- rnorm(500)
   eta <- cbind(y + rnorm(500), y + rnorm(500, sd = 1.5), 0 * y + 9)
   tuner <- list(loss = colSums((y - eta)^2), unit = 1, stand_in = 1:3)
-  tuner$slopes <- candidate_slopes(
+  tuner$slopes <- directional_derivatives(
     list(eta = eta, residual = y - eta), 1, which.min(tuner$loss), tuner$unit
   )
   share <- coef(lm(I(y - eta[, 1]) ~ 0 + I(eta[, 2] - eta[, 1])))[[1]]
-  expect_equal(blend_weights(tuner), c(1 - share, share, 0))
+  expect_equal(stacking_weights(tuner), c(1 - share, share, 0))
 })
 
 test_that("dense effects are predicted better than by the lasso", {
@@ -67,21 +67,36 @@ test_that("outlying rows under interactions are not predicted wildly", {
   expect_lt(mean(losses[1, ] / losses[3, ]), 0.85)
 })
 
-test_that("small shortfalls on new rows add up to refute a sparse truth", {
+test_that("the default is taken if Cp gives the lasso little weight", {
   set.seed(6)
-  fit <- stream(simulate(1000, 50), 250, tune = "prediction")
-  record <- open_record(fit)
-  record$tuner$loss[] <- 0
-  own <- match("hard", all_rules$penalty)
-  sparse <- logical(6)
-  for (batch in 1:6) {
-    record$tuner$loss[own] <- record$tuner$loss[own] + 3 * record$tuner$unit
-    record$deviance <- record$deviance - 100 # as before a batch, without it
-    f <- surrogate(record, fit$state)
-    record <- prediction_estimator$solve(record, f)
-    sparse[batch] <- record$choice$sparse
-  }
-  expect_equal(sparse, 3 * (1:6) < 10)
+  weights <- sapply(seq(0, 0.06, 0.01), function(weak) {
+    data <- simulate(1000, 60, beta = c(rep(1, 5), rep(weak, 55)), rho = 0)
+    fit <- start_on(data, 1:1000)
+    default <- read_record(fit)
+    f <- surrogate(default, fit$state)
+    f$criterion <- record_criterion(default)
+    lassos <- sapply(c(1.5, 0.65 * sqrt(f$criterion$threshold)), function(z) {
+      solve_rule(f, default, list(penalty = "lasso", level = z, ridge = 0))$beta
+    })
+    z <- cbind(1, sweep(data$x, 2, default$centre[-1]))
+    residual <- data$y - z %*% default$beta
+    step <- z %*% (lassos %*% c(1, 2) / 3 - default$beta)
+    df <- sum(colSums(lassos != 0) * c(1, 2) / 3) - sum(default$beta != 0)
+    share <- (sum(residual * step) - df * mean(residual^2)) / sum(step^2)
+    tuner <- list(solutions = list(lasso = lassos[, 1]))
+    expect_identical(lasso_helps(default, f, tuner), share > 0.08)
+    share
+  })
+  expect_setequal(weights > 0.08, c(TRUE, FALSE))
+})
+
+test_that("the default is given up once weak effects show", {
+  set.seed(7)
+  data <- simulate(6000, 60, beta = c(rep(1, 10), rep(0.025, 50)), rho = 0)
+  fit <- start_on(data, 1:300, tune = "prediction")
+  expect_identical(selected(fit), selected(start_on(data, 1:300)))
+  fit <- feed(fit, data, split(301:6000, 301:6000 %/% 500))
+  expect_gt(length(selected(fit)), 40)
 })
 
 # The first 241 rows of a stream with ten true columns among 1,000.
