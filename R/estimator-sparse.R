@@ -44,17 +44,21 @@ default_competes <- function(record) {
 
 #' A start for the default's search, or `NULL` if that would be wasted
 #'
-#' The tuner's candidate at the default's threshold is judged in its place. That
-#' serves unless the dispersion is inflated, perhaps by effects that it hides.
+#' The tuner's candidate at the default's threshold is judged in its place. But
+#' an inflated dispersion may hide effects from it, so then the search starts
+#' afresh.
 #' @param blend Record, with the blend.
 #' @param state External pointer.
 #' @noRd
 promising_start <- function(blend, state) {
+  null <- null_model(blend)
+  if (starting_unit(blend, blend$noise$unit) < blend$noise$unit) {
+    return(with_beta(blend, null))
+  }
   f <- surrogate(blend, state)
   own <- blend$tuner$candidates[, match("hard", all_rules$penalty)]
-  start <- adopt(blend, refine(f, resume(f, own, null_model(blend))$beta), NA)
-  inflated <- hoped_unit(blend, blend$noise$unit) < blend$noise$unit
-  if (inflated || !lasso_helps(start, f, blend$tuner)) start
+  start <- adopt(blend, refine(f, resume(f, own, null)$beta), NA)
+  if (!lasso_helps(start, f, blend$tuner)) start
 }
 
 #' Whether Cp would give the lasso a weight, in an average with the default
