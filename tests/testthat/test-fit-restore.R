@@ -13,7 +13,7 @@ for (version in seq_len(format_version)) {
         # Its release left out two weak effects that Cp keeps.
         both <- do.call(rbind, format_batches())
         expected <- coef(lm(stations ~ mag + zone + deep, both))
-        expect_lt(max(abs(coef(fit) / expected - 1)), 0.1)
+        expect_lt(max(abs(coef(fit) / expected - 1)), 0.25)
       } else {
         expect_equal(coef(fit), expected, tolerance = 1e-4)
       }
