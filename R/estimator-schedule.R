@@ -149,7 +149,7 @@ schedule_estimator <- list(
     record <- with_noise(record, result$noise)
     if (tunes_itself(record)) {
       chosen <- unlist(c(result$schedule, result)[chosen_values])
-      record <- with_choice(record, schedule = unname(chosen))
+      record <- with_choice(record, values = unname(chosen))
     }
     adopt(record, result, lambda = result$schedule$lambda_inf)
   },

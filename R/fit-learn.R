@@ -109,7 +109,7 @@ admit <- function(record, batch) {
 conclude <- function(fit, draft, before, n = 0, loss = NA) {
   draft$record <- note_history(draft$record, n, loss)
   commit(fit$state, draft)
-  warn_stream(before, draft$record)
+  warn_stream(before, draft$record, estimator_of(before)$guarded)
   warn_caveat(before, draft$record)
   storage_of(before)$warn(before, draft$record)
   invisible(fit)

@@ -7,7 +7,9 @@
 #' @param draft Draft that has admitted a batch; its state is not changed.
 #' @noRd
 take_in <- function(draft) {
-  quick <- if (!refresh_is_due(draft$record)) release_new(draft)
+  # Algorithm 1 solves after every batch.
+  due <- refresh_is_due(draft$record) || !estimator_of(draft$record)$guarded
+  quick <- if (!due) release_new(draft)
   if (!is.null(quick)) {
     return(quick)
   }

@@ -177,14 +177,13 @@ has_alarmed <- function(record) nzchar(record$monitor$alarm)
 
 #' Warn of an alarm that an update has raised
 #' @param before,after Records.
+#' @param guarded Flag: whether the estimator can hold rows.
 #' @noRd
-warn_stream <- function(before, after) {
+warn_stream <- function(before, after, guarded) {
   if (after$monitor$alarm != before$monitor$alarm) {
     text <- explain_alarm(after$monitor)
     batch <- plain(after$monitor$batch)
-    but <- if (!is.null(after$control$schedule)) {
-      "`passes` and `hold` need a fit with no `schedule`."
-    }
+    but <- if (!guarded) "`passes` and `hold` need a fit with no `schedule`."
     warn("stream", "Batch ", batch, ": ", text[1], hint = c(text[2], but))
   }
 }

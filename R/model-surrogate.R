@@ -117,3 +117,17 @@ distance_to <- function(record, state, beta) {
   at <- expand_past(record, state, beta, own)
   sum(step[own] * (at$gradient - record$past$inter[own]))
 }
+
+#' A copy of Hess, or of the meat, on some columns of Z
+#' @param record Record.
+#' @param state External pointer.
+#' @param columns Integer vector; with a working set, members.
+#' @param meat Flag.
+#' @noRd
+stored_block <- function(record, state, columns, meat = FALSE) {
+  .Call(C_state_block, list(
+    engine = engine_of(record), state = state, d = length(record$beta),
+    members = members(record), columns = as.integer(columns),
+    meat = meat, discount = record$past$discount^(1 + meat)
+  ))
+}

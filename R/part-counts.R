@@ -88,13 +88,10 @@ count_dropped <- function(record, dropped, gaps) {
 }
 
 #' Whether the rows, or the deviance, have grown enough since the last refresh
-#'
-#' Algorithm 1 solves after every batch.
 #' @param record Record that has admitted a batch.
 #' @noRd
 refresh_is_due <- function(record) {
-  !is.null(record$control$schedule) ||
-    record$unsearched >= tuning$refresh * effective_rows(record)
+  record$unsearched >= tuning$refresh * effective_rows(record)
 }
 
 #' Count a badly predicted block as the rows that usually have its deviance

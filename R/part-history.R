@@ -40,8 +40,8 @@ with_last_choice <- function(record) {
     choice$lambda, length(chosen_columns(record)),
     match(choice$penalty, penalties), choice$ridge
   )
-  record$history$open[[last]][10 + seq_along(choice$schedule)] <-
-    choice$schedule
+  record$history$open[[last]][10 + seq_along(choice$values)] <-
+    choice$values
   record
 }
 

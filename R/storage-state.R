@@ -40,20 +40,6 @@ settle <- function(state, record) {
 #' @noRd
 stored_matrices <- function(record) as.list(c(FALSE, if (record$meat) TRUE))
 
-#' A copy of Hess, or of the meat, on some columns of Z
-#' @param record Record.
-#' @param state External pointer.
-#' @param columns Integer vector; with a working set, members.
-#' @param meat Flag.
-#' @noRd
-stored_block <- function(record, state, columns, meat = FALSE) {
-  .Call(C_state_block, list(
-    engine = engine_of(record), state = state, d = length(record$beta),
-    members = members(record), columns = as.integer(columns),
-    meat = meat, discount = record$past$discount^(1 + meat)
-  ))
-}
-
 #' A Draft on only some columns of Z, with all of their Hess
 #' @param draft Draft.
 #' @param columns Integer vector, ascending from 1, with the whole support.

@@ -166,3 +166,15 @@ without_much_hess <- function(record) {
     full = FALSE
   )
 }
+
+#' The most rows that may be kept raw: `held` back, and in the subsample
+#' @param record Record.
+#' @returns List of those two numbers, and their `total`.
+#' @noRd
+room_for_rows <- function(record) {
+  total <- floor(record$control$hold %||% storage_of(record)$hold(record))
+  checked <- loss_of(record)$rowwise && !loss_of(record)$quadratic
+  sampled <- floor(checked * tuning$sampled * total)
+  sampled <- sampled * (sampled >= tuning$gather) # a few would measure nothing
+  list(total = total, held = total - sampled, sampled = sampled)
+}

@@ -37,7 +37,9 @@ Warnings have the class \code{adiht_warning}, and one of these:
 \itemize{
 \item \code{adiht_warning_stream}: the rows do not arrive in random order.
 \item \code{adiht_warning_damage}, which has that class too: the expansions may have
-moved a coefficient by more than 1.5 standard errors.
+moved a coefficient by a standard error. See \link{adiht-defaults}.
+\item \code{adiht_warning_outlier}: a probit or cloglog fit is swayed by a few
+rows, and may not be unique.
 \item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
 \item \code{adiht_warning_variance}: the data contradict the variance behind an
 interval.

@@ -5,56 +5,34 @@
 \title{The objective, and how each default is chosen}
 \description{
 The default fit is AD-IHT made to work unattended. This page says what it
-minimises, and where each number comes from. For the paper's algorithm
-itself, see \code{\link[=adiht_schedule]{adiht_schedule()}}.
+minimises, and how. For the paper's algorithm itself, see \code{\link[=adiht_schedule]{adiht_schedule()}}.
 }
 \section{The objective}{
 
 Let \eqn{D(\beta)} be the deviance of all \eqn{N} rows so far: exact for the
-rows in hand, and by the summaries for those released
-(\code{\link[=adiht_summaries]{adiht_summaries()}}). With \eqn{\phi} the dispersion and \eqn{k} the number
-of selected columns, the default fit looks for the minimum of
+rows that are held, and by the summaries for the rest (\code{\link[=adiht_summaries]{adiht_summaries()}}).
+With \eqn{k} of \eqn{p} columns selected, the fit looks for the minimum of
 \deqn{D(\beta) / \phi + \tau k, \qquad \tau = 2 \log(2 p \log N).}{
   D(beta) / phi + tau k,  where tau = 2 log(2 p log N).}
-The intercept and the columns in \code{keep} are not counted in \eqn{k} or
-\eqn{p}, and nor are columns that have been constant so far. So a column
-stays if its squared z statistic, given the others, is above \eqn{\tau}. No
-part of this depends on a column's units or, with an intercept, its origin.
+So a column stays if its squared z statistic, given the others, is above
+\eqn{\tau}, and one or two fits in a hundred hold a false one. The intercept,
+the columns in \code{keep} and constant columns are not counted. In small samples,
+\eqn{\tau} is multiplied by \eqn{N} over the residual degrees of freedom.
 \itemize{
-\item \strong{The threshold.} The largest of \eqn{p} squared z statistics is about
-\eqn{2 \log p}, and looking again after every batch adds
-\eqn{2 \log \log N}. With the factor 2, one or two fits in a hundred hold a
-false column. In small samples each column's price is multiplied by
-\eqn{N} over the residual degrees of freedom.
-\item \strong{The dispersion} is the real variance of the scores: the sum of their
-squares over the sum of the rows' curvatures. But it is the model's unless
-it is plainly more, by a tenth and by 2.5 standard errors. The model's is 1
-for the binomial and the Poisson, and \eqn{D / N} for the gaussian, which
-makes the first term \eqn{N \log D}. Other families and losses have none.
-\item \strong{Each column's own noise.} If a selected column's own score plainly has
-more variance than that, its \eqn{\tau} is raised in proportion, and the
-search is repeated. That guards rare columns under skewed noise, and
-unequal weights. A column that is then dropped is measured again, and is
-judged by the less of the two.
-Effects not yet found look like noise. So whenever the
-rows have grown by a quarter, the search starts from a lower dispersion,
-and with nothing held against any column.
-\item \strong{The search} expands \eqn{D} at the estimate, and adds, drops and swaps
-columns by their statistics given the rest. It then refits by Newton's
-method, and keeps the result only if the objective fell. From round to
-round the threshold decays to \eqn{\tau}. Before it stops, it tries letting
-in eight columns at a third of the threshold; the least harmful swap; and
-doing without each column that a few others could replace.
-A gaussian search starts cold, and prefers the last support only if that
-is better by \eqn{\tau}, so the batching hardly matters. Like any search of
-subsets, it can end at a local minimum.
-\item \strong{The coefficients} minimise \eqn{D} on the support, to convergence. If
-that minimum is at infinity, as under separation, they are held by a ridge
-of 0.1 on the standardised scale, which the search always uses. While the
-response has only one class, the fit is the intercept for half a case.
-\item \strong{Small batches.} The coefficients are refitted after every batch. All
-columns are searched again after a tenth of \eqn{N} in new rows, or else
-after 64, or one for every 32 held if that is more.
+\item \strong{The noise.} The dispersion \eqn{\phi} is the variance of the scores at
+the estimate, or the model's if that is not plainly less. A column whose
+own score plainly has more variance, both in the model and out of it, has
+its \eqn{\tau} raised in proportion.
+\item \strong{The search} is hard thresholding pursuit. It takes a gradient step
+scaled by the diagonal of Hess, keeps the columns that pass a threshold
+decaying to \eqn{\tau}, and refits them by Newton's method. Where that no
+longer lowers the objective, it adds, drops and swaps columns given the
+rest, singly or a few at a time. A heavy tail hides a column's effect from
+its score, so such columns are fitted on trial. It can end at a local
+minimum.
+\item \strong{The coefficients} minimise \eqn{D} on the support. Any that would be
+infinite, under separation, are held by a ridge too weak to move the
+others.
 }
 
 \code{penalty = "lasso"} minimises \eqn{D / 2} plus \eqn{\lambda} times the
@@ -67,51 +45,57 @@ a score. A column with more noise of its own must pass a higher
 
 \section{Tuning for prediction}{
 
-With \code{tune = "prediction"}, candidates fitted before each batch are scored on
-it. They are the lasso at 28 values from 8 standard deviations down, in steps
-of 0.8; hard thresholding at 8 values from \eqn{\tau} down, in steps of 0.7,
-with no ridge or with 5\% of the curvature; and the elastic net at
-\code{alpha = 0.05}, at 16 values from 3 down, in steps of 0.65. They are refitted
-whenever the rows have grown by an eighth. A batch's score counts in
-proportion to the rows before it, and one row's is capped at 1,000
-dispersions. The first batch has no earlier fit, and is cross-validated in
-four folds if it has 20 rows or more.
+With \code{tune = "prediction"}, 60 candidates are refitted at each refresh, and
+scored on the rows that come next: 28 lassos, 16 elastic nets at
+\code{alpha = 0.05}, and hard thresholding at 8 values from \eqn{\tau} down, with
+and without a ridge. Each kind is fitted to two values past its best. A batch
+counts in proportion to the rows so far, and a row for at most 1,000
+dispersions. A first batch of 8 rows or more is cross-validated in 4 folds.
 
-The estimate is an average of up to five candidates, each mixed in while that
-lowers the accumulated loss by half a dispersion. The heaviest is solved
-exactly after each batch, but a hard one below \eqn{\tau} keeps its columns.
-A candidate that extrapolates wildly on some rows gets little weight.
+The estimate stacks the candidates: from the best, others are mixed in while
+a share of more than 0.08 lowers the held-out deviance. The heaviest is then
+solved exactly, but a hard one below \eqn{\tau} keeps its columns.
 
-The default's estimate is taken alone if the columns that it leaves out look
-like noise, and new rows have not shown otherwise. A mild lasso must have no
-use for those columns either, unless the default beats the last blend by
-\eqn{\tau} for each of its own. What it lost by lacking a column is forgiven
-when it finds the column, until new rows have once overruled it.
+The default's estimate is taken instead if Mallows's \eqn{C_p}{Cp}, on all
+rows, would give the lasso no more than that share in an average with it.
+That lasso is one third the best so far, and two thirds one at
+\eqn{0.65 \sqrt\tau}{0.65 sqrt(tau)} standard deviations. To save time, the
+default is searched for only if it was taken last time, if the candidate at
+\eqn{\tau} passes the same test, or if the dispersion is inflated.
 
 \code{penalty = "hard"} or \code{"lasso"} picks the best candidate of that kind, and
 \code{"elastic"} blends the lasso with the elastic net.
 }
 
-\section{Held rows}{
+\section{Refreshes}{
 
-A released row can never be expanded again, and an expansion at the wrong
-point biases the fit for good. So a row stays raw while its linear predictor
-is in doubt: for a Poisson row, while its variance is above 0.04, counting
-the effects that its columns may yet prove to have. If it is over three times
-as risky as an ordinary row, it stays down to 0.006. Under other links and
-losses, or with sandwich errors, its leverage must also be below 1/150. A
-working set waits for \eqn{150 (k + \tau)} rows, and weighted rows for 5,000.
+The search, the noise and the expansion point are refreshed whenever the
+rows, or their deviance, have grown by a tenth. A result that you ask for in
+between is solved for from all the rows, and does not change the stream's
+course.
+}
 
-At most 5,000 rows stay, the riskiest. The others are expanded where the
-truth is likely to be, and averaged over the doubt that remains: see
-\code{vignette("method", package = "adiht")}. The gaussian expansion is exact
-anywhere, so it needs none of this. In every family, batches are gathered
-until they have 64 rows, unless \code{hold} is smaller.
+\section{Raw rows}{
 
-The fit estimates how far its expansions may have moved each coefficient.
-\code{\link[=summary.adiht]{summary.adiht()}} shows that damage above half a standard error. Above 1.5
-there is a warning; above 3, in mid-stream while columns are still being
-found.
+An expansion at the wrong point biases the fit, so up to 5,000 rows are kept
+raw, and a stream that short is fitted exactly. Gaussian expansions are exact
+anywhere, and need none of this. Past that bound:
+\itemize{
+\item \strong{Three fifths of the places go to the riskiest rows.} With \eqn{s} the
+standard error of a row's linear predictor, its risk is \eqn{s} times the
+worst error of its linearised score within \eqn{4 s}, plus its squared
+leverage. The other rows are expanded at the posterior mean.
+\item \strong{Two fifths go to a weighted sample of the expanded rows.} Their exact
+scores less their linearised ones estimate the error of the summaries, and
+the fit corrects for it. The sampling error that is left is the \code{damage} of
+\code{\link[=summary.adiht]{summary.adiht()}}. If it passes 0.3 standard errors there is a warning, and
+more \code{passes} will remove it. If the raw rows alone would give a safer
+estimate, that is returned.
+}
+
+With \code{hold} below 160, or when tuning for prediction, nothing is corrected, and the
+warning comes at 1.5. With so few rows the damage is only a rough guess, and
+earlier rows lose up to 30\% of their weight when the expansion point jumps.
 }
 
 \section{Forgetting}{

@@ -24,11 +24,11 @@ the paper's Algorithm 1 to the letter.}
 
 \item{hold}{\code{NULL} or a whole number: the most rows that may stay raw in the
 fit between batches. Those that stay are the ones whose expansion could be
-worst, such as the rows of a rare level, however old they are. \code{NULL}
-allows 5,000 (with a working set, at most 400 MB). With a number, none is
-released before that many have arrived. \code{0} never keeps a row past its
-batch. A plain gaussian fit holds fewer than 64 rows, only to gather small
-batches. See \link{adiht-defaults}.}
+worst, such as the rows of a rare level, and a sample of the others,
+however old they are. \code{NULL} allows 5,000 (with a working set, at most 400
+MB). None is released before that many have arrived. \code{0} never keeps a row
+past its batch. A plain gaussian fit holds fewer than 64 rows, only to
+gather small batches. See \link{adiht-defaults}.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about
@@ -65,8 +65,8 @@ to 22,359 columns.}
 for the sandwich errors of \code{\link[=confint.adiht]{confint.adiht()}}. It doubles the time and the
 memory. Losses other than families always keep it.}
 
-\item{trace}{\code{TRUE} or \code{FALSE}: whether to keep every iterate of a
-\code{schedule}, for \code{\link[=adiht_trace]{adiht_trace()}}.}
+\item{trace}{\code{TRUE} or \code{FALSE}: whether to keep every iterate of hard
+thresholding, for \code{\link[=adiht_trace]{adiht_trace()}}.}
 
 \item{weighting}{String: what the \code{weights} of a fit mean.
 \itemize{

@@ -19,14 +19,14 @@ dropped by \code{na.action}, do not count.
 coefficient that a standardised, uncorrelated column needs to enter. For
 the lasso, it is on glmnet's scale. With a schedule, it is \code{lambda_inf}.
 \item \code{size}: the number of columns in the model, the intercept aside.
-\item \code{loss}: the batch's weighted mean deviance under the fit as it stood
-before the batch, so an honest held-out loss. It is \code{NA} for the first
-batch and for an empty one.
+\item \code{loss}: the batch's weighted mean deviance under the estimate of the
+last refresh before it, so an honest held-out loss. It is \code{NA} for the
+first batch and for an empty one.
 \item \code{penalty}: \code{"hard"}, \code{"lasso"} or \code{"elastic"}; in a blend, the one that
 leads it.
 \item \code{ridge}: its ridge, as a share
 of the curvature of the loss.
-\item \code{held}: the rows still raw after the batch.
+\item \code{held}: the rows still raw after the batch, those of the subsample too.
 \item \code{null_loss}: as \code{loss}, for the intercept alone. It is \code{NA} where the
 summaries do not give that model: for a robust or custom loss, without an
 intercept, or with an offset outside a Poisson model.
@@ -36,7 +36,9 @@ number of steps that were shortened.
 }
 }
 \description{
-The course of a stream
+The default fit refreshes its estimate whenever the rows have grown by a
+tenth (see \link{adiht-defaults}). Each row describes the estimate of the latest
+refresh, but the last describes that of \code{\link[=coef.adiht]{coef.adiht()}}, from all the rows.
 }
 \examples{
 fit <- adiht(mag ~ ., quakes[1:200, ])

@@ -2,32 +2,31 @@
 % Please edit documentation in R/method-trace.R
 \name{adiht_trace}
 \alias{adiht_trace}
-\title{Every iterate of Algorithm 1}
+\title{Every iterate of hard thresholding}
 \usage{
 adiht_trace(fit)
 }
 \arguments{
-\item{fit}{An \code{\link[=adiht]{adiht()}} fit, made with a \code{schedule} and \code{trace = TRUE} in
-\code{\link[=adiht_control]{adiht_control()}}.}
+\item{fit}{An \code{\link[=adiht]{adiht()}} fit, made with \code{trace = TRUE} in \code{\link[=adiht_control]{adiht_control()}}.}
 }
 \value{
 A list of two tables with a row for each iterate, the start of each
 batch included:
 \itemize{
 \item \code{steps}: a data frame of the \code{batch}, the \code{iteration} \eqn{t} and the
-threshold \code{lambda}.
+threshold \code{lambda}, as in \code{\link[=adiht_history]{adiht_history()}}. The default's is infinite at
+the start. A schedule's shortened step used a lower one.
 \item \code{coefficients}: a sparse matrix, with columns as in \code{\link[=coef.adiht]{coef.adiht()}}.
 }
 }
 \description{
-Every iterate of Algorithm 1
+A schedule iterates after every batch. The default fit does so whenever it is
+refreshed (see \link{adiht-defaults}), and starts from its last estimate, so its
+threshold is seen to decay where many columns enter. It searches again if the
+noise proves other than it assumed.
 }
 \examples{
-x <- scale(mtcars[c("wt", "qsec", "drat")])
-schedule <- adiht_schedule(
-  eta = 0.01, kappa = 0.5, lambda0 = 8, lambda_inf = 0.5, refine = 1
-)
-fit <- adiht(x, mtcars$mpg, control = adiht_control(schedule, trace = TRUE))
+fit <- adiht(mag ~ ., quakes, control = adiht_control(trace = TRUE))
 trace <- adiht_trace(fit)
 cbind(trace$steps, as.matrix(trace$coefficients))
 }

@@ -33,9 +33,10 @@ statistics are shown.}
 A list of class \code{summary.adiht}, with the table of \code{coefficients} on
 the support as in \code{\link[=summary.glm]{summary.glm()}}, the \code{dispersion} and the \code{deviance}.
 Its \code{damage} estimates how far expanding the rows may have moved each
-coefficient from a fit to all of them, in standard errors. That is printed
-if any is over 0.5. So is any \code{misfit} of the model's variance, or of a
-Cox model's baseline. A negative binomial fit has its \code{theta}.
+coefficient from a fit to all of them, in standard errors. It is a root
+mean square, and is printed if any is over 0.3. So is any \code{misfit} of the
+model's variance, or of a Cox model's baseline. A negative binomial fit has
+its \code{theta}.
 }
 \description{
 Summarise a fit

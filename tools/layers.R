@@ -119,7 +119,7 @@ r_faults <- function() {
   stems <- sub("^test-", "R/", dir("tests/testthat", "^test-"))
   stems <- setdiff(stems, paste0("R/study-", dir("inst/studies")))
   assigned <- unlist(lapply(do.call(c, code), function(x) {
-    if (is.call(x) && is.name(x[[2]])) as.character(x[[2]])
+    if (is.call(x) && identical(x[[1]], quote(`<-`))) as.character(x[[2]])
   }))
   c(
     sprintf("%s is defined twice.", assigned[duplicated(assigned)]),

@@ -61,6 +61,7 @@ workout <- function() {
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
+    coef(adiht(x, y, control = adiht_control(adiht_schedule()))),
     adiht_trace(literal), adiht_kernels(),
     vapply(c("sgd", "radar"), online, numeric(6))
   )

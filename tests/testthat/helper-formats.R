@@ -30,7 +30,17 @@ format_fits <- function() {
       control = adiht_control(hold = 0)
     ),
     negbin = start(stations ~ mag + deep, "negbin", lower = 0),
-    groups = start(mag ~ poly(stations, 3) + zone, groups = "terms")
+    groups = start(mag ~ poly(stations, 3) + zone, groups = "terms"),
+    self = start(mag ~ ., control = adiht_control(adiht_schedule())),
+    # It has a subsample, and rows that have not been solved for.
+    sampled = partial_fit(
+      adiht(
+        stations ~ mag + deep, transform(quakes[201:600, ], deep = depth / 300),
+        poisson(),
+        control = adiht_control(hold = 200)
+      ),
+      format_batches()[[1]][1:5, ]
+    )
   )
 }
 
