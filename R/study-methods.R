@@ -33,7 +33,16 @@ study_methods <- list(
       adiht_learner(design, tune = "prediction", penalty = "lasso")(x, y)()
     })
   }),
-  oracle = list(make = oracle_learner)
+  oracle = list(make = oracle_learner),
+  self_tuned = list(make = function(design, tuning) {
+    adiht_learner(design, control = adiht_control(adiht_schedule()))
+  })
+)
+
+# What adiht_replicate() calls the methods that are easily confused.
+method_labels <- c(
+  adiht = "default fit", algorithm1 = "Algorithm 1",
+  self_tuned = "Algorithm 1, self-tuned"
 )
 
 #' Turn the user's `methods` into entries like those of `study_methods`

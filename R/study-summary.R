@@ -75,7 +75,10 @@ plot.adiht_study_summary <- function(x, measure = "error", ...) {
 #' @noRd
 method_styles <- function(names) {
   key <- function(x) gsub("[^a-z0-9]", "", tolower(x))
-  k <- match(key(names), key(names(study_methods)))
+  own_name <- names(method_labels)[match(names, method_labels)]
+  k <- match(
+    key(ifelse(is.na(own_name), names, own_name)), key(names(study_methods))
+  )
   k[duplicated(k)] <- NA
   oracle <- names(study_methods)[k] %in% "oracle"
   free <- setdiff(seq_len(length(names) + 1), k[!oracle])

@@ -12,6 +12,8 @@
 #'   \eqn{\eta_b \propto 1 / N_b}{eta ~ 1 / N} and a floor
 #'   \eqn{\propto \sqrt{\log(bp) / N_b}}{~ sqrt(log(b p) / N)}. Tuned. A
 #'   batch that diverges is tried again with both cut by a tenth.
+#' * `"self_tuned"`: Algorithm 1 with `adiht_schedule()`, which takes its
+#'   constants from the data.
 #' * `"lasso"`: the lasso on the same summaries, with `tune = "prediction"`.
 #' * `"renewable"`: renewable estimation (the paper's section 2.2), with no
 #'   penalty. It needs many more rows than columns.
@@ -44,6 +46,7 @@
 #'   `false_positives` and `false_negatives`. A method that diverges has the
 #'   error `Inf` from then on. The attributes are the `design`, the `seed` and
 #'   each method's `tuning`. See [summary.adiht_study()] for its methods.
+#' @seealso [adiht_replicate()] for the studies of the vignettes.
 #' @examples
 #' design <- adiht_design("binomial", p = 50, s = 3, batch_sizes = rep(200, 8))
 #' study <- adiht_study(design, c("adiht", "lasso", "oracle"), replicates = 3)

@@ -53,6 +53,8 @@ state is left as it was.
 \eqn{\eta_b \propto 1 / N_b}{eta ~ 1 / N} and a floor
 \eqn{\propto \sqrt{\log(bp) / N_b}}{~ sqrt(log(b p) / N)}. Tuned. A
 batch that diverges is tried again with both cut by a tenth.
+\item \code{"self_tuned"}: Algorithm 1 with \code{adiht_schedule()}, which takes its
+constants from the data.
 \item \code{"lasso"}: the lasso on the same summaries, with \code{tune = "prediction"}.
 \item \code{"renewable"}: renewable estimation (the paper's section 2.2), with no
 penalty. It needs many more rows than columns.
@@ -76,4 +78,7 @@ design <- adiht_design("binomial", p = 50, s = 3, batch_sizes = rep(200, 8))
 study <- adiht_study(design, c("adiht", "lasso", "oracle"), replicates = 3)
 subset(summary(study), batch == 8)
 plot(study)
+}
+\seealso{
+\code{\link[=adiht_replicate]{adiht_replicate()}} for the studies of the vignettes.
 }

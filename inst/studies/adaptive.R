@@ -1,4 +1,4 @@
-# The studies of the bandit. Needs bandit.R and policies.R.
+# The studies of the bandit.
 
 adiht_policies <- function(epsilon = 0.1) {
   list(
@@ -7,7 +7,16 @@ adiht_policies <- function(epsilon = 0.1) {
   )
 }
 
-standard_error <- function(x) sd(x) / sqrt(length(x))
+# Policies, or their names.
+as_policies <- function(policies) {
+  if (is.list(policies)) {
+    return(policies)
+  }
+  known <- c(adiht_policies(), "greedy, averaged" = adiht_policy("average"))
+  check_subset(policies, "policies", names(known), 1)
+  known[policies]
+}
+
 last_regret <- function(plays) sapply(plays, \(play) tail(play$regret, 1))
 alarm_count <- function(plays) sum(sapply(plays, `[[`, "alarm"))
 
@@ -28,6 +37,10 @@ tune_lasso <- function(setting, pilots, seed) {
 
 # Regret and error along the stream. `last` has each world's total regret.
 study_regret <- function(setting, replicates, pilots = 6, seed = 8) {
+  check_study()
+  if (!requireNamespace("glmnet", quietly = TRUE)) {
+    refuse("The study of regret needs the package glmnet, for its rivals.")
+  }
   tuning <- tune_lasso(setting, pilots, seed + 1000)
   policies <- c(
     adiht_policies(), list("greedy, averaged" = adiht_policy("average")),
@@ -35,8 +48,8 @@ study_regret <- function(setting, replicates, pilots = 6, seed = 8) {
   )
   plays <- play_all(setting, policies, replicates, seed)
   curves <- Map(function(plays, method) {
-    regret <- sapply(plays, `[[`, "regret")
-    error <- sapply(plays, `[[`, "error")
+    regret <- do.call(cbind, lapply(plays, `[[`, "regret"))
+    error <- do.call(cbind, lapply(plays, `[[`, "error"))
     data.frame(
       method = factor(method, names(policies)), N = setting$ends,
       regret = rowMeans(regret), regret_se = apply(regret, 1, standard_error),
@@ -45,7 +58,8 @@ study_regret <- function(setting, replicates, pilots = 6, seed = 8) {
   }, plays, names(plays))
   list(
     curves = do.call(rbind, unname(curves)), tuning = tuning,
-    last = sapply(plays, last_regret), alarms = sapply(plays, alarm_count)
+    last = do.call(cbind, lapply(plays, last_regret)),
+    alarms = sapply(plays, alarm_count)
   )
 }
 
@@ -53,22 +67,24 @@ study_regret <- function(setting, replicates, pilots = 6, seed = 8) {
 # ordinary ones at the last look, and both kinds at all looks at once.
 study_intervals <- function(setting, replicates, policies = adiht_policies(),
                             seed = 9) {
-  plays <- play_all(setting, policies, replicates, seed, TRUE)
+  plays <- play_all(setting, as_policies(policies), replicates, seed, TRUE)
   rows <- lapply(names(plays), function(policy) {
     lapply(names(plays[[policy]][[1]]$looks[[1]]), function(set) {
       # coefficient, measure, arm, look, world
       seen <- sapply(plays[[policy]], simplify = "array", function(play) {
         sapply(play$looks, `[[`, set, simplify = "array")
       })
-      last <- seen[, , , length(setting$ends), ]
-      always <- \(kind) rowMeans(apply(seen[, kind, , , ], c(1, 2, 4), min))
+      last <- \(kind) seen[, kind, , length(setting$ends), , drop = FALSE]
+      always <- function(kind) {
+        rowMeans(apply(seen[, kind, , , , drop = FALSE], c(1, 3, 5), min))
+      }
       data.frame(
         policy, set,
         coefficient = rownames(seen),
-        last = rowMeans(last[, "ordinary", , ]), ordinary = always("ordinary"),
+        last = rowMeans(last("ordinary")), ordinary = always("ordinary"),
         sequential = always("sequential"),
-        z = rowMeans(last[, "z", , ], na.rm = TRUE),
-        width = apply(last[, "width", , ], 1, median, na.rm = TRUE),
+        z = rowMeans(last("z"), na.rm = TRUE),
+        width = apply(last("width"), 1, median, na.rm = TRUE),
         row.names = NULL
       )
     })
@@ -83,8 +99,12 @@ study_intervals <- function(setting, replicates, policies = adiht_policies(),
 # Whether selection is to blame for an interval's bias: the z score of each
 # arm's intercept in lm(), on the true support and the rows that it was given.
 study_bias <- function(setting, replicates, policy = adiht_policy(), seed = 9) {
+  check_study()
+  if (setting$family != "gaussian" || setting$shift != 0) {
+    refuse("`lm()` needs `family = \"gaussian\"` and `shift = 0`.")
+  }
   set.seed(seed)
-  z <- replicate(replicates, {
+  z <- do.call(cbind, each(seq_len(replicates), function(k) {
     world <- draw_world(setting)
     chosen <- play(world, policy)$chosen
     sapply(seq_len(world$arms), function(arm) {
@@ -92,7 +112,7 @@ study_bias <- function(setting, replicates, policy = adiht_policy(), seed = 9) {
       fit <- lm(world$reward[, arm] ~ x, subset = chosen == arm)
       coef(summary(fit))[1, "t value"]
     })
-  })
+  }))
   c(z = mean(z), se = standard_error(colMeans(z)), covered = mean(z^2 < 1.96^2))
 }
 

@@ -11,7 +11,7 @@ orthogonal_stream <- function(family, truth, n, batches) {
   rows <- nrow(signs)
   copies <- ceiling(n / rows)
   lapply(seq_len(batches), function(b) {
-    x <- signs[, 1 + sample(rows - 1, length(truth))]
+    x <- signs[, 1 + sample(rows - 1, length(truth)), drop = FALSE]
     eta <- drop(x %*% truth)
     y <- switch(family,
       gaussian = rnorm(rows, eta, 1 / sqrt(copies)),
@@ -41,9 +41,10 @@ stream_constants <- function(data, family, truth, kappa) {
   k$L <- n * third / 2 * sqrt((2 + k$C_s) * s)
 
   # alpha and theta: the least multiples of sqrt(N) that bound these scores.
-  scores <- apply(sapply(data, function(b) {
-    b$copies * crossprod(b$x, family$linkinv(b$x %*% truth) - b$y)
-  }), 1, cumsum)
+  scores <- do.call(rbind, lapply(data, function(b) {
+    b$copies * crossprod(family$linkinv(b$x %*% truth) - b$y, b$x)
+  }))
+  scores[] <- apply(scores, 2, cumsum)
   envelope <- function(size) max(size / sqrt(rows)) * sqrt(rows)
   alpha <- envelope(apply(abs(scores), 1, max))
   theta <- envelope(sqrt(rowSums(scores[, truth != 0, drop = FALSE]^2)))

@@ -1,5 +1,5 @@
 # A contextual bandit: each row is a context, the policy picks an arm for it,
-# and sees the reward of that arm alone. Needs policies.R.
+# and sees the reward of that arm alone.
 
 # Every arm has the `shared` effects on the same columns, and its `own` on
 # columns of its own. With none of its own, the arms are equal. The policy
@@ -8,6 +8,18 @@
 bandit_setting <- function(family = "gaussian", own = rep(0.5, 5),
                            shared = NULL, arms = 3, p = 200, rows = 4000,
                            growth = 0.12, shift = 0) {
+  if (length(own) || !length(shared)) check_effects(own, "own")
+  if (length(shared)) check_effects(shared, "shared")
+  check_study()
+  check_scalar(arms, "arms", "at most 20, for 60 first rows", \(x) x <= 20)
+  if (p <= length(shared) + arms * length(own)) {
+    refuse(
+      "`p` must be above ", length(shared) + arms * length(own),
+      ", the number of columns with an effect, not ", p, "."
+    )
+  }
+  check_scalar(growth, "growth", "a number, 0 or more", function(x) x >= 0)
+  check_scalar(shift, "shift", "a number", is.finite)
   ends <- 60
   while (max(ends) < rows) {
     ends <- c(ends, min(rows, max(ends) + max(20, round(growth * max(ends)))))
@@ -116,8 +128,9 @@ play <- function(world, policy, intervals = FALSE) {
 # Every policy in the same worlds: for each policy, a list of its plays. World
 # k is the same however many are asked for.
 play_all <- function(setting, policies, replicates, seed, intervals = FALSE) {
+  check_study()
   set.seed(seed)
-  plays <- lapply(sample.int(1e9, replicates, TRUE), function(world_seed) {
+  plays <- each(sample.int(1e9, replicates, TRUE), function(world_seed) {
     set.seed(world_seed)
     world <- draw_world(setting)
     lapply(policies, function(policy) {

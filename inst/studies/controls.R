@@ -6,7 +6,8 @@ faults <- c(
   "low floor", # a thousandth of the floor
   "soft threshold", # shrinks what it keeps
   "no Inter", # the renewable surrogate: no gradient at the last estimate
-  "expanded at zero" # and not at each batch's estimate
+  "expanded at zero", # and not at each batch's estimate
+  "zero estimator" # learns nothing
 )
 
 # The schedule's numbers for batch b.
@@ -40,6 +41,9 @@ plain_algorithm1 <- function(family, p, schedule, fault = "none") {
     )
     gradient <- \(beta) copies * crossprod(x, family$linkinv(x %*% beta) - y)
     iterates <- matrix(0, p, length(now$lambda) + 1)
+    if (fault == "zero estimator") {
+      return(iterates)
+    }
     beta <- numeric(p)
     for (t in seq_along(now$lambda)) {
       h <- beta - now$eta * (gradient(beta) + inter + hess %*% beta)
@@ -60,8 +64,9 @@ plain_algorithm1 <- function(family, p, schedule, fault = "none") {
 }
 
 # Controls as `methods` for adiht_study(), from an adiht_control().
-control_methods <- function(control, faults) {
-  lapply(setNames(nm = faults), function(fault) {
+control_methods <- function(control, controls) {
+  check_subset(controls, "controls", faults)
+  lapply(setNames(nm = controls), function(fault) {
     function(design) {
       learn <- plain_algorithm1(
         design$family, design$p, control$schedule, fault

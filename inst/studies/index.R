@@ -53,12 +53,15 @@ index_stream <- function(link, columns, p, at) {
 # last three doublings. A consistent estimate has a slope of -1/2.
 study_index <- function(link, replicates, columns = "normal", p = 100,
                         doublings = 6, seed = 11) {
-  set.seed(seed)
-  runs <- replicate(
-    replicates, index_stream(link, columns, p, 2^(0:doublings)), FALSE
+  check_study(
+    p = 5, link = names(index_links), columns = c("normal", "skewed")
   )
+  set.seed(seed)
+  runs <- each(seq_len(replicates), function(k) {
+    index_stream(link, columns, p, 2^(0:doublings))
+  })
   errors <- sapply(runs, `[[`, "error")
-  standard_errors <- function(x) apply(x, 1, sd) / sqrt(replicates)
+  standard_errors <- function(x) apply(x, 1, standard_error)
   means <- cbind(
     runs[[1]][c("method", "N")],
     error = rowMeans(errors), error_se = standard_errors(errors),
@@ -66,7 +69,7 @@ study_index <- function(link, replicates, columns = "normal", p = 100,
     warned = rowSums(sapply(runs, `[[`, "warned"))
   )
   end <- means$N == max(means$N)
-  earlier <- means$N == max(means$N) / 8
+  earlier <- if (doublings >= 3) which(end) - 3 * sum(end) else NA * which(end)
   slopes <- log(errors[end, , drop = FALSE] / errors[earlier, ], 8)
   list(means = means, last = cbind(
     means[end, ],

@@ -1,10 +1,11 @@
-# What Inter is worth. Needs schedule.R and controls.R. The loss is gaussian, so
-# every expansion is exact, and the gradient is all that the renewable surrogate
-# lacks. Without it a column enters on one batch's evidence, so that method is
-# also given lower floors, and floors that fall faster. Its best is picked
-# afterwards, by the error in the same replicates, which favours it.
+# What Inter is worth. The loss is gaussian, so every expansion is exact, and
+# the gradient is all that the renewable surrogate lacks. Without it a column
+# enters on one batch's evidence, so that method is also given lower floors, and
+# floors that fall faster. Its best is picked afterwards, by the error in the
+# same replicates, which favours it.
 study_inter <- function(signal, n, batches, replicates, p = 100, seed = 7,
                         others = c("adiht", "renewable_lasso")) {
+  check_study(p = 5)
   design <- adiht_design("gaussian", p, 5, signal, rep(n, batches))
   control <- theorem_schedule("gaussian")
   usual <- control$schedule
@@ -19,7 +20,9 @@ study_inter <- function(signal, n, batches, replicates, p = 100, seed = 7,
   }, grid$level, grid$fall)
   names(rivals) <- seq_along(rivals)
   methods <- c(list("Algorithm 1" = control), rivals, others, "oracle")
-  means <- summary(adiht_study(design, methods, replicates, seed, batches))
+  means <- summary(
+    adiht_study(design, methods, replicates, seed, batches, show_progress)
+  )
 
   tried <- which(means$method %in% names(rivals))
   best <- tried[which.min(means$error[tried])]

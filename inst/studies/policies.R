@@ -57,7 +57,8 @@ refitting_policy <- function(world, refit) {
     learn = function(x, y, arm) {
       for (k in unique(arm)) {
         kept[[k]] <<- list(
-          x = rbind(kept[[k]]$x, x[arm == k, ]), y = c(kept[[k]]$y, y[arm == k])
+          x = rbind(kept[[k]]$x, x[arm == k, , drop = FALSE]),
+          y = c(kept[[k]]$y, y[arm == k])
         )
         beta[, k] <<- refit(kept[[k]]$x, kept[[k]]$y, k)
       }
