@@ -9,12 +9,19 @@ adiht_policies <- function(epsilon = 0.1) {
 
 # Policies, or their names.
 as_policies <- function(policies) {
-  if (is.list(policies)) {
+  own <- is.list(policies) && all(vapply(policies, is.function, NA))
+  if (own && length(names(policies))) {
     return(policies)
   }
   known <- c(adiht_policies(), "greedy, averaged" = adiht_policy("average"))
   check_subset(policies, "policies", names(known), 1)
   known[policies]
+}
+
+check_decides <- function(setting) {
+  if (length(setting$ends) < 2) {
+    refuse("`rows` must be above 60: the first 60 get their arms at random.")
+  }
 }
 
 last_regret <- function(plays) sapply(plays, \(play) tail(play$regret, 1))
@@ -38,6 +45,7 @@ tune_lasso <- function(setting, pilots, seed) {
 # Regret and error along the stream. `last` has each world's total regret.
 study_regret <- function(setting, replicates, pilots = 6, seed = 8) {
   check_study()
+  check_decides(setting)
   if (!requireNamespace("glmnet", quietly = TRUE)) {
     refuse("The study of regret needs the package glmnet, for its rivals.")
   }
@@ -118,6 +126,7 @@ study_bias <- function(setting, replicates, policy = adiht_policy(), seed = 9) {
 
 # The runs in which some arm of a greedy policy warns of drift.
 study_alarms <- function(setting, replicates, seed = 10) {
+  check_decides(setting)
   plays <- play_all(setting, adiht_policies()["greedy"], replicates, seed)
   list(runs = replicates, alarms = sapply(plays, alarm_count))
 }

@@ -33,6 +33,14 @@ stream_constants <- function(data, family, truth, kappa) {
   # for an l1 ball, and study_bounds() checks that the iterates stay inside.
   radius <- 1.25 * sum(abs(truth))
   k <- list(m = family$mu.eta(radius), M = family$mu.eta(0))
+  check_scalar(kappa, "kappa", "between 0 and 1", \(x) x > 0 && x < 1)
+  if (kappa <= k$M / (k$m + k$M)) {
+    refuse(
+      "The theorems need `kappa` above M / (m + M), which is ",
+      format(k$M / (k$m + k$M)), " here, not ", kappa, ".",
+      hint = "For the logistic, a smaller `signal` lowers that."
+    )
+  }
   k <- c(k, adiht_constants(k$m, k$M, kappa))
 
   # Assumption 2, by Taylor's theorem: a row's remainder is at most half the

@@ -2,7 +2,7 @@
 # Algorithm 1's mean error stays within 1.25 times the oracle's.
 study_oracle <- function(family, signal, batches, replicates, others = NULL,
                          p = 100, seed = 3, controls = NULL, s = 8) {
-  check_study()
+  check_study(p = 2)
   check_scalar(signal, "signal", "a number other than zero", \(x) x != 0)
   design <- adiht_design(
     family, p, s, signal, rep(100, batches),

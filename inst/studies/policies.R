@@ -27,7 +27,8 @@ adiht_policy <- function(size = NULL, epsilon = 0, thompson = FALSE) {
     list(
       choose = function(x) {
         random <<- is.null(random) | runif(nrow(x)) < epsilon
-        lots <- sample(rep_len(sample(arms), nrow(x)))
+        lots <- rep_len(sample(arms), nrow(x))
+        lots <- lots[sample.int(nrow(x))]
         if (all(random)) lots else ifelse(random, lots, best_arm(scores(x)))
       },
       learn = function(x, y, arm) {

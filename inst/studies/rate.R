@@ -2,7 +2,7 @@
 # long time some lie below the threshold.
 study_rate <- function(s, p, batches, replicates, others = NULL, seed = 2,
                        controls = NULL) {
-  check_study()
+  check_study(p = 2)
   signal <- 0.6 * (0.05 / 0.6)^seq(0, 1, length.out = s)
   design <- adiht_design(
     "binomial", p, s, signal, rep(100, batches),

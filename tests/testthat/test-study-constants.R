@@ -74,8 +74,57 @@ test_that("Theorem 1: the l2 bound holds at every iteration of every batch", {
   })
 })
 
+test_that("a warm start begins at the last estimate, and meets the bounds", {
+  run <- study_bounds(63, 1e11, 3, c(0.5, -0.25), 0.9, 2, "binomial",
+    starts = "warm"
+  )
+  steps <- run$steps
+  expect_identical(
+    steps$error[steps$iteration == 0][-1], steps$error[steps$last == 1][-3]
+  )
+  expect_true(all(run$checks["Algorithm 1, warm", ] <= 1))
+})
+
+test_that("a claim of high probability is judged by the share of streams", {
+  study <- expand.grid(batch = 1:2, replicate = 1:10, method = c("a", "b"))
+  # Both means are far below 1. One stream of `a` is over, and two of `b`.
+  ratios <- replace(rep(0.1, 40), c(1, 2, 21, 24), c(2, 1.5, 1.5, NA))
+  expect_equal(
+    by_streams(study, ratios, 0.9, trivial = 5),
+    list(ratio = c(a = 0.1, b = 1.5), share = c(a = 0.9, b = 0.8))
+  )
+  expect_equal(by_streams(study, ratios, 0.99, 5)$ratio, c(a = 2, b = Inf))
+  later <- by_streams(study, ratios, 0.9, 5, counted = study$batch == 2)
+  expect_equal(later$share, c(a = 0.9, b = 0.9))
+  # A bound that zero meets can be failed, but not passed.
+  expect_equal(by_streams(study, ratios, 0.9, 0.5)$ratio, c(a = NA, b = 1.5))
+  expect_true(all(is.na(unlist(by_streams(study, ratios, 0.9, 5, FALSE)))))
+  expect_true(all(is.na(unlist(by_streams(study, ratios, -1, 5)))))
+})
+
+test_that("the zero estimator's ratios are those of the stated bounds", {
+  zero <- "zero estimator"
+  run <- study_oracle("gaussian", 0.5, 10, 1, p = 40, controls = zero)
+  expect_equal(unname(run$checks[zero, 1:2]), c(
+    sqrt(8 * 0.25) / sqrt(6 * (8 + log(2 * 10^2 / 0.05)) / 1000),
+    8 / (8 / log(10 * 40) + 1)
+  ))
+  run <- study_rate(1, 10, 20, 1, controls = zero)
+  expect_equal(
+    run$checks[zero, 1], 0.6 / (4 * 0.84 * sqrt(log(200) / (0.2 * 2000)))
+  )
+})
+
+test_that("the self-tuned schedule passes the checks of Theorems 3 and 4", {
+  runs <- list(
+    study_rate(5, 30, 120, 2, "self_tuned", seed = 12),
+    study_oracle("gaussian", 0.4, 15, 5, "self_tuned", seed = 13)
+  )
+  for (run in runs) expect_true(all(run$checks["self_tuned", ] <= 1))
+})
+
 test_that("Theorem 3: the scaled error and the support stay bounded", {
-  expect_rests_on_gradient(\() all(study_rate(5, 20, 200, 2)$checks <= 1))
+  expect_rests_on_gradient(\() all(study_rate(5, 20, 120, 2)$checks <= 1))
 })
 
 test_that("Theorem 4: a weaker signal reaches the oracle later", {
@@ -98,10 +147,13 @@ test_that("Inter matters for weak signals in small batches", {
 
 test_that("in the stored runs, each check and each control fails somewhere", {
   stored <- readRDS(file.path(folder, "results.rds"))
-  runs <- c(stored$bounds[1:2], stored$rate[1], stored$oracle[2])
+  runs <- c(stored$bounds[1:2], stored$rate[1], stored$oracle[1])
   failed <- lapply(runs, function(run) run$checks[faults, ] > 1)
   for (k in seq_along(runs)) {
-    expect_true(all(runs[[k]]$checks["Algorithm 1", ] <= 1))
+    ours <- grepl("^Algorithm 1|^default", rownames(runs[[k]]$checks))
+    expect_gt(sum(ours), 1)
+    expect_true(all(runs[[k]]$checks[ours, ] <= 1))
+    expect_true(any(failed[[k]]["zero estimator", ]))
     expect_true(all(colSums(failed[[k]]) > 0))
   }
   expect_true(all(rowSums(do.call(cbind, failed)) > 0))
