@@ -70,7 +70,7 @@ plot.adiht_study_summary <- function(x, measure = "error", ...) {
 #' The colours and dashes of some methods
 #'
 #' Case, spaces and punctuation do not count. A user's own methods take those of
-#' the package's that are not there.
+#' the package's that are not there. The oracle and the bounds are black.
 #' @param names Character vector.
 #' @noRd
 method_styles <- function(names) {
@@ -87,5 +87,8 @@ method_styles <- function(names) {
   styles <- line_styles(k)
   styles$col[oracle] <- "black"
   styles$lty[oracle] <- 3
+  bound <- grepl("^Theorem .'s bound$", names)
+  styles$col[bound] <- "black"
+  styles$lty[bound] <- seq_len(sum(bound))
   styles
 }

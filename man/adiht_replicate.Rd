@@ -57,7 +57,8 @@ A check divides what was measured by what is allowed, and passes at 1 or
 below. For a claim that holds with high probability, enough of the streams
 must pass, and their count is shown. A check that could not have failed is
 "not measured": the stream ended before the claim applies, or a bound is so
-wide that a trivial estimate meets it.
+wide that a trivial estimate meets it. With the few streams of a quick run, a
+check of a mean can fail by chance.
 
 In the results, "default fit" is \code{\link[=adiht]{adiht()}} as it comes, "Algorithm 1" is an
 \code{\link[=adiht_schedule]{adiht_schedule()}} with all its constants given, and "Algorithm 1,

@@ -23,7 +23,7 @@ error_curves <- function(means, ylab = "Mean l2 error") {
 }
 
 with_curve <- function(figure, label, x, y) {
-  figure$data <- rbind(figure$data, curves(label, x, y)$data)
+  if (length(x)) figure$data <- rbind(figure$data, curves(label, x, y)$data)
   figure
 }
 
@@ -40,11 +40,9 @@ report_bounds <- function(run, settings) {
   )
   figure <- with_curve(figure, "Theorem 1's bound", own$batch, own$l2_bound)
   late <- own[which(own$batch >= max(run$constants$b1, run$constants$b2)), ]
-  if (nrow(late)) {
-    figure <- with_curve(
-      figure, "Theorem 2's bound", late$batch, late$sharp_bound
-    )
-  }
+  figure <- with_curve(
+    figure, "Theorem 2's bound", late$batch, late$sharp_bound
+  )
   assumed <- c("iterates in the ball", "remainder", "carried error")
   list(
     figure = figure,
@@ -73,9 +71,10 @@ report_rate <- function(run, settings) {
 
 report_oracle <- function(run, settings) {
   rows <- unique(run$means$N)
+  late <- which(rows >= run$strong)
   list(
     figure = with_curve(
-      error_curves(run$means), "Theorem 4's bound", rows, run$bound
+      error_curves(run$means), "Theorem 4's bound", rows[late], run$bound[late]
     ),
     unmeasured = paste(
       "the stream ends before the signals are strong, or `s` or `p` is too",
@@ -184,7 +183,7 @@ report_intervals <- function(run, settings) {
     figure = with(table, dots(
       paste0(fits, ": ", coefficient), last,
       sqrt(last * (1 - last) / run$intervals), 0.95,
-      "Coverage of ordinary intervals, at the last look"
+      "Ordinary coverage, last look"
     ))
   )
 }

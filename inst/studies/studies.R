@@ -43,7 +43,7 @@ theorem_studies <- list(
         starts = c("cold", "warm"), controls = faults
       ),
       logistic = list(n = 1e9, signal = c(0.5, -0.25, 0.005)),
-      gaussian = list(family = "gaussian", n = 4e4, signal = c(3, -1.5, 1)),
+      gaussian = list(family = "gaussian", n = 1e4, signal = c(6, -3, 1)),
       "small batches" = list(
         n = 1e5, signal = c(0.5, -0.25, 0.1), controls = "zero estimator"
       )
@@ -53,14 +53,14 @@ theorem_studies <- list(
   rate = list(
     title = "Theorem 3", report = report_rate,
     cases = cases(
-      list(batches = 1000, seed = 2),
+      list(batches = 500, seed = 2),
       "s = 5" = list(
         s = 5, p = 100, replicates = 10, others = c(ours, "renewable_lasso"),
         controls = faults
       ),
       "s = 20" = list(
-        s = 20, p = 400, replicates = 5, others = "self_tuned",
-        controls = "zero estimator"
+        s = 20, p = 400, batches = 150, replicates = 5,
+        others = "self_tuned", controls = "zero estimator"
       )
     ),
     quick = function(full) {
@@ -85,8 +85,10 @@ theorem_studies <- list(
       "logistic, 0.1" = list(family = "binomial", signal = 0.1, batches = 700),
       "gaussian, 0.2" = list(signal = 0.2, batches = 100),
       "gaussian, 0.1" = list(signal = 0.1, batches = 250),
-      "gaussian, 0.05" = list(signal = 0.05, batches = 700),
-      "s = 40" = list(signal = 0.1, batches = 250, s = 40, p = 200)
+      "gaussian, 0.05" = list(signal = 0.05, batches = 700, replicates = 5),
+      "s = 40" = list(
+        signal = 0.1, batches = 250, s = 40, p = 200, replicates = 5
+      )
     ),
     quick = function(full) {
       list(

@@ -124,7 +124,7 @@ test_that("the self-tuned schedule passes the checks of Theorems 3 and 4", {
 })
 
 test_that("Theorem 3: the scaled error and the support stay bounded", {
-  expect_rests_on_gradient(\() all(study_rate(5, 20, 120, 2)$checks <= 1))
+  expect_rests_on_gradient(\() all(study_rate(5, 20, 200, 2)$checks <= 1))
 })
 
 test_that("Theorem 4: a weaker signal reaches the oracle later", {
