@@ -125,9 +125,10 @@ warn_error <- function(fit, final = TRUE) {
     return()
   }
   settled <- final || !is_early(record) # the error of the first rows soon fades
+  bar <- warned_error(record, final)
   texts <- list(
     explain_start(record),
-    if (settled) explain_error(remaining_error(record), warned_error(record)),
+    if (settled) explain_error(remaining_error(record), bar),
     if (settled) explain_outliers(record, fit$state)
   )
   first <- Position(length, texts)
@@ -138,10 +139,14 @@ warn_error <- function(fit, final = TRUE) {
   }
 }
 
-#' The error that is warned of; more, unless the subsample has corrected it
+#' The error that is warned of
+#'
+#' It is more unless the subsample has corrected it; and in mid-stream, where it
+#' comes and goes.
 #' @param record Record.
+#' @inheritParams warn_error
 #' @noRd
-warned_error <- function(record) {
+warned_error <- function(record, final) {
   rough <- sampled_rows(record) == 0 || estimator_of(record)$eager
-  if (rough) tuning$rough_error else tuning$warned_error
+  if (rough) tuning$rough_error else tuning$warned_error * if (final) 1 else 2
 }

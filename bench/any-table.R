@@ -1,5 +1,5 @@
-# Tables that nobody chose, each against its peer. The results stand in
-# docs/accuracy.md.
+# Tables that nobody chose, each against its peer. The results stand in the page
+# on accuracy, in docs/.
 #
 #   Rscript bench/any-table.R [--first=1001] [--tables=400] [--others=40]
 #                             [--only=glm,weights,offset,...]

@@ -35,11 +35,11 @@ alternating <- function(size, count) rep(c(size, -size), count / 2)
 
 # Each gives a figure for a seed. Less is better.
 measures <- list(
-  "wrong random tables, %" = function(seed) {
-    100 * mean(vapply(5 * seed - 0:4, function(own) {
-      judged <- judge_table(any_table(own, rows = 8000), list(hold = 1000))
-      startsWith(judged$verdict, "wrong")
-    }, NA))
+  "largest gap in five random tables" = function(seed) {
+    gaps <- vapply(5 * seed - 0:4, function(own) {
+      judge_table(any_table(own, rows = 20000))$gap
+    }, 0)
+    max(gaps, na.rm = TRUE)
   },
   "gap after a shift" = function(seed) {
     data <- sim$simulate(20000, 4, "poisson")
@@ -81,7 +81,7 @@ measures <- list(
     y <- sim$respond(x[, 1], "binomial")
     abs(coef(adiht(x, y, binomial))[[2]] - 1)
   },
-  "deviance on spam" = function(seed) {
+  "criterion on spam" = function(seed) {
     data(spam, package = "kernlab", envir = environment())
     rows <- spam[sample(nrow(spam), 2000), ]
     fit <- suppressWarnings(sim$stream_frame(type ~ ., rows, 500, binomial))
@@ -96,7 +96,7 @@ measures <- list(
 
 # The value that switches a rule off, and the measure that needs the rule.
 rules <- list(
-  sampled = list(0, 2), sampled = list(0, 1), range = list(0, 1),
+  sampled = list(0, 2), range = list(0, 1),
   negligible = list(0, 3), widest = list(0, 4), jump_cost = list(0, 4),
   worth_joining = list(Inf, 4), lower_threshold = list(1, 5),
   settled = list(0, 5), rare_columns = list(0, 6), joint_share = list(Inf, 7),
