@@ -88,14 +88,15 @@ leverage. The other rows are expanded at the posterior mean.
 \item \strong{Two fifths go to a weighted sample of the expanded rows.} Their exact
 scores less their linearised ones estimate the error of the summaries, and
 the fit corrects for it. The sampling error that is left is the \code{damage} of
-\code{\link[=summary.adiht]{summary.adiht()}}. If it passes 0.3 standard errors there is a warning, and
-more \code{passes} will remove it. If the raw rows alone would give a safer
-estimate, that is returned.
+\code{\link[=summary.adiht]{summary.adiht()}}. There is a warning if it passes 0.3 standard errors, or
+0.6 in mid-stream, and more \code{passes} will remove it. If the raw rows alone
+would give a safer estimate, that is returned.
 }
 
-With \code{hold} below 160, or when tuning for prediction, nothing is corrected, and the
-warning comes at 1.5. With so few rows the damage is only a rough guess, and
-earlier rows lose up to 30\% of their weight when the expansion point jumps.
+With \code{hold} below 160, or when tuning for prediction, nothing is corrected,
+and the warning comes at 1.5. With so few rows the damage is only a rough
+guess, and earlier rows lose up to 30\% of their weight when the expansion
+point jumps.
 }
 
 \section{Forgetting}{
