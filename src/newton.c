@@ -18,7 +18,10 @@ void newton_factor(Context *ctx, const Model *model, double ridge,
          sizeof(double) * (size_t)column_at(m, m));
   scratch_release(ctx, mark);
   for (int k = 0; k < m; k++) {
-    factor[column_at(k, m) + k] += model_ridge(model, k, ridge);
+    /* A curvature that has underflowed must not pass for a dependent column. */
+    double *const own = factor + column_at(k, m) + k;
+    *own = fmax(*own + model_ridge(model, k, ridge),
+                1e-30 * fabs(model->gradient[k]));
   }
   cholesky_factor(ctx, m, factor);
 }

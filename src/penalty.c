@@ -24,13 +24,18 @@ double penalty_tolerance(const Model *model) {
 
 bool penalty_descend(Context *ctx, const Model *model, Penalty penalty,
                      const double *step, double *beta) {
-  enum { MAX_HALVINGS = 60 };
   const int m = model->columns.count;
+  /* Where the loss is nearly linear, the step is too long by any factor. */
+  double longest = 1;
+  for (int k = 0; k < m; k++) {
+    longest = fmax(longest, fabs(step[k]));
+  }
+  const int halvings = 60 + ilogb(fmin(longest, 1e100));
   const double before =
       model->value + penalty_value(model, penalty, model->beta);
   double *const scaled = NEW(ctx, double, m);
   double *const trial = NEW(ctx, double, model->f->d);
-  for (int halving = 0; halving < MAX_HALVINGS; halving++) {
+  for (int halving = 0; halving < halvings; halving++) {
     const double length = ldexp(1, -halving);
     for (int k = 0; k < m; k++) {
       scaled[k] = model->beta[k] + length * step[k];

@@ -49,3 +49,15 @@ test_that("nor do columns that together separate many rows", {
   expect_lt(deviance(fit) - deviance(peer), 0.3)
   expect_lt(abs(coef(fit)[["x"]] - coef(peer)[["x"]]), 0.01)
 })
+
+test_that("a coefficient that has overshot far into a tail comes back", {
+  set.seed(4)
+  x <- cbind(rnorm(500), 1:500 <= 20)
+  y <- rbinom(500, 1, plogis(x[, 1]))
+  fit <- adiht(x, y, binomial, keep = TRUE)
+  f <- surrogate(read_record(fit), fit$state)
+  for (start in c(-60, -2000)) {
+    found <- refine(f, c(0, 1, start))$beta
+    expect_ratio(found, coef(glm(y ~ x, binomial)), 1e-5)
+  }
+})
