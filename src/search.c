@@ -134,6 +134,17 @@ static double decayed(const Search *s, const Model *model, const double *z2,
   return count > most ? fmax(lambda, outside[most - 1]) : lambda;
 }
 
+/* Whether an earlier column outside the support has the same statistic. So of
+ * duplicates the first enters, whatever the rounding. */
+static bool is_tied(const Model *model, const double *z2, int k) {
+  for (int j = 0; group_of(&model->groups, k) == NO_GROUP && j < k; j++) {
+    if (model->beta[j] == 0 && fabs(z2[j] - z2[k]) < 1e-8 * z2[k]) {
+      return true;
+    }
+  }
+  return false;
+}
+
 /* A column of the support need only pass the floor. One that enters starts next
  * to zero, since correlated ones would overshoot together. */
 static bool threshold(Search *s, const Model *model, double *lambda) {
@@ -143,7 +154,8 @@ static bool threshold(Search *s, const Model *model, double *lambda) {
   for (int k = 0; k < s->columns.count; k++) {
     const bool inside = model->beta[k] != 0;
     const bool passes = model_role(model, k) == ROLE_KEPT ||
-                        z2[k] >= (inside ? s->criterion->threshold : *lambda);
+                        (inside ? z2[k] >= s->criterion->threshold
+                                : z2[k] >= *lambda && !is_tied(model, z2, k));
     H[k] = !passes ? 0 : inside ? model->beta[k] : 1e-12 * H[k];
   }
   model_unscale(model, H, s->trial);
