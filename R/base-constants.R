@@ -21,6 +21,7 @@ tuning <- list(
   refill = 7 / 8, # a full store is cut to this share, so that it is cut seldom
   range = 4, # standard deviations within which a linear predictor may yet end
   negligible = 5e-3, # a row with less risk goes, even if there is room
+  negligible_meat = 1e-3, # the same with sandwich errors, for them to be to 2%
 
   # The posterior
   settled = 20, # a Newton step that gains fewer chi-squares is its last

@@ -54,9 +54,10 @@ release_all <- function(draft, judged = NULL) {
   record <- draft$record
   judged <- judged %||% row_risks(record, draft$state, record$held)
   risk <- judged$risk
-  staying <- risk > tuning$negligible
+  # The subsample does not correct the meat, so its rows are held longer.
+  bar <- if (record$meat) tuning$negligible_meat else tuning$negligible
+  staying <- risk > bar
   room <- floor(tuning$refill * room_for_rows(record)$held)
-  bar <- tuning$negligible
   if (sum(staying) > room) {
     # Rounding must not decide between like rows: the latest stay.
     order <- order(signif(risk, 5), seq_along(risk), decreasing = TRUE)

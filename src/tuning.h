@@ -3,15 +3,16 @@
 #ifndef ADIHT_TUNING_H
 #define ADIHT_TUNING_H
 
-#define TUNING_CONSTANTS(X)                                                    \
-  X(decay)                                                                     \
-  X(extra_columns)                                                             \
-  X(joint_share)                                                               \
-  X(covered_share) X(narrow_miss) X(single_moves) X(level_fall) X(long_step)   \
-      X(settled) X(worth_joining) X(probes) X(spike_margin) X(spike_share)     \
-          X(rare_share) X(rare_variance) X(rare_columns) X(shortlist)          \
-              X(clear_z) X(strongest_correlation) X(imbalance)                 \
-                  X(least_overlap)
+/* clang-format off */
+#define TUNING_CONSTANTS(X) \
+  X(decay) X(extra_columns) X(joint_share) \
+  X(covered_share) X(narrow_miss) X(single_moves) \
+  X(level_fall) X(long_step) X(settled) \
+  X(worth_joining) X(probes) X(spike_margin) \
+  X(spike_share) X(rare_share) X(rare_variance) \
+  X(rare_columns) X(shortlist) X(clear_z) \
+  X(strongest_correlation) X(imbalance) X(least_overlap)
+/* clang-format on */
 
 typedef struct {
 #define FIELD(name) double name;

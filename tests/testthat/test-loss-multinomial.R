@@ -112,7 +112,10 @@ test_that("a class may come late, or be missing from one of two fits", {
     adiht(y ~ ., rows, "multinomial", control = adiht_control(hold = 0))
   }
   second <- data[-(1:2500), ]
-  merged <- adiht_merge(start(first), start(second))
+  expect_warning(
+    merged <- adiht_merge(start(first), start(second)),
+    class = "adiht_warning_damage"
+  )
   expect_lt(class_gap(merged, multinom(data)), 3)
   continued <- suppressWarnings(partial_fit(start(first), second))
   expect_equal(rownames(coef(continued)), c("a", "c", "d"))

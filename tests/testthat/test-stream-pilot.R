@@ -54,7 +54,10 @@ test_that("a fit that forgets does not look ahead", {
 test_that("more passes reach glm(), from any source that can be read again", {
   path <- withr::local_tempfile()
   write.csv(sorted, gzfile(path), row.names = FALSE)
-  expect_warning(adiht_stream(y ~ day + x + g, path, binomial, 1000), "sorted")
+  warnings <- capture_warnings(
+    adiht_stream(y ~ day + x + g, path, binomial, 1000)
+  )
+  expect_match(warnings, "sorted", all = FALSE)
   expect_silent(
     fit <- adiht_stream(y ~ day + x + g, path, binomial, 1000, passes = Inf)
   )
