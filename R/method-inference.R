@@ -164,13 +164,11 @@ explain_misfit <- function(view, unit, named) {
   ratio <- c(found$pooled, found$ratio[-1]) / unit / residual_share(record)
   df <- c(effective_rows(record) - model_size(record$beta), found$df[-1])
   df <- pmax(df, 1e-3)
-  # Whatever the variance, the scores vanish under separation, and shrink where
-  # a Cox model spreads tied events over its intervals.
-  can_fall <- (record$has_weights || !has_classes(record)) &&
-    !loss_of(record)$timed
   noisy <- loss_of(record)$dispersion == "free" # beyond rounding
   off <- plainly(ratio, df / 2)
-  off[1] <- max(off[1], if (can_fall) plainly(1 / ratio[1], df[1] / 20))
+  if (shows_low_variance(record)) {
+    off[1] <- max(off[1], plainly(1 / ratio[1], df[1] / 20))
+  }
   if (max(off) < 1.5 || !isTRUE(unit >= model_unit(record, 0) * noisy)) {
     return(NULL)
   }
@@ -190,4 +188,14 @@ explain_misfit <- function(view, unit, named) {
       if (loss_of(record)$dispersion == "fixed") "; or use a quasi family", "."
     )
   )
+}
+
+#' Whether small scores mean that the variance is less than the model's
+#'
+#' Whatever the variance, the scores vanish under separation, and shrink where a
+#' Cox model spreads tied events over its intervals.
+#' @param record Record.
+#' @noRd
+shows_low_variance <- function(record) {
+  (record$has_weights || !has_classes(record)) && !loss_of(record)$timed
 }

@@ -68,7 +68,7 @@ predict.adiht <- function(object, newdata,
   if (!check_flag(se.fit, "se.fit")) {
     return(fit)
   }
-  if (!identical(dim(fit), NULL) || type == "class" || !is.null(size)) {
+  if (any(!is.null(dim(fit)), type == "class", !is.null(size))) {
     abort("argument", "`se.fit` cannot go with `size`, classes or survival.")
   }
   if (all(is.na(eta))) {

@@ -123,8 +123,8 @@ are_codes <- function(cells, numbers, unit) {
   # A slip in typing is rare, where a level recurs.
   odd <- !numbers$unit %in% c(unit, "") &
     (is_word(unit) | is_word(numbers$unit))
-  is_word(unit) && (whole && few || units > most && (whole || !spaced)) ||
-    few && anyDuplicated(cells[odd]) > 0
+  coded <- any(whole & few, units > most & (whole | !spaced))
+  is_word(unit) && coded || few && anyDuplicated(cells[odd]) > 0
 }
 
 #' Read cells in a Form; `NA` for those that are not in it

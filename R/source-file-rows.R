@@ -165,10 +165,10 @@ column_sums <- function(entry, job, known, line) {
   known <- list2env(as.list(known))
   known$shown <- list2env(as.list(known$shown))
   job$batch_size <- NULL
-  table <- matrix(0, 3, length(known$columns), dimnames = list(
-    c("sum", "count", "largest"), known$columns
-  ))
   add_up <- function() {
+    table <- matrix(0, 3, length(known$columns), dimnames = list(
+      c("sum", "count", "largest"), known$columns
+    ))
     read_header(text, job, known)
     while (!is.null(rows <- read_rows(text, job, known))) {
       own <- vapply(rows, function(x) {

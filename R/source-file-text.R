@@ -225,7 +225,7 @@ advance <- function(text, records) {
 as_utf8 <- function(text, string) {
   # R has already found out whether it is ASCII, and then leaves it unmarked.
   valid <- Encoding(string) == "unknown" || validUTF8(string)
-  if (valid && startsWith(text$encoding %||% "UTF", "UTF")) {
+  if (all(valid, startsWith(text$encoding %||% "UTF", "UTF"))) {
     return(string)
   }
   if (is.null(text$encoding) && has_some_utf8(string)) {
