@@ -156,8 +156,11 @@ explain_error <- function(error, bar = tuning$warned_error) {
 #' @param record Record.
 #' @noRd
 explain_start <- function(record) {
-  few <- effective_rows(record) < 2 * (parameter_count(record) + 2)
-  if (few && has_past(record) && record$noise$scale > 0) {
+  # It does no harm until more rows come.
+  before <- record$nobs - log_last(record$history)[2]
+  few <- before > 0 && before < 2 * (parameter_count(record) + 2)
+  if (few && has_past(record) && record$noise$scale > 0 &&
+    isTRUE(record$control$hold < before)) {
     c(
       "Rows were expanded before enough had come to show the noise's scale.",
       "Start with a larger batch, or raise `hold` in `adiht_control()`."

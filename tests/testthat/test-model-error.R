@@ -87,11 +87,15 @@ test_that("rows sorted by class never give a fit worse than the intercept", {
 
 test_that("a scale that was taken from too few rows is warned of", {
   control <- adiht_control(hold = 0)
-  expect_warning(
-    adiht(mag ~ depth, quakes[1:2, ], quantile_loss(), control = control),
-    "`hold`", class = "adiht_warning_damage"
-  )
-  expect_silent(adiht(mag ~ depth, quakes, quantile_loss(), control = control))
+  start <- \(rows) adiht(mag ~ depth, rows, quantile_loss(), control = control)
+  for (later in list(3:4, 3:1000)) {
+    fit <- start(quakes[1:2, ])
+    expect_warning(
+      partial_fit(fit, quakes[later, ]), "`hold`",
+      class = "adiht_warning_damage"
+    )
+  }
+  expect_silent(partial_fit(start(quakes[1:100, ]), quakes[101:102, ]))
 })
 
 test_that("a probit outlier is treated as glm() treats it, and named", {
