@@ -5,6 +5,7 @@ tuning <- list(
   # The clock
   refresh = 0.1, # the growth in rows, or in deviance, that brings a refresh
   rounds = 12, # the most turns of a loop in a refresh
+  newton_steps = 100, # the most on one support
   gather = 64, # fewer new rows do not repay a pass over Hess
 
   # The search. A share is of the threshold on a squared z statistic.

@@ -118,6 +118,8 @@ corrected_coefficients <- function(draft, columns, share) {
     -sum(weights * at$linear_value) - sum(change * beta[columns])
   )
   f <- surrogate(view$record, view$state)
+  # Far from the estimate, this objective may fall without bound.
+  f$tuning$newton_steps <- tuning$rounds
   replace(beta, columns, solve_with(C_refine, f, beta[columns], ridge = 0)$beta)
 }
 

@@ -8,8 +8,6 @@
 #include "penalty.h"
 #include "scale.h"
 
-enum { MAX_STEPS = 100 };
-
 void newton_factor(Context *ctx, const Model *model, double ridge,
                    double *factor) {
   const Scratch *const mark = ctx->top;
@@ -104,7 +102,7 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
   double fall = 0;
   int level_steps = 0;
 
-  for (int count = 0; count < MAX_STEPS; count++) {
+  for (int count = 0; count < f->tuning.newton_steps; count++) {
     /* The last Hessian serves for as long as each step gains very much less. */
     const double enough = 1e-4 * fall;
     fall = count > 0 ? newton_step(ctx, &model, ridge, factor, step) : 0;

@@ -11,7 +11,8 @@
   X(worth_joining) X(probes) X(spike_margin) \
   X(spike_share) X(rare_share) X(rare_variance) \
   X(rare_columns) X(shortlist) X(clear_z) \
-  X(strongest_correlation) X(imbalance) X(least_overlap)
+  X(strongest_correlation) X(imbalance) X(least_overlap) \
+  X(newton_steps)
 /* clang-format on */
 
 typedef struct {
