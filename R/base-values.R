@@ -99,13 +99,6 @@ row_max <- function(x) {
   if (is.matrix(x)) x[cbind(seq_len(nrow(x)), max.col(x, "first"))] else x
 }
 
-#' Whether a count has passed a power of some factor
-#' @param before,after,factor Numbers.
-#' @noRd
-has_grown <- function(before, after, factor) {
-  floor(log(after, factor)) > floor(log(max(before, 0), factor))
-}
-
 #' Values as the labels of categories; a missing one stays missing
 #' @param x Atomic vector.
 #' @noRd

@@ -1,6 +1,6 @@
 # A pilot is a fit to a small sample spread over a whole source. The stream
-# takes its design from the pilot, and its Belief as a guide, but none of its
-# rows.
+# takes its design from the pilot, and its posterior as a guide, but none of
+# its rows.
 
 #' The rows to sample
 #'
