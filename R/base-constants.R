@@ -107,7 +107,7 @@ tuning <- list(
   least_share = 0.08, # a smaller weight in an average is taken for noise
   strict_lasso = 0.65, # of the threshold's z score: passes few null columns
   lasso_mix = c(1, 2) / 3, # the tuned lasso is noisier than the strict one
-  unit_slack = 2, # the factor by which the dispersion may move without a refit
+  inflation_slack = 2, # the dispersion may move so many times with no refit
 
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns

@@ -7,7 +7,8 @@
 # mix     NULL, or a sparse matrix M with Z_new = Z_old M. Then `centred` flags
 #         the old columns that may keep their centres
 #
-# With a `lift` (see part-lift.R), the design has a Map of its own, the `base`.
+# With a `kronecker` (see part-kronecker.R), the design has a Map of its own,
+# the `base`.
 #
 # like    for each new column of Z, an old one with the same values
 # codes   NULL, or the new code of each class

@@ -43,13 +43,13 @@ is_own_code <- \(x) typeof(x) == "closure" && !isNamespace(environment(x))
 #' @param fun Function of this package.
 #' @param args List of its arguments.
 #' @param needs List from `travelling_needs()`.
-#' @param apart Flag: whether to run it in a process of its own.
+#' @param subprocess Flag: whether to run it in a process of its own.
 #' @returns A future.
 #' @noRd
-launch <- function(fun, args, needs, apart) {
-  if (apart) {
+launch <- function(fun, args, needs, subprocess) {
+  if (subprocess) {
     args <- list(fun, args, needs)
-    fun <- call_apart
+    fun <- call_in_subprocess
   }
   globals <- needs$globals
   globals[c(".adiht_fun", ".adiht_args")] <- list(fun, args)
@@ -63,7 +63,7 @@ launch <- function(fun, args, needs, apart) {
 #' Call a function in a new process, whose death is only an error here
 #' @inheritParams launch
 #' @noRd
-call_apart <- function(fun, args, needs) {
+call_in_subprocess <- function(fun, args, needs) {
   child <- parallel::makePSOCKcluster(1)
   on.exit(try(parallel::stopCluster(child), silent = TRUE))
   parallel::clusterCall(child, eval, call(".libPaths", .libPaths()))
@@ -114,7 +114,7 @@ plan_is_in_use <- function() {
 #' @inheritParams launch
 #' @noRd
 map_on_plan <- function(fun, jobs, needs, tick = identity,
-                        keep_errors = FALSE, apart = FALSE, watch = NULL) {
+                        keep_errors = FALSE, subprocess = FALSE, watch = NULL) {
   attempt <- function(code) {
     if (keep_errors) tryCatch(code, error = identity) else code
   }
@@ -134,7 +134,7 @@ map_on_plan <- function(fun, jobs, needs, tick = identity,
     if (planned) {
       wait(future::nbrOfWorkers() - 1)
       # This too waits for a free worker.
-      running[[k]] <- attempt(launch(fun, jobs[[k]], needs, apart))
+      running[[k]] <- attempt(launch(fun, jobs[[k]], needs, subprocess))
     } else {
       results[k] <- list(attempt(do.call(fun, jobs[[k]], quote = TRUE)))
       done[k] <- TRUE

@@ -37,12 +37,13 @@ block_scores <- function(tuner, record, block) {
   deviance <- at$deviance
   excess <- block$weights * (deviance - deviance[, 1])
   excess[is.na(excess)] <- 0
-  most <- tuning$wild_row * tuner$unit
+  most <- tuning$wild_row * tuner$dispersion
   list(
     loss = colSums(pmin(pmax(excess, -most), most))[each],
-    slopes = if (!is.null(tuner$slopes)) {
+    derivatives = if (!is.null(tuner$derivatives)) {
       best <- each[which.min(tuner$loss)]
-      directional_derivatives(at, block$weights, best, tuner$unit)[each, each]
+      all <- directional_derivatives(at, block$weights, best, tuner$dispersion)
+      all[each, each]
     }
   )
 }
@@ -55,8 +56,8 @@ block_scores <- function(tuner, record, block) {
 #' @noRd
 with_scores <- function(tuner, scores, earlier = tuner, fade = 1) {
   tuner$loss <- fade * earlier$loss + scores$loss
-  if (!is.null(tuner$slopes)) {
-    tuner$slopes <- fade * earlier$slopes + scores$slopes %||% 0
+  if (!is.null(tuner$derivatives)) {
+    tuner$derivatives <- fade * earlier$derivatives + scores$derivatives %||% 0
   }
   tuner
 }
@@ -71,7 +72,7 @@ with_scores <- function(tuner, scores, earlier = tuner, fade = 1) {
 refresh_tuner <- function(tuner, f, rules, null) {
   for (penalty in names(tuner$solutions)) {
     own <- which(rules$penalty == penalty)
-    best <- own[least(tuner$loss[own], tuner$unit)]
+    best <- own[least(tuner$loss[own], tuner$dispersion)]
     start <- resume(f, tuner$solutions[[penalty]], null)
     result <- solve_rule(f, start, lapply(rules, `[`, best))
     stand_in <- tuner$stand_in[own] <- stand_ins(tuner, rules)[own]
@@ -81,7 +82,7 @@ refresh_tuner <- function(tuner, f, rules, null) {
     tuner$solutions[[penalty]] <- result$beta
     tuner$fresh[[penalty]] <- c(result, rule = best)
   }
-  tuner$unit <- chi_square_unit(f$criterion, result$deviance)
+  tuner$dispersion <- dispersion_at(f$criterion, result$deviance)
   tuner$stale <- 0
   tuner
 }
@@ -95,7 +96,7 @@ refresh_tuner <- function(tuner, f, rules, null) {
 stand_ins <- function(tuner, rules) {
   unlist(lapply(unique(rules$chain), function(chain) {
     own <- which(rules$chain == chain)
-    last_best <- rev(own)[least(rev(tuner$loss[own]), tuner$unit)]
+    last_best <- rev(own)[least(rev(tuner$loss[own]), tuner$dispersion)]
     pmin(own, tuner$stand_in[last_best] + tuning$lookahead)
   }))
 }
@@ -132,11 +133,11 @@ first_tuner <- function(record, f, start, rules) {
   solutions <- lapply(stats::setNames(nm = record$penalties), \(x) start$beta)
   tuner <- list(
     candidates = matrix(start$beta, length(start$beta), count),
-    columns = seq_along(start$beta), loss = numeric(count), unit = 0,
+    columns = seq_along(start$beta), loss = numeric(count), dispersion = 0,
     solutions = solutions,
     stand_in = match(rules$chain, rules$chain)
   )
-  tuner$slopes <- if (length(solutions) > 1) matrix(0, count, count)
+  tuner$derivatives <- if (length(solutions) > 1) matrix(0, count, count)
   rows <- seq_len(held_rows(f$rows))
   folds <- tuning$folds
   if (length(f$rows) == 1 && length(rows) >= 2 * folds) {

@@ -17,9 +17,9 @@ cold_start <- function(record, f) {
 #' The variance of a score over its information
 #' @param record Record, with an estimate and its Noise.
 #' @noRd
-dispersion_of <- function(record) {
+score_dispersion <- function(record) {
   free <- loss_of(record)$dispersion == "free"
-  record_unit(record) / if (free) residual_share(record) else 1
+  dispersion_of(record) / if (free) residual_share(record) else 1
 }
 
 #' Centre and scale the columns under the curvature at a record's estimate
@@ -37,7 +37,7 @@ standardised <- function(record, f) {
   f$mean <- record$intercept * c(0, first[-1]) / f$information
   variance <- at$diagonal / f$information - f$mean^2
   least <- tuning$least_variance * f$scale^2
-  f$scale <- (f$role > 0) * sqrt(pmax(variance, least))
+  f$scale <- (f$role != excluded) * sqrt(pmax(variance, least))
   f$curvature <- at$curvature
   f
 }
@@ -50,10 +50,10 @@ standardised <- function(record, f) {
 restricted_curvature <- function(record, f, gradient) {
   support <- support_of(record)
   outside <- setdiff(order(gradient, decreasing = TRUE), support)
-  more <- max(sum(f$role[support] == 1), tuning$least_candidates)
+  more <- max(sum(f$role[support] == penalised), tuning$least_candidates)
   columns <- sort(c(support, utils::head(outside, more)))
   # The intercept is orthogonal to centred columns.
-  columns <- columns[columns > 1 & f$role[columns] > 0]
+  columns <- columns[columns > 1 & f$role[columns] != excluded]
   if (length(columns) == 0) {
     return(rep(f$information, 2))
   }
@@ -75,14 +75,16 @@ restricted_curvature <- function(record, f, gradient) {
 completed <- function(given, record, f, start) {
   gradient <- expand(f, start)$gradient
   gradient <- abs(gradient - f$mean * gradient[1]) / f$scale
-  gradient[f$role != 1] <- 0
+  gradient[f$role != penalised] <- 0
   ends <- restricted_curvature(record, f, gradient)
   longest <- 2 / sum(ends)
   rate <- ends[2] / sum(ends)
   eta <- given$eta %||% longest
   # A bound on every column's gradient at the truth, for every batch so far.
   chances <- 2 * max(record$moments$free, 1) * record$updates
-  noise <- sqrt(f$information) * sqrt(2 * dispersion_of(record) * log(chances))
+  noise <- sqrt(f$information) * sqrt(
+    2 * score_dispersion(record) * log(chances)
+  )
   # A longer step will be shortened, and its threshold by the root of as much.
   floor <- given$lambda_inf %||% (sqrt(eta) * sqrt(min(eta, longest)) * noise)
   list(

@@ -225,7 +225,7 @@ solve_literally <- function(record, f, schedule) {
   start <- if (schedule$start == "warm") record$beta else 0 * record$beta
   # No scaling, and no column is passed over for being constant.
   f$scale <- c(record$intercept, rep(1, length(record$columns)))
-  f$role <- (f$scale > 0) * (1L + c(TRUE, record$keep))
+  f$role <- (f$scale > 0) * (penalised + c(TRUE, record$keep))
   iterate(record, f, start, schedule)
 }
 
@@ -243,7 +243,7 @@ solve_self_tuned <- function(record, f, given) {
   start <- if (given$start == "warm") last$beta else cold_start(record, f)
   record <- adopt(record, last, NULL)
   for (run in seq_len(tuning$schedule_runs)) {
-    assumed <- c(record$deviance, dispersion_of(record))
+    assumed <- c(record$deviance, score_dispersion(record))
     standard <- standardised(record, f)
     schedule <- completed(given, record, standard, start)
     result <- iterate(record, standard, start, schedule)
@@ -252,7 +252,7 @@ solve_self_tuned <- function(record, f, given) {
     if (!is_calibrated(record)) {
       record <- with_noise(record, measure_noise(record, f$state))
     }
-    change <- c(record$deviance, dispersion_of(record)) - assumed
+    change <- c(record$deviance, score_dispersion(record)) - assumed
     if (all(abs(change) <= tuning$schedule_slack * abs(assumed))) {
       break
     }

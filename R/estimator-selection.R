@@ -4,8 +4,8 @@ selection_estimator <- list(
   label = function(record) {
     name <- c(hard = "hard threshold", lasso = "lasso", elastic = "elastic net")
     name <- name[[record$choice$penalty]]
-    blend <- if (isTRUE(record$choice$blended)) "blend led by "
-    paste0(blend, name, ", tuned for ", record$tune)
+    ensemble <- if (isTRUE(record$choice$stacked)) "blend led by "
+    paste0(ensemble, name, ", tuned for ", record$tune)
   },
   start = function(record) with_beta(record, null_model(record)),
   choose = function(record, state, fit) fit(record, state),
@@ -30,7 +30,7 @@ selection_estimator <- list(
   },
   unshrunk = function(record) {
     record$choice$penalty == "hard" && record$choice$ridge == 0 &&
-      !isTRUE(record$choice$blended)
+      !isTRUE(record$choice$stacked)
   },
   guarded = TRUE, portable = TRUE, eager = FALSE
 )

@@ -2,14 +2,14 @@
 # default. Held-out rows would show that only slowly, and after the fact.
 # Mallows's Cp on all the rows shows it at once.
 
-#' The blend, or the default's estimate if the truth looks `sparse`
+#' The ensemble, or the default's estimate if the truth looks `sparse`
 #'
 #' The choice is made at each refresh, and stands until the next.
 #' @param record Record that has admitted a batch.
 #' @param state External pointer.
 #' @param fit Function of those two, giving the record with a new estimate.
 #' @noRd
-blend_or_default <- function(record, state, fit) {
+stacked_or_default <- function(record, state, fit) {
   default_from <- function(start) {
     default <- fit(as_selection(start), state)
     replace(default, c("tune", "penalties"), record[c("tune", "penalties")])
@@ -18,18 +18,18 @@ blend_or_default <- function(record, state, fit) {
   if (!refresh_is_due(record)) {
     return(if (was_sparse) default_from(record) else fit(record, state))
   }
-  blend <- with_choice(fit(record, state), sparse = FALSE)
-  start <- if (default_competes(blend)) {
-    if (was_sparse) record else promising_start(blend, state)
+  ensemble <- with_choice(fit(record, state), sparse = FALSE)
+  start <- if (default_competes(ensemble)) {
+    if (was_sparse) record else promising_start(ensemble, state)
   }
   if (is.null(start)) {
-    return(blend)
+    return(ensemble)
   }
   default <- default_from(start)
-  if (lasso_helps(default, surrogate(default, state), blend$tuner)) {
-    return(blend)
+  if (lasso_helps(default, surrogate(default, state), ensemble$tuner)) {
+    return(ensemble)
   }
-  default$tuner <- blend$tuner
+  default$tuner <- ensemble$tuner
   default$tuner$solutions$hard <- default$beta
   with_choice(default, sparse = TRUE)
 }
@@ -38,7 +38,7 @@ blend_or_default <- function(record, state, fit) {
 #' @param record Record.
 #' @noRd
 default_competes <- function(record) {
-  all(penalties %in% record$penalties) && !is.null(record$tuner$slopes) &&
+  all(penalties %in% record$penalties) && !is.null(record$tuner$derivatives) &&
     !one_class(record)
 }
 
@@ -47,18 +47,19 @@ default_competes <- function(record) {
 #' The tuner's candidate at the default's threshold is judged in its place. But
 #' an inflated dispersion may hide effects from it, so then the search starts
 #' afresh.
-#' @param blend Record, with the blend.
+#' @param ensemble Record, with the ensemble.
 #' @param state External pointer.
 #' @noRd
-promising_start <- function(blend, state) {
-  null <- null_model(blend)
-  if (starting_unit(blend, blend$noise$unit) < blend$noise$unit) {
-    return(with_beta(blend, null))
+promising_start <- function(ensemble, state) {
+  null <- null_model(ensemble)
+  inflation <- ensemble$noise$inflation
+  if (starting_inflation(ensemble, inflation) < inflation) {
+    return(with_beta(ensemble, null))
   }
-  f <- surrogate(blend, state)
-  own <- blend$tuner$candidates[, match("hard", all_rules$penalty)]
-  start <- adopt(blend, refine(f, resume(f, own, null)$beta), NA)
-  if (!lasso_helps(start, f, blend$tuner)) start
+  f <- surrogate(ensemble, state)
+  own <- ensemble$tuner$candidates[, match("hard", all_rules$penalty)]
+  start <- adopt(ensemble, refine(f, resume(f, own, null)$beta), NA)
+  if (!lasso_helps(start, f, ensemble$tuner)) start
 }
 
 #' Whether Cp would give the lasso a weight, in an average with the default
@@ -79,7 +80,7 @@ lasso_helps <- function(default, f, tuner) {
   cp <- function(share) {
     weights <- c(1 - share, share * tuning$lasso_mix)
     deviance <- 2 * expand(f, c(models %*% weights), 1)$value
-    deviance / record_unit(default) +
+    deviance / dispersion_of(default) +
       2 * sum(weights * apply(models, 2, model_size))
   }
   # A parabola is least beyond s if it is lower at 2 s than at 0.

@@ -1,17 +1,17 @@
 # tune = "prediction". Candidates fitted before a batch are scored on it. The
-# best are blended, and the one that leads the blend is solved exactly.
+# best are stacked, and the one that leads the ensemble is solved exactly.
 #
 # A tuner has, for each rule, a column of `candidates`, a held-out `loss`, a
 # `stand_in` and one of the stacking `weights`; if there are several penalties,
-# the directional derivatives (`slopes`) between the rules; for each penalty,
-# its latest exact solution; the `unit` of the losses; and the number of rows by
-# which the candidates are `stale`. Its coefficients cover some `columns` of Z:
-# all, or those of the working set.
+# the directional `derivatives` between the rules; for each penalty,
+# its latest exact solution; the `dispersion` of the losses; and the number of
+# rows by which the candidates are `stale`. Its coefficients cover some
+# `columns` of Z: all, or those of the working set.
 
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
   solve = function(record, f) solve_safely(record, f, estimate_tuned),
-  choose = function(record, state, fit) blend_or_default(record, state, fit),
+  choose = function(record, state, fit) stacked_or_default(record, state, fit),
   eager = TRUE
 ))
 
@@ -19,7 +19,7 @@ tuner_part <- new_part(
   new = function(start) list(tuner = NULL),
   widen = function(record, map) {
     tuner <- if (is.null(map$mix)) record$tuner
-    if (!is.null(tuner) && !is.null(map$lift) && is.null(map$base)) {
+    if (!is.null(tuner) && !is.null(map$kronecker) && is.null(map$base)) {
       tuner$stale <- Inf # its intercepts are those of other predictors
     }
     if (is.null(members(record))) {
@@ -109,7 +109,7 @@ score_candidates <- function(record, block) {
   record
 }
 
-#' Solve under the best blend so far
+#' Solve under the best ensemble so far
 #' @param record Record.
 #' @param f Surrogate, with its `criterion`.
 #' @param start Estimate: the last one, made safe.
@@ -122,20 +122,20 @@ estimate_tuned <- function(record, f, start) {
     tuner <- refresh_tuner(tuner, f, rules, null_model(record))
   }
   tuner$weights <- stacking_weights(tuner)
-  solve_blend(record, tuner, f, rules)
+  solve_stacked(record, tuner, f, rules)
 }
 
-#' Solve the rule that leads a tuner's weights, and blend it with the rest
+#' Solve the rule that leads a tuner's weights, and stack it with the rest
 #' @param tuner Tuner.
 #' @param rules List from `rules_of()`.
 #' @inheritParams estimate_tuned
 #' @noRd
-solve_blend <- function(record, tuner, f, rules) {
+solve_stacked <- function(record, tuner, f, rules) {
   lead <- which.max(tuner$weights)
   rule <- lapply(rules, `[`, lead)
   result <- tuner$fresh[[rule$penalty]]
   resumed <- function(beta) resume(f, beta, null_model(record))
-  if (rule$penalty == "hard" && rule$level < 1 && !is.null(tuner$slopes)) {
+  if (rule$penalty == "hard" && rule$level < 1 && !is.null(tuner$derivatives)) {
     # Below the threshold, a search could run away from what was scored.
     result <- solve_rule(f, resumed(tuner$candidates[, lead]), rule, FALSE)
   } else if (!isTRUE(result$rule == lead)) {
@@ -149,8 +149,8 @@ solve_blend <- function(record, tuner, f, rules) {
     beta <- c(tuner$candidates %*% replace(tuner$weights, lead, 0)) +
       tuner$weights[lead] * result$beta
     beta <- pmin(pmax(beta, f$lower %||% -Inf), f$upper %||% Inf) * (beta != 0)
-    blend <- c(resume(f, beta, beta), blended = TRUE)
-    result[names(blend)] <- blend
+    ensemble <- c(resume(f, beta, beta), stacked = TRUE)
+    result[names(ensemble)] <- ensemble
   }
   adopt(record, result, result$lambda, rule)
 }

@@ -49,10 +49,10 @@ estimate_alone <- function(record, state) {
   if (estimator$eager) {
     record <- with_noise(record, list(excess = released_excess(record, state)))
   }
-  # A tuner chooses its own level, so it needs the unit only roughly.
+  # A tuner chooses its own level, so it needs the dispersion only roughly.
   estimate_with_noise(
     record, state, solve,
     by_column = estimator$guarded && !estimator$eager,
-    slack = estimator$eager * log(tuning$unit_slack)
+    slack = estimator$eager * log(tuning$inflation_slack)
   )
 }

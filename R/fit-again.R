@@ -1,9 +1,9 @@
 # A later pass expands every row again, at the estimate of the pass before. It
 # replaces the summaries and the held rows, and nothing else that the fit knows.
 
-#' A fit's record with no rows, guided to its estimate
+#' A fit's record with no rows, and its estimate as the pilot
 #' @param fit A fit.
-#' @param lost Flag: whether to guide it to the intercept alone instead.
+#' @param lost Flag: whether the pilot is the intercept alone instead.
 #' @returns Record, for `empty_draft()`.
 #' @noRd
 emptied <- function(fit, lost) {
@@ -12,9 +12,9 @@ emptied <- function(fit, lost) {
   if (lost) {
     record <- with_beta(record, null_model(record))
   }
-  guide <- posterior_of(record, f, rounds = 0)
+  pilot <- posterior_of(record, f, rounds = 0)
   record <- without_past(without_rows(record), record$beta)
-  with_guide(record, c(guide, rows = Inf, unseen = 0))
+  with_pilot(record, c(pilot, rows = Inf, unseen = 0))
 }
 
 #' Whether a later pass has found its point far worse than the intercept alone
@@ -77,7 +77,7 @@ solve_again <- function(fit, parts, start = NULL) {
     abort_changed()
   }
   total <- moved_to(Reduce(add_drafts, parts), record$centre)
-  record <- with_rows_of(with_guide(record, NULL), total$record)
+  record <- with_rows_of(with_pilot(record, NULL), total$record)
   total$record <- with_fewer_sampled(
     count_batch(record), room_for_rows(record)$sampled
   )
@@ -100,5 +100,5 @@ has_settled <- function(before, after) {
   own <- union(1, which(step != 0))
   slope <- function(beta) expand(f, beta, own)$gradient
   moved <- sum(step[own] * (slope(record$beta + step) - slope(record$beta)))
-  abs(moved) < 0.02^2 * record_unit(record) && !is_lost(after)
+  abs(moved) < 0.02^2 * dispersion_of(record) && !is_lost(after)
 }

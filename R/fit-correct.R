@@ -38,7 +38,7 @@ largest_change <- function(before, after) {
   change <- after$correction$gradient - before$correction$gradient
   scale <- before$moments$scale
   max(abs(change / scale)[scale > 0], 0) /
-    sqrt(before$information * record_unit(before))
+    sqrt(before$information * dispersion_of(before))
 }
 
 #' The record after one correction, with the error that it leaves
@@ -140,7 +140,7 @@ with_safer_estimate <- function(draft) {
   raw <- storage_of(record)$solve(replace(draft, "record", list(raw)))$record
   columns <- sort(union(1, support_of(raw)))
   error <- linearisation_error(raw, draft$state, raw$beta, columns, FALSE)$noise
-  error <- error * sqrt(record_unit(raw) / record_unit(record))
+  error <- error * sqrt(dispersion_of(raw) / dispersion_of(record))
   own <- 2 * expand(surrogate(raw, draft$state), record$beta, 1)$value
   safer <- isTRUE(max(error) < max(record$error) && raw$deviance < own)
   if (!absurd && !safer) {

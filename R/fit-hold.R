@@ -30,7 +30,7 @@ release_new <- function(draft) {
     return(draft)
   }
   if (expansion_is_exact(record) || !estimator_of(record)$guarded) {
-    return(fold(draft, centre = column_centres(record)))
+    return(accumulate(draft, centre = column_centres(record)))
   }
   crowds <- filled_share(record) < 1 && !holds_sparse(record) # sparse sums
   if (crowds || !is_stored(record$posterior, record)) {
@@ -74,7 +74,9 @@ release_all <- function(draft, judged = NULL) {
 #' @noRd
 release_judged <- function(draft, judged, staying) {
   record <- draft$record
-  fold(draft, !staying, column_centres(record), record$posterior$mean, judged)
+  accumulate(
+    draft, !staying, column_centres(record), record$posterior$mean, judged
+  )
 }
 
 #' Whether there is a posterior, and all its columns of Hess are stored

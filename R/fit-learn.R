@@ -20,8 +20,8 @@ learn <- function(fit, record, input, watch = TRUE) {
   draft$record <- admit(ahead$record, batch)
   draft <- take_in(draft) # 3. Refresh, if that is due; 4. Release
   conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
-  # A guide's expansions suit the end of the stream, and are judged only there.
-  if (watch && draft$record$unsearched == 0 && is.null(record$guide)) {
+  # A pilot's expansions suit the end of the stream, and are judged only there.
+  if (watch && draft$record$unsearched == 0 && is.null(record$pilot)) {
     warn_error(fit, final = FALSE)
   }
   invisible(fit)

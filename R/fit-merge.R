@@ -53,7 +53,7 @@ merge_fits <- function(fits) {
     function(total, fit) add_drafts(total, aligned(fit)),
     fits[used][-1], aligned(fits[used][[1]])
   )
-  record <- count_batch(with_guide(total$record, NULL))
+  record <- count_batch(with_pilot(total$record, NULL))
   for (empty in records[!used]) {
     record <- count_dropped(record, empty$dropped, empty$gaps)
   }
@@ -209,5 +209,5 @@ add_drafts <- function(total, part) {
 #' @param centre Double vector.
 #' @noRd
 moved_to <- function(draft, centre) {
-  fold_in_place(draft, FALSE, centre, draft$record$past$origin)
+  accumulate_in_place(draft, FALSE, centre, draft$record$past$origin)
 }

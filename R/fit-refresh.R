@@ -38,8 +38,8 @@ release <- function(draft) {
     return(draft)
   }
   f <- surrogate(record, draft$state)
-  if (prefers_guide(record, f)) {
-    draft$record <- with_posterior(record, record$guide)
+  if (prefers_pilot(record, f)) {
+    draft$record <- with_posterior(record, record$pilot)
     judged <- row_risks(draft$record, draft$state, record$held)
     room <- tuning$refill * room_for_rows(record)$held
     if (sum(judged$risk == Inf) <= room) {
@@ -54,7 +54,7 @@ release <- function(draft) {
   release_all(draft)
 }
 
-#' Whether a record's guide is better than its own posterior would be
+#' Whether a record's pilot is better than its own posterior would be
 #'
 #' A pilot is outgrown once the fit has more rows. But if its rows were spread
 #' over the source and the stream's so far pull away from it, by a score test,
@@ -62,16 +62,16 @@ release <- function(draft) {
 #' @param record Record, with its estimate.
 #' @param f Surrogate.
 #' @noRd
-prefers_guide <- function(record, f) {
-  guide <- record$guide
-  if (!is_stored(guide, record) || record$nobs <= guide$rows) {
-    return(is_stored(guide, record))
+prefers_pilot <- function(record, f) {
+  pilot <- record$pilot
+  if (!is_stored(pilot, record) || record$nobs <= pilot$rows) {
+    return(is_stored(pilot, record))
   }
-  share <- guide$rows / record$nobs
-  pull <- share * expand(f, guide$mean, guide$joint)$gradient
-  moved <- sum((crossprod(guide$probes, pull) / record_unit(record))^2)
-  usual <- (1 + share) * stats::qchisq(tuning$disagreement, length(guide$joint))
-  isTRUE(guide$spread) && !isTRUE(moved <= usual)
+  share <- pilot$rows / record$nobs
+  pull <- share * expand(f, pilot$mean, pilot$joint)$gradient
+  moved <- sum((crossprod(pilot$probes, pull) / dispersion_of(record))^2)
+  usual <- (1 + share) * stats::qchisq(tuning$disagreement, length(pilot$joint))
+  isTRUE(pilot$spread) && !isTRUE(moved <= usual)
 }
 
 #' The Draft of a fit, with the estimate from all its rows; it shares the sums

@@ -17,6 +17,9 @@ restore_state <- function(state, contents) {
       hint = "Update adiht."
     )
   }
+  if (format < 4) {
+    contents <- with_todays_names(contents)
+  }
   record <- contents$record
   check_saved_settings(record)
   for (from in seq_len(format_version - format) + format - 1) {
@@ -31,7 +34,7 @@ restore_state <- function(state, contents) {
   check_shape(record)
   .Call(C_state_trust, list(
     engine = no_engine, state = state, d = length(record$beta),
-    members = members(record), record = record
+    members = members(record), record = record, journal = contents$journal
   ))
   record
 }
@@ -48,4 +51,30 @@ check_saved_settings <- function(record) {
     ),
     error = function(e) stop_damaged("record")
   )
+}
+
+#' The contents of a state in formats 1 to 3, with the fields renamed since
+#' @inheritParams restore_state
+#' @noRd
+with_todays_names <- function(contents) {
+  renamed <- function(x, ...) {
+    if (is.list(x)) {
+      old <- names(x) %in% ...names()
+      names(x)[old] <- c(...)[names(x)[old]]
+    }
+    x
+  }
+  within <- function(x, name, ...) {
+    if (is.list(x) && is.list(x[[name]])) x[[name]] <- renamed(x[[name]], ...)
+    x
+  }
+  both <- lapply(contents[c("record", "journal")], function(x) {
+    x <- renamed(x, lift = "kronecker", guide = "pilot", debts = "pending")
+    x <- within(x, "kronecker", rivals = "softmax", clock = "time_scale")
+    x <- within(x, "past", scatter = "variances", tally = "residuals")
+    x <- within(x, "noise", unit = "inflation")
+    x <- within(x, "tuner", unit = "dispersion", slopes = "derivatives")
+    within(x, "choice", blended = "stacked")
+  })
+  replace(contents, names(both), both)
 }

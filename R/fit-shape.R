@@ -8,7 +8,7 @@
 reshaped <- function(draft, map, plan = plan_of(draft$record)) {
   record <- draft$record
   if (!is.null(plan)) {
-    map <- lifted_map(record, map, plan)
+    map <- kronecker_map(record, map, plan)
   }
   draft <- if (is.null(plan) || has_past(record)) {
     storage_of(record)$rearrange(draft, map)
@@ -18,7 +18,7 @@ reshaped <- function(draft, map, plan = plan_of(draft$record)) {
   replace(draft, "record", list(constrained(draft$record)))
 }
 
-#' A record with no released rows, and a storage that suits its lifted columns
+#' A record with no released rows, and a storage that suits its columns of Z
 #' @param record Record.
 #' @noRd
 with_storage <- function(record) {
@@ -62,9 +62,11 @@ replanned <- function(draft, block) {
   draft <- reshaped(draft, NULL, plan)
   # A class that has not been seen before starts as a rare one.
   new <- which(
-    draft$record$lift$tag %in% setdiff(plan$classes, record$lift$classes)
+    draft$record$kronecker$tag %in% setdiff(
+      plan$classes, record$kronecker$classes
+    )
   )
-  new <- new[draft$record$lift$source[new] == 1]
+  new <- new[draft$record$kronecker$source[new] == 1]
   draft$record <- with_beta(
     draft$record, replace(draft$record$beta, new, -log1p(record$nobs))
   )

@@ -28,15 +28,15 @@ new_loss <- function(label, ...) {
     check = function(record, block) NULL, # may return elements of the Noise
     smooth = NULL, # a function that gives the same: see model-width.R
     moved = function(new, old) log(new / old), # how far its width has
-    profile = function(y, w, eta) 0 * log_thetas, # for the Tally
+    profile = function(y, w, eta) 0 * log_thetas, # for the Residuals
     theta = function(record) NULL, # of its variance; `object()` then takes it
     # The Plan for a record and a new block or `NULL`, or for some records to be
-    # merged: see part-lift.R
+    # merged: see part-kronecker.R
     plan = function(record, block) NULL, pool = function(records, classes) NULL,
     caveat = function(record) NULL, # of a new Plan, once it has been solved
-    score = score_by_row, owed = owed_by_row,
-    # The Scatter of some rows, given the `sums` that `expand()` took for it
-    scatter = function(record, rows, beta, sums, columns) sums %||% 0,
+    score = score_by_row, terms = terms_by_row,
+    # The Variances of some rows, given the `sums` that `expand()` took for it
+    variances = function(record, rows, beta, sums, columns) sums %||% 0,
     # The log-likelihood is a sum of constants, and a function of the deviance.
     constant = function(y, w, trials, copies) 0,
     log_likelihood = function(deviance, n, weight, record) NA_real_,
@@ -55,16 +55,16 @@ new_loss <- function(label, ...) {
 #' @param rows List of blocks.
 #' @param beta Double vector, or matrix with a column for each model.
 #' @param columns `NULL`, or an integer vector: the columns of Z that it covers.
-#' @returns List of four matrices, with a column for each model. Lifted rows
+#' @returns List of four matrices, with a column for each model. Kronecker rows
 #'   have one deviance, and one of the rest for each predictor.
 #' @noRd
 score_by_row <- function(loss, record, rows, beta, columns = NULL) {
   centre <- record$centre
-  lift <- record$lift
+  kronecker <- record$kronecker
   if (!is.null(columns) && length(columns) < length(centre)) {
     centre <- centre[columns]
-    lift <- lift_on(lift, columns)
-    if (is.null(lift)) {
+    kronecker <- kronecker_on(kronecker, columns)
+    if (is.null(kronecker)) {
       rows <- lapply(rows, function(block) {
         replace(block, "x", list(block$x[, columns[-1] - 1, drop = FALSE]))
       })
@@ -72,7 +72,7 @@ score_by_row <- function(loss, record, rows, beta, columns = NULL) {
   }
   .Call(C_score, list(
     engine = engine_of(record), loss = loss$core(record, rows), rows = rows,
-    centre = centre, lift = lift, beta = beta
+    centre = centre, kronecker = kronecker, beta = beta
   ))
 }
 
@@ -80,10 +80,12 @@ score_by_row <- function(loss, record, rows, beta, columns = NULL) {
 #' @inheritParams score_by_row
 #' @param meat Flag: whether the sum is the meat, and not Hess.
 #' @noRd
-owed_by_row <- function(loss, record, rows, beta, meat) {
+terms_by_row <- function(loss, record, rows, beta, meat) {
   if (meat) {
     scores <- scores_by_row(loss, record, rows, beta)
-    list(weight = scores^2, link = if (!is.null(record$lift)) scores, sign = 1)
+    list(
+      weight = scores^2, link = if (!is.null(record$kronecker)) scores, sign = 1
+    )
   }
 }
 

@@ -5,7 +5,7 @@
 #' @param family An `adiht_loss`.
 #' @noRd
 batch_loss <- function(family) {
-  owed <- function(loss, record, rows, beta, meat) {
+  terms <- function(loss, record, rows, beta, meat) {
     list(whole = if (meat) {
       whole_meat(record, rows, beta)
     } else {
@@ -16,12 +16,12 @@ batch_loss <- function(family) {
     "custom",
     rowwise = FALSE, linkfun = NULL, object = function() family,
     core = function(record, rows) list(whole = whole_loss(record, rows)),
-    check = check_whole_loss, owed = owed,
+    check = check_whole_loss, terms = terms,
     score = function(loss, record, rows, beta) { # only the mean deviance
       value <- whole_loss(record, rows)(beta, FALSE)$value
       list(deviance = 2 * value / held_rows(rows))
     },
-    scatter = function(record, rows, beta, sums, columns) {
+    variances = function(record, rows, beta, sums, columns) {
       if (length(rows) == 0) {
         return(0)
       }

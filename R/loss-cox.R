@@ -1,8 +1,8 @@
 # Proportional hazards by the full likelihood, which is a sum over rows: see
-# src/clock.h. A block's `y` flags an event, at its `exit` and after its
+# src/time_scale.h. A block's `y` flags an event, at its `exit` and after its
 # `entry`.
 #
-# The Clock follows the baseline hazard of the rows in hand, and stops
+# The TimeScale follows the baseline hazard of the rows in hand, and stops
 # changing once any has been released. It gives the baseline its fine shape, so
 # a few intervals are enough for the rest.
 
@@ -23,7 +23,7 @@ cox_loss <- function() {
   )
 }
 
-#' The Plan of a record: with a first Clock for a block, or a new one if the
+#' The Plan of a record: with a first TimeScale for a block, or a new one if the
 #' rows that it has just solved have outgrown the old
 #' @param record Record.
 #' @param block Block that it has yet to admit, or `NULL`.
@@ -32,15 +32,17 @@ cox_plan <- function(record, block) {
   plan <- plan_of(record)
   if (!is.null(block)) {
     first <- is.null(plan) && length(block$y) > 0
-    return(if (first) clock_plan(new_clock(list(block), 1), 0) else plan)
+    return(
+      if (first) time_scale_plan(new_time_scale(list(block), 1), 0) else plan
+    )
   }
   rows <- record$held
   size <- max(sum(stacked(rows, "y")), held_rows(rows) / 100)
-  settled <- has_past(record) || !is.null(record$guide)
-  if (settled || size < 1.25 * plan$clock$size) {
+  settled <- has_past(record) || !is.null(record$pilot)
+  if (settled || size < 1.25 * plan$time_scale$size) {
     return(plan)
   }
-  clock_plan(new_clock(rows, relative_hazards(record, rows)), size)
+  time_scale_plan(new_time_scale(rows, relative_hazards(record, rows)), size)
 }
 
 #' Each row's hazard over that of a typical one
@@ -52,22 +54,22 @@ relative_hazards <- function(record, rows) {
   exp(pmin(pmax(eta - mean(eta), -10), 10))
 }
 
-#' The Plan for a Clock
-#' @param clock Clock.
+#' The Plan for a TimeScale
+#' @param time_scale TimeScale.
 #' @param size Number of events behind it.
 #' @noRd
-clock_plan <- function(clock, size) {
-  clock$size <- size
-  name <- digest::digest(clock, "xxhash32", serializeVersion = 2)
+time_scale_plan <- function(time_scale, size) {
+  time_scale$size <- size
+  name <- digest::digest(time_scale, "xxhash32", serializeVersion = 2)
   list(
-    predictors = sprintf("(hazard %s.%d)", name, 0:length(clock$cut) + 1),
-    rivals = FALSE, clock = clock, retired = character()
+    predictors = sprintf("(hazard %s.%d)", name, 0:length(time_scale$cut) + 1),
+    softmax = FALSE, time_scale = time_scale, retired = character()
   )
 }
 
 #' The Plan of merged fits
 #'
-#' Rows that were released under another Clock keep a baseline of their own,
+#' Rows that were released under another TimeScale keep a baseline of their own,
 #' like a stratum.
 #' @param records List of Records.
 #' @param classes Ignored.
@@ -80,11 +82,11 @@ pooled_cox_plan <- function(records, classes) {
   plan
 }
 
-#' A Clock through Efron's estimate of the baseline hazard
+#' A TimeScale through Efron's estimate of the baseline hazard
 #' @param rows List of blocks.
 #' @param risk Double vector, the relative hazard of each row or of all.
 #' @noRd
-new_clock <- function(rows, risk) {
+new_time_scale <- function(rows, risk) {
   exit <- stacked(rows, "exit")
   entry <- stacked(rows, "entry")
   w <- stacked(rows, "weights")
@@ -109,7 +111,7 @@ new_clock <- function(rows, risk) {
   early <- pmax(1 - 1 / at[, 2], 0) / 2
   at_risk <- from(exit) - from(entry) - early * at[, 3]
   jump <- at[, 1] / pmax(at_risk, min(risk) * at[, 1] / 2)
-  # A stretch of the clock has ten events or more, or else is a whole interval.
+  # A stretch of it has ten events or more, or else is a whole interval.
   pieces <- 12 * min(max(sum(copies) %/% 120, 1), 10)
   cuts <- quantile_places(at[, 2], interval_ends)
   knots <- sort(union(cuts, quantile_places(at[, 2], 1:pieces / pieces)))

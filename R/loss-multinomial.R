@@ -1,4 +1,4 @@
-# Each class but the baseline has a linear predictor: see src/rivals.h. A
+# Each class but the baseline has a linear predictor: see src/softmax.h. A
 # block's `y` is the class, counted from 0, and so is a Plan's `baseline`.
 
 #' The multinomial Loss
@@ -27,11 +27,11 @@ multinomial_loss <- function() {
 #' @param block Block that it has yet to admit, or `NULL`.
 #' @noRd
 baselines <- function(record, block = NULL) {
-  informed <- record$nobs > 0 || !is.null(record$guide)
+  informed <- record$nobs > 0 || !is.null(record$pilot)
   # A working set lacks the sums that another baseline would need.
   fixed <- has_past(record) && !is.null(members(record))
   c(
-    if (informed) baseline_of(record$lift),
+    if (informed) baseline_of(record$kronecker),
     if (!fixed) record$classes[unique(block$y) + 1]
   )
 }
@@ -44,9 +44,9 @@ class_plan <- function(classes, candidates) {
   if (length(classes)) {
     first <- c(which(classes %in% candidates), 1)[1]
     lone <- length(classes) == 1
-    rivals <- if (lone) paste("not", classes) else classes[-first]
+    others <- if (lone) paste("not", classes) else classes[-first]
     c(
-      list(predictors = rivals, rivals = TRUE, classes = classes),
+      list(predictors = others, softmax = TRUE, classes = classes),
       if (first > 1) list(baseline = first - 1)
     )
   }

@@ -11,7 +11,7 @@ negbin_loss <- function() {
     dispersion = "fixed", linkfun = log, linkinv = exp, nuisance = 1,
     # A pilot's theta is right in any order of the rows.
     core = function(record, rows) {
-      list(name = "negbin", width = record$guide$theta %||% record$noise$width)
+      list(name = "negbin", width = record$pilot$theta %||% record$noise$width)
     },
     theta = function(record) record$noise$width, object = negbin_family,
     smooth = function(record, ...) {
@@ -51,7 +51,7 @@ rows_likelihood <- function(y, w, eta) {
 #' @param record Record.
 #' @noRd
 theta_likelihood <- function(record) {
-  released <- stats::splinefun(log_thetas, record$past$tally[-(1:3)])
+  released <- stats::splinefun(log_thetas, record$past$residuals[-(1:3)])
   rows <- record$held
   eta <- score_by_row(native_loss("gaussian"), record, rows, record$beta)$eta
   held <- rows_likelihood(stacked(rows, "y"), stacked(rows, "weights"), c(eta))

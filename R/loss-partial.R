@@ -2,8 +2,9 @@
 #
 # The two agree if the rows at risk change little within an interval. They do
 # not in a small stratum, where the full likelihood overstates every effect, or
-# if a column moves with time: the Clock has then taken part of its effect, and
-# the rest looks like information. A Caveat records the worst of each, as a list
+# if a column moves with time: the TimeScale has then taken part of its effect,
+# and the rest looks like information. A Caveat records the worst of each, as a
+# list
 #
 # column  its name
 # gap     its distance from coxph(), in coxph()'s standard errors
@@ -132,7 +133,7 @@ worst_departure <- function(record, names, full, partial) {
 #' @returns `NULL`, or two strings: the finding, and its remedy.
 #' @noRd
 explain_caveat <- function(record) {
-  caveat <- record$lift$caveat
+  caveat <- record$kronecker$caveat
   if (is.null(caveat) || record$nobs == 0) {
     return(NULL)
   }
@@ -147,7 +148,7 @@ explain_caveat <- function(record) {
       "Take off its trend over time, which leaves the Cox model the same."
     ))
   }
-  unseen <- record$guide$unseen %||% 0 # by a pilot, of a source of known size
+  unseen <- record$pilot$unseen %||% 0 # by a pilot, of a source of known size
   share <- min(caveat$rows / record$nobs, if (unseen < 1) 1 - unseen)
   gap <- caveat$gap * sqrt(share)
   stratified <- any(sources(record)[1 + seq_len(level_count(record))] > 1)
@@ -180,7 +181,9 @@ warn_caveat <- function(before, after) {
 #' @noRd
 slopes_alone <- function(record, rows, beta) {
   own <- reported(record)
-  beta <- replace(numeric(record$lift$width), sources(record)[own], beta[own])
-  plain <- replace(record, c("centre", "lift"), list(0 * beta, NULL))
+  beta <- replace(
+    numeric(record$kronecker$width), sources(record)[own], beta[own]
+  )
+  plain <- replace(record, c("centre", "kronecker"), list(0 * beta, NULL))
   c(score_by_row(native_loss("gaussian"), plain, rows, beta)$eta)
 }

@@ -26,14 +26,16 @@ coef.adiht <- function(object, size = NULL, ..., s = NULL, complete = TRUE) {
   size <- check_size(size, s)
   record <- read_record(object)
   beta <- user_coefficients(record, beta_at(object, record, size))
-  if (!has_rivals(record)) {
+  if (!is_softmax(record)) {
     return(beta)
   }
   columns <- design_names(record)
   matrix(
     beta,
     ncol = length(columns), byrow = TRUE,
-    dimnames = list(setdiff(record$classes, baseline_of(record$lift)), columns)
+    dimnames = list(
+      setdiff(record$classes, baseline_of(record$kronecker)), columns
+    )
   )
 }
 
@@ -48,7 +50,7 @@ design_names <- function(record) {
 #' @param record Record.
 #' @noRd
 design_positions <- function(record) {
-  if (!has_rivals(record)) {
+  if (!is_softmax(record)) {
     return(sources(record)[reported(record)])
   }
   c(if (record$intercept) 1, 1 + seq_along(record$columns))

@@ -110,7 +110,7 @@ released <- function(fit) {
   if (length(read_record(fit)$held) == 0) {
     return(fit)
   }
-  as_fit(fold_in_place(draft_of(adiht_copy(fit)))$state)
+  as_fit(accumulate_in_place(draft_of(adiht_copy(fit)))$state)
 }
 
 #' The variance of estimates that are linear in the score
@@ -128,7 +128,7 @@ score_variance <- function(view, sandwich) {
   n <- effective_rows(record)
   df <- n - parameter_count(record)
   discounted <- discounted_variance(record)
-  pearson <- max(record$deviance + record$past$tally[["pearson"]], 0)
+  pearson <- max(record$deviance + record$past$residuals[["pearson"]], 0)
   unit <- if (!estimated) discounted else if (df > 0) pearson / df else NA
   of <- function(rows) {
     columns <- unique(unlist(lapply(rows, `[[`, "columns")))
@@ -169,7 +169,7 @@ explain_misfit <- function(view, unit, named) {
   if (shows_low_variance(record)) {
     off[1] <- max(off[1], plainly(1 / ratio[1], df[1] / 20))
   }
-  if (max(off) < 1.5 || !isTRUE(unit >= model_unit(record, 0) * noisy)) {
+  if (max(off) < 1.5 || !isTRUE(unit >= model_dispersion(record, 0) * noisy)) {
     return(NULL)
   }
   worst <- if (off[1] >= 1.5) 1 else which.max(off)

@@ -126,7 +126,7 @@ average_beta <- function(fit, record) {
   more <- if (one_class(record)) 0 else min(effective_rows(record) %/% 4, 5)
   path <- adiht_path(fit, length(chosen_columns(record)) + more)
   criterion <- record_criterion(record)
-  units <- vapply(path$deviance, chi_square_unit, 0, criterion = criterion)
+  units <- vapply(path$deviance, dispersion_at, 0, criterion = criterion)
   units <- pmax(units, .Machine$double.xmin)
   cost <- path$deviance / units + criterion$n * log(units) +
     2 * log(record$moments$free + 1) * path$size

@@ -25,7 +25,7 @@ precision_rows <- function(view, type) {
     same <- length(columns) == length(support)
     inverse <- if (same) on_support else invert_block(view, columns)
     # The intercept is reported for uncentred columns.
-    anchor <- record$lift$anchor[columns] %||% 1
+    anchor <- record$kronecker$anchor[columns] %||% 1
     contrast <- (columns == target) - (anchor == target) * view$centre[columns]
     theta <- drop(inverse %*% contrast)
     step <- if (same && unshrunk) 0 else sum(theta * view$gradient[columns])
@@ -59,7 +59,7 @@ find_neighbours <- function(view) {
       targets = targets, criterion = criterion
     )
   }))
-  single <- is.null(view$record$lift)
+  single <- is.null(view$record$kronecker)
   shifted <- if (single && any(intercept)) shifted_columns(view, criterion)
   replace(found, intercept, list(shifted))
 }

@@ -116,7 +116,7 @@ expected_response <- function(eta, record) {
   if (all(is.na(eta))) {
     return(eta)
   }
-  if (has_rivals(record)) softmax(eta) else loss_of(record)$linkinv(eta)
+  if (is_softmax(record)) softmax(eta) else loss_of(record)$linkinv(eta)
 }
 
 #' Ask for the rows
@@ -155,7 +155,7 @@ prediction_error <- function(fit, x) {
 #' @param record Record.
 #' @noRd
 likelier_class <- function(eta, record) {
-  if (has_rivals(record)) {
+  if (is_softmax(record)) {
     best <- factor(colnames(eta)[max.col(eta, "first")], colnames(eta))
     return(stats::setNames(best, rownames(eta)))
   }

@@ -45,17 +45,17 @@ linear_predictor <- function(input, record, beta) {
   eta <- matrix(NA_real_, count, copies_of(record))
   if (length(rows)) {
     block <- list(x = x, y = 0 * offset, weights = 0 * offset, offset = offset)
-    eta[rows, ] <- if (is.null(record$lift$clock)) {
+    eta[rows, ] <- if (is.null(record$kronecker$time_scale)) {
       score_by_row(any, record, list(block), beta)$eta
     } else {
       slopes_alone(record, list(block), beta)
     }
   }
   names <- input$names %||% rownames(x)
-  if (!has_rivals(record)) {
+  if (!is_softmax(record)) {
     return(stats::setNames(c(eta), names))
   }
-  own <- 1 + match(record$classes, record$lift$predictors, 0)
+  own <- 1 + match(record$classes, record$kronecker$predictors, 0)
   eta <- cbind(0 * eta[, 1], eta)[, own, drop = FALSE]
   structure(eta, dimnames = list(names, record$classes))
 }

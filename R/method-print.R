@@ -24,7 +24,7 @@ print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
     coefficients <- coef.adiht(x)
     print(
       column_rows(
-        if (has_rivals(record)) t(coefficients) else coefficients, shown
+        if (is_softmax(record)) t(coefficients) else coefficients, shown
       ),
       digits = digits
     )
@@ -63,8 +63,10 @@ heading <- function(record) {
     if (!is.null(theta <- loss_of(record)$theta(record))) {
       paste0("Theta is ", format(theta, digits = 4), ".")
     },
-    if (has_rivals(record)) {
-      paste0("Classes are set against ", ticked(baseline_of(record$lift)), ".")
+    if (is_softmax(record)) {
+      paste0(
+        "Classes are set against ", ticked(baseline_of(record$kronecker)), "."
+      )
     } else if (!is.null(record$classes)) {
       paste0("Success is ", ticked(success_label(record$classes)), ".")
     }

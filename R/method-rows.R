@@ -42,8 +42,10 @@ residuals.adiht <- function(object, data,
   if (length(rows) == 0) {
     return(if (type == "response") eta else row_max(eta))
   }
-  if (!is.null(record$lift)) {
-    return(lifted_residuals(record, input, c(response, list(w = w)), eta, type))
+  if (!is.null(record$kronecker)) {
+    return(
+      kronecker_residuals(record, input, c(response, list(w = w)), eta, type)
+    )
   }
   family <- family_of(record)
   mu <- loss$linkinv(eta[rows])
@@ -62,13 +64,13 @@ residuals.adiht <- function(object, data,
 #' @param eta What `linear_predictor()` gives for the input.
 #' @param type String.
 #' @noRd
-lifted_residuals <- function(record, input, response, eta, type) {
+kronecker_residuals <- function(record, input, response, eta, type) {
   if (!type %in% c("deviance", "response")) {
     abort("argument", "This model has only deviance and response residuals.")
   }
   rows <- input$rows %||% seq_len(NROW(eta))
   y <- response$y
-  if (!has_rivals(record)) {
+  if (!is_softmax(record)) {
     hazard <- cumulative_hazard(record, input, record$beta, response)
     own <- y - hazard
     size <- sqrt(pmax(-2 * response$w * (own + y * log(hazard + (y == 0))), 0))

@@ -21,7 +21,7 @@
 adiht_summaries <- function(fit) {
   record <- read_record(fit)
   check_full_storage(record, "`adiht_summaries()`")
-  copy <- fold_in_place(draft_of(adiht_copy(fit)), centre = zeros(record))
+  copy <- accumulate_in_place(draft_of(adiht_copy(fit)), centre = zeros(record))
   hess <- stored_block(copy$record, copy$state, seq_along(record$beta))
   dimnames(hess) <- rep(list(all_names(record)), 2)
   past <- copy$record$past

@@ -54,8 +54,8 @@ tidy.adiht <- function(x, conf.int = FALSE, conf.level = 0.95,
   }
   shown <- shown_support(record)
   terms <- list(term = c("(Intercept)", record$columns)[sources(record)[shown]])
-  if (has_rivals(record)) {
-    terms <- c(list(y.level = record$lift$tag[shown]), terms)
+  if (is_softmax(record)) {
+    terms <- c(list(y.level = record$kronecker$tag[shown]), terms)
   }
   data.frame(terms, tests, row.names = NULL)
 }

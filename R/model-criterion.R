@@ -17,7 +17,7 @@ threshold_of <- function(record) {
 #' @noRd
 threshold_shares <- function(record) {
   if (!is.null(record$group)) {
-    free <- record$group[record$moments$role == 1]
+    free <- record$group[record$moments$role == penalised]
     size <- pmax(tabulate(free, length(record$group))[record$group], 1)
     threshold <- threshold_of(record)
     chance <- stats::pchisq(threshold, 1, lower.tail = FALSE)
@@ -39,7 +39,7 @@ residual_share <- function(record) {
 #' @noRd
 is_calibrated <- function(record) loss_of(record)$dispersion == "calibrated"
 
-#' Whether a record's loss, or its unit, is measured from the rows
+#' Whether a record's loss, or its dispersion, is measured from the rows
 #' @param record Record.
 #' @noRd
 is_adaptive <- function(record) {
@@ -50,39 +50,39 @@ is_adaptive <- function(record) {
 #' @param record Record that has seen some rows.
 #' @noRd
 record_criterion <- function(record) {
-  dispersion <- loss_of(record)$dispersion
+  kind <- loss_of(record)$dispersion
   list(
     threshold = threshold_of(record), n = effective_rows(record),
-    unit = switch(dispersion,
+    dispersion = switch(kind,
       free = discounted_variance(record) * rounding_variance(record),
       fixed = discounted_variance(record) * unit_weight(record),
       calibrated = 1
     ),
-    estimated = dispersion == "free",
-    inflation = if (record$noise$unit > 0) record$noise$unit else 1
+    estimated = kind == "free",
+    inflation = if (record$noise$inflation > 0) record$noise$inflation else 1
   )
 }
 
 #' The same, if the variance is the model's
 #' @param record Record that has seen some rows.
-#' @inheritParams chi_square_unit
+#' @inheritParams dispersion_at
 #' @noRd
-model_unit <- function(record, deviance) {
-  chi_square_unit(replace(record_criterion(record), "inflation", 1), deviance)
+model_dispersion <- function(record, deviance) {
+  dispersion_at(replace(record_criterion(record), "inflation", 1), deviance)
 }
 
 #' The deviance of one chi-square
 #' @param criterion List from `record_criterion()`.
 #' @param deviance Number, the deviance of the fit.
 #' @noRd
-chi_square_unit <- function(criterion, deviance) {
+dispersion_at <- function(criterion, deviance) {
   criterion$inflation *
-    max(criterion$unit, if (criterion$estimated) deviance / criterion$n)
+    max(criterion$dispersion, if (criterion$estimated) deviance / criterion$n)
 }
 
 #' The same, for a record's own estimate
 #' @param record Record that has seen some rows.
 #' @noRd
-record_unit <- function(record) {
-  chi_square_unit(record_criterion(record), record$deviance)
+dispersion_of <- function(record) {
+  dispersion_at(record_criterion(record), record$deviance)
 }

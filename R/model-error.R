@@ -55,7 +55,7 @@ linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
   )$also
   all <- expand(surrogate(record, state), beta, columns, list(own = NULL))
   own <- centred(record, sums$variance, all, all$first + all$also$own[, 1])
-  spread <- sqrt(pmax(own$information * record_unit(record), 1e-300))
+  spread <- sqrt(pmax(own$information * dispersion_of(record), 1e-300))
   moves <- function(gradient) (gradient - own$middle * gradient[1]) / spread
   noise <- sqrt(own$variance) / spread
   signal <- 1 - sum(noise^2) / sum(moves(sums$total[, 1])^2)
@@ -87,9 +87,9 @@ unmeasured_error <- function(record, state) {
   }
   moved <- abs(record$past$moved + distance_to(record, state, record$beta))
   steepness <- sqrt(
-    record$information / record$exposure[1] / record_unit(record)
+    record$information / record$exposure[1] / dispersion_of(record)
   )
-  error <- moved / record_unit(record) / sqrt(4 * effective_rows(record))
+  error <- moved / dispersion_of(record) / sqrt(4 * effective_rows(record))
   min(max(error / max(steepness, 1), 0, na.rm = TRUE), 1e100)
 }
 
@@ -108,7 +108,7 @@ discounted_for_jump <- function(record, state, beta) {
     curvature
   w <- stacked(record$held, "weights")
   usual <- sum(w * score_rows(record, record$held, beta)$curvature) / sum(w)
-  steepness <- min(usual * mean_weight(record) / record_unit(record), 1 / 4)
+  steepness <- min(usual * mean_weight(record) / dispersion_of(record), 1 / 4)
   weight <- max(
     1 / (1 + tuning$jump_cost * steepness * max(jump, 0)^2),
     tuning$least_weight * usual * (record$moments$weight - sum(w)) / curvature,

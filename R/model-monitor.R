@@ -55,14 +55,14 @@ window_sums <- function(record, block, ahead) {
   family <- loss_of(record)
   response <- response_moments(record$moments)
   # In these units a gaussian response of any scale can be squared twice.
-  unit <- 1
+  spread <- 1
   if (family$dispersion == "free") {
-    unit <- sqrt(sum(response$variance) + rounding_variance(record))
+    spread <- sqrt(sum(response$variance) + rounding_variance(record))
   }
-  loss <- block$weights * ahead$deviance / unit^2
-  residual <- block$weights * ahead$residual / unit
+  loss <- block$weights * ahead$deviance / spread^2
+  residual <- block$weights * ahead$residual / spread
   variance <- block$weights * ahead$curvature
-  signal <- (ahead$eta - null_model(record)[1] - response$mean[2]) / unit
+  signal <- (ahead$eta - null_model(record)[1] - response$mean[2]) / spread
   slope <- -residual * signal
   c(
     length(loss), sum(loss), sum(loss^2), sum(residual), sum(residual^2),
@@ -108,8 +108,8 @@ close_window <- function(monitor, record, n) {
 #' @noRd
 window_scores <- function(window, reference, record) {
   n <- window$n
-  dispersion <- loss_of(record)$dispersion
-  free <- dispersion != "fixed" || record$control$weighting == "sampling"
+  kind <- loss_of(record)$dispersion
+  free <- kind != "fixed" || record$control$weighting == "sampling"
   # The fit that made the predictions is uncertain too.
   rows <- if (record$intercept) effective_rows(record) else reference$n
   usual <- if (record$intercept) 0 else reference$residual / reference$n
@@ -118,8 +118,8 @@ window_scores <- function(window, reference, record) {
   level <- (c(level, -level) - tuning$small_shift * sqrt(n)) /
     sqrt(1 + n / rows)
 
-  calibrated <- dispersion == "calibrated"
-  spent <- if (calibrated) n * record$noise$unit else window$loss
+  calibrated <- kind == "calibrated"
+  spent <- if (calibrated) n * record$noise$inflation else window$loss
   # A column that has only just passed the threshold was lucky to.
   luck <- threshold_of(record) / 2 * model_size(record$beta)
   overfit <- luck * spent / effective_rows(record)
@@ -131,7 +131,7 @@ window_scores <- function(window, reference, record) {
   spread <- function(sums) sums$loss2 / sums$n - (sums$loss / sums$n)^2
   rise <- (window$loss / n - tuning$small_rise * reference$loss / reference$n) /
     sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
-  c(level, overshoot, if (dispersion == "free") rise else 0)
+  c(level, overshoot, if (kind == "free") rise else 0)
 }
 
 #' What an alarm means, and its remedy

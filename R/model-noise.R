@@ -3,16 +3,17 @@
 # variance is measured at the estimate, so the two are iterated, from a low
 # variance up.
 #
-# unit     the variance pooled over the rows, over the model's; 0 if unmeasured.
-#          A loss with no variance of its own has the `largest` so far, too
-# excess   by how much each column's variance exceeds that, as a share of it
+# inflation  the variance pooled over the rows, over the model's; 0 if it is
+#            unmeasured. A loss with no variance of its own has the `largest`
+#            so far, too
+# excess     by how much each column's variance exceeds that, as a share of it
 # scale, width  of a smoothed loss: see model-width.R
 # additive flag: whether a whole-batch loss is a sum over rows
 
 noise_part <- new_part(
   new = function(start) {
     list(noise = list(
-      unit = 0, largest = 0, scale = 0, width = 1, additive = TRUE,
+      inflation = 0, largest = 0, scale = 0, width = 1, additive = TRUE,
       excess = zeros(start)
     ))
   },
@@ -52,17 +53,17 @@ measure_noise <- function(record, state, columns = NULL) {
   columns <- if (loss$rowwise) union(1, columns) else seq_along(record$beta)
   found <- score_noise(record, state, columns)
   room <- if (loss$dispersion == "free") 1 else residual_share(record)
-  model <- model_unit(record, found$deviance)
-  unit <- found$pooled / room / model
+  model <- model_dispersion(record, found$deviance)
+  inflation <- found$pooled / room / model
   if (is_calibrated(record)) {
-    unit <- if (is.finite(unit)) unit else max(noise$unit, 1)
+    inflation[!is.finite(inflation)] <- max(noise$inflation, 1)
     # Noiseless data leave only rounding, which must not be taken for a signal.
-    noise$largest <- max(noise$largest, min(unit, 1e300))
-    noise$unit <- max(unit, 1e-20 * noise$largest, 1e-300)
+    noise$largest <- max(noise$largest, min(inflation, 1e300))
+    noise$inflation <- max(inflation, 1e-20 * noise$largest, 1e-300)
   } else {
-    noise$unit <- plainly(unit, max(room * effective_rows(record), 1))
+    noise$inflation <- plainly(inflation, max(room * effective_rows(record), 1))
   }
-  own <- plainly(found$ratio / room / (model * noise$unit), found$df)
+  own <- plainly(found$ratio / room / (model * noise$inflation), found$df)
   noise$excess[columns[-1]] <- own[-1] - 1
   noise
 }
@@ -78,22 +79,23 @@ released_excess <- function(record, state) {
     return(zeros(record))
   }
   found <- score_noise(record, state, seq_along(record$beta), hand = FALSE)
-  c(0, plainly(found$ratio / record_unit(record), found$df)[-1] - 1)
+  c(0, plainly(found$ratio / dispersion_of(record), found$df)[-1] - 1)
 }
 
-#' A lower unit to search with first
+#' A lower variance inflation to search with first
 #'
 #' Effects not yet found look like noise, and many together can hide each other.
-#' This unit would let in only a few false columns, which the next search drops.
+#' This inflation would let in only a few false columns, which the next search
+#' drops.
 #' @param record Record.
-#' @param unit Number.
+#' @param inflation Number.
 #' @noRd
-starting_unit <- function(record, unit) {
+starting_inflation <- function(record, inflation) {
   p <- max(record$moments$free / record$breadth, 1)
   n <- effective_rows(record)
   few <- min(if (p < n) p else n / 100, tuning$false_starts)
   level <- stats::qchisq(few / p, 1, lower.tail = FALSE) / threshold_of(record)
-  if (is_calibrated(record)) unit else max(unit * min(level, 1), 1)
+  if (is_calibrated(record)) inflation else max(inflation * min(level, 1), 1)
 }
 
 #' The Noise at a new solution, with each suspect column's `excess`
@@ -120,12 +122,12 @@ column_noise <- function(record, state, used, outside) {
 #' @inheritParams measure_noise
 #' @param solve Function of a record, returning it with a new estimate.
 #' @param by_column Flag: whether the selected columns' own variances count.
-#' @param slack Number: a solution also serves a unit that is this far, in logs,
-#'   from the one that it assumed.
+#' @param slack Number: a solution also serves an inflation that is this far, in
+#'   logs, from the one that it assumed.
 #' @noRd
 estimate_with_noise <- function(record, state, solve, by_column, slack) {
   noise <- record$noise
-  if (any(is_adaptive(record), noise$unit == 0)) {
+  if (any(is_adaptive(record), noise$inflation == 0)) {
     noise <- measure_noise(record, state)
   }
   if (by_column) {
@@ -135,20 +137,20 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
   found <- list(outside = zeros(record) + Inf)
   for (attempt in seq_len(tuning$rounds)) {
     used <- noise
-    if (noise$unit < retry_below) {
-      retry_below <- tuning$noise_fall * noise$unit
-      used$unit <- starting_unit(record, noise$unit)
+    if (noise$inflation < retry_below) {
+      retry_below <- tuning$noise_fall * noise$inflation
+      used$inflation <- starting_inflation(record, noise$inflation)
     }
     solved <- solve(with_noise(record, used))
     if (by_column) {
       found <- column_noise(solved, state, used, found$outside)
     }
     noise <- found$noise %||% measure_noise(solved, state)
-    if (isTRUE(abs(log(noise$unit / used$unit)) < slack)) {
-      solved$noise$unit <- noise$unit
+    if (isTRUE(abs(log(noise$inflation / used$inflation)) < slack)) {
+      solved$noise$inflation <- noise$inflation
     }
     moved <- loss_of(record)$moved(noise$width, used$width)
-    change <- c(log(noise$unit / solved$noise$unit), moved)
+    change <- c(log(noise$inflation / solved$noise$inflation), moved)
     if (all(abs(change) < tuning$noise_agreement, !isTRUE(found$changed))) {
       break
     }

@@ -14,21 +14,21 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
   # A working set must keep places for new columns.
   free <- if (!is.null(f$members)) (length(f$members) - size) %/% 2
   spare <- min(tuning$spare_columns, free)
-  unit <- record_unit(record)
+  dispersion <- dispersion_of(record)
   scales <- robust_scales(f)
   # The weak prior has heavy tails, so that it hardly shrinks a steep effect.
   ridges <- tuning$weak_ridge * f$one_case * scales^2
-  ridges <- ridges / (1 + ridges * record$beta^2 / unit)
+  ridges <- ridges / (1 + ridges * record$beta^2 / dispersion)
   posterior <- solve_with(
     C_posterior, ungrouped(f),
     if (rounds > 0) posterior_start(record, f) else record$beta,
     ridges = ridges, robust = scales,
-    unit = unit, threshold = threshold_of(record),
+    dispersion = dispersion, threshold = threshold_of(record),
     widest = widest_variance(record), rounds = rounds, most = size + spare
   )
-  posterior$unit <- unit
-  posterior$precision <- record$information / record$exposure[1] / unit
-  constant <- which(f$role == 0)
+  posterior$dispersion <- dispersion
+  posterior$precision <- record$information / record$exposure[1] / dispersion
+  constant <- which(f$role == excluded)
   with_unknown(
     posterior, constant, record$moments$mean[constant] - record$centre[constant]
   )
@@ -45,7 +45,7 @@ posterior_start <- function(record, f) {
   if (is_early(record)) {
     f$criterion <- record_criterion(record)
     f$criterion$threshold <- tuning$lower_threshold * f$criterion$threshold
-    f$role[-(f$members %||% seq_along(f$role))] <- 0L
+    f$role[-(f$members %||% seq_along(f$role))] <- excluded
     ridge <- tuning$start_ridge * f$one_case
     starts[[3]] <- solve_with(C_search, f, record$beta, ridge = ridge)$beta
   }
@@ -80,7 +80,8 @@ row_risks <- function(record, state, rows) {
   posterior <- record$posterior
   found <- solve_with(
     C_risks, surrogate(record, state, rows), NULL,
-    posterior = posterior, unit = posterior$unit %||% record_unit(record),
+    posterior = posterior,
+    dispersion = posterior$dispersion %||% dispersion_of(record),
     precision = sum(posterior$precision), range = tuning$range,
     meat = record$meat
   )

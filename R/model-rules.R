@@ -67,7 +67,7 @@ traced_path <- function(f, path, estimate) {
 #' @param estimate Estimate.
 #' @noRd
 noise <- function(f, estimate) {
-  sqrt(chi_square_unit(f$criterion, estimate$deviance)) *
+  sqrt(dispersion_at(f$criterion, estimate$deviance)) *
     sqrt(estimate$information)
 }
 
@@ -83,7 +83,7 @@ noise <- function(f, estimate) {
 #' @noRd
 heavy_columns <- function(f, start, scales = robust_scales(f)) {
   heavy <- which(
-    f$role == 1 & start$beta == 0 & f$scale > tuning$heavy * scales
+    f$role == penalised & start$beta == 0 & f$scale > tuning$heavy * scales
   )
   if (length(heavy) == 0 || identical(f$loss$name, "gaussian")) {
     return(integer())

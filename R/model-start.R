@@ -59,14 +59,15 @@ guessed_starts <- function(record, f) {
     f$loss <- list(name = "gaussian")
     f$past[c("inter", "constant")] <- list(0 * f$past$inter, 0)
     f$criterion <- list(
-      threshold = 2, n = effective_rows(record), unit = 1e-300,
+      threshold = 2, n = effective_rows(record), dispersion = 1e-300,
       estimated = TRUE, inflation = 1
     )
     if (search) {
       return(solve_with(C_search, f, record$beta, ridge = 0)$beta)
     }
-    few <- sum(f$role > 0) <= min(effective_rows(record), 2000)
-    solve_with(C_refine, f, record$beta + few * (f$role > 0), ridge = 0)$beta
+    few <- sum(f$role != excluded) <= min(effective_rows(record), 2000)
+    start <- record$beta + few * (f$role != excluded)
+    solve_with(C_refine, f, start, ridge = 0)$beta
   }
   list(\() guess(0.5, TRUE), \() guess(0.5, FALSE), \() guess(0, FALSE))
 }

@@ -12,7 +12,8 @@ surrogate <- function(record, state, rows = record$held) {
     past = record$past, centre = record$centre, scale = record$moments$scale,
     role = record$moments$role, members = members(record),
     excess = record$noise$excess, empty = !has_past(record),
-    lift = record$lift, group = record$group, share = threshold_shares(record),
+    kronecker = record$kronecker, group = record$group,
+    share = threshold_shares(record),
     lower = record$lower, upper = record$upper, tuning = tuning,
     one_case = if (loss$separable) one_case(record) else 0
   )

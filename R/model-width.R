@@ -1,17 +1,17 @@
 # A smoothed loss takes its width from the residuals. For that the released rows
-# leave a Tally: their `weight`, and their squared residuals, `clipped` as in
-# Huber's scale. For a family's dispersion it also has the excess of their
+# leave their Residuals: their `weight`, and their squared residuals, `clipped`
+# as in Huber's scale. For a family's dispersion it also has the excess of their
 # `pearson` statistic over their deviance, and for a negative binomial's theta
 # their likelihood's `profile`.
 
 clip <- 1.345
 
-#' The Tally of some rows
+#' The Residuals of some rows
 #' @param record Record.
 #' @param rows List of blocks.
 #' @param beta Double vector.
 #' @noRd
-tally_of <- function(record, rows, beta) {
+residual_sums <- function(record, rows, beta) {
   w <- stacked(rows, "weights")
   at <- score_rows(record, rows, beta)
   size <- pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)
@@ -49,7 +49,7 @@ residual_scale <- function(record) {
   size <- abs(
     stacked(record$held, "y") - score_rows(record, record$held, record$beta)$eta
   )
-  past <- record$past$tally
+  past <- record$past$residuals
   tail <- stats::pnorm(-clip)
   expected <- 1 - 2 * clip * stats::dnorm(clip) + 2 * (clip^2 - 1) * tail
   total <- residual_share(record) * expected * (past[["weight"]] + sum(w))

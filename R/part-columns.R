@@ -68,11 +68,12 @@ zeros <- function(record) numeric(length(sources(record)))
 #' @noRd
 all_names <- function(record) {
   names <- c("(Intercept)", record$columns)
-  lift <- record$lift
-  if (is.null(lift)) {
+  kronecker <- record$kronecker
+  if (is.null(kronecker)) {
     return(names)
   }
-  paste0(ifelse(is.na(lift$tag), "", paste0(lift$tag, ":")), names[lift$source])
+  tags <- ifelse(is.na(kronecker$tag), "", paste0(kronecker$tag, ":"))
+  paste0(tags, names[kronecker$source])
 }
 
 #' The columns of Z that the user sees
@@ -80,11 +81,11 @@ all_names <- function(record) {
 #' @noRd
 reported <- function(record) {
   positions <- seq_along(record$beta)
-  lift <- record$lift
-  if (has_rivals(record)) {
-    return(order(match(lift$tag, lift$classes), na.last = NA))
+  kronecker <- record$kronecker
+  if (is_softmax(record)) {
+    return(order(match(kronecker$tag, kronecker$classes), na.last = NA))
   }
-  shown <- record$intercept && is.null(lift)
+  shown <- record$intercept && is.null(kronecker)
   positions[positions > 1 + level_count(record) | positions == shown]
 }
 

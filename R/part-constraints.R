@@ -35,57 +35,59 @@ largest_group <- 500
 with_constraints <- function(record, terms, labels) {
   if (record$updates == 0 && !is.null(record$constraints)) {
     record$constraints <- Map(
-      named_wish, record$constraints, names(record$constraints),
+      named_constraint, record$constraints, names(record$constraints),
       MoreArgs = list(columns = record$columns, terms = terms, labels = labels)
     )
   }
-  wish <- function(name, otherwise) {
+  given <- function(name, otherwise) {
     own <- by_column(record$constraints[[name]], record$columns, terms)
     replace(own, is.na(own), otherwise)
   }
   source <- sources(record)
   levels <- seq_len(1 + level_count(record))
   if (any(c("lower", "upper") %in% names(record$constraints))) {
-    check_ordered(wish("lower", -Inf), wish("upper", Inf), record$columns)
-    record$lower <- replace(c(0, wish("lower", -Inf))[source], levels, -Inf)
-    record$upper <- replace(c(0, wish("upper", Inf))[source], levels, Inf)
+    check_ordered(given("lower", -Inf), given("upper", Inf), record$columns)
+    record$lower <- replace(c(0, given("lower", -Inf))[source], levels, -Inf)
+    record$upper <- replace(c(0, given("upper", Inf))[source], levels, Inf)
   }
   groups <- record$constraints$groups
   if (!is.null(groups) || copies_of(record) > 1) {
-    labels <- if (identical(groups, "terms")) terms else wish("groups", NA)
+    labels <- if (identical(groups, "terms")) terms else given("groups", NA)
     first <- match(labels, labels, incomparables = NA)
     size <- tabulate(first, length(first))[first] * copies_of(record)
     alone <- is.na(first) | size > largest_group
     first[alone] <- which(alone)
-    unit <- replace(c(0, first)[source], levels, -levels)
-    record$group <- match(unit, unit)
-    record$breadth <- max(length(unit[-levels]), 1) /
-      max(length(unique(unit[-levels])), 1)
+    label <- replace(c(0, first)[source], levels, -levels)
+    record$group <- match(label, label)
+    record$breadth <- max(length(label[-levels]), 1) /
+      max(length(unique(label[-levels])), 1)
   }
   record
 }
 
 #' One of the user's constraints, checked, and named unless it is for all
-#' @param wish Vector.
+#' @param given Vector.
 #' @param name String, its argument.
 #' @param columns,terms,labels Character vectors.
 #' @noRd
-named_wish <- function(wish, name, columns, terms, labels) {
-  for_all <- identical(wish, "terms") || name != "groups" && length(wish) == 1
-  if (is.null(names(wish)) && !for_all) {
-    if (length(wish) != length(columns)) {
+named_constraint <- function(given, name, columns, terms, labels) {
+  for_all <- identical(given, "terms") || name != "groups" && length(given) == 1
+  if (is.null(names(given)) && !for_all) {
+    if (length(given) != length(columns)) {
       abort(
-        "shape", ticked(name), " has ", counted(length(wish), "value"),
+        "shape", ticked(name), " has ", counted(length(given), "value"),
         ", but there are ", counted(length(columns), "column"), ".",
         hint = "Give one for each, the intercept aside, or name them."
       )
     }
     # A term whose columns agree passes its value on to new levels.
-    each <- lapply(split(wish, terms), unique)
+    each <- lapply(split(given, terms), unique)
     each <- each[lengths(each) == 1 & !names(each) %in% columns]
-    wish <- c(stats::setNames(wish, columns), vapply(each, identity, wish[1]))
+    given <- c(
+      stats::setNames(given, columns), vapply(each, identity, given[1])
+    )
   }
-  unknown <- setdiff(names(wish), c(columns, terms, labels))
+  unknown <- setdiff(names(given), c(columns, terms, labels))
   if (length(unknown)) {
     abort(
       "column", ticked(name), " names ", ticked(unknown),
@@ -93,18 +95,18 @@ named_wish <- function(wish, name, columns, terms, labels) {
       hint = if ("(Intercept)" %in% unknown) "The intercept is always free."
     )
   }
-  wish
+  given
 }
 
 #' Each column's value, by its name or its term's; `NA` if it has none
-#' @inheritParams named_wish
+#' @inheritParams named_constraint
 #' @noRd
-by_column <- function(wish, columns, terms) {
-  if (is.null(names(wish))) {
-    return(rep(wish %||% NA, length(columns)))
+by_column <- function(given, columns, terms) {
+  if (is.null(names(given))) {
+    return(rep(given %||% NA, length(columns)))
   }
-  own <- match(columns, names(wish))
-  unname(wish[ifelse(is.na(own), match(terms, names(wish)), own)])
+  own <- match(columns, names(given))
+  unname(given[ifelse(is.na(own), match(terms, names(given)), own)])
 }
 
 #' Refuse a lower bound above the upper one
@@ -126,7 +128,7 @@ check_ordered <- function(lower, upper, columns) {
 #' @noRd
 kept <- function(record) {
   keep <- record$keep
-  if (!is.null(record$lift)) {
+  if (!is.null(record$kronecker)) {
     keep <- replace(
       c(TRUE, keep)[sources(record)[-1]], seq_len(level_count(record)), TRUE
     )

@@ -38,7 +38,7 @@ adopt <- function(record, result, lambda, rule = NULL) {
   if (!is.null(rule)) {
     record$choice$penalty <- rule$penalty
     record$choice$ridge <- result$ridge %||% rule$ridge
-    record$choice$blended <- result$blended
+    record$choice$stacked <- result$stacked
     if (rule$penalty != "hard") {
       record$choice$lambda <- lambda / record$moments$weight
     }

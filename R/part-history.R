@@ -62,8 +62,8 @@ with_last_solved <- function(record) {
 snapshot <- function(record) {
   selected <- setdiff(which(record$beta != 0), seq_len(1 + level_count(record)))
   names <- record$columns[sources(record)[selected] - 1]
-  if (has_rivals(record)) {
-    names <- sprintf("%s:%s", record$lift$tag[selected], names)
+  if (is_softmax(record)) {
+    names <- sprintf("%s:%s", record$kronecker$tag[selected], names)
   }
   slopes <- stats::setNames(record$beta[selected], names)
   list(rows = record$nobs, slopes = slopes)

@@ -3,6 +3,10 @@
 # of the offset. From them come each column's `scale` and `role` (see
 # src/surrogate.h), and the number of `free` columns.
 
+# The roles of a column; the next is unpenalised.
+excluded <- 0L
+penalised <- 1L
+
 moments_part <- new_part(
   new = function(start) {
     each <- zeros(start)
@@ -44,7 +48,7 @@ moments_part <- new_part(
 pool_moments <- function(record, ...) {
   .Call(C_moments, list(
     engine = engine_of(record), past = record$moments, keep = kept(record),
-    intercept = record$intercept, lift = record$lift, ...
+    intercept = record$intercept, kronecker = record$kronecker, ...
   ))
 }
 

@@ -1,22 +1,22 @@
 # The `posterior` under which rows are judged and expanded until the next
-# refresh: see src/posterior.h. It is the fit's own, or else its `guide`: the
-# posterior of a pilot, or of the pass before. A guide also has its number of
+# refresh: see src/posterior.h. It is the fit's own, or else its `pilot`: the
+# posterior of a pilot, or of the pass before. A pilot also has its number of
 # `rows`, whether they were `spread` over the whole source, and the share of the
 # source that is `unseen` by it.
 
 posterior_part <- new_part(
-  new = function(start) list(guide = NULL, posterior = NULL),
+  new = function(start) list(pilot = NULL, posterior = NULL),
   widen = function(record, map) {
-    lapply(record[c("guide", "posterior")], widened_posterior, map)
+    lapply(record[c("pilot", "posterior")], widened_posterior, map)
   },
   recentre = function(record, centre) {
     shift <- centre - record$centre
-    lapply(record[c("guide", "posterior")], shifted_posterior, shift, record)
+    lapply(record[c("pilot", "posterior")], shifted_posterior, shift, record)
   },
   merge = function(record, other) list(posterior = NULL),
   flip = function(record, mirror) posterior_part$new(),
   migrate = function(record, from) {
-    if (from < 4) list(guide = record$guide, posterior = NULL)
+    if (from < 4) list(pilot = record$pilot, posterior = NULL)
   },
   ignores = c("admit", "discount", "absorb")
 )
@@ -63,12 +63,12 @@ shifted_posterior <- function(posterior, shift, record) {
   posterior
 }
 
-#' Set the guide, which is then the posterior too
+#' Set the pilot, which is then the posterior too
 #' @param record Record.
-#' @param guide Posterior or `NULL`.
+#' @param pilot Posterior or `NULL`.
 #' @noRd
-with_guide <- function(record, guide) {
-  replace(record, c("guide", "posterior"), list(guide))
+with_pilot <- function(record, pilot) {
+  replace(record, c("pilot", "posterior"), list(pilot))
 }
 
 #' Set the posterior

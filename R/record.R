@@ -8,8 +8,8 @@ record_parts <- function() {
   list(
     columns_part, counts_part, response_part, moments_part, members_part,
     past_part, held_part, estimate_part, history_part, noise_part, monitor_part,
-    tuner_part, posterior_part, subsample_part, lift_part, constraints_part,
-    reading_part, cache_part
+    tuner_part, posterior_part, subsample_part, kronecker_part,
+    constraints_part, reading_part, cache_part
   )
 }
 

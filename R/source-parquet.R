@@ -96,7 +96,8 @@ open_slices <- function(paths, job, wanted = NULL) {
   sent$formula <- as_code(job$formula)
   sent$exact <- exact_columns(job)
   file <- 1
-  slices <- generator_apart(parquet_slices, list(paths, sent, wanted), \() {
+  args <- list(paths, sent, wanted)
+  slices <- subprocess_generator(parquet_slices, args, \() {
     abort_file(
       list(path = paths[min(file, length(paths))]),
       "is damaged, or has a row group too large for memory: its reader crashed."

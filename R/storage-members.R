@@ -31,7 +31,7 @@ whole_groups <- function(record, columns, places) {
 next_members <- function(record, wanted) {
   pinned <- pinned_columns(record)
   places <- max(capacity(record) - length(pinned), 0)
-  others <- setdiff(c(record$guide$joint, wanted, members(record)), pinned)
+  others <- setdiff(c(record$pilot$joint, wanted, members(record)), pinned)
   c(pinned, whole_groups(record, others, places))
 }
 
@@ -39,8 +39,8 @@ next_members <- function(record, wanted) {
 #'
 #' A column ranks by its squared z statistic given the support, and by how much
 #' of it the support explains: the stand-ins of a selected column are the ones
-#' that may have to replace it. A newcomer must beat a member clearly, since its
-#' own past has to be estimated.
+#' that may have to replace it. An entering column must beat a member clearly,
+#' since its own past has to be estimated.
 #' @param draft Draft.
 #' @noRd
 ranked_columns <- function(draft) {
@@ -49,14 +49,14 @@ ranked_columns <- function(draft) {
     return(NULL)
   }
   members <- record$working$members
-  if (is_calibrated(record) && record$noise$unit == 0) {
+  if (is_calibrated(record) && record$noise$inflation == 0) {
     record <- with_noise(record, measure_noise(record, draft$state))
   }
   f <- surrogate(record, draft$state)
   start <- safe_start(record, f)
   criterion <- f$criterion <- record_criterion(record)
   found <- solve_with(C_screen, ungrouped(f), start$beta)
-  gain <- found$gain / chi_square_unit(criterion, found$deviance) /
+  gain <- found$gain / dispersion_at(criterion, found$deviance) /
     (1 + f$excess[found$column])
   if (!is.null(record$group)) {
     gain <- group_gains(gain, record$group[found$column], record$group)
@@ -91,7 +91,7 @@ group_gains <- function(gain, own, all) {
   stats::qnorm(chance - log(2), log.p = TRUE)^2
 }
 
-#' A working set with other members; newcomers get an estimate of their past
+#' A working set with other members; entering get an estimate of their past
 #' @param draft Draft, whose state is not changed.
 #' @param members Integer vector, from 1.
 #' @noRd
@@ -99,21 +99,21 @@ with_members <- function(draft, members) {
   members <- unique(members)
   record <- draft$record
   sums <- .Call(C_state_columns, draft$state)
-  newcomers <- setdiff(members, record$working$members)
-  sums <- Map(c, sums, past_columns(record, draft$state, newcomers))
-  slots <- c(1, 1 + match(members, c(record$working$members, newcomers)))
+  entering <- setdiff(members, record$working$members)
+  sums <- Map(c, sums, past_columns(record, draft$state, entering))
+  slots <- c(1, 1 + match(members, c(record$working$members, entering)))
   new_draft(with_working(record, members = members), lapply(sums, `[`, slots))
 }
 
-#' Newcomers' columns of each sum, over the released rows: see src/newcomers.h
+#' Each sum's entering columns, over the released rows: see src/entering.h
 #' @param record Record.
 #' @param state External pointer.
-#' @param newcomers Integer vector, columns of Z.
+#' @param entering Integer vector, columns of Z.
 #' @returns For each sum, a list of columns.
 #' @noRd
-past_columns <- function(record, state, newcomers) {
-  if (!has_past(record) || length(newcomers) == 0) {
-    return(list(vector("list", length(newcomers))))
+past_columns <- function(record, state, entering) {
+  if (!has_past(record) || length(entering) == 0) {
+    return(list(vector("list", length(entering))))
   }
   # Many more rows would cost much, and add little to an estimate.
   count <- held_rows(record$held)
@@ -121,7 +121,7 @@ past_columns <- function(record, state, newcomers) {
   rows <- take_rows(record$held, latest)$blocks
   hess <- solve_with(
     C_complete, surrogate(record, state, rows), record$beta,
-    newcomers = as.integer(newcomers), unit = record_unit(record)
+    entering = as.integer(entering), dispersion = dispersion_of(record)
   )
   if (!record$meat) {
     return(list(hess))
@@ -129,15 +129,15 @@ past_columns <- function(record, state, newcomers) {
   # The meat is taken to be a multiple of Hess, where it is not known.
   meat <- .Call(C_state_columns, state)[[2]]
   members <- record$working$members
-  for (t in seq_along(newcomers)) {
-    j <- newcomers[t]
+  for (t in seq_along(entering)) {
+    j <- entering[t]
     known <- vapply(meat, entry_of, 0, j)
     column <- unpacked(hess[[t]], length(record$beta))
     column <- column * (if (column[j] > 0) known[1] / column[j] else 0)
     meat <- c(meat, list(packed(replace(column, c(j, members), known))))
     members <- c(members, j)
   }
-  list(hess, utils::tail(meat, length(newcomers)))
+  list(hess, utils::tail(meat, length(entering)))
 }
 
 #' A working set with fewer places

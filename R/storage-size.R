@@ -36,7 +36,7 @@ selected_sources <- \(record) length(support_of(record)) %/% copies_of(record)
 #' @param share Number.
 #' @noRd
 roomy_size <- function(record, p, share = 1 / 4) {
-  each <- 8 * (lifted_count(p, record) + 1) * (1 + record$meat)
+  each <- 8 * (kronecker_count(p, record) + 1) * (1 + record$meat)
   fitting <- floor(record$control$max_memory / (each * filled_share(record)))
   floor(share * ((fitting - 2 - level_count(record)) %/% copies_of(record)))
 }
@@ -44,4 +44,4 @@ roomy_size <- function(record, p, share = 1 / 4) {
 #' The columns of Z, the first aside, for some columns of the design
 #' @inheritParams roomy_size
 #' @noRd
-lifted_count <- \(p, record) p * copies_of(record) + level_count(record)
+kronecker_count <- \(p, record) p * copies_of(record) + level_count(record)

@@ -1,6 +1,6 @@
 # The external pointer that holds a record and its sums: see src/glue_state.c.
 # A Draft is a fit in the making: a list of a `record`, the `state` with its
-# sums, and perhaps the `journal` of what they still owe to it.
+# sums, and perhaps the `journal` of what they have yet to take.
 
 #' A Draft with a state of its own
 #' @param record Record.
@@ -46,7 +46,7 @@ stored_matrices <- function(record) as.list(c(FALSE, if (record$meat) TRUE))
 #' @param less Number or matrix, to take from that Hess.
 #' @noRd
 narrow <- function(draft, columns, less = 0) {
-  record <- with_guide(without_subsample(draft$record), NULL)
+  record <- with_pilot(without_subsample(draft$record), NULL)
   # The origin may lie outside the columns, and the estimate does not.
   at <- expand_past(record, draft$state, record$beta, columns)
   blocks <- lapply(stored_matrices(record), function(meat) {
@@ -54,6 +54,6 @@ narrow <- function(draft, columns, less = 0) {
   })
   blocks[[1]] <- blocks[[1]] - less
   small <- revise(with_working(record), "widen", list(from = columns))
-  scatter <- scatter_at(record, draft$state, record$beta, columns)
-  new_draft(with_summary(small, at, small$beta, scatter), blocks)
+  variances <- released_variances(record, draft$state, record$beta, columns)
+  new_draft(with_summary(small, at, small$beta, variances), blocks)
 }

@@ -75,7 +75,7 @@ solve_on_members <- function(draft) {
   )
 }
 
-#' Revise the working set and solve on it, until no newcomer is selected
+#' Revise the working set and solve on it, until no entering column is selected
 #' @inheritParams solve_on_members
 #' @noRd
 estimate_in_working_set <- function(draft) {

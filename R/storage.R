@@ -34,7 +34,7 @@ empty_draft <- function(record) {
 #' @param settings Settings, or a Record.
 #' @noRd
 storage_bytes <- function(p, settings) {
-  p <- lifted_count(p, settings)
+  p <- kronecker_count(p, settings)
   8 * (p + 1) * storage_of(settings)$kept(settings, p) * (1 + settings$meat)
 }
 
@@ -127,7 +127,7 @@ automatic_size <- function(record, p) {
   kept <- sum(record$keep)
   size <- min(roomy_size(record, p), tuning$working_set + kept)
   size <- max(size, tuning$spare_places + kept)
-  whole <- 8 * (lifted_count(p, record) + 1)^2 * (1 + record$meat)
+  whole <- 8 * (kronecker_count(p, record) + 1)^2 * (1 + record$meat)
   useful <- whole > record$control$max_memory &&
     size <= roomy_size(record, p, 1) && can_use_working_set(record)
   if (useful) size else Inf

@@ -153,7 +153,7 @@ pace_of <- function(fit) {
 #' @noRd
 order_is_harmless <- function(record, job) {
   job$repeatable && record$control$forget == 1 && !estimator_of(record)$eager &&
-    any(job$passes > 1, expansion_is_exact(record), record$guide$spread)
+    any(job$passes > 1, expansion_is_exact(record), record$pilot$spread)
 }
 
 #' Say how many rows a stream has dropped, and refuse one that has no others

@@ -81,13 +81,13 @@ later_passes <- function(fit, job, done, read, keep = function(...) NULL) {
   fit
 }
 
-#' Drop a fit's guide, and say what its order and its expansions have done to it
+#' Drop a fit's pilot, and say what its order and its expansions have done to it
 #' @param fit A fit, which is changed.
 #' @param job Job.
 #' @noRd
 finish_stream <- function(fit, job) {
   draft <- draft_of(fit)
-  draft$record <- with_guide(draft$record, NULL)
+  draft$record <- with_pilot(draft$record, NULL)
   commit(fit$state, draft)
   warn_error(fit)
   fit

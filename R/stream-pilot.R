@@ -1,5 +1,5 @@
 # A pilot is a fit to a small sample spread over a whole source. The stream
-# takes its design from the pilot, and its posterior as a guide, but none of
+# takes its design from the pilot, and its first posterior, but none of
 # its rows.
 
 #' The rows to sample
@@ -83,7 +83,7 @@ wants_pilot <- function(job) {
     estimator_of(job$settings)$guarded
 }
 
-#' A record with no rows, which has a pilot's design and guide; or `NULL`
+#' A record with no rows, which has a pilot's design and posterior; or `NULL`
 #' @param job Job.
 #' @param sample Data frame or `NULL`.
 #' @param spread Flag: whether it is from all over the source.
@@ -99,15 +99,15 @@ piloted_record <- function(job, sample, spread = TRUE) {
       start$input$subset <- rows <= fair_rows(sample)
       pilot <- piloted(start$record, start$input)
       unseen <- if (spread) 1 - fair_rows(sample) / attr(sample, "total") else 1
-      guide <- if (!is.null(pilot$guide)) {
-        c(pilot$guide, spread = spread, unseen = max(unseen, 0))
+      posterior <- if (!is.null(pilot$posterior)) {
+        c(pilot$posterior, spread = spread, unseen = max(unseen, 0))
       }
-      with_guide(pilot$record, guide)
+      with_pilot(pilot$record, posterior)
     }
   })
 }
 
-#' The `record` with a sample's classes and Plan, and the `guide` that it gives
+#' The `record` with a sample's classes and Plan, and its `posterior`
 #' @param record Record that has seen no batch.
 #' @param input Input.
 #' @noRd
@@ -119,7 +119,7 @@ piloted <- function(record, input) {
   }
   batch <- as_batch(input, count_batch(blank))
   planned <- function(plan) {
-    map <- if (!is.null(plan)) lifted_map(blank, NULL, plan)
+    map <- if (!is.null(plan)) kronecker_map(blank, NULL, plan)
     constrained(if (is.null(map)) blank else revise(blank, "widen", map))
   }
   record <- choose_storage(planned(loss_of(blank)$plan(blank, batch$block)))
@@ -128,7 +128,7 @@ piloted <- function(record, input) {
   record <- admit(forecast(record, batch$block)$record, batch)
   draft <- estimated(empty_draft(record))
   record <- draft$record
-  guide <- if (!one_class(record)) {
+  posterior <- if (!one_class(record)) {
     f <- surrogate(record, draft$state)
     c(
       shifted_posterior(posterior_of(record, f), -record$centre, record),
@@ -136,7 +136,7 @@ piloted <- function(record, input) {
       theta = loss_of(record)$theta(record)
     )
   }
-  list(record = planned(plan_of(record)), guide = guide)
+  list(record = planned(plan_of(record)), posterior = posterior)
 }
 
 #' A fit with no rows, from such a record

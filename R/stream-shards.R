@@ -86,7 +86,7 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   sample <- quietly(pool_samples(samples, pilot_rows))
   job$pilot <- piloted_record(job, sample, spread)
   if (!is.null(job$pilot) && !wants_pilot(job)) {
-    job$pilot <- with_guide(job$pilot, NULL) # they must still share a design
+    job$pilot <- with_pilot(job$pilot, NULL) # they must still share a design
   }
   fits <- run(run_shard, job)
   fit <- if (length(fits)) merge_fits(fits)
@@ -189,7 +189,7 @@ run_shards <- function(fun, job, sources, which, retries, following) {
     results[which] <- map_on_plan(
       run_as_caller, lapply(which, arguments),
       needs = Filter(is.function, sources[which]), keep_errors = TRUE,
-      apart = shared, watch = watch
+      subprocess = shared, watch = watch
     )
     which <- which(vapply(results, inherits, NA, "FutureError"))
     if (length(which) == 0) {

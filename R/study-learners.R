@@ -139,7 +139,7 @@ renewable_learner <- function(design, tuning) {
       )$beta
     }
     solved <- list(record = with_beta(record, beta), state = draft$state)
-    record <- fold_in_place(solved)$record
+    record <- accumulate_in_place(solved)$record
     flat <- list(gradient = zeros(record), value = record$past$constant)
     draft$record <<- with_summary(record, flat, beta)
     beta[-1]

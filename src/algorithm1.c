@@ -29,7 +29,8 @@ static bool descends(Context *ctx, const Surrogate *f, double price,
   const double after = surrogate_value(ctx, f, next);
   int entered = 0;
   for (int j = 0; j < f->d; j++) {
-    entered += (f->role[j] == ROLE_FREE) * ((next[j] != 0) - (beta[j] != 0));
+    entered +=
+        (f->role[j] == ROLE_PENALISED) * ((next[j] != 0) - (beta[j] != 0));
   }
   const bool lower = after + price * entered <= *loss + rounding;
   *loss = lower ? after : *loss;
@@ -49,7 +50,8 @@ static bool step(const Surrogate *f, const double *centre, Columns columns,
     if (!isfinite(H)) {
       return false;
     }
-    next[j] = fabs(H) * scale >= lambda || f->role[j] == ROLE_KEPT ? H : 0;
+    next[j] =
+        fabs(H) * scale >= lambda || f->role[j] == ROLE_UNPENALISED ? H : 0;
     if (centre) {
       next[0] -= centre[j] * (next[j] - beta[j]);
     }

@@ -2,25 +2,25 @@
 
 #include <math.h>
 
-double criterion_unit(const Criterion *c, double deviance) {
+double criterion_dispersion(const Criterion *c, double deviance) {
   return c->inflation *
-         (c->estimated ? fmax(c->unit, deviance / c->n) : c->unit);
+         (c->estimated ? fmax(c->dispersion, deviance / c->n) : c->dispersion);
 }
 
-/* The integral of 1 / criterion_unit(): n log(deviance), as for a profiled
- * dispersion, down to where the dispersion reaches its least value. */
+/* The integral of 1 / criterion_dispersion(): n log(deviance), as for a
+ * profiled dispersion, down to where the dispersion reaches its least value. */
 double criterion_misfit(const Criterion *c, double deviance) {
-  if (!c->estimated || deviance <= c->n * c->unit) {
-    return deviance / c->unit / c->inflation;
+  if (!c->estimated || deviance <= c->n * c->dispersion) {
+    return deviance / c->dispersion / c->inflation;
   }
-  return c->n * (1 + log(deviance) - log(c->n * c->unit)) / c->inflation;
+  return c->n * (1 + log(deviance) - log(c->n * c->dispersion)) / c->inflation;
 }
 
 double criterion_deviance(const Criterion *c, double misfit) {
   const double units = misfit * c->inflation;
-  return c->unit * (!c->estimated || units <= c->n
-                        ? units
-                        : c->n * exp(units / c->n - 1));
+  return c->dispersion * (!c->estimated || units <= c->n
+                              ? units
+                              : c->n * exp(units / c->n - 1));
 }
 
 /* Each column costs threshold * n / (residual degrees of freedom). That is the

@@ -12,13 +12,14 @@ static const double CRITERION_ROUNDING = 1e-6;
 typedef struct {
   double threshold; /* on a squared z statistic */
   double n;         /* the effective sample size */
-  double unit;      /* the deviance of one chi-square at the least dispersion */
+  double
+      dispersion;   /* the deviance of one chi-square at the least dispersion */
   bool estimated;   /* the dispersion may exceed its least value */
   double inflation; /* the real variance of the scores, over the model's */
 } Criterion;
 
 /* The deviance of one chi-square, for a fit with this deviance. */
-double criterion_unit(const Criterion *c, double deviance);
+double criterion_dispersion(const Criterion *c, double deviance);
 
 /* The two terms of the criterion. `excess` is summed over the selected. */
 double criterion_misfit(const Criterion *c, double deviance);

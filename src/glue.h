@@ -54,13 +54,14 @@ SEXP new_slots(int n, int p, const int *start);
 /* Positions from 1 to d. */
 Columns as_columns(Context *ctx, SEXP list, const char *name, int d);
 
-/* glue_rows.c: any `args$lift`; and the blocks `args$rows`, with `args$centre`.
+/* glue_rows.c: any `args$kronecker`; and the blocks `args$rows`, with
+ * `args$centre`.
  */
-Lift as_lift(Context *ctx, SEXP args, int d);
+Kronecker as_kronecker(Context *ctx, SEXP args, int d);
 Rows as_rows(Context *ctx, SEXP args);
 
-/* As add_copy(), for a vector over the rows; a matrix if they are lifted. It
- * has zeros if `from` is NULL. */
+/* As add_copy(), for a vector over the rows; a matrix if they have several
+ * predictors. It has zeros if `from` is NULL. */
 double *add_by_row(SEXP list, int slot, const Rows *rows, const double *from);
 
 /* glue_context.c: calls `worker` with a context made from `args$engine`. */
@@ -76,7 +77,7 @@ SEXP state_sums(SEXP state);
 int state_count(SEXP state);
 SEXP state_journal(SEXP state);
 int *state_done(SEXP state);
-void state_close_journal(SEXP state);
+void state_set_journal(SEXP state, SEXP journal);
 SEXP state_mark_checked(SEXP state, SEXP record);
 
 /* glue_vector.c: a working set's column of length d. Its entries are checked

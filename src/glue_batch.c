@@ -1,7 +1,7 @@
 /* Entry points that read one batch, without the summaries. */
 #include "glue.h"
 #include "moments.h"
-#include "rivals.h"
+#include "softmax.h"
 
 static Moments some_of(Moments all, int first, int count) {
   return (Moments){count, all.weight, all.mean + first, all.squares + first};
@@ -28,15 +28,16 @@ static void measure(const Context *ctx, SEXP block, int d, Moments *all) {
                 some_of(*all, d + 1, 1));
 }
 
-/* The same for lifted rows: a column has the moments of its source. */
-static void measure_lifted(Context *ctx, SEXP block, Lift lift, Moments *all) {
+/* The same for Kronecker rows: a column has the moments of its source. */
+static void measure_kronecker(Context *ctx, SEXP block, Kronecker kronecker,
+                              Moments *all) {
   const int d = all->count - 2;
-  Moments own = {lift.width + 2, 0, NEW(ctx, double, lift.width + 2),
-                 NEW(ctx, double, lift.width + 2)};
-  measure(ctx, block, lift.width, &own);
+  Moments own = {kronecker.width + 2, 0, NEW(ctx, double, kronecker.width + 2),
+                 NEW(ctx, double, kronecker.width + 2)};
+  measure(ctx, block, kronecker.width, &own);
   all->weight = own.weight;
   for (int j = 0; j < all->count; j++) {
-    const int from = j < d ? lift.source[j] : lift.width + j - d;
+    const int from = j < d ? kronecker.source[j] : kronecker.width + j - d;
     all->mean[j] = own.mean[from];
     all->squares[j] = own.squares[from];
   }
@@ -57,9 +58,9 @@ static SEXP moments(Context *ctx, SEXP args) {
   Moments all = {d + 2, 0, add_doubles(result, 1, d + 2, ANY_LENGTH),
                  add_doubles(result, 2, d + 2, ANY_LENGTH)};
   SEXP other = element(args, "other");
-  const Lift lift = as_lift(ctx, args, d);
-  if (other == R_NilValue && lift.count) {
-    measure_lifted(ctx, element(args, "block"), lift, &all);
+  const Kronecker kronecker = as_kronecker(ctx, args, d);
+  if (other == R_NilValue && kronecker.count) {
+    measure_kronecker(ctx, element(args, "block"), kronecker, &all);
   } else if (other == R_NilValue) {
     measure(ctx, element(args, "block"), d, &all);
   } else {
@@ -78,13 +79,14 @@ static SEXP moments(Context *ctx, SEXP args) {
   const int *const kept = LOGICAL_RO(keep);
   int free_columns = 0;
   for (int j = 0; j < d; j++) {
-    const bool constant = lift.count && lift.source[j] == 0;
-    scale[j] = j == 0     ? intercept && !lift.rivals
+    const bool constant = kronecker.count && kronecker.source[j] == 0;
+    scale[j] = j == 0     ? intercept && !kronecker.softmax
                : constant ? 1
                           : moments_scale(all, j, intercept);
-    const Role active = j == 0 || kept[j - 1] ? ROLE_KEPT : ROLE_FREE;
-    role[j] = (int)(scale[j] > 0 ? active : ROLE_IDLE);
-    free_columns += role[j] == ROLE_FREE;
+    const Role active =
+        j == 0 || kept[j - 1] ? ROLE_UNPENALISED : ROLE_PENALISED;
+    role[j] = (int)(scale[j] > 0 ? active : ROLE_EXCLUDED);
+    free_columns += role[j] == ROLE_PENALISED;
   }
   const int small = moments_too_small(all, past_mean, past_squares);
   SET_VECTOR_ELT(result, 0, Rf_ScalarReal(all.weight));
@@ -98,7 +100,7 @@ static SEXP moments(Context *ctx, SEXP args) {
 SEXP adiht_moments(SEXP args) { return run(moments, args); }
 
 /* The linear predictor, deviance, residual and curvature of every row, under
- * each column of `beta`. A lifted row has one deviance, and several of the
+ * each column of `beta`. A Kronecker row has one deviance, and several of the
  * rest. */
 static SEXP score(Context *ctx, SEXP args) {
   const int d = Rf_length(element(args, "centre"));
@@ -122,7 +124,7 @@ static SEXP score(Context *ctx, SEXP args) {
     for (int i = 0; i < rows.n; i++) {
       *eta++ = own[i];
     }
-    const double *const surplus = rivals_odds(ctx, &rows, own);
+    const double *const surplus = softmax_odds(ctx, &rows, own);
     loss_rows(ctx, &loss, rows.n, rows.y, own, row);
     for (int i = 0; surplus && i < n; i++) {
       deviance[i] = 2 * surplus[i];

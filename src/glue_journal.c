@@ -1,22 +1,23 @@
 /* Applies a state's journal: see glue_state.c. */
 #include "glue.h"
 
-/* What one sum owes: a `discount`, the RowWeights in `weight`, `link` and
- * `sign`, and perhaps a `whole` matrix from a whole-batch loss. */
+/* What is still to be done to one sum: a `discount`, the RowWeights in
+ * `weight`, `link` and `sign`, and perhaps a `whole` matrix from a whole-batch
+ * loss. */
 typedef struct {
   double discount;
   RowWeights weights;
   const double *whole;
-} Debt;
+} Pending;
 
-static Debt as_debt(SEXP state, SEXP journal, int which, int d, int n) {
-  SEXP debt = VECTOR_ELT(
-      typed_element(journal, "debts", VECSXP, state_count(state)), which);
-  const double *const link = any_doubles(debt, "link", n);
-  return (Debt){
-      number(debt, "discount"),
-      {doubles(debt, "weight", n), link, link ? number(debt, "sign") : 0},
-      any_doubles(debt, "whole", column_at(d, d))};
+static Pending as_pending(SEXP state, SEXP journal, int which, int d, int n) {
+  SEXP update = VECTOR_ELT(
+      typed_element(journal, "pending", VECSXP, state_count(state)), which);
+  const double *const link = any_doubles(update, "link", n);
+  return (Pending){
+      number(update, "discount"),
+      {doubles(update, "weight", n), link, link ? number(update, "sign") : 0},
+      any_doubles(update, "whole", column_at(d, d))};
 }
 
 /* Gives a working set's columns places for what the journal will change in
@@ -73,9 +74,9 @@ static int add_chunk(Context *ctx, SEXP sums, int which, Store store,
   return next;
 }
 
-static const int *as_anchors(Context *ctx, SEXP lift, int d) {
-  typed_element(lift, "anchor", INTSXP, d);
-  return as_columns(ctx, lift, "anchor", d).index;
+static const int *as_anchors(Context *ctx, SEXP kronecker, int d) {
+  typed_element(kronecker, "anchor", INTSXP, d);
+  return as_columns(ctx, kronecker, "anchor", d).index;
 }
 
 static SEXP settle(Context *ctx, SEXP args) {
@@ -85,16 +86,17 @@ static SEXP settle(Context *ctx, SEXP args) {
   int *const done = state_done(state);
   const Rows rows = as_rows(ctx, journal);
   const int *const anchor =
-      rows.lift.count ? as_anchors(ctx, element(journal, "lift"), d) : NULL;
+      rows.kronecker.count ? as_anchors(ctx, element(journal, "kronecker"), d)
+                           : NULL;
   const double *const shift = doubles(journal, "shift", d);
   const bool interruptible = flag(journal, "interruptible");
   const Columns all = columns_all(ctx, d);
   const int count = state_count(state);
   SEXP sums = state_sums(state);
-  Debt *const debts = NEW(ctx, Debt, count);
+  Pending *const pending = NEW(ctx, Pending, count);
   Store *const stores = NEW(ctx, Store, count);
   for (int which = 0; which < count; which++) {
-    debts[which] = as_debt(state, journal, which, d, rows.n);
+    pending[which] = as_pending(state, journal, which, d, rows.n);
     const Store store = state_store(ctx, state, which, d, journal);
     if (!store.whole) {
       make_places(ctx, VECTOR_ELT(sums, which), store, &rows, shift);
@@ -103,10 +105,10 @@ static SEXP settle(Context *ctx, SEXP args) {
   }
 
   for (int which = 0; *done == NOT_BEGUN && which < count; which++) {
-    store_discount(ctx, stores[which], debts[which].discount);
+    store_discount(ctx, stores[which], pending[which].discount);
     store_recentre(stores[which], shift, anchor);
-    if (debts[which].whole && stores[which].whole) {
-      store_add(stores[which], all, debts[which].whole, d, all);
+    if (pending[which].whole && stores[which].whole) {
+      store_add(stores[which], all, pending[which].whole, d, all);
     }
   }
   /* `done` counts through the rows once for each sum. */
@@ -118,12 +120,12 @@ static SEXP settle(Context *ctx, SEXP args) {
     const int which = *done / rows.n;
     const int from = *done % rows.n;
     const Store store = state_store(ctx, state, which, d, journal);
-    *done +=
-        add_chunk(ctx, sums, which, store, &rows, from, debts[which].weights) -
-        from;
+    *done += add_chunk(ctx, sums, which, store, &rows, from,
+                       pending[which].weights) -
+             from;
     scratch_release(ctx, mark);
   }
-  state_close_journal(state);
+  state_set_journal(state, R_NilValue);
   return R_NilValue;
 }
 

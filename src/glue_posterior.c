@@ -9,7 +9,7 @@ enum { REACH = sizeof(Reach) / sizeof(double) };
 static SEXP approximate(Context *ctx, SEXP args) {
   doubles(args, "ridges", Rf_length(element(args, "beta")));
   const Surrogate f = as_objective(ctx, args);
-  const PosteriorSettings settings = {.unit = number(args, "unit"),
+  const PosteriorSettings settings = {.dispersion = number(args, "dispersion"),
                                       .threshold = number(args, "threshold"),
                                       .widest = number(args, "widest"),
                                       .rounds = (int)number(args, "rounds"),
@@ -52,7 +52,8 @@ static SEXP risks(Context *ctx, SEXP args) {
   const Posterior posterior =
       as_posterior(ctx, element(args, "posterior"), f.d);
   const RowVariances rows = posterior_rows(ctx, &posterior, f.d, &f.rows);
-  const RiskSettings settings = {number(args, "unit"), number(args, "range"),
+  const RiskSettings settings = {number(args, "dispersion"),
+                                 number(args, "range"),
                                  number(args, "precision"), flag(args, "meat")};
   const char *names[] = {"variance", "risk", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));

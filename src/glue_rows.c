@@ -1,9 +1,9 @@
-/* The rows in hand, from a list of blocks and perhaps a Lift. */
+/* The rows in hand, from a list of blocks and perhaps a Kronecker. */
 #include <limits.h>
 #include <string.h>
 
-#include "clock.h"
 #include "glue.h"
+#include "time_scale.h"
 
 static Block as_block(Context *ctx, SEXP block, int d, const double *centre) {
   const int n = Rf_length(element(block, "offset"));
@@ -45,75 +45,76 @@ static double *stacked(Context *ctx, SEXP blocks, Stack stack, const char *name,
   return all;
 }
 
-Lift as_lift(Context *ctx, SEXP args, int d) {
-  SEXP list = element(args, "lift");
+Kronecker as_kronecker(Context *ctx, SEXP args, int d) {
+  SEXP list = element(args, "kronecker");
   if (list == R_NilValue) {
-    return (Lift){.width = d};
+    return (Kronecker){.width = d};
   }
   const int width = (int)number(list, "width");
   const Columns source = as_columns(ctx, list, "source", width);
-  const Lift lift = {Rf_length(element(list, "predictors")), width,
-                     source.index,
-                     INTEGER_RO(typed_element(list, "predictor", INTSXP, d)),
-                     flag(list, "rivals")};
-  bool valid = source.count == d && lift.count > 0;
+  const Kronecker kronecker = {
+      Rf_length(element(list, "predictors")), width, source.index,
+      INTEGER_RO(typed_element(list, "predictor", INTSXP, d)),
+      flag(list, "softmax")};
+  bool valid = source.count == d && kronecker.count > 0;
   for (int j = 0; j < d; j++) {
-    valid &=
-        lift.predictor[j] >= NO_PREDICTOR && lift.predictor[j] <= lift.count;
+    valid &= kronecker.predictor[j] >= NO_PREDICTOR &&
+             kronecker.predictor[j] <= kronecker.count;
   }
   if (!valid) {
-    stop_damaged("lift");
+    stop_damaged("kronecker");
   }
-  return lift;
+  return kronecker;
 }
 
-static Clock as_clock(SEXP list, int intervals) {
+static TimeScale as_time_scale(SEXP list, int intervals) {
   const int knots = Rf_length(element(list, "time"));
   if (knots < 2) {
-    stop_damaged("clock");
+    stop_damaged("time_scale");
   }
-  return (Clock){knots,
-                 intervals,
-                 doubles(list, "time", knots),
-                 doubles(list, "reading", knots),
-                 doubles(list, "tie", knots),
-                 doubles(list, "cut", intervals - 1),
-                 element(list, "jumps") != R_NilValue};
+  return (TimeScale){knots,
+                     intervals,
+                     doubles(list, "time", knots),
+                     doubles(list, "reading", knots),
+                     doubles(list, "tie", knots),
+                     doubles(list, "cut", intervals - 1),
+                     element(list, "jumps") != R_NilValue};
 }
 
 Rows as_rows(Context *ctx, SEXP args) {
   SEXP blocks = typed_element(args, "rows", VECSXP, ANY_LENGTH);
   const int d = Rf_length(element(args, "centre"));
-  const Lift lift = as_lift(ctx, args, d);
-  const int times = max_int(lift.count, 1);
+  const Kronecker kronecker = as_kronecker(ctx, args, d);
+  const int times = max_int(kronecker.count, 1);
   const double *const centre = doubles(args, "centre", d);
-  double *const own = NEW(ctx, double, lift.count ? lift.width : 0);
-  for (int j = 0; lift.count && j < d; j++) {
-    own[lift.source[j]] = centre[j];
+  double *const own = NEW(ctx, double, kronecker.count ? kronecker.width : 0);
+  for (int j = 0; kronecker.count && j < d; j++) {
+    own[kronecker.source[j]] = centre[j];
   }
-  const Stack stack = as_stack(ctx, blocks, lift.width,
-                               lift.count ? own : centre, INT_MAX / 2 / times);
+  const Stack stack =
+      as_stack(ctx, blocks, kronecker.width, kronecker.count ? own : centre,
+               INT_MAX / 2 / times);
   double *const y = stacked(ctx, blocks, stack, "y", times);
   double *const offset = stacked(ctx, blocks, stack, "offset", times);
-  if (lift.rivals) {
+  if (kronecker.softmax) {
     const double *const given =
-        any_doubles(element(args, "lift"), "baseline", 1);
+        any_doubles(element(args, "kronecker"), "baseline", 1);
     const double baseline = given ? *given : 0;
     for (int i = 0; i < times * stack.n; i++) {
       const int k = i / stack.n;
       y[i] = (int)y[i] == k + (k >= baseline);
     }
-  } else if (lift.count) {
-    const Clock clock =
-        as_clock(element(element(args, "lift"), "clock"), lift.count);
+  } else if (kronecker.count) {
+    const TimeScale time_scale = as_time_scale(
+        element(element(args, "kronecker"), "time_scale"), kronecker.count);
     const Spells spells = {stack.n, stacked(ctx, blocks, stack, "entry", 1),
                            stacked(ctx, blocks, stack, "exit", 1),
                            stacked(ctx, blocks, stack, "y", 1)};
-    clock_counts(&clock, spells, y, offset);
+    time_scale_counts(&time_scale, spells, y, offset);
   }
   return (Rows){.n = times * stack.n,
                 .stack = stack,
-                .lift = lift,
+                .kronecker = kronecker,
                 .y = y,
                 .weights = stacked(ctx, blocks, stack, "weights", times),
                 .offset = offset};
@@ -122,7 +123,7 @@ Rows as_rows(Context *ctx, SEXP args) {
 double *add_by_row(SEXP list, int slot, const Rows *rows, const double *from) {
   double *const to =
       add_doubles(list, slot, rows->stack.n,
-                  rows->lift.count ? rows->lift.count : ANY_LENGTH);
+                  rows->kronecker.count ? rows->kronecker.count : ANY_LENGTH);
   for (int i = 0; from && i < rows->n; i++) {
     to[i] = from[i];
   }

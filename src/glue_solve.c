@@ -47,8 +47,8 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
   if (f.lower) {
     f.upper = doubles(problem, "upper", d);
   }
-  if (rows.lift.count) {
-    f.levels = (int)number(element(problem, "lift"), "levels");
+  if (rows.kronecker.count) {
+    f.levels = (int)number(element(problem, "kronecker"), "levels");
     f.level_ridge = 1e-4 * f.one_case;
   }
   return f;
@@ -83,7 +83,7 @@ static void describe(Context *ctx, const Surrogate *f, SEXP result) {
 static Criterion as_criterion(SEXP args) {
   SEXP list = element(args, "criterion");
   return (Criterion){number(list, "threshold"), number(list, "n"),
-                     number(list, "unit"), flag(list, "estimated"),
+                     number(list, "dispersion"), flag(list, "estimated"),
                      number(list, "inflation")};
 }
 

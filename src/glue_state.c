@@ -7,7 +7,7 @@
  *            that is changed in place. Each is a square matrix, or a working
  *            set's list of its diagonal and columns
  *   record   all else, Inter included: an R list that is replaced whole
- *   journal  NULL, or what `sums` still owes to `record`
+ *   journal  NULL, or the update that `sums` has yet to take
  *   done     how much of the journal has been applied
  *
  * A commit swaps in a record and a journal, which cannot fail. The journal is
@@ -45,8 +45,8 @@ int state_count(SEXP state) { return Rf_length(state_sums(state)); }
 
 SEXP state_journal(SEXP state) { return VECTOR_ELT(payload(state), JOURNAL); }
 
-void state_close_journal(SEXP state) {
-  SET_VECTOR_ELT(payload(state), JOURNAL, R_NilValue);
+void state_set_journal(SEXP state, SEXP journal) {
+  SET_VECTOR_ELT(payload(state), JOURNAL, journal);
 }
 
 int *state_done(SEXP state) {

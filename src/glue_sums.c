@@ -118,9 +118,10 @@ static SEXP trust(Context *ctx, SEXP args) {
       check_vector(&store.column[k], d);
     }
   }
-  const int width = as_lift(ctx, element(args, "record"), d).width;
+  const int width = as_kronecker(ctx, element(args, "record"), d).width;
   check_blocks(element(element(args, "record"), "held"), width);
-  check_blocks(element(state_journal(state), "rows"), width);
+  check_blocks(element(element(args, "journal"), "rows"), width);
+  state_set_journal(state, element(args, "journal"));
   return state_mark_checked(state, element(args, "record"));
 }
 

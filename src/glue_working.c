@@ -1,6 +1,6 @@
 /* Entry points of the working set. */
+#include "entering.h"
 #include "glue.h"
-#include "newcomers.h"
 #include "screen.h"
 
 static Surrogate as_working(Context *ctx, SEXP args) {
@@ -26,17 +26,17 @@ static SEXP screen(Context *ctx, SEXP args) {
 
 static SEXP complete(Context *ctx, SEXP args) {
   const Surrogate f = as_working(ctx, args);
-  const Columns newcomers = as_columns(ctx, args, "newcomers", f.d);
-  SEXP result = PROTECT(Rf_allocVector(VECSXP, newcomers.count));
+  const Columns entering = as_columns(ctx, args, "entering", f.d);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, entering.count));
   const bool sparse = store_suits_sparse(f.d, &f.rows);
-  Vector *const out = NEW(ctx, Vector, newcomers.count);
-  for (int t = 0; !sparse && t < newcomers.count; t++) {
+  Vector *const out = NEW(ctx, Vector, entering.count);
+  for (int t = 0; !sparse && t < entering.count; t++) {
     add_doubles(result, t, f.d, ANY_LENGTH);
     out[t] = as_vector(VECTOR_ELT(result, t), f.d);
   }
-  newcomers_complete(ctx, &f, doubles(args, "beta", f.d), number(args, "unit"),
-                     newcomers, out);
-  for (int t = 0; sparse && t < newcomers.count; t++) {
+  entering_complete(ctx, &f, doubles(args, "beta", f.d),
+                    number(args, "dispersion"), entering, out);
+  for (int t = 0; sparse && t < entering.count; t++) {
     add_vector(ctx, result, t, &out[t], f.d, false);
   }
   UNPROTECT(1);

@@ -6,7 +6,8 @@ Groups groups_among(Context *ctx, const Surrogate *f, Columns columns) {
   }
   int *const size = NEW(ctx, int, f->d);
   for (int k = 0; k < columns.count; k++) {
-    size[f->group[columns.index[k]]] += f->role[columns.index[k]] == ROLE_FREE;
+    size[f->group[columns.index[k]]] +=
+        f->role[columns.index[k]] == ROLE_PENALISED;
   }
   int *const number = NEW(ctx, int, f->d);
   int *const start = NEW(ctx, int, columns.count + 1);
@@ -22,21 +23,22 @@ Groups groups_among(Context *ctx, const Surrogate *f, Columns columns) {
   int *const position = NEW(ctx, int, columns.count);
   for (int k = 0; k < columns.count; k++) {
     const int j = columns.index[k];
-    of[k] = f->role[j] == ROLE_FREE ? number[f->group[j]] : NO_GROUP;
+    of[k] = f->role[j] == ROLE_PENALISED ? number[f->group[j]] : NO_GROUP;
     if (of[k] != NO_GROUP) {
       position[next[of[k]]++] = k;
     }
   }
-  const Lift *const lift = &f->rows.lift;
+  const Kronecker *const kronecker = &f->rows.kronecker;
   return (Groups){count, of, start, position,
-                  lift->rivals && lift->count > 1 ? lift->count : 0};
+                  kronecker->softmax && kronecker->count > 1 ? kronecker->count
+                                                             : 0};
 }
 
 double group_metric(const Groups *groups, int g, bool inverse, const double *x,
                     double *out) {
   const Columns all = group_at(groups, g);
-  const int run = groups->rivals ? groups->rivals : all.count;
-  const double weight = !groups->rivals ? 0 : inverse ? 1 : -1.0 / (run + 1);
+  const int run = groups->softmax ? groups->softmax : all.count;
+  const double weight = !groups->softmax ? 0 : inverse ? 1 : -1.0 / (run + 1);
   double square = 0;
   for (int first = 0; first < all.count; first += run) {
     const Columns own = columns_part(all, first, run);

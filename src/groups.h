@@ -10,7 +10,7 @@ typedef struct {
   int count;
   const int *of; /* for each position among the columns; NULL if count is 0 */
   const int *start, *position;
-  int rivals; /* classes that a column has coefficients for, if several */
+  int softmax; /* classes that a column has coefficients for, if several */
 } Groups;
 
 Groups groups_among(Context *ctx, const Surrogate *f, Columns columns);

@@ -59,7 +59,7 @@ typedef struct {
 
   /* For each log odds, the chance of the rarer outcome, and minus the log of
    * the other's. Both keep their precision in the tails. */
-  void (*logistic)(int n, const double *eta, double *rarer, double *surprise);
+  void (*logistic)(int n, const double *eta, double *rarer, double *log_loss);
 } Kernel;
 
 /* The kernels this processor can run, fastest first; NULL past the last. */

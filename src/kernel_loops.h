@@ -216,7 +216,7 @@ TARGET static inline void NAME(decay)(Vector *x) {
 
 /* log(1 + odds) is twice the inverse tanh of odds / (2 + odds). */
 TARGET static inline void NAME(chances)(const double *eta, double *rarer,
-                                        double *surprise) {
+                                        double *log_loss) {
   Vector odds = LOAD(eta);
   NAME(decay)(&odds);
   const Vector ratio = odds / (2 + odds);
@@ -225,21 +225,21 @@ TARGET static inline void NAME(chances)(const double *eta, double *rarer,
     series = series * (ratio * ratio) + 2.0 / power;
   }
   AT(rarer) = odds / (1 + odds);
-  AT(surprise) = series * ratio;
+  AT(log_loss) = series * ratio;
 }
 
 TARGET static void NAME(logistic)(int n, const double *eta, double *rarer,
-                                  double *surprise) {
+                                  double *log_loss) {
   const int whole = n - n % LANES;
   for (int i = 0; i < whole; i += LANES) {
-    NAME(chances)(eta + i, rarer + i, surprise + i);
+    NAME(chances)(eta + i, rarer + i, log_loss + i);
   }
   double last[3][LANES] = {{0}};
   const size_t bytes = sizeof(double) * (size_t)(n - whole);
   memcpy(last[0], eta + whole, bytes);
   NAME(chances)(last[0], last[1], last[2]);
   memcpy(rarer + whole, last[1], bytes);
-  memcpy(surprise + whole, last[2], bytes);
+  memcpy(log_loss + whole, last[2], bytes);
 }
 
 static const Kernel NAME(kernel) = {

@@ -41,7 +41,8 @@ static bool widen_pool(Context *ctx, const Surrogate *f, const double *beta,
   int count = 0;
   as_pulls(&all);
   for (int k = 0; k < all.columns.count; k++) {
-    if (pooled[all.columns.index[k]] == 0 && model_role(&all, k) == ROLE_FREE &&
+    if (pooled[all.columns.index[k]] == 0 &&
+        model_role(&all, k) == ROLE_PENALISED &&
         fabs(all.gradient[k]) > NEARLY * lambda) {
       pulls[count++] = fabs(all.gradient[k]);
     }
@@ -95,7 +96,7 @@ void lasso_fit(Context *ctx, const Surrogate *f, Penalty penalty, bool scan,
   const double lambda = penalty.lasso;
   for (int j = 0; j < f->d; j++) {
     beta[j] =
-        f->role[j] == ROLE_IDLE ? beta[j] : surrogate_clamp(f, j, beta[j]);
+        f->role[j] == ROLE_EXCLUDED ? beta[j] : surrogate_clamp(f, j, beta[j]);
   }
   double *const pooled = COPY(ctx, double, beta, f->d);
   if (scan) {

@@ -25,13 +25,13 @@ static double entropy(double y) {
 static void binomial_loss(const Kernel *kernel, int n, const double *y,
                           const double *eta, RowLoss *out) {
   double rarer[STRETCH];
-  double surprise[STRETCH];
-  kernel->logistic(n, eta, rarer, surprise);
+  double log_loss[STRETCH];
+  kernel->logistic(n, eta, rarer, log_loss);
   for (int i = 0; i < n; i++) {
     const double sign = copysign(1, eta[i]);
     const double share =
         (1 + sign) / 2 - sign * y[i]; /* of the rarer outcome */
-    out[i] = (RowLoss){surprise[i] + share * fabs(eta[i]),
+    out[i] = (RowLoss){log_loss[i] + share * fabs(eta[i]),
                        sign * (share - rarer[i]), rarer[i] * (1 - rarer[i])};
     out[i].value -= entropy(y[i]);
   }

@@ -173,14 +173,14 @@ static double *class_block(Context *ctx, const Model *model, Columns own,
 double **model_blocks(Context *ctx, const Model *model) {
   const Groups *const groups = &model->groups;
   double **const block = NEW(ctx, double *, groups->count);
-  const double **const entries = NEW(ctx, const double *, groups->rivals);
+  const double **const entries = NEW(ctx, const double *, groups->softmax);
   for (int g = 0; g < groups->count; g++) {
     const Columns own = group_at(groups, g);
     int *const index = NEW(ctx, int, own.count);
     for (int a = 0; a < own.count; a++) {
       index[a] = model->columns.index[own.index[a]];
     }
-    block[g] = own.count == groups->rivals
+    block[g] = own.count == groups->softmax
                    ? class_block(ctx, model, own, entries)
                    : hessian_on(ctx, model, (Columns){own.count, index});
   }
@@ -194,7 +194,7 @@ double model_group_lasso(const Model *model, int g, double lambda) {
     price += 1 + model_excess(model, own.index[a]);
   }
   /* Lambda goes by the curvature of all classes but the first, summed. */
-  const double m = model->groups.rivals;
+  const double m = model->groups.softmax;
   return lambda * sqrt(price * (m > 0 ? (m + 1) / (m * m) : 1));
 }
 

@@ -51,7 +51,7 @@ static inline double model_curvature(const Model *model, int k) {
 }
 
 static inline double model_excess(const Model *model, int k) {
-  return model_role(model, k) == ROLE_FREE
+  return model_role(model, k) == ROLE_PENALISED
              ? surrogate_excess(model->f, model->columns.index[k])
              : 0;
 }
@@ -59,7 +59,7 @@ static inline double model_excess(const Model *model, int k) {
 /* The lasso on each free column is in proportion to the noise in its score. A
  * group has one for all its columns. */
 static inline double model_lasso(const Model *model, int k, double lambda) {
-  return model_role(model, k) == ROLE_FREE &&
+  return model_role(model, k) == ROLE_PENALISED &&
                  group_of(&model->groups, k) == NO_GROUP
              ? lambda * sqrt(1 + model_excess(model, k))
              : 0;

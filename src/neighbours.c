@@ -43,7 +43,8 @@ Columns neighbours_of(Neighbourhood *search, const Criterion *c, int target) {
   t->frozen[own] = true;
   tableau_aim(t, own);
   Criterion criterion = *c;
-  criterion.unit = 1e-10 * search->model.diagonal[own] / c->n; /* rounding */
+  criterion.dispersion =
+      1e-10 * search->model.diagonal[own] / c->n; /* rounding */
   stepwise_descend(t, &criterion);
 
   int *const index = NEW(t->ctx, int, t->selected);

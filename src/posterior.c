@@ -12,7 +12,7 @@
 #include "newton.h"
 #include "penalty.h"
 #include "prior.h"
-#include "rivals.h"
+#include "softmax.h"
 
 /* Each free column on its own, about its mean under the rows' curvature. */
 typedef struct {
@@ -26,7 +26,7 @@ static Columns free_columns(Context *ctx, const Surrogate *f) {
   int *const index = NEW(ctx, int, f->d);
   int count = 0;
   for (int j = 0; j < f->d; j++) {
-    if (f->role[j] == ROLE_FREE) {
+    if (f->role[j] == ROLE_PENALISED) {
       index[count++] = j;
     }
   }
@@ -50,7 +50,7 @@ static Evidence weigh(Context *ctx, const Surrogate *f,
   const Expansion at =
       surrogate_expand(ctx, f, beta, columns, &(Extras){1, &sums});
   double *const square = NEW(ctx, double, m);
-  const bool centred = f->role[0] != ROLE_IDLE && at.information > 0;
+  const bool centred = f->role[0] != ROLE_EXCLUDED && at.information > 0;
   double pull = at.pull + (at.whole.hess ? at.whole.inter[0] : 0);
   summary_gradient(ctx, &f->past, beta, columns_all(ctx, 1), &pull);
   for (int k = 0; k < m; k++) {
@@ -64,7 +64,7 @@ static Evidence weigh(Context *ctx, const Surrogate *f,
     at.diagonal[k] = own + f->ridge[j];
     const double estimate = score / at.diagonal[k];
     const double step = (fabs(estimate) - fabs(beta[j])) * settings.scale[j];
-    square[k] = fmin(estimate * (score / settings.unit), 1e12) *
+    square[k] = fmin(estimate * (score / settings.dispersion), 1e12) *
                 (f->one_case > 0 ? tempering(step) : 1);
   }
   return (Evidence){columns, at.information,
@@ -86,7 +86,7 @@ static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
   for (int k = 0; k < m; k++) {
     const double scale = settings.scale[e->columns.index[k]];
     const double share = e->information[k] / (e->total * scale * scale);
-    ratio[k] = f->tuning.rare_variance * share * e->total / settings.unit;
+    ratio[k] = f->tuning.rare_variance * share * e->total / settings.dispersion;
     rarity[k] = fmax(1 - share / f->tuning.rare_share, 0);
     rare += rarity[k];
     in_a_row += rarity[k] * share;
@@ -159,7 +159,7 @@ static double sign_of(int row, int column) {
 }
 
 static void set_probes(Context *ctx, const Model *model, const double *factor,
-                       double unit, Posterior *posterior) {
+                       double dispersion, Posterior *posterior) {
   const int most = (int)model->f->tuning.probes;
   const int m = model->columns.count;
   const int count = min_int(m, most);
@@ -171,7 +171,7 @@ static void set_probes(Context *ctx, const Model *model, const double *factor,
     }
     cholesky_backward(ctx, m, factor, m, own);
     for (int k = 0; k < m; k++) {
-      own[k] *= sqrt(unit) / model->f->scale[model->columns.index[k]];
+      own[k] *= sqrt(dispersion) / model->f->scale[model->columns.index[k]];
     }
   }
   posterior->joint = model->columns;
@@ -179,12 +179,12 @@ static void set_probes(Context *ctx, const Model *model, const double *factor,
   posterior->probe = probe;
 }
 
-static const Reach *reaches(Context *ctx, int d, const Evidence *e, double unit,
-                            const double *beta) {
+static const Reach *reaches(Context *ctx, int d, const Evidence *e,
+                            double dispersion, const double *beta) {
   Reach *const reach = NEW(ctx, Reach, d);
   for (int k = 0; k < e->columns.count; k++) {
     const int j = e->columns.index[k];
-    const double noise = unit / e->information[k];
+    const double noise = dispersion / e->information[k];
     const double mean = e->shrinkage[k].share * sqrt(e->square[k] * noise);
     const double off = mean - fabs(beta[j]);
     reach[j] = beta[j] == 0
@@ -236,12 +236,12 @@ Posterior posterior_fit(Context *ctx, const Surrogate *f,
         model_new(ctx, &shrunk, beta, surrogate_support(ctx, f, beta));
     const double *const factor = factored(ctx, &model);
     const double fall = left > 0 ? descend(ctx, &model, factor, beta) : 0;
-    Posterior posterior = {.mean = beta,
-                           .reach = reaches(ctx, f->d, &e, settings.unit, beta),
-                           .hidden =
-                               settings.threshold * settings.unit / e.total};
-    set_probes(ctx, &model, factor, settings.unit, &posterior);
-    if (left <= 1 || fall < f->tuning.settled * settings.unit) {
+    Posterior posterior = {
+        .mean = beta,
+        .reach = reaches(ctx, f->d, &e, settings.dispersion, beta),
+        .hidden = settings.threshold * settings.dispersion / e.total};
+    set_probes(ctx, &model, factor, settings.dispersion, &posterior);
+    if (left <= 1 || fall < f->tuning.settled * settings.dispersion) {
       return posterior;
     }
     const RowVariances spread = posterior_rows(ctx, &posterior, f->d, &f->rows);
@@ -259,10 +259,10 @@ static void add_probes(Context *ctx, const Posterior *posterior, int d,
   const Columns joint = posterior->joint;
   const Scratch *const outer = ctx->top;
   double *odds = NULL;
-  if (rows->lift.rivals) {
+  if (rows->kronecker.softmax) {
     odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, posterior->mean),
                         posterior->mean);
-    rivals_odds(ctx, rows, odds);
+    softmax_odds(ctx, rows, odds);
   }
   const Scratch *const mark = ctx->top;
   for (int t = 0; t < posterior->probes; t++) {
@@ -270,7 +270,7 @@ static void add_probes(Context *ctx, const Posterior *posterior, int d,
       beta[joint.index[k]] = posterior->probe[column_at(t, joint.count) + k];
     }
     double *const eta = rows_times(ctx, rows, joint, beta);
-    rivals_change(rows, odds, eta);
+    softmax_change(rows, odds, eta);
     for (int i = 0; i < rows->n; i++) {
       variance[i] += eta[i] * eta[i];
     }
@@ -291,8 +291,9 @@ RowVariances posterior_rows(Context *ctx, const Posterior *posterior, int d,
   /* Plain rows go a block at a time, which stays in the cache. */
   const Block *z = rows->stack.block;
   for (int at = 0; at < rows->n; z++) {
-    const Rows part =
-        rows->lift.count ? *rows : (Rows){.n = z->n, .stack = {z->n, 1, z}};
+    const Rows part = rows->kronecker.count
+                          ? *rows
+                          : (Rows){.n = z->n, .stack = {z->n, 1, z}};
     rows_reach(ctx, &part, d, posterior->reach, posterior->hidden,
                out.variance + at, out.extra + at);
     add_probes(ctx, posterior, d, &part, beta, out.variance + at);

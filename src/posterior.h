@@ -25,7 +25,7 @@ typedef struct {
 } Posterior;
 
 typedef struct {
-  double unit;         /* the deviance of one chi-square */
+  double dispersion;   /* the deviance of one chi-square */
   double threshold;    /* on a squared z statistic */
   double widest;       /* the most variance that a row is averaged over */
   int rounds;          /* with none, the mean stays where it starts */

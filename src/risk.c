@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "rivals.h"
+#include "softmax.h"
 
 void risk_rows(Context *ctx, const Surrogate *f, const double *beta,
                RowVariances spread, RiskSettings settings, double *risk) {
@@ -11,7 +11,7 @@ void risk_rows(Context *ctx, const Surrogate *f, const double *beta,
   const int n = rows->n;
   double *const eta =
       rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
-  rivals_odds(ctx, rows, eta);
+  softmax_odds(ctx, rows, eta);
   RowLoss *const here = UNSET(ctx, RowLoss, n);
   RowLoss *const there = UNSET(ctx, RowLoss, n);
   double *const moved = UNSET(ctx, double, n);
@@ -27,7 +27,7 @@ void risk_rows(Context *ctx, const Surrogate *f, const double *beta,
     }
     loss_rows(ctx, &f->loss, n, rows->y, moved, there);
     for (int i = 0; i < n; i++) {
-      const double scale = rows->weights[i] * sd[i] / settings.unit;
+      const double scale = rows->weights[i] * sd[i] / settings.dispersion;
       const double change = there[i].slope - here[i].slope;
       const double linear = here[i].curvature * (moved[i] - eta[i]);
       const double square = change * (there[i].slope + here[i].slope);

@@ -2,8 +2,8 @@
 
 static double *added(Context *ctx, const Rows *rows, Columns columns,
                      const double *beta, double *eta) {
-  if (rows->lift.count) {
-    lift_predict(ctx, &rows->lift, rows->stack, columns, beta, eta);
+  if (rows->kronecker.count) {
+    kronecker_predict(ctx, &rows->kronecker, rows->stack, columns, beta, eta);
   } else {
     stack_predict(ctx, rows->stack, columns, beta, eta);
   }
@@ -23,8 +23,8 @@ double *rows_times(Context *ctx, const Rows *rows, Columns columns,
 
 void rows_sums(Context *ctx, const Rows *rows, Columns columns, int count,
                const Weighting *by) {
-  if (rows->lift.count) {
-    lift_sums(ctx, &rows->lift, rows->stack, columns, count, by);
+  if (rows->kronecker.count) {
+    kronecker_sums(ctx, &rows->kronecker, rows->stack, columns, count, by);
   } else {
     stack_sums(ctx, rows->stack, columns, count, by);
   }
@@ -32,8 +32,9 @@ void rows_sums(Context *ctx, const Rows *rows, Columns columns, int count,
 
 void rows_reach(Context *ctx, const Rows *rows, int d, const Reach *by,
                 double least, double *sum, double *most) {
-  if (rows->lift.count) {
-    lift_reach(ctx, &rows->lift, rows->stack, d, by, least, sum, most);
+  if (rows->kronecker.count) {
+    kronecker_reach(ctx, &rows->kronecker, rows->stack, d, by, least, sum,
+                    most);
   } else {
     stack_reach(ctx, rows->stack, d, by, least, sum, most);
   }
@@ -41,8 +42,9 @@ void rows_reach(Context *ctx, const Rows *rows, int d, const Reach *by,
 
 void rows_cross(Context *ctx, const Rows *rows, Columns columns,
                 Columns targets, RowWeights w, double *const *out) {
-  if (rows->lift.count) {
-    lift_cross(ctx, &rows->lift, rows->stack, columns, targets, w, out);
+  if (rows->kronecker.count) {
+    kronecker_cross(ctx, &rows->kronecker, rows->stack, columns, targets, w,
+                    out);
   } else {
     stack_cross(ctx, rows->stack, columns, targets, w.own, out);
   }
@@ -50,9 +52,9 @@ void rows_cross(Context *ctx, const Rows *rows, Columns columns,
 
 int rows_gram_chunk(Context *ctx, const Rows *rows, int from, Columns columns,
                     RowWeights w, double *out) {
-  return rows->lift.count
-             ? lift_gram_chunk(ctx, &rows->lift, rows->stack, from, columns, w,
-                               out)
+  return rows->kronecker.count
+             ? kronecker_gram_chunk(ctx, &rows->kronecker, rows->stack, from,
+                                    columns, w, out)
              : stack_gram_chunk(ctx, rows->stack, from, columns, w.own, out);
 }
 

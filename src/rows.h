@@ -1,14 +1,14 @@
 /* The raw rows in hand: the current batch and any held ones. The operations are
- * those of stack.h, whether or not the rows are lifted. */
+ * those of stack.h, with or without a Kronecker design. */
 #ifndef ADIHT_ROWS_H
 #define ADIHT_ROWS_H
 
-#include "lift.h"
+#include "kronecker.h"
 
 typedef struct {
-  int n; /* linear predictors: the stack's rows, times any lift's count */
+  int n; /* linear predictors: the stack's rows, times any kronecker's count */
   Stack stack;
-  Lift lift;
+  Kronecker kronecker;
   const double *y, *weights, *offset; /* n each */
   const double *variance; /* of each linear predictor, or NULL: see loss.h */
 } Rows;

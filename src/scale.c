@@ -51,7 +51,7 @@ static double median(Values *x) {
 }
 
 double robust_scale(const Rows *rows, int column) {
-  const int j = rows->lift.count ? rows->lift.source[column] : column;
+  const int j = rows->kronecker.count ? rows->kronecker.source[column] : column;
   if (j == 0) {
     return 0;
   }

@@ -44,7 +44,7 @@ static Columns shortlist(Context *ctx, const Model *all) {
   return (Columns){count, index};
 }
 
-/* The positions of the coefficients that would give way to a newcomer. */
+/* The positions of the coefficients that would give way to a new column. */
 static Columns yielding(Context *ctx, const Model *model) {
   int *const positions = NEW(ctx, int, model->columns.count);
   int count = 0;
@@ -52,7 +52,7 @@ static Columns yielding(Context *ctx, const Model *model) {
     const double beta = model->beta[k];
     const Range range = model_range(model, k);
     positions[count] = k;
-    count += (beta != 0 || model_role(model, k) == ROLE_KEPT) &&
+    count += (beta != 0 || model_role(model, k) == ROLE_UNPENALISED) &&
              beta != range.low && beta != range.high;
   }
   return (Columns){count, positions};

@@ -42,10 +42,10 @@ static double price(const Search *s, Columns support) {
   double excess = 0;
   for (int k = 0; k < support.count; k++) {
     const int j = support.index[k];
-    excess += f->role[j] == ROLE_FREE ? surrogate_excess(f, j) : 0;
+    excess += f->role[j] == ROLE_PENALISED ? surrogate_excess(f, j) : 0;
   }
-  return criterion_price(s->criterion, count_role(f, support, ROLE_KEPT),
-                         count_role(f, support, ROLE_FREE), excess);
+  return criterion_price(s->criterion, count_role(f, support, ROLE_UNPENALISED),
+                         count_role(f, support, ROLE_PENALISED), excess);
 }
 
 /* Refines `beta` on its support, and returns the criterion there. It may stop
@@ -93,13 +93,14 @@ static bool accept(Search *s) {
 /* Fills in H, and returns each column's squared z statistic over its share of
  * the threshold. A group's columns all have their mean. */
 static double *gradient_step(const Search *s, const Model *model, double *H) {
-  const double unit = criterion_unit(s->criterion, 2 * model->value);
+  const double dispersion =
+      criterion_dispersion(s->criterion, 2 * model->value);
   double *const z2 = NEW(s->ctx, double, s->columns.count);
   for (int k = 0; k < s->columns.count; k++) {
     const double curvature = model_curvature(model, k);
     H[k] = model->beta[k] - model->gradient[k] / curvature;
     H[k] = isfinite(H[k]) && model_allows(model, k, H[k]) ? H[k] : 0;
-    z2[k] = curvature * H[k] * H[k] / unit / (1 + model_excess(model, k));
+    z2[k] = curvature * H[k] * H[k] / dispersion / (1 + model_excess(model, k));
   }
   for (int g = 0; g < model->groups.count; g++) {
     const Columns own = group_at(&model->groups, g);
@@ -153,7 +154,7 @@ static bool threshold(Search *s, const Model *model, double *lambda) {
   *lambda = decayed(s, model, z2, *lambda);
   for (int k = 0; k < s->columns.count; k++) {
     const bool inside = model->beta[k] != 0;
-    const bool passes = model_role(model, k) == ROLE_KEPT ||
+    const bool passes = model_role(model, k) == ROLE_UNPENALISED ||
                         (inside ? z2[k] >= s->criterion->threshold
                                 : z2[k] >= *lambda && !is_tied(model, z2, k));
     H[k] = !passes ? 0 : inside ? model->beta[k] : 1e-12 * H[k];
@@ -244,7 +245,7 @@ static bool start_cold(Search *s) {
   const double *const warm = COPY(s->ctx, double, s->beta, s->f->d);
   const double warm_value = s->value;
   for (int j = 0; j < s->f->d; j++) {
-    s->beta[j] = s->f->role[j] == ROLE_KEPT ? warm[j] : 0;
+    s->beta[j] = s->f->role[j] == ROLE_UNPENALISED ? warm[j] : 0;
   }
   s->value = refine(s, INFINITY, s->beta);
   iterate(s);
@@ -269,7 +270,7 @@ void search_support(Context *ctx, const Surrogate *f, const Criterion *c,
               .trial = NEW(ctx, double, f->d),
               .refuted = NEW(ctx, bool, columns.count),
               .iterates = iterates};
-  if (count_role(f, columns, ROLE_FREE) > 0) {
+  if (count_role(f, columns, ROLE_PENALISED) > 0) {
     s.value = refine(&s, INFINITY, beta);
     if (!f->loss.quadratic || !start_cold(&s)) {
       iterate(&s);

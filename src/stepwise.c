@@ -9,17 +9,17 @@ static int max_moves(const Tableau *t) {
 }
 
 /* The model's deviance is trusted to set the dispersion only if it is exact. */
-static double unit(const Tableau *t, const Criterion *c) {
+static double dispersion(const Tableau *t, const Criterion *c) {
   const Model *const model = t->model;
-  return criterion_unit(c, model->f->loss.quadratic ? t->deviance
-                                                    : 2 * model->value);
+  return criterion_dispersion(c, model->f->loss.quadratic ? t->deviance
+                                                          : 2 * model->value);
 }
 
 static double criterion_at(const Tableau *t, const Criterion *c,
                            double deviance, int selected, double excess) {
   const double misfit = t->model->f->loss.quadratic
                             ? criterion_misfit(c, deviance)
-                            : deviance / unit(t, c);
+                            : deviance / dispersion(t, c);
   return misfit + criterion_price(c, t->kept, selected, excess);
 }
 
@@ -59,7 +59,7 @@ Move stepwise_best(const Tableau *t, const Criterion *c) {
 void stepwise_descend(Tableau *t, const Criterion *c) {
   bool better = true;
   for (int count = 0; better && count < max_moves(t); count++) {
-    t->penalty = c->threshold * unit(t, c);
+    t->penalty = c->threshold * dispersion(t, c);
     better = take_if_better(t, c, best_drop(t)) ||
              take_if_better(t, c, best_add(t)) ||
              take_if_better(t, c, best_swap(t));
@@ -76,7 +76,7 @@ static bool add_several(Tableau *t, const Criterion *c) {
          2 * (t->kept + t->selected) < c->n;
        count++) {
     const Move add = best_add(t);
-    const double penalty = c->threshold * unit(t, c);
+    const double penalty = c->threshold * dispersion(t, c);
     const double more = tableau_excess(t, add) + (tableau_growth(t, add) - 1);
     const bool turn = count == 0 && tableau_growth(t, add) > 1;
     if (!turn &&
@@ -91,7 +91,8 @@ static bool add_several(Tableau *t, const Criterion *c) {
 /* Searches without member j. One column that is nearly the sum of a few others
  * hides them all, for none of them adds anything alone. */
 static bool do_without(Tableau *t, const Criterion *c, int j) {
-  if (!t->inside[j] || t->frozen[j] || model_role(t->model, j) != ROLE_FREE ||
+  if (!t->inside[j] || t->frozen[j] ||
+      model_role(t->model, j) != ROLE_PENALISED ||
       group_of(&t->model->groups, j) != NO_GROUP ||
       best_cover(t, j) < t->model->f->tuning.covered_share) {
     return false;

@@ -94,7 +94,7 @@ void store_add(Store store, Columns places, const double *other, int width,
 
 bool store_suits_sparse(int d, const Rows *rows) {
   enum { LONG = 1 << 15 };
-  bool suits = d >= LONG && rows->lift.count == 0;
+  bool suits = d >= LONG && rows->kronecker.count == 0;
   for (int b = 0; b < rows->stack.blocks; b++) {
     suits &= rows->stack.block[b].start != NULL;
   }
@@ -148,7 +148,8 @@ const Vector *store_sparse_terms(Context *ctx, Store store, const Rows *rows,
 static void add_to_members(Context *ctx, Store store, const Rows *rows,
                            Columns all, RowWeights w) {
   enum { LEAST = 1024, CACHED_ENTRIES = 1000000 };
-  const bool at_once = rows->lift.count || rows->stack.block->start != NULL;
+  const bool at_once =
+      rows->kronecker.count || rows->stack.block->start != NULL;
   const int stretch = at_once ? all.count : LEAST + CACHED_ENTRIES / rows->n;
   const Kind dense = of_kind(ctx, store, true);
   double *const diagonal = store.column[0].value;
@@ -172,7 +173,7 @@ static void add_to_members(Context *ctx, Store store, const Rows *rows,
 
 static void carry_on(void) {}
 
-/* A working set takes a block at a time, or all lifted rows at once. */
+/* A working set takes a block at a time, or all Kronecker rows at once. */
 int store_add_rows(Context *ctx, Store store, const Rows *rows, int from,
                    RowWeights w) {
   const Scratch *const mark = ctx->top;
@@ -182,7 +183,7 @@ int store_add_rows(Context *ctx, Store store, const Rows *rows, int from,
   int next = 0;
   if (store.whole) {
     next = rows_gram_chunk(ctx, rows, from, all, w, store.whole);
-  } else if (rows->lift.count) {
+  } else if (rows->kronecker.count) {
     add_to_members(ctx, store, rows, all, w);
     next = rows->n;
   } else {

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "rivals.h"
+#include "softmax.h"
 #include "threads.h"
 
 /* The weighted sum of the rows' losses, with their weighted derivatives if
@@ -44,7 +44,7 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
   RowLoss *const loss = UNSET(ctx, RowLoss, rows->n);
   double *const eta =
       rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
-  const double *const surplus = rivals_odds(ctx, rows, eta);
+  const double *const surplus = softmax_odds(ctx, rows, eta);
   if (rows->variance) {
     loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, loss);
   } else {
@@ -55,7 +55,7 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
   }
   const double value = weigh(ctx, rows, loss, slope, curvature);
   if (link) {
-    rivals_link(rows, eta, curvature, link);
+    softmax_link(rows, eta, curvature, link);
   }
   scratch_release(ctx, mark);
   ctx->poll();
@@ -95,7 +95,8 @@ static Summary expand_whole(Context *ctx, const Surrogate *f,
 Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
                            Columns columns, const Extras *also) {
   double *const curvature = UNSET(ctx, double, f->rows.n);
-  double *const link = f->rows.lift.rivals ? NEW(ctx, double, f->rows.n) : NULL;
+  double *const link =
+      f->rows.kronecker.softmax ? NEW(ctx, double, f->rows.n) : NULL;
   Expansion at = {.gradient = NEW(ctx, double, columns.count),
                   .diagonal = NEW(ctx, double, columns.count),
                   .curvature = {curvature, link, -1}};
@@ -134,12 +135,13 @@ Columns surrogate_support(Context *ctx, const Surrogate *f,
   int *const index = scratch_raw(ctx, (size_t)f->d, sizeof(int));
   bool *const entered = NEW(ctx, bool, f->group ? f->d : 0);
   for (int j = 0; f->group && j < f->d; j++) {
-    entered[f->group[j]] |= f->role[j] == ROLE_FREE && beta[j] != 0;
+    entered[f->group[j]] |= f->role[j] == ROLE_PENALISED && beta[j] != 0;
   }
   int count = 0;
   for (int j = 0; j < f->d; j++) {
     const bool selected = f->group ? entered[f->group[j]] : beta[j] != 0;
-    if (f->role[j] == ROLE_KEPT || (f->role[j] == ROLE_FREE && selected)) {
+    if (f->role[j] == ROLE_UNPENALISED ||
+        (f->role[j] == ROLE_PENALISED && selected)) {
       index[count++] = j;
     }
   }

@@ -9,9 +9,9 @@
 #include "tuning.h"
 
 typedef enum {
-  ROLE_IDLE, /* stays at zero: constant so far, or an unwanted intercept */
-  ROLE_FREE, /* subject to the threshold */
-  ROLE_KEPT  /* never thresholded */
+  ROLE_EXCLUDED,  /* stays at zero: constant so far, or an unwanted intercept */
+  ROLE_PENALISED, /* subject to the threshold */
+  ROLE_UNPENALISED /* never thresholded */
 } Role;
 
 typedef struct {
@@ -20,8 +20,9 @@ typedef struct {
   Loss loss;
   Rows rows; /* none if the loss is of the whole batch */
   Summary past;
-  const int *role;     /* a Role for each column */
-  const double *scale; /* each column's spread; positive unless it is idle */
+  const int *role; /* a Role for each column */
+  const double
+      *scale; /* each column's spread; positive unless it is excluded */
   /* Of its score's variance over the pooled, as a share. */
   const double *excess;
   /* NULL; or the first column of its group, and its share of a single column's
@@ -30,8 +31,9 @@ typedef struct {
   const double *share;
   const double *lower, *upper; /* NULL, or its bounds */
   const double *ridge;         /* NULL, or its own, in its units */
-  /* Columns 1 to `levels` are the intercepts of lifted rows. No ridge reaches
-   * them but one that keeps those of empty classes and intervals finite. */
+  /* Columns 1 to `levels` are the intercepts of Kronecker rows. No ridge
+   * reaches them but one that keeps those of empty classes and intervals
+   * finite. */
   int levels;
   double one_case; /* the weight of one event; 0 if no minimum is at infinity */
   double level_ridge;
@@ -79,7 +81,7 @@ static inline bool surrogate_is_quadratic(const Surrogate *f) {
   return f->loss.quadratic || (f->rows.n == 0 && !f->loss.whole);
 }
 
-/* The columns that are not idle. */
+/* The columns that are not excluded. */
 Columns surrogate_columns(Context *ctx, const Surrogate *f);
 
 /* The kept columns, and the free ones where `beta` is not zero in the group. */

@@ -133,7 +133,7 @@ static void update_membership(Tableau *t, int j) {
     t->member[size(t)] = j;
   }
   int *const count =
-      model_role(t->model, j) == ROLE_KEPT ? &t->kept : &t->selected;
+      model_role(t->model, j) == ROLE_UNPENALISED ? &t->kept : &t->selected;
   *count += t->inside[j] ? -1 : 1;
   t->inside[j] = !t->inside[j];
   t->excess = 0; /* summed afresh, since a vast one may have left */
@@ -246,7 +246,7 @@ Tableau tableau_new(Context *ctx, Model *model, double ridge) {
     t.deviance += own * model->beta[j] * model->beta[j];
     t.solution[j] = -(model->gradient[j] + own * model->beta[j]);
     t.pivot[j] = model->diagonal[j] + own;
-    const bool kept = model_role(model, j) == ROLE_KEPT;
+    const bool kept = model_role(model, j) == ROLE_UNPENALISED;
     const Range range = model_range(model, j);
     t.pinned[j] = (kept || model->beta[j] != 0) &&
                   (model->beta[j] == range.low || model->beta[j] == range.high);
@@ -255,7 +255,7 @@ Tableau tableau_new(Context *ctx, Model *model, double ridge) {
     }
   }
   for (int j = 0; j < m; j++) {
-    if (model_role(model, j) == ROLE_FREE && !t.pinned[j] &&
+    if (model_role(model, j) == ROLE_PENALISED && !t.pinned[j] &&
         starts_inside(&t, j)) {
       support[count++] = j;
     }

@@ -68,7 +68,8 @@ double tableau_group_gain(const Tableau *t, int g);
 
 /* Whether a column is free, and neither frozen nor at a bound. */
 static inline bool tableau_movable(const Tableau *t, int j) {
-  return model_role(t->model, j) == ROLE_FREE && !t->frozen[j] && !t->pinned[j];
+  return model_role(t->model, j) == ROLE_PENALISED && !t->frozen[j] &&
+         !t->pinned[j];
 }
 
 /* A column cannot enter if the support leaves next to nothing of it. */

@@ -14,13 +14,13 @@ layers <- list(
   src = c(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
-      "records|libsvm|checksum|coder|stack|lift|clock|rivals|scale|box|",
+      "records|libsvm|checksum|coder|stack|kronecker|time_scale|softmax|scale|box|",
       "vector|pages"
     ),
     "loss|summary|store|surrogate",
     paste0(
       "model|penalty|criterion|descent|tableau|stepwise|newton|search|lasso|",
-      "screen|newcomers|prior|posterior|risk|path|neighbours|algorithm1|online",
+      "screen|entering|prior|posterior|risk|path|neighbours|algorithm1|online",
       "|groups|moves"
     ),
     "glue", "init"

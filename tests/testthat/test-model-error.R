@@ -18,7 +18,7 @@ test_that("a shift's error is corrected, and what is left is told", {
     data <- shifting(-1.5)
     fit <- suppressWarnings(stream(data, 1000, keep = TRUE))
     peer <- glm(data$y ~ data$x, poisson)
-    errors <- sqrt(diag(vcov(peer)) * read_record(fit)$noise$unit)
+    errors <- sqrt(diag(vcov(peer)) * read_record(fit)$noise$inflation)
     control <- adiht_control(hold = 0)
     plain <- suppressWarnings(
       stream(data, 1000, keep = TRUE, control = control)

@@ -8,7 +8,7 @@ test_that("a row's variance, risk and expansion are those of plain R", {
   found <- row_risks(record, fit$state, record$held)
   peer <- glm(data$y ~ data$x, poisson)
   variance <- unname(predict(peer, se.fit = TRUE)$se.fit^2)
-  unit <- record_unit(record)
+  unit <- dispersion_of(record)
   expect_ratio(found$variance / unit, variance, 2e-3)
 
   # The error of the linearised score is worst above, where exp() is steeper.

@@ -102,5 +102,5 @@ test_that("only the columns needed are read, and damage is an error", {
     adiht_stream(y ~ count, c(path, write_table(table))), "not in the format",
     class = "adiht_error_file"
   )
-  expect_length(dir(tempdir(), "^apart"), 0)
+  expect_length(dir(tempdir(), "^subprocess"), 0)
 })

@@ -2,22 +2,22 @@
  *
  * That gives each class's slope and curvature exactly. What it leaves out is a
  * surplus in the value, and the links between the classes' curvatures. The
- * first class has no predictor. Rows that are not rivals are left as they are.
+ * first class has no predictor. Other rows are left as they are.
  */
-#ifndef ADIHT_RIVALS_H
-#define ADIHT_RIVALS_H
+#ifndef ADIHT_SOFTMAX_H
+#define ADIHT_SOFTMAX_H
 
 #include "rows.h"
 
 /* Turns `eta` into the log odds of each class. Returns each row's surplus, or
  * NULL. */
-const double *rivals_odds(Context *ctx, const Rows *rows, double *eta);
+const double *softmax_odds(Context *ctx, const Rows *rows, double *eta);
 
 /* The links of RowWeights whose diagonal is `curvature`; their sign is -1. */
-void rivals_link(const Rows *rows, const double *odds, const double *curvature,
-                 double *link);
+void softmax_link(const Rows *rows, const double *odds, const double *curvature,
+                  double *link);
 
 /* Turns a small change in the predictors into that in the log `odds`. */
-void rivals_change(const Rows *rows, const double *odds, double *change);
+void softmax_change(const Rows *rows, const double *odds, double *change);
 
 #endif

@@ -1,27 +1,27 @@
-/* The products of lifted columns, a pair of predictors at a time. */
+/* The products of Kronecker columns, a pair of predictors at a time. */
 #include <math.h>
 
-#include "lift.h"
+#include "kronecker.h"
 
 /* Each row's weight between the columns of predictors k <= l; NULL for zeros.
  */
-static const double *pair_weights(Context *ctx, const Lift *lift, int n,
-                                  RowWeights w, int k, int l) {
+static const double *pair_weights(Context *ctx, const Kronecker *kronecker,
+                                  int n, RowWeights w, int k, int l) {
   const bool shared = k == EVERY_PREDICTOR;
-  const bool linked = w.link && (shared ? !lift->rivals : k != l);
+  const bool linked = w.link && (shared ? !kronecker->softmax : k != l);
   if (!linked) {
-    const bool overlap = k == l || (shared && !lift->rivals);
-    return overlap ? lift_part(ctx, lift, n, w.own, l) : NULL;
+    const bool overlap = k == l || (shared && !kronecker->softmax);
+    return overlap ? kronecker_part(ctx, kronecker, n, w.own, l) : NULL;
   }
-  const double *const first = lift_part(ctx, lift, n, w.link, k);
-  const double *const second = lift_part(ctx, lift, n, w.link, l);
+  const double *const first = kronecker_part(ctx, kronecker, n, w.link, k);
+  const double *const second = kronecker_part(ctx, kronecker, n, w.link, l);
   double *const pair = scratch_raw(ctx, (size_t)n, sizeof(double));
   for (int i = 0; i < n; i++) {
     pair[i] = w.sign * first[i] * second[i];
   }
   /* Where the two have a predictor in common, its entry is the diagonal's. */
-  for (int c = 0; shared && c < lift->count; c++) {
-    for (ptrdiff_t i = 0, at = column_at(c, n); lift_enters(l, c) && i < n;
+  for (int c = 0; shared && c < kronecker->count; c++) {
+    for (ptrdiff_t i = 0, at = column_at(c, n); kronecker_enters(l, c) && i < n;
          i++) {
       pair[i] += w.own[at + i] - w.sign * w.link[at + i] * w.link[at + i];
     }
@@ -47,22 +47,22 @@ static double *const *crossed(Context *ctx, Stack stack, Share rows,
 
 /* With many classes and few columns, the pairs' products are small and slow.
  * The links are then taken in one product, of columns that are written out. */
-static bool is_narrow(const Lift *lift, Stack stack, Columns columns,
+static bool is_narrow(const Kronecker *kronecker, Stack stack, Columns columns,
                       RowWeights w) {
-  return lift->rivals && w.link && lift->count > 3 &&
-         columns.count <= 48 * lift->count &&
+  return kronecker->softmax && w.link && kronecker->count > 3 &&
+         columns.count <= 48 * kronecker->count &&
          (double)stack.n * columns.count < 2e7;
 }
 
 /* A block whose column c + 1 is Z[, columns[c]] times its predictor's link. */
-static Block linked(Context *ctx, const Lift *lift, Stack stack,
+static Block linked(Context *ctx, const Kronecker *kronecker, Stack stack,
                     Columns columns, const double *link) {
   const int n = stack.n;
   double *const x = NEW(ctx, double, column_at(columns.count, n));
-  double *const one = NEW(ctx, double, lift->width);
+  double *const one = NEW(ctx, double, kronecker->width);
   for (int c = 0; c < columns.count; c++) {
-    const int k = lift->predictor[columns.index[c]];
-    const int *const source = lift->source + columns.index[c];
+    const int k = kronecker->predictor[columns.index[c]];
+    const int *const source = kronecker->source + columns.index[c];
     double *const own = x + column_at(c, n);
     if (k > EVERY_PREDICTOR) {
       one[*source] = 1;
@@ -80,10 +80,10 @@ static Columns past_the_constant(Context *ctx, int count) {
 }
 
 /* The weight of a predictor with itself, beyond what its link gives. */
-static const double *unlinked(Context *ctx, const Lift *lift, int n,
+static const double *unlinked(Context *ctx, const Kronecker *kronecker, int n,
                               RowWeights w, int k, int l) {
   if (k != l || k == EVERY_PREDICTOR) {
-    return k == l ? lift_part(ctx, lift, n, w.own, k) : NULL;
+    return k == l ? kronecker_part(ctx, kronecker, n, w.own, k) : NULL;
   }
   double *const own = COPY(ctx, double, w.own + column_at(k - 1, n), n);
   const double *const link = w.link + column_at(k - 1, n);
@@ -93,7 +93,7 @@ static const double *unlinked(Context *ctx, const Lift *lift, int n,
   return own;
 }
 
-static void cross_links(Context *ctx, const Lift *lift, Stack stack,
+static void cross_links(Context *ctx, const Kronecker *kronecker, Stack stack,
                         Columns columns, Columns targets, RowWeights w,
                         double *const *out) {
   const int count = columns.count + targets.count;
@@ -102,7 +102,7 @@ static void cross_links(Context *ctx, const Lift *lift, Stack stack,
     both[c] =
         c < columns.count ? columns.index[c] : targets.index[c - columns.count];
   }
-  const Block z = linked(ctx, lift, stack, (Columns){count, both}, w.link);
+  const Block z = linked(ctx, kronecker, stack, (Columns){count, both}, w.link);
   const Columns all = past_the_constant(ctx, count);
   double *const signs = NEW(ctx, double, stack.n);
   ctx->kernel->axpy(stack.n, w.sign, z.ones, 0, signs);
@@ -110,28 +110,29 @@ static void cross_links(Context *ctx, const Lift *lift, Stack stack,
               columns_part(all, columns.count, targets.count), signs, out);
 }
 
-void lift_cross(Context *ctx, const Lift *lift, Stack stack, Columns columns,
-                Columns targets, RowWeights w, double *const *out) {
+void kronecker_cross(Context *ctx, const Kronecker *kronecker, Stack stack,
+                     Columns columns, Columns targets, RowWeights w,
+                     double *const *out) {
   const Scratch *const mark = ctx->top;
-  const Share *const row = lift_divide(ctx, lift, columns);
-  const Share *const target = lift_divide(ctx, lift, targets);
+  const Share *const row = kronecker_divide(ctx, kronecker, columns);
+  const Share *const target = kronecker_divide(ctx, kronecker, targets);
   const Scratch *const inner = ctx->top;
-  const bool narrow = is_narrow(lift, stack, columns, w);
+  const bool narrow = is_narrow(kronecker, stack, columns, w);
   if (narrow) {
-    cross_links(ctx, lift, stack, columns, targets, w, out);
+    cross_links(ctx, kronecker, stack, columns, targets, w, out);
   }
-  for (int k = 0; k <= lift->count; k++) {
-    for (int l = 0; row[k].source.count > 0 && l <= lift->count; l++) {
+  for (int k = 0; k <= kronecker->count; k++) {
+    for (int l = 0; row[k].source.count > 0 && l <= kronecker->count; l++) {
       const double *const pair =
           target[l].source.count > 0
-              ? (narrow ? unlinked : pair_weights)(ctx, lift, stack.n, w,
+              ? (narrow ? unlinked : pair_weights)(ctx, kronecker, stack.n, w,
                                                    min_int(k, l), max_int(k, l))
               : NULL;
       if (pair) {
         double *const *const found =
             crossed(ctx, stack, row[k], target[l], pair);
         for (int t = 0; t < target[l].source.count; t++) {
-          lift_scatter(row[k], found[t], out[target[l].position[t]]);
+          kronecker_place(row[k], found[t], out[target[l].position[t]]);
         }
       }
       scratch_release(ctx, inner);
@@ -161,10 +162,10 @@ static void add_pair(Context *ctx, Stack stack, Share first, Share second,
   }
 }
 
-static void add_links(Context *ctx, const Lift *lift, Stack stack,
+static void add_links(Context *ctx, const Kronecker *kronecker, Stack stack,
                       Columns columns, RowWeights w, double *out) {
   const int m = columns.count;
-  const Block z = linked(ctx, lift, stack, columns, w.link);
+  const Block z = linked(ctx, kronecker, stack, columns, w.link);
   const Columns all = past_the_constant(ctx, m);
   double *const square = NEW(ctx, double, column_at(m, m));
   for (int row = 0; row < stack.n;) {
@@ -177,22 +178,22 @@ static void add_links(Context *ctx, const Lift *lift, Stack stack,
   }
 }
 
-int lift_gram_chunk(Context *ctx, const Lift *lift, Stack stack, int from,
-                    Columns columns, RowWeights w, double *out) {
+int kronecker_gram_chunk(Context *ctx, const Kronecker *kronecker, Stack stack,
+                         int from, Columns columns, RowWeights w, double *out) {
   const Scratch *const mark = ctx->top;
-  const Share *const share = lift_divide(ctx, lift, columns);
+  const Share *const share = kronecker_divide(ctx, kronecker, columns);
   const Scratch *const inner = ctx->top;
   const int last = from / stack.n + 1;
-  const bool narrow = is_narrow(lift, stack, columns, w);
+  const bool narrow = is_narrow(kronecker, stack, columns, w);
   if (narrow && from == 0) {
-    add_links(ctx, lift, stack, columns, w, out);
+    add_links(ctx, kronecker, stack, columns, w, out);
   }
   for (int l = from == 0 ? 0 : last; l <= last; l++) {
     for (int k = 0; share[l].source.count > 0 && k <= l; k++) {
-      const double *const pair =
-          share[k].source.count > 0
-              ? (narrow ? unlinked : pair_weights)(ctx, lift, stack.n, w, k, l)
-              : NULL;
+      const double *const pair = share[k].source.count > 0
+                                     ? (narrow ? unlinked : pair_weights)(
+                                           ctx, kronecker, stack.n, w, k, l)
+                                     : NULL;
       if (pair) {
         add_pair(ctx, stack, share[k], share[l], pair, columns.count, out);
       }

@@ -1,28 +1,30 @@
-# The Map of lifted columns: see part-lift.R.
+# The Map of Kronecker columns: see part-kronecker.R.
 
 #' The Map of the columns of Z, from that of the design
 #' @param record Record.
 #' @param base Map of the design, or `NULL` for the same.
 #' @param plan Plan.
 #' @noRd
-lifted_map <- function(record, base, plan) {
+kronecker_map <- function(record, base, plan) {
   from <- base$from %||% seq_len(length(record$columns) + 1)
-  strata <- if (!plan$rivals) encoding_of(record)$strata(record, base)
-  new <- new_lift(plan, length(from) - 1, record$intercept, strata)
-  old <- record$lift %||% list(source = 1, tag = NA)
+  strata <- if (!plan$softmax) encoding_of(record)$strata(record, base)
+  new <- new_kronecker(plan, length(from) - 1, record$intercept, strata)
+  old <- record$kronecker %||% list(source = 1, tag = NA)
   tag <- inherited_tags(record, new)
   map <- list(
-    base = base, lift = new, from = lifted_at(old, from[new$source], tag),
+    base = base, kronecker = new, from = kronecker_at(
+      old, from[new$source], tag
+    ),
     like = match(from[new$source], old$source),
-    codes = if (plan$rivals) match(old$classes, plan$classes) - 1,
+    codes = if (plan$softmax) match(old$classes, plan$classes) - 1,
     turned = isTRUE(baseline_of(old) != baseline_of(plan))
   )
   if (!is.null(base$mix)) {
     terms <- Matrix::summary(base$mix[, new$source, drop = FALSE])
-    entries <- cbind(lifted_at(old, terms$i, tag[terms$j]), terms$j, terms$x)
+    entries <- cbind(kronecker_at(old, terms$i, tag[terms$j]), terms$j, terms$x)
   } else if (map$turned) {
     # Each old coefficient is the new one less that of the old baseline.
-    first <- lifted_at(new, old$source, baseline_of(old))
+    first <- kronecker_at(new, old$source, baseline_of(old))
     entries <- rbind(
       cbind(map$from, seq_along(map$from), 1),
       cbind(seq_along(first), first, -1)[-1, , drop = FALSE]
@@ -38,29 +40,29 @@ lifted_map <- function(record, base, plan) {
 }
 
 #' The columns of Z that have some sources and tags; `NA` where there is none
-#' @param lift Lift.
+#' @param kronecker Kronecker.
 #' @param source Integer vector.
 #' @param tag Character vector.
 #' @noRd
-lifted_at <- function(lift, source, tag) {
-  tags <- unique(lift$tag)
+kronecker_at <- function(kronecker, source, tag) {
+  tags <- unique(kronecker$tag)
   key <- function(source, tag) source * length(tags) + match(tag, tags)
-  match(key(source, tag), key(lift$source, lift$tag))
+  match(key(source, tag), key(kronecker$source, kronecker$tag))
 }
 
-#' For each column of a new Lift, the old predictor that it starts from
+#' For each column of a new Kronecker, the old predictor that it starts from
 #'
-#' The intervals of a new Clock take after those in like places of the old.
-#' The first class to join a lone one takes the place of its rival.
+#' The intervals of a new TimeScale take after those in like places of the old.
+#' The first class to join a lone one takes the place of its stand-in.
 #' @param record Record.
-#' @param new Lift.
+#' @param new Kronecker.
 #' @noRd
 inherited_tags <- function(record, new) {
-  old <- record$lift$predictors
-  if (identical(record$lift$classes, baseline_of(new)) && new$rivals) {
+  old <- record$kronecker$predictors
+  if (identical(record$kronecker$classes, baseline_of(new)) && new$softmax) {
     return(replace(new$tag, new$predictor == 1, old))
   }
-  if (new$rivals || has_past(record) || is.null(old)) {
+  if (new$softmax || has_past(record) || is.null(old)) {
     return(new$tag)
   }
   live <- new$predictor > 0

@@ -1,4 +1,4 @@
-#include "clock.h"
+#include "time_scale.h"
 
 #include <math.h>
 #include <stddef.h>
@@ -7,11 +7,11 @@
 static const double NEVER = -200;
 
 /* The first knot, past the start, that is not before `time`; or the last. */
-static int knot_after(const Clock *clock, double time) {
+static int knot_after(const TimeScale *time_scale, double time) {
   int low = 1;
-  for (int high = clock->knots - 1; low < high;) {
+  for (int high = time_scale->knots - 1; low < high;) {
     const int middle = (low + high) / 2;
-    if (clock->time[middle] < time) {
+    if (time_scale->time[middle] < time) {
       low = middle + 1;
     } else {
       high = middle;
@@ -25,17 +25,17 @@ typedef struct {
   double reading, tie;
 } Moment;
 
-static Moment moment_at(const Clock *clock, double time) {
-  const int k = knot_after(clock, time);
-  if (time == clock->time[k]) {
-    return (Moment){clock->reading[k], clock->tie[k]};
+static Moment moment_at(const TimeScale *time_scale, double time) {
+  const int k = knot_after(time_scale, time);
+  if (time == time_scale->time[k]) {
+    return (Moment){time_scale->reading[k], time_scale->tie[k]};
   }
-  const bool before_jump = clock->jumps && time < clock->time[k];
+  const bool before_jump = time_scale->jumps && time < time_scale->time[k];
   const double reached =
-      clock->reading[k] - (before_jump ? 2 * clock->tie[k] : 0);
-  const double pace =
-      (reached - clock->reading[k - 1]) / (clock->time[k] - clock->time[k - 1]);
-  return (Moment){reached + pace * (time - clock->time[k]), 0};
+      time_scale->reading[k] - (before_jump ? 2 * time_scale->tie[k] : 0);
+  const double pace = (reached - time_scale->reading[k - 1]) /
+                      (time_scale->time[k] - time_scale->time[k - 1]);
+  return (Moment){reached + pace * (time - time_scale->time[k]), 0};
 }
 
 /* A spell whose end is uniform between two readings, which may be the same. */
@@ -64,22 +64,23 @@ static double spent_in(Spell spell, double from, double to) {
   return fmax(surely, 0) + perhaps;
 }
 
-void clock_counts(const Clock *clock, Spells spells, double *count,
-                  double *offset) {
-  const double instant = 1e-3 * clock->reading[1];
+void time_scale_counts(const TimeScale *time_scale, Spells spells,
+                       double *count, double *offset) {
+  const double instant = 1e-3 * time_scale->reading[1];
   for (int i = 0; i < spells.n; i++) {
     const double event = spells.event[i];
-    const Moment exit = moment_at(clock, spells.exit[i]);
+    const Moment exit = moment_at(time_scale, spells.exit[i]);
     const double end = exit.reading - event * exit.tie;
     const double entry = isfinite(spells.entry[i])
-                             ? moment_at(clock, spells.entry[i]).reading
+                             ? moment_at(time_scale, spells.entry[i]).reading
                              : 0;
     const double start = fmin(entry, end - event * instant);
     const double spread = event > 0 ? fmin(exit.tie, end - start) : 0;
     const Spell spell = {start, end - spread, fmin(end + spread, exit.reading)};
-    for (int k = 0; k < clock->intervals; k++) {
-      const double from = k > 0 ? clock->cut[k - 1] : -INFINITY;
-      const double to = k + 1 < clock->intervals ? clock->cut[k] : INFINITY;
+    for (int k = 0; k < time_scale->intervals; k++) {
+      const double from = k > 0 ? time_scale->cut[k - 1] : -INFINITY;
+      const double to =
+          k + 1 < time_scale->intervals ? time_scale->cut[k] : INFINITY;
       const double spent = spent_in(spell, from, to);
       const ptrdiff_t at = (ptrdiff_t)k * spells.n + i;
       count[at] = event * (ended_by(spell, to) - ended_by(spell, from));

@@ -9,8 +9,8 @@
 #' @param lost Function to call if the process dies.
 #' @returns List of the functions `get()` and `close()`.
 #' @noRd
-generator_apart <- function(make, args, lost) {
-  folder <- tempfile("apart")
+subprocess_generator <- function(make, args, lost) {
+  folder <- tempfile("subprocess")
   dir.create(folder)
   args <- c(args, folder)
   tidy <- function() unlink(folder, recursive = TRUE)
@@ -21,7 +21,7 @@ generator_apart <- function(make, args, lost) {
     }, close = tidy))
   }
   saveRDS(list(serve_values, make, args), file.path(folder, "call"))
-  channel <- pipe(command_apart(folder), "rb")
+  channel <- pipe(subprocess_command(folder), "rb")
   receive <- function() tryCatch(unserialize(channel), error = \(e) NULL)
   id <- receive()
   close <- function() {
@@ -45,7 +45,7 @@ generator_apart <- function(make, args, lost) {
 #' The shell command that runs the call saved in a folder
 #' @param folder String.
 #' @noRd
-command_apart <- function(folder) {
+subprocess_command <- function(folder) {
   libraries <- c(dirname(getNamespaceInfo(topenv(), "path")), .libPaths())
   code <- "x <- readRDS(commandArgs(TRUE)); x[[1]](x[[2]], x[[3]])"
   paste(
@@ -59,7 +59,7 @@ command_apart <- function(folder) {
 }
 
 #' In that process, write its id and then each value, or the error
-#' @inheritParams generator_apart
+#' @inheritParams subprocess_generator
 #' @noRd
 serve_values <- function(make, args) {
   channel <- file("/dev/fd/3", "wb", raw = TRUE)

@@ -1,4 +1,4 @@
-#include "rivals.h"
+#include "softmax.h"
 
 #include <math.h>
 
@@ -29,29 +29,29 @@ static double row_odds(int n, int count, const double *y, double *eta,
   return surplus;
 }
 
-const double *rivals_odds(Context *ctx, const Rows *rows, double *eta) {
-  if (!rows->lift.rivals) {
+const double *softmax_odds(Context *ctx, const Rows *rows, double *eta) {
+  if (!rows->kronecker.softmax) {
     return NULL;
   }
   const int n = rows->stack.n;
   double *const surplus = NEW(ctx, double, n);
-  double *const size = NEW(ctx, double, rows->lift.count);
+  double *const size = NEW(ctx, double, rows->kronecker.count);
   for (int i = 0; i < n; i++) {
-    surplus[i] = row_odds(n, rows->lift.count, rows->y + i, eta + i, size);
+    surplus[i] = row_odds(n, rows->kronecker.count, rows->y + i, eta + i, size);
   }
   return surplus;
 }
 
-void rivals_link(const Rows *rows, const double *odds, const double *curvature,
-                 double *link) {
+void softmax_link(const Rows *rows, const double *odds, const double *curvature,
+                  double *link) {
   for (int i = 0; i < rows->n; i++) {
     link[i] = sqrt(curvature[i] * exp(fmin(odds[i], 600)));
   }
 }
 
-void rivals_change(const Rows *rows, const double *odds, double *change) {
+void softmax_change(const Rows *rows, const double *odds, double *change) {
   const int n = rows->stack.n;
-  for (int i = 0; rows->lift.rivals && i < n; i++) {
+  for (int i = 0; rows->kronecker.softmax && i < n; i++) {
     double mean = 0;
     for (int at = i; at < rows->n; at += n) {
       mean += change[at] / (1 + exp(-odds[at]));

@@ -49,5 +49,5 @@ test_that("a gaussian stream forgets residuals that it has since explained", {
   data$y <- data$y + 0.12 * data$x[, 100] + 3 * data$x[, 300]
   fit <- stream(data, 40)
   expect_identical(selected(fit), paste0("x", c(1:30, 100, 300)))
-  expect_equal(read_record(fit)$noise$unit, 1)
+  expect_equal(read_record(fit)$noise$inflation, 1)
 })

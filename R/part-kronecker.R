@@ -1,13 +1,14 @@
-# A record's `lift` is NULL, unless each row has several linear predictors: see
-# src/lift.h. Z then has other columns than the design. Its Loss gives a Plan:
+# A record's `kronecker` is NULL, unless each row has several linear predictors:
+# see src/kronecker.h. Z then has other columns than the design. Its Loss gives
+# a Plan:
 #
 # predictors  their names
-# rivals      flag: whether they are `classes`; if not, they have a `clock`
+# softmax     flag: whether they are `classes`, or else have a `time_scale`
 # baseline    the class that has no predictor, counted from 0; NULL for 0
 # caveat      NULL, or how a Cox model departs from coxph(): see loss-partial.R
 # retired     names of predictors that only released rows had
 #
-# A Lift is a Plan with the `width` of a block, and for each column of Z:
+# A Kronecker is a Plan with the `width` of a block, and for each column of Z:
 #
 # source      the column of the block, where 1 is the constant
 # tag         the name of its predictor, or NA if it enters all
@@ -17,22 +18,27 @@
 # The intercepts of the predictors follow the first column. There are `levels`.
 
 plan_fields <- c(
-  "predictors", "rivals", "classes", "baseline", "clock", "retired", "caveat"
+  "predictors", "softmax", "classes", "baseline", "time_scale", "retired",
+  "caveat"
 )
 
-lift_part <- new_part(
-  new = function(start) list(lift = NULL),
+kronecker_part <- new_part(
+  new = function(start) list(kronecker = NULL),
   widen = function(record, map) {
-    list(lift = map$lift %||% lift_on(record$lift, map$from))
+    list(
+      kronecker = map$kronecker %||% kronecker_on(record$kronecker, map$from)
+    )
   },
-  migrate = function(record, from) if (from < 3) list(lift = NULL),
+  migrate = function(record, from) if (from < 3) list(kronecker = NULL),
   ignores = c("admit", "discount", "recentre", "absorb", "merge", "flip")
 )
 
 #' The Plan of a record, or `NULL`
 #' @param record Record.
 #' @noRd
-plan_of <- function(record) record$lift[names(record$lift) %in% plan_fields]
+plan_of <- function(record) {
+  record$kronecker[names(record$kronecker) %in% plan_fields]
+}
 
 #' The class that the others are set against, or `NULL`
 #' @param plan Plan or `NULL`.
@@ -44,22 +50,22 @@ baseline_of <- function(plan) plan$classes[1 + (plan$baseline %||% 0)]
 #' @param caveat List or `NULL`.
 #' @noRd
 with_caveat <- function(record, caveat) {
-  record$lift$caveat <- caveat
+  record$kronecker$caveat <- caveat
   record
 }
 
-#' The Lift of a Plan
+#' The Kronecker of a Plan
 #' @param plan Plan.
 #' @param p Number of columns in the design.
 #' @param intercept Flag.
 #' @param strata Integer vector, the columns of the design that code strata.
 #' @noRd
-new_lift <- function(plan, p, intercept, strata) {
+new_kronecker <- function(plan, p, intercept, strata) {
   tags <- c(plan$predictors, plan$retired)
-  levels <- c(if (intercept) 1L, if (!plan$rivals) 1L + strata)
+  levels <- c(if (intercept) 1L, if (!plan$softmax) 1L + strata)
   others <- setdiff(1L + seq_len(p), levels)
-  own <- c(levels, if (plan$rivals) others)
-  shared <- others[!plan$rivals]
+  own <- c(levels, if (plan$softmax) others)
+  shared <- others[!plan$softmax]
   linked(c(plan, list(
     width = p + 1, levels = length(levels) * length(tags),
     source = c(1L, rep(own, each = length(tags)), shared),
@@ -67,27 +73,30 @@ new_lift <- function(plan, p, intercept, strata) {
   )))
 }
 
-#' A Lift with what follows from its sources and tags
-#' @param lift List.
+#' A Kronecker with what follows from its sources and tags
+#' @param kronecker List.
 #' @noRd
-linked <- function(lift) {
-  lift$predictor <- match(lift$tag, c(NA, lift$predictors), 0L) - 1L
-  constants <- which(lift$source == 1)
-  lift$anchor <- c(constants, 1L)[
-    match(lift$tag, lift$tag[constants], length(constants) + 1)
+linked <- function(kronecker) {
+  kronecker$predictor <-
+    match(kronecker$tag, c(NA, kronecker$predictors), 0L) - 1L
+  constants <- which(kronecker$source == 1)
+  kronecker$anchor <- c(constants, 1L)[
+    match(kronecker$tag, kronecker$tag[constants], length(constants) + 1)
   ]
-  lift
+  kronecker
 }
 
-#' A Lift on some columns of Z alone; its blocks stay as they are
-#' @param lift Lift or `NULL`.
+#' A Kronecker on some columns of Z alone; its blocks stay as they are
+#' @param kronecker Kronecker or `NULL`.
 #' @param columns Integer vector, ascending from 1.
 #' @noRd
-lift_on <- function(lift, columns) {
-  if (!is.null(lift)) {
-    lift$levels <- sum(columns <= lift$levels + 1) - 1
-    lift[c("source", "tag")] <- lapply(lift[c("source", "tag")], `[`, columns)
-    linked(lift)
+kronecker_on <- function(kronecker, columns) {
+  if (!is.null(kronecker)) {
+    kronecker$levels <- sum(columns <= kronecker$levels + 1) - 1
+    kronecker[c("source", "tag")] <- lapply(
+      kronecker[c("source", "tag")], `[`, columns
+    )
+    linked(kronecker)
   }
 }
 
@@ -96,14 +105,14 @@ lift_on <- function(lift, columns) {
 #' @param map Map.
 #' @noRd
 base_map <- function(record, map) {
-  if (is.null(record$lift %||% map$lift)) map else map$base
+  if (is.null(record$kronecker %||% map$kronecker)) map else map$base
 }
 
 #' For each column of Z, that of the block
 #' @param record Record.
 #' @noRd
 sources <- function(record) {
-  record$lift$source %||% seq_len(length(record$columns) + 1)
+  record$kronecker$source %||% seq_len(length(record$columns) + 1)
 }
 
 #' For each column of Z, or for all, the constant that it is centred against
@@ -111,27 +120,29 @@ sources <- function(record) {
 #' @param columns Integer vector: some columns, among which to count.
 #' @noRd
 anchors <- function(record, columns = seq_along(record$centre)) {
-  if (is.null(record$lift)) 1L else match(record$lift$anchor[columns], columns)
+  if (is.null(record$kronecker)) 1L else match(
+    record$kronecker$anchor[columns], columns
+  )
 }
 
 #' Whether a record's predictors are classes
 #' @param record Record.
 #' @noRd
-has_rivals <- function(record) isTRUE(record$lift$rivals)
+is_softmax <- function(record) isTRUE(record$kronecker$softmax)
 
 #' Whether the first column of Z has a coefficient
 #' @param record Record.
 #' @noRd
-has_constant <- function(record) record$intercept && !has_rivals(record)
+has_constant <- function(record) record$intercept && !is_softmax(record)
 
 #' The number of columns of Z that are intercepts of predictors
 #' @param record Record, or Settings.
 #' @noRd
-level_count <- function(record) record$lift$levels %||% 0
+level_count <- function(record) record$kronecker$levels %||% 0
 
 #' The number of columns of Z that each slope of the design has
 #' @param record Record, or Settings.
 #' @noRd
 copies_of <- function(record) {
-  if (has_rivals(record)) length(record$lift$predictors) else 1
+  if (is_softmax(record)) length(record$kronecker$predictors) else 1
 }

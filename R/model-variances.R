@@ -1,6 +1,6 @@
 # The real variance of each column's score, whatever the model says of it.
 #
-# The Scatter of some rows is a matrix with a row for each column z of Z: the
+# The Variances of some rows is a matrix with a row for each column z of Z: the
 # sums of s z, s z^2 and s z^3, where s is a row's squared score. The last tells
 # a column that few rows carry, and how few.
 
@@ -18,9 +18,9 @@ score_noise <- function(record, state, columns, hand = TRUE) {
   also <- list(curvature = NULL)
   also$scores <- if (hand) squared_scores(record, rows, record$beta)
   at <- expand(surrogate(record, state), record$beta, columns, also)
-  scatter <- scatter_at(record, state, record$beta, columns) +
-    loss$scatter(record, rows, record$beta, at$also$scores, columns)
-  own <- centred(record, scatter, at, at$first + at$also$curvature[, 1])
+  variances <- released_variances(record, state, record$beta, columns) +
+    loss$variances(record, rows, record$beta, at$also$scores, columns)
+  own <- centred(record, variances, at, at$first + at$also$curvature[, 1])
   n <- effective_rows(record)
   scale <- record$moments$scale[columns]
   carried <- pmin(n * (scale / own$skew)^2, n, na.rm = TRUE)
@@ -36,22 +36,22 @@ score_noise <- function(record, state, columns, hand = TRUE) {
 
 #' Sums about each column's mean under the curvature, given an intercept
 #' @param record Record.
-#' @param scatter Scatter of some columns, from the first.
+#' @param variances Variances of some columns, from the first.
 #' @param at List from `expand()`, for the same.
 #' @param first Double vector, the first column of their Hessian.
 #' @noRd
-centred <- function(record, scatter, at, first = at$first) {
+centred <- function(record, variances, at, first = at$first) {
   middle <- has_constant(record) * first / max(first[1], 1e-300)
   middle[1] <- 0
-  scatter <- about(scatter, middle)
+  variances <- about(variances, middle)
   list(
-    middle = middle, variance = pmax(scatter[, 2], 0),
-    skew = scatter[, 3] / scatter[, 2],
+    middle = middle, variance = pmax(variances[, 2], 0),
+    skew = variances[, 3] / variances[, 2],
     information = pmax(at$diagonal - middle * first, 1e-12 * at$diagonal)
   )
 }
 
-#' The Scatter of the released rows, were they expanded at another point
+#' The Variances of the released rows, were they expanded at another point
 #'
 #' Their residuals had in them what the estimate had yet to find. So they shrink
 #' with their deviance, and a column's own effect is taken out where the
@@ -59,17 +59,18 @@ centred <- function(record, scatter, at, first = at$first) {
 #' @inheritParams score_noise
 #' @param point Double vector.
 #' @noRd
-scatter_at <- function(record, state, point, columns = seq_along(point)) {
+released_variances <- function(record, state, point,
+                               columns = seq_along(point)) {
   past <- record$past
-  scatter <- past$scatter[columns, , drop = FALSE]
+  variances <- past$variances[columns, , drop = FALSE]
   loss <- loss_of(record)
   if (!loss$likelihood || past$constant <= 0) {
-    return(scatter)
+    return(variances)
   }
   moved <- union(1, which(point != past$origin))
   at <- expand_past(record, state, point, moved)
   if (loss$quadratic && length(moved) > 1) {
-    own <- centred(record, past$scatter[moved, , drop = FALSE], at)
+    own <- centred(record, past$variances[moved, , drop = FALSE], at)
     score <- function(gradient) gradient - own$middle * gradient[1]
     weight <- mean_weight(record) * discounted_variance(record)
     share <- pmin(weight * own$skew^2 / own$information, 1)
@@ -78,10 +79,11 @@ scatter_at <- function(record, state, point, columns = seq_along(point)) {
     k <- which(is.finite(change * own$skew) & moved %in% columns[-1])
     rows <- match(moved[k], columns)
     cubes <- own$skew + 3 * own$middle
-    scatter[rows, 2:3] <- scatter[rows, 2:3] + change[k] * cbind(1, cubes[k])
+    variances[rows, 2:3] <- variances[rows, 2:3] +
+      change[k] * cbind(1, cubes[k])
   }
   least <- if (loss$quadratic) 0 else tuning$least_noise
-  scatter * min(max(at$value / past$constant, least), 1)
+  variances * min(max(at$value / past$constant, least), 1)
 }
 
 #' A ratio of variances where it is plainly above 1, and otherwise 1
@@ -101,7 +103,7 @@ plainly <- function(ratio, df) {
 with_origin <- function(record, state, point) {
   with_summary(
     record, expand_past(record, state, point), point,
-    scatter_at(record, state, point), record$past$discount,
+    released_variances(record, state, point), record$past$discount,
     moved = distance_to(record, state, point)
   )
 }

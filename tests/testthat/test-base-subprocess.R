@@ -7,7 +7,7 @@ test_that("values, errors and a crash come back from the other process", {
   }
   environment(make) <- baseenv()
   third <- function(ending) {
-    values <- generator_apart(make, list(ending), \() stop("It was lost."))
+    values <- subprocess_generator(make, list(ending), \() stop("It was lost."))
     on.exit(values$close())
     expect_false(values$get()[2] == Sys.getpid())
     expect_equal(values$get()[1], 2)

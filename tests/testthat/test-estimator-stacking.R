@@ -13,13 +13,14 @@ test_that("the elastic net is glmnet's", {
   expect_equal(coef(fit), coef(peer)[, 1], tolerance = 1e-5)
 })
 
-test_that("a blend has the weights that least squares would give it", {
+test_that("an ensemble has the weights that least squares would give it", {
   set.seed(2)
   y <- rnorm(500)
   eta <- cbind(y + rnorm(500), y + rnorm(500, sd = 1.5), 0 * y + 9)
-  tuner <- list(loss = colSums((y - eta)^2), unit = 1, stand_in = 1:3)
-  tuner$slopes <- directional_derivatives(
-    list(eta = eta, residual = y - eta), 1, which.min(tuner$loss), tuner$unit
+  tuner <- list(loss = colSums((y - eta)^2), dispersion = 1, stand_in = 1:3)
+  tuner$derivatives <- directional_derivatives(
+    list(eta = eta, residual = y - eta), 1, which.min(tuner$loss),
+    tuner$dispersion
   )
   share <- coef(lm(I(y - eta[, 1]) ~ 0 + I(eta[, 2] - eta[, 1])))[[1]]
   expect_equal(stacking_weights(tuner), c(1 - share, share, 0))
@@ -110,7 +111,7 @@ early_errors <- function(family, signal, seeds, ...) {
   })
 }
 
-test_that("a blend does not run away to a separating model", {
+test_that("an ensemble does not run away to a separating model", {
   errors <- early_errors("binomial", 0.5, 112:117, tune = "prediction")
   expect_lt(max(errors), 2)
 })

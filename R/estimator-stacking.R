@@ -1,5 +1,5 @@
 # Stacking: an average of candidates predicts better than they do on average, by
-# as much as they disagree. So a tuner keeps, as `slopes`, the directional
+# as much as they disagree. So a tuner keeps, as `derivatives`, the directional
 # derivatives of the held-out deviance at each candidate (a row) towards each
 # other one (a column). In between, the deviance is taken to be quadratic.
 
@@ -9,11 +9,11 @@
 #' @param best Number: the best candidate so far.
 #' @inheritParams least
 #' @noRd
-directional_derivatives <- function(at, weights, best, unit) {
+directional_derivatives <- function(at, weights, best, dispersion) {
   eta <- at$eta - at$eta[, best]
   residual <- weights * (at$residual - at$residual[, best])
   # A candidate that is wild on a row pays for it, but not for good.
-  damping <- sqrt(pmin(tuning$wild_row * unit / abs(eta * residual), 1))
+  damping <- sqrt(pmin(tuning$wild_row * dispersion / abs(eta * residual), 1))
   finite <- \(x) if (is.finite(sum(x))) x else replace(x, !is.finite(x), 0)
   products <- crossprod(
     finite(damping * residual + weights * at$residual[, best]),
@@ -27,9 +27,11 @@ tie <- 1e-3
 
 #' The first of the least losses, so that rounding never breaks a tie
 #' @param loss Double vector.
-#' @param unit Number, the deviance of one chi-square.
+#' @param dispersion Number, the deviance of one chi-square.
 #' @noRd
-least <- function(loss, unit) which(loss <= min(loss) + tie * unit)[1]
+least <- function(loss, dispersion) {
+  which(loss <= min(loss) + tie * dispersion)[1]
+}
 
 #' The weight of each candidate in the estimate
 #'
@@ -39,19 +41,21 @@ least <- function(loss, unit) which(loss <= min(loss) + tie * unit)[1]
 #' @noRd
 stacking_weights <- function(tuner) {
   alone <- function(k) replace(0 * tuner$loss, k, 1)
-  w <- alone(least(tuner$loss, tuner$unit))
-  if (is.null(tuner$slopes)) {
+  w <- alone(least(tuner$loss, tuner$dispersion))
+  if (is.null(tuner$derivatives)) {
     return(w)
   }
   for (step in seq_along(w)) {
-    derivative <- c(w %*% tuner$slopes)
+    derivative <- c(w %*% tuner$derivatives)
     derivative <- derivative - sum(w * derivative)
-    curvature <- pmax(-c(tuner$slopes %*% w) - derivative, tie * tuner$unit)
+    curvature <- pmax(
+      -c(tuner$derivatives %*% w) - derivative, tie * tuner$dispersion
+    )
     share <- pmin(pmax(-derivative / curvature, 0), 1)
     change <- share * (derivative + share * curvature / 2) *
       (share > tuning$least_share)
-    k <- least(change, tuner$unit)
-    if (!isTRUE(change[k] < -tie * tuner$unit)) {
+    k <- least(change, tuner$dispersion)
+    if (!isTRUE(change[k] < -tie * tuner$dispersion)) {
       break
     }
     w <- (1 - share[k]) * w + share[k] * alone(k)

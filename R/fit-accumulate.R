@@ -10,7 +10,7 @@
 #'   to the subsample.
 #' @returns Draft, with its journal.
 #' @noRd
-fold <- function(draft, going = TRUE, centre = draft$record$centre,
+accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
                  point = draft$record$beta, judged = NULL) {
   record <- draft$record
   loss <- loss_of(record)
@@ -21,29 +21,32 @@ fold <- function(draft, going = TRUE, centre = draft$record$centre,
   at <- expand_released(record, draft$state, rows, point, judged$variance)
   draft$journal <- list(
     rows = if (loss$rowwise) rows else list(),
-    debts = debts(record, rows, point, at), lift = record$lift,
+    pending = pending_updates(record, rows, point, at),
+    kronecker = record$kronecker,
     members = members(record), centre = centre, shift = centre - record$centre,
     # An interrupted journal keeps its rows until the fit is next used.
     interruptible = !identical(record$control$hold, 0)
   )
-  scatter <- scatter_at(record, draft$state, point) +
-    loss$scatter(record, rows, point, at$also$scores, seq_along(point))
-  tallied <- is_adaptive(record) && loss$rowwise && length(rows) > 0
-  tally <- if (tallied) tally_of(record, rows, point) else 0
+  variances <- released_variances(record, draft$state, point) +
+    loss$variances(record, rows, point, at$also$scores, seq_along(point))
+  summed <- is_adaptive(record) && loss$rowwise && length(rows) > 0
+  residuals <- if (summed) residual_sums(record, rows, point) else 0
   most <- if (length(judged$risk)) room_for_rows(record)$sampled else 0
   if (most > 0) {
     notes <- \(drawn, which) expansions(record, drawn, point, at, which)
     record <- with_sampled(record, rows, judged$risk, notes, most)
   }
   record <- keep_blocks(record, staying_blocks(record, going))
-  record <- with_summary(record, at, point, scatter, 1, tally, sum(at$moved))
+  record <- with_summary(
+    record, at, point, variances, 1, residuals, sum(at$moved)
+  )
   draft$record <- recentre(record, centre)
   draft
 }
 
 #' The rows in hand that are not going; a last small block joins those before it
 #' @param record Record.
-#' @inheritParams fold
+#' @inheritParams accumulate
 #' @noRd
 staying_blocks <- function(record, going) {
   blocks <- take_rows(record$held, !going)$blocks
@@ -58,7 +61,7 @@ staying_blocks <- function(record, going) {
 #' @param record Record.
 #' @param state External pointer.
 #' @param rows List of blocks.
-#' @inheritParams fold
+#' @inheritParams accumulate
 #' @param variance `NULL`, or that of each row's linear predictor. Its loss is
 #'   then averaged over a normal distribution with that variance.
 #' @noRd
@@ -92,10 +95,10 @@ expansions <- function(record, rows, point, at, which) {
 
 #' The same, applied at once to a draft that has its sums to itself
 #' @param draft Draft.
-#' @param ... As for `fold()`.
+#' @param ... As for `accumulate()`.
 #' @noRd
-fold_in_place <- function(draft, ...) {
-  draft <- fold(draft, ...)
+accumulate_in_place <- function(draft, ...) {
+  draft <- accumulate(draft, ...)
   commit(draft$state, draft)
   draft[c("record", "state")]
 }
@@ -106,16 +109,16 @@ fold_in_place <- function(draft, ...) {
 #' @param point Double vector, where they are expanded.
 #' @param at List from `expand()`, for those rows.
 #' @noRd
-debts <- function(record, rows, point, at) {
+pending_updates <- function(record, rows, point, at) {
   loss <- loss_of(record)
   lapply(stored_matrices(record), function(meat) {
-    owed <- if (length(rows)) loss$owed(loss, record, rows, point, meat)
-    if (!is.null(owed$weight)) {
+    terms <- if (length(rows)) loss$terms(loss, record, rows, point, meat)
+    if (!is.null(terms$weight)) {
       squares <- record$moments$squares[seq_along(point)] + 1
-      check_finite_sums(max(owed$weight) * squares, record)
+      check_finite_sums(max(terms$weight) * squares, record)
     }
     own <- list(weight = at$curvature, link = at$link, sign = -1)
-    own[names(owed)] <- owed
+    own[names(terms)] <- terms
     c(own, discount = record$past$discount^(1 + meat))
   })
 }
