@@ -24,9 +24,7 @@ recover_data.adiht <- function(object, data = NULL, ...) {
   }
 
   formula <- formula.adiht(object)
-  if (has_classes(record) || loss_of(record)$timed) {
-    formula[[2]] <- quote(response) # a call there is no transformation
-  }
+  formula[[2]] <- loss_of(record)$outcome(formula[[2]])
   # emmeans 1.8 reads the offset from a model frame, and later ones from a call.
   call <- call("adiht", formula = formula)
   call$offset <- if ("(offset)" %in% extras) quote(`(offset)`)
@@ -56,8 +54,9 @@ emm_basis.adiht <- function(object, trms, xlev, grid, vcov. = NULL, misc = NULL,
   wald <- filled_wald(object)
   covariance <- covariance_for(vcov., object, wald)
   estimate <- wald$estimate
+  record <- read_record(object)
   aliases <- if (length(wald$fixed)) null_space(object)
-  if (length(aliases) && loss_of(read_record(object))$timed) {
+  if (length(aliases) && length(loss_of(record)$baseline(record))) {
     # The baseline hazard absorbs a constant, as an intercept would.
     estimate <- c("(Intercept)" = 0, estimate)
     covariance <- rbind(0, cbind(0, covariance))
@@ -110,11 +109,10 @@ prior_weights <- function(record, data, env) {
     )
   }
   response <- encoding_of(record)$formula(record)[[2]]
-  if (loss_of(record)$binary && all(all.vars(response) %in% names(data))) {
-    y <- evaluating("data", eval(response, data, env))
-    weights <- if (NCOL(y) == 2) (weights %||% 1) * rowSums(y) else weights
+  trials <- if (all(all.vars(response) %in% names(data))) {
+    loss_of(record)$trials(evaluating("data", eval(response, data, env)))
   }
-  weights
+  if (is.null(trials)) weights else (weights %||% 1) * trials
 }
 
 #' The argument `offset` in some rows, or else its mean over the stream
@@ -166,13 +164,11 @@ null_space <- function(fit) {
 #' @noRd
 link_labels <- function(fit) {
   family <- family.adiht(fit)
-  if (loss_of(read_record(fit))$timed) {
-    return(list(tran = "log", inv.lbl = "hazard"))
-  }
   if (is.null(family[["link"]])) {
     return(list())
   }
   misc <- emmeans::.std.link.labels(family, list())
+  misc$inv.lbl <- loss_of(read_record(fit))$mean_label %||% misc$inv.lbl
   if (inherits(try(stats::make.link(family$link), TRUE), "try-error")) {
     misc$tran <- c(
       family[c("linkfun", "linkinv", "mu.eta", "valideta")], name = family$link

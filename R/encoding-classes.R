@@ -192,3 +192,13 @@ abort_type <- function(x, name, type, where) {
     variable_type(x), ", where the model needs one that is ", type, "."
   )
 }
+
+#' A response without the data frame or the class around its values
+#' @param y Any object.
+#' @noRd
+bare_response <- function(y) {
+  if (!is.data.frame(y)) {
+    return(unwrapped(y))
+  }
+  if (ncol(y) == 1) unwrapped(y[[1]]) else as.matrix(unwrap_columns(y, list()))
+}

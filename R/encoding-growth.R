@@ -21,7 +21,7 @@ growth_map <- function(record, levels, where) {
   growing <- union(names(old$room), names(levels))
   roomy$room <- vapply(exact$levels[growing], \(x) floor(1.25 * length(x)), 0)
   worthwhile <- exact$width > 256 && is_sparse(exact) &&
-    estimator_of(record)$portable && loss_of(record)$rowwise
+    supports(record, "working sets")
   roomy <- if (worthwhile) tryCatch(lay_out(roomy), adiht_error = \(e) NULL)
   fitting <- function(design) {
     storage_bytes(design$width, record) <= record$control$max_memory

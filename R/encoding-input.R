@@ -19,8 +19,8 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   data <- complete_data(data, formula)
   design <- new_design(formula, data, settings$intercept, extras, caller)
   design$na_action <- check_na_action(na_action)
-  settings$intercept <- attr(design$terms, "intercept") == 1 ||
-    loss_of(settings)$timed
+  settings$intercept <-
+    loss_of(settings)$intercept(attr(design$terms, "intercept") == 1)
   read <- read_frame(data, design, extras, caller, where)
   design <- settle_design(design, read, data, extras$subset)
   frame <- code_levels(read$frame, design, design$from_file)$frame
@@ -223,10 +223,10 @@ frame_input <- function(frame, design, record, read, response = TRUE) {
     check_length(offsets[[name]], "offset", nrow(frame), record$batches + 1)
   }
   y <- if (response) frame[[1]]
-  timed <- !is.null(time_of(y)) && !loss_of(record)$binary &&
+  timed <- !is.null(time_of(y)) && loss_of(record)$range[2] == Inf &&
     (has_units(y) || loss_of(record)$range[1] == -Inf)
   c(list(
-    x = design_matrix(frame, design, dense = !loss_of(record)$rowwise),
+    x = design_matrix(frame, design, dense = !supports(record, "sparsity")),
     y = if (timed) as.double(y) else y, weights = read$weights,
     offset = Reduce(`+`, offsets), given_offset = read$offset, rows = read$rows
   ), if (response) list(dropped = read$dropped, gaps = read$gaps))

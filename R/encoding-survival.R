@@ -115,38 +115,3 @@ strata_columns <- function(design) {
   )
   columns
 }
-
-#' The `entry`, `exit` and event `y` of each row
-#' @param y Any object: a `Surv`, or a matrix like one.
-#' @param where Number, the batch; or string, the argument.
-#' @noRd
-survival_response <- function(y, where) {
-  if (NROW(y) == 0) {
-    return(list(y = numeric(), trials = 1, entry = numeric(), exit = numeric()))
-  }
-  usable <- is.numeric(y) && NCOL(y) %in% 2:3 && is.null(attr(y, "strata")) &&
-    all(attr(y, "type") %in% c("right", "counting"))
-  if (!usable) {
-    abort_data(
-      where, "response", "has a response that a Cox model cannot use: ",
-      describe(y), ".",
-      hint = paste(
-        "Give `Surv(time, event)` or `Surv(entry, exit, event)`, and any",
-        "`strata()` in a formula."
-      )
-    )
-  }
-  y <- matrix(as.double(unclass(y)), nrow(y))
-  entry <- if (ncol(y) == 3) y[, 1] else rep(-Inf, nrow(y))
-  exit <- y[, ncol(y) - 1]
-  valid <- is.finite(rowSums(y)) & y[, ncol(y)] %in% 0:1 &
-    if (ncol(y) == 3) entry < exit else exit >= 0
-  for (row in which(!valid)) {
-    abort_data(
-      where, "response", "has the response (", toString(y[row, ]), ") in row ",
-      row, ".",
-      hint = "It needs a finite time, from 0 or past its entry, and 0 or 1."
-    )
-  }
-  list(y = y[, ncol(y)], trials = 1, entry = entry, exit = exit)
-}

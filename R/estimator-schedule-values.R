@@ -18,8 +18,7 @@ cold_start <- function(record, f) {
 #' @param record Record, with an estimate and its Noise.
 #' @noRd
 score_dispersion <- function(record) {
-  free <- loss_of(record)$dispersion == "free"
-  dispersion_of(record) / if (free) residual_share(record) else 1
+  dispersion_of(record) / loss_of(record)$df_share(residual_share(record))
 }
 
 #' Centre and scale the columns under the curvature at a record's estimate

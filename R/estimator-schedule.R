@@ -120,28 +120,38 @@ adiht_schedule <- function(eta = NULL, kappa = NULL, lambda0 = NULL,
 #' @noRd
 tunes_itself <- function(record) any(lengths(record$control$schedule) == 0)
 
-#' Whether the monitor follows a record's stream
-#'
-#' Without an intercept, a schedule's mean residual moves as it finds its first
-#' columns, which would raise a false alarm.
-#' @inheritParams tunes_itself
-#' @noRd
-is_watched <- function(record) {
-  is.null(record$control$schedule) || tunes_itself(record) && record$intercept
-}
+# What the history of a self-tuned schedule has, beside `lambda_inf`.
+chosen_values <- c("eta", "kappa", "lambda0", "refine", "shortened")
 
-schedule_estimator <- list(
-  label = function(record) {
-    paste0("Algorithm 1", if (tunes_itself(record)) ", self-tuned")
-  },
-  start = function(record) {
-    if (tunes_itself(record)) with_beta(record, null_model(record)) else record
-  },
+literal_estimator <- list(
+  label = function(record) "Algorithm 1", start = identity,
   choose = function(record, state, fit) fit(record, state),
   observe = function(record, block) record,
-  solve = function(record, f) {
-    solve <- if (tunes_itself(record)) solve_self_tuned else solve_literally
-    result <- solve(record, f, schedule_now(record))
+  fit = function(record, state) fit_schedule(record, state, solve_literally),
+  unshrunk = function(record) FALSE, is_due = function(record) TRUE,
+  watches = function(record) FALSE,
+  lacks = c("holding", "merging", "working sets", "centring"),
+  guarded = FALSE, eager = FALSE
+)
+
+self_tuned_estimator <- utils::modifyList(literal_estimator, list(
+  label = function(record) "Algorithm 1, self-tuned",
+  start = function(record) with_beta(record, null_model(record)),
+  fit = function(record, state) fit_schedule(record, state, solve_self_tuned),
+  # Without an intercept, the mean residual moves as the first columns are
+  # found, which would raise a false alarm.
+  watches = function(record) record$intercept,
+  history = chosen_values, lacks = c("holding", "merging", "working sets")
+))
+
+#' The record with its new estimate, by either of them
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @param run Function: `solve_literally()` or `solve_self_tuned()`.
+#' @noRd
+fit_schedule <- function(record, state, run) {
+  solve <- function(record) {
+    result <- run(record, surrogate(record, state), schedule_now(record))
     if (record$control$trace) {
       result$iterates <- shift_beta(result$iterates, -record$centre, 1)
       record <- note_trace(record, result)
@@ -152,13 +162,12 @@ schedule_estimator <- list(
       record <- with_choice(record, values = unname(chosen))
     }
     adopt(record, result, lambda = result$schedule$lambda_inf)
-  },
-  unshrunk = function(record) FALSE,
-  guarded = FALSE, portable = FALSE, eager = FALSE
-)
-
-# What the history of a self-tuned schedule has, beside `lambda_inf`.
-chosen_values <- c("eta", "kappa", "lambda0", "refine", "shortened")
+  }
+  if (!is_calibrated(record)) {
+    return(solve(record))
+  }
+  estimate_with_noise(record, state, solve, FALSE, 0)
+}
 
 #' The numbers that a schedule gives for the record's latest batch
 #' @param record Record.
@@ -248,7 +257,7 @@ solve_self_tuned <- function(record, f, given) {
     schedule <- completed(given, record, standard, start)
     result <- iterate(record, standard, start, schedule)
     record <- adopt(record, result, NULL)
-    # `estimate()` measures a calibrated loss, whose shape may change with that.
+    # `fit_schedule()` measures a calibrated loss, whose shape may then change.
     if (!is_calibrated(record)) {
       record <- with_noise(record, measure_noise(record, f$state))
     }

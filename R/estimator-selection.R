@@ -10,27 +10,41 @@ selection_estimator <- list(
   start = function(record) with_beta(record, null_model(record)),
   choose = function(record, state, fit) fit(record, state),
   observe = function(record, block) record,
-  solve = function(record, f) {
-    solve_safely(record, f, function(record, f, start) {
-      penalty <- record$penalties
-      rule <- list(
-        penalty = penalty, ridge = (penalty == "elastic") + 0,
-        level = if (penalty == "hard") 1 else sqrt(f$criterion$threshold),
-        traced = if (record$control$trace) 100
-      )
-      result <- solve_rule(f, start, rule)
-      if (!is.null(result$iterates)) {
-        result$iterates <- shift_beta(
-          result$iterates, -record$centre, anchors(record)
-        )
-        record <- note_trace(record, result)
-      }
-      adopt(record, result, result$lambda, rule)
-    })
+  fit = function(record, state) {
+    solve <- function(record) {
+      solve_safely(record, surrogate(record, state), solve_selection)
+    }
+    estimate_with_noise(with_guess(record, state), state, solve, TRUE, 0)
   },
   unshrunk = function(record) {
     record$choice$penalty == "hard" && record$choice$ridge == 0 &&
       !isTRUE(record$choice$stacked)
   },
-  guarded = TRUE, portable = TRUE, eager = FALSE
+  is_due = function(record) refresh_is_due(record),
+  watches = function(record) TRUE, places = function(needed) 2 * needed,
+  # In mid-stream the error comes and goes.
+  warned_error = function(final) tuning$warned_error * if (final) 1 else 2,
+  divisors = c(1, 2, 4), guarded = TRUE, eager = FALSE
 )
+
+#' Solve under the record's own penalty, at the criterion's threshold
+#' @param record Record.
+#' @param f Surrogate, with its `criterion`.
+#' @param start Estimate: the last one, made safe.
+#' @noRd
+solve_selection <- function(record, f, start) {
+  penalty <- record$penalties
+  rule <- list(
+    penalty = penalty, ridge = (penalty == "elastic") + 0,
+    level = if (penalty == "hard") 1 else sqrt(f$criterion$threshold),
+    traced = if (record$control$trace) 100
+  )
+  result <- solve_rule(f, start, rule)
+  if (!is.null(result$iterates)) {
+    result$iterates <- shift_beta(
+      result$iterates, -record$centre, anchors(record)
+    )
+    record <- note_trace(record, result)
+  }
+  adopt(record, result, result$lambda, rule)
+}

@@ -10,16 +10,29 @@
 
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
-  solve = function(record, f) solve_safely(record, f, estimate_tuned),
+  fit = function(record, state) {
+    solve <- function(record) {
+      solve_safely(record, surrogate(record, state), estimate_tuned)
+    }
+    # Far below the threshold, a second search for a few columns would not pay.
+    record <- with_guess(record, state)
+    record <- with_noise(record, list(excess = released_excess(record, state)))
+    # A tuner chooses its own level, so it needs the dispersion only roughly.
+    slack <- log(tuning$inflation_slack)
+    estimate_with_noise(record, state, solve, FALSE, slack)
+  },
   choose = function(record, state, fit) stacked_or_default(record, state, fit),
-  eager = TRUE
+  places = function(needed) NULL, # it would fill a working set of any size
+  # Its linearisation error is measured, but left as it is.
+  warned_error = function(final) tuning$rough_error, divisors = numeric(),
+  lacks = "correction", eager = TRUE
 ))
 
 tuner_part <- new_part(
   new = function(start) list(tuner = NULL),
   widen = function(record, map) {
     tuner <- if (is.null(map$mix)) record$tuner
-    if (!is.null(tuner) && !is.null(map$kronecker) && is.null(map$base)) {
+    if (!is.null(tuner) && isTRUE(map$replanned)) {
       tuner$stale <- Inf # its intercepts are those of other predictors
     }
     if (is.null(members(record))) {

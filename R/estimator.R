@@ -4,11 +4,18 @@
 # start()            the record, with coefficients to start the first batch from
 # observe(block)     the record, having seen rows that it has yet to learn
 # choose(state, fit) the record from `fit(record, state)`, or a better one
-# solve(f)           the record, with its new estimate
+# fit(state)         the record, with its new estimate and its Noise
 # unshrunk()         whether the estimate is the best one on its support
-# guarded            flag: rows may be held, and their expansions corrected
-# portable           flag: it can be merged, and solved on a working set
-# eager              flag: it selects columns far below the threshold
+# is_due()           whether to solve after the latest batch
+# watches()          whether the monitor follows the stream
+#
+# These take no Record:
+#
+# places(needed)     the size of working set to grow to, for a support; or NULL
+# warned_error(final)  the corrected linearisation error that is warned of
+# divisors           of a correction for that error, to be tried in turn
+# history            the names of any more columns in `adiht_history()`
+# lacks              what it cannot go with: see `supports()`
 
 #' The Estimator of a record
 #' @param record Record, or Settings.
@@ -17,7 +24,8 @@ estimator_of <- function(record) {
   switch(if (is.null(record$control$schedule)) record$tune else "schedule",
     selection = selection_estimator,
     prediction = prediction_estimator,
-    schedule = schedule_estimator
+    schedule = if (tunes_itself(record)) self_tuned_estimator else
+      literal_estimator
   )
 }
 
@@ -30,29 +38,64 @@ estimate <- function(record, state) {
   if (record$updates == 1) {
     record <- estimator$start(record)
   }
-  estimator$choose(record, state, estimate_alone)
+  estimator$choose(record, state, function(record, state) {
+    estimator_of(record)$fit(record, state)
+  })
 }
 
-#' The same, by the record's own Estimator alone
-#' @inheritParams estimate
+#' Whether neither a record's Loss nor its Estimator rules a feature out
+#' @param record Record, or Settings.
+#' @param feature String: one that some variant lists in `lacks`.
 #' @noRd
-estimate_alone <- function(record, state) {
-  estimator <- estimator_of(record)
-  solve <- function(record) estimator$solve(record, surrogate(record, state))
-  if (!estimator$guarded && !is_calibrated(record)) {
-    return(solve(record))
+supports <- function(record, feature) {
+  !feature %in% c(loss_of(record)$lacks, estimator_of(record)$lacks)
+}
+
+#' Whether the monitor follows a record's stream
+#' @param record Record.
+#' @noRd
+is_watched <- function(record) estimator_of(record)$watches(record)
+
+#' Refuse settings that cannot go together
+#' @param settings Settings.
+#' @noRd
+check_compatible <- function(settings) {
+  given <- names(settings$constraints)
+  bounded <- any(c("lower", "upper") %in% given)
+  others <- c(
+    '`tune = "prediction"`' = settings$tune == "prediction",
+    "another `penalty`" = !identical(settings$penalties, "hard"),
+    "`groups`" = "groups" %in% given, "`lower` or `upper`" = bounded
+  )
+  family_lacks <- function(feature) {
+    name <- paste("the", loss_of(settings)$label, "family")
+    stats::setNames(!supports(settings, feature), name)
   }
-  if (estimator$guarded && is_calibrated(record)) {
-    record <- with_guess(record, state)
+  refuse <- function(what, clashes, why) {
+    if (any(clashes)) {
+      abort(
+        "argument", what, " cannot go with ", names(which(clashes))[1], ": ",
+        why
+      )
+    }
   }
-  # Far below the threshold, a second search for a few columns would not pay.
-  if (estimator$eager) {
-    record <- with_noise(record, list(excess = released_excess(record, state)))
-  }
-  # A tuner chooses its own level, so it needs the dispersion only roughly.
-  estimate_with_noise(
-    record, state, solve,
-    by_column = estimator$guarded && !estimator$eager,
-    slack = estimator$eager * log(tuning$inflation_slack)
+  scheduled <- !is.null(settings$control$schedule)
+  refuse(
+    "A `schedule`", c(others, family_lacks("schedules")) & scheduled,
+    "it fixes the threshold."
+  )
+  refuse(
+    "A `schedule` that tunes itself",
+    c("a whole-batch loss" = !supports(settings, "self-tuning")) &
+      tunes_itself(settings),
+    "give all five of its values."
+  )
+  refuse(
+    "`lower` or `upper`", c(others[3], family_lacks("bounds")) & bounded,
+    "a group is tested whole."
+  )
+  refuse(
+    "This loss", others[1] & !supports(settings, "tuning"),
+    "that needs a loss for each row."
   )
 }

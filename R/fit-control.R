@@ -133,7 +133,7 @@ check_settings <- function(family, intercept, tune, penalty, control,
     tune = tune, penalties = penalty %||% "hard", control = unclass(control)
   )
   settings$constraints <- check_constraints(constraints)
-  settings$intercept <- settings$intercept || loss_of(settings)$timed
+  settings$intercept <- loss_of(settings)$intercept(settings$intercept)
   check_compatible(settings)
   searches <- tune == "selection" && identical(settings$penalties, "hard")
   if (control$trace && !searches) {
@@ -164,48 +164,4 @@ check_constraints <- function(constraints) {
     groups = groups, lower = bound("lower", -Inf), upper = bound("upper", Inf)
   ))
   if (length(checked)) checked
-}
-
-#' Refuse settings that cannot go together
-#' @param settings Settings.
-#' @noRd
-check_compatible <- function(settings) {
-  loss <- loss_of(settings)
-  given <- names(settings$constraints)
-  bounded <- any(c("lower", "upper") %in% given)
-  others <- c(
-    '`tune = "prediction"`' = settings$tune == "prediction",
-    "another `penalty`" = !identical(settings$penalties, "hard"),
-    "`groups`" = "groups" %in% given, "`lower` or `upper`" = bounded,
-    "the multinomial family" = loss$nominal, "the Cox family" = loss$timed,
-    "the negbin family" = identical(settings$family, "negbin")
-  )
-  refuse <- function(what, clashes, why) {
-    if (any(clashes)) {
-      abort(
-        "argument", what, " cannot go with ", names(which(clashes))[1], ": ",
-        why
-      )
-    }
-  }
-  scheduled <- !is.null(settings$control$schedule)
-  refuse("A `schedule`", others & scheduled, "it fixes the threshold.")
-  refuse(
-    "A `schedule` that tunes itself",
-    c("a whole-batch loss" = !loss$rowwise && tunes_itself(settings)),
-    "give all five of its values."
-  )
-  refuse(
-    "`lower` or `upper`", others[c(3, 5)] & bounded, "a group is tested whole."
-  )
-  refuse(
-    "This loss", others[1] & !loss$rowwise, "that needs a loss for each row."
-  )
-}
-
-#' Whether standard errors can come from the model's variance
-#' @param record Record, or Settings.
-#' @noRd
-has_model_errors <- function(record) {
-  loss_of(record)$likelihood && record$control$weighting != "sampling"
 }

@@ -8,7 +8,7 @@
 #' @noRd
 corrected <- function(draft) {
   record <- draft$record
-  if (!estimator_of(record)$guarded || one_class(record)) {
+  if (!supports(record, "holding") || one_class(record)) {
     return(draft)
   }
   if (sampled_rows(record) == 0) {
@@ -57,9 +57,8 @@ corrected_on_support <- function(draft) {
   now <- pmax(abs(found$moves(found$gradient - applied)), found$noise)
   now <- pmin(now, 1e100, na.rm = TRUE)
   wanted <- found$moves(found$signal * found$gradient - applied)
-  needless <- isTRUE(max(abs(wanted)) < tuning$ignored_error) ||
-    estimator_of(record)$eager
-  for (share in if (!needless) found$signal / c(1, 2, 4)) {
+  needless <- isTRUE(max(abs(wanted)) < tuning$ignored_error)
+  for (share in if (!needless) found$signal / estimator_of(record)$divisors) {
     beta <- corrected_coefficients(draft, columns, share)
     left <- error_left(error_at(beta), share)
     if (isTRUE(sum(left^2) <= tuning$worse_error * sum(now^2))) {

@@ -41,13 +41,13 @@ merge_fits <- function(fits) {
     check_mergeable(records[used][[1]], records[[k]], k, fits)
   }
   design <- encoding_of(records[used][[1]])$pool(records[used])
-  classes <- pool_classes(records[used])
-  plan <- loss_of(records[used][[1]])$pool(records[used], classes)
+  loss <- loss_of(records[used][[1]])
+  classes <- loss$pool_classes(lapply(records[used], `[[`, "classes"))
+  plan <- loss$pool(records[used], classes)
   size <- max(unlist(lapply(records[used], working_size)), 0)
   aligned <- function(fit) {
     draft <- align(fit, design, classes, plan)
-    whole <- storage_of(draft$record)$complete
-    if (whole && size > 0) as_working_set(draft, size) else draft
+    storage_of(draft$record)$at_most(draft, size)
   }
   total <- Reduce(
     function(total, fit) add_drafts(total, aligned(fit)),
@@ -83,7 +83,7 @@ gather_fits <- function(...) {
 #' @noRd
 check_mergeable <- function(first, record, k, fits) {
   refuse <- function(...) abort("merge", "Fit ", k, " ", ...)
-  if (!estimator_of(record)$portable) {
+  if (!supports(record, "merging")) {
     refuse("follows a `schedule`, and Algorithm 1 has no merge.")
   }
   if (any(vapply(fits[seq_len(k - 1)], identical, NA, fits[[k]]))) {
@@ -122,14 +122,6 @@ differing_aspects <- function(first, second) {
   names(which(!same))
 }
 
-#' What tells a family from others; a loss goes by its code and its constants
-#' @param settings Settings, or a Record.
-#' @noRd
-family_aspect <- function(settings) {
-  family <- settings$family
-  if (inherits(family, "family")) family_signature(family) else family
-}
-
 #' Whether two records keep the same, of the columns and terms that both have
 #' @inheritParams differing_aspects
 #' @noRd
@@ -142,27 +134,6 @@ same_keep <- function(first, second) {
     )
   })
   all(flags[[1]] == flags[[2]][names(flags[[1]])], na.rm = TRUE)
-}
-
-#' The levels of the response in all fits, of which some may have seen only one
-#' @param records List of Records.
-#' @noRd
-pool_classes <- function(records) {
-  each <- lapply(records, `[[`, "classes")
-  if (loss_of(records[[1]])$nominal) {
-    sorted <- identical(each, lapply(each, sort_classes))
-    return((if (sorted) sort_classes else identity)(unique(unlist(each))))
-  }
-  settled <- unique(unlist(lapply(each[lengths(each) > 1], `[`, 1)))
-  all <- unique(unlist(each))
-  declared <- max(lengths(each))
-  if (length(settled) > 1 || length(all) > max(declared, 2) && declared < 3) {
-    abort(
-      "merge", "The fits differ in the first level of the response, or have ",
-      "more than two between them: ", ticked(all), "."
-    )
-  }
-  if (length(settled)) union(settled, all) else sort(all)
 }
 
 #' A copy of a fit, with the columns of a design

@@ -8,7 +8,7 @@
 reshaped <- function(draft, map, plan = plan_of(draft$record)) {
   record <- draft$record
   if (!is.null(plan)) {
-    map <- kronecker_map(record, map, plan)
+    map <- planned_map(record, map, plan)
   }
   draft <- if (is.null(plan) || has_past(record)) {
     storage_of(record)$rearrange(draft, map)
@@ -16,18 +16,6 @@ reshaped <- function(draft, map, plan = plan_of(draft$record)) {
     empty_draft(with_storage(revise(record, "widen", map)))
   }
   replace(draft, "record", list(constrained(draft$record)))
-}
-
-#' A record with no released rows, and a storage that suits its columns of Z
-#' @param record Record.
-#' @noRd
-with_storage <- function(record) {
-  if (storage_of(record)$complete) {
-    return(choose_storage(record))
-  }
-  record <- with_working(record, members = 1L)
-  check_memory(length(record$columns), record, max(record$batches, 1))
-  record
 }
 
 #' A record whose groups and bounds cover its columns as they are now
@@ -60,17 +48,8 @@ replanned <- function(draft, block) {
     draft <- make_space(draft, as_wide, record$batches)
   }
   draft <- reshaped(draft, NULL, plan)
-  # A class that has not been seen before starts as a rare one.
-  new <- which(
-    draft$record$kronecker$tag %in% setdiff(
-      plan$classes, record$kronecker$classes
-    )
-  )
-  new <- new[draft$record$kronecker$source[new] == 1]
-  draft$record <- with_beta(
-    draft$record, replace(draft$record$beta, new, -log1p(record$nobs))
-  )
-  draft
+  beta <- loss_of(record)$restart(record, draft$record)
+  replace(draft, "record", list(with_beta(draft$record, beta)))
 }
 
 #' A Draft with its new estimate; solved again, if that calls for another Plan
@@ -90,4 +69,11 @@ estimated <- function(draft) {
   draft <- storage_of(draft$record)$estimate(draft)
   caveat <- loss_of(draft$record)$caveat(draft$record)
   replace(draft, "record", list(with_caveat(draft$record, caveat)))
+}
+
+#' The Map of the columns of Z under a Plan
+#' @inheritParams kronecker_map
+#' @noRd
+planned_map <- function(record, base, plan) {
+  kronecker_map(record, base, plan, encoding_of(record)$strata(record, base))
 }

@@ -1,52 +1,73 @@
-# The interface of a Loss, with what one does unless it says otherwise.
+# The interface of a Loss. The defaults suit a smooth loss l(y, eta) of one
+# number y and one linear predictor eta, which is not a likelihood.
 
 #' Make a Loss
+#'
+#' It must be given `core(record, rows)`, the list that src/glue_loss.c reads,
+#' and `object()`, what the user would call the family.
 #' @param label String, for messages.
-#' @param ... The elements that differ from those below.
+#' @param ... Named elements, and unnamed lists of them such as
+#'   `binary_response()`. Each replaces the default, and any earlier one.
 #' @noRd
 new_loss <- function(label, ...) {
-  loss <- list(
-    label = label,
-    range = c(-Inf, Inf), # of the response
-    open = FALSE, # the range excludes its lower end
-    binary = FALSE, # the response may be a factor, or counts of two outcomes
-    nominal = FALSE, # the response is one of any number of classes
-    timed = FALSE, # the response is a time to an event
-    quadratic = FALSE, # the loss equals its expansion
-    separable = FALSE, # the minimum can lie at infinity, and eta has a scale
-    canonical = FALSE, # a row's curvature shows the risk in expanding it
-    rowwise = TRUE, # rows may be joined, centred, and cut to some columns
-    likelihood = FALSE, # model-based standard errors are valid
-    # The model's: "free", from the deviance; "fixed" at one; or none, so that
-    # it is "calibrated" from the scores. See model-noise.R.
-    dispersion = "calibrated",
-    linkfun = identity, # NULL if the mean says nothing of the intercept
-    linkinv = identity,
-    read = identity, # of a numeric response
-    # It must set `core(record, rows)`, the list that src/glue_loss.c reads, and
-    # `object()`, what the user would call the family.
-    check = function(record, block) NULL, # may return elements of the Noise
-    smooth = NULL, # a function that gives the same: see model-width.R
-    moved = function(new, old) log(new / old), # how far its width has
-    profile = function(y, w, eta) 0 * log_thetas, # for the Residuals
-    theta = function(record) NULL, # of its variance; `object()` then takes it
-    # The Plan for a record and a new block or `NULL`, or for some records to be
-    # merged: see part-kronecker.R
-    plan = function(record, block) NULL, pool = function(records, classes) NULL,
-    caveat = function(record) NULL, # of a new Plan, once it has been solved
-    score = score_by_row, terms = terms_by_row,
-    # The Variances of some rows, given the `sums` that `expand()` took for it
-    variances = function(record, rows, beta, sums, columns) sums %||% 0,
-    # The log-likelihood is a sum of constants, and a function of the deviance.
-    constant = function(y, w, trials, copies) 0,
-    log_likelihood = function(deviance, n, weight, record) NA_real_,
-    nuisance = 0, # parameters beside the coefficients
-    # Two sums over the rows, from which `null()` gives the intercept alone and
-    # its deviance, or NA
-    reference = function(block) c(NaN, NaN), null = function(...) NA
+  loss <- c(
+    numeric_response(label), calibrated_dispersion(), one_predictor(),
+    inexact_expansion(), no_likelihood(),
+    list(
+      label = label, linkfun = identity, linkinv = identity,
+      lacks = NULL, # what it cannot go with: see `supports()`
+      # These two may return elements of the Noise: see model-noise.R. The first
+      # sees each batch, and the second is for a loss with a width.
+      check = function(record, block) NULL, smooth = function(...) NULL,
+      moved = function(new, old) log(new / old), # how far that width has
+      theta = function(record) NULL, # of its variance; `object()` then takes it
+      profile = function(y, w, eta) 0 * log_thetas, # the likelihood of theta
+      score = score_by_row, terms = terms_by_row,
+      # The score moments of some rows, given the `sums` that `expand()` took
+      variances = function(record, rows, beta, sums, columns) sums %||% 0,
+      # Each column's weight in the pooled variance of the scores
+      pooling = function(columns, scale) columns == 1,
+      rows = identity, # those of some blocks that C reads itself
+      subset = identity, # the columns to keep if some are wanted; NULL for all
+      rowwise = TRUE, quadratic = FALSE, binary = FALSE, nominal = FALSE
+    )
   )
-  loss[...names()] <- list(...)
+  given <- list(...)
+  for (k in seq_along(given)) {
+    own <- if (nzchar(methods::allNames(given)[k])) given[k] else given[[k]]
+    loss[names(own)] <- own
+  }
+  loss$adaptive <- loss$adaptive || loss$dispersion == "calibrated"
   loss
+}
+
+#' The elements of a Loss whose rows have one linear predictor each
+#' @noRd
+one_predictor <- function() {
+  list(
+    # The Plan (see part-kronecker.R) for a record and a new block or `NULL`,
+    # and for some records that are to be merged
+    plan = function(record, block) NULL, pool = function(records, classes) NULL,
+    # Under a new Plan: the coefficients to start from, and any discrepancy
+    # that its solution shows
+    restart = function(before, after) after$beta,
+    caveat = function(record) NULL,
+    intercept = identity, # whether it has one, given the user's wish
+    baseline = function(record) NULL, # columns of Z that `coef()` leaves out
+    predictor = linear_predictors,
+    # How users see the predictors, the coefficients, and the terms of `tidy()`
+    shape_eta = function(eta, names, record) stats::setNames(c(eta), names),
+    shape_beta = function(beta, record) beta,
+    shape_terms = function(terms, columns, record) list(term = terms)
+  )
+}
+
+#' The linear predictors of a block, whatever its response
+#' @inheritParams score_by_row
+#' @noRd
+linear_predictors <- function(record, rows, beta) {
+  squares <- list(core = function(...) list(name = "gaussian"))
+  score_by_row(squares, record, rows, beta)$eta
 }
 
 #' The linear predictor, deviance, residual and curvature of some rows

@@ -13,8 +13,16 @@ batch_loss <- function(family) {
     })
   }
   new_loss(
-    "custom",
-    rowwise = FALSE, linkfun = NULL, object = function() family,
+    "custom", no_link(),
+    rowwise = FALSE, object = function() family,
+    lacks = c(
+      "working sets", "tuning", "self-tuning", "centring", "joining", "sparsity"
+    ),
+    rows = function(rows) list(), subset = function(columns) NULL,
+    sampled = function() 0,
+    risks = function(rows, ...) list(risk = numeric(held_rows(rows))),
+    # The loss may ignore the intercept, so all columns are pooled.
+    pooling = function(columns, scale) ifelse(scale > 0, scale^-2, 0),
     core = function(record, rows) list(whole = whole_loss(record, rows)),
     check = check_whole_loss, terms = terms,
     score = function(loss, record, rows, beta) { # only the mean deviance

@@ -1,6 +1,7 @@
-# Proportional hazards by the full likelihood, which is a sum over rows: see
-# src/time_scale.h. A block's `y` flags an event, at its `exit` and after its
-# `entry`.
+# Cox's proportional hazards, h(t) = h0(t) exp(x'beta), as a piecewise-
+# exponential model. A row's likelihood is then that of Poisson counts in the
+# intervals, so the loss is a sum over rows: see src/time_scale.h. A block's `y`
+# flags an event, at its `exit` and after its `entry`.
 #
 # The TimeScale follows the baseline hazard of the rows in hand, and stops
 # changing once any has been released. It gives the baseline its fine shape, so
@@ -14,9 +15,21 @@ interval_ends <- c(1:11, 12 - 2^-(1:5), 12) / 12
 #' @noRd
 cox_loss <- function() {
   new_loss(
-    "Cox",
-    timed = TRUE, range = c(0, Inf), separable = TRUE, canonical = TRUE,
-    likelihood = TRUE, dispersion = "fixed", linkfun = NULL, linkinv = exp,
+    "Cox", any_likelihood(exp), fixed_dispersion(), separable_loss(), no_link(),
+    range = c(0, Inf), lacks = "schedules",
+    response = function(y, record, where) survival_response(y, where),
+    types = c(
+      link = "link", response = "response", lp = "link", risk = "response",
+      survival = "survival"
+    ),
+    need_rows = "survival", predictor = slopes_alone,
+    outcome = function(code) quote(response), mean_label = "hazard",
+    # The baseline hazard takes the place of the intercept.
+    intercept = function(wanted) TRUE,
+    baseline = function(record) seq_len(1 + level_count(record)),
+    # The scores shrink where tied events are spread over the intervals.
+    shows_low_variance = function(record) FALSE,
+    residuals = cox_residuals,
     core = function(record, rows) list(name = "poisson"),
     object = function() named_family("cox", "log"),
     plan = cox_plan, pool = pooled_cox_plan, caveat = cox_caveat
@@ -139,4 +152,82 @@ new_time_scale <- function(rows, risk) {
 #' @noRd
 quantile_places <- function(counts, shares) {
   findInterval(shares - 1e-9, cumsum(counts) / sum(counts)) + 1
+}
+
+#' The `entry`, `exit` and event `y` of each row
+#' @param y Any object: a `Surv`, or a matrix like one.
+#' @param where Number, the batch; or string, the argument.
+#' @noRd
+survival_response <- function(y, where) {
+  if (NROW(y) == 0) {
+    return(list(y = numeric(), trials = 1, entry = numeric(), exit = numeric()))
+  }
+  usable <- is.numeric(y) && NCOL(y) %in% 2:3 && is.null(attr(y, "strata")) &&
+    all(attr(y, "type") %in% c("right", "counting"))
+  if (!usable) {
+    abort_data(
+      where, "response", "has a response that a Cox model cannot use: ",
+      describe(y), ".",
+      hint = paste(
+        "Give `Surv(time, event)` or `Surv(entry, exit, event)`, and any",
+        "`strata()` in a formula."
+      )
+    )
+  }
+  y <- matrix(as.double(unclass(y)), nrow(y))
+  entry <- if (ncol(y) == 3) y[, 1] else rep(-Inf, nrow(y))
+  exit <- y[, ncol(y) - 1]
+  valid <- is.finite(rowSums(y)) & y[, ncol(y)] %in% 0:1 &
+    if (ncol(y) == 3) entry < exit else exit >= 0
+  for (row in which(!valid)) {
+    abort_data(
+      where, "response", "has the response (", toString(y[row, ]), ") in row ",
+      row, ".",
+      hint = "It needs a finite time, from 0 or past its entry, and 0 or 1."
+    )
+  }
+  list(y = y[, ncol(y)], trials = 1, entry = entry, exit = exit)
+}
+
+#' The cumulative hazard of each row of a block, from its entry to its exit
+#' @param record Record.
+#' @param block Block.
+#' @param beta Double vector.
+#' @noRd
+cumulative_hazard <- function(record, block, beta) {
+  n <- nrow(block$x)
+  times <- c("y", "entry", "exit")
+  block[c(times, "weights")] <- lapply(c(block[times], 1), rep_len, n)
+  at <- score_by_row(native_loss("poisson"), record, list(block)[n > 0], beta)
+  rowSums(matrix(at$curvature, n))
+}
+
+#' The chance of no event up to each of some times
+#' @inheritParams cumulative_hazard
+#' @param eta Double vector, `NA` for the rows that the block leaves out.
+#' @param times Numeric vector.
+#' @noRd
+survival_chances <- function(record, block, beta, eta, times) {
+  chances <- vapply(as.double(times), function(time) {
+    block[c("entry", "exit")] <- list(-Inf, time)
+    replace(eta, !is.na(eta), exp(-cumulative_hazard(record, block, beta)))
+  }, eta)
+  matrix(
+    chances, length(eta), length(times), dimnames = list(names(eta), times)
+  )
+}
+
+#' Martingale residuals, the events less the cumulative hazard, or their
+#' deviance residuals
+#' @param type,eta,rows,seen,record,family See `no_likelihood()`.
+#' @noRd
+cox_residuals <- function(type, eta, rows, seen, record, family) {
+  check_residual_type(type)
+  y <- seen$y
+  hazard <- cumulative_hazard(record, seen, record$beta)
+  own <- y - hazard
+  deviance <- pmax(-2 * seen$weights * (own + y * log(hazard + (y == 0))), 0)
+  replace(
+    eta, rows, if (type == "response") own else sign(own) * sqrt(deviance)
+  )
 }

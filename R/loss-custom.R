@@ -66,8 +66,8 @@ row_loss <- function(family) {
     }))
   }
   new_loss(
-    "custom",
-    linkfun = NULL, object = function() family,
+    "custom", no_link(),
+    object = function() family,
     core = function(record, rows) list(rows = at),
     check = function(record, block) {
       if (record$nobs == 0) {

@@ -1,3 +1,7 @@
+# A generalised linear model, from its family object. With mu = linkinv(eta), a
+# row's loss is half its deviance, its slope is (mu - y) mu' / V(mu), and its
+# curvature is Fisher's, mu'^2 / V(mu).
+
 #' The Loss of any family object
 #' @param family Family object.
 #' @noRd
@@ -15,16 +19,17 @@ glm_loss <- function(family) {
   counts <- bounded && !positive && variance != "mu^2"
   fixed <- name %in% c("binomial", "poisson", "Negative Binomial")
   core <- native_core(family) %||% list(rows = glm_rows(family))
-  do.call(new_loss, c(likelihood_of(name, family), null_of(family), list(
-    label = paste0(family$family, " (", family$link, ")"),
-    range = c(if (bounded) 0 else -Inf, if (binary) 1 else Inf),
-    open = positive, binary = binary,
-    dispersion = if (fixed) "fixed" else "calibrated",
-    separable = binary || (counts && family$link == "log"),
-    linkfun = family$linkfun, linkinv = family$linkinv,
-    core = function(record, rows) core,
+  label <- paste0(family$family, " (", family$link, ")")
+  new_loss(
+    label, any_likelihood(family$linkinv), likelihood_of(name, family),
+    null_of(family),
+    range = c(if (bounded) 0 else -Inf, Inf), open = positive,
+    if (binary) binary_response(label, family$linkfun),
+    if (fixed) fixed_dispersion() else list(measured_at = \(beta, guess) guess),
+    if (binary || counts && family$link == "log") separable_loss(),
+    linkfun = family$linkfun, core = function(record, rows) core,
     object = function() family
-  )))
+  )
 }
 
 #' The loss in src/loss.c that has a family's link and deviance, or `NULL`

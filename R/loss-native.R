@@ -6,22 +6,24 @@ native_links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
 #' @param name String.
 #' @noRd
 native_loss <- function(name) {
-  own <- switch(name,
-    gaussian = list(quadratic = TRUE, dispersion = "free"),
-    binomial = list(
-      range = c(0, 1), binary = TRUE, dispersion = "fixed",
-      linkfun = function(mu) log(mu / (1 - mu)),
-      linkinv = function(eta) 1 / (1 + exp(-eta))
-    ),
-    poisson = list(
-      range = c(0, Inf), dispersion = "fixed", linkfun = log, linkinv = exp
-    )
-  )
   object <- getExportedValue("stats", name)
-  do.call(new_loss, c(
-    label = name, own, likelihood_of(name), object = object,
-    if (name != "gaussian") null_of(object()),
-    separable = name != "gaussian", canonical = name != "gaussian",
-    core = function(record, rows) list(name = name)
-  ))
+  own <- switch(name,
+    gaussian = c(
+      any_likelihood(identity), free_dispersion(), exact_expansion()
+    ),
+    binomial = c(
+      any_likelihood(function(eta) 1 / (1 + exp(-eta))),
+      binary_response(name, function(mu) log(mu / (1 - mu)))
+    ),
+    poisson = c(any_likelihood(exp), list(range = c(0, Inf), linkfun = log))
+  )
+  # Under a constant curvature, no column's tail can hide its effect.
+  core <- c(list(name = name), if (name == "gaussian") list(heavy = Inf))
+  new_loss(
+    name, own, likelihood_of(name),
+    if (name != "gaussian") {
+      c(fixed_dispersion(), separable_loss(), null_of(object()))
+    },
+    object = object, core = function(record, rows) core
+  )
 }

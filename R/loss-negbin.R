@@ -6,9 +6,10 @@
 #' @noRd
 negbin_loss <- function() {
   new_loss(
-    "negative binomial",
-    range = c(0, Inf), separable = TRUE, canonical = TRUE, likelihood = TRUE,
-    dispersion = "fixed", linkfun = log, linkinv = exp, nuisance = 1,
+    "negative binomial", any_likelihood(exp), fixed_dispersion(),
+    separable_loss(),
+    range = c(0, Inf), linkfun = log, nuisance = 1, adaptive = TRUE,
+    lacks = "schedules",
     # A pilot's theta is right in any order of the rows.
     core = function(record, rows) {
       list(name = "negbin", width = record$pilot$theta %||% record$noise$width)
@@ -53,7 +54,7 @@ rows_likelihood <- function(y, w, eta) {
 theta_likelihood <- function(record) {
   released <- stats::splinefun(log_thetas, record$past$residuals[-(1:3)])
   rows <- record$held
-  eta <- score_by_row(native_loss("gaussian"), record, rows, record$beta)$eta
+  eta <- linear_predictors(record, rows, record$beta)
   held <- rows_likelihood(stacked(rows, "y"), stacked(rows, "weights"), c(eta))
   function(log_theta) released(log_theta) + held(log_theta)
 }

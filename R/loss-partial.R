@@ -185,5 +185,5 @@ slopes_alone <- function(record, rows, beta) {
     numeric(record$kronecker$width), sources(record)[own], beta[own]
   )
   plain <- replace(record, c("centre", "kronecker"), list(0 * beta, NULL))
-  c(score_by_row(native_loss("gaussian"), plain, rows, beta)$eta)
+  c(linear_predictors(plain, rows, beta))
 }

@@ -68,13 +68,15 @@ smoothed_loss <- function(family) {
         list(scale = scale, width = width)
       }
     ),
-    hinge = list(
-      label = "hinge", range = 0:1, binary = TRUE, separable = TRUE,
-      linkfun = function(mu) 2 * mu - 1, read = \(y) replace(y, y %in% -1, 0),
-      smooth = function(doubt, ...) list(width = doubt^0.25)
+    hinge = c(
+      binary_response(
+        "hinge", \(mu) 2 * mu - 1, recode = \(y) replace(y, y %in% -1, 0)
+      ),
+      separable_loss(),
+      label = "hinge", smooth = function(doubt, ...) list(width = doubt^0.25)
     )
   )
-  do.call(new_loss, c(own, object = \() family, core = function(record, rows) {
+  new_loss(own$label, own, object = \() family, core = function(record, rows) {
     list(name = family$name, tau = family$tau, width = record$noise$width)
-  }))
+  })
 }

@@ -95,11 +95,6 @@ family_of <- function(record) {
   do.call(loss$object, as.list(loss$theta(record)))
 }
 
-#' Whether a record's response is one of some classes
-#' @param record Record.
-#' @noRd
-has_classes <- \(record) loss_of(record)$binary || loss_of(record)$nominal
-
 #' Score some rows under a record's loss
 #' @param record Record.
 #' @param ... As for `score_by_row()`.
@@ -121,5 +116,82 @@ print.adiht_loss <- function(x, ...) {
 #' @noRd
 squared_scores <- function(record, rows, beta) {
   loss <- loss_of(record)
-  if (loss$rowwise && length(rows)) scores_by_row(loss, record, rows, beta)^2
+  if (length(loss$rows(rows))) scores_by_row(loss, record, rows, beta)^2
 }
+
+#' What tells a family from others; a loss goes by its code and its constants
+#' @param settings Settings, or a Record.
+#' @noRd
+family_aspect <- function(settings) {
+  family <- settings$family
+  if (inherits(family, "family")) family_signature(family) else family
+}
+
+#' Whether standard errors can come from the model's variance
+#' @param record Record, or Settings.
+#' @noRd
+has_model_errors <- function(record) {
+  loss_of(record)$likelihood && record$control$weighting != "sampling"
+}
+
+#' Read a batch's response
+#' @inheritParams binary_classes
+#' @returns List of the double vectors `y` and `trials`, and of any times.
+#' @noRd
+as_response <- \(y, record, where) loss_of(record)$response(y, record, where)
+
+#' The levels of the response, once a batch is counted in
+#' @inheritParams binary_classes
+#' @noRd
+classes_with <- \(y, record, where) loss_of(record)$classes(y, record, where)
+
+#' Check that a response lies in the family's range
+#' @param y Double vector, finite.
+#' @param record Record.
+#' @param rows Integer vector, the rows' numbers in the user's batch.
+#' @param where Number, the batch.
+#' @noRd
+check_range <- function(y, record, rows, where) {
+  loss <- loss_of(record)
+  range <- loss$range
+  outside <- y < range[1] | y > range[2] | (loss$open & y == range[1])
+  if (any(outside)) {
+    first <- which(outside)[1]
+    abort_data(
+      where, "response", "has the response ", format(y[first]), " in row ",
+      rows[first], ", outside the range of the ", loss$label, " family.",
+      hint = if (range[2] == 1) {
+        "Give 0 or 1, a proportion, a factor, or two columns of counts."
+      } else if (loss$open) {
+        "It must be positive."
+      } else {
+        "It cannot be negative."
+      }
+    )
+  }
+}
+
+# The few questions that a Loss answers with yes or no. tools/layers.R says
+# which files may ask each.
+
+#' Whether a record's loss equals its second-order expansion
+#' @param record Record.
+#' @noRd
+has_exact_expansion <- function(record) loss_of(record)$quadratic
+
+#' Whether some rows were expanded under a loss that levels off
+#'
+#' Far from where they were expanded, the quadratic then rises and it does not.
+#' @param record Record.
+#' @noRd
+summary_can_mislead <- \(record) has_past(record) && loss_of(record)$separable
+
+#' Whether a record's dispersion is unknown until its scores are measured
+#' @param record Record.
+#' @noRd
+is_calibrated <- function(record) loss_of(record)$dispersion == "calibrated"
+
+#' Whether that dispersion, or the width of the loss, is measured from the rows
+#' @param record Record.
+#' @noRd
+is_adaptive <- function(record) loss_of(record)$adaptive

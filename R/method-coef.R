@@ -26,34 +26,7 @@ coef.adiht <- function(object, size = NULL, ..., s = NULL, complete = TRUE) {
   size <- check_size(size, s)
   record <- read_record(object)
   beta <- user_coefficients(record, beta_at(object, record, size))
-  if (!is_softmax(record)) {
-    return(beta)
-  }
-  columns <- design_names(record)
-  matrix(
-    beta,
-    ncol = length(columns), byrow = TRUE,
-    dimnames = list(
-      setdiff(record$classes, baseline_of(record$kronecker)), columns
-    )
-  )
-}
-
-#' The names of the design's columns that have coefficients
-#' @param record Record.
-#' @noRd
-design_names <- function(record) {
-  c("(Intercept)", record$columns)[design_positions(record)]
-}
-
-#' Their positions, where the constant is the first
-#' @param record Record.
-#' @noRd
-design_positions <- function(record) {
-  if (!is_softmax(record)) {
-    return(sources(record)[reported(record)])
-  }
-  c(if (record$intercept) 1, 1 + seq_along(record$columns))
+  loss_of(record)$shape_beta(beta, record)
 }
 
 #' The size of model that was asked for

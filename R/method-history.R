@@ -40,7 +40,7 @@ adiht_history <- function(fit) {
   columns <- c(
     "batch", "n", "N", "lambda", "size", "loss", "penalty", "ridge", "held",
     "null_loss", # which older entries lack
-    if (tunes_itself(record)) chosen_values
+    estimator_of(record)$history
   )
   history <- as.data.frame(matrix(
     unlist(lapply(entries, `[`, seq_along(columns))),

@@ -57,8 +57,11 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   if (record$nobs == 0) {
     abort("argument", "The fit has seen no rows, so it has no standard errors.")
   }
-  wide <- type != "selected" && storage_of(record)$complete
-  everything <- if (wide) reported(record) else shown_support(record)
+  everything <- if (type == "selected") {
+    shown_support(record)
+  } else {
+    storage_of(record)$inferable(record)
+  }
   targets <- if (is.null(parm)) everything else check_parm(parm, record)
   names <- all_names(record)[targets]
   view <- inference_view(fit, record, targets, type)
@@ -89,9 +92,8 @@ inference_view <- function(fit, record, targets, type) {
   if (type != "selected" && !all(targets %in% support_of(record))) {
     check_full_storage(record, "An interval outside the support")
   }
-  storage <- storage_of(record)
-  columns <- columns %||% if (!storage$complete) storage$stored(record)
-  if (length(columns) && loss_of(record)$rowwise) {
+  columns <- columns %||% storage_of(record)$subset(record)
+  if (length(loss_of(record)$subset(columns))) {
     fit <- as_fit(narrow(draft_of(fit), columns)$state)
     targets <- match(targets, columns)
   }
@@ -122,14 +124,12 @@ released <- function(fit) {
 #' @noRd
 score_variance <- function(view, sandwich) {
   record <- view$record
-  family <- loss_of(record)
-  estimated <- family$dispersion != "fixed"
+  loss <- loss_of(record)
   survey <- record$control$weighting == "sampling"
   n <- effective_rows(record)
   df <- n - parameter_count(record)
-  discounted <- discounted_variance(record)
-  pearson <- max(record$deviance + record$past$residuals[["pearson"]], 0)
-  unit <- if (!estimated) discounted else if (df > 0) pearson / df else NA
+  model <- loss$unbiased(record, df)
+  unit <- model$unit
   of <- function(rows) {
     columns <- unique(unlist(lapply(rows, `[[`, "columns")))
     theta <- vapply(rows, function(row) {
@@ -143,10 +143,10 @@ score_variance <- function(view, sandwich) {
     covariance[unknown, ] <- covariance[, unknown] <- NA
     covariance
   }
-  student <- all(survey | estimated & !sandwich, df > 0)
+  t_df <- if (survey) df else if (sandwich) Inf else model$df
   list(
-    of = of, df = if (student) df else Inf, unit = unit,
-    dispersion = if (family$likelihood) unit / discounted else NA
+    of = of, df = if (df > 0) t_df else Inf, unit = unit,
+    dispersion = loss$reported_dispersion(unit / discounted_variance(record))
   )
 }
 
@@ -164,12 +164,12 @@ explain_misfit <- function(view, unit, named) {
   ratio <- c(found$pooled, found$ratio[-1]) / unit / residual_share(record)
   df <- c(effective_rows(record) - model_size(record$beta), found$df[-1])
   df <- pmax(df, 1e-3)
-  noisy <- loss_of(record)$dispersion == "free" # beyond rounding
-  off <- plainly(ratio, df / 2)
-  if (shows_low_variance(record)) {
-    off[1] <- max(off[1], plainly(1 / ratio[1], df[1] / 20))
+  loss <- loss_of(record)
+  off <- significant_ratio(ratio, df / 2)
+  if (loss$shows_low_variance(record)) {
+    off[1] <- max(off[1], significant_ratio(1 / ratio[1], df[1] / 20))
   }
-  if (max(off) < 1.5 || !isTRUE(unit >= model_dispersion(record, 0) * noisy)) {
+  if (max(off) < 1.5 || !isTRUE(unit >= loss$rounding(record))) {
     return(NULL)
   }
   worst <- if (off[1] >= 1.5) 1 else which.max(off)
@@ -185,17 +185,7 @@ explain_misfit <- function(view, unit, named) {
     paste0(
       "Fit with `sandwich = TRUE` in `adiht_control()`",
       if (record$has_weights) ", or say there what the `weighting` is",
-      if (loss_of(record)$dispersion == "fixed") "; or use a quasi family", "."
+      loss$remedy, "."
     )
   )
-}
-
-#' Whether small scores mean that the variance is less than the model's
-#'
-#' Whatever the variance, the scores vanish under separation, and shrink where a
-#' Cox model spreads tied events over its intervals.
-#' @param record Record.
-#' @noRd
-shows_low_variance <- function(record) {
-  (record$has_weights || !has_classes(record)) && !loss_of(record)$timed
 }

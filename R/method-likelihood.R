@@ -29,7 +29,7 @@
 #' @export
 deviance.adiht <- function(object, ...) {
   record <- read_record(object)
-  if (loss_of(record)$likelihood) max(record$deviance, 0) else record$deviance
+  max(record$deviance, loss_of(record)$least_deviance)
 }
 
 #' @rdname deviance.adiht

@@ -60,8 +60,7 @@ adiht_path <- function(fit, max_size = NULL) {
     added = mapply(differ, supports, before),
     dropped = mapply(differ, before, supports),
     chosen = lengths(supports) == own,
-    exact = !has_past(record) ||
-      loss_of(record)$quadratic && storage_of(read_record(fit))$complete
+    exact = !has_past(record) || summary_is_exact(read_record(fit))
   )
   null <- exact_null(record)
   if (path$size[1] == 0 && !path$exact[1] && !is.null(null)) {

@@ -15,6 +15,7 @@ precision_rows <- function(view, type) {
   neighbours <- if (!selected) find_neighbours(view)
   unshrunk <- estimator_of(record)$unshrunk(record) &&
     !any(at_bounds(record) %in% support)
+  constants <- rep_len(anchors(record), length(record$beta))
   lapply(seq_along(view$targets), function(k) {
     target <- view$targets[k]
     if (is.na(target) || all(selected, !target %in% support)) {
@@ -25,7 +26,7 @@ precision_rows <- function(view, type) {
     same <- length(columns) == length(support)
     inverse <- if (same) on_support else invert_block(view, columns)
     # The intercept is reported for uncentred columns.
-    anchor <- record$kronecker$anchor[columns] %||% 1
+    anchor <- constants[columns]
     contrast <- (columns == target) - (anchor == target) * view$centre[columns]
     theta <- drop(inverse %*% contrast)
     step <- if (same && unshrunk) 0 else sum(theta * view$gradient[columns])
@@ -59,7 +60,7 @@ find_neighbours <- function(view) {
       targets = targets, criterion = criterion
     )
   }))
-  single <- is.null(view$record$kronecker)
+  single <- level_count(view$record) == 0
   shifted <- if (single && any(intercept)) shifted_columns(view, criterion)
   replace(found, intercept, list(shifted))
 }

@@ -62,8 +62,10 @@ predict.adiht <- function(object, newdata,
   fit <- switch(type,
     link = eta,
     response = expected_response(eta, record),
-    class = likelier_class(eta, record),
-    survival = survival_chances(record, input, beta, eta, times)
+    class = loss_of(record)$classify(eta, record),
+    survival = survival_chances(
+      record, block_to_score(input, record), beta, eta, times
+    )
   )
   if (!check_flag(se.fit, "se.fit")) {
     return(fit)
@@ -85,12 +87,11 @@ predict.adiht <- function(object, newdata,
 #' @returns String.
 #' @noRd
 check_prediction <- function(type, times, record) {
-  types <- c(link = "link", response = "response", class = "class")
-  if (loss_of(record)$timed && length(type) == 1) {
-    types <- c(types, lp = "link", risk = "response", survival = "survival")
-  }
-  type <- types[[check_choice(type, "type", names(types))]]
-  if (type == "class" && !has_classes(record)) {
+  loss <- loss_of(record)
+  usual <- c("link", "response", "class")
+  choices <- union(usual, if (length(type) == 1) names(loss$types))
+  type <- unname(loss$types[check_choice(type, "type", choices)])
+  if (is.na(type)) {
     abort(
       "argument",
       '`type = "class"` needs a binomial or multinomial family, or ',
@@ -102,7 +103,7 @@ check_prediction <- function(type, times, record) {
   } else if (!is.null(times)) {
     abort("argument", '`times` is for a Cox model with `type = "survival"`.')
   }
-  if (record$nobs == 0 && (type == "survival" || loss_of(record)$nominal)) {
+  if (record$nobs == 0 && type %in% loss$need_rows) {
     abort("argument", "The fit has seen no rows, so it has no such prediction.")
   }
   type
@@ -113,10 +114,7 @@ check_prediction <- function(type, times, record) {
 #' @param record Record.
 #' @noRd
 expected_response <- function(eta, record) {
-  if (all(is.na(eta))) {
-    return(eta)
-  }
-  if (is_softmax(record)) softmax(eta) else loss_of(record)$linkinv(eta)
+  if (all(is.na(eta))) eta else loss_of(record)$linkinv(eta)
 }
 
 #' Ask for the rows
@@ -148,22 +146,4 @@ prediction_error <- function(fit, x) {
   z <- as.matrix(x[, sources(record)[support[support > 1]] - 1, drop = FALSE])
   z <- t(cbind(if (1 %in% support) rep(1, nrow(z)), z)) - centre
   sqrt(colSums(z * covariance %*% z))
-}
-
-#' The likeliest class
-#' @param eta What `linear_predictor()` gives.
-#' @param record Record.
-#' @noRd
-likelier_class <- function(eta, record) {
-  if (is_softmax(record)) {
-    best <- factor(colnames(eta)[max.col(eta, "first")], colnames(eta))
-    return(stats::setNames(best, rownames(eta)))
-  }
-  success <- eta > loss_of(record)$linkfun(0.5)
-  classes <- record$classes
-  if (is.null(classes)) {
-    return(success + 0)
-  }
-  labels <- c(classes[1], success_label(classes))
-  stats::setNames(factor(labels[success + 1], labels), names(eta))
 }

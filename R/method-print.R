@@ -22,12 +22,10 @@ print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
   if (any(shown)) {
     cat("\n")
     coefficients <- coef.adiht(x)
-    print(
-      column_rows(
-        if (is_softmax(record)) t(coefficients) else coefficients, shown
-      ),
-      digits = digits
-    )
+    if (is.matrix(coefficients)) {
+      coefficients <- t(coefficients)
+    }
+    print(column_rows(coefficients, shown), digits = digits)
   }
   hidden <- length(leading) - max_terms
   if (hidden > 0) {
@@ -63,13 +61,7 @@ heading <- function(record) {
     if (!is.null(theta <- loss_of(record)$theta(record))) {
       paste0("Theta is ", format(theta, digits = 4), ".")
     },
-    if (is_softmax(record)) {
-      paste0(
-        "Classes are set against ", ticked(baseline_of(record$kronecker)), "."
-      )
-    } else if (!is.null(record$classes)) {
-      paste0("Success is ", ticked(success_label(record$classes)), ".")
-    }
+    loss_of(record)$describe(record)
   )
 }
 

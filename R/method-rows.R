@@ -30,60 +30,20 @@ residuals.adiht <- function(object, data,
     abort_no_data("data")
   }
   type <- check_choice(type, "type", eval(formals()$type))
-  loss <- loss_of(record)
   input <- rows_to_score(record, data, environment(), parent.frame(), TRUE)
   eta <- linear_predictor(input, record, record$beta)
   rows <- input$rows %||% seq_len(NROW(eta))
   classes_with(input$y, record, "data")
   response <- as_response(bare_response(input$y), record, "data")
-  y <- check_vector(response$y, "response", rows, "data")
-  check_range(y, record, rows, "data")
+  response$y <- check_vector(response$y, "response", rows, "data")
+  check_range(response$y, record, rows, "data")
   w <- as_weights(input$weights, rows, "data") * response$trials
   if (length(rows) == 0) {
     return(if (type == "response") eta else row_max(eta))
   }
-  if (!is.null(record$kronecker)) {
-    return(
-      kronecker_residuals(record, input, c(response, list(w = w)), eta, type)
-    )
-  }
-  family <- family_of(record)
-  mu <- loss$linkinv(eta[rows])
-  replace(eta, rows, switch(if (loss$likelihood) type else "response",
-    response = y - mu,
-    working = (y - mu) / family$mu.eta(eta[rows]),
-    pearson = (y - mu) * sqrt(w / family$variance(mu)),
-    deviance = sign(y - mu) * sqrt(pmax(family$dev.resids(y, mu, w), 0))
-  ))
-}
-
-#' The residuals of a multinomial or a Cox model
-#' @param record Record.
-#' @param input Input.
-#' @param response List from `as_response()`, with the weights `w`.
-#' @param eta What `linear_predictor()` gives for the input.
-#' @param type String.
-#' @noRd
-kronecker_residuals <- function(record, input, response, eta, type) {
-  if (!type %in% c("deviance", "response")) {
-    abort("argument", "This model has only deviance and response residuals.")
-  }
-  rows <- input$rows %||% seq_len(NROW(eta))
-  y <- response$y
-  if (!is_softmax(record)) {
-    hazard <- cumulative_hazard(record, input, record$beta, response)
-    own <- y - hazard
-    size <- sqrt(pmax(-2 * response$w * (own + y * log(hazard + (y == 0))), 0))
-    return(
-      replace(eta, rows, if (type == "response") own else sign(own) * size)
-    )
-  }
-  chance <- softmax(eta)
-  seen <- cbind(rows, y + 1)
-  if (type == "response") {
-    return(replace(-chance, seen, 1 - chance[seen]))
-  }
-  replace(row_max(eta), rows, sqrt(-2 * response$w * log(chance[seen])))
+  seen <- block_to_score(input, record)
+  seen[c(names(response), "weights")] <- c(response, list(w))
+  loss_of(record)$residuals(type, eta, rows, seen, record, family_of(record))
 }
 
 #' @rdname residuals.adiht

@@ -27,6 +27,6 @@ adiht_summaries <- function(fit) {
   past <- copy$record$past
   inter <- past$inter - drop(hess %*% past$origin)
   # A Cox model's slopes mean nothing without its baseline.
-  shown <- if (loss_of(record)$timed) seq_along(inter) else reported(record)
+  shown <- union(loss_of(record)$baseline(record), reported(record))
   list(hess = hess[shown, shown, drop = FALSE], inter = inter[shown])
 }

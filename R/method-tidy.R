@@ -53,10 +53,8 @@ tidy.adiht <- function(x, conf.int = FALSE, conf.level = 0.95,
     tests[, scaled] <- exp(tests[, scaled])
   }
   shown <- shown_support(record)
-  terms <- list(term = c("(Intercept)", record$columns)[sources(record)[shown]])
-  if (is_softmax(record)) {
-    terms <- c(list(y.level = record$kronecker$tag[shown]), terms)
-  }
+  terms <- c("(Intercept)", record$columns)[sources(record)[shown]]
+  terms <- loss_of(record)$shape_terms(terms, shown, record)
   data.frame(terms, tests, row.names = NULL)
 }
 

@@ -34,33 +34,14 @@ residual_share <- function(record) {
   max(1 - (model_size(record$beta) + 1) / effective_rows(record), 0.5)
 }
 
-#' Whether a record's loss has no variance of its own
-#' @param record Record.
-#' @noRd
-is_calibrated <- function(record) loss_of(record)$dispersion == "calibrated"
-
-#' Whether a record's loss, or its dispersion, is measured from the rows
-#' @param record Record.
-#' @noRd
-is_adaptive <- function(record) {
-  is_calibrated(record) || !is.null(loss_of(record)$smooth)
-}
-
 #' The criterion of hard thresholding: see src/criterion.h
 #' @param record Record that has seen some rows.
 #' @noRd
 record_criterion <- function(record) {
-  kind <- loss_of(record)$dispersion
-  list(
+  c(loss_of(record)$criterion(record), list(
     threshold = threshold_of(record), n = effective_rows(record),
-    dispersion = switch(kind,
-      free = discounted_variance(record) * rounding_variance(record),
-      fixed = discounted_variance(record) * unit_weight(record),
-      calibrated = 1
-    ),
-    estimated = kind == "free",
     inflation = if (record$noise$inflation > 0) record$noise$inflation else 1
-  )
+  ))
 }
 
 #' The same, if the variance is the model's

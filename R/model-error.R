@@ -82,9 +82,16 @@ error_left <- function(error, share) {
 #' @inheritParams linearisation_error
 #' @noRd
 unmeasured_error <- function(record, state) {
-  if (!has_past(record) || loss_of(record)$quadratic) {
+  if (!has_past(record)) {
     return(0)
   }
+  loss_of(record)$remainder(remainder_bound(record, state))
+}
+
+#' That size, for any loss
+#' @inheritParams linearisation_error
+#' @noRd
+remainder_bound <- function(record, state) {
   moved <- abs(record$past$moved + distance_to(record, state, record$beta))
   steepness <- sqrt(
     record$information / record$exposure[1] / dispersion_of(record)
@@ -100,7 +107,7 @@ unmeasured_error <- function(record, state) {
 #' @inheritParams linearisation_error
 #' @noRd
 discounted_for_jump <- function(record, state, beta) {
-  if (!has_past(record) || !loss_of(record)$separable) {
+  if (!summary_can_mislead(record)) {
     return(record)
   }
   curvature <- expand_past(record, state, beta, 1)$diagonal

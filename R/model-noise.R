@@ -50,20 +50,15 @@ measure_noise <- function(record, state, columns = NULL) {
   loss <- loss_of(record)
   record <- with_noise(record, smoothing(record, state))
   noise <- record$noise
-  columns <- if (loss$rowwise) union(1, columns) else seq_along(record$beta)
+  columns <- loss$subset(union(1, columns)) %||% seq_along(record$beta)
   found <- score_noise(record, state, columns)
-  room <- if (loss$dispersion == "free") 1 else residual_share(record)
+  room <- residual_share(record) / loss$df_share(residual_share(record))
   model <- model_dispersion(record, found$deviance)
-  inflation <- found$pooled / room / model
-  if (is_calibrated(record)) {
-    inflation[!is.finite(inflation)] <- max(noise$inflation, 1)
-    # Noiseless data leave only rounding, which must not be taken for a signal.
-    noise$largest <- max(noise$largest, min(inflation, 1e300))
-    noise$inflation <- max(inflation, 1e-20 * noise$largest, 1e-300)
-  } else {
-    noise$inflation <- plainly(inflation, max(room * effective_rows(record), 1))
-  }
-  own <- plainly(found$ratio / room / (model * noise$inflation), found$df)
+  df <- max(room * effective_rows(record), 1)
+  noise <- loss$inflation(noise, found$pooled / room / model, df)
+  own <- significant_ratio(
+    found$ratio / room / (model * noise$inflation), found$df
+  )
   noise$excess[columns[-1]] <- own[-1] - 1
   noise
 }
@@ -75,11 +70,11 @@ measure_noise <- function(record, state, columns = NULL) {
 #' @inheritParams measure_noise
 #' @noRd
 released_excess <- function(record, state) {
-  if (!has_past(record) || !loss_of(record)$separable) {
+  if (!summary_can_mislead(record)) {
     return(zeros(record))
   }
   found <- score_noise(record, state, seq_along(record$beta), hand = FALSE)
-  c(0, plainly(found$ratio / dispersion_of(record), found$df)[-1] - 1)
+  c(0, significant_ratio(found$ratio / dispersion_of(record), found$df)[-1] - 1)
 }
 
 #' A lower variance inflation to search with first
@@ -95,7 +90,7 @@ starting_inflation <- function(record, inflation) {
   n <- effective_rows(record)
   few <- min(if (p < n) p else n / 100, tuning$false_starts)
   level <- stats::qchisq(few / p, 1, lower.tail = FALSE) / threshold_of(record)
-  if (is_calibrated(record)) inflation else max(inflation * min(level, 1), 1)
+  loss_of(record)$lowered(inflation, min(level, 1))
 }
 
 #' The Noise at a new solution, with each suspect column's `excess`

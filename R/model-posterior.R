@@ -7,9 +7,8 @@
 #'   estimate.
 #' @noRd
 posterior_of <- function(record, f, rounds = tuning$rounds) {
-  if (loss_of(record)$quadratic || one_class(record)) {
-    rounds <- 0
-  }
+  loss <- loss_of(record)
+  rounds <- min(rounds, loss$newton_steps, if (one_class(record)) 0)
   size <- model_size(record$beta)
   # A working set must keep places for new columns.
   free <- if (!is.null(f$members)) (length(f$members) - size) %/% 2
@@ -24,7 +23,7 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
     if (rounds > 0) posterior_start(record, f) else record$beta,
     ridges = ridges, robust = scales,
     dispersion = dispersion, threshold = threshold_of(record),
-    widest = widest_variance(record), rounds = rounds, most = size + spare
+    widest = loss$widest(), rounds = rounds, most = size + spare
   )
   posterior$dispersion <- dispersion
   posterior$precision <- record$information / record$exposure[1] / dispersion
@@ -58,13 +57,6 @@ posterior_start <- function(record, f) {
 #' @noRd
 is_early <- function(record) effective_rows(record) <= tuning$hold
 
-#' The most variance to average a row over, where its predictor has a scale
-#' @param record Record.
-#' @noRd
-widest_variance <- function(record) {
-  if (loss_of(record)$separable) tuning$widest else 1e300
-}
-
 #' The risk in expanding each of some rows: see src/risk.h
 #' @param record Record, with its posterior.
 #' @param state External pointer.
@@ -74,21 +66,17 @@ widest_variance <- function(record) {
 #' @noRd
 row_risks <- function(record, state, rows) {
   loss <- loss_of(record)
-  if (!loss$rowwise) {
-    return(list(risk = numeric(held_rows(rows))))
-  }
   posterior <- record$posterior
-  found <- solve_with(
+  # A loss that does not read the result is spared the work.
+  delayedAssign("found", solve_with(
     C_risks, surrogate(record, state, rows), NULL,
     posterior = posterior,
     dispersion = posterior$dispersion %||% dispersion_of(record),
     precision = sum(posterior$precision), range = tuning$range,
     meat = record$meat
-  )
-  list(
-    risk = row_max(found$risk),
-    variance = if (!loss$quadratic) {
-      (posterior$unseen %||% 1) * pmin(found$variance, widest_variance(record))
-    }
+  ))
+  loss$risks(
+    rows, row_max(found$risk),
+    (posterior$unseen %||% 1) * pmin(found$variance, loss$widest())
   )
 }

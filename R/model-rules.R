@@ -82,10 +82,11 @@ noise <- function(f, estimate) {
 #' @returns Integer vector, the likeliest first.
 #' @noRd
 heavy_columns <- function(f, start, scales = robust_scales(f)) {
+  ratio <- f$loss$heavy %||% tuning$heavy
   heavy <- which(
-    f$role == penalised & start$beta == 0 & f$scale > tuning$heavy * scales
+    f$role == penalised & start$beta == 0 & f$scale > ratio * scales
   )
-  if (length(heavy) == 0 || identical(f$loss$name, "gaussian")) {
+  if (length(heavy) == 0) {
     return(integer())
   }
   gradient <- expand(f, start$beta, heavy)$gradient

@@ -14,10 +14,11 @@ one_class <- function(record) {
 null_model <- function(record) {
   beta <- numeric(length(record$beta))
   family <- loss_of(record)
-  if (record$intercept && !is.null(family$linkfun)) {
+  if (record$intercept) {
     means <- response_moments(record$moments)$mean
-    half_a_case <- min(0.5 * one_case(record) / record$moments$weight, 0.25)
-    mu <- means[1] + sum(c(1, -1) * half_a_case * (means[1] == family$range))
+    # If every response is 0, the fitted mean is about 0.5 / N.
+    nudge <- min(0.5 * family$pseudocount(record) / record$moments$weight, 0.25)
+    mu <- means[1] + sum(c(1, -1) * nudge * (means[1] == family$range))
     beta[1] <- suppressWarnings(family$linkfun(mu)) - means[2]
   }
   replace(beta, !is.finite(beta), 0)
@@ -42,9 +43,6 @@ exact_null <- function(record) {
 #' @noRd
 guessed_starts <- function(record, f) {
   loss <- loss_of(record)
-  if (is.null(loss$linkfun) || loss$quadratic) {
-    return(list())
-  }
   mean <- response_moments(record$moments)$mean[1]
   mean <- mean + sum(c(0.1, -0.1) * (mean == loss$range))
   centre <- suppressWarnings(loss$linkfun(mean))
@@ -69,7 +67,7 @@ guessed_starts <- function(record, f) {
     start <- record$beta + few * (f$role != excluded)
     solve_with(C_refine, f, start, ridge = 0)$beta
   }
-  list(\() guess(0.5, TRUE), \() guess(0.5, FALSE), \() guess(0, FALSE))
+  lapply(loss$guesses, function(how) function() do.call(guess, how))
 }
 
 #' The last estimate, drawn towards the null model while that lowers the loss
@@ -98,19 +96,18 @@ safe_start <- function(record, f, doubt = FALSE) {
   start
 }
 
-#' A record whose coefficients are near enough to measure a family's noise at
-#' @param record Record that has admitted a batch.
-#' @param state External pointer.
-#' @noRd
-with_guess <- function(record, state) {
-  if (!loss_of(record)$likelihood) {
-    return(record)
-  }
-  with_beta(record, safe_start(record, surrogate(record, state), TRUE)$beta)
-}
-
 #' An earlier solution, made safe as a start
 #' @param f Surrogate.
 #' @param beta,null Double vectors.
 #' @noRd
 resume <- function(f, beta, null) solve_with(C_retreat, f, beta, safe = null)
+
+#' A record whose coefficients are near enough to measure a family's noise at
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @noRd
+with_guess <- function(record, state) {
+  with_beta(record, loss_of(record)$measured_at(
+    record$beta, safe_start(record, surrogate(record, state), TRUE)$beta
+  ))
+}

@@ -8,14 +8,14 @@ surrogate <- function(record, state, rows = record$held) {
   loss <- loss_of(record)
   list(
     engine = engine_of(record), state = state, loss = loss$core(record, rows),
-    n = record$exposure[1], rows = if (loss$rowwise) rows else list(),
+    n = record$exposure[1], rows = loss$rows(rows),
     past = record$past, centre = record$centre, scale = record$moments$scale,
     role = record$moments$role, members = members(record),
     excess = record$noise$excess, empty = !has_past(record),
     kronecker = record$kronecker, group = record$group,
     share = threshold_shares(record),
     lower = record$lower, upper = record$upper, tuning = tuning,
-    one_case = if (loss$separable) one_case(record) else 0
+    one_case = loss$ridge_unit(loss$pseudocount(record))
   )
 }
 
@@ -47,21 +47,6 @@ robust_scales <- function(f) {
 #' @noRd
 weak_ridges <- function(f, scales = robust_scales(f)) {
   tuning$weak_ridge * f$one_case * pmin(scales, f$scale)^2
-}
-
-#' What one success or count adds to the weighted responses
-#'
-#' Only a binomial or a Poisson likelihood fixes that at 1. Elsewhere, the
-#' scales of the weights and of the response must not matter.
-#' @param record Record that has seen some rows.
-#' @noRd
-one_case <- function(record) {
-  loss <- loss_of(record)
-  if (loss$dispersion == "fixed") {
-    return(unit_weight(record))
-  }
-  mean <- response_moments(record$moments)$mean[1]
-  mean_weight(record) * if (loss$binary || mean <= 0) 1 else mean
 }
 
 #' Call a solver

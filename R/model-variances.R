@@ -24,8 +24,7 @@ score_noise <- function(record, state, columns, hand = TRUE) {
   n <- effective_rows(record)
   scale <- record$moments$scale[columns]
   carried <- pmin(n * (scale / own$skew)^2, n, na.rm = TRUE)
-  # The intercept's score tells of all rows, unless the loss ignores it.
-  each <- if (loss$rowwise) columns == 1 else ifelse(scale > 0, scale^-2, 0)
+  each <- loss$pooling(columns, scale)
   list(
     ratio = own$variance / own$information * pmin(1 + 1 / carried, 2),
     df = pmax(pmin(carried - 1, n / 3), 1), deviance = 2 * at$value,
@@ -63,13 +62,13 @@ released_variances <- function(record, state, point,
                                columns = seq_along(point)) {
   past <- record$past
   variances <- past$variances[columns, , drop = FALSE]
-  loss <- loss_of(record)
-  if (!loss$likelihood || past$constant <= 0) {
+  least <- loss_of(record)$least_noise()
+  if (least == 1 || past$constant <= 0) {
     return(variances)
   }
   moved <- union(1, which(point != past$origin))
   at <- expand_past(record, state, point, moved)
-  if (loss$quadratic && length(moved) > 1) {
+  if (has_exact_expansion(record) && length(moved) > 1) {
     own <- centred(record, past$variances[moved, , drop = FALSE], at)
     score <- function(gradient) gradient - own$middle * gradient[1]
     weight <- mean_weight(record) * discounted_variance(record)
@@ -82,17 +81,7 @@ released_variances <- function(record, state, point,
     variances[rows, 2:3] <- variances[rows, 2:3] +
       change[k] * cbind(1, cubes[k])
   }
-  least <- if (loss$quadratic) 0 else tuning$least_noise
   variances * min(max(at$value / past$constant, least), 1)
-}
-
-#' A ratio of variances where it is plainly above 1, and otherwise 1
-#' @param ratio,df Double vectors.
-#' @noRd
-plainly <- function(ratio, df) {
-  allowance <- pmax(tuning$plain_z * sqrt(2 / df) + 3 / df, tuning$plain_share)
-  ramp <- 1 + 2 * (ratio - 1 - allowance)
-  pmax(pmin(ratio, ramp, 1e100), 1, na.rm = TRUE)
 }
 
 #' Write all that is left of the released rows about another origin

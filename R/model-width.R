@@ -16,7 +16,7 @@ residual_sums <- function(record, rows, beta) {
   at <- score_rows(record, rows, beta)
   size <- pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)
   pearson <- ifelse(at$curvature > 0, at$residual^2 / at$curvature, 0)
-  excess <- if (loss_of(record)$likelihood) (pearson - at$deviance)[w > 0]
+  excess <- loss_of(record)$excess(pearson, at$deviance)[w > 0]
   c(
     weight = sum(w), clipped = sum(w * size^2),
     pearson = sum(w[w > 0] * excess),
@@ -29,16 +29,15 @@ residual_sums <- function(record, rows, beta) {
 #' @param state External pointer.
 #' @noRd
 smoothing <- function(record, state) {
-  smooth <- loss_of(record)$smooth
-  if (!is.null(smooth)) {
-    size <- model_size(record$beta) + threshold_of(record)
-    smooth(
-      doubt = min(size / effective_rows(record), 1),
-      scale = residual_scale(record), record = record,
-      density = expand(surrogate(record, state), record$beta, 1)$diagonal /
-        record$moments$weight
-    )
-  }
+  loss_of(record)$smooth(
+    doubt = min(
+      (model_size(record$beta) + threshold_of(record)) / effective_rows(record),
+      1
+    ),
+    scale = residual_scale(record), record = record,
+    density = expand(surrogate(record, state), record$beta, 1)$diagonal /
+      record$moments$weight
+  )
 }
 
 #' Huber's scale of the residuals of all rows so far

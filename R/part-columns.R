@@ -63,32 +63,6 @@ with_design <- function(record, design) replace(record, "design", list(design))
 #' @noRd
 zeros <- function(record) numeric(length(sources(record)))
 
-#' The name of every column of Z
-#' @param record Record.
-#' @noRd
-all_names <- function(record) {
-  names <- c("(Intercept)", record$columns)
-  kronecker <- record$kronecker
-  if (is.null(kronecker)) {
-    return(names)
-  }
-  tags <- ifelse(is.na(kronecker$tag), "", paste0(kronecker$tag, ":"))
-  paste0(tags, names[kronecker$source])
-}
-
-#' The columns of Z that the user sees
-#' @param record Record.
-#' @noRd
-reported <- function(record) {
-  positions <- seq_along(record$beta)
-  kronecker <- record$kronecker
-  if (is_softmax(record)) {
-    return(order(match(kronecker$tag, kronecker$classes), na.last = NA))
-  }
-  shown <- record$intercept && is.null(kronecker)
-  positions[positions > 1 + level_count(record) | positions == shown]
-}
-
 #' Names for the coefficients: none blank, and no two alike
 #' @param names Character vector or `NULL`.
 #' @param p Number of columns.

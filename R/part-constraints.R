@@ -127,12 +127,7 @@ check_ordered <- function(lower, upper, columns) {
 #' @param record Record.
 #' @noRd
 kept <- function(record) {
-  keep <- record$keep
-  if (!is.null(record$kronecker)) {
-    keep <- replace(
-      c(TRUE, keep)[sources(record)[-1]], seq_len(level_count(record)), TRUE
-    )
-  }
+  keep <- kept_in_z(record)
   forced <- record$lower > 0 | record$upper < 0
   if (length(forced)) keep | forced[-1] else keep
 }

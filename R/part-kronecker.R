@@ -146,3 +146,57 @@ level_count <- function(record) record$kronecker$levels %||% 0
 copies_of <- function(record) {
   if (is_softmax(record)) length(record$kronecker$predictors) else 1
 }
+
+#' The name of every column of Z
+#' @param record Record.
+#' @noRd
+all_names <- function(record) {
+  names <- c("(Intercept)", record$columns)
+  kronecker <- record$kronecker
+  if (is.null(kronecker)) {
+    return(names)
+  }
+  tags <- ifelse(is.na(kronecker$tag), "", paste0(kronecker$tag, ":"))
+  paste0(tags, names[kronecker$source])
+}
+
+#' The columns of Z that the user sees
+#' @param record Record.
+#' @noRd
+reported <- function(record) {
+  positions <- seq_along(record$beta)
+  kronecker <- record$kronecker
+  if (is_softmax(record)) {
+    return(order(match(kronecker$tag, kronecker$classes), na.last = NA))
+  }
+  shown <- record$intercept && is.null(kronecker)
+  positions[positions > 1 + level_count(record) | positions == shown]
+}
+
+#' The names of the design's columns that have coefficients
+#' @param record Record.
+#' @noRd
+design_names <- function(record) {
+  c("(Intercept)", record$columns)[design_positions(record)]
+}
+
+#' Their positions, where the constant is the first
+#' @param record Record.
+#' @noRd
+design_positions <- function(record) {
+  if (!is_softmax(record)) {
+    return(sources(record)[reported(record)])
+  }
+  c(if (record$intercept) 1, 1 + seq_along(record$columns))
+}
+
+#' The record's `keep` for each column of Z but the first; intercepts are kept
+#' @param record Record.
+#' @noRd
+kept_in_z <- function(record) {
+  if (is.null(record$kronecker)) {
+    return(record$keep)
+  }
+  keep <- c(TRUE, record$keep)[sources(record)[-1]]
+  replace(keep, seq_len(level_count(record)), TRUE)
+}

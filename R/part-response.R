@@ -115,10 +115,3 @@ is_table <- function(rows) {
   cell <- signif(unlist(lapply(rows, \(block) as.vector(block$x %*% mix))), 12)
   sum(w[cell %in% cell[duplicated(cell)]]) > sum(w) / 2
 }
-
-#' What success is called
-#' @param classes Character vector, the response's levels.
-#' @noRd
-success_label <- function(classes) {
-  if (length(classes) == 2) classes[2] else paste("not", classes[1])
-}

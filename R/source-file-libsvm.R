@@ -173,11 +173,11 @@ named_columns <- function(x, names) {
 #' @inheritParams read_rows
 #' @noRd
 example_labels <- function(text, labels, job, known) {
-  if (isTRUE(job$every_row) || !identical(job$formula[[2]], quote(y)) ||
-    !(job$binary %||% loss_of(job$settings)$binary)) {
+  if (isTRUE(job$every_row) || !identical(job$formula[[2]], quote(y))) {
     return(labels)
   }
-  known$failures <- union(known$failures, labels[labels %in% c(-1, 0)])
+  failed <- labels %in% (job$failures %||% loss_of(job$settings)$failures)
+  known$failures <- union(known$failures, labels[failed])
   if (length(known$failures) > 1) {
     abort(
       c("response", "file"), ticked(text$path), " has the label ",
@@ -187,5 +187,5 @@ example_labels <- function(text, labels, job, known) {
       hint = "Say which is success in the formula, as in `y > 0 ~ .`."
     )
   }
-  replace(labels, which(labels == -1), 0)
+  replace(labels, failed, 0)
 }

@@ -30,7 +30,7 @@ reading_job <- function(job, record) {
   job$wanted <- union(job$columns, unlist(lapply(job$extras, all.vars)))
   job$kinds[names(needs$kinds)] <- as.character(needs$kinds)
   job$positional <- is.null(needs)
-  job$binary <- loss_of(record)$binary
+  job$failures <- loss_of(record)$failures
   # A later pass must start as the first did, and not from what that has learnt.
   if (is.null(job$reading)) inheriting(job, record$reading) else job
 }

@@ -1,8 +1,6 @@
 # The size of a working set that the user has left to the fit.
 
 #' A working set of the size that its support needs, as far as memory allows
-#'
-#' Tuning for prediction would fill any size, so it keeps the default one.
 #' @param draft Draft, whose state is not changed.
 #' @param p Number of columns.
 #' @noRd
@@ -15,7 +13,7 @@ resized <- function(draft, p = length(draft$record$columns)) {
     if (max(room, needed + tuning$spare_places) < size * tuning$refill) {
       draft <- with_size(draft, max(room, needed + tuning$spare_places))
     } else {
-      wanted <- if (!estimator_of(record)$eager) 2 * needed
+      wanted <- estimator_of(record)$places(needed)
       wanted <- min(max(wanted, tuning$working_set), tuning$largest_set)
       draft$record <- with_working(record, size = max(size, min(wanted, room)))
     }

@@ -5,7 +5,8 @@ whole_storage <- list(
   kept = function(record, p) p + 1,
   zero = function(record) NULL,
   stored = function(record) seq_along(record$beta),
-  view = identity,
+  subset = function(record) NULL, inferable = reported,
+  exact = has_exact_expansion, view = identity,
   solve = function(draft) solve_whole(draft),
   estimate = function(draft) solve_whole(draft),
   rearrange = function(draft, map) {
@@ -21,6 +22,7 @@ whole_storage <- list(
     new <- new_draft(revise(draft$record, "widen", map), sums)
     if (is.null(map$mix)) add_whole(new, draft, match(old, map$from)) else new
   },
+  at_most = \(draft, size) if (size > 0) as_working_set(draft, size) else draft,
   agree = list,
   add = function(record, first, second) {
     first$record <- record

@@ -7,6 +7,8 @@ working_storage <- list(
   kept = function(record, p) (capacity(record) + 1) * filled_share(record),
   zero = function(record) vector("list", 1 + length(members(record))),
   stored = function(record) sort(members(record)),
+  subset = function(record) sort(members(record)), inferable = shown_support,
+  exact = function(record) FALSE,
   view = function(draft) narrow(draft, sort(members(draft$record))),
   solve = function(draft) solve_on_members(draft),
   estimate = function(draft) estimate_in_working_set(draft),
@@ -24,6 +26,7 @@ working_storage <- list(
     )
     new_draft(revise(draft$record, "widen", map), sums)
   },
+  at_most = function(draft, size) draft,
   agree = function(first, second) {
     size <- max(first$record$working$size, second$record$working$size)
     first$record <- with_working(first$record, size = size)

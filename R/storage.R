@@ -1,13 +1,16 @@
 # A Storage keeps Hess and the meat.
 #
-# complete                 flag: whether every column of Hess is stored
 # kept(record, p)          how many vectors of length p + 1 a sum takes
 # zero(record)             the sum of no rows, for `new_draft()`
 # stored(record)           the columns of Z that a solver may move, ascending
+# subset(record)           the same, or NULL if they are all
+# inferable(record)        those that can have a debiased interval
+# exact(record)            whether the sums give the released rows' loss exactly
 # view(draft)              a Draft on those columns, with all of their Hess
 # solve(draft)             the Draft, with a new estimate on those columns
 # estimate(draft)          the same, having chosen which to store
 # rearrange(draft, map)    a copy of the sums, as a Draft with other columns
+# at_most(draft, size)     the Draft, to merge with working sets of that size
 # agree(first, second)     two Drafts, made ready to add
 # add(record, first, second)  a Draft with this record and their sums, used up
 # hold(record)             the most rows to hold by default
@@ -66,7 +69,7 @@ choose_storage <- function(record) {
   size <- record$control$working_set %||% automatic_size(record, p)
   if (size < p) {
     record <- with_working(record, size = size, members = 1L, full = FALSE)
-    if (!can_use_working_set(record)) {
+    if (!supports(record, "working sets")) {
       check_full_storage(record, "A `schedule` or a whole-batch loss")
     }
     if (sum(record$keep) > size) {
@@ -92,6 +95,23 @@ announce_working_set <- function(record) {
   )
 }
 
+#' Whether the summary gives the loss of the released rows exactly
+#' @param record Record.
+#' @noRd
+summary_is_exact <- function(record) storage_of(record)$exact(record)
+
+#' A record with no released rows, and a storage that suits its columns of Z
+#' @param record Record.
+#' @noRd
+with_storage <- function(record) {
+  if (storage_of(record)$complete) {
+    return(choose_storage(record))
+  }
+  record <- with_working(record, members = 1L)
+  check_memory(length(record$columns), record, max(record$batches, 1))
+  record
+}
+
 #' A Draft whose sums can grow to more columns within the memory limit
 #' @param draft Draft, whose state is not changed.
 #' @param p Number of columns.
@@ -109,7 +129,7 @@ make_space <- function(draft, p, where) {
       automatic_size(record, p), selected_sources(record) + tuning$spare_places
     )
   moving <- storage_bytes(p, record) > record$control$max_memory &&
-    size < p && can_use_working_set(record)
+    size < p && supports(record, "working sets")
   if (moving) {
     draft <- as_working_set(draft, size)
   }
@@ -129,15 +149,8 @@ automatic_size <- function(record, p) {
   size <- max(size, tuning$spare_places + kept)
   whole <- 8 * (kronecker_count(p, record) + 1)^2 * (1 + record$meat)
   useful <- whole > record$control$max_memory &&
-    size <= roomy_size(record, p, 1) && can_use_working_set(record)
+    size <= roomy_size(record, p, 1) && supports(record, "working sets")
   if (useful) size else Inf
-}
-
-#' Whether a record's method can do without most of Hess
-#' @param record Record.
-#' @noRd
-can_use_working_set <- function(record) {
-  estimator_of(record)$portable && loss_of(record)$rowwise
 }
 
 #' Refuse what a working set cannot do
@@ -158,7 +171,7 @@ check_full_storage <- function(record, what) {
 #' @noRd
 without_much_hess <- function(record) {
   large <- storage_of(record)$complete && length(record$beta) > 2001
-  if (!large || !can_use_working_set(record)) {
+  if (!large || !supports(record, "working sets")) {
     return(record)
   }
   with_working(
@@ -173,8 +186,7 @@ without_much_hess <- function(record) {
 #' @noRd
 room_for_rows <- function(record) {
   total <- floor(record$control$hold %||% storage_of(record)$hold(record))
-  checked <- loss_of(record)$rowwise && !loss_of(record)$quadratic
-  sampled <- floor(checked * tuning$sampled * total)
+  sampled <- floor(loss_of(record)$sampled() * total)
   sampled <- sampled * (sampled >= tuning$gather) # a few would measure nothing
   list(total = total, held = total - sampled, sampled = sampled)
 }

@@ -152,7 +152,8 @@ pace_of <- function(fit) {
 #' @param job Job.
 #' @noRd
 order_is_harmless <- function(record, job) {
-  job$repeatable && record$control$forget == 1 && !estimator_of(record)$eager &&
+  job$repeatable && record$control$forget == 1 &&
+    supports(record, "correction") &&
     any(job$passes > 1, expansion_is_exact(record), record$pilot$spread)
 }
 

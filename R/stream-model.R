@@ -158,8 +158,9 @@ same_coding <- function(columns, response) {
 earlier_context <- function(record, now, job) {
   name <- if (is.null(job$start)) deparse1(job$formula[[2]])
   own <- if (!is.null(name)) levels(now$columns[[name]])
-  if (length(own) > 1 && loss_of(record)$binary) {
-    levels(now$columns[[name]]) <- union(record$classes, own)
+  if (length(own) > 1) {
+    coding <- loss_of(record)$coding(record$classes)
+    levels(now$columns[[name]]) <- union(coding, own)
   }
   now["columns"]
 }

@@ -16,7 +16,7 @@ check_passes <- function(passes, job, sources) {
     "a source that can be read again, such as a data frame or files" =
       !all(vapply(sources, is_repeatable, NA)),
     "`forget = 1`" = settings$control$forget < 1,
-    "a fit with no `schedule`" = !estimator_of(settings)$guarded
+    "a fit with no `schedule`" = !supports(settings, "holding")
   )
   if (passes > 1 && any(needs)) {
     abort("argument", "More `passes` need ", names(which(needs))[1], ".")

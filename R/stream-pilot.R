@@ -80,7 +80,7 @@ quietly <- function(code) {
 #' @noRd
 wants_pilot <- function(job) {
   is.null(job$start) && job$settings$control$forget == 1 &&
-    estimator_of(job$settings)$guarded
+    supports(job$settings, "holding")
 }
 
 #' A record with no rows, which has a pilot's design and posterior; or `NULL`
@@ -119,7 +119,7 @@ piloted <- function(record, input) {
   }
   batch <- as_batch(input, count_batch(blank))
   planned <- function(plan) {
-    map <- if (!is.null(plan)) kronecker_map(blank, NULL, plan)
+    map <- if (!is.null(plan)) planned_map(blank, NULL, plan)
     constrained(if (is.null(map)) blank else revise(blank, "widen", map))
   }
   record <- choose_storage(planned(loss_of(blank)$plan(blank, batch$block)))

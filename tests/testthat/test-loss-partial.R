@@ -10,7 +10,7 @@ test_that("small strata are named, with the gap to coxph() that they cause", {
   )
   peer <- survival::coxph(formula, pairs)
   expect_ratio(
-    read_record(fit)$lift$caveat$gap,
+    read_record(fit)$kronecker$caveat$gap,
     abs(coef(fit) - coef(peer)) / sqrt(c(vcov(peer))), 0.1
   )
   expect_output(print(fit), "strata")
@@ -48,7 +48,7 @@ test_that("a column that follows time is named, alone or with another", {
   expect_warning(found <- fit(c("x", "dose")), "`dose` follows time")
   peer <- survival::coxph(Surv(tstart, t, e) ~ x + dose, data)
   expect_ratio(
-    read_record(found)$lift$caveat$error,
+    read_record(found)$kronecker$caveat$error,
     sqrt(vcov(found)[2, 2] / vcov(peer)[2, 2]), 0.1
   )
   expect_warning(fit("dose", adiht_stream), "`dose` follows time")

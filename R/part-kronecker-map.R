@@ -4,10 +4,10 @@
 #' @param record Record.
 #' @param base Map of the design, or `NULL` for the same.
 #' @param plan Plan.
+#' @param strata Integer vector, the columns of the design that code strata.
 #' @noRd
-kronecker_map <- function(record, base, plan) {
+kronecker_map <- function(record, base, plan, strata) {
   from <- base$from %||% seq_len(length(record$columns) + 1)
-  strata <- if (!plan$softmax) encoding_of(record)$strata(record, base)
   new <- new_kronecker(plan, length(from) - 1, record$intercept, strata)
   old <- record$kronecker %||% list(source = 1, tag = NA)
   tag <- inherited_tags(record, new)
@@ -17,6 +17,8 @@ kronecker_map <- function(record, base, plan) {
     ),
     like = match(from[new$source], old$source),
     codes = if (plan$softmax) match(old$classes, plan$classes) - 1,
+    replanned = is.null(base),
+    same_predictors = identical(new$predictors, old$predictors),
     turned = isTRUE(baseline_of(old) != baseline_of(plan))
   )
   if (!is.null(base$mix)) {
@@ -53,7 +55,8 @@ kronecker_at <- function(kronecker, source, tag) {
 #' For each column of a new Kronecker, the old predictor that it starts from
 #'
 #' The intervals of a new TimeScale take after those in like places of the old.
-#' The first class to join a lone one takes the place of its stand-in.
+#' The first class to join a lone one takes the place of the one that never
+#' occurs.
 #' @param record Record.
 #' @param new Kronecker.
 #' @noRd
