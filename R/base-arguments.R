@@ -134,7 +134,7 @@ as_formula <- function(x, env) {
   if (!is.character(x) || length(x) != 1) {
     return(x)
   }
-  code <- tryCatch(str2lang(x), error = function(e) NULL)
+  code <- or_null(str2lang(x))
   if (!is.call(code) || !identical(code[[1]], as.name("~"))) {
     abort_argument("formula", "a formula", x)
   }

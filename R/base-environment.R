@@ -1,27 +1,44 @@
+# What a user's code refers to: finding it, copying it without the data around
+# it, and comparing it. A copy is "lean" if it holds only what the code names.
+
 #' An environment with copies of only what some code names
 #'
 #' A formula's own environment may hold the raw data, and a global one will not
 #' be there in another process. Nor will an attached package.
 #' @param names Character vector, the names that the code uses.
 #' @param env Environment that it was written in.
-#' @param within List of the functions being copied, to stop recursion.
 #' @noRd
-lean_environment <- function(names, env, within = list()) {
-  lean <- new.env(parent = topenv(env, NULL))
-  for (name in unique(names)) {
-    home <- home_of(name, env)
-    if (is.null(home)) {
-      next
-    }
-    value <- tryCatch(get(name, home), error = function(e) NULL)
-    if (!is.null(value) && !always_found(home)) {
-      lean[[name]] <- lean_value(value, within)
-    }
-  }
-  lean
+lean_environment <- function(names, env) {
+  list2env(lean_objects(names, env), parent = topenv(env, NULL))
 }
 
-#' The environment where a name is found, or `NULL`
+#' The same copies, as a named list
+#' @inheritParams lean_environment
+#' @param within List of the functions being copied, to stop recursion.
+#' @noRd
+lean_objects <- function(names, env, within = list()) {
+  lapply(named_objects(names, env), lean_value, within)
+}
+
+#' The objects behind some names, but for those that any process has
+#' @inheritParams lean_environment
+#' @noRd
+named_objects <- function(names, env) {
+  without_nulls(lapply(stats::setNames(nm = unique(names)), function(name) {
+    home <- home_of(name, env)
+    if (!always_found(home)) or_null(get(name, home))
+  }))
+}
+
+#' The objects behind some names, wherever they are found
+#' @inheritParams lean_environment
+#' @param otherwise Any object, for a name that is not found.
+#' @noRd
+look_up <- function(names, env, otherwise = NULL) {
+  mget(names, env, inherits = TRUE, ifnotfound = list(otherwise))
+}
+
+#' The environment where a name is found; the base one, if it is not
 #' @param name String.
 #' @param env Environment to start from.
 #' @noRd
@@ -32,7 +49,7 @@ home_of <- function(name, env) {
     }
     env <- parent.env(env)
   }
-  NULL
+  baseenv()
 }
 
 #' Test for an environment that any process has, or can load
@@ -58,10 +75,8 @@ lean_value <- function(value, within) {
   copy <- utils::removeSource(value)
   environment(copy) <- new.env(parent = topenv(environment(value), NULL))
   within <- c(within, list(list(original = value, copy = copy)))
-  lean <- lean_environment(
-    codetools::findGlobals(value), environment(value), within
-  )
-  list2env(as.list(lean, all.names = TRUE), environment(copy))
+  names <- codetools::findGlobals(value)
+  list2env(lean_objects(names, environment(value), within), environment(copy))
   copy
 }
 
@@ -69,6 +84,11 @@ lean_value <- function(value, within) {
 #' @param x Any object.
 #' @noRd
 is_users <- function(x) typeof(x) == "closure" && !isNamespace(environment(x))
+
+#' As `all.vars()`, for several expressions
+#' @param code List of language objects.
+#' @noRd
+vars_in <- function(code) unlist(lapply(code, all.vars))
 
 #' All the calls in an expression, without recursion, since it may be deep
 #' @param expr Any object.
@@ -179,12 +199,7 @@ contents_of <- function(x) {
   if (!is_users(x)) {
     return(as.list(utils::removeSource(x)))
   }
-  names <- codetools::findGlobals(x)
-  homes <- lapply(names, home_of, environment(x))
-  own <- vapply(homes, \(home) !is.null(home) && !always_found(home), NA)
-  found <- Map(function(name, home) {
-    tryCatch(get(name, home), error = function(e) NULL)
-  }, names[own], homes[own])
+  found <- named_objects(codetools::findGlobals(x), environment(x))
   list(as.list(utils::removeSource(x)), by_package(found))
 }
 
@@ -194,7 +209,7 @@ contents_of <- function(x) {
 #' @param objects Named list.
 #' @noRd
 by_package <- function(objects) {
-  objects <- Filter(Negate(is.null), objects)
+  objects <- without_nulls(objects)
   names <- sort(as.character(names(objects)), method = "radix")
   Map(function(name, x) {
     home <- if (typeof(x) == "closure") environment(x)
@@ -209,8 +224,7 @@ by_package <- function(objects) {
 #' @noRd
 wanted_in <- function(code, env) {
   names <- as.character(unique(unlist(lapply(code, free_names))))
-  values <- mget(names, env, inherits = TRUE, ifnotfound = list(c))
-  names[vapply(values, is.function, NA)]
+  names[vapply(look_up(names, env, otherwise = c), is.function, NA)]
 }
 
 #' The constants and functions of some code, without the data around it

@@ -49,6 +49,13 @@ number_at <- function(bytes, at, count) {
   sum(as.integer(bytes[at + seq_len(count)]) * 256^(seq_len(count) - 1))
 }
 
+#' The same, in a file; bytes past its end count as zeros
+#' @inheritParams stored_bytes
+#' @noRd
+stored_number <- function(path, from, count) {
+  number_at(stored_bytes(path, from, count), 0, count)
+}
+
 #' Whether a path names a readable file that starts in some way
 #' @param path String.
 #' @param pattern String, a regular expression for its bytes in hexadecimal.

@@ -10,7 +10,7 @@ dependent_share <- 1e-12
 semidefinite_inverse <- function(gram, squares = diag(gram)) {
   used <- which(squares > 0)
   least <- dependent_share * squares
-  root <- tryCatch(chol(gram[used, used, drop = FALSE]), error = \(e) NULL)
+  root <- or_null(chol(gram[used, used, drop = FALSE]))
   if (is.null(root) || any(diag(root)^2 <= least[used])) {
     candidates <- used
     used <- integer()

@@ -22,7 +22,7 @@ subprocess_generator <- function(make, args, lost) {
   }
   saveRDS(list(serve_values, make, args), file.path(folder, "call"))
   channel <- pipe(subprocess_command(folder), "rb")
-  receive <- function() tryCatch(unserialize(channel), error = \(e) NULL)
+  receive <- function() or_null(unserialize(channel))
   id <- receive()
   close <- function() {
     tools::pskill(as.integer(id), tools::SIGKILL)

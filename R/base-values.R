@@ -3,6 +3,16 @@
 #' @noRd
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
 
+#' The value of some code, or `NULL` if it fails
+#' @param code Expression.
+#' @noRd
+or_null <- function(code) tryCatch(code, error = function(e) NULL)
+
+#' A list without its `NULL`s
+#' @param x List.
+#' @noRd
+without_nulls <- function(x) Filter(Negate(is.null), x)
+
 #' Test for a single number that is not missing
 #' @param x Any object.
 #' @noRd
@@ -49,6 +59,15 @@ process <- new.env(parent = emptyenv())
 #' @noRd
 new_frame <- function(columns, rows) {
   structure(columns, class = "data.frame", row.names = .set_row_names(rows))
+}
+
+#' Replace some columns, without the slow checks of `[<-.data.frame`
+#' @param data Data frame.
+#' @param which Integer or character vector.
+#' @param values List of columns.
+#' @noRd
+replace_columns <- function(data, which, values) {
+  structure(replace(unclass(data), which, values), class = "data.frame")
 }
 
 #' Some elements of a vector, or rows of a matrix

@@ -13,7 +13,7 @@ travelling_needs <- function(needs) {
     if (startsWith(place <- environmentName(home), "package:")) {
       found$packages <<- union(found$packages, substring(place, 9))
     } else if (!always_found(home)) {
-      named <- tryCatch(get(name, home), error = function(e) NULL)
+      named <- or_null(get(name, home))
       if (identical(home, globalenv())) {
         found$globals[name] <<- list(named)
       }
@@ -23,21 +23,16 @@ travelling_needs <- function(needs) {
   visit <- function(value) {
     if (is.list(value) && !is.data.frame(value)) {
       lapply(unclass(value), visit)
-    } else if (is_own_code(value) && !any(vapply(seen, identical, NA, value))) {
+    } else if (is_users(value) && !any(vapply(seen, identical, NA, value))) {
       seen <<- c(seen, value)
       for (name in codetools::findGlobals(value)) {
-        follow(name, home_of(name, environment(value)) %||% baseenv())
+        follow(name, home_of(name, environment(value)))
       }
     }
   }
   visit(needs)
   found
 }
-
-#' Whether an object is a function from outside any package
-#' @param x Any object.
-#' @noRd
-is_own_code <- \(x) typeof(x) == "closure" && !isNamespace(environment(x))
 
 #' Start a call on the current plan
 #' @param fun Function of this package.
@@ -72,11 +67,8 @@ call_in_subprocess <- function(fun, args, needs) {
     error = function(e) stop(future::FutureError(conditionMessage(e)))
   )
   for (condition in told$conditions) {
-    if (inherits(condition, "warning")) {
-      warning(condition)
-    } else {
-      message(condition)
-    }
+    signal <- if (inherits(condition, "warning")) warning else message
+    signal(condition)
   }
   if (inherits(told$value, "error")) stop(told$value) else told$value
 }
@@ -111,7 +103,6 @@ plan_is_in_use <- function() {
 #' @param watch `NULL`, or a function to call while waiting, with a flag for
 #'   each job that says whether it is done.
 #' @param keep_errors Flag: whether an error is a result like any other.
-#' @inheritParams launch
 #' @noRd
 map_on_plan <- function(fun, jobs, needs, tick = identity,
                         keep_errors = FALSE, subprocess = FALSE, watch = NULL) {
@@ -120,21 +111,14 @@ map_on_plan <- function(fun, jobs, needs, tick = identity,
   }
   planned <- isNamespaceLoaded("future")
   needs <- if (planned) travelling_needs(needs)
-  running <- results <- vector("list", length(jobs))
-  collect <- function(k) {
-    own <- running[[k]]
-    running[k] <<- list(NULL)
-    results[k] <<- list(
-      if (inherits(own, "error")) own else attempt(future::value(own))
-    )
-  }
+  results <- vector("list", length(jobs)) # futures, until they are collected
   done <- logical(length(jobs))
-  wait <- function(most) done <<- await_futures(running, done, most, watch)
+  wait <- function(most) done <<- await_futures(results, done, most, watch)
   for (k in seq_along(jobs)) {
     if (planned) {
       wait(future::nbrOfWorkers() - 1)
       # This too waits for a free worker.
-      running[[k]] <- attempt(launch(fun, jobs[[k]], needs, subprocess))
+      results[[k]] <- attempt(launch(fun, jobs[[k]], needs, subprocess))
     } else {
       results[k] <- list(attempt(do.call(fun, jobs[[k]], quote = TRUE)))
       done[k] <- TRUE
@@ -143,8 +127,8 @@ map_on_plan <- function(fun, jobs, needs, tick = identity,
     tick(if (planned) max(k - future::nbrOfWorkers(), 0) else k)
   }
   wait(0)
-  for (k in seq_along(jobs)[planned]) {
-    collect(k)
+  for (k in which(planned & !vapply(results, inherits, NA, "error"))) {
+    results[k] <- list(attempt(future::value(results[[k]])))
   }
   tick(length(jobs))
   results

@@ -8,8 +8,8 @@
 #' @noRd
 column_map <- function(record, design) {
   old <- record$design
-  coded <- function(own, probe = probe_frame(old)) {
-    probe <- code_levels(probe, own, own$from_file)$frame
+  coded <- function(own) {
+    probe <- code_levels(probe_frame(old), own, own$from_file)$frame
     at <- which(!column_terms(own) %in% own$plain)
     own$plain <- character()
     own$places <- utils::tail(own$places, length(own$products))
@@ -41,9 +41,8 @@ column_map <- function(record, design) {
 #' @noRd
 probe_frame <- function(design) {
   cells <- max(vapply(design$products, function(product) {
-    prod(
-      pmax(lengths(lapply(product$variables, levels_of, design = design)), 1)
-    )
+    levels <- lapply(product$variables, levels_of, design = design)
+    prod(pmax(lengths(levels), 1))
   }, 0))
   # Enough random rows to miss none of them, whatever the seed.
   n <- ceiling(4 * design$width + cells * (log(cells) + 25))

@@ -37,9 +37,8 @@ unwrap_columns <- function(data, code) {
   labels <- any(
     c("as_factor", "to_factor") %in% unlist(lapply(code, all.names))
   )
-  columns <- unclass(data)
-  columns[classed] <- lapply(columns[classed], unwrapped, labels)
-  structure(columns, class = "data.frame")
+  columns <- lapply(.subset(data, classed), unwrapped, labels)
+  replace_columns(data, classed, columns)
 }
 
 #' Give the needed columns their names, and check that each is there, once
@@ -119,7 +118,7 @@ measured_like <- function(x, like, name, where) {
     return(column_rows(like, rep(NA_integer_, NROW(x))))
   }
   converted <- if (has_units(like)) {
-    if (has_units(x)) tryCatch(`units<-`(x, units(like)), error = \(e) NULL)
+    if (has_units(x)) or_null(`units<-`(x, units(like)))
   } else if (is_time(like)) {
     as_time_like(x, like)
   } else if (!is_time(x) || variable_type(like) == "categorical") {

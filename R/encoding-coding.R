@@ -1,5 +1,7 @@
 # From a frame to its design matrix, with no dummies built on the way. The C
-# side is in src/coder.h.
+# side is in src/coder.h. A Product is a term other than a numeric column on its
+# own: see encoding-layout.R. It is coded in pieces, each of which gives a row
+# at most one entry: a `value`, in the column `first` + `at`.
 
 #' The design matrix of a frame
 #' @param frame Frame, whose categorical variables are integer codes.

@@ -39,15 +39,12 @@ new_design <- function(formula, data, intercept, extras, caller) {
   code <- variables_of(terms)
   check_specials(code, parts$plain, data, env)
   extras <- Filter(function(code) is_of_columns(code, data, caller), extras)
-  inputs <- function(code) {
-    intersect(unlist(lapply(code, all.vars)), names(data))
-  }
+  inputs <- function(code) intersect(vars_in(code), names(data))
+  offsets <- names(variables_of(terms, TRUE))[attr(terms, "offset")]
   design <- list(
     formula = `environment<-`(formula, globalenv()), plain = parts$plain,
     terms = terms, labels = parts$labels, variables = inputs(code),
-    offsets = names(code)[names(code) %in% names(variables_of(terms, TRUE))[
-      attr(terms, "offset")
-    ]],
+    offsets = intersect(names(code), offsets),
     classes = frame_rows(data[inputs(c(code, extras))], integer()),
     written = extras, from_file = !is.null(attr(data, "spellings"))
   )
@@ -82,10 +79,7 @@ new_design <- function(formula, data, intercept, extras, caller) {
 #' @noRd
 is_of_columns <- function(code, data, env) {
   names <- free_names(code)
-  others <- mget(
-    setdiff(names, names(data)), env,
-    inherits = TRUE, ifnotfound = list(list())
-  )
+  others <- look_up(setdiff(names, names(data)), env, otherwise = list())
   scalar <- function(x) is.function(x) || is.atomic(x) && length(x) == 1
   suits_any_rows <- function() {
     more <- c(seq_len(nrow(data)), min(nrow(data), 1))
@@ -141,14 +135,11 @@ first_levels <- function(x, code, design, rows, subset) {
     any(names(inputs) %in% all.vars(subset))) {
     levels <- levels[sort(unique(as.integer(as.factor(x))))]
   } else if (is.factor(x) && is.call(code) && is.null(attr(x, "contrasts"))) {
-    again <- tryCatch(
-      evaluate(
-        code, as_arguments(inputs, design, list(code), 1),
-        environment(design$terms)
-      ),
-      error = function(e) x
-    )
-    levels <- intersect(levels, levels(again))
+    again <- or_null(evaluate(
+      code, as_arguments(inputs, design, list(code), 1),
+      environment(design$terms)
+    ))
+    levels <- intersect(levels, levels(again %||% x))
   }
   # Expressions see whole numbers as doubles, which R writes as 1e+05.
   if (is.call(code) && all(vapply(inputs, is.integer, NA))) {
@@ -183,7 +174,7 @@ migrate_design <- function(design) {
   design$offsets <- names(code)[attr(design$terms, "offset")]
   design$code <- lapply(code, without_arranging)
   design$types <- vapply(design$prototype[-1], variable_type, "")
-  design$extras <- design$written <- Filter(Negate(is.null), design$extras)
+  design$extras <- design$written <- without_nulls(design$extras)
   design$from_file <- NA
   design[c("order", "columns", "terms_of", "keys")] <- NULL
   with_products(design)

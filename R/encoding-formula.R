@@ -35,7 +35,7 @@ formula_encoding <- list(
   strata = function(record, map) strata_columns(map$design %||% record$design),
   predictors = function(record) {
     design <- record$design
-    read <- unlist(lapply(c(design$code[-1], design$extras$offset), all.vars))
+    read <- vars_in(c(design$code[-1], design$extras$offset))
     c(intersect(names(design$classes), read), design$plain)
   },
   needs = function(record) {
@@ -95,7 +95,7 @@ formula_encoding <- list(
 design_aspects <- function(design) {
   by_name <- function(x) x[order(as.character(names(x)))]
   calls <- Filter(is.call, design$code)
-  read <- names(design$classes) %in% unlist(lapply(calls, all.vars))
+  read <- names(design$classes) %in% vars_in(calls)
   inputs <- by_name(as.list(design$classes)[read])
   by_rank <- c(
     "as.integer", "as.numeric", "as.double", "unclass", "[", "<", ">", "<=",

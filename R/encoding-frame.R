@@ -1,5 +1,7 @@
-# A Frame is one batch of a formula: a data frame of its variables and plain
-# columns.
+# A Frame is the model frame of one batch: the formula's variables, and then the
+# plain columns, which are the numeric ones that enter only as main effects.
+# `extras` are the arguments `weights`, `offset` and `subset`, and `gaps` name
+# the columns that had missing values, with how a file spelt those.
 
 #' Evaluate a design's variables on a batch, and keep the rows that count
 #' @param data Data frame.
@@ -16,7 +18,7 @@
 read_frame <- function(data, design, extras, caller, where, several = FALSE) {
   code <- design$code
   env <- environment(design$terms)
-  inputs <- intersect(design$variables, unlist(lapply(code, all.vars)))
+  inputs <- intersect(design$variables, vars_in(code))
   data <- find_columns(data, c(inputs, design$plain), where)
   calls <- c(Filter(is.call, code), extras, design$extras)
   seen <- as_arguments(data, design, calls, where)
@@ -73,14 +75,12 @@ time_of <- function(x) if (is_time(x) || has_units(x)) x
 #' @param where Number, the batch; or string, the argument.
 #' @noRd
 as_arguments <- function(data, design, code, where) {
-  inputs <- intersect(unlist(lapply(code, all.vars)), names(data))
+  inputs <- intersect(vars_in(code), names(data))
   check_long_integers(.subset(data, inputs), code, where)
-  columns <- unclass(data)
-  columns[inputs] <- Map(
+  replace_columns(data, inputs, Map(
     as_argument, unwrap_columns(data[inputs], code),
     as.list(design$classes)[inputs], inputs, list(where)
-  )
-  structure(columns, class = "data.frame")
+  ))
 }
 
 #' The weights, the offset and the rows of the subset, as far as there are any
@@ -102,7 +102,7 @@ read_extras <- function(data, design, extras, caller, where, several) {
     check_length(values, name, nrow(data), where)
     as.double(values)
   }, extras, names(extras))
-  Filter(Negate(is.null), found)
+  without_nulls(found)
 }
 
 #' The weights, offset or subset that the first batch's expression gives
@@ -132,7 +132,7 @@ remembered_extra <- function(name, data, design, where) {
 #' @noRd
 extra_columns <- function(design, which = names(design$extras)) {
   code <- design$extras[which]
-  known <- intersect(unlist(lapply(code, all.vars)), names(design$classes))
+  known <- intersect(vars_in(code), names(design$classes))
   own <- list2env(constants_of(design), parent = baseenv())
   union(known, setdiff(wanted_in(code, own), names(own)))
 }
@@ -165,8 +165,7 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
   if (length(gaps) == 0) {
     return(list(frame = frame, dropped = 0))
   }
-  omitting <- c(stats::na.omit, stats::na.exclude)
-  if (any(vapply(omitting, identical, NA, na_action))) {
+  if (omits_rows(na_action)) {
     frame <- frame_rows(frame, which(stats::complete.cases(gaps)))
   } else {
     frame <- tryCatch(na_action(frame), error = function(e) {
@@ -182,6 +181,14 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
   })
   dropped <- rows - nrow(frame)
   list(frame = frame, dropped = dropped, gaps = if (dropped > 0) gaps)
+}
+
+#' Whether an `na.action` just drops the rows with a missing value
+#' @param na_action Function.
+#' @noRd
+omits_rows <- function(na_action) {
+  identical(na_action, stats::na.omit) ||
+    identical(na_action, stats::na.exclude)
 }
 
 #' The function behind `na.action`

@@ -48,10 +48,7 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
 complete_data <- function(data, formula) {
   columns <- if (!is.null(data)) as_data(data, 1)
   outside <- setdiff(all.vars(formula), c(names(columns), "."))
-  values <- mget(
-    outside, environment(formula),
-    inherits = TRUE, ifnotfound = list(NULL)
-  )
+  values <- look_up(outside, environment(formula))
   n <- if (is.null(data)) NROW(values[[1]]) else nrow(columns)
   per_row <- vapply(values, function(x) is.atomic(x) && NROW(x) == n, NA) &
     lengths(values) > (if (is.null(data)) 0 else 1)
@@ -71,7 +68,7 @@ complete_data <- function(data, formula) {
 #' @param data Data frame.
 #' @noRd
 is_lookup <- function(names, formula, data) {
-  code <- if (length(names)) formula_variables(formula)
+  code <- if (length(names)) c(formula[[2]], formula_variables(formula[[3]]))
   reads <- lapply(code, all.vars)
   vapply(names, function(name) {
     own <- code[vapply(reads, is.element, NA, el = name)]
@@ -147,7 +144,7 @@ start_again <- function(data, record, extras, caller, where) {
   data <- find_columns(data, c(design$variables, design$plain), where)
   data <- data[names(data) %in% c(
     design$variables, design$plain, all.vars(design$formula),
-    unlist(lapply(c(extras, design$written), all.vars))
+    vars_in(c(extras, design$written))
   )]
   declared <- names(Filter(is.factor, design$classes))
   for (name in intersect(declared, names(data))) {
@@ -218,10 +215,8 @@ no_input <- function(record) {
 #' @noRd
 frame_input <- function(frame, design, record, read, response = TRUE) {
   offsets <- c(.subset(frame, design$offsets), offset = list(read$offset))
-  offsets <- Filter(Negate(is.null), offsets)
-  for (name in names(offsets)) {
-    check_length(offsets[[name]], "offset", nrow(frame), record$batches + 1)
-  }
+  offsets <- without_nulls(offsets)
+  lapply(offsets, check_length, "offset", nrow(frame), record$batches + 1)
   y <- if (response) frame[[1]]
   timed <- !is.null(time_of(y)) && loss_of(record)$range[2] == Inf &&
     (has_units(y) || loss_of(record)$range[1] == -Inf)

@@ -1,9 +1,11 @@
 # Which columns a design has, with the names and the order of model.matrix().
 #
-# A Product is a term that is not a plain column: its `variables`, their
-# `labels`, and whether each is coded by a dummy for every level (`full`). Its
-# columns are all products of theirs, and the first variable's vary fastest. A
-# factor with `room` for more levels has spare columns: see encoding-growth.R.
+# A plain column is a numeric one that enters only as a main effect. A Product
+# is any other term of the formula, such as `f`, `log(x)` or `f:x`. It lists its
+# `variables`, their `labels`, and whether each is coded by a dummy for every
+# level (`full`). Its columns are all products of theirs, and the first
+# variable's vary fastest. A factor with `room` for more levels has spare
+# columns: see encoding-growth.R.
 
 #' The Products of some terms, by their labels
 #' @param terms Terms.
@@ -43,11 +45,8 @@ first_contrasts <- function(x, levels) {
 #' @param name String.
 #' @noRd
 levels_of <- function(design, name) {
-  if (design$types[[name]] == "logical") {
-    c(FALSE, TRUE)
-  } else {
-    design$levels[[name]]
-  }
+  logical <- design$types[[name]] == "logical"
+  if (logical) c(FALSE, TRUE) else design$levels[[name]]
 }
 
 #' The matrices of the contrasts that are not dummies
@@ -183,9 +182,7 @@ term_labels <- function(design) {
 #' @noRd
 all_terms <- function(design) {
   labels <- c(term_labels(design), design$offsets)
-  check_limit(
-    length(design$plain), "variables", "The formula has", "variable", NULL
-  )
+  check_variable_count(length(design$plain), hint = NULL)
   terms <- stats::terms(stats::reformulate(
     if (length(labels)) labels else "1", design$formula[[2]],
     attr(design$terms, "intercept") == 1, environment(design$terms)

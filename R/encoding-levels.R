@@ -74,10 +74,8 @@ code_levels <- function(frame, design, from_file) {
   found <- Map(
     match_levels, .subset(frame, names(design$levels)), design$levels, loose
   )
-  columns <- unclass(frame)
-  columns[names(found)] <- lapply(found, `[[`, "codes")
   list(
-    frame = new_frame(columns, nrow(frame)),
+    frame = replace_columns(frame, names(found), lapply(found, `[[`, "codes")),
     new = Filter(length, lapply(found, `[[`, "new"))
   )
 }

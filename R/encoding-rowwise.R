@@ -33,11 +33,8 @@ is_elementwise <- function(code, columns, env) {
     code <- code[[2]]
   }
   called <- called_in(code)
-  others <- mget(
-    setdiff(all.vars(code), columns), env,
-    inherits = TRUE, ifnotfound = list(NULL)
-  )
-  usual <- function(name) always_found(home_of(name, env) %||% emptyenv())
+  others <- look_up(setdiff(all.vars(code), columns), env)
+  usual <- function(name) always_found(home_of(name, env))
   all(called %in% elementwise_functions, lengths(others) == 1) &&
     all(vapply(called, usual, NA))
 }
@@ -117,10 +114,7 @@ differs_in_parts <- function(code, data, env, parts) {
 #' @inheritParams depends_on_rows
 #' @noRd
 attempt <- function(code, data, env) {
-  tryCatch(
-    suppressMessages(suppressWarnings(try_rows(code, data, env))),
-    error = function(e) NULL
-  )
+  or_null(suppressMessages(suppressWarnings(try_rows(code, data, env))))
 }
 
 #' Whether two vectors are equal but for rounding

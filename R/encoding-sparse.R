@@ -18,9 +18,7 @@ sparse_encoding <- utils::modifyList(matrix_encoding, list(
   },
   formula = function(record) record$design$numbered,
   terms = function(record) {
-    check_limit(
-      length(record$columns), "variables", "The formula has", "variable", NULL
-    )
+    check_variable_count(length(record$columns), hint = NULL)
     stats::terms(stats::reformulate(
       record$columns, record$design$numbered[[2]], record$intercept, globalenv()
     ))
@@ -83,7 +81,7 @@ sparse_start <- function(formula, batch, settings, keep, extras, na_action) {
 #' @param extras List of the expressions for `weights`, `offset` and `subset`.
 #' @noRd
 check_no_extras <- function(extras) {
-  for (name in names(Filter(Negate(is.null), extras))) {
+  for (name in names(without_nulls(extras))) {
     abort(
       "argument", ticked(name), " cannot go with `y ~ .` on a libsvm file.",
       hint = "Name each of the model's columns, or give a function as source."
@@ -112,9 +110,7 @@ sparse_input <- function(batch, record, where) {
   )
   input <- list(x = between_indices(x, ends), y = y)
   gappy <- list(y = which(is.na(batch$y)), x = gappy_rows(x))
-  omitting <- c(stats::na.omit, stats::na.exclude)
-  if (any(lengths(gappy)) &&
-    any(vapply(omitting, identical, NA, design$na_action))) {
+  if (any(lengths(gappy)) && omits_rows(design$na_action)) {
     rows <- seq_len(nrow(x))[-unlist(gappy)]
     input <- c(lapply(input, column_rows, rows), list(
       rows = rows, dropped = nrow(x) - length(rows),

@@ -48,8 +48,6 @@ check_specials <- function(code, plain, data, env) {
 #' @inheritParams check_specials
 #' @noRd
 is_logical_or <- function(code, data, env) {
-  logical <- function(side) {
-    tryCatch(is.logical(eval(side, data, env)), error = function(e) FALSE)
-  }
+  logical <- function(side) is.logical(or_null(eval(side, data, env)))
   called_name(code) == "|" && all(vapply(as.list(code)[-1], logical, NA))
 }

@@ -11,13 +11,13 @@
 split_formula <- function(formula, data) {
   parts <- summands(formula[[3]])
   nested <- parts$terms[is.na(parts$names) | !parts$added]
-  if ("." %in% unlist(lapply(nested, all.vars))) {
+  if ("." %in% vars_in(nested)) {
     return(list(plain = character(), rest = formula, labels = character()))
   }
   parts <- expand_dot(parts, setdiff(names(data), all.vars(formula[[2]])))
   entangled <- c(
     all.vars(formula[[2]]),
-    unlist(lapply(parts$terms[is.na(parts$names)], all.vars))
+    vars_in(parts$terms[is.na(parts$names)])
   )
   alone <- !is.na(parts$names) & !parts$names %in% entangled
   # `. - id` must not read `id` at all.
@@ -28,9 +28,7 @@ split_formula <- function(formula, data) {
   )
   plain <- alone & !gone & parts$names %in% names(data)[numeric]
 
-  check_limit(
-    sum(!plain & !gone), "variables", "The formula has", "variable", fewer
-  )
+  check_variable_count(sum(!plain & !gone))
   if ("." %in% parts$names[!plain & !gone]) {
     stop("a column is named `.`, which stands for all the others.")
   }
@@ -89,18 +87,19 @@ summands <- function(expr) {
   )
 }
 
-#' The expressions that a formula's operators join, the response first
-#' @param formula Formula with a response.
+#' The expressions that a formula's operators join
+#' @param code Language object, the right-hand side or a part of it.
+#' @param removed Flag: whether to include those that it subtracts.
+#' @returns List.
 #' @noRd
-formula_variables <- function(formula) {
-  inner <- function(code) {
-    if (!called_name(code) %in% c("+", "-", ":", "*", "/", "^", "(", "%in%")) {
-      return(list(code))
-    }
-    terms <- summands(code)$terms
-    unlist(lapply(if (length(terms) > 1) terms else as.list(code)[-1], inner))
+formula_variables <- function(code, removed = TRUE) {
+  if (!called_name(code) %in% c("+", "-", ":", "*", "/", "^", "(", "%in%")) {
+    return(list(code))
   }
-  c(formula[[2]], inner(formula[[3]]))
+  parts <- summands(code)
+  is_sum <- length(parts$terms) > 1
+  inner <- if (is_sum) parts$terms[parts$added | removed] else as.list(code)[-1]
+  unlist(lapply(inner, formula_variables, removed))
 }
 
 #' Replace `.` by the variables that it stands for
@@ -146,13 +145,21 @@ terms_of <- function(parts, intercept, data) {
 
 fewer <- "Use fewer, or build the columns and give them as a matrix."
 
+#' Refuse more variables than [terms()] can take
+#' @param count Number.
+#' @param hint String or `NULL`.
+#' @noRd
+check_variable_count <- function(count, hint = fewer) {
+  check_limit(count, "variables", "The formula has", "variable", hint)
+}
+
 #' Refuse what [terms()] would take minutes over
 #' @param expr Language object, a right-hand side.
 #' @param dot Number of variables that `.` stands for.
 #' @noRd
 check_terms <- function(expr, dot) {
   count <- count_terms(expr, dot)
-  check_limit(count[1], "variables", "The formula has", "variable", fewer)
+  check_variable_count(count[1])
   check_limit(sum(count), "terms", "The formula has up to", "term", fewer)
   check_limit(count[3], "deep_terms", "The formula multiplies", "term", fewer)
 }

@@ -19,18 +19,8 @@ with_strata_term <- function(formula, data) {
   if (!is_survival(formula[[2]], data)) {
     return(formula)
   }
-  operators <- c("+", "-", ":", "*", "/", "^", "(", "%in%")
-  strata_in <- function(code) {
-    if (called_name(code) %in% operators) {
-      parts <- summands(code)
-      nested <- length(parts$terms) > 1
-      inner <- if (nested) parts$terms[parts$added] else as.list(code)[-1]
-      unlist(lapply(inner, strata_in))
-    } else if (called_name(code) == "strata") {
-      list(code)
-    }
-  }
-  for (term in unique(strata_in(formula[[3]]))) {
+  code <- formula_variables(formula[[3]], removed = FALSE)
+  for (term in unique(code[vapply(code, called_name, "") == "strata"])) {
     formula[[3]] <- call("+", formula[[3]], term)
   }
   formula

@@ -5,13 +5,11 @@
 #' @param code Expression.
 #' @noRd
 evaluating <- function(where, code) {
-  refuse <- function(e) {
+  tryCatch(code, error = function(e) {
+    if (inherits(e, "adiht_error")) stop(e)
     abort_data(
       where, "formula", "does not fit the formula: ", conditionMessage(e)
     )
-  }
-  tryCatch(code, error = function(e) {
-    if (inherits(e, "adiht_error")) stop(e) else refuse(e)
   })
 }
 
@@ -97,7 +95,7 @@ with_fixed_units <- function(code, data, env) {
     code[[k]] <- with_fixed_units(code[[k]], data, env)
   }
   if (deparse1(code[[1]]) %in% c("-", "difftime", "base::difftime")) {
-    value <- tryCatch(eval(code, data, env), error = function(e) NULL)
+    value <- or_null(eval(code, data, env))
     if (inherits(value, "difftime")) {
       return(call("units<-", code, units(value)))
     }

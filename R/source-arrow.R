@@ -6,18 +6,8 @@ arrow_source <- list(
   again = TRUE, bound = TRUE,
   open = function(x, job) open_arrow(x, job),
   sample = function(x, job, wanted) {
-    total <- querying(nrow(x))
-    count <- min(wanted(total, length(columns_to_fetch(job, names(x)))), total)
-    picks <- unique(ceiling(spread_over(total, count)))
     job$batch_size <- NULL
-    source <- open_arrow(x, job)
-    on.exit(source$close())
-    parts <- list()
-    while (length(picks) && !is.null(batch <- source$read())) {
-      parts <- c(parts, list(frame_rows(batch, picks[picks <= nrow(batch)])))
-      picks <- picks[picks > nrow(batch)] - nrow(batch)
-    }
-    if (length(parts)) structure(stack_frames(parts), total = total)
+    sample_by_reading(open_arrow(x, job), wanted)
   }
 )
 

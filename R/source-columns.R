@@ -103,6 +103,6 @@ fetching_source <- function(read, job, width, total = NA) {
       pieces <- c(pieces, list(piece))
       left <- left - nrow(piece)
     }
-    if (length(pieces) > 1) stack_frames(pieces) else pieces[1][[1]]
+    stack_frames(pieces)
   })
 }

@@ -8,21 +8,19 @@
 # whole(text)  whether a Text that has ended had all of it, unaltered
 # sum     NULL, or the checksum that its bytes must have
 
-#' The Entries of some files
-#' @param paths Character vector.
+#' The Entries of a file, or of a path into an archive
+#' @param path String.
 #' @noRd
-file_entries <- function(paths) {
-  unlist(lapply(paths, function(path) {
-    archive <- archive_of(path)
-    if (!is.null(archive)) {
-      return(zip_entries(archive, substring(path, nchar(archive) + 2)))
-    }
-    check_readable(path)
-    if (is_parquet(path)) {
-      abort_mixed(path)
-    }
-    list(plain_entry(path))
-  }), recursive = FALSE)
+file_entries <- function(path) {
+  archive <- archive_of(path)
+  if (!is.null(archive)) {
+    return(zip_entries(archive, substring(path, nchar(archive) + 2)))
+  }
+  check_readable(path)
+  if (is_parquet(path)) {
+    abort_mixed(path)
+  }
+  list(plain_entry(path))
 }
 
 #' The Entry of a file, which may be compressed
@@ -49,7 +47,7 @@ text_size <- function(path, compression) {
   if (is.null(compression)) {
     return(size)
   }
-  stated <- number_at(stored_bytes(path, size - 4, 4), 0, 4)
+  stated <- stored_number(path, size - 4, 4)
   if (compression == "gzip" && size < 2^28 && stated > size / 2) stated else NA
 }
 

@@ -78,7 +78,7 @@ ends_whole <- function(path, read, last) {
 #' @param size Number, that of the file.
 #' @noRd
 gzip_ends_whole <- function(path, size, read) {
-  stated <- number_at(stored_bytes(path, size - 4, 4), 0, 4)
+  stated <- stored_number(path, size - 4, 4)
   member_length <- function(start) {
     raw <- file(path, "rb", raw = TRUE)
     seek(raw, start)
@@ -123,7 +123,7 @@ bzip2_ends_whole <- function(bytes, last) {
   block <- bits[start:(min(ends[ends > start]) - 1)]
   alone <- c(as_bits(charToRaw("BZh9")), block, end_mark, block[49:80])
   alone <- rev(packBits(rev(c(alone, raw(-length(alone) %% 8)))))
-  expected <- tryCatch(memDecompress(alone, "bzip2"), error = function(e) NULL)
+  expected <- or_null(memDecompress(alone, "bzip2"))
   count <- min(length(expected), length(last))
   count > 0 && identical(utils::tail(expected, count), utils::tail(last, count))
 }
@@ -132,30 +132,21 @@ bzip2_ends_whole <- function(bytes, last) {
 #' @inheritParams gzip_ends_whole
 #' @noRd
 zstd_ends_whole <- function(path, size) {
-  with_file(path, "rb", function(connection) {
-    number <- function(at, count) {
-      seek(connection, at)
-      sum(
-        as.integer(readBin(connection, raw(), count))[1:count] *
-          256^(1:count - 1)
-      )
+  at <- 0
+  while (at < size) {
+    if (stored_number(path, at, 4) != 0xfd2fb528) { # a frame to skip
+      at <- at + 8 + stored_number(path, at + 4, 4)
+      next
     }
-    at <- 0
-    while (isTRUE(at < size)) {
-      if (!identical(number(at, 4), 0xfd2fb528)) { # a frame to skip
-        at <- at + 8 + number(at + 4, 4)
-        next
-      }
-      flags <- number(at + 4, 1) %/% c(64, 32, 4, 1) %% c(4, 2, 2, 4)
-      at <- at + 6 - flags[2] + c(0, 1, 2, 4)[flags[4] + 1] +
-        c(flags[2], 2, 4, 8)[flags[1] + 1]
-      block <- 0
-      while (isTRUE(block %% 2 == 0)) {
-        block <- if (is.na(at)) NA else number(at, 3)
-        at <- at + 3 + ifelse(block %/% 2 %% 4 == 1, 1, block %/% 8)
-      }
-      at <- at + 4 * flags[3]
+    flags <- stored_number(path, at + 4, 1) %/% c(64, 32, 4, 1) %% c(4, 2, 2, 4)
+    at <- at + 6 - flags[2] + c(0, 1, 2, 4)[flags[4] + 1] +
+      c(flags[2], 2, 4, 8)[flags[1] + 1]
+    block <- 0 # its header, whose lowest bit marks the last
+    while (block %% 2 == 0 && at <= size) {
+      block <- stored_number(path, at, 3)
+      at <- at + 3 + if (block %/% 2 %% 4 == 1) 1 else block %/% 8
     }
-    identical(at, size)
-  })
+    at <- at + 4 * flags[3]
+  }
+  at == size
 }

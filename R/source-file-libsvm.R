@@ -43,10 +43,7 @@ libsvm_columns <- function(text, job, known) {
   if (job$positional %||% ("." %in% all.vars(job$formula))) {
     return(NULL)
   }
-  named <- unlist(lapply(c(job$formula, job$extras), all.vars))
-  if (!is.null(job$columns)) {
-    named <- c(job$columns, unlist(lapply(job$extras, all.vars)))
-  }
+  named <- c(job$columns %||% all.vars(job$formula), vars_in(job$extras))
   known$named <- unique(grep("^V(0|[1-9]\\d*)$", named, value = TRUE))
   absent <- setdiff(job$columns %||% job$wanted, c("y", known$named))
   if (length(absent)) {

@@ -88,13 +88,8 @@ survey_entry <- function(entry, job, model) {
   named <- any(tolower(lines$first) %in% tolower(model$columns))
   # A header with the model's columns further down, or no header at all
   data <- length(fields) > 0 || any(!is.na(split_numbers(lines$first)$digits))
-  list(kind = if (named || lines$regular && data) {
-    "faulty"
-  } else if (lines$regular) {
-    "table"
-  } else {
-    "other"
-  })
+  other <- if (lines$regular) "table" else "other"
+  list(kind = if (named || lines$regular && data) "faulty" else other)
 }
 
 #' A text's `first` cells, its lines' `fields`, and whether they are `regular`

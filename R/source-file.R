@@ -1,20 +1,5 @@
 # Files of text, read one after another or sampled.
 
-file_source <- list(
-  accepts = function(x) is.character(x) && length(x) > 0, again = TRUE,
-  open = function(paths, job) open_files(tables_of(paths, job), job),
-  sample = \(paths, job, wanted) sample_files(file_entries(paths), job, wanted)
-)
-
-#' The Entries of some files, and those of any archives that hold a job's rows
-#' @param paths Character vector.
-#' @param job Job.
-#' @noRd
-tables_of <- function(paths, job) {
-  tables <- function(path) pick_tables(file_entries(path), job, path)
-  unlist(lapply(paths, tables), recursive = FALSE)
-}
-
 #' The rows of some files, one after another
 #' @param entries List of Entries.
 #' @param job Job.
@@ -38,7 +23,8 @@ open_files <- function(entries, job) {
         text <<- open_text(entries[[1]], job)
         entries <<- entries[-1]
         begin_text(text, job, known)
-        note_empty(text, alone = is.null(known$columns) && !length(entries))
+        alone <- is.null(known$columns) && !length(entries)
+        if (is.null(text$format)) note_empty(text, alone)
       }
       batch <- if (!is.null(text$format)) text$format$rows(text, job, known)
       if (!is.null(batch)) {
@@ -71,9 +57,6 @@ used_bytes <- function(text) {
 #' @param alone Flag.
 #' @noRd
 note_empty <- function(text, alone) {
-  if (!is.null(text$format)) {
-    return(invisible())
-  }
   if (alone) {
     abort_file(text, "is empty: it has no header and no rows.", also = "empty")
   }

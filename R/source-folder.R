@@ -1,57 +1,51 @@
-# Folders of Parquet or of text, with the files in the order of their paths; and
-# files that are in a partition of one.
+# Paths: files or folders, of Parquet or of text. A folder's files are read in
+# the order of their paths.
 
-folder_source <- list(
-  accepts = function(x) {
-    is.character(x) && any(dir.exists(x), grepl("=.*/", x, useBytes = TRUE))
-  },
-  again = TRUE,
+path_source <- list(
+  accepts = function(x) is.character(x) && length(x) > 0, again = TRUE,
   open = function(paths, job) {
-    found <- folder_contents(paths, job)
-    if (found$parquet) {
-      open_parquet(found$files, found$job)
-    } else {
-      open_files(found$entries, found$job)
-    }
+    found <- find_tables(paths, job)
+    open <- if (found$parquet) open_parquet else open_files
+    open(found$tables, found$job)
   },
   sample = function(paths, job, wanted) {
-    found <- folder_contents(paths, job)
-    if (found$parquet) {
-      parquet_source$sample(found$files, found$job, wanted)
-    } else {
-      sample_files(found$entries, found$job, wanted)
-    }
+    found <- find_tables(paths, job)
+    sample <- if (found$parquet) sample_parquet else sample_files
+    sample(found$tables, found$job, wanted)
   }
 )
 
-#' What holds a job's rows, in some folders and any files that go with them
+#' What holds a job's rows, in some files and folders
+#'
+#' The first path tells the format.
 #' @param paths Character vector.
 #' @param job Job.
-#' @returns List of the `entries`, their `files`, whether those are `parquet`,
-#'   and the `job` with their partitions.
+#' @returns List of the `tables`, which are paths if they are `parquet` and
+#'   otherwise Entries; and the `job`, with their partitions.
 #' @noRd
-folder_contents <- function(paths, job) {
-  paths <- sub("(.)/+$", "\\1", paths)
+find_tables <- function(paths, job) {
+  folders <- dir.exists(paths)
+  paths[folders] <- sub("(.)/+$", "\\1", paths[folders])
   within <- lapply(paths, function(path) {
     if (dir.exists(path)) folder_files(path) else archive_of(path) %||% path
   })
-  files <- unlist(within)
-  job$partitions <- partitions_of(files, rep(paths, lengths(within)), job)
-  parquet <- any(vapply(files, is_parquet, NA))
-  entries <- unlist(recursive = FALSE, Map(function(path, files) {
-    if (parquet && !dir.exists(path)) {
-      list(list(file = path))
-    } else if (parquet) {
-      lapply(pick_parquet(files, job, path), function(file) list(file = file))
-    } else if (dir.exists(path)) {
-      pick_tables(folder_entries(files), job, path)
-    } else {
-      tables_of(path, job)
+  if (any(folders, grepl("=.*/", paths, useBytes = TRUE))) {
+    roots <- rep(paths, lengths(within))
+    job$partitions <- partitions_of(unlist(within), roots, job)
+  }
+  parquet <- any(vapply(within[[1]], is_parquet, NA))
+  tables <- unlist(recursive = FALSE, Map(function(path, files, folder) {
+    if (parquet) {
+      return(if (folder) pick_parquet(files, job, path) else path)
     }
-  }, paths, within, USE.NAMES = FALSE))
-  files <- vapply(entries, `[[`, "", "file")
-  job$partitions <- partitions_of(files, job$partitions$roots[files], job)
-  list(entries = entries, files = files, parquet = parquet, job = job)
+    entries <- if (folder) folder_entries(files) else file_entries(path)
+    pick_tables(entries, job, path)
+  }, paths, within, folders, USE.NAMES = FALSE))
+  if (!is.null(job$partitions)) { # now of only the files that are read
+    files <- if (parquet) tables else vapply(tables, `[[`, "", "file")
+    job$partitions <- partitions_of(files, job$partitions$roots[files], job)
+  }
+  list(tables = tables, parquet = parquet, job = job)
 }
 
 #' All the files under a folder
@@ -94,7 +88,7 @@ folder_entries <- function(files) {
 #' Text with the model's rows is kept, so that it is refused as another format.
 #' @param files Character vector, all of them.
 #' @param path String, the folder.
-#' @inheritParams folder_contents
+#' @inheritParams find_tables
 #' @noRd
 pick_parquet <- function(files, job, path) {
   names <- substring(files, nchar(path) + 2)

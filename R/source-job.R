@@ -27,7 +27,7 @@ reading_job <- function(job, record) {
   job$columns <- as.character(
     if (isTRUE(job$every_row)) encoding$predictors(record) else needs$columns
   )
-  job$wanted <- union(job$columns, unlist(lapply(job$extras, all.vars)))
+  job$wanted <- union(job$columns, vars_in(job$extras))
   job$kinds[names(needs$kinds)] <- as.character(needs$kinds)
   job$positional <- is.null(needs)
   job$failures <- loss_of(record)$failures
@@ -63,15 +63,20 @@ given_arguments <- function(dialect) {
 #' Open a source of any kind, and see that no argument is ignored silently
 #' @param source Any object.
 #' @param job Job.
-#' @returns Source from `divisible()`, which also gives its `reading()` so far.
+#' @returns Source, which also gives its `reading()` so far. Its `read()` takes
+#'   the most rows to give, and keeps the rest of the batch for the next call.
+#'   So a source that has grown can be read up to where it used to end.
 #' @noRd
 open_job <- function(source, job) {
   job$shown <- list2env(job$reading, parent = emptyenv())
-  source <- divisible(open_source(source, job))
+  source <- open_source(source, job)
   read <- source$read
   checked <- !is.null(job$again) # by the first pass
-  source$read <- function(...) {
-    batch <- read(...)
+  rest <- NULL
+  source$read <- function(most = Inf) {
+    parts <- cut_after(rest %||% read(), most)
+    rest <<- parts$rest
+    batch <- parts$batch
     if (!checked && rows_in(batch) > 0) {
       checked <<- TRUE
       check_arguments_used(batch, job)
@@ -80,7 +85,7 @@ open_job <- function(source, job) {
   }
   source$reading <- function() {
     reading <- as.list(job$shown, sorted = TRUE)
-    Filter(Negate(is.null), reading[names(reading) != "delimited"])
+    without_nulls(reading[names(reading) != "delimited"])
   }
   source
 }

@@ -119,15 +119,12 @@ check_decodable <- function(index, chunks) {
     "has 64-bit integers in the encoding DELTA_BINARY_PACKED"
   )
   refuse(!are_simple(index$schema, chunks), "is nested")
-  for (k in which(codecs == "GZIP")) {
+  split <- codecs == "GZIP"
+  split[split] <- !vapply(which(split), function(k) {
     size <- chunks$total_compressed_size[k]
-    if (!has_whole_members(stored_bytes(index$path, chunks$start[k], size))) {
-      abort_needs_arrow(
-        index, chunks$column[k], "is damaged, or has pages of several gzip ",
-        "members"
-      )
-    }
-  }
+    has_whole_members(stored_bytes(index$path, chunks$start[k], size))
+  }, NA)
+  refuse(split, "is damaged, or has pages of several gzip members")
 }
 
 #' Whether each chunk is of a flat column, or of a list that nanoparquet reads

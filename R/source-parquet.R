@@ -3,22 +3,20 @@
 # It sends Slices: lists of some `rows`, the number of their `file`, whether
 # they are its `last`, and the `share` of all the files that has been read.
 
-parquet_source <- list(
-  accepts = function(x) is.character(x) && length(x) > 0 && is_parquet(x[1]),
-  again = TRUE,
-  open = function(paths, job) open_parquet(paths, job),
-  sample = function(paths, job, wanted) {
-    slices <- open_slices(paths, job, wanted)
-    on.exit(slices$close())
-    parts <- list()
-    while (!is.null(slice <- slices$get())) {
-      parts <- c(parts, list(slice$rows))
-      total <- slice$total
-    }
-    parts <- Filter(NROW, parts)
-    if (length(parts)) structure(stack_frames(parts), total = total)
+#' Rows from all over some Parquet files
+#' @inheritParams open_slices
+#' @noRd
+sample_parquet <- function(paths, job, wanted) {
+  slices <- open_slices(paths, job, wanted)
+  on.exit(slices$close())
+  parts <- list()
+  while (!is.null(slice <- slices$get())) {
+    parts <- c(parts, list(slice$rows))
+    total <- slice$total
   }
-)
+  parts <- Filter(NROW, parts)
+  if (length(parts)) structure(stack_frames(parts), total = total)
+}
 
 #' The rows of some Parquet files, in batches that do not depend on their groups
 #' @param paths Character vector.
@@ -26,31 +24,25 @@ parquet_source <- list(
 #' @noRd
 open_parquet <- function(paths, job) {
   slices <- open_slices(paths, job)
-  slice <- list(last = TRUE)
-  rest <- NULL
+  slice <- list(last = TRUE) # the latest, with the rows that are not yet used
   first <- following <- 1
-  gather <- function() {
-    parts <- list(rest)
-    if (slice$last && is.null(rest)) {
-      slice$last <<- FALSE
-      following <<- 1
-    }
-    rows <- NROW(rest)
-    while (!slice$last && rows < batch_rows(job, slice$width %||% 1)) {
-      slice <<- slices$get() %||% list(last = TRUE, share = 1, ended = TRUE)
-      parts <- c(parts, list(slice$rows))
-      rows <- rows + NROW(slice$rows)
-    }
-    Filter(NROW, parts)
-  }
   read <- function() {
-    while (length(parts <- gather()) == 0) {
-      if (isTRUE(slice$ended)) {
+    while (NROW(slice$rows) == 0) {
+      if (slice$last) following <<- 1
+      found <- slices$get()
+      if (is.null(found)) {
         return(NULL)
       }
+      slice <<- found
     }
-    both <- cut_after(parts, batch_rows(job, slice$width))
-    rest <<- both$rest
+    size <- batch_rows(job, slice$width)
+    parts <- list(slice$rows)
+    while (!slice$last && sum(vapply(parts, nrow, 0L)) < size) {
+      slice <<- slices$get()
+      parts <- c(parts, list(slice$rows))
+    }
+    both <- cut_after(stack_frames(parts), size)
+    slice$rows <<- both$rest
     first <<- following
     following <<- first + nrow(both$batch)
     both$batch
@@ -58,21 +50,6 @@ open_parquet <- function(paths, job) {
   list(
     read = read, share = function() slice$share %||% 0, close = slices$close,
     place = \() paste("row", plain(first), "of", ticked(paths[slice$file]))
-  )
-}
-
-#' The first rows of some data frames as a `batch`, and any `rest`
-#' @param parts List of data frames.
-#' @param size Number of rows.
-#' @noRd
-cut_after <- function(parts, size) {
-  all <- if (length(parts) == 1) parts[[1]] else stack_frames(parts)
-  if (nrow(all) <= size) {
-    return(list(batch = all))
-  }
-  list(
-    batch = frame_rows(all, seq_len(size)),
-    rest = frame_rows(all, (size + 1):nrow(all))
   )
 }
 
@@ -167,18 +144,18 @@ parquet_slices <- function(paths, job, wanted, folder) {
 #' @param code Expression.
 #' @noRd
 decoding <- function(path, code) {
-  refuse <- function(condition) {
-    if (inherits(condition, "adiht_error")) stop(condition)
+  value <- tryCatch(code, error = identity, warning = identity)
+  if (inherits(value, "adiht_error")) stop(value)
+  if (inherits(value, "condition")) {
     abort_file(
       list(path = path), "is damaged, or in a form that cannot be read: ",
-      iconv(conditionMessage(condition), "", "ASCII", "?"), ".",
+      iconv(conditionMessage(value), "", "ASCII", "?"), ".",
       hint = if (!nzchar(system.file(package = "arrow"))) {
         "With the arrow package installed, more forms can be."
       }
     )
   }
-  value <- tryCatch(code, error = identity, warning = identity)
-  if (inherits(value, "condition")) refuse(value) else value
+  value
 }
 
 #' A generator of one file's Slices, which end where its batches will
@@ -193,7 +170,7 @@ file_slicer <- function(index, names, job, count, folder) {
   # Small groups are read together, up to about two million cells.
   groups <- which(index$rows > 0)
   runs <- split(groups, cumsum(index$rows[groups]) %/% (2e6 / length(names)))
-  picks <- if (isTRUE(count < total)) unique(ceiling(spread_over(total, count)))
+  picks <- if (!is.null(count)) spread_rows(total, count)
   data <- NULL
   done <- before <- 0
   ended <- FALSE

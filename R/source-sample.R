@@ -1,4 +1,5 @@
-# Samples of a source's rows, for a pilot.
+# Systematic samples of a source's rows, for a pilot; and the cutting and
+# joining of batches. A sample has the `total` rows that it stands for.
 
 #' Evenly spread positions, which no period in the rows can lock on to
 #' @param total,count Numbers.
@@ -9,27 +10,53 @@ spread_over <- function(total, count) {
   (k - (k^2 * (sqrt(5) - 1) / 2) %% 1) * total / count
 }
 
+#' The numbers of some rows that are spread in that way; all, if they are few
+#' @inheritParams spread_over
+#' @noRd
+spread_rows <- function(total, count) {
+  if (count >= total) {
+    return(seq_len(total))
+  }
+  unique(ceiling(spread_over(total, count)))
+}
+
 #' Some rows from all over a data frame, with its `total`
 #' @param data Data frame.
 #' @param count Number.
 #' @param total Number of rows that it stands for.
-#' @param also Integer vector, more rows, which go last and are `unfair`.
+#' @param also Integer vector, rows `added` last, only for their levels.
 #' @noRd
 sample_rows <- function(data, count, total = nrow(data), also = NULL) {
-  rows <- seq_len(nrow(data))
-  if (count < nrow(data)) {
-    rows <- unique(ceiling(spread_over(nrow(data), count)))
+  rows <- c(spread_rows(nrow(data), count), also)
+  structure(batch_slice(data, rows), total = total, added = length(also))
+}
+
+#' Some rows of a batch, which keep a file's `spellings` of missing values
+#' @param batch Data frame.
+#' @param rows Integer vector.
+#' @noRd
+batch_slice <- function(batch, rows) {
+  structure(frame_rows(batch, rows), spellings = attr(batch, "spellings"))
+}
+
+#' The first rows of a `batch`, and any `rest`
+#' @param batch Any object; only a data frame is cut.
+#' @param size Number of rows.
+#' @noRd
+cut_after <- function(batch, size) {
+  if (!is.data.frame(batch) || nrow(batch) <= size) {
+    return(list(batch = batch))
   }
-  structure(
-    frame_rows(data, c(rows, also)),
-    total = total, unfair = length(also), spellings = attr(data, "spellings")
+  list(
+    batch = batch_slice(batch, seq_len(size)),
+    rest = batch_slice(batch, (size + 1):nrow(batch))
   )
 }
 
 #' How many of a sample's rows stand for the source
 #' @param sample Data frame.
 #' @noRd
-fair_rows <- function(sample) nrow(sample) - sum(attr(sample, "unfair"))
+fair_rows <- function(sample) nrow(sample) - sum(attr(sample, "added"))
 
 #' The cells in a row of a batch, of which a sparse matrix has its entries
 #' @param batch Data frame.
@@ -50,11 +77,7 @@ pool_samples <- function(samples, wanted) {
   }
   totals <- vapply(samples, attr, 0, "total")
   counts <- wanted(sum(totals), row_cells(samples[[1]])) * totals / sum(totals)
-  samples <- lapply(samples, function(x) {
-    structure(
-      frame_rows(x, seq_len(fair_rows(x))), spellings = attr(x, "spellings")
-    )
-  })
+  samples <- lapply(samples, \(x) batch_slice(x, seq_len(fair_rows(x))))
   samples <- Map(sample_rows, samples, ceiling(counts))
   structure(
     stack_frames(samples),
@@ -63,10 +86,34 @@ pool_samples <- function(samples, wanted) {
   )
 }
 
-#' Data frames end to end, in the columns that they share
+#' A sample of a source that can only be read from end to end
+#' @param source Source, which is closed here.
+#' @param wanted Function from rows and columns to the rows wanted.
+#' @noRd
+sample_by_reading <- function(source, wanted) {
+  on.exit(source$close())
+  samples <- list()
+  rows <- pooled <- 0
+  while (!is.null(batch <- source$read())) {
+    rows <- rows + nrow(batch)
+    share <- wanted(rows, row_cells(batch)) / max(rows, 1)
+    count <- ceiling(nrow(batch) * share)
+    samples <- c(samples, list(sample_rows(batch, count)))
+    if (rows > 4 * pooled) {
+      samples <- list(pool_samples(samples, wanted))
+      pooled <- rows
+    }
+  }
+  pool_samples(samples, wanted)
+}
+
+#' Data frames end to end, in the columns that they share; `NULL` for none
 #' @param frames List of data frames.
 #' @noRd
 stack_frames <- function(frames) {
+  if (length(frames) < 2) {
+    return(frames[1][[1]])
+  }
   names <- Reduce(intersect, lapply(frames, names))
   columns <- lapply(stats::setNames(nm = names), function(name) {
     stack_columns(lapply(frames, .subset2, name), name)

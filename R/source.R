@@ -12,8 +12,8 @@
 #' @noRd
 source_kind <- function(source) {
   kinds <- list(
-    frame_source, folder_source, parquet_source, file_source, database_source,
-    lazy_source, arrow_source, arrow_reader_source, function_source
+    frame_source, path_source, database_source, lazy_source, arrow_source,
+    arrow_reader_source, function_source
   )
   Find(function(kind) kind$accepts(source), kinds)
 }
@@ -40,30 +40,6 @@ open_source <- function(source, job) {
     ), source
   )
   kind$open(source, job)
-}
-
-#' A Source whose `read()` can be asked for no more than some rows of a batch
-#'
-#' The rest of it is then the next batch. So a source that has grown can be read
-#' up to where it used to end.
-#' @param source Source.
-#' @noRd
-divisible <- function(source) {
-  rest <- NULL
-  read <- source$read
-  source$read <- function(most = Inf) {
-    batch <- rest %||% read()
-    rest <<- NULL
-    if (is.data.frame(batch) && nrow(batch) > most) {
-      part <- function(rows) {
-        structure(frame_rows(batch, rows), spellings = attr(batch, "spellings"))
-      }
-      rest <<- part((most + 1):nrow(batch))
-      batch <- part(seq_len(most))
-    }
-    batch
-  }
-  source
 }
 
 #' Evaluate code, and add to any of our errors where the last batch came from

@@ -63,7 +63,7 @@ note_batch <- function(keeper, batch) {
 
 #' Load a checkpoint, and read the source up to its place
 #' @param keeper Keeper or `NULL`.
-#' @param source Source from `divisible()`.
+#' @param source Source from `open_job()`.
 #' @param job Job.
 #' @returns A fit, or `NULL` if there is no checkpoint.
 #' @noRd
@@ -101,6 +101,10 @@ resume_fit <- function(keeper, source, job) {
     earlier_context(open_record(saved$fit), keeper$context, job)
   for (change in context_change(then, keeper$context, response)) {
     refuse(change)
+  }
+  units <- open_record(saved$fit)$reading$units
+  for (name in clashing_units(units, source$reading()$units)) {
+    refuse(paste0("unit of ", ticked(name), ": ", unit_name(units[[name]])))
   }
   keeper$passes <- place$passes %||% 1
   saved$fit

@@ -40,7 +40,8 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
     for (name in intersect(own, names(match.call()))) {
       abort("argument", "A fit that is continued keeps its own `", name, "`.")
     }
-    return(continuing_job(job, formula))
+    job$start <- formula
+    return(reading_job(job, read_record(formula)))
   }
   if (!inherits(formula, "formula") || length(formula) != 3) {
     abort_argument("formula", "a formula with a response, or a fit", formula)
@@ -59,15 +60,6 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
   ))
 }
 
-#' A job that goes on from a fit
-#' @param job Job.
-#' @param fit A fit, which is not changed.
-#' @noRd
-continuing_job <- function(job, fit) {
-  job$start <- fit
-  reading_job(job, read_record(fit))
-}
-
 #' Stream one source, once
 #' @param job Job.
 #' @param source Any object, as for [adiht_stream()].
@@ -78,7 +70,7 @@ continuing_job <- function(job, fit) {
 #' @returns A fit, or `NULL` if there was no batch with rows.
 #' @noRd
 run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
-                    meter) {
+                    meter = board_meter(job$board)) {
   if (is.null(job$formula) && !is.function(source)) {
     abort("argument", "A fit from a matrix needs a function as its `source`.")
   }
@@ -88,7 +80,6 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
   on.exit(source$close())
   on.exit(meter$end(), add = TRUE)
   fit <- resume_fit(keeper, source, job)
-  check_resumed_units(fit, source$reading(), keeper)
   job$several <- !is.null(fit) || isTRUE(job$several)
   fit <- fit %||% first()
   read <- function() {
@@ -119,21 +110,6 @@ note_reading <- function(fit, reading) {
   if (!is.null(fit) && !identical(record$reading, reading)) {
     draft <- list(record = with_reading(record, reading), state = fit$state)
     commit(fit$state, draft)
-  }
-}
-
-#' Refuse a checkpoint that was made of the same numbers in another unit
-#' @param fit The checkpoint's fit, or `NULL`.
-#' @param reading Reading of the source, up to its place.
-#' @param keeper Keeper or `NULL`.
-#' @noRd
-check_resumed_units <- function(fit, reading, keeper) {
-  before <- if (!is.null(fit)) open_record(fit)$reading$units
-  for (name in clashing_units(before, reading$units)) {
-    abort(
-      "checkpoint", "The checkpoint ", ticked(keeper$path), " was made for ",
-      "another unit of ", ticked(name), ": ", unit_name(before[[name]]), "."
-    )
   }
 }
 
@@ -177,7 +153,7 @@ report_rows <- function(fit, before = NULL) {
   }
   levels <- encoding_of(record)$needs(record)$levels
   for (name in names(which(lengths(levels) <= 1e4))) {
-    report_twins(levels[[name]], name)
+    report_similar_levels(levels[[name]], name)
   }
 }
 
@@ -185,13 +161,13 @@ report_rows <- function(fit, before = NULL) {
 #' @param levels Character vector.
 #' @param name String, their column.
 #' @noRd
-report_twins <- function(levels, name) {
+report_similar_levels <- function(levels, name) {
   keys <- utf8::utf8_normalize(levels, map_case = TRUE, map_compat = TRUE)
   keys <- gsub("\\s+|[.,;]+$", "", keys)
-  twins <- levels[keys %in% keys[duplicated(keys) & nchar(keys) > 2][1]]
-  if (length(twins) > 1) {
+  similar <- levels[keys %in% keys[duplicated(keys) & nchar(keys) > 2][1]]
+  if (length(similar) > 1) {
     inform(
-      "levels", ticked(name), " has the separate levels ", ticked(twins), ".",
+      "levels", ticked(name), " has the separate levels ", ticked(similar), ".",
       hint = "If they are one, join them in the formula, as by `tolower()`."
     )
   }

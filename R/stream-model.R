@@ -6,7 +6,7 @@
 #' @noRd
 model_of <- function(job, digest = digest_of) {
   model <- job[c("formula", "keep", "na_action", "extras", "batch_size")]
-  model$extras <- Filter(Negate(is.null), model$extras)
+  model$extras <- without_nulls(model$extras)
   if (is.null(job$start)) {
     return(as_code(c(model, settings_of(job$settings))))
   }
@@ -88,8 +88,7 @@ same_constants <- function(record, job) {
   }, called_in(job$formula))
   own <- intersect(all.names(job$formula), names(then))
   now <- c(
-    as.list(lean_environment(c(own, masks), env), all.names = TRUE),
-    as.list(lean_environment(names(then), job$caller), all.names = TRUE)
+    lean_objects(c(own, masks), env), lean_objects(names(then), job$caller)
   )
   same_meaning(by_package(then), by_package(now[!duplicated(names(now))])) &&
     same_meaning(family_aspect(record), family_aspect(job$settings))
@@ -103,7 +102,7 @@ same_constants <- function(record, job) {
 #' @noRd
 context_of <- function(batch, job) {
   constants <- as.list(job$caller, all.names = TRUE)
-  read <- c(job$columns, unlist(lapply(c(job$formula, job$extras), all.vars)))
+  read <- c(job$columns, vars_in(c(job$formula, job$extras)))
   read <- names(batch) %in% read | "." %in% read | is.null(job$formula)
   classed <- Filter(
     \(x) is.factor(x) || is_time(x) || has_units(x), .subset(batch, read)

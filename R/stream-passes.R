@@ -32,7 +32,8 @@ check_passes <- function(passes, job, sources) {
 #' @returns A list of a `fit` to the source's rows alone, and their number of
 #'   `rows`; `NULL` if it was stopped.
 #' @noRd
-read_again <- function(job, source, go_on = function() TRUE, meter) {
+read_again <- function(job, source, go_on = function() TRUE,
+                       meter = board_meter(job$board)) {
   draft <- empty_draft(job$again)
   job$pace <- list(rows = pace_of(as_fit(draft$state)))
   source <- open_job(source, reading_job(job, job$again))

@@ -4,8 +4,8 @@
 
 #' The rows to sample
 #'
-#' The damage of expanding at a pilot grows as the root of the source's rows,
-#' over the pilot's.
+#' The linearisation error of expanding at a pilot grows as the root of the
+#' source's rows, over the pilot's rows.
 #' @param rows,columns Numbers, of the source.
 #' @noRd
 pilot_rows <- function(rows, columns) {
@@ -35,32 +35,10 @@ draw_sample <- function(job, source, parts = 1) {
   wanted <- part_of_pilot(parts)
   if (!is.null(sample)) {
     rows <- quietly(sample(source, job, wanted) %||% if (job$passes > 1) {
-      sample_by_reading(source, job, wanted)
+      sample_by_reading(open_source(source, job), wanted)
     })
     apply_reading(rows, job$reading)
   }
-}
-
-#' A sample of a source that can only be read from end to end
-#' @inheritParams draw_sample
-#' @param wanted Function from rows and columns to the rows wanted.
-#' @noRd
-sample_by_reading <- function(source, job, wanted) {
-  source <- open_source(source, job)
-  on.exit(source$close())
-  samples <- list()
-  rows <- pooled <- 0
-  while (!is.null(batch <- source$read())) {
-    rows <- rows + nrow(batch)
-    share <- wanted(rows, row_cells(batch)) / max(rows, 1)
-    count <- ceiling(nrow(batch) * share)
-    samples <- c(samples, list(sample_rows(batch, count)))
-    if (rows > 4 * pooled) {
-      samples <- list(pool_samples(samples, wanted))
-      pooled <- rows
-    }
-  }
-  pool_samples(samples, wanted)
 }
 
 #' The value of some code without warnings or messages; `NULL` for our error

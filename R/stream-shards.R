@@ -75,7 +75,7 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
     on.exit(if (shown) following$close())
     results <- run_shards(fun, job, sources, which, retries, following)
     meter$end()
-    Filter(Negate(is.null), results)
+    without_nulls(results)
   }
 
   repeatable <- which(vapply(sources, is_repeatable, NA))
@@ -92,7 +92,7 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
   fit <- if (length(fits)) merge_fits(fits)
   report_rows(fit)
   finish_stream(
-    later_passes(fit, job, 1, \(job, fit) run(read_shard_again, job)), job
+    later_passes(fit, job, 1, \(job, fit) run(read_again, job)), job
   )
 }
 
@@ -117,25 +117,11 @@ run_shard <- function(job, source) {
   if (!is.null(job$pilot)) {
     job <- reading_job(job, job$pilot)
   }
-  first <- function() suppressMessages(blank_fit(job$pilot))
-  fit <- tryCatch(
-    run_job(job, source, first, meter = board_meter(job$board)),
-    adiht_error_empty = function(e) NULL
-  )
+  fit <- run_job(job, source, \() suppressMessages(blank_fit(job$pilot)))
   if (!is.null(fit)) {
     trimmed_record(fit) # for the journey
   }
   fit
-}
-
-#' Read one source again; `NULL` if it has no rows
-#' @inheritParams read_again
-#' @noRd
-read_shard_again <- function(job, source) {
-  tryCatch(
-    read_again(job, source, meter = board_meter(job$board)),
-    adiht_error_empty = function(e) NULL
-  )
 }
 
 #' Run a function of a job and a source as it would run where it was asked for
@@ -145,6 +131,7 @@ read_shard_again <- function(job, source) {
 #' @param job Job.
 #' @param source Any object.
 #' @param session List of the caller's working `folder` and `options`.
+#' @returns Its value, or `NULL` if the source has no rows.
 #' @noRd
 run_as_caller <- function(fun, job, source, session) {
   old <- options(session$options)
@@ -157,7 +144,7 @@ run_as_caller <- function(fun, job, source, session) {
     home <- setwd(session$folder)
     on.exit(if (!is.null(home)) try(setwd(home), silent = TRUE), add = TRUE)
   }
-  fun(job, source)
+  tryCatch(fun(job, source), adiht_error_empty = function(e) NULL)
 }
 
 #' Run a function on some sources, on the current plan, trying lost ones again
