@@ -152,7 +152,7 @@ extra_label <- function(name, code) {
 #' @inheritParams read_frame
 #' @noRd
 complete_rows <- function(frame, na_action, design, spellings, where) {
-  gappy <- function(frame) frame[vapply(frame, anyNA, NA, recursive = TRUE)]
+  with_na <- function(frame) frame[vapply(frame, anyNA, NA, recursive = TRUE)]
   refuse <- function(gaps, ...) {
     row <- which(!stats::complete.cases(gaps[1]))[1]
     abort_data(
@@ -160,7 +160,7 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
       ticked(names(gaps)[1]), ", and `na.action` ", ...
     )
   }
-  gaps <- gappy(frame)
+  gaps <- with_na(frame)
   rows <- nrow(frame)
   if (length(gaps) == 0) {
     return(list(frame = frame, dropped = 0))
@@ -171,8 +171,8 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
     frame <- tryCatch(na_action(frame), error = function(e) {
       refuse(gaps, "refuses it: ", conditionMessage(e))
     })
-    if (length(gappy(frame))) {
-      refuse(gappy(frame), "leaves it there.")
+    if (length(with_na(frame))) {
+      refuse(with_na(frame), "leaves it there.")
     }
   }
   gaps <- lapply(stats::setNames(nm = names(gaps)), function(name) {

@@ -1,4 +1,4 @@
-# How a design's columns change with its levels.
+# How a design's columns change with its levels, as a Map (base-map.R).
 #
 # To give a fit more columns is to copy its sums. So a factor that grows in a
 # wide design gets `room` for a quarter more levels, and the next new ones only

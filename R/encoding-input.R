@@ -1,4 +1,5 @@
-# One batch of a formula, from a data frame to an Input.
+# One batch of a formula, from a data frame to an Input: a list of the design
+# matrix `x`, `y`, `weights` and `offset`, which `as_batch()` has yet to check.
 
 #' The record and the first input of a formula
 #' @param formula Formula.

@@ -109,12 +109,12 @@ sparse_input <- function(batch, record, where) {
     where, eval(design$numbered[[2]], list(y = batch$y), design$constants)
   )
   input <- list(x = between_indices(x, ends), y = y)
-  gappy <- list(y = which(is.na(batch$y)), x = gappy_rows(x))
-  if (any(lengths(gappy)) && omits_rows(design$na_action)) {
-    rows <- seq_len(nrow(x))[-unlist(gappy)]
+  with_na <- list(y = which(is.na(batch$y)), x = incomplete_rows(x))
+  if (any(lengths(with_na)) && omits_rows(design$na_action)) {
+    rows <- seq_len(nrow(x))[-unlist(with_na)]
     input <- c(lapply(input, column_rows, rows), list(
       rows = rows, dropped = nrow(x) - length(rows),
-      gaps = lapply(Filter(length, gappy), function(rows) "nan")
+      gaps = lapply(Filter(length, with_na), function(rows) "nan")
     ))
   }
   if (any(ends != index_range(record))) {
@@ -126,7 +126,7 @@ sparse_input <- function(batch, record, where) {
 #' The rows of a matrix that have a missing value
 #' @param x Matrix, dgCMatrix or data frame.
 #' @noRd
-gappy_rows <- function(x) {
+incomplete_rows <- function(x) {
   if (isS4(x)) unique(x@i[is.na(x@x)]) + 1 else which(!stats::complete.cases(x))
 }
 

@@ -1,4 +1,6 @@
-# The expressions of a formula, evaluated batch by batch.
+# The expressions of a formula, evaluated batch by batch. To freeze one is to
+# write into it what the first batch has fixed, such as the knots of a spline,
+# as `makepredictcall()` does for `predict()`.
 
 #' Give our class to an error in the user's formula
 #' @param where Number, the batch; or string, the argument.

@@ -20,10 +20,10 @@ predict_source <- function(method, frame, caller, ...) {
   own <- c("object", "newdata", "newx", "offset", "...")
   args <- mget(setdiff(names(formals(method)), own), frame)
   job <- scoring_job(record, substitute(offset, frame), ...)
-  meter <- new_meter(job$progress)
+  reporter <- new_reporter(job$progress)
   source <- open_job(frame$newdata, job)
   on.exit(source$close())
-  on.exit(meter$end(), add = TRUE)
+  on.exit(reporter$end(), add = TRUE)
   offsets <- offset_reader(job, caller)
   score <- function(batch) {
     rows <- scored_rows(batch, record, offsets)
@@ -36,9 +36,9 @@ predict_source <- function(method, frame, caller, ...) {
   parts <- list()
   rows <- 0
   warning_once(while (!is.null(batch <- source$read())) {
-    parts[[length(parts) + 1]] <- placing(source, score(batch))
+    parts[[length(parts) + 1]] <- with_place(source, score(batch))
     rows <- rows + rows_in(batch)
-    meter$show(rows, source$share())
+    reporter$show(rows, source$share())
     batch <- NULL # if it outlived a collection, only a full one would free it
   })
   offsets(NULL)
@@ -124,11 +124,11 @@ scored_rows <- function(batch, record, offsets) {
   }
   width <- length(encoding$predictors(record))
   x <- as_design(batch %||% matrix(0, 0, width), width, "newdata")
-  gappy <- gappy_rows(x)
-  if (length(gappy) == 0) {
+  with_na <- incomplete_rows(x)
+  if (length(with_na) == 0) {
     return(list(data = x, offset = offset))
   }
-  complete <- seq_len(nrow(x))[-gappy]
+  complete <- seq_len(nrow(x))[-with_na]
   list(
     data = x[complete, , drop = FALSE], offset = offset[complete],
     places = match(seq_len(nrow(x)), complete)

@@ -17,7 +17,7 @@ pick_tables <- function(entries, job, path) {
   }
   names <- substring(vapply(entries, `[[`, "", "path"), nchar(path) + 1)
   names <- sub("^/", "", names)
-  hidden <- is_aside(names)
+  hidden <- in_copy_folder(names)
   largest <- order(hidden, -vapply(entries, `[[`, 0, "size"))
   found <- survey_entries(entries, largest, job)
   copies <- hidden & any(found[!hidden] == "rows")
@@ -34,7 +34,7 @@ pick_tables <- function(entries, job, path) {
 #' the unfinished tasks of Hadoop and Spark
 #' @param names Character vector of relative paths.
 #' @noRd
-is_aside <- function(names) grepl("(^|/)([.][^./][^/]*|_temporary)/", names)
+in_copy_folder <- \(names) grepl("(^|/)([.][^./][^/]*|_temporary)/", names)
 
 #' What each of some Entries is, as `survey_entry()` says
 #'
@@ -94,7 +94,7 @@ survey_entry <- function(entry, job, model) {
 
 #' A text's `first` cells, its lines' `fields`, and whether they are `regular`
 #'
-#' So they are if most have the same number of fields, or if it is in a binary
+#' They are if most have the same number of fields, or if it is in a binary
 #' format for data.
 #' @param text Text.
 #' @param job Job.

@@ -1,4 +1,6 @@
-# Files of text, read one after another or sampled.
+# Files of text, read one after another or sampled. An Entry is a file or a
+# member of an archive (source-file-entries.R), and a Text is one that is open
+# (source-file-text.R).
 
 #' The rows of some files, one after another
 #' @param entries List of Entries.

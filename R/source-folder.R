@@ -101,7 +101,7 @@ pick_parquet <- function(files, job, path) {
   others <- which(!vapply(files, \(x) is_parquet(x) || ends(x), NA))
   entries <- lapply(files[others], plain_entry)
   found[others] <- survey_entries(entries, seq_along(entries), job)
-  found[found == "faulty" | found == "rows" & is_aside(names)] <- "table"
+  found[found == "faulty" | found == "rows" & in_copy_folder(names)] <- "table"
   kept <- found == "rows"
   if (is.null(job$again)) { # the first pass has said it
     report_members(path, names, kept, found == "table")

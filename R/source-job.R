@@ -1,4 +1,5 @@
-# The part of a Job that a source reads.
+# The part of a Job that a source reads. A Reading is what a fit remembers of
+# how its rows were read: see part-reading.R.
 #
 # batch_size  rows, or NULL; then the `pace` may ask for some
 # dialect     list from `check_dialect()`: what this call was given

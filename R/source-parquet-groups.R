@@ -1,6 +1,7 @@
 # Some row groups of a Parquet file. nanoparquet reads only whole files, and
 # none with a struct in it. So the chunks that are wanted are copied to a small
 # one, under a footer of its own. What it cannot read goes through arrow.
+# A chunk is one column of one row group, and an Index is the parsed footer.
 
 #' What a Parquet file's footer says
 #' @param path String.

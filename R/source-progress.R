@@ -1,6 +1,6 @@
 # One line on the console that follows a source, or several at once.
 
-#' A Meter: list of `show()`, which is cheap to call often, and `end()`
+#' A Reporter of progress: list of `show()`, which is cheap, and `end()`
 #'
 #' `show(rows, share, model, stage)` takes the rows so far, the share done or
 #' `NA`, the model's size from `size_of()`, and the name of a stage. The rate
@@ -8,7 +8,7 @@
 #' @param progress Flag: whether to write anything.
 #' @param clock Function that gives the time in seconds.
 #' @noRd
-new_meter <- function(progress, clock = \() proc.time()[["elapsed"]]) {
+new_reporter <- function(progress, clock = \() proc.time()[["elapsed"]]) {
   if (!check_flag(progress, "progress")) {
     return(list(show = function(...) NULL, end = function() NULL))
   }

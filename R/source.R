@@ -46,7 +46,7 @@ open_source <- function(source, job) {
 #' @param source Source.
 #' @param code Expression.
 #' @noRd
-placing <- function(source, code) {
+with_place <- function(source, code) {
   tryCatch(code, adiht_error = function(e) {
     e$message <- paste0(e$message, "\ni It starts at ", source$place(), ".")
     stop(e)

@@ -1,13 +1,13 @@
-# A Keeper is an environment that follows a stream: the `sizes` of the batches
-# read, as `runs`, a `digest` of them all, and the `context` of the first. They
-# are saved in one file with the fit, its `model`, and the number of `passes`
-# that it has had.
+# A Checkpoint is an environment with a stream's place in its source: the
+# `sizes` of the batches read and their `runs`, as in a run-length encoding; a
+# `digest` of them all; and the `context` of the first. These are saved in one
+# file with the fit, its `model`, and the number of `passes` that it has had.
 
-#' A keeper of a checkpoint
+#' A Checkpoint at the start of a source
 #' @param path String.
 #' @param job Job.
 #' @noRd
-new_keeper <- function(path, job) {
+new_checkpoint <- function(path, job) {
   if (file.access(dirname(path), 2) != 0) {
     abort("file", "Cannot write a checkpoint in ", ticked(dirname(path)), ".")
   }
@@ -19,63 +19,66 @@ new_keeper <- function(path, job) {
 }
 
 #' Note a batch, and save if that is due; with no batch, save now
-#' @param keeper Keeper or `NULL`.
+#' @param checkpoint Checkpoint or `NULL`.
 #' @param fit A fit, with the batch in it; or `NULL`.
 #' @param batch Any object, or `NULL`.
-#' @param passes Number, those that the fit has had; a new batch has had one.
+#' @param passes Number that the fit has had, if that has changed.
 #' @noRd
-keep_place <- function(keeper, fit, batch = NULL,
-                       passes = if (is.null(batch)) keeper$passes else 1) {
-  if (is.null(keeper)) {
+update_checkpoint <- function(checkpoint, fit, batch = NULL, passes = NULL) {
+  if (is.null(checkpoint)) {
     return(invisible())
   }
   if (!is.null(batch)) {
-    note_batch(keeper, batch)
+    note_batch(checkpoint, batch)
+    passes <- 1
   }
-  keeper$passes <- passes
+  checkpoint$passes <- passes %||% checkpoint$passes
   now <- function() proc.time()[["elapsed"]]
   start <- now()
-  if (!is.null(fit) && (is.null(batch) || start >= keeper$due)) {
+  if (!is.null(fit) && (is.null(batch) || start >= checkpoint$due)) {
     place <- mget(
       c("format", "model", "sizes", "runs", "digest", "context", "passes"),
-      keeper
+      checkpoint
     )
-    write_checked(list(fit = fit, place = place), keeper$path)
-    keeper$due <- now() + 9 * (now() - start)
+    write_checked(list(fit = fit, place = place), checkpoint$path)
+    checkpoint$due <- now() + 9 * (now() - start)
   }
 }
 
 #' Count a batch, and chain it into the digest
-#' @param keeper Keeper.
+#' @param checkpoint Checkpoint.
 #' @param batch Any object.
 #' @noRd
-note_batch <- function(keeper, batch) {
-  if (!identical(utils::tail(keeper$sizes, 1), size <- rows_in(batch) + 0)) {
-    keeper$sizes <- c(keeper$sizes, size)
-    keeper$runs <- c(keeper$runs, 0)
+note_batch <- function(checkpoint, batch) {
+  size <- rows_in(batch) + 0
+  if (!identical(utils::tail(checkpoint$sizes, 1), size)) {
+    checkpoint$sizes <- c(checkpoint$sizes, size)
+    checkpoint$runs <- c(checkpoint$runs, 0)
   }
-  keeper$runs[length(keeper$runs)] <- keeper$runs[length(keeper$runs)] + 1
-  if (is.null(keeper$context) && size > 0) {
-    keeper$context <- context_of(batch, keeper$job)
+  last <- length(checkpoint$runs)
+  checkpoint$runs[last] <- checkpoint$runs[last] + 1
+  if (is.null(checkpoint$context) && size > 0) {
+    checkpoint$context <- context_of(batch, checkpoint$job)
   }
-  keeper$digest <- digest_of(list(keeper$digest, lapply(batch, identity)))
+  columns <- lapply(batch, identity)
+  checkpoint$digest <- digest_of(list(checkpoint$digest, columns))
 }
 
 #' Load a checkpoint, and read the source up to its place
-#' @param keeper Keeper or `NULL`.
+#' @param checkpoint Checkpoint or `NULL`.
 #' @param source Source from `open_job()`.
 #' @param job Job.
 #' @returns A fit, or `NULL` if there is no checkpoint.
 #' @noRd
-resume_fit <- function(keeper, source, job) {
-  if (is.null(keeper) || !file.exists(keeper$path)) {
+resume_fit <- function(checkpoint, source, job) {
+  if (is.null(checkpoint) || !file.exists(checkpoint$path)) {
     return(NULL)
   }
-  saved <- read_checked(keeper$path)
+  saved <- read_checked(checkpoint$path)
   refuse <- function(what) {
     abort(
-      "checkpoint", "The checkpoint ", ticked(keeper$path), " was made for ",
-      "another ", what, ".",
+      "checkpoint", "The checkpoint ", ticked(checkpoint$path), " was made ",
+      "for another ", what, ".",
       hint = "Delete it to start afresh, or name another file."
     )
   }
@@ -84,34 +87,34 @@ resume_fit <- function(keeper, source, job) {
   }
   read <- function(...) {
     batch <- source$read(...) %||% refuse("source")
-    note_batch(keeper, batch)
+    note_batch(checkpoint, batch)
     batch
   }
   place <- saved$place
   digests <- if (is.null(place$sizes)) {
     replay_format_1(saved, job, read)
   } else {
-    replay(place, job, read) %||% keeper$digest
+    replay(place, job, read) %||% checkpoint$digest
   }
   if (!place$digest %in% digests) {
     refuse("source, or the source has changed")
   }
   response <- all.vars(job$formula[[2]])
   then <- place$context %||%
-    earlier_context(open_record(saved$fit), keeper$context, job)
-  for (change in context_change(then, keeper$context, response)) {
+    earlier_context(open_record(saved$fit), checkpoint$context, job)
+  for (change in context_change(then, checkpoint$context, response)) {
     refuse(change)
   }
   units <- open_record(saved$fit)$reading$units
   for (name in clashing_units(units, source$reading()$units)) {
     refuse(paste0("unit of ", ticked(name), ": ", unit_name(units[[name]])))
   }
-  keeper$passes <- place$passes %||% 1
+  checkpoint$passes <- place$passes %||% 1
   saved$fit
 }
 
 #' Read the batches that a checkpoint has had
-#' @param place List, what its Keeper saved.
+#' @param place List, what its Checkpoint saved.
 #' @param job Job.
 #' @param read Function that gives the next batch, or its first rows.
 #' @returns Their digest in formats 2 and 3; `NULL` for a later format.

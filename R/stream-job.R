@@ -1,4 +1,6 @@
-# Streaming one source, for adiht_stream() or on a worker of adiht_shards().
+# Streaming one source, for adiht_stream() or on a worker of adiht_shards(). A
+# Job is the checked arguments of such a call: the model's `settings`, or the
+# fit to `start` from; the number of `passes`; and what source-job.R lists.
 
 #' All that is needed to fit a source
 #' @param formula Formula or fit.
@@ -64,13 +66,13 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
 #' @param job Job.
 #' @param source Any object, as for [adiht_stream()].
 #' @param first Function that gives the fit to start from, or `NULL`.
-#' @param keeper Keeper of a checkpoint, or `NULL`.
+#' @param checkpoint Checkpoint or `NULL`.
 #' @param go_on Function of the fit, which returns `FALSE` to stop.
-#' @param meter Meter.
+#' @param reporter Reporter.
 #' @returns A fit, or `NULL` if there was no batch with rows.
 #' @noRd
-run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
-                    meter = board_meter(job$board)) {
+run_job <- function(job, source, first, checkpoint = NULL, go_on = \(fit) TRUE,
+                    reporter = shard_reporter(job$status)) {
   if (is.null(job$formula) && !is.function(source)) {
     abort("argument", "A fit from a matrix needs a function as its `source`.")
   }
@@ -78,8 +80,8 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
   job$pace <- new.env()
   source <- open_job(source, job)
   on.exit(source$close())
-  on.exit(meter$end(), add = TRUE)
-  fit <- resume_fit(keeper, source, job)
+  on.exit(reporter$end(), add = TRUE)
+  fit <- resume_fit(checkpoint, source, job)
   job$several <- !is.null(fit) || isTRUE(job$several)
   fit <- fit %||% first()
   read <- function() {
@@ -87,17 +89,17 @@ run_job <- function(job, source, first, keeper = NULL, go_on = \(fit) TRUE,
     source$read()
   }
   while (!is.null(batch <- read())) {
-    fit <- placing(source, take_batch(fit, batch, job))
+    fit <- with_place(source, take_batch(fit, batch, job))
     job$several <- job$several || rows_in(batch) > 0
     note_reading(fit, source$reading())
-    keep_place(keeper, fit, batch)
+    update_checkpoint(checkpoint, fit, batch)
     batch <- NULL # if it outlived a collection, only a full one would free it
     if (!is.null(fit) && nobs.adiht(fit) > 0) {
-      meter$show(nobs.adiht(fit), source$share(), size_of(open_record(fit)))
+      reporter$show(nobs.adiht(fit), source$share(), size_of(open_record(fit)))
       if (!go_on(fit)) break
     }
   }
-  keep_place(keeper, fit)
+  update_checkpoint(checkpoint, fit)
   fit
 }
 

@@ -28,21 +28,21 @@ check_passes <- function(passes, job, sources) {
 #' @param job Job, with the record of the fit `again`, from `emptied()`.
 #' @param source Any object.
 #' @param go_on Function that returns `FALSE` to stop.
-#' @param meter Meter.
+#' @param reporter Reporter.
 #' @returns A list of a `fit` to the source's rows alone, and their number of
 #'   `rows`; `NULL` if it was stopped.
 #' @noRd
 read_again <- function(job, source, go_on = function() TRUE,
-                       meter = board_meter(job$board)) {
+                       reporter = shard_reporter(job$status)) {
   draft <- empty_draft(job$again)
   job$pace <- list(rows = pace_of(as_fit(draft$state)))
   source <- open_job(source, reading_job(job, job$again))
   on.exit(source$close())
-  on.exit(meter$end(), add = TRUE)
+  on.exit(reporter$end(), add = TRUE)
   while (!is.null(batch <- suppressMessages(source$read(), "adiht_message"))) {
     input <- encoding_of(job$again)$batch(job$again, batch, job)
     draft <- expand_again(draft, input)
-    meter$show(draft$rows, source$share(), size_of(job$again), job$stage)
+    reporter$show(draft$rows, source$share(), size_of(job$again), job$stage)
     if (!go_on()) {
       return(NULL)
     }

@@ -68,13 +68,13 @@ adiht_shards <- function(formula, sources, family = "gaussian", ...,
 
   stamp_sources(job, sources)
   job$passes <- check_passes(passes, job, sources)
-  meter <- new_meter(progress)
-  on.exit(meter$end())
+  reporter <- new_reporter(progress)
+  on.exit(reporter$end())
   run <- function(fun, job, which = seq_along(sources), shown = progress) {
-    following <- if (shown) follow_shards(meter, sources, job$stage)
+    following <- if (shown) follow_shards(reporter, sources, job$stage)
     on.exit(if (shown) following$close())
     results <- run_shards(fun, job, sources, which, retries, following)
-    meter$end()
+    reporter$end()
     without_nulls(results)
   }
 
@@ -159,7 +159,7 @@ run_as_caller <- function(fun, job, source, session) {
 run_shards <- function(fun, job, sources, which, retries, following) {
   session <- list(folder = getwd() %||% "", options = options("contrasts"))
   arguments <- function(k) {
-    job$board <- if (!is.null(following)) c(following$board, shard = k)
+    job$status <- if (!is.null(following)) c(following$status, shard = k)
     list(fun, job, sources[[k]], session)
   }
   watch <- if (!is.null(following)) {

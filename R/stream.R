@@ -189,11 +189,11 @@ adiht_stream <- function(formula, source, family = "gaussian",
   extras <- extras_of(environment())
   job <- new_job(formula, family, batch_size, extras, parent.frame(), ...)
   job$passes <- check_passes(passes, job, list(source))
-  keeper <- if (!is.null(checkpoint)) {
-    new_keeper(check_path(checkpoint, "checkpoint"), job)
+  if (!is.null(checkpoint)) {
+    checkpoint <- new_checkpoint(check_path(checkpoint, "checkpoint"), job)
   }
-  meter <- new_meter(progress)
-  fit <- stream_source(job, source, keeper, meter, function(fit) {
+  reporter <- new_reporter(progress)
+  fit <- stream_source(job, source, checkpoint, reporter, function(fit) {
     is.null(callback) || !isFALSE(callback(fit))
   })
   if (!continuing) {
@@ -208,7 +208,7 @@ adiht_stream <- function(formula, source, family = "gaussian",
 #' Make a job's pilot, and all its passes
 #' @inheritParams run_job
 #' @noRd
-stream_source <- function(job, source, keeper, meter, go_on) {
+stream_source <- function(job, source, checkpoint, reporter, go_on) {
   first <- function() {
     if (wants_pilot(job)) {
       return(blank_fit(piloted_record(job, draw_sample(job, source))))
@@ -217,16 +217,16 @@ stream_source <- function(job, source, keeper, meter, go_on) {
   }
   going <- TRUE
   ask <- function(fit) going <<- go_on(fit)
-  fit <- run_job(job, source, first, keeper, ask, meter)
+  fit <- run_job(job, source, first, checkpoint, ask, reporter)
   report_rows(fit, if (!is.null(job$start)) read_record(job$start))
   read <- function(job, fit) {
     if (going) {
-      Filter(length, list(read_again(job, source, \() ask(fit), meter)))
+      Filter(length, list(read_again(job, source, \() ask(fit), reporter)))
     }
   }
   if (job$passes > 1) {
-    keep <- function(fit, done) keep_place(keeper, fit, passes = done)
-    fit <- later_passes(fit, job, keeper$passes %||% 1, read, keep)
+    keep <- \(fit, done) update_checkpoint(checkpoint, fit, passes = done)
+    fit <- later_passes(fit, job, checkpoint$passes %||% 1, read, keep)
   }
   finish_stream(fit, job)
 }

@@ -6,17 +6,17 @@ lines_of <- function(code) {
 
 test_that("the line has the share, the rate, the time left and the model", {
   time <- 0
-  meter <- new_meter(TRUE, function() time)
+  reporter <- new_reporter(TRUE, function() time)
   expect_equal(
     lines_of({
-      meter$show(5000, 0.2, c(1, 20)) # as when a checkpoint is resumed
+      reporter$show(5000, 0.2, c(1, 20)) # as when a checkpoint is resumed
       time <- 0.1
-      meter$show(5100, 0.21, c(1, 20))
+      reporter$show(5100, 0.21, c(1, 20))
       time <- 100
-      meter$show(10000, 0.4, c(3, 2000))
+      reporter$show(10000, 0.4, c(3, 2000))
       time <- 200
-      meter$show(15000, NA)
-      meter$end()
+      reporter$show(15000, NA)
+      reporter$end()
     })[1:3],
     c(
       "20% | 5,000 rows | 1 of 20 columns",

@@ -1,16 +1,17 @@
-# The progress of shards. A Board is a list of a `folder`, in which each shard
-# posts its state, and the `process` that shows them. A worker on another
-# machine has no such folder, and its shard shows when it is done.
+# The progress of shards. Each writes how far it is to a file, and the calling
+# process shows the total. A job's `status` says where: it is a list of the
+# `folder`, the id of that `process`, and the number of the `shard`. A worker on
+# another machine has no such folder, and its shard shows when it is done.
 
 #' Follow some shards
-#' @param meter Meter.
+#' @param reporter Reporter.
 #' @param sources List.
 #' @param stage String or `NULL`.
-#' @returns List of the `board`, a function to `watch` it, which takes flags for
-#'   the shards that are done, and one to `close` it.
+#' @returns List of the `status`, a function to `watch` the files, which takes
+#'   flags for the shards that are done, and one to `close` the folder.
 #' @noRd
-follow_shards <- function(meter, sources, stage) {
-  folder <- tempfile("board")
+follow_shards <- function(reporter, sources, stage) {
+  folder <- tempfile("status")
   dir.create(folder)
   weights <- vapply(sources, function(source) {
     if (is.character(source)) sum(file.size(source)) else NROW(source) + 0
@@ -26,7 +27,7 @@ follow_shards <- function(meter, sources, stage) {
     }
     finished <<- done
     shares <- ifelse(done, 1, pmin(pmax(states[2, ], 0, na.rm = TRUE), 1))
-    meter$show(
+    reporter$show(
       sum(states[1, ]), stats::weighted.mean(shares, weights),
       if (any(states[4, ] > 0)) states[3:4, which.max(states[1, ])],
       paste(c(stage, counted(length(sources), "shard")), collapse = ", ")
@@ -34,7 +35,7 @@ follow_shards <- function(meter, sources, stage) {
   }
   process$watch <- watch
   list(
-    board = list(folder = folder, process = Sys.getpid()), watch = watch,
+    status = list(folder = folder, process = Sys.getpid()), watch = watch,
     close = function() {
       process$watch <- NULL
       unlink(folder, recursive = TRUE)
@@ -42,14 +43,14 @@ follow_shards <- function(meter, sources, stage) {
   )
 }
 
-#' A Meter for one shard, which posts on a Board
-#' @param board Board with the number of the `shard`, or `NULL`.
+#' A Reporter for one shard, which writes to its file
+#' @param status List or `NULL`.
 #' @noRd
-board_meter <- function(board) {
-  if (is.null(board) || !dir.exists(board$folder)) {
-    return(new_meter(FALSE))
+shard_reporter <- function(status) {
+  if (is.null(status) || !dir.exists(status$folder)) {
+    return(new_reporter(FALSE))
   }
-  path <- file.path(board$folder, board$shard)
+  path <- file.path(status$folder, status$shard)
   state <- NULL
   due <- 0
   post <- function() {
@@ -57,7 +58,7 @@ board_meter <- function(board) {
       saveRDS(state, paste0(path, "-new"))
       file.rename(paste0(path, "-new"), path)
     }
-    if (Sys.getpid() == board$process) process$watch()
+    if (Sys.getpid() == status$process) process$watch()
     due <<- proc.time()[["elapsed"]] + 0.2
   }
   list(end = post, show = function(rows, share, model, stage = NULL) {
