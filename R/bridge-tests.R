@@ -1,11 +1,11 @@
 # car, lmtest and parameters. Their own methods would pair all the coefficients
-# with the covariances of the support, so they are given a stand-in.
+# with the covariances of the support, so they are given the support alone.
 
 #' The support of a fit, as a model that the default methods can read
 #' @param fit A fit.
 #' @param wald List from `wald_of()`.
 #' @noRd
-stand_in <- function(fit, wald) {
+support_model <- function(fit, wald) {
   record <- read_record(fit)
   list(
     coefficients = wald$estimate, nobs = nobs.adiht(fit),
@@ -15,11 +15,11 @@ stand_in <- function(fit, wald) {
 }
 
 #' The degrees of freedom of a test: as in [lm()] if gaussian, and else `Inf`
-#' @inheritParams stand_in
+#' @inheritParams support_model
 #' @noRd
 test_df <- function(fit, wald) {
   gaussian <- identical(family.adiht(fit)[["family"]], "gaussian")
-  df <- stand_in(fit, wald)$df.residual
+  df <- support_model(fit, wald)$df.residual
   if (gaussian && df > 0) df else Inf
 }
 
@@ -63,7 +63,7 @@ linearHypothesis.adiht <- function(model, hypothesis.matrix, rhs = NULL, ...,
     )
   }
   car::linearHypothesis(
-    stand_in(model, wald), weights, rhs, ...,
+    support_model(model, wald), weights, rhs, ...,
     test = test %||% if (is.finite(test_df(model, wald))) "F" else "Chisq",
     vcov. = covariance_for(vcov., model, wald), suppress.vcov.msg = TRUE
   )
@@ -82,7 +82,9 @@ deltaMethod.adiht <- function(object, g., vcov. = NULL, ...) {
 coeftest.adiht <- function(x, vcov. = NULL, df = NULL, ...) {
   wald <- wald_of(x)
   df <- df %||% test_df(x, wald)
-  lmtest::coeftest(stand_in(x, wald), covariance_for(vcov., x, wald), df, ...)
+  lmtest::coeftest(
+    support_model(x, wald), covariance_for(vcov., x, wald), df, ...
+  )
 }
 
 #' @exportS3Method lmtest::coefci
@@ -95,7 +97,7 @@ coefci.adiht <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL,
   }
   check_selected(parm, wald)
   lmtest::coefci(
-    stand_in(x, wald), parm, level, covariance_for(vcov., x, wald), df, ...
+    support_model(x, wald), parm, level, covariance_for(vcov., x, wald), df, ...
   )
 }
 

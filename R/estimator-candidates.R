@@ -75,7 +75,7 @@ refresh_tuner <- function(tuner, f, rules, null) {
     best <- own[least(tuner$loss[own], tuner$dispersion)]
     start <- resume(f, tuner$solutions[[penalty]], null)
     result <- solve_rule(f, start, lapply(rules, `[`, best))
-    stand_in <- tuner$stand_in[own] <- stand_ins(tuner, rules)[own]
+    stand_in <- tuner$stand_in[own] <- proxy_rules(tuner, rules)[own]
     fitted <- unique(stand_in)
     path <- candidate_path(f, result, lapply(rules, `[`, fitted))
     tuner$candidates[, own] <- path[, match(stand_in, fitted)]
@@ -87,13 +87,13 @@ refresh_tuner <- function(tuner, f, rules, null) {
   tuner
 }
 
-#' For each rule, the rule that is fitted in its place
+#' For each rule, its proxy: the rule that is fitted in its place
 #'
 #' A chain is fitted a few rules past the last of its best. The rest, which are
 #' costly and unlikely, share the last one's fit until the best moves their way.
 #' @inheritParams refresh_tuner
 #' @noRd
-stand_ins <- function(tuner, rules) {
+proxy_rules <- function(tuner, rules) {
   unlist(lapply(unique(rules$chain), function(chain) {
     own <- which(rules$chain == chain)
     last_best <- rev(own)[least(rev(tuner$loss[own]), tuner$dispersion)]
@@ -162,9 +162,9 @@ validate_fold <- function(tuner, record, f, rules, out) {
   f$criterion$n <- f$criterion$n - cases_in(block)
   before <- tuner
   # A chain is fitted only a little past its best, so follow the best down.
-  reach <- 0
-  while (any(stand_ins(tuner, rules) > reach)) {
-    reach <- pmax(reach, stand_ins(tuner, rules))
+  deepest <- 0
+  while (any(proxy_rules(tuner, rules) > deepest)) {
+    deepest <- pmax(deepest, proxy_rules(tuner, rules))
     tuner <- refresh_tuner(tuner, f, rules, null_model(record))
     tuner <- with_scores(tuner, block_scores(tuner, record, block), before)
   }

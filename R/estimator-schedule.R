@@ -125,7 +125,6 @@ chosen_values <- c("eta", "kappa", "lambda0", "refine", "shortened")
 
 literal_estimator <- list(
   label = function(record) "Algorithm 1", start = identity,
-  choose = function(record, state, fit) fit(record, state),
   observe = function(record, block) record,
   fit = function(record, state) fit_schedule(record, state, solve_literally),
   unshrunk = function(record) FALSE, is_due = function(record) TRUE,

@@ -1,4 +1,5 @@
-# tune = "selection": one rule, whose level is the criterion's threshold.
+# tune = "selection": minimise the surrogate under one penalty, at the threshold
+# of model-criterion.R.
 
 selection_estimator <- list(
   label = function(record) {
@@ -8,7 +9,6 @@ selection_estimator <- list(
     paste0(ensemble, name, ", tuned for ", record$tune)
   },
   start = function(record) with_beta(record, null_model(record)),
-  choose = function(record, state, fit) fit(record, state),
   observe = function(record, block) record,
   fit = function(record, state) {
     solve <- function(record) {

@@ -1,17 +1,20 @@
+# Choosing between the stacked ensemble and the default estimate, by Mallows's
+#
+#   Cp = deviance / phi + 2 * (degrees of freedom).
+#
 # Where the truth is sparse and has been found, nothing predicts better than the
-# default. Held-out rows would show that only slowly, and after the fact.
-# Mallows's Cp on all the rows shows it at once.
+# default. Held-out rows would show that only slowly, and Cp shows it at once.
 
 #' The ensemble, or the default's estimate if the truth looks `sparse`
 #'
 #' The choice is made at each refresh, and stands until the next.
 #' @param record Record that has admitted a batch.
 #' @param state External pointer.
-#' @param fit Function of those two, giving the record with a new estimate.
+#' @param fit Function of those two, giving the record with the ensemble.
 #' @noRd
 stacked_or_default <- function(record, state, fit) {
   default_from <- function(start) {
-    default <- fit(as_selection(start), state)
+    default <- selection_estimator$fit(as_selection(start), state)
     replace(default, c("tune", "penalties"), record[c("tune", "penalties")])
   }
   was_sparse <- isTRUE(record$choice$sparse)

@@ -1,7 +1,8 @@
-# Stacking: an average of candidates predicts better than they do on average, by
-# as much as they disagree. So a tuner keeps, as `derivatives`, the directional
-# derivatives of the held-out deviance at each candidate (a row) towards each
-# other one (a column). In between, the deviance is taken to be quadratic.
+# Stacking: the estimate is sum_k w_k beta_k, with the weights w >= 0, summing
+# to 1, that minimise the held-out deviance of that average. The rows are gone,
+# so a tuner keeps the directional `derivatives` of the held-out deviance at
+# each candidate (a row) towards each other one (a column). In between, the
+# deviance is taken to be quadratic.
 
 #' What some rows add to the directional derivatives
 #' @param at List from `score_rows()`, for the candidates.
@@ -12,7 +13,7 @@
 directional_derivatives <- function(at, weights, best, dispersion) {
   eta <- at$eta - at$eta[, best]
   residual <- weights * (at$residual - at$residual[, best])
-  # A candidate that is wild on a row pays for it, but not for good.
+  # Cap each row's effect, so that one outlier cannot rule a candidate out.
   damping <- sqrt(pmin(tuning$wild_row * dispersion / abs(eta * residual), 1))
   finite <- \(x) if (is.finite(sum(x))) x else replace(x, !is.finite(x), 0)
   products <- crossprod(
@@ -60,6 +61,6 @@ stacking_weights <- function(tuner) {
     }
     w <- (1 - share[k]) * w + share[k] * alone(k)
   }
-  # A rule that is not yet fitted was scored by its stand-in.
+  # A rule that is not yet fitted gives its weight to its proxy.
   vapply(seq_along(w), function(k) sum(w[tuner$stand_in == k]), 0)
 }

@@ -1,32 +1,41 @@
-# tune = "prediction". Candidates fitted before a batch are scored on it. The
-# best are stacked, and the one that leads the ensemble is solved exactly.
+# tune = "prediction", by progressive validation: candidates fitted before a
+# batch are scored on it. The best are stacked (see estimator-stacking.R), and
+# the one with the largest weight is solved exactly. A Tuner is a list of
 #
-# A tuner has, for each rule, a column of `candidates`, a held-out `loss`, a
-# `stand_in` and one of the stacking `weights`; if there are several penalties,
-# the directional `derivatives` between the rules; for each penalty,
-# its latest exact solution; the `dispersion` of the losses; and the number of
-# rows by which the candidates are `stale`. Its coefficients cover some
-# `columns` of Z: all, or those of the working set.
+# candidates   a column of coefficients for each rule
+# columns      the columns of Z that they cover: all, or a working set's
+# loss         each rule's held-out deviance
+# stand_in     for each rule, the rule that is fitted in its place
+# weights      each rule's stacking weight
+# derivatives  directional derivatives between rules, given several penalties
+# solutions    the latest exact solution under each penalty
+# dispersion   that of the losses
+# stale        the number of rows since the candidates were fitted
 
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
-  fit = function(record, state) {
-    solve <- function(record) {
-      solve_safely(record, surrogate(record, state), estimate_tuned)
-    }
-    # Far below the threshold, a second search for a few columns would not pay.
-    record <- with_guess(record, state)
-    record <- with_noise(record, list(excess = released_excess(record, state)))
-    # A tuner chooses its own level, so it needs the dispersion only roughly.
-    slack <- log(tuning$inflation_slack)
-    estimate_with_noise(record, state, solve, FALSE, slack)
-  },
-  choose = function(record, state, fit) stacked_or_default(record, state, fit),
+  fit = function(record, state) stacked_or_default(record, state, fit_tuned),
   places = function(needed) NULL, # it would fill a working set of any size
   # Its linearisation error is measured, but left as it is.
   warned_error = function(final) tuning$rough_error, divisors = numeric(),
   lacks = "correction", eager = TRUE
 ))
+
+#' The record with the stacked estimate, and its Noise
+#' @param record Record that has admitted a batch.
+#' @param state External pointer.
+#' @noRd
+fit_tuned <- function(record, state) {
+  solve <- function(record) {
+    solve_safely(record, surrogate(record, state), estimate_tuned)
+  }
+  record <- with_guess(record, state)
+  # Far below the threshold, a second search for a few columns would not pay.
+  record <- with_noise(record, list(excess = released_excess(record, state)))
+  # A tuner chooses its own level, so it needs the dispersion only roughly.
+  slack <- log(tuning$inflation_slack)
+  estimate_with_noise(record, state, solve, FALSE, slack)
+}
 
 tuner_part <- new_part(
   new = function(start) list(tuner = NULL),

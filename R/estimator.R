@@ -3,7 +3,6 @@
 # label()            string
 # start()            the record, with coefficients to start the first batch from
 # observe(block)     the record, having seen rows that it has yet to learn
-# choose(state, fit) the record from `fit(record, state)`, or a better one
 # fit(state)         the record, with its new estimate and its Noise
 # unshrunk()         whether the estimate is the best one on its support
 # is_due()           whether to solve after the latest batch
@@ -38,14 +37,23 @@ estimate <- function(record, state) {
   if (record$updates == 1) {
     record <- estimator$start(record)
   }
-  estimator$choose(record, state, function(record, state) {
-    estimator_of(record)$fit(record, state)
-  })
+  estimator$fit(record, state)
 }
+
+# What a Loss or an Estimator may list in `lacks`:
+#
+# bounds, offsets, schedules, merging, working sets   as users know them
+# tuning        `tune = "prediction"`
+# self-tuning   a schedule that takes values from the data
+# holding       keeping rows raw past their batch, and so pilots and passes
+# correction    removing the linearisation error from the estimate
+# centring      moving the columns' centres
+# joining       binding small blocks into one
+# sparsity      sparse blocks from a formula
 
 #' Whether neither a record's Loss nor its Estimator rules a feature out
 #' @param record Record, or Settings.
-#' @param feature String: one that some variant lists in `lacks`.
+#' @param feature String, one of those.
 #' @noRd
 supports <- function(record, feature) {
   !feature %in% c(loss_of(record)$lacks, estimator_of(record)$lacks)

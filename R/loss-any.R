@@ -25,7 +25,8 @@ new_loss <- function(label, ...) {
       score = score_by_row, terms = terms_by_row,
       # The score moments of some rows, given the `sums` that `expand()` took
       variances = function(record, rows, beta, sums, columns) sums %||% 0,
-      # Each column's weight in the pooled variance of the scores
+      # Each column's weight in the pooled score variance: the intercept's
+      # score involves every row
       pooling = function(columns, scale) columns == 1,
       rows = identity, # those of some blocks that C reads itself
       subset = identity, # the columns to keep if some are wanted; NULL for all

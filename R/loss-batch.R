@@ -21,7 +21,7 @@ batch_loss <- function(family) {
     rows = function(rows) list(), subset = function(columns) NULL,
     sampled = function() 0,
     risks = function(rows, ...) list(risk = numeric(held_rows(rows))),
-    # The loss may ignore the intercept, so all columns are pooled.
+    # It may ignore the intercept, so the scores of all columns are pooled.
     pooling = function(columns, scale) ifelse(scale > 0, scale^-2, 0),
     core = function(record, rows) list(whole = whole_loss(record, rows)),
     check = check_whole_loss, terms = terms,

@@ -3,9 +3,9 @@
 # intervals, so the loss is a sum over rows: see src/time_scale.h. A block's `y`
 # flags an event, at its `exit` and after its `entry`.
 #
-# The TimeScale follows the baseline hazard of the rows in hand, and stops
-# changing once any has been released. It gives the baseline its fine shape, so
-# a few intervals are enough for the rest.
+# Time is first transformed by a TimeScale: an estimate of the cumulative
+# baseline hazard from the rows in hand, fixed once any row has been released.
+# On that scale the baseline is nearly constant, so a few intervals are enough.
 
 # The share of the events by the end of each interval. The last are short, since
 # the rows at risk then change the most.
@@ -103,7 +103,7 @@ new_time_scale <- function(rows, risk) {
   exit <- stacked(rows, "exit")
   entry <- stacked(rows, "entry")
   w <- stacked(rows, "weights")
-  # With too few events to go by, censored times stand in for them.
+  # With too few events to go by, censored times count a little too.
   events <- stacked(rows, "y")
   events <- if (sum(events) < 8) events + 0.01 else events
   copies <- events * if (is.null(rows[[1]]$copies)) 1 else stacked(
@@ -124,7 +124,7 @@ new_time_scale <- function(rows, risk) {
   early <- pmax(1 - 1 / at[, 2], 0) / 2
   at_risk <- from(exit) - from(entry) - early * at[, 3]
   jump <- at[, 1] / pmax(at_risk, min(risk) * at[, 1] / 2)
-  # A stretch of it has ten events or more, or else is a whole interval.
+  # Each linear piece has ten events or more, or else is a whole interval.
   pieces <- 12 * min(max(sum(copies) %/% 120, 1), 10)
   cuts <- quantile_places(at[, 2], interval_ends)
   knots <- sort(union(cuts, quantile_places(at[, 2], 1:pieces / pieces)))

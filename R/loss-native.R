@@ -1,4 +1,6 @@
-# The families whose loss is in src/loss.c. A record stores only their name.
+# The families whose loss is in src/loss.c, with their canonical links:
+# l(y, eta) = b(eta) - y eta, where b is eta^2 / 2, log(1 + exp(eta)) or
+# exp(eta). A record stores only their name.
 
 native_links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
 

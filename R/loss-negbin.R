@@ -1,6 +1,8 @@
-# The negative binomial, whose theta is the `width` of the Noise. Theta and the
-# coefficients are orthogonal, so an expansion stays good as theta moves. For
-# theta itself, released rows leave their likelihood at each of `log_thetas`.
+# The negative binomial, with mean mu = exp(eta) and variance mu + mu^2 / theta.
+# Theta is kept as the `width` of the Noise, and maximises the likelihood at the
+# current coefficients. The two are orthogonal, so an expansion stays good as
+# theta moves. Released rows leave their log-likelihood at each of `log_thetas`,
+# and a spline interpolates it.
 
 #' The negative binomial Loss
 #' @noRd

@@ -1,13 +1,15 @@
-# A Cox fit against the partial likelihood, while it has all its rows in hand.
+# A check of a Cox fit against the partial likelihood, while all its rows are in
+# hand.
 #
-# The two agree if the rows at risk change little within an interval. They do
-# not in a small stratum, where the full likelihood overstates every effect, or
-# if a column moves with time: the TimeScale has then taken part of its effect,
-# and the rest looks like information. A Caveat records the worst of each, as a
-# list
+# The fit uses the full likelihood of a piecewise-exponential model. The two
+# agree if the rows at risk change little within an interval. They do not in a
+# small stratum, where the full likelihood overstates every effect. Nor do they
+# if a column moves with time: the time scale has then absorbed part of its
+# effect, and the rest looks like information. The worst discrepancy is kept as
+# the `caveat`, a list of
 #
 # column  its name
-# gap     its distance from coxph(), in coxph()'s standard errors
+# gap     its distance from coxph()'s estimate, in coxph()'s standard errors
 # error   its standard error, over coxph()'s
 # rows    the number that were compared
 
@@ -26,7 +28,7 @@ least_error <- 0.8
 #' Each likelihood takes one Newton step from the estimate, so that a penalty
 #' or a bound changes nothing.
 #' @param record Record, with its estimate, that has released no rows.
-#' @returns Caveat, or `NULL` if they agree or cannot be compared.
+#' @returns The discrepancy, or `NULL` if they agree or cannot be compared.
 #' @noRd
 cox_caveat <- function(record) {
   rows <- record$held
@@ -107,7 +109,7 @@ partial_step <- function(record, x, stratum, w) {
   }
 }
 
-#' The Caveat of two steps, or `NULL`
+#' The discrepancy between two Newton steps, or `NULL`
 #' @param record Record.
 #' @param names Character vector, of the columns.
 #' @param full,partial Lists from `full_step()` and `partial_step()`. A variance
@@ -126,7 +128,7 @@ worst_departure <- function(record, names, full, partial) {
   }
 }
 
-#' What to say of a record's Caveat, if it still matters
+#' What to say of a record's discrepancy, if it still matters
 #'
 #' The gap of small strata falls as the root of the rows.
 #' @param record Record.
@@ -164,7 +166,7 @@ explain_caveat <- function(record) {
   }
 }
 
-#' Warn of a Caveat that an update has brought
+#' Warn of a discrepancy that an update has brought
 #' @param before,after Records.
 #' @noRd
 warn_caveat <- function(before, after) {

@@ -1,4 +1,6 @@
-# Standard errors from the summaries, for confint(), vcov() and summary().
+# Standard errors from the summaries, for confint(), vcov() and summary(). An
+# estimate with the precision row theta has the variance phi theta' Hess theta,
+# or by the sandwich theta' meat theta: see method-precision.R.
 
 #' The columns of Z that `parm` names
 #' @param parm Any object.
@@ -150,7 +152,7 @@ score_variance <- function(view, sandwich) {
   )
 }
 
-#' What to say if the scores plainly contradict the model's variance, or `NULL`
+#' What to say if the scores clearly contradict the model's variance, or `NULL`
 #' @param view View.
 #' @param unit Number, the variance of a unit of information under the model.
 #' @param named Flag: whether the user has named the targets.

@@ -1,4 +1,10 @@
-# Sparse rows of the precision matrix, the inverse of Hess.
+# Debiased estimates. With theta_j a row of the inverse of Hess and g the
+# gradient at the estimate, one Newton step gives
+#
+#   beta_j - theta_j'g,  with the variance  phi theta_j' Hess theta_j.
+#
+# The row is sparse: it is taken on the support, column j, and the columns that
+# predict j, which are found by nodewise regression.
 
 #' For each target, its row of the precision matrix and its corrected estimate
 #' @param view View.

@@ -1,3 +1,10 @@
+# The criterion of hard thresholding: best-subset selection with an L0 penalty,
+#
+#   deviance / phi + tau * (number of columns),  tau = 2 log(2 p log(n)),
+#
+# where phi is the dispersion. So a column enters if its squared z statistic
+# passes tau. See src/criterion.h.
+
 #' The threshold on a squared z statistic
 #'
 #' The largest of p of them is about 2 log(p). Looking again as the rows grow
@@ -44,7 +51,7 @@ record_criterion <- function(record) {
   ))
 }
 
-#' The same, if the variance is the model's
+#' The dispersion at a deviance, without any variance inflation
 #' @param record Record that has seen some rows.
 #' @inheritParams dispersion_at
 #' @noRd
@@ -52,7 +59,7 @@ model_dispersion <- function(record, deviance) {
   dispersion_at(replace(record_criterion(record), "inflation", 1), deviance)
 }
 
-#' The deviance of one chi-square
+#' The dispersion phi: the drop in deviance that is one chi-square
 #' @param criterion List from `record_criterion()`.
 #' @param deviance Number, the deviance of the fit.
 #' @noRd

@@ -40,7 +40,7 @@ sampled_losses <- function(record, beta) {
 #' @param state External pointer.
 #' @param beta Double vector.
 #' @param columns Integer vector from 1.
-#' @param summary Flag: if not, the subsample stands in for the summary.
+#' @param summary Flag: if not, the subsample replaces the summary.
 #' @returns List of the error in its `value` and its `gradient`; a function that
 #'   turns a gradient into `moves` of the coefficients, in standard errors; the
 #'   sampling `noise` in those; and the share of their squares that is `signal`.
@@ -100,7 +100,7 @@ remainder_bound <- function(record, state) {
   min(max(error / max(steepness, 1), 0, na.rm = TRUE), 1e100)
 }
 
-#' Lower the weight of the released rows, if the point has jumped away from them
+#' Downweight the released rows, if the estimate is far from their expansion
 #'
 #' With no subsample their error cannot be corrected. It is then noise, like the
 #' response's, and they get the inverse-variance weight for it.
@@ -159,7 +159,7 @@ explain_error <- function(error, bar = tuning$warned_error) {
   }
 }
 
-#' The same, if a loss took its width from too few residuals to go by
+#' The same, if a smoothed loss took its width from too few residuals
 #' @param record Record.
 #' @noRd
 explain_start <- function(record) {

@@ -1,14 +1,18 @@
-# One rule for every loss: a column's evidence is judged against the variance of
-# its own score, or against the model's if that is not plainly less. The
-# variance is measured at the estimate, so the two are iterated, from a low
-# variance up.
+# Variance inflation, as in quasi-likelihood. A column's squared score is
+# compared with its empirical variance where that is significantly above the
+# model's, and otherwise with the model's. So its threshold is
 #
-# inflation  the variance pooled over the rows, over the model's; 0 if it is
-#            unmeasured. A loss with no variance of its own has the `largest`
-#            so far, too
-# excess     by how much each column's variance exceeds that, as a share of it
+#   tau * phi * inflation * (1 + excess).
+#
+# The variance is measured at the estimate, which depends on it. The two are
+# iterated, starting from a low variance. A Noise is a list of
+#
+# inflation     the score variance pooled over the rows, over the model's; 0 if
+#               it is unmeasured
+# largest       the greatest so far, for a loss with no variance of its own
+# excess        by how much each column's variance exceeds that, as a share
 # scale, width  of a smoothed loss: see model-width.R
-# additive flag: whether a whole-batch loss is a sum over rows
+# additive      flag: whether a whole-batch loss is a sum over rows
 
 noise_part <- new_part(
   new = function(start) {
@@ -63,7 +67,7 @@ measure_noise <- function(record, state, columns = NULL) {
   noise
 }
 
-#' Each column's excess by the released rows alone, whose residuals are honest
+#' Each column's excess by the released rows, which the fit cannot overfit
 #'
 #' The expansion of a few very surprising rows promises a rare column a vast
 #' gain, which the rows themselves would not give.
@@ -93,10 +97,11 @@ starting_inflation <- function(record, inflation) {
   loss_of(record)$lowered(inflation, min(level, 1))
 }
 
-#' The Noise at a new solution, with each suspect column's `excess`
+#' The Noise at a new solution, with the `excess` of each column that matters
 #'
-#' Left out, a real effect looks like noise. Let in, a skewed column may lose
-#' most of its information. So a column is judged by the less of the two.
+#' If a column with a real effect is left out, that effect inflates its score
+#' variance. If a skewed column is let in, it may lose most of its information.
+#' So each column gets the smaller of its two excesses.
 #' @inheritParams measure_noise
 #' @param used Noise that the solution assumed.
 #' @param outside Double vector: each column's excess when it was left out.

@@ -1,4 +1,6 @@
-# Solving the surrogate under a penalty.
+# Minimising the surrogate under a penalty: L0 (hard thresholding, by the search
+# of src/search.c), the lasso, lambda |beta|, or the elastic net, which adds a
+# ridge. A Rule names the penalty and its level.
 
 #' Solve from a safe start
 #' @param record Record that has admitted a batch.
@@ -97,8 +99,8 @@ heavy_columns <- function(f, start, scales = robust_scales(f)) {
 
 #' Refine on the support of `beta`
 #'
-#' A capped loss may have several minima: the one taken is next to the convex
-#' loss's.
+#' A loss that is capped in the tails (see src/loss.h) may have several minima.
+#' The one taken is next to that of the convex loss without the cap.
 #' @param f Surrogate.
 #' @param beta Double vector.
 #' @param ridge Number.
@@ -144,9 +146,9 @@ elastic_ridge <- \(rule, f) rule$ridge * rule$level / sqrt(f$criterion$n)
 
 #' The lasso, with lambda at a multiple of the noise in the score
 #'
-#' The noise is estimated from the fit, so the two are iterated to agreement. A
-#' column with an excess of noise must pass a higher lambda to enter, but is
-#' then shrunk like the rest.
+#' This is the scaled lasso: the noise is estimated from the fit, and the two
+#' are iterated. A column with an excess of noise must pass a higher lambda to
+#' enter, but is then shrunk like the rest.
 #' @inheritParams solve_rule
 #' @noRd
 solve_lasso <- function(f, start, rule, scan) {

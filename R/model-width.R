@@ -1,12 +1,16 @@
-# A smoothed loss takes its width from the residuals. For that the released rows
-# leave their Residuals: their `weight`, and their squared residuals, `clipped`
-# as in Huber's scale. For a family's dispersion it also has the excess of their
-# `pearson` statistic over their deviance, and for a negative binomial's theta
-# their likelihood's `profile`.
+# The width of a smoothed loss comes from the scale s of the residuals r. That
+# is Huber's proposal 2, which solves
+#
+#   mean(min(r^2, (1.345 s)^2)) = s^2 E min(Z^2, 1.345^2),  Z standard normal.
+#
+# Released rows leave residual sums: their `weight`; their squared residuals,
+# `clipped` in that way; for a family's dispersion, the excess of their
+# `pearson` statistic over their deviance; and for a negative binomial's theta,
+# the `profile` of their likelihood.
 
 clip <- 1.345
 
-#' The Residuals of some rows
+#' The residual sums of some rows
 #' @param record Record.
 #' @param rows List of blocks.
 #' @param beta Double vector.

@@ -1,8 +1,8 @@
 # A record's `constraints` are the user's `groups`, `lower` and `upper`, or
 # NULL. From them come, for each column of Z:
 #
-# group         NULL, or the first column of its group. Groups have `breadth`
-#               columns on average
+# group         NULL, or the first column of its group. `breadth` is the
+#               mean size of a group
 # lower, upper  NULL, or its bounds
 
 constraints_part <- new_part(

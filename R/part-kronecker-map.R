@@ -1,4 +1,5 @@
-# The Map of Kronecker columns: see part-kronecker.R.
+# How the columns of a Kronecker design change, when the user's columns or the
+# predictors of a row do: see part-kronecker.R.
 
 #' The Map of the columns of Z, from that of the design
 #' @param record Record.

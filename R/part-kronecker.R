@@ -1,6 +1,11 @@
-# A record's `kronecker` is NULL, unless each row has several linear predictors:
-# see src/kronecker.h. Z then has other columns than the design. Its Loss gives
-# a Plan:
+# The Kronecker design, for rows with several linear predictors. A multinomial
+# row has one for each class but the baseline, and a Cox row one for each
+# interval of time. Its rows of Z are then x (x) I, the Kronecker product of its
+# columns x with an identity matrix; the slopes of a Cox model are shared by all
+# predictors. Z is never built: see src/kronecker.h. For any other model, a
+# record's `kronecker` is NULL.
+#
+# The Loss says which predictors a row has, in a Plan:
 #
 # predictors  their names
 # softmax     flag: whether they are `classes`, or else have a `time_scale`
@@ -13,9 +18,10 @@
 # source      the column of the block, where 1 is the constant
 # tag         the name of its predictor, or NA if it enters all
 # predictor   the same, as C reads it
-# anchor      the constant that it is centred against
+# anchor      the intercept that absorbs its centring
 #
-# The intercepts of the predictors follow the first column. There are `levels`.
+# The intercepts of the predictors follow the first column. `levels` counts
+# them.
 
 plan_fields <- c(
   "predictors", "softmax", "classes", "baseline", "time_scale", "retired",
@@ -115,7 +121,7 @@ sources <- function(record) {
   record$kronecker$source %||% seq_len(length(record$columns) + 1)
 }
 
-#' For each column of Z, or for all, the constant that it is centred against
+#' For each column of Z, or for all, the intercept that absorbs its centring
 #' @param record Record.
 #' @param columns Integer vector: some columns, among which to count.
 #' @noRd

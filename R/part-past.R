@@ -1,7 +1,8 @@
 # What is left of the released rows, but for Hess: the summary of src/summary.h,
-# their Variances (see model-variances.R), and their Residuals (see
-# model-width.R). `moved` is the deviance by which the origin has moved since
-# they were expanded, less what their expansions were averaged over.
+# their score moments as `variances` (see model-variances.R), and their residual
+# sums (see model-width.R). `moved` is the squared distance, as a deviance, by
+# which the origin has moved since they were expanded, less the variance that
+# their expansions were averaged over.
 
 log_thetas <- seq(-6, 14, by = 0.5)
 
@@ -60,7 +61,7 @@ past_part <- new_part(
   ignores = c("admit", "absorb")
 )
 
-#' The Variances that format 1 implied: one for all rows, and `surprise`
+#' The score moments that format 1 implied: one for all rows, and `surprise`
 #' @param record Record in that format.
 #' @noRd
 guessed_variances <- function(record) {
@@ -90,7 +91,8 @@ guessed_variances <- function(record) {
 #' @param record Record.
 #' @param at List from `expand()`.
 #' @param origin Double vector, where it was expanded.
-#' @param variances Variances there. What has overflown is left to the model.
+#' @param variances Matrix, the score moments there. What has overflown is left
+#'   to the model.
 #' @param discount Number that the stored Hess is to be multiplied by.
 #' @param residuals,moved Doubles: what is added to those.
 #' @noRd

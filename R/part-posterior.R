@@ -3,6 +3,9 @@
 # posterior of a pilot, or of the pass before. A pilot also has its number of
 # `rows`, whether they were `spread` over the whole source, and the share of the
 # source that is `unseen` by it.
+#
+# The columns in `joint` have a joint normal posterior. Each other column is
+# described alone, by a column of the matrix `reach`.
 
 posterior_part <- new_part(
   new = function(start) list(pilot = NULL, posterior = NULL),

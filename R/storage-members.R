@@ -1,5 +1,6 @@
-# Which columns a working set keeps. The others are screened by their score,
-# which needs only Inter, the diagonal and the support's columns.
+# Which columns a working set keeps. The others are screened by their score
+# statistic, which needs only Inter, the diagonal of Hess and its columns on the
+# support.
 
 #' The most members that a working set may have
 #' @param record Record.
@@ -38,9 +39,9 @@ next_members <- function(record, wanted) {
 #' The columns that deserve a place, the likeliest first
 #'
 #' A column ranks by its squared z statistic given the support, and by how much
-#' of it the support explains: the stand-ins of a selected column are the ones
-#' that may have to replace it. An entering column must beat a member clearly,
-#' since its own past has to be estimated.
+#' of it the support explains: columns correlated with a selected one may have
+#' to replace it. An entering column must beat a member clearly, since its Hess
+#' over the released rows has to be estimated.
 #' @param draft Draft.
 #' @noRd
 ranked_columns <- function(draft) {
@@ -68,7 +69,7 @@ ranked_columns <- function(draft) {
   outside <- !found$column %in% members
   if (has_past(record)) {
     rank[outside] <- rank[outside] - tuning$entry_margin
-    # Each newcomer costs a pass over the members and over the rows in hand.
+    # Each entry costs a pass over the members and over the rows in hand.
     cost <- record$moments$free * (length(members) + 2 * held_rows(record$held))
     affordable <- 2 + tuning$entry_work / cost +
       sum(outside & gain >= criterion$threshold)
@@ -91,7 +92,7 @@ group_gains <- function(gain, own, all) {
   stats::qnorm(chance - log(2), log.p = TRUE)^2
 }
 
-#' A working set with other members; entering get an estimate of their past
+#' A working set with other members; the Hess of entering ones is estimated
 #' @param draft Draft, whose state is not changed.
 #' @param members Integer vector, from 1.
 #' @noRd

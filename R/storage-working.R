@@ -1,6 +1,6 @@
-# A working set: see part-members.R. Each sum is a list of the diagonal and then
-# each member's column: see storage-columns.R. The solver sees the members
-# alone.
+# A working set stores the columns of Hess for its members alone (see
+# part-members.R), and the solver sees only those. Each sum is a list of the
+# diagonal and then each member's column: see storage-columns.R.
 
 working_storage <- list(
   complete = FALSE,
