@@ -38,7 +38,7 @@
 #' @importFrom stats coef confint deviance family formula logLik nobs predict
 #' @importFrom stats update vcov df.residual sigma fitted residuals weights
 #' @importFrom stats terms model.frame model.matrix variable.names case.names
-#' @importFrom stats na.action getCall anova
+#' @importFrom stats na.action getCall anova drop1 extractAIC
 "_PACKAGE"
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.

@@ -82,6 +82,8 @@ tuning <- list(
   ignored_error = 0.02, # less is not corrected
   warned_error = 0.3, # more is warned of, as it may well be 1
   rough_error = 1.5, # the same, if there is no subsample to measure it
+  changed_meat = 0.2, # log of a refit's change in the scores' variance; more
+  # would move its sandwich errors by a tenth, and is warned of
   worse_error = 1.5, # a correction is refused if it multiplies its square so
   corrections = 3, # rounds of solving and correcting, at most
   jump_cost = 100, # how fast unchecked rows lose weight as the point jumps

@@ -6,6 +6,8 @@
 #         `keep`, and its `width` without spare ones; or NULL to keep the old
 # mix     NULL, or a sparse matrix M with Z_new = Z_old M. Then `centred` flags
 #         the old columns that may keep their centres
+# smaller flag: the new columns span less. Only old columns that stay as they
+#         are may then have a coefficient
 #
 # With a `kronecker` (see part-kronecker.R), the design has a Map of its own,
 # the `base`.
@@ -53,6 +55,9 @@ map_powers <- function(sums, map) {
 #' @param map Map.
 #' @noRd
 map_beta <- function(beta, map) {
+  if (isTRUE((map$base %||% map)$smaller)) {
+    return(pick(beta, map$from))
+  }
   if (!is.null(map$mix)) {
     beta <- Matrix::solve(Matrix::tcrossprod(map$mix), beta)
   }

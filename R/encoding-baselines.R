@@ -5,8 +5,11 @@
 #' The matrix M, found from made-up rows with all of a record's levels
 #' @param record Record.
 #' @param design Design.
+#' @param places Integer vector, the `from` of the Map.
+#' @returns Sparse matrix; `NULL` if there is none that also gives the squares of
+#'   the new columns, as their moments need.
 #' @noRd
-column_map <- function(record, design) {
+column_map <- function(record, design, places) {
   old <- record$design
   coded <- function(own) {
     probe <- code_levels(probe_frame(old), own, own$from_file)$frame
@@ -21,17 +24,15 @@ column_map <- function(record, design) {
   block <- round(qr.coef(qr(from$x), to$x))
   block[is.na(block)] <- 0
   block[1, 1] <- 1
-  if (max(abs(from$x %*% block - to$x)) > 1e-8) {
-    abort(
-      "merge", "The fits' factors have different baselines, and the formula ",
-      "does not allow one to be written in terms of the other."
-    )
+  gaps <- c(from$x %*% block - to$x, from$x^2 %*% block - to$x^2)
+  if (max(abs(gaps)) > 1e-8) {
+    return(NULL)
   }
   cells <- which(block != 0, arr.ind = TRUE)
+  plain <- 1 + design$first[seq_along(design$plain)]
   Matrix::sparseMatrix(
-    c(from$at[cells[, 1]], 1 + old$first[seq_along(old$plain)]),
-    c(to$at[cells[, 2]], 1 + design$first[match(old$plain, design$plain)]),
-    x = c(block[cells], rep(1, length(old$plain))),
+    c(from$at[cells[, 1]], places[plain]), c(to$at[cells[, 2]], plain),
+    x = c(block[cells], rep(1, length(plain))),
     dims = 1 + c(old$width, design$width)
   )
 }

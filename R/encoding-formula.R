@@ -11,8 +11,8 @@ formula_encoding <- list(
     data <- if (given[1]) args$x else args$data
     if (inherits(data, "formula")) {
       abort(
-        "argument", "A fit keeps no data, so its formula cannot change.",
-        hint = "Start a new fit, or see `adiht_path()` for other models."
+        "argument", "A batch must be a data frame, not a formula.",
+        hint = "For a smaller model, use `update(fit, . ~ . - x)`."
       )
     }
     data <- as_fit_reads(data, record)
@@ -77,11 +77,21 @@ formula_encoding <- list(
     map <- level_map(record, design)
     baselines <- function(design) lapply(design$levels, `[`, 1)
     if (!identical(baselines(old), baselines(design))) {
-      map$mix <- column_map(record, design)
+      map$mix <- column_map(record, design, map$from) %||% abort(
+        "merge", "The fits' factors have different baselines, and the formula ",
+        "does not allow one to be written in terms of the other."
+      )
       map$centred <- c(FALSE, column_terms(old) %in% old$plain)
     }
     map
   },
+  smaller = function(record, formula) smaller_formula(record, formula),
+  kept = function(record) {
+    terms <- record$design$kept_terms
+    all <- all(record$keep, names(record$design$products) %in% terms)
+    if (all) TRUE else c(record$columns[record$keep], terms)
+  },
+  keeping = function(record, keep) keeping(record$design, keep, record$columns),
   trim = function(record) trimming_map(record),
   migrate = function(record, from) {
     old <- record$design

@@ -33,13 +33,22 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
     design$pending <- list(keep = keep)
     keep <- if (is.character(keep)) intersect(keep, columns)
   }
+  kept <- keeping(design, keep, columns)
+  record <- new_record(settings, kept$design, columns, kept$keep)
+  list(record = record, input = frame_input(frame, design, record, read))
+}
+
+#' A list of the `design` with its kept terms, and of the flags to `keep`
+#' @param design Design.
+#' @param keep Any object, as for [adiht()].
+#' @param columns Character vector, the names of the design's.
+#' @noRd
+keeping <- function(design, keep, columns) {
+  keep <- keep_labels(keep, design)
   design$kept_terms <- if (is.character(keep)) keep else if (isTRUE(keep)) {
     names(design$products)
   }
-  record <- new_record(
-    settings, design, columns, check_keep(keep, columns, column_terms(design))
-  )
-  list(record = record, input = frame_input(frame, design, record, read))
+  list(design = design, keep = check_keep(keep, columns, column_terms(design)))
 }
 
 #' The data, with any column that the formula finds in its environment

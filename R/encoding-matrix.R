@@ -45,6 +45,11 @@ matrix_encoding <- list(
   aspects = function(record) list(columns = sort(record$columns)),
   pool = function(records) records[[1]]$columns,
   map = \(record, design) list(from = c(1, 1 + match(design, record$columns))),
+  smaller = function(record, formula) smaller_matrix(record, formula),
+  kept = function(record) record$columns[record$keep],
+  keeping = function(record, keep) {
+    list(keep = check_keep(keep_names(keep), record$columns))
+  },
   trim = function(record) NULL,
   migrate = function(record, from) record
 )
@@ -120,7 +125,7 @@ align_columns <- function(x, record, where) {
   given <- dimnames(x)[[2]]
   if (!is.null(known) && !is.null(given) && !identical(known, given)) {
     # Inside an S4 method's argument, an error would lose its class.
-    positions <- match_columns(given, known, where)
+    positions <- match_columns(given, known, where, record$design$ignored)
     return(x[, positions, drop = FALSE])
   }
   if (ncol(x) != length(record$columns)) {
@@ -135,8 +140,9 @@ align_columns <- function(x, record, where) {
 #' Find the fit's columns among those given
 #' @param given,known Character vectors.
 #' @param where Number, the batch; or string, the argument.
+#' @param ignored Character vector, the columns that a refit has dropped.
 #' @noRd
-match_columns <- function(given, known, where) {
+match_columns <- function(given, known, where, ignored = NULL) {
   started <- paste0(
     "The model was started with ", counted(length(known), "column"), "."
   )
@@ -154,10 +160,10 @@ match_columns <- function(given, known, where) {
     )
   }
   # To learn without a column, such as a new dummy, would bias the others.
-  if (is.numeric(where) && length(given) > length(known)) {
+  if (is.numeric(where) && !all(given %in% c(known, ignored))) {
     abort_data(
       where, "column", "has the unknown column ",
-      ticked(setdiff(given, known)), ".",
+      ticked(setdiff(given, c(known, ignored))), ".",
       hint = started
     )
   }

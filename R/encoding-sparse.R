@@ -33,7 +33,17 @@ sparse_encoding <- utils::modifyList(matrix_encoding, list(
     )
   },
   pool = function(records) range(vapply(records, index_range, numeric(2))),
-  map = function(record, design) widening_map(record, design)
+  map = function(record, design) widening_map(record, design),
+  smaller = function(record, formula) {
+    abort_refit("a fit of `y ~ .` to a libsvm file has every column.")
+  },
+  kept = function(record) {
+    if (record$design$keep_all) TRUE else matrix_encoding$kept(record)
+  },
+  keeping = function(record, keep) {
+    design <- replace(record$design, "keep_all", isTRUE(keep_names(keep)))
+    c(matrix_encoding$keeping(record, keep), list(design = design))
+  }
 ))
 
 #' Whether a batch has numbered columns

@@ -20,6 +20,9 @@
 #                              where neither has NULL
 # pool(records)                a design for the rows of them all
 # map(record, design)          Map from the record's columns to that design's
+# smaller(record, formula)     Map to a smaller model: see encoding-refit.R
+# kept(record)                 its `keep`, as names or TRUE
+# keeping(record, keep)        list of the `design` and the flags to `keep`
 # trim(record)                 Map that takes off its spare columns, or NULL
 # migrate(record, from)        the record, with its design brought up to date
 

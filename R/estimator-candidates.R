@@ -123,7 +123,8 @@ candidate_path <- function(f, near, rules) {
 
 #' A tuner for the first batch
 #'
-#' There is no earlier fit to score, so the batch is cross-validated.
+#' There is no earlier fit to score, so the batch is cross-validated. A refit
+#' that has `unscored` candidates cannot do even that.
 #' @param record Record.
 #' @inheritParams refresh_tuner
 #' @param start Estimate.
@@ -140,7 +141,11 @@ first_tuner <- function(record, f, start, rules) {
   tuner$derivatives <- if (length(solutions) > 1) matrix(0, count, count)
   rows <- seq_len(held_rows(f$rows))
   folds <- tuning$folds
-  if (length(f$rows) == 1 && length(rows) >= 2 * folds) {
+  if (isTRUE(record$choice$unscored)) {
+    tuner <- scored_by(tuner, record, f, rules, function(tuner) {
+      replace(tuner, "loss", list(gcv_losses(tuner, f, rules)))
+    })
+  } else if (length(f$rows) == 1 && length(rows) >= 2 * folds) {
     # The golden ratio spreads a fold evenly over sorted or periodic rows.
     for (out in split(rows, floor((rows * (sqrt(5) - 1) / 2) %% 1 * folds))) {
       tuner <- validate_fold(tuner, record, f, rules, out)
@@ -160,13 +165,50 @@ validate_fold <- function(tuner, record, f, rules, out) {
   block <- block_rows(f$rows[[1]], out)
   f$rows[[1]]$weights[out] <- 0
   f$criterion$n <- f$criterion$n - cases_in(block)
-  before <- tuner
-  # A chain is fitted only a little past its best, so follow the best down.
+  scored_by(tuner, record, f, rules, function(fitted) {
+    with_scores(fitted, block_scores(fitted, record, block), tuner)
+  })
+}
+
+#' Fit and score the candidates
+#'
+#' A chain is fitted only a little past its best, so follow the best down.
+#' @inheritParams validate_fold
+#' @param score Function of a Tuner, which gives it with its losses.
+#' @noRd
+scored_by <- function(tuner, record, f, rules, score) {
   deepest <- 0
   while (any(proxy_rules(tuner, rules) > deepest)) {
     deepest <- pmax(deepest, proxy_rules(tuner, rules))
-    tuner <- refresh_tuner(tuner, f, rules, null_model(record))
-    tuner <- with_scores(tuner, block_scores(tuner, record, block), before)
+    tuner <- score(refresh_tuner(tuner, f, rules, null_model(record)))
   }
   tuner
+}
+
+#' The candidates' losses by generalised cross-validation, D / (1 - df / n)^2
+#'
+#' A lasso's degrees of freedom are its columns. By Stein's lemma, a hard
+#' threshold at t adds t times the density of the z statistics at t and -t. Both
+#' that and a ridge's shrinkage are taken as for orthogonal columns.
+#' @inheritParams refresh_tuner
+#' @noRd
+gcv_losses <- function(tuner, f, rules) {
+  n <- f$criterion$n
+  fresh <- tuner$fresh$lasso %||% tuner$fresh[[1]]
+  z <- fresh$beta * f$scale * fresh$information / noise(f, fresh)
+  z <- z[f$role == penalised]
+  fitted <- unique(tuner$stand_in)
+  vapply(fitted, function(k) {
+    rule <- lapply(rules, `[`, k)
+    beta <- tuner$candidates[, k]
+    df <- if (rule$penalty == "hard") {
+      t <- sqrt(rule$level * f$criterion$threshold)
+      (sum(beta != 0) + t * sum(stats::dnorm(t + c(z, -z)))) / (1 + rule$ridge)
+    } else {
+      sum(beta != 0) / (1 + elastic_ridge(rule, f))
+    }
+    deviance <- 2 * expand(f, beta, 1)$value
+    deviance +
+      n * dispersion_at(f$criterion, deviance) * (max(1 - df / n, 1 / n)^-2 - 1)
+  }, 0)[match(tuner$stand_in, fitted)]
 }

@@ -112,6 +112,16 @@ over_columns <- function(tuner, columns) {
   if (!is.null(tuner)) replace(tuner, "columns", list(columns))
 }
 
+#' A record whose candidates must be fitted again, to another model
+#' @param record Record.
+#' @param scored Flag: whether their held-out losses still apply.
+#' @noRd
+with_stale_tuner <- function(record, scored) {
+  tuner <- if (scored) record$tuner
+  record["tuner"] <- list(if (length(tuner)) replace(tuner, "stale", Inf))
+  if (is.null(tuner)) with_choice(record, unscored = TRUE) else record
+}
+
 #' Add the candidates' loss on a batch that they have not seen
 #' @param record Record.
 #' @param block Block.

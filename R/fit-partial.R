@@ -1,8 +1,8 @@
 #' Learn from the next batch
 #'
 #' `partial_fit()` changes the fit in place, which avoids copying its
-#' \eqn{p \times p}{p by p} summaries. `update()` does the same to a copy, and
-#' leaves the original as it was.
+#' \eqn{p \times p}{p by p} summaries. [update.adiht()] does the same to a copy,
+#' and leaves the original as it was.
 #'
 #' A batch may have any number of rows, or none. If the fit's columns and the
 #' batch's both have names, they are matched by name, and otherwise by position.
@@ -12,7 +12,7 @@
 #' the batch whole: [nobs()] tells which. With `hold = 0`, an interrupt waits
 #' for the batch to be added to Hess, so that no row is left in the fit.
 #'
-#' @param fit,object An [adiht()] fit.
+#' @param fit An [adiht()] fit.
 #' @param x For a fit from a matrix, the batch's predictors, in any form that
 #'   [adiht()] takes, or a vector that is one row. For a fit from a formula, a
 #'   data frame.
@@ -21,9 +21,7 @@
 #'   has had an offset, every later one needs it. One that lacks weights after
 #'   others had them gets a warning.
 #' @param data A data frame: another name for `x`, for a fit from a formula.
-#' @param ... Must be empty.
-#' @returns `partial_fit()` returns `fit`, invisibly. `update()` returns the new
-#'   fit.
+#' @returns `fit`, invisibly.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:400, ])
 #' partial_fit(fit, quakes[401:800, ])
@@ -37,14 +35,96 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
   learn(fit, record, input)
 }
 
-#' @rdname partial_fit
+#' A new fit: with another batch, or another model of the same rows
+#'
+#' Given a batch, `update()` is [partial_fit()] on a copy. Given a formula or
+#' settings instead, it solves again from the summaries, and needs no data.
+#' Either way the old fit is unchanged, and both can go on learning.
+#'
+#' @section A smaller model:
+#' The formula is read as by [update.formula()], and each column of a matrix is
+#' a term: `. ~ . - V3`. Terms and the intercept can go. A factor is then coded
+#' as [lm()] would code it, if its new columns are sums or differences of the
+#' old dummies and the fit has no working set. Any other new term, response or
+#' offset is refused. The columns are selected again.
+#'
+#' The refit has the rows of the old fit, so those with a missing value in a
+#' dropped variable stay out. It has its history too, whose losses are the old
+#' model's. Later batches and predictions need not have the dropped columns, and
+#' a matrix without names must not.
+#'
+#' @section Accuracy:
+#' A refit is exact for the gaussian family, and while the fit holds all its
+#' rows. Other rows were expanded near the old estimate. The subsample corrects
+#' the new one and its deviance, and there is a warning if much error may be
+#' left, as for a stream: see [adiht-defaults]. Expect it after dropping a
+#' strong term. Standard errors keep the curvature of the old expansions.
+#' Sandwich errors keep the old residuals, with a warning if that matters.
+#'
+#' @section Tuning without the batches:
+#' The past batches cannot score new candidates. So when a refit turns to
+#' `tune = "prediction"`, or to another `penalty` for it, the candidates start
+#' with their generalised cross-validation scores on the summaries, and the best
+#' is taken. Later batches add held-out scores, and blend the candidates.
+#'
+#' @param object An [adiht()] fit.
+#' @param x The batch, as for [partial_fit()]; or a formula, or a string of one.
+#' @inheritParams partial_fit
+#' @param ... Must be empty.
+#' @param formula Another name for an `x` that is a formula.
+#' @param tune,penalty,keep,groups,lower,upper As for [adiht()]. Those that are
+#'   not given stay as they were.
+#' @param control A named list of the settings to change, or an
+#'   [adiht_control()] to replace them all. The summaries depend on `schedule`,
+#'   `working_set`, `sandwich` and `weighting`, so these cannot change. `forget`
+#'   applies from now on, and cannot go back to 1. `hold` cannot start a
+#'   subsample once rows have been released without one.
+#' @param evaluate Ignored; [step()] passes it.
+#' @returns The new fit.
+#' @seealso [drop1.adiht()], to compare the fits.
+#' @examples
+#' fit <- adiht(mag ~ ., quakes[1:800, ])
+#' nobs(update(fit, quakes[801:1000, ]))
+#' coef(update(fit, . ~ . - stations))
+#' coef(update(fit, penalty = "lasso", lower = c(depth = 0)))
+#' update(fit, tune = "prediction", control = list(threads = 1))
 #' @export
 update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
-                         ..., subset = NULL) {
+                         ..., subset = NULL, formula, tune, penalty, keep,
+                         groups, lower, upper, control, evaluate) {
   check_dots_empty(...)
   record <- trimmed_record(object)
-  input <- encoding_of(record)$input(record, environment(), parent.frame())
-  fit <- adiht_copy(object)
-  learn(fit, record, input)
-  fit
+  args <- environment()
+  given <- Filter(
+    function(name) !eval(call("missing", as.name(name)), args),
+    setdiff(names(formals()), c("object", "...", "evaluate"))
+  )
+  if ("x" %in% given && !"formula" %in% given && is_formula(x)) {
+    formula <- x
+    given[given == "x"] <- "formula"
+  }
+  changed <- intersect(given, names(specification_of(record)))
+  batch <- setdiff(given, c(changed, "formula"))
+  if (length(batch) == length(given)) {
+    input <- encoding_of(record)$input(record, args, parent.frame())
+    fit <- adiht_copy(object)
+    learn(fit, record, input)
+    return(fit)
+  }
+  if (length(batch)) {
+    abort(
+      "argument", "A refit has the rows of the fit, so it takes no ",
+      ticked(batch), ".",
+      hint = "Change the model in one call, and give it a batch in another."
+    )
+  }
+  formula <- if ("formula" %in% given) as_formula(formula, parent.frame())
+  refit(object, formula, mget(changed, args))
+}
+
+#' Whether an object is a formula, or a string that may be one
+#' @param x Any object.
+#' @noRd
+is_formula <- function(x) {
+  inherits(x, "formula") || is.character(x) && identical(grepl("~", x), TRUE)
 }

@@ -29,22 +29,23 @@ flat_coefficients <- function(fit) {
 #' doubt, name it in `keep`.
 #'
 #' @param object An [adiht()] fit.
-#' @param ... Must be empty: fits cannot be compared, as each chose its columns.
+#' @param ... Nothing; or more fits to the same rows, each of which is then
+#'   compared with the one before by its deviance: see [drop1.adiht()].
 #' @param test `NULL`, `"Chisq"` or `"F"`. `NULL` is `"F"` if the dispersion is
 #'   estimated.
 #' @inheritParams confint.adiht
 #' @returns A data frame of class `anova`, with a row for each term. `Df` counts
 #'   its selected coefficients, and a term with none has no test. Each column of
-#'   a matrix is a term.
+#'   a matrix is a term. For several fits, it has a row for each fit.
 #' @examples
 #' anova(adiht(breaks ~ wool * tension, warpbreaks, poisson(), keep = TRUE))
 #' @export
 anova.adiht <- function(object, ..., test = NULL, sandwich = NULL) {
   if (...length() > 0 && inherits(..1, "adiht")) {
-    abort(
-      "argument", "`anova()` tests the terms of one fit, and compares none.",
-      hint = "For their losses on unseen rows, see `adiht_history()`."
-    )
+    if (isTRUE(sandwich)) {
+      abort("argument", "Fits are compared by deviance, with no `sandwich`.")
+    }
+    return(compare_fits(list(object, ...), test))
   }
   check_dots_empty(...)
   wald <- wald_of(object, sandwich)

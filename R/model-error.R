@@ -66,6 +66,26 @@ linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
   )
 }
 
+#' The deviance at a draft's estimate, with all its estimated error removed
+#' @param draft Draft.
+#' @returns List of that `value`; and, if there is a subsample, what tells that
+#'   `sample` from others, and the sampling `noise` that each of its rows adds.
+#' @noRd
+corrected_deviance <- function(draft) {
+  record <- with_correction(draft$record)
+  value <- 2 * expand(surrogate(record, draft$state), record$beta, 1)$value
+  if (sampled_rows(record) == 0) {
+    return(list(value = value))
+  }
+  at <- sampled_losses(record, record$beta)
+  weights <- sampling_weights(record)
+  error <- 2 * weights * (at$value - at$linear_value)
+  list(
+    value = value + sum(error), noise = sqrt(1 - 1 / weights) * error,
+    sample = record$subsample$notes$priority
+  )
+}
+
 #' The root mean square error in each coefficient, once a share is removed
 #' @param error List from `linearisation_error()`.
 #' @param share Number.

@@ -49,7 +49,7 @@ with_names <- function(record, map) {
 #' @param record Record.
 #' @noRd
 as_selection <- function(record) {
-  replace(record, c("tune", "penalties"), list("selection", "hard"))
+  with_settings(record, tune = "selection", penalties = "hard")
 }
 
 #' Replace how a batch is read, with the same columns
@@ -107,3 +107,9 @@ check_keep <- function(keep, columns, terms = columns) {
   }
   positions %in% keep
 }
+
+#' Change some of the Settings, the `design` or `keep`
+#' @param record Record.
+#' @param ... Their new values, named.
+#' @noRd
+with_settings <- function(record, ...) replace(record, ...names(), list(...))

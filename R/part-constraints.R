@@ -31,9 +31,10 @@ largest_group <- 500
 #' @param record Record.
 #' @param terms Character vector, the term behind each column of the design.
 #' @param labels Character vector of all terms; some may have no column yet.
+#' @param new Flag: whether the user's have yet to be checked.
 #' @noRd
-with_constraints <- function(record, terms, labels) {
-  if (record$updates == 0 && !is.null(record$constraints)) {
+with_constraints <- function(record, terms, labels, new = record$updates == 0) {
+  if (new && !is.null(record$constraints)) {
     record$constraints <- Map(
       named_constraint, record$constraints, names(record$constraints),
       MoreArgs = list(columns = record$columns, terms = terms, labels = labels)
@@ -63,6 +64,15 @@ with_constraints <- function(record, terms, labels) {
       max(length(unique(label[-levels])), 1)
   }
   record
+}
+
+#' The same for other constraints of the user's
+#' @inheritParams with_constraints
+#' @param constraints List or `NULL`.
+#' @noRd
+with_given_constraints <- function(record, constraints, terms, labels) {
+  own <- constraints_part$new(list(constraints = constraints))
+  with_constraints(replace(record, names(own), own), terms, labels, TRUE)
 }
 
 #' One of the user's constraints, checked, and named unless it is for all

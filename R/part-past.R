@@ -132,6 +132,19 @@ with_less_weight <- function(record, weight) {
   record
 }
 
+#' The released rows' Residuals and Variances under another model
+#' @param record Record.
+#' @param change Double vector, added to the Residuals.
+#' @param factor Number that multiplies the Variances, if it is finite.
+#' @noRd
+with_other_residuals <- function(record, change, factor) {
+  if (is.finite(sum(change, factor))) {
+    record$past$residuals <- record$past$residuals + change
+    record$past$variances <- factor * record$past$variances
+  }
+  record
+}
+
 #' Forget the released rows
 #' @param record Record.
 #' @param origin Double vector.

@@ -9,7 +9,8 @@
 \arguments{
 \item{object}{An \code{\link[=adiht]{adiht()}} fit.}
 
-\item{...}{Must be empty: fits cannot be compared, as each chose its columns.}
+\item{...}{Nothing; or more fits to the same rows, each of which is then
+compared with the one before by its deviance: see \code{\link[=drop1.adiht]{drop1.adiht()}}.}
 
 \item{test}{\code{NULL}, \code{"Chisq"} or \code{"F"}. \code{NULL} is \code{"F"} if the dispersion is
 estimated.}
@@ -22,7 +23,7 @@ them. Losses other than families always use them.}
 \value{
 A data frame of class \code{anova}, with a row for each term. \code{Df} counts
 its selected coefficients, and a term with none has no test. Each column of
-a matrix is a term.
+a matrix is a term. For several fits, it has a row for each fit.
 }
 \description{
 Gives a Wald test that a term's selected columns are all zero, with every

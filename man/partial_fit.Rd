@@ -2,15 +2,12 @@
 % Please edit documentation in R/fit-partial.R
 \name{partial_fit}
 \alias{partial_fit}
-\alias{update.adiht}
 \title{Learn from the next batch}
 \usage{
 partial_fit(fit, x, y, weights = NULL, offset = NULL, data, subset = NULL)
-
-\method{update}{adiht}(object, x, y, weights = NULL, offset = NULL, data, ..., subset = NULL)
 }
 \arguments{
-\item{fit, object}{An \code{\link[=adiht]{adiht()}} fit.}
+\item{fit}{An \code{\link[=adiht]{adiht()}} fit.}
 
 \item{x}{For a fit from a matrix, the batch's predictors, in any form that
 \code{\link[=adiht]{adiht()}} takes, or a vector that is one row. For a fit from a formula, a
@@ -23,17 +20,14 @@ has had an offset, every later one needs it. One that lacks weights after
 others had them gets a warning.}
 
 \item{data}{A data frame: another name for \code{x}, for a fit from a formula.}
-
-\item{...}{Must be empty.}
 }
 \value{
-\code{partial_fit()} returns \code{fit}, invisibly. \code{update()} returns the new
-fit.
+\code{fit}, invisibly.
 }
 \description{
 \code{partial_fit()} changes the fit in place, which avoids copying its
-\eqn{p \times p}{p by p} summaries. \code{update()} does the same to a copy, and
-leaves the original as it was.
+\eqn{p \times p}{p by p} summaries. \code{\link[=update.adiht]{update.adiht()}} does the same to a copy,
+and leaves the original as it was.
 }
 \details{
 A batch may have any number of rows, or none. If the fit's columns and the

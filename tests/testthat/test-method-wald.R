@@ -34,9 +34,8 @@ test_that("terms() and model.matrix() are those of glm()", {
   expect_same_numbers(model.matrix(fit, data[1:9, ]), model.matrix(peer)[1:9, ])
 })
 
-test_that("two fits are not compared", {
+test_that("the Wald table has two tests", {
   fit <- twins(data, "binomial")$fit
-  expect_refused(fit, anova(fit, fit), "argument", "compares none")
   expect_refused(fit, anova(fit, test = "LRT"), "argument", "Chisq")
 })
 

@@ -1,0 +1,153 @@
+# Refits and analysis of deviance from the summaries, against lm() and glm() on
+# the rows; and the time of a refit. The figures are in docs/refit.md.
+#
+#   Rscript bench/refit.R [--only=lm,glm,time] [--seed=1] [--hold=5000]
+source("bench/common.R")
+library(adiht)
+
+#' A table from a package, as a data frame
+#' @param name,package Strings.
+table_of <- function(name, package) {
+  found <- new.env()
+  data(list = name, package = package, envir = found)
+  as.data.frame(found[[name]])
+}
+
+#' Some complete rows of a table, shuffled, with unordered factors
+#' @param data Data frame.
+#' @param formula Formula.
+shuffled <- function(data, formula) {
+  set.seed(option("seed", 1))
+  data <- na.omit(data[all.vars(formula)])
+  data <- data[sample(nrow(data), min(nrow(data), 50000)), ]
+  data[] <- lapply(data, \(x) if (is.numeric(x)) x else factor(as.character(x)))
+  data
+}
+
+#' The fit of all terms, from batches of 2,000 rows
+#' @inheritParams shuffled
+#' @param family Family object.
+streamed <- function(data, formula, family) {
+  parts <- split(data, ceiling(seq_len(nrow(data)) / 2000))
+  control <- adiht_control(hold = option("hold", 5000), threads = 1)
+  fit <- adiht(formula, parts[[1]], family, keep = TRUE, control = control)
+  for (part in parts[-1]) partial_fit(fit, part)
+  fit
+}
+
+#' The `value` of some code, and whether it `warned` of the expansions
+#' @param code Expression.
+watched <- function(code) {
+  warned <- FALSE
+  value <- withCallingHandlers(code, warning = function(w) {
+    warned <<- warned || inherits(w, "adiht_warning_damage")
+    invokeRestart("muffleWarning")
+  })
+  list(value = value, warned = warned)
+}
+
+flights <- table_of("flights", "nycflights13")
+diamonds <- table_of("diamonds", "ggplot2")
+
+if (wanted("lm")) {
+  formula <- log(price) ~ log(carat) * cut + color + clarity + depth + table
+  data <- shuffled(diamonds, formula)
+  fit <- streamed(data, formula, gaussian())
+  peer <- lm(formula, data)
+  gap <- function(a, b) max(abs(as.matrix(a) / as.matrix(b) - 1), na.rm = TRUE)
+  changes <- c(~ . - depth, ~ . - clarity, ~ . - log(carat), ~ . - cut, ~ . - 1)
+  gaps <- vapply(changes, function(change) {
+    own <- update(fit, change)
+    other <- update(peer, change)
+    c(
+      coef = gap(coef(own), coef(other)),
+      errors = gap(sqrt(diag(vcov(own))), sqrt(diag(vcov(other)))),
+      rss = gap(anova(own, fit)$RSS, anova(other, peer)$RSS)
+    )
+  }, numeric(3))
+  print(signif(c(
+    apply(gaps, 1, max),
+    drop1 = gap(drop1(fit, test = "F")[1:5], drop1(peer, test = "F")[1:5])
+  ), 2))
+}
+
+if (wanted("glm")) {
+  cars <- table_of("dataCar", "insuranceData")
+  cases <- list(
+    flights = list(
+      flights, binomial(),
+      I(arr_delay > 15) ~ hour + origin + carrier + distance + day + month
+    ),
+    cars = list(
+      cars, poisson(),
+      numclaims ~ veh_value + veh_age + gender + area + agecat +
+        offset(log(exposure))
+    ),
+    diamonds = list(
+      diamonds, Gamma("log"), price ~ log(carat) + cut + color + depth + table
+    ),
+    hotels = list(
+      table_of("hotel_rates", "modeldata"), binomial(),
+      I(children > 0) ~ avg_price_per_room + lead_time + adults +
+        stays_in_week_nights + total_of_special_requests + booking_changes
+    ),
+    loans = list(
+      table_of("lending_club", "modeldata"), binomial(),
+      Class ~ int_rate + term + log(funded_amnt) + revol_util + inq_last_6mths
+    )
+  )
+  results <- do.call(rbind, Map(function(case, name) {
+    formula <- case[[3]]
+    data <- shuffled(case[[1]], formula)
+    fit <- watched(streamed(data, formula, case[[2]]))$value
+    full <- glm(formula, case[[2]], data)
+    root <- \(gain) sqrt(max(gain, 0) / summary(full)$dispersion)
+    do.call(rbind, lapply(labels(fit), function(term) {
+      change <- paste("~ . -", term)
+      peer <- glm(update(formula, change), case[[2]], data)
+      refit <- watched(update(fit, change))
+      table <- watched(drop1(fit, term))
+      z <- root(deviance(peer) - deviance(full))
+      errors <- sqrt(diag(vcov(peer)))
+      data.frame(
+        table = name, term = strtrim(term, 12), z = z,
+        gap = max(abs(coef(refit$value) - coef(peer)) / errors),
+        warned = refit$warned,
+        errors = max(abs(sqrt(diag(vcov(refit$value))) / errors - 1)),
+        z_gap = abs(root(diff(table$value$Deviance)) - z),
+        z_warned = table$warned
+      )
+    }))
+  }, cases, names(cases)))
+  print(format(results, digits = 2, scientific = FALSE), row.names = FALSE)
+}
+
+if (wanted("time")) {
+  cpu <- function(code) sum(system.time(code)[1:2])
+  set.seed(option("seed", 1))
+  x <- matrix(rnorm(2000 * 1000), 2000)
+  for (family in c("gaussian", "binomial")) {
+    stream <- 0
+    for (b in 1:50) {
+      x[] <- x[sample.int(length(x))]
+      eta <- rowSums(x[, 1:10]) / 3
+      y <- if (family == "gaussian") eta + rnorm(2000) else
+        rbinom(2000, 1, plogis(eta))
+      stream <- stream + cpu(if (b == 1) {
+        fit <- adiht(x, y, family, control = adiht_control(threads = 1))
+      } else {
+        partial_fit(fit, x, y)
+      })
+    }
+    stream <- stream + cpu(coef(fit))
+    times <- suppressWarnings(c(
+      weak = cpu(update(fit, . ~ . - V500)),
+      strong = cpu(update(fit, . ~ . - V1)),
+      lasso = cpu(update(fit, penalty = "lasso")),
+      prediction = cpu(update(fit, tune = "prediction")),
+      drop1 = cpu(drop1(fit))
+    ))
+    cat(family, "stream:", stream, "s; as shares of that:\n")
+    print(round(times / stream, 3))
+  }
+}
