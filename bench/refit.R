@@ -86,10 +86,10 @@ if (wanted("glm")) {
     diamonds = list(
       diamonds, Gamma("log"), price ~ log(carat) + cut + color + depth + table
     ),
-    hotels = list(
-      table_of("hotel_rates", "modeldata"), binomial(),
-      I(children > 0) ~ avg_price_per_room + lead_time + adults +
-        stays_in_week_nights + total_of_special_requests + booking_changes
+    letters = list(
+      table_of("LetterRecognition", "mlbench"), binomial(),
+      I(lettr %in% c("A", "E", "I", "O", "U")) ~ x.box + width + high + onpix +
+        x.bar + y.bar + x2bar + y2bar
     ),
     loans = list(
       table_of("lending_club", "modeldata"), binomial(),
