@@ -28,16 +28,15 @@ updated_parts <- function(formula, response, labels, intercept, data) {
   if (!identical(left, quote(.)) && !identical(left, response)) {
     abort_refit("it has another response.")
   }
-  dot <- list(. = formula_of(labels, response, intercept)[[3]])
+  old <- with_strata_term(formula_of(labels, response, intercept), data)
+  dot <- list(. = old[[3]])
   right <- do.call(substitute, list(formula[[length(formula)]], dot))
   formula <- stats::as.formula(call("~", response, right), globalenv())
   unknown <- setdiff(all.vars(right), c(names(data), all.vars(dot[[1]])))
   if (length(unknown)) {
     abort_refit("the fit has no ", ticked(unknown), ".")
   }
-  parts <- evaluating(
-    "formula", split_formula(with_strata_term(formula, data), data)
-  )
+  parts <- evaluating("formula", split_formula(formula, data))
   c(parts, list(terms = terms_of(parts, TRUE, data)))
 }
 

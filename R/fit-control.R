@@ -142,6 +142,15 @@ check_settings <- function(family, intercept, tune, penalty, control,
   c(settings, meat = control$sandwich || !has_model_errors(settings))
 }
 
+#' The reverse: a list of the `tune` and the `penalty` that gave some Settings
+#' @param settings Settings, or a Record.
+#' @noRd
+tuning_arguments <- function(settings) {
+  own <- settings$penalties
+  usual <- if (settings$tune == "selection") "hard" else penalties
+  list(tune = settings$tune, penalty = if (!identical(own, usual)) rev(own)[1])
+}
+
 #' Check `groups`, `lower` and `upper`, and keep those that say something
 #' @param constraints List of any objects.
 #' @noRd

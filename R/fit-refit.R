@@ -17,17 +17,14 @@ specification_of <- function(record, renamed = NULL) {
     }
     if (length(x)) x
   }
-  usual <- if (record$tune == "selection") "hard" else penalties
   keep <- encoding_of(record)$kept(record)
   constraints <- record$constraints
-  list(
-    tune = record$tune,
-    penalty = if (!identical(record$penalties, usual)) rev(record$penalties)[1],
+  c(tuning_arguments(record), list(
     keep = if (isTRUE(keep)) keep else setdiff(now(keep), NA),
     groups = named_now(constraints$groups),
     lower = named_now(constraints$lower), upper = named_now(constraints$upper),
     control = list()
-  )
+  ))
 }
 
 #' A new fit from the summaries of another
@@ -44,10 +41,14 @@ refit <- function(fit, formula, changes) {
   map <- if (!is.null(formula)) encoding_of(record)$smaller(record, formula)
   spec <- specification_of(record, map$renamed)
   spec[names(changes)] <- changes
-  settings <- check_settings(
-    record$family, map$intercept %||% record$intercept, spec$tune, spec$penalty,
-    changed_control(record, spec$control), spec[c("groups", "lower", "upper")]
-  )
+  settings <- do.call(check_settings, c(
+    record["family"], spec[c("tune", "penalty")],
+    list(
+      intercept = map$intercept %||% record$intercept,
+      control = changed_control(record, spec$control),
+      constraints = spec[c("groups", "lower", "upper")]
+    )
+  ), quote = TRUE)
   draft <- restricted(old, map, settings$intercept)
   draft$record <- specified(draft$record, settings, spec, record)
   draft <- solved_afresh(draft, old)
@@ -68,7 +69,7 @@ refit <- function(fit, formula, changes) {
 changed_control <- function(record, control) {
   old <- record$control
   if (!is.list(control) || !all(nzchar(methods::allNames(control)))) {
-    abort_argument("control", "from `adiht_control()`, or a named list", control)
+    abort_argument("control", "an `adiht_control` or a named list", control)
   }
   new <- do.call(adiht_control, replace(old, names(control), control))
   fixed <- c("schedule", "working_set", "sandwich", "weighting")

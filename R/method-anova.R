@@ -118,7 +118,8 @@ compare_fits <- function(fits, test) {
   warn_statistics(models[-1], models[-length(fits)], pairs, noise)
   left <- noise$n - vapply(models, `[[`, 0, "rank")
   deviance <- vapply(models, `[[`, 0, "deviance")
-  table <- data.frame(left, deviance, -diff(c(NA, left)), -diff(c(NA, deviance)))
+  fall <- function(x) c(NA, -diff(x))
+  table <- data.frame(left, deviance, fall(left), fall(deviance))
   names(table) <- if (noise$linear) {
     c("Res.Df", "RSS", "Df", "Sum of Sq")
   } else {
@@ -151,7 +152,9 @@ check_same_rows <- function(records) {
   seen <- lapply(records, function(record) {
     c(record$exposure, record$moments$weight, response_moments(record$moments))
   })
-  loss <- lapply(records, \(own) list(family_aspect(own), plan_of(own)$predictors))
+  loss <- lapply(records, function(record) {
+    list(family_aspect(record), plan_of(record)$predictors)
+  })
   for (k in seq_along(records)) {
     if (!isTRUE(all.equal(seen[[1]], seen[[k]])) ||
       !same_meaning(loss[[1]], loss[[k]])) {
@@ -189,10 +192,13 @@ check_scope <- function(scope, record) {
     return(if (is.null(terms)) labels else stats::drop.scope(terms))
   }
   if (inherits(scope, "formula")) {
-    scope <- labels(stats::terms(stats::update(stats::reformulate(labels), scope)))
+    from_matrix <- is.null(encoding_of(record)$formula(record))
+    all <- stats::reformulate(if (from_matrix) backticked(labels) else labels)
+    scope <- labels(stats::terms(stats::update(all, scope)))
+    scope <- if (from_matrix) gsub("^`|`$", "", scope) else scope
   }
   if (!is.character(scope) || !all(scope %in% labels)) {
-    abort_argument("scope", "some of the fit's terms", setdiff(scope, labels))
+    abort_argument("scope", "some of the fit's terms", scope)
   }
   unique(scope)
 }
@@ -255,7 +261,8 @@ submodel <- function(draft, columns, noise = NULL) {
   beta <- padded(refine(f, safe_start(view$record, f)$beta)$beta)
   found <- corrected_deviance(at(beta))
   if (sampled_rows(record) > 0) {
-    other <- corrected_deviance(at(corrected_coefficients(at(beta), columns, 1)))
+    other <- corrected_coefficients(at(beta), columns, share = 1)
+    other <- corrected_deviance(at(other))
     # Far from the expansions, that minimum may be one of the sampling error.
     if (isTRUE(sum(other$noise^2) <= tuning$worse_error * sum(found$noise^2))) {
       found <- other
@@ -277,7 +284,8 @@ submodel <- function(draft, columns, noise = NULL) {
 warn_statistics <- function(first, second, labels, noise) {
   doubtful <- as.logical(Map(function(a, b) {
     paired <- identical(a$sample, b$sample)
-    spread <- sqrt(sum((if (paired) a$noise - b$noise else c(a$noise, b$noise))^2))
+    each <- if (paired) a$noise - b$noise else c(a$noise, b$noise)
+    spread <- sqrt(sum(each^2))
     gain <- abs(a$deviance - b$deviance)
     error <- (sqrt(gain + spread) - sqrt(gain)) / sqrt(noise$dispersion)
     !isTRUE(error <= tuning$warned_error) ||

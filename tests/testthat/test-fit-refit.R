@@ -129,9 +129,11 @@ test_that("other families and losses are refitted", {
     list(y ~ x + far + weak + a, quantile_loss(0.5))
   )
   for (case in cases) {
-    fit <- \(formula, ...) in_batches(formula, large, case[[2]], keep = TRUE, ...)
-    small <- update(fit(case[[1]], control = few), . ~ . - weak)
-    peer <- fit(update(case[[1]], . ~ . - weak), control = few)
+    fit <- function(formula) {
+      in_batches(formula, large, case[[2]], keep = TRUE, control = few)
+    }
+    small <- update(fit(case[[1]]), . ~ . - weak)
+    peer <- fit(update(case[[1]], . ~ . - weak))
     gap <- flat_coefficients(small) - flat_coefficients(peer)
     expect_lt(max(abs(gap) / sqrt(diag(vcov(peer)))), 0.5)
     expect_ratio(diag(vcov(small)), diag(vcov(peer)), 0.1)

@@ -12,7 +12,8 @@ test_that("the tables are those of lm()", {
   for (test in c("F", "Chisq")) {
     expect_same_table(drop1(fit, test = test), drop1(peer, test = test), 1e-8)
     table <- function(full) {
-      anova(update(full, ~ . - a * b), update(full, ~ . - a:b), full, test = test)
+      additive <- update(full, ~ . - a:b)
+      anova(update(full, ~ . - a * b), additive, full, test = test)
     }
     expect_same_table(table(fit), table(peer), 1e-8)
   }
@@ -71,12 +72,16 @@ test_that("a fit that selects stands for its support", {
   expect_true(is.na(table$F[2]))
   lasso <- adiht(as.matrix(data[c("x", "far")]), data$y, penalty = "lasso")
   expect_same_table(drop1(lasso, test = "F"), expected, 1e-8)
+  odd <- adiht(cbind("odd name" = data$x, far = data$far), data$y)
+  expect_ratio(drop1(odd, ~`odd name`)$RSS, expected$RSS[1:2], 1e-8)
 })
 
 test_that("classes and hazards are tested as by their peers", {
   skip_if_not_installed("nnet")
   skip_if_not_installed("survival")
-  peer <- \(formula) nnet::multinom(formula, data, trace = FALSE, reltol = 1e-12)
+  peer <- function(formula) {
+    nnet::multinom(formula, data, trace = FALSE, reltol = 1e-12)
+  }
   fit <- adiht(class ~ x + a, data, "multinomial", keep = TRUE)
   gain <- deviance(peer(class ~ x)) - deviance(peer(class ~ x + a))
   expect_ratio(drop1(fit, "a", test = "LRT")$LRT[2], gain, 1e-4)
@@ -86,6 +91,9 @@ test_that("classes and hazards are tested as by their peers", {
     drop1(adiht(formula, data, "cox", keep = TRUE), test = "LRT")$LRT,
     drop1(survival::coxph(formula, data), test = "Chisq")$LRT, 0.05
   )
+  strata <- survival::strata
+  fit <- adiht(update(formula, ~ . + strata(b)), data, "cox", keep = TRUE)
+  expect_equal(labels(update(fit, ~ . - strata(b))), c("x", "a"))
 })
 
 test_that("what has no deviance test is refused", {
