@@ -90,12 +90,20 @@ tuning <- list(
   least_weight = 0.7, # the share of their weight that they keep
 
   # A self-tuned schedule: see docs/schedule.md
-  schedule_runs = 6, # of one batch, at most, while the noise is being found
-  schedule_slack = 0.1, # the relative change in it that brings another run
-  least_variance = 0.01, # of a column under the curvature, over its plain one
-  least_candidates = 5, # columns beyond the support in the restricted curvature
-  worst_condition = 30, # M / m at most, which bounds the number of steps
-  decay_power = 0.9, # below 1, it puts kappa inside the theorems' range
+  # False columns at the floor, times b. At 0.1, effects are found too late.
+  schedule_level = 0.5,
+  # Of a batch, at most, while its noise is found. One has 3.5 times the error.
+  schedule_runs = 6,
+  # The change in the noise that brings another run. 0 takes twice as long.
+  schedule_slack = 0.1,
+  # Under the curvature, over a column's plain one. It keeps a scale above zero.
+  least_variance = 0.01,
+  # Beyond the support, for m and M. 0 doubles the error on correlated columns.
+  least_candidates = 5,
+  # M / m at most. 5 loses 3% of deviance, and 300 can take ten times as long.
+  worst_condition = 30,
+  # Below 1, kappa is in the theorems' range. 1 has up to 1.6 times the error.
+  decay_power = 0.9,
 
   # Tuning for prediction. Saved fits depend on the lengths of the three grids.
   lassos = 8 * 0.8^(0:27), # z scores, from the null model to nearly no penalty

@@ -65,6 +65,18 @@ restricted_curvature <- function(record, f, gradient) {
   pmax(ends, ends[2] / tuning$worst_condition)
 }
 
+#' The z score at which a column enters
+#'
+#' It is Bonferroni's bound for p columns and b batches, which grows as the
+#' theorems' sqrt(2 (log p + log b)). That root itself is higher by about 0.4,
+#' so effects are found later, and more rows are expanded without them.
+#' @inheritParams cold_start
+#' @noRd
+floor_z <- function(record) {
+  tests <- max(record$moments$free, 1) * record$updates
+  stats::qnorm(tuning$schedule_level / (2 * tests), lower.tail = FALSE)
+}
+
 #' A schedule with all five values, and the `centre` of each column
 #' @param given List from `schedule_now()`.
 #' @param record Record, with an estimate and its Noise.
@@ -79,11 +91,8 @@ completed <- function(given, record, f, start) {
   longest <- 2 / sum(ends)
   rate <- ends[2] / sum(ends)
   eta <- given$eta %||% longest
-  # A bound on every column's gradient at the truth, for every batch so far.
-  chances <- 2 * max(record$moments$free, 1) * record$updates
-  noise <- sqrt(f$information) * sqrt(
-    2 * score_dispersion(record) * log(chances)
-  )
+  noise <- sqrt(f$information) * sqrt(score_dispersion(record)) *
+    floor_z(record)
   # A longer step will be shortened, and its threshold by the root of as much.
   floor <- given$lambda_inf %||% (sqrt(eta) * sqrt(min(eta, longest)) * noise)
   list(

@@ -2,9 +2,10 @@
 # stored in inst/studies/adaptive.rds, each with its call and its settings.
 #
 #   Rscript bench/adaptive.R [--only=intervals,bias,regret,alarms,index]
+#
+# bench/store.R has more options.
 source("bench/store.R")
-install_checkout()
-invisible(provide("glmnet"))
+provide("glmnet")
 library(adiht)
 
 store_studies(

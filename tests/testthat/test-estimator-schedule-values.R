@@ -19,7 +19,8 @@ test_that("the values are the documented ones, and the steps Algorithm 1's", {
     )
   )
   dispersion <- sigma(lm(data$y ~ z[, 1:3]))^2
-  expect_ratio(used$lambda, used$eta * sqrt(400 * dispersion * log(10)), 0.05)
+  noise <- qnorm(1 - 1 / 20) * sqrt(200 * dispersion)
+  expect_ratio(used$lambda, used$eta * noise, 0.05)
 
   expect_equal(used$shortened, 0)
   trace <- adiht_trace(fit)
@@ -33,6 +34,16 @@ test_that("the values are the documented ones, and the steps Algorithm 1's", {
   expect_equal(as.matrix(trace$coefficients)[-1, ], t(expected),
     ignore_attr = TRUE
   )
+})
+
+test_that("the floor's z score is Bonferroni's for the columns and batches", {
+  set.seed(9)
+  data <- simulate(4000, 20)
+  used <- adiht_history(stream(data, 1000, control = self_tuned()))
+  rows <- 1000 * 1:4
+  spread <- vapply(rows, \(n) sigma(lm(data$y[1:n] ~ data$x[1:n, 1:3])), 0)
+  z <- used$lambda / (used$eta * spread * sqrt(rows))
+  expect_ratio(z, qnorm(1 - 1 / (4 * 20 * 1:4)), 0.02)
 })
 
 for (family in all_families) {
