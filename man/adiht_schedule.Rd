@@ -77,9 +77,11 @@ be the dispersion, measured from the residuals.
 that the theorems allow.
 \item \code{lambda0} is the largest entry of the first gradient, over \eqn{m}. It
 is raised to the floor if it is less, even if you gave it.
-\item \code{lambda_inf} is \eqn{\eta \sqrt{2 \phi W \log(2 p b)}}{
-  eta sqrt(2 phi W log(2 p b))}, a bound on the step that noise alone gives a
-column.
+\item \code{lambda_inf} is \eqn{\eta z \sqrt{\phi W}}{eta z sqrt(phi W)}, where
+\eqn{z} is the upper \eqn{1 / (4 p b)} quantile of the standard normal. It
+grows as \eqn{\sqrt{2 \log(p b)}}{sqrt(2 log(p b))}. Noise alone lifts
+about \eqn{1 / (2 b)} columns over this floor, so a first batch often has
+a false one.
 \item \code{refine} is \eqn{-1 / \log r}{-1 / log(r)}, so that the last steps divide
 the error of the iterates by \eqn{N}.
 }

@@ -54,7 +54,7 @@ for (family in all_families) {
     data$offset <- rnorm(3000, sd = 0.1)
     fit <- stream(data, 500, keep = 9, control = self_tuned())
     used <- which(coef(fit)[-1] != 0)
-    expect_true(all(c(1:3, 9) %in% used) && length(used) <= 5)
+    expect_true(all(c(1:3, 9) %in% used) && length(used) <= 6)
     best <- oracle(data, used)$coefficients
     expect_lt(max(abs(coef(fit)[names(best)] - best)), 0.01)
 
