@@ -34,10 +34,9 @@ estimator_of <- function(record) {
 #' @noRd
 estimate <- function(record, state) {
   estimator <- estimator_of(record)
-  if (record$updates == 1) {
-    record <- estimator$start(record)
-  }
-  estimator$fit(record, state)
+  estimator$fit(
+    if (record$updates == 1) estimator$start(record) else record, state
+  )
 }
 
 # What a Loss or an Estimator may list in `lacks`:
@@ -68,42 +67,33 @@ is_watched <- function(record) estimator_of(record)$watches(record)
 #' @param settings Settings.
 #' @noRd
 check_compatible <- function(settings) {
-  given <- names(settings$constraints)
-  bounded <- any(c("lower", "upper") %in% given)
-  others <- c(
-    '`tune = "prediction"`' = settings$tune == "prediction",
-    "another `penalty`" = !identical(settings$penalties, "hard"),
-    "`groups`" = "groups" %in% given, "`lower` or `upper`" = bounded
-  )
-  family_lacks <- function(feature) {
-    name <- paste("the", loss_of(settings)$label, "family")
-    stats::setNames(!supports(settings, feature), name)
-  }
-  refuse <- function(what, clashes, why) {
-    if (any(clashes)) {
-      abort(
-        "argument", what, " cannot go with ", names(which(clashes))[1], ": ",
-        why
-      )
+  refuse <- function(what, used, clashes, why) {
+    for (clash in names(which(used & clashes))) {
+      abort("argument", what, " cannot go with ", clash, ": ", why)
     }
   }
-  scheduled <- !is.null(settings$control$schedule)
+  family <- paste("the", loss_of(settings)$label, "family")
+  lacking <- function(feature, name = family) {
+    stats::setNames(!supports(settings, feature), name)
+  }
+  given <- names(settings$constraints)
+  bounded <- any(c("lower", "upper") %in% given)
+  tuned <- c('`tune = "prediction"`' = settings$tune == "prediction")
+  groups <- c("`groups`" = "groups" %in% given)
+  refuse("A `schedule`", !is.null(settings$control$schedule), c(
+    tuned, "another `penalty`" = !identical(settings$penalties, "hard"), groups,
+    "`lower` or `upper`" = bounded, lacking("schedules")
+  ), "it fixes the threshold.")
   refuse(
-    "A `schedule`", c(others, family_lacks("schedules")) & scheduled,
-    "it fixes the threshold."
+    "A `schedule` that tunes itself", tunes_itself(settings),
+    lacking("self-tuning", "a whole-batch loss"), "give all five of its values."
   )
   refuse(
-    "A `schedule` that tunes itself",
-    c("a whole-batch loss" = !supports(settings, "self-tuning")) &
-      tunes_itself(settings),
-    "give all five of its values."
-  )
-  refuse(
-    "`lower` or `upper`", c(others[3], family_lacks("bounds")) & bounded,
+    "`lower` or `upper`", bounded, c(groups, lacking("bounds")),
     "a group is tested whole."
   )
   refuse(
-    "This loss", others[1] & !supports(settings, "tuning"),
+    "This loss", tuned[[1]], lacking("tuning", names(tuned)),
     "that needs a loss for each row."
   )
 }

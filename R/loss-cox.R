@@ -17,7 +17,7 @@ cox_loss <- function() {
   new_loss(
     "Cox", any_likelihood(exp), fixed_dispersion(), separable_loss(), no_link(),
     range = c(0, Inf), lacks = "schedules",
-    response = function(y, record, where) survival_response(y, where),
+    response = survival_response,
     types = c(
       link = "link", response = "response", lp = "link", risk = "response",
       survival = "survival"
@@ -106,9 +106,8 @@ new_time_scale <- function(rows, risk) {
   # With too few events to go by, censored times count a little too.
   events <- stacked(rows, "y")
   events <- if (sum(events) < 8) events + 0.01 else events
-  copies <- events * if (is.null(rows[[1]]$copies)) 1 else stacked(
-    rows, "copies"
-  )
+  copies <- events *
+    if (is.null(rows[[1]]$copies)) 1 else stacked(rows, "copies")
   ends <- events > 0
   times <- sort(unique(exit[ends]))
   at <- rowsum(
@@ -156,9 +155,9 @@ quantile_places <- function(counts, shares) {
 
 #' The `entry`, `exit` and event `y` of each row
 #' @param y Any object: a `Surv`, or a matrix like one.
-#' @param where Number, the batch; or string, the argument.
+#' @inheritParams binary_classes
 #' @noRd
-survival_response <- function(y, where) {
+survival_response <- function(y, record, where) {
   if (NROW(y) == 0) {
     return(list(y = numeric(), trials = 1, entry = numeric(), exit = numeric()))
   }

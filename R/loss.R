@@ -91,8 +91,7 @@ family_signature <- function(family) {
 #' @param record Record.
 #' @noRd
 family_of <- function(record) {
-  loss <- loss_of(record)
-  do.call(loss$object, as.list(loss$theta(record)))
+  do.call(loss_of(record)$object, as.list(loss_of(record)$theta(record)))
 }
 
 #' Score some rows under a record's loss

@@ -59,12 +59,9 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   if (record$nobs == 0) {
     abort("argument", "The fit has seen no rows, so it has no standard errors.")
   }
-  everything <- if (type == "selected") {
-    shown_support(record)
-  } else {
-    storage_of(record)$inferable(record)
-  }
-  targets <- if (is.null(parm)) everything else check_parm(parm, record)
+  storage <- storage_of(record)
+  usual <- if (type == "selected") shown_support else storage$inferable
+  targets <- if (is.null(parm)) usual(record) else check_parm(parm, record)
   names <- all_names(record)[targets]
   view <- inference_view(fit, record, targets, type)
   rows <- precision_rows(view, type)

@@ -56,12 +56,9 @@ logLik.adiht <- function(object, ...) {
   value <- record$likelihood + loss$log_likelihood(
     deviance.adiht(object), record$cases, record$moments$weight, record
   )
+  known <- record$control$forget == 1 && has_model_errors(record)
   structure(
-    if (record$control$forget == 1 && has_model_errors(record)) {
-      value
-    } else {
-      NA + 0
-    },
+    if (known) value else NA_real_,
     df = parameter_count(record) + loss$nuisance,
     nobs = record$cases, class = "logLik"
   )

@@ -21,11 +21,9 @@ print.adiht <- function(x, digits = 4, max_terms = 20, ...) {
   shown <- design_positions(record) %in% c(1, utils::head(leading, max_terms))
   if (any(shown)) {
     cat("\n")
-    coefficients <- coef.adiht(x)
-    if (is.matrix(coefficients)) {
-      coefficients <- t(coefficients)
-    }
-    print(column_rows(coefficients, shown), digits = digits)
+    beta <- coef.adiht(x)
+    beta <- column_rows(if (is.matrix(beta)) t(beta) else beta, shown)
+    print(beta, digits = digits)
   }
   hidden <- length(leading) - max_terms
   if (hidden > 0) {

@@ -11,14 +11,7 @@ wald_of <- function(fit, sandwich = NULL) {
 #' Every coefficient as one vector, named as by `vcov()`
 #' @param fit A fit.
 #' @noRd
-flat_coefficients <- function(fit) {
-  all <- coef.adiht(fit)
-  if (!is.matrix(all)) {
-    return(all)
-  }
-  names <- outer(colnames(all), rownames(all), \(j, k) paste0(k, ":", j))
-  stats::setNames(c(t(all)), names)
-}
+flat_coefficients <- function(fit) user_coefficients(read_record(fit))
 
 #' Test each term of a fit
 #'

@@ -51,14 +51,6 @@ record_criterion <- function(record) {
   ))
 }
 
-#' The dispersion at a deviance, without any variance inflation
-#' @param record Record that has seen some rows.
-#' @inheritParams dispersion_at
-#' @noRd
-model_dispersion <- function(record, deviance) {
-  dispersion_at(replace(record_criterion(record), "inflation", 1), deviance)
-}
-
 #' The dispersion phi: the drop in deviance that is one chi-square
 #' @param criterion List from `record_criterion()`.
 #' @param deviance Number, the deviance of the fit.

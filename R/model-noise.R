@@ -57,7 +57,8 @@ measure_noise <- function(record, state, columns = NULL) {
   columns <- loss$subset(union(1, columns)) %||% seq_along(record$beta)
   found <- score_noise(record, state, columns)
   room <- residual_share(record) / loss$df_share(residual_share(record))
-  model <- model_dispersion(record, found$deviance)
+  criterion <- replace(record_criterion(record), "inflation", 1)
+  model <- dispersion_at(criterion, found$deviance)
   df <- max(room * effective_rows(record), 1)
   noise <- loss$inflation(noise, found$pooled / room / model, df)
   own <- significant_ratio(

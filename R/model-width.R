@@ -29,15 +29,16 @@ residual_sums <- function(record, rows, beta) {
 }
 
 #' The `scale` and `width` of a smoothed loss; `NULL` for any other
+#'
+#' A loss takes what it needs of the `scale` of the residuals, their `density`
+#' at zero, and `doubt`, the model's degrees of freedom for each row.
 #' @param record Record that has admitted a batch.
 #' @param state External pointer.
 #' @noRd
 smoothing <- function(record, state) {
+  size <- model_size(record$beta) + threshold_of(record)
   loss_of(record)$smooth(
-    doubt = min(
-      (model_size(record$beta) + threshold_of(record)) / effective_rows(record),
-      1
-    ),
+    doubt = min(size / effective_rows(record), 1),
     scale = residual_scale(record), record = record,
     density = expand(surrogate(record, state), record$beta, 1)$diagonal /
       record$moments$weight

@@ -20,8 +20,7 @@
 # predictor   the same, as C reads it
 # anchor      the intercept that absorbs its centring
 #
-# The intercepts of the predictors follow the first column. `levels` counts
-# them.
+# The predictors' intercepts follow the first column; `levels` counts them.
 
 plan_fields <- c(
   "predictors", "softmax", "classes", "baseline", "time_scale", "retired",
@@ -126,9 +125,8 @@ sources <- function(record) {
 #' @param columns Integer vector: some columns, among which to count.
 #' @noRd
 anchors <- function(record, columns = seq_along(record$centre)) {
-  if (is.null(record$kronecker)) 1L else match(
-    record$kronecker$anchor[columns], columns
-  )
+  anchor <- record$kronecker$anchor
+  if (is.null(anchor)) 1L else match(anchor[columns], columns)
 }
 
 #' Whether a record's predictors are classes
