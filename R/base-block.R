@@ -38,7 +38,8 @@ held_rows <- function(blocks) {
 #' @param name String.
 #' @noRd
 stacked <- function(blocks, name) {
-  as.double(unlist(lapply(blocks, .subset2, name)))
+  each <- lapply(blocks, .subset2, name)
+  as.double(if (length(each) == 1) each[[1]] else unlist(each, FALSE, FALSE))
 }
 
 #' The reverse: a list with each block's part of a vector
@@ -46,6 +47,9 @@ stacked <- function(blocks, name) {
 #' @inheritParams stacked
 #' @noRd
 by_block <- function(x, blocks) {
+  if (length(blocks) == 1) {
+    return(list(x))
+  }
   sizes <- block_sizes(blocks)
   Map(\(end, size) x[(end - size + 1):end], cumsum(sizes), sizes)
 }
@@ -58,9 +62,9 @@ join_blocks <- function(blocks,
                         flags = lapply(block_sizes(blocks), rep, x = TRUE)) {
   x <- lapply(blocks, .subset2, "x")
   sparse <- isS4(x[[1]])
-  taken <- unlist(flags, use.names = FALSE)
+  taken <- which(unlist(flags, use.names = FALSE))
   x <- .Call(C_gather, list(
-    engine = no_engine, x = x, taken = flags, n = sum(taken), p = ncol(x[[1]]),
+    engine = no_engine, x = x, taken = flags, n = length(taken), p = ncol(x[[1]]),
     sparse = sparse
   ))
   c(
@@ -70,6 +74,11 @@ join_blocks <- function(blocks,
     })
   )
 }
+
+#' Whether each of some blocks is sparse
+#' @param blocks List of blocks.
+#' @noRd
+are_sparse <- \(blocks) vapply(blocks, \(block) isS4(block$x), NA)
 
 #' Some rows of some blocks
 #'
@@ -83,35 +92,36 @@ join_blocks <- function(blocks,
 #' @noRd
 take_rows <- function(blocks, taken, slack = 0) {
   if (all(taken) || !any(taken)) {
-    blocks <- blocks[any(taken)]
-    return(list(blocks = blocks, rows = which(taken)))
+    return(list(blocks = blocks[any(taken)], rows = which(taken)))
   }
-  owner <- rep(seq_along(blocks), block_sizes(blocks))
-  counts <- tabulate(owner[taken], length(blocks))
-  cut <- counts < (1 - slack) * block_sizes(blocks)
   flags <- by_block(taken, blocks)
-  blocks[!cut] <- Map(function(block, flags) {
-    replace(block, "weights", list(block$weights * flags))
-  }, blocks[!cut], flags[!cut])
-  # Whole blocks stand alone; then come the dense pieces, and the sparse.
-  group <- seq_along(blocks)
-  group[cut] <- length(blocks) + 1 + vapply(blocks[cut], \(x) isS4(x$x), NA)
-  rows <- which(taken | !cut[owner])
-  rows <- rows[order(group[owner[rows]], method = "radix")]
+  sizes <- lengths(flags)
+  counts <- vapply(flags, sum, 0L)
+  whole <- which(counts >= (1 - slack) * sizes)
+  for (k in whole[counts[whole] < sizes[whole]]) {
+    blocks[[k]]$weights <- blocks[[k]]$weights * flags[[k]]
+  }
+  cut <- which(counts > 0 & counts < (1 - slack) * sizes)
+  sparse <- are_sparse(blocks[cut])
+  kinds <- Filter(length, list(cut[!sparse], cut[sparse]))
+  pieces <- lapply(kinds, function(own) join_blocks(blocks[own], flags[own]))
+  before <- cumsum(sizes) - sizes
   list(
-    blocks = lapply(which(tabulate(group[counts > 0]) > 0), function(one) {
-      own <- which(group == one & counts > 0)
-      if (cut[own[1]]) join_blocks(blocks[own], flags[own]) else blocks[[own]]
-    }),
-    rows = rows
+    blocks = c(blocks[whole], pieces),
+    rows = c(
+      sequence(sizes[whole], before[whole] + 1L),
+      unlist(lapply(unlist(kinds), function(k) before[k] + which(flags[[k]])))
+    )
   )
 }
 
-#' The bytes in a block's matrix
-#' @param block Block.
+#' The bytes in the matrices of some blocks
+#' @param blocks List of blocks.
 #' @noRd
-block_bytes <- function(block) {
-  if (isS4(block$x)) 12 * length(block$x@x) else 8 * length(block$x)
+bytes_in <- function(blocks) {
+  sum(vapply(blocks, function(block) {
+    if (isS4(block$x)) 12 * length(block$x@x) else 8 * length(block$x)
+  }, 0))
 }
 
 #' A dgCMatrix, without the checks of [methods::new()]

@@ -3,10 +3,11 @@
 
 tuning <- list(
   # The clock
-  refresh = 0.1, # the growth in rows, or in deviance, that brings a refresh
+  refresh = 0.2, # the growth in rows, or in deviance, that brings a refresh
   rounds = 12, # the most turns of a loop in a refresh
   newton_steps = 100, # the most on one support
   gather = 64, # fewer new rows do not repay a pass over Hess
+  joined = 16, # so many blocks that are smaller than that are made one
 
   # The search. A share is of the threshold on a squared z statistic.
   decay = 0.6, # of that threshold, in each iteration

@@ -60,8 +60,8 @@ engine <- function(control, blas = TRUE) {
   if (kernel == "auto" && blas) {
     kernel <- process$kernel %||% adiht_kernels()$auto
   }
-  if (!blas && kernel %in% c("auto", "blas")) {
-    kernel <- process$own <- process$own %||% .Call(C_engine, 0L)$kernels[1]
+  if (!blas && kernel == "blas") {
+    kernel <- "auto" # which to C is its own fastest
   }
   list(kernel = kernel, threads = control$threads %||% 0)
 }

@@ -19,18 +19,21 @@ as_batch <- function(input, record) {
   y <- check_vector(response$y, "response", rows, where)
   check_range(y, record, rows, where)
   weights <- as_weights(input$weights, rows, where)
+  trials <- response$trials
   block <- list(
-    x = x, y = y, weights = weights * response$trials,
+    x = x, y = y, weights = weights * trials,
     offset = as_offset(input$offset, record, rows, where)
   )
-  block <- c(block, response[intersect(c("entry", "exit"), names(response))])
+  block$entry <- response$entry
+  block$exit <- response$exit
   block$copies <- if (record$control$weighting == "frequency") weights
-  used <- block$weights > 0
-  trials <- rep_len(response$trials, length(used))[used]
-  if (!all(used)) {
+  if (length(y) && min(block$weights) == 0) {
+    used <- block$weights > 0
     block <- block_rows(block, used)
     rows <- rows[used]
+    trials <- rep_len(trials, length(used))[used]
   }
+  weighted <- !is.null(input$weights)
   list(
     block = block, n = length(rows), rows = rows,
     likelihood = loss$constant(
@@ -38,10 +41,8 @@ as_batch <- function(input, record) {
     ),
     reference = loss$reference(block),
     offsets = c(sum(input$given_offset), length(input$given_offset)),
-    has_offset = !is.null(input$offset), has_weights = !is.null(input$weights),
-    fractional = loss$binary && loss$dispersion == "fixed" &&
-      any(abs(weights - round(weights)) > 1e-3),
-    joinable = loss$rowwise
+    has_offset = !is.null(input$offset), has_weights = weighted,
+    fractional = weighted && loss$fractional(weights), joinable = loss$rowwise
   )
 }
 
@@ -50,7 +51,9 @@ as_batch <- function(input, record) {
 #' @param where Number, the batch.
 #' @noRd
 rows_that_count <- function(input, where) {
-  input$y <- bare_response(input$y)
+  if (is.object(input$y)) {
+    input$y <- bare_response(input$y)
+  }
   if (is.null(input$weights) && is.null(input$subset)) {
     return(input)
   }
@@ -109,14 +112,15 @@ subset_rows <- function(subset, n, names, where) {
 #' @noRd
 check_vector <- function(values, what, rows, where) {
   check_length(values, what, length(rows), where)
-  if (!all(is.finite(values))) {
+  values <- as.double(values)
+  if (!is.finite(sum(values)) && !all(is.finite(values))) {
     first <- which(!is.finite(values))[1]
     abort_data(
       where, "value", "has ", format(values[first]), " in row ", rows[first],
       " of the ", what, "."
     )
   }
-  as.double(values)
+  values
 }
 
 #' Check a vector with a number, or `NA`, for each row
@@ -203,23 +207,36 @@ check_cells <- function(x, record, rows, where) {
   )
 }
 
-#' A Batch with the stream's `moments`; this pass also checks its values
+#' A Batch with all that an update needs of its rows, from one call
+#'
+#' That gives the stream's new `moments`, which also checks the values. If the
+#' fit has an estimate, it gives the batch's mean `loss` under that and under
+#' the intercept alone, its `surprise`, and the sums that it adds to the
+#' monitor's `window`.
 #' @param batch Batch with at least one row.
 #' @param record Record.
+#' @param predict Flag: whether to give those.
 #' @noRd
-with_moments <- function(batch, record) {
-  block <- batch$block
-  rows <- batch$rows
-  where <- record$batches
-  forget <- record$control$forget
-  moments <- pool_moments(record, block = block, discount = forget)
-  for (problem in c("large", "small")) {
-    if (moments[[problem]] > 0) {
-      check_cells(block$x, record, rows, where)
-      abort_magnitude(block, moments[[problem]], problem, record, rows, where)
-    }
+measured <- function(batch, record, predict = record$nobs > 0) {
+  rows <- list(batch$block)
+  args <- list(
+    engine = engine_of(record), rows = rows, kept = kept(record),
+    forget = record$control$forget
+  )
+  if (predict) {
+    args$loss <- loss_of(record)$core(record, rows)
+    args$null <- null <- null_intercept(record)
+    args$usual <- null %||% null_model(record)[1]
   }
-  c(batch, list(moments = moments[names(record$moments)]))
+  found <- .Call(C_admit, c(args, record))
+  if (found$large + found$small > 0) {
+    check_cells(batch$block$x, record, batch$rows, record$batches)
+    problem <- if (found$large > 0) "large" else "small"
+    abort_magnitude(
+      batch$block, found[[problem]], problem, record, batch$rows, record$batches
+    )
+  }
+  c(batch, found, surprise = surprise_of(record, batch$block, found$loss[1]))
 }
 
 #' Report values whose squares overflow or underflow

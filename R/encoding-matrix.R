@@ -60,6 +60,14 @@ matrix_encoding <- list(
 #' @param where Number, the batch; or string, the argument.
 #' @noRd
 as_design <- function(x, p, where) {
+  ready <- is.double(x) && is.matrix(x) && !is.object(x)
+  if (ready) x else as_doubles(x, p, where)
+}
+
+#' The same, for anything that is not one already
+#' @inheritParams as_design
+#' @noRd
+as_doubles <- function(x, p, where) {
   if (isS4(x) && methods::is(x, "Matrix")) {
     return(from_matrix_package(x, where))
   }

@@ -3,21 +3,28 @@
 
 #' Expand some of the rows in hand, and move the centres
 #' @param draft Draft, with its estimate.
-#' @param going Logical vector, a flag for each row or one for all.
+#' @param going Logical vector, a flag for each of those rows or one for all.
 #' @param centre Double vector, the new centres.
 #' @param point Double vector, where to expand them.
 #' @param judged `NULL`, or a list from `row_risks()`. The rows are then offered
 #'   to the subsample.
+#' @param among Logical vector, the blocks that the rows are chosen from. They
+#'   are the last.
 #' @returns Draft, with its journal.
 #' @noRd
 accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
-                 point = draft$record$beta, judged = NULL) {
+                       point = draft$record$beta, judged = NULL, among = TRUE) {
   record <- draft$record
   loss <- loss_of(record)
-  going <- rep_len(going, held_rows(record$held))
-  taken <- take_rows(record$held, going, slack = 0.1)
+  blocks <- record$held[rep_len(among, length(record$held))]
+  if (length(going) == 1) {
+    going <- rep(going, held_rows(blocks))
+  }
+  taken <- take_rows(blocks, going, slack = 0.1)
   rows <- taken$blocks
-  judged <- lapply(judged, column_rows, taken$rows)
+  if (length(taken$rows) < length(going) || is.unsorted(taken$rows)) {
+    judged <- lapply(judged, column_rows, taken$rows)
+  }
   at <- expand_released(record, draft$state, rows, point, judged$variance)
   draft$journal <- list(
     rows = if (loss$rowwise) rows else list(),
@@ -28,7 +35,7 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
     interruptible = !identical(record$control$hold, 0)
   )
   variances <- released_variances(record, draft$state, point) +
-    loss$variances(record, rows, point, at$also$scores, seq_along(point))
+    loss$variances(record, rows, point, at$variances, seq_along(point))
   summed <- is_adaptive(record) && loss$rowwise && length(rows) > 0
   residuals <- if (summed) residual_sums(record, rows, point) else 0
   most <- if (length(judged$risk)) room_for_rows(record)$sampled else 0
@@ -36,25 +43,15 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
     notes <- \(drawn, which) expansions(record, drawn, point, at, which)
     record <- with_sampled(record, rows, judged$risk, notes, most)
   }
-  record <- keep_blocks(record, staying_blocks(record, going))
+  record <- keep_blocks(record, Reduce(
+    function(held, block) hold_block(held, block, loss$rowwise),
+    take_rows(blocks, !going)$blocks, record$held[!among]
+  ))
   record <- with_summary(
     record, at, point, variances, 1, residuals, sum(at$moved)
   )
   draft$record <- recentre(record, centre)
   draft
-}
-
-#' The rows in hand that are not going; a last small block joins those before it
-#' @param record Record.
-#' @inheritParams accumulate
-#' @noRd
-staying_blocks <- function(record, going) {
-  blocks <- take_rows(record$held, !going)$blocks
-  last <- length(blocks)
-  if (last < 2) {
-    return(blocks)
-  }
-  hold_block(blocks[-last], blocks[[last]], loss_of(record)$rowwise)
 }
 
 #' The expansion of the summary and some rows
@@ -68,9 +65,7 @@ staying_blocks <- function(record, going) {
 expand_released <- function(record, state, rows, point, variance) {
   f <- surrogate(record, state, rows)
   f$variance <- variance
-  also <- list()
-  also$scores <- squared_scores(record, rows, point)
-  at <- expand(f, point, also = also)
+  at <- expand(f, point, scores = TRUE)
   check_finite_sums(at$diagonal + at$gradient + at$value, record)
   # The quadratic, too, is to have the averaged loss as its average.
   allowed <- sum(at$curvature * variance)

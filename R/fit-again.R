@@ -42,9 +42,12 @@ expand_again <- function(draft, input) {
   batch <- as_batch(rows_that_count(input, record$batches), record)
   rows <- sum(draft$rows, batch$n)
   if (batch$n > 0) {
-    with_moments(batch, record) # for its checks
-    draft$record <- replace(record, "held", held_part$admit(record, batch))
-    draft <- release_new(draft) %||% release_all(draft)
+    measured(batch, record, FALSE) # for its checks
+    held <- held_part$admit(record, batch)
+    draft$record <- replace(record, names(held), held)
+    if (!may_wait(draft$record)) {
+      draft <- release_waiting(draft) %||% release_all(draft)
+    }
     commit(draft$state, draft)
   }
   c(draft[c("record", "state")], rows = rows)

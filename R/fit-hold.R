@@ -10,39 +10,52 @@ expansion_is_exact <- function(record) {
 
 #' Whether the rows in hand are to be left as they are
 #'
-#' They are while there is room for all rows so far, or few of them are new.
+#' They are while there is room. Where nothing can be gained by holding them,
+#' they wait only to repay a pass over Hess.
 #' @param record Record.
 #' @noRd
 may_wait <- function(record) {
-  count <- held_rows(record$held)
-  count + sampled_rows(record) <= room_for_rows(record)$total &&
-    (count - record$stayed < tuning$gather ||
-       !has_past(record) && !expansion_is_exact(record))
+  record$in_hand + sampled_rows(record) <= most_raw_rows(record) &&
+    (record$in_hand < tuning$gather || !expansion_is_exact(record))
 }
 
-#' Expand those of the new rows that are less risky than the ones held
+#' The risk below which a row is released, even if there is room for it
+#' @param record Record.
+#' @noRd
+negligible_risk <- function(record) {
+  # The subsample does not correct the meat, so its rows are held longer.
+  if (record$meat) tuning$negligible_meat else tuning$negligible
+}
+
+#' Expand all the rows in hand at the estimate
 #' @param draft Draft.
+#' @noRd
+release_everything <- function(draft) {
+  accumulate(draft, centre = column_centres(draft$record))
+}
+
+#' Expand those of the waiting rows whose risk is low
+#' @param draft Draft.
+#' @param bar Number: rows with more risk stay.
+#' @param room Number of rows that may then be in hand.
 #' @returns Draft; `NULL` if there is no room for the others, or no posterior.
 #' @noRd
-release_new <- function(draft) {
+release_waiting <- function(draft, bar = draft$record$bar,
+                            room = room_for_rows(draft$record)$held) {
   record <- draft$record
-  if (may_wait(record)) {
-    return(draft)
-  }
-  if (expansion_is_exact(record) || !estimator_of(record)$guarded) {
-    return(accumulate(draft, centre = column_centres(record)))
+  if (expansion_is_exact(record)) {
+    return(release_everything(draft))
   }
   crowds <- filled_share(record) < 1 && !holds_sparse(record) # sparse sums
   if (crowds || !is_stored(record$posterior, record)) {
     return(NULL)
   }
   new <- cumsum(block_sizes(record$held)) > record$stayed
-  old <- held_rows(record$held[!new])
   judged <- row_risks(record, draft$state, record$held[new])
-  staying <- c(rep(TRUE, old), judged$risk > record$bar)
-  if (sum(staying) <= room_for_rows(record)$held) {
-    judged <- lapply(judged, column_rows, pmax(seq_along(staying) - old, 1))
-    release_judged(draft, judged, staying)
+  going <- judged$risk <= bar
+  if (record$in_hand - sum(going) <= room) {
+    point <- record$posterior$mean
+    accumulate(draft, going, record$centre, point, judged, among = new)
   }
 }
 
@@ -54,29 +67,18 @@ release_all <- function(draft, judged = NULL) {
   record <- draft$record
   judged <- judged %||% row_risks(record, draft$state, record$held)
   risk <- judged$risk
-  # The subsample does not correct the meat, so its rows are held longer.
-  bar <- if (record$meat) tuning$negligible_meat else tuning$negligible
-  staying <- risk > bar
+  bar <- negligible_risk(record)
+  going <- risk <= bar
   room <- floor(tuning$refill * room_for_rows(record)$held)
-  if (sum(staying) > room) {
+  if (sum(!going) > room) {
     # Rounding must not decide between like rows: the latest stay.
     order <- order(signif(risk, 5), seq_along(risk), decreasing = TRUE)
-    staying <- replace(logical(length(risk)), order[seq_len(room)], TRUE)
+    going <- !seq_along(risk) %in% order[seq_len(room)]
     bar <- max(risk[order[room]], bar)
   }
   draft$record <- with_bar(record, bar)
-  release_judged(draft, judged, staying)
-}
-
-#' Expand the rows that are not staying, under the posterior
-#' @inheritParams release_all
-#' @param staying Logical vector, a flag for each row in hand.
-#' @noRd
-release_judged <- function(draft, judged, staying) {
-  record <- draft$record
-  accumulate(
-    draft, !staying, column_centres(record), record$posterior$mean, judged
-  )
+  point <- record$posterior$mean
+  accumulate(draft, going, column_centres(record), point, judged)
 }
 
 #' Whether there is a posterior, and all its columns of Hess are stored

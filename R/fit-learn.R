@@ -10,16 +10,18 @@ learn <- function(fit, record, input, watch = TRUE) {
   draft <- make_room(record, fit$state, input)
   batch <- as_batch(input, draft$record) # 1. Check
   draft <- replanned(draft, batch$block)
-  draft$record <- note_response(draft$record, batch)
+  after <- note_response(draft$record, batch)
   if (batch$n == 0) {
-    return(conclude(fit, draft, record))
+    return(conclude(fit, as_draft(after, draft$state), record))
   }
-  batch <- with_moments(batch, draft$record)
-  warn_weights(draft$record, batch)
-  ahead <- forecast(draft$record, batch$block, watch) # 2. Predict
-  draft$record <- admit(ahead$record, batch)
-  draft <- take_in(draft) # 3. Refresh, if that is due; 4. Release
-  conclude(fit, draft, record, batch$n, ahead$loss) # 5. Commit
+  batch <- measured(batch, after) # 2. Predict
+  warn_weights(after, batch)
+  if (!watch || !is_watched(record)) {
+    batch$window <- NULL
+  }
+  draft <- as_draft(admit(after, batch), draft$state)
+  draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
+  conclude(fit, draft, record, batch$n, batch$loss %||% NA) # 5. Commit
   # A pilot's expansions suit the end of the stream, and are judged only there.
   if (watch && draft$record$unsearched == 0 && is.null(record$pilot)) {
     warn_error(fit, final = FALSE)
@@ -33,7 +35,7 @@ learn <- function(fit, record, input, watch = TRUE) {
 #' @param input Input.
 #' @noRd
 make_room <- function(record, state, input) {
-  draft <- list(record = record, state = state)
+  draft <- as_draft(record, state)
   if (!is.null(input$record)) {
     draft <- empty_draft(choose_storage(restarted(record, input$record)))
   } else if (!is.null(input$map)) {
@@ -44,12 +46,11 @@ make_room <- function(record, state, input) {
       draft <- reshaped(draft, input$map)
     }
   }
-  record <- count_batch(draft$record, input$dropped %||% 0, input$gaps)
+  record <- count_batch(draft$record, input$dropped, input$gaps)
   if (!is.numeric(input$y) || loss_of(record)$nominal) {
     record <- reclassed(record, classes_with(input$y, record, record$batches))
   }
-  draft$record <- record
-  draft
+  as_draft(record, draft$state)
 }
 
 #' A record with more classes, of which a new one may be the failure
@@ -66,33 +67,13 @@ reclassed <- function(record, classes) {
   with_classes(record, classes)
 }
 
-#' Predict a block by the last estimate, for the history, tuner and monitor
-#' @param record Record.
-#' @param block Block.
-#' @inheritParams learn
-#' @returns List of the `record`, and the block's mean `loss` and the
-#'   intercept's.
-#' @noRd
-forecast <- function(record, block, watch = FALSE) {
-  record <- with_noise(record, loss_of(record)$check(record, block))
-  if (record$nobs == 0) {
-    return(list(record = record, loss = NA))
-  }
-  ahead <- score_rows(record, list(block), record$beta)
-  loss <- sum(block$weights * ahead$deviance) / sum(block$weights)
-  record <- estimator_of(record)$observe(record, block)
-  if (watch && is_watched(record)) {
-    record <- watch_stream(record, block, ahead)
-  }
-  record <- count_surprise(record, block, loss * sum(block$weights))
-  list(record = record, loss = c(loss, null_loss(record, block)))
-}
-
 #' Count a batch in, and hold its rows
 #' @param record Record.
 #' @param batch Batch with at least one row.
 #' @noRd
 admit <- function(record, batch) {
+  record <- with_noise(record, loss_of(record)$check(record, batch$block))
+  record <- estimator_of(record)$observe(record, batch$block)
   if (record$control$forget < 1) {
     record <- revise(record, "discount", record$control$forget)
   }
@@ -107,11 +88,13 @@ admit <- function(record, batch) {
 #' @param n,loss Numbers, for the history: the batch's rows and mean loss.
 #' @noRd
 conclude <- function(fit, draft, before, n = 0, loss = NA) {
-  draft$record <- note_history(draft$record, n, loss)
-  commit(fit$state, draft)
-  warn_stream(before, draft$record, estimator_of(before)$guarded)
-  warn_caveat(before, draft$record)
-  storage_of(before)$warn(before, draft$record)
+  after <- note_history(draft$record, n, loss)
+  commit(fit$state, as_draft(after, draft$state, draft$journal))
+  warn_stream(before, after, supports(before, "holding"))
+  if (after$unsearched == 0) {
+    warn_caveat(before, after)
+    storage_of(before)$warn(before, after)
+  }
   invisible(fit)
 }
 

@@ -36,7 +36,8 @@ open_record <- function(fit) {
   if (!is.null(contents$journal)) {
     settle(fit$state, contents$record)
   }
-  replace(contents$record, "cache", list(NULL))
+  record <- contents$record
+  if (is.null(record$cache)) record else replace(record, "cache", list(NULL))
 }
 
 #' Copy a fit

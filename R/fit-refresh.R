@@ -1,20 +1,48 @@
-# The one clock. Between refreshes, rows are only predicted, judged and
-# expanded. A refresh searches all columns, measures the noise and the
-# linearisation error, and takes a new posterior. A result that is asked for in
-# between is solved for then, and has no effect on the stream.
+# The one clock. Between refreshes, rows are only predicted, and wait until
+# there is no room for them; then they are judged and expanded. A refresh
+# searches all columns, measures the noise and the linearisation error, and
+# takes a new posterior. A result that is asked for in between is solved for
+# then, and has no effect on the stream.
 
-#' Take the latest rows in, after a refresh if one is due
+#' Take the latest rows in, with a refresh if one is due
 #' @param draft Draft that has admitted a batch; its state is not changed.
+#' @param surprise Number from `surprise_of()`, for that batch.
 #' @noRd
-take_in <- function(draft) {
-  # Algorithm 1 solves after every batch.
-  due <- refresh_is_due(draft$record) || !estimator_of(draft$record)$guarded
-  quick <- if (!due) release_new(draft)
-  if (!is.null(quick)) {
-    return(quick)
+take_in <- function(draft, surprise) {
+  record <- draft$record
+  if (!estimator_of(record)$is_due(record)) {
+    quick <- if (may_wait(record)) draft else release_waiting(draft)
+    if (!is.null(quick)) {
+      return(quick)
+    }
+  } else if (surprise < tuning$refresh * effective_rows(record)) {
+    draft <- lightened(draft)
   }
-  draft <- refreshed(draft)
-  release(draft)
+  release(refreshed(draft))
+}
+
+#' A Draft that has released the safest of very many waiting rows
+#'
+#' A refresh passes over the rows in hand dozens of times. The fit must not
+#' change yet, so these go into a copy of the sums, if that is smaller than
+#' they.
+#' @inheritParams take_in
+#' @noRd
+lightened <- function(draft) {
+  record <- draft$record
+  many <- record$in_hand - record$stayed > tuning$hold &&
+    record$in_hand > most_raw_rows(record)
+  if (!many || record$updates == 1 || !supports(record, "holding") ||
+    storage_bytes(length(record$columns), record) > bytes_in(record$held)) {
+    return(draft)
+  }
+  lighter <- release_waiting(draft, negligible_risk(record), Inf)
+  if (is.null(lighter)) {
+    return(draft)
+  }
+  lighter$state <- .Call(C_state_copy, draft$state)
+  commit(lighter$state, lighter)
+  lighter[c("record", "state")]
 }
 
 #' A Draft with a new estimate from all its rows
@@ -32,7 +60,7 @@ refreshed <- function(draft) {
 release <- function(draft) {
   record <- draft$record
   if (expansion_is_exact(record) || !estimator_of(record)$guarded) {
-    return(release_new(draft))
+    return(if (may_wait(record)) draft else release_everything(draft))
   }
   if (!has_past(record) && may_wait(record)) {
     return(draft)

@@ -36,7 +36,7 @@ calibrated_dispersion <- function() {
     },
     # The scales of the weights and of the response must not matter.
     pseudocount = function(record) {
-      mean <- response_moments(record$moments)$mean[1]
+      mean <- mean_response(record$moments)
       mean_weight(record) * if (mean <= 0) 1 else mean
     }
   )

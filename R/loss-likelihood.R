@@ -100,6 +100,9 @@ likelihood_of <- function(name, family = NULL) {
     }),
     binomial = c(
       saturated(function(y, w, trials, copies) {
+        if (all(w == 1, y == (y > 0))) {
+          return(0)
+        }
         m <- if (any(trials > 1)) trials else w / copies
         sum(w * (lchoose(m, round(m * y)) / m + x_log_x(y) + x_log_x(1 - y)))
       }),
@@ -125,14 +128,20 @@ null_of <- function(family) {
   residuals <- for_any_rows(family$dev.resids)
   list(
     reference = function(block) {
-      scale <- if (rate || all(block$offset == 0)) exp(block$offset) else NaN
-      mu <- rep_len(0.5 * scale, length(block$y))
       w <- block$weights
+      scale <- if (all(block$offset == 0)) 1 else if (rate) exp(block$offset)
+      if (is.null(scale)) {
+        return(c(NaN, NaN))
+      }
+      mu <- rep_len(0.5 * scale, length(w))
       c(sum(residuals(block$y, mu, w)), sum(w * scale))
     },
     null = function(reference, total) {
       mu <- total / reference[2]
-      c(family$linkfun(mu), reference[1] - residuals(mu, 0.5, reference[2]))
+      hush <- if (isTRUE(mu > 0 && mu < 1)) identity else suppressWarnings
+      hush(
+        c(family$linkfun(mu), reference[1] - residuals(mu, 0.5, reference[2]))
+      )
     }
   )
 }

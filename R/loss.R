@@ -30,9 +30,9 @@ make_loss <- function(family) {
 loss_of <- function(record) {
   last <- process$loss
   if (is.null(last) || !identical(last$family, record$family)) {
-    last <- process$loss <- list(
-      family = record$family, loss = make_loss(record$family)
-    )
+    # An environment finds its elements faster than a list.
+    loss <- list2env(make_loss(record$family), parent = emptyenv())
+    last <- process$loss <- list(family = record$family, loss = loss)
   }
   last$loss
 }
@@ -109,15 +109,6 @@ print.adiht_loss <- function(x, ...) {
   invisible(x)
 }
 
-#' What each of some rows adds to the variance of the score, if they have one
-#' @param record Record.
-#' @inheritParams score_by_row
-#' @noRd
-squared_scores <- function(record, rows, beta) {
-  loss <- loss_of(record)
-  if (length(loss$rows(rows))) scores_by_row(loss, record, rows, beta)^2
-}
-
 #' What tells a family from others; a loss goes by its code and its constants
 #' @param settings Settings, or a Record.
 #' @noRd
@@ -153,9 +144,9 @@ classes_with <- \(y, record, where) loss_of(record)$classes(y, record, where)
 check_range <- function(y, record, rows, where) {
   loss <- loss_of(record)
   range <- loss$range
-  outside <- y < range[1] | y > range[2] | (loss$open & y == range[1])
-  if (any(outside)) {
-    first <- which(outside)[1]
+  outside <- \(y) y < range[1] | y > range[2] | (loss$open & y == range[1])
+  if (length(y) && any(outside(c(min(y), max(y))))) {
+    first <- which(outside(y))[1]
     abort_data(
       where, "response", "has the response ", format(y[first]), " in row ",
       rows[first], ", outside the range of the ", loss$label, " family.",

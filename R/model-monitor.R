@@ -20,54 +20,32 @@ monitor_part <- new_part(
       alarm = "", batch = 0
     ))
   },
+  admit = function(record, batch) {
+    if (!is.null(batch$window) && !nzchar(record$monitor$alarm)) {
+      list(monitor = watch_batch(record, batch))
+    }
+  },
   # It follows one stream, by its predictions alone.
-  ignores = part_verbs
+  ignores = setdiff(part_verbs, "admit")
 )
 
-#' Watch one batch
+#' The monitor, once it has seen a batch
 #' @param record Record, before it admits the batch.
-#' @param block Block.
-#' @param ahead List from `score_rows()`, for the estimate.
+#' @param batch Batch, with the sums of src/forecast.h as its `window`.
 #' @noRd
-watch_stream <- function(record, block, ahead) {
+watch_batch <- function(record, batch) {
   monitor <- record$monitor
-  if (nzchar(monitor$alarm) || is.null(ahead$residual)) {
-    return(record)
-  }
   if (one_class(record)) {
     monitor$one_class <- record$nobs
   }
-  sums <- window_sums(record, block, ahead)
-  if (all(is.finite(sums + monitor$window + monitor$reference))) {
-    monitor$window <- monitor$window + sums
+  window <- monitor$window + batch$window
+  if (is.finite(sum(window, monitor$reference))) {
+    monitor$window <- window
   }
   if (monitor$window[["n"]] >= tuning$window) {
-    monitor <- close_window(monitor, record, length(block$y))
+    monitor <- close_window(monitor, record, batch$n)
   }
-  record$monitor <- monitor
-  record
-}
-
-#' What one batch adds to the window
-#' @inheritParams watch_stream
-#' @noRd
-window_sums <- function(record, block, ahead) {
-  family <- loss_of(record)
-  response <- response_moments(record$moments)
-  # In these units a gaussian response of any scale can be squared twice.
-  spread <- 1
-  if (family$dispersion == "free") {
-    spread <- sqrt(sum(response$variance) + rounding_variance(record))
-  }
-  loss <- block$weights * ahead$deviance / spread^2
-  residual <- block$weights * ahead$residual / spread
-  variance <- block$weights * ahead$curvature
-  signal <- (ahead$eta - null_model(record)[1] - response$mean[2]) / spread
-  slope <- -residual * signal
-  c(
-    length(loss), sum(loss), sum(loss^2), sum(residual), sum(residual^2),
-    sum(variance), sum(slope), sum(slope^2), sum(variance * signal^2)
-  )
+  monitor
 }
 
 #' Judge a full window, and begin the next
@@ -79,7 +57,8 @@ close_window <- function(monitor, record, n) {
   window <- monitor$window
   z <- window_scores(as.list(window), as.list(monitor$reference), record)
   z[!is.finite(z)] <- 0
-  monitor$cusum <- pmax(monitor$cusum + z - tuning$cusum_allowance, 0)
+  cusum <- monitor$cusum + z - tuning$cusum_allowance
+  monitor$cusum <- cusum * (cusum > 0)
   # The reference leans on recent windows, as the loss falls with learning.
   # It waits while a rise is in doubt, lest it follow the rise.
   if (monitor$cusum[["loss"]] < tuning$cusum_limit / 3) {
@@ -88,8 +67,19 @@ close_window <- function(monitor, record, n) {
   monitor$window[] <- 0
 
   raised <- monitor$cusum > tuning$cusum_limit
+  if (any(raised) || monitor$one_class >= tuning$window) {
+    monitor <- with_alarm(monitor, raised, record, n)
+  }
+  monitor
+}
+
+#' A monitor with its alarm, if there is cause for one
+#' @inheritParams close_window
+#' @param raised Logical vector: whether each CUSUM has passed its limit.
+#' @noRd
+with_alarm <- function(monitor, raised, record, n) {
   # The fit may soon predict well again, but only by losing those rows.
-  share <- abs(response_moments(record$moments)$mean[1] - loss_of(record)$range)
+  share <- abs(mean_response(record$moments) - loss_of(record)$range)
   lost <- has_past(record) &&
     monitor$one_class * min(share, 0.5) > tuning$lost_cases
   late_class <- (any(raised) || lost) && monitor$one_class >= tuning$window &&
@@ -128,10 +118,13 @@ window_scores <- function(window, reference, record) {
     sqrt(max(window$slope2, if (!free) window$explained))
 
   # For other families, the loss moves with the columns' distribution too.
+  if (kind != "free") {
+    return(c(level, overshoot, 0))
+  }
   spread <- function(sums) sums$loss2 / sums$n - (sums$loss / sums$n)^2
   rise <- (window$loss / n - tuning$small_rise * reference$loss / reference$n) /
     sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
-  c(level, overshoot, if (kind == "free") rise else 0)
+  c(level, overshoot, rise)
 }
 
 #' What an alarm means, and its remedy

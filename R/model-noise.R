@@ -41,7 +41,9 @@ noise_part <- new_part(
 #' @param changes Named list, or `NULL`.
 #' @noRd
 with_noise <- function(record, changes) {
-  record$noise[names(changes)] <- changes
+  if (length(changes)) {
+    record$noise[names(changes)] <- changes
+  }
   record
 }
 

@@ -73,10 +73,7 @@ row_risks <- function(record, state, rows) {
     posterior = posterior,
     dispersion = posterior$dispersion %||% dispersion_of(record),
     precision = sum(posterior$precision), range = tuning$range,
-    meat = record$meat
+    meat = record$meat, widest = loss$widest(), unseen = posterior$unseen %||% 1
   ))
-  loss$risks(
-    rows, row_max(found$risk),
-    (posterior$unseen %||% 1) * pmin(found$variance, loss$widest())
-  )
+  loss$risks(rows, found$risk, found$variance)
 }

@@ -4,8 +4,8 @@
 #' @param record Record that has seen some rows.
 #' @noRd
 one_class <- function(record) {
-  mean <- response_moments(record$moments)$mean[1]
-  has_constant(record) && any(mean == loss_of(record)$range)
+  any(mean_response(record$moments) == loss_of(record)$range) &&
+    has_constant(record)
 }
 
 #' A safe start: the intercept alone, near its best value
@@ -28,9 +28,18 @@ null_model <- function(record) {
 #' @param record Record.
 #' @noRd
 exact_null <- function(record) {
-  total <- record$moments$weight * response_moments(record$moments)$mean[1]
-  null <- suppressWarnings(loss_of(record)$null(record$reference, total))
+  moments <- record$moments
+  total <- moments$weight * mean_response(moments)
+  null <- loss_of(record)$null(record$reference, total)
   if (record$intercept && all(is.finite(null))) null
+}
+
+#' That intercept alone, which for least squares is always known
+#' @inheritParams exact_null
+#' @noRd
+null_intercept <- function(record) {
+  exact_null(record)[1] %||%
+    if (record$intercept && has_exact_expansion(record)) null_model(record)[1]
 }
 
 #' Starts from the responses alone, as in [glm()], the sparsest first
@@ -43,7 +52,7 @@ exact_null <- function(record) {
 #' @noRd
 guessed_starts <- function(record, f) {
   loss <- loss_of(record)
-  mean <- response_moments(record$moments)$mean[1]
+  mean <- mean_response(record$moments)
   mean <- mean + sum(c(0.1, -0.1) * (mean == loss$range))
   centre <- suppressWarnings(loss$linkfun(mean))
   guess <- function(share, search) {

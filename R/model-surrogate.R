@@ -68,9 +68,15 @@ solve_with <- function(routine, f, beta, ...) {
 #' @param also Named list of weights for the rows; `NULL` for their curvatures.
 #'   For each, the same pass gives a matrix of the columns' first three powers,
 #'   summed with them.
+#' @param scores Flag: whether to give each row's `score`, and the Variances of
+#'   the rows.
 #' @noRd
-expand <- function(f, beta, columns = seq_along(beta), also = list()) {
-  solve_with(C_expand, f, beta, columns = as.integer(columns), also = also)
+expand <- function(f, beta, columns = seq_along(beta), also = list(),
+                   scores = FALSE) {
+  solve_with(
+    C_expand, f, beta,
+    columns = as.integer(columns), also = also, scores = scores
+  )
 }
 
 #' The released rows' summary, expanded about another origin
@@ -99,6 +105,9 @@ gram <- function(f, columns, weight, link = NULL) {
 #' @noRd
 distance_to <- function(record, state, beta) {
   step <- beta - record$past$origin
+  if (all(step == 0)) {
+    return(0)
+  }
   own <- union(1, which(step != 0))
   at <- expand_past(record, state, beta, own)
   sum(step[own] * (at$gradient - record$past$inter[own]))

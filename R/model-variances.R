@@ -16,10 +16,9 @@ score_noise <- function(record, state, columns, hand = TRUE) {
   loss <- loss_of(record)
   rows <- if (hand) record$held else list()
   also <- list(curvature = NULL)
-  also$scores <- if (hand) squared_scores(record, rows, record$beta)
-  at <- expand(surrogate(record, state), record$beta, columns, also)
+  at <- expand(surrogate(record, state), record$beta, columns, also, hand)
   variances <- released_variances(record, state, record$beta, columns) +
-    loss$variances(record, rows, record$beta, at$also$scores, columns)
+    loss$variances(record, rows, record$beta, at$variances, columns)
   own <- centred(record, variances, at, at$first + at$also$curvature[, 1])
   n <- effective_rows(record)
   scale <- record$moments$scale[columns]
@@ -63,7 +62,7 @@ released_variances <- function(record, state, point,
   past <- record$past
   variances <- past$variances[columns, , drop = FALSE]
   least <- loss_of(record)$least_noise()
-  if (least == 1 || past$constant <= 0) {
+  if (least == 1 || past$constant <= 0 || all(point == past$origin)) {
     return(variances)
   }
   moved <- union(1, which(point != past$origin))

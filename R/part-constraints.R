@@ -138,8 +138,8 @@ check_ordered <- function(lower, upper, columns) {
 #' @noRd
 kept <- function(record) {
   keep <- kept_in_z(record)
-  forced <- record$lower > 0 | record$upper < 0
-  if (length(forced)) keep | forced[-1] else keep
+  lower <- record$lower
+  if (is.null(lower)) keep else keep | (lower > 0 | record$upper < 0)[-1]
 }
 
 #' Some columns of Z, with all others of their groups

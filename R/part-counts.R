@@ -12,9 +12,10 @@ counts_part <- new_part(
     )
   },
   admit = function(record, batch) {
-    counts <- record[c("cases", "unsearched", "exposure")]
-    c(
-      lapply(counts, `+`, cases_in(batch$block)),
+    cases <- cases_in(batch$block)
+    list(
+      cases = record$cases + cases, exposure = record$exposure + cases,
+      unsearched = record$unsearched + cases + batch$surprise,
       nobs = record$nobs + batch$n, updates = record$updates + 1
     )
   },
@@ -73,7 +74,7 @@ explain_gaps <- function(record) {
 #' @noRd
 count_batch <- function(record, dropped = 0, gaps = NULL) {
   record$batches <- record$batches + 1
-  count_dropped(record, dropped, gaps)
+  if (sum(dropped) > 0) count_dropped(record, dropped, gaps) else record
 }
 
 #' Count rows that had missing values
@@ -94,16 +95,15 @@ refresh_is_due <- function(record) {
   record$unsearched >= tuning$refresh * effective_rows(record)
 }
 
-#' Count a badly predicted block as the rows that usually have its deviance
-#' @param record Record that has seen some rows, but not these.
+#' A block's excess of deviance, as the number of rows that usually have so much
+#' @param record Record that has not admitted the batch.
 #' @param block Block.
-#' @param deviance Number, the block's.
+#' @param loss Number, its mean deviance; or `NULL` if it was not predicted.
 #' @noRd
-count_surprise <- function(record, block, deviance) {
+surprise_of <- function(record, block, loss) {
+  deviance <- loss * sum(block$weights)
   rows <- abs(deviance / record$deviance) * effective_rows(record)
-  rows <- min(rows, record$cases, na.rm = TRUE)
-  record$unsearched <- record$unsearched + max(rows - cases_in(block), 0)
-  record
+  max(min(rows, record$cases, na.rm = TRUE) - cases_in(block), 0)
 }
 
 #' Note how many rows have come since the last refresh

@@ -1,10 +1,14 @@
-# The raw rows in hand: a list of blocks; how many rows `stayed` when they were
-# last judged; and the `bar` that the risk of a new row must pass to join them.
+# The raw rows in hand: a list of blocks, with so many rows `in_hand`. The first
+# rows are those that `stayed` when they were judged, and the others are
+# waiting. The risk of a row must pass the `bar` for it to stay.
 
 held_part <- new_part(
-  new = function(start) list(held = list(), stayed = 0, bar = 0),
+  new = function(start) list(held = list(), in_hand = 0, stayed = 0, bar = 0),
   admit = function(record, batch) {
-    list(held = hold_block(record$held, batch$block, batch$joinable))
+    list(
+      held = hold_block(record$held, batch$block, batch$joinable),
+      in_hand = record$in_hand + batch$n
+    )
   },
   discount = function(record, factor) {
     list(held = lapply(record$held, function(block) {
@@ -13,9 +17,19 @@ held_part <- new_part(
     }))
   },
   widen = \(record, map) list(held = map_blocks(record$held, record, map)),
-  merge = function(record, other) list(held = c(record$held, other$held)),
+  merge = function(record, other) {
+    list(
+      held = c(record$held, other$held),
+      in_hand = record$in_hand + other$in_hand
+    )
+  },
   flip = \(record, mirror) list(held = lapply(record$held, flipped_block)),
-  migrate = function(record, from) list(stayed = record$stayed %||% 0, bar = 0),
+  migrate = function(record, from) {
+    list(
+      in_hand = held_rows(record$held) + 0, stayed = record$stayed %||% 0,
+      bar = 0
+    )
+  },
   ignores = c("recentre", "absorb"),
   loose = "held"
 )
@@ -40,25 +54,24 @@ flipped_block <- function(block) replace(block, "y", list(1 - block$y))
 
 #' Add a block to those held
 #'
-#' A large block is held by reference, never copied. Small ones are joined as
-#' the digits of a binary counter carry, so that there are few blocks and each
-#' row is copied only a few times.
+#' A large block is held by reference, never copied. A run of small ones is
+#' joined, so that the blocks stay few.
 #' @param held List of blocks.
 #' @param block Block.
 #' @param join Flag: whether blocks may be joined.
 #' @noRd
 hold_block <- function(held, block, join) {
-  while (join && length(held)) {
-    last <- held[[length(held)]]
-    small <- length(last$y) <= length(block$y) &&
-      length(block$y) < tuning$gather
-    if (!small || isS4(last$x) != isS4(block$x)) {
-      break
-    }
-    block <- join_blocks(list(last, block))
-    held[[length(held)]] <- NULL
+  held[[length(held) + 1]] <- block
+  first <- length(held) - tuning$joined + 1
+  if (!join || first < 1 || length(held[[first]]$y) >= tuning$gather) {
+    return(held)
   }
-  c(held, list(block))
+  run <- held[first:length(held)]
+  small <- block_sizes(run) < tuning$gather
+  if (!all(small & are_sparse(run) == isS4(block$x))) {
+    return(held)
+  }
+  c(held[seq_len(first - 1)], list(join_blocks(run)))
 }
 
 #' Replace the rows in hand by those that are to stay
@@ -67,7 +80,7 @@ hold_block <- function(held, block, join) {
 #' @noRd
 keep_blocks <- function(record, blocks) {
   record$held <- blocks
-  record$stayed <- held_rows(blocks) + 0
+  record$stayed <- record$in_hand <- held_rows(blocks) + 0
   record
 }
 
@@ -80,9 +93,9 @@ with_bar <- function(record, bar) replace(record, "bar", bar)
 #' Whether any rows have been released
 #' @param record Record.
 #' @noRd
-has_past <- function(record) record$nobs > held_rows(record$held)
+has_past <- function(record) record$nobs > record$in_hand
 
 #' Whether all the rows in hand are sparse
 #' @param record Record.
 #' @noRd
-holds_sparse <- \(record) all(vapply(record$held, \(block) isS4(block$x), NA))
+holds_sparse <- \(record) all(are_sparse(record$held))

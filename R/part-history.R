@@ -22,12 +22,20 @@ history_part <- new_part(
 #' @param loss The one-step-ahead loss, and perhaps that of the intercept alone.
 #' @noRd
 note_history <- function(record, n, loss) {
-  record$history <- log_append(record$history, c(
-    record$batches, n, record$nobs, NA, NA, loss[1], NA, NA,
-    held_rows(record$held) + sampled_rows(record), loss[2]
-  ))
-  solved <- n > 0 && record$unsearched == 0
-  if (solved) with_last_solved(record) else with_last_choice(record)
+  last <- log_last(record$history)
+  held <- record$in_hand + sampled_rows(record)
+  entry <- replace(
+    last %||% NA_real_, c(1:3, 6, 9, 10),
+    c(record$batches, n, record$nobs, loss[1], held, loss[2])
+  )
+  record["history"] <- list(log_append(record$history, entry))
+  if (n > 0 && record$unsearched == 0) {
+    with_last_solved(record)
+  } else if (n == 0 || is.null(last)) {
+    with_last_choice(record)
+  } else {
+    record # the estimate is still the one in the entry before
+  }
 }
 
 #' A record whose history ends with its estimate's threshold, size and penalty

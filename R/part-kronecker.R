@@ -42,7 +42,8 @@ kronecker_part <- new_part(
 #' @param record Record.
 #' @noRd
 plan_of <- function(record) {
-  record$kronecker[names(record$kronecker) %in% plan_fields]
+  kronecker <- record$kronecker
+  if (!is.null(kronecker)) kronecker[names(kronecker) %in% plan_fields]
 }
 
 #' The class that the others are set against, or `NULL`

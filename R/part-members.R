@@ -49,6 +49,7 @@ with_working <- function(record, ...) {
 #' @param record Record.
 #' @noRd
 engine_of <- function(record) {
-  wide <- length(record$centre) >= 256 || record$control$kernel == "blas"
-  engine(record$control, wide && is.null(record$working))
+  control <- record$control
+  wide <- length(record$centre) >= 256 || control$kernel == "blas"
+  engine(control, wide && is.null(record$working))
 }

@@ -29,8 +29,9 @@ moments_part <- new_part(
     list(moments = if (same) new else mixed(new, old, map$mix))
   },
   merge = function(record, other) {
-    pooled <- pool_moments(record, other = other$moments, discount = 1)
-    list(moments = pooled[names(record$moments)])
+    list(moments = .Call(C_moments, c(list(
+      engine = no_engine, other = other$moments, kept = kept(record), forget = 1
+    ), record)))
   },
   flip = function(record, mirror) {
     moments <- record$moments
@@ -40,17 +41,6 @@ moments_part <- new_part(
   },
   ignores = c("discount", "recentre", "absorb", "migrate")
 )
-
-#' The record's moments with more added: see src/glue_batch.c
-#' @param record Record.
-#' @param ... A `block` or `other` moments, and the `discount` of the record's.
-#' @noRd
-pool_moments <- function(record, ...) {
-  .Call(C_moments, list(
-    engine = engine_of(record), past = record$moments, keep = kept(record),
-    intercept = record$intercept, kronecker = record$kronecker, ...
-  ))
-}
 
 #' The moments of the new columns
 #'
@@ -70,6 +60,11 @@ mixed <- function(new, old, map) {
   new$squares[changed] <- pmax(raw[, 2] - raw[, 1]^2, 0) * old$weight
   new
 }
+
+#' The mean of the response
+#' @param moments Moments.
+#' @noRd
+mean_response <- function(moments) moments$mean[length(moments$mean) - 1]
 
 #' The mean and variance of the response, and of the offset
 #' @param moments Moments.

@@ -9,11 +9,12 @@ response_part <- new_part(
     )
   },
   admit = function(record, batch) {
+    forget <- record$control$forget
     list(
       fractional = record$fractional || batch$fractional,
-      offsets = record$offsets * record$control$forget + batch$offsets,
+      offsets = record$offsets * forget + batch$offsets,
       likelihood = record$likelihood + batch$likelihood,
-      reference = record$reference * record$control$forget + batch$reference
+      reference = record$reference * forget + batch$reference
     )
   },
   merge = function(record, other) {
@@ -42,8 +43,8 @@ response_part <- new_part(
 #' @param batch Batch, which may have no rows.
 #' @noRd
 note_response <- function(record, batch) {
-  record$has_offset <- record$has_offset || batch$has_offset
-  record$has_weights <- record$has_weights || batch$has_weights
+  if (batch$has_offset) record$has_offset <- TRUE
+  if (batch$has_weights) record$has_weights <- TRUE
   record
 }
 
@@ -66,7 +67,7 @@ warn_weights <- function(record, batch) {
       hint = 'For survey weights, use `adiht_control(weighting = "sampling")`.'
     )
   }
-  if (looks_tabulated(record, batch)) {
+  if (batch$has_weights && looks_tabulated(record, batch)) {
     warn(
       "weights", "Batch ", plain(record$batches), " looks like a table of ",
       "counts, but selection takes each of its rows as one case.",
@@ -90,8 +91,8 @@ warn_weights <- function(record, batch) {
 #' @noRd
 looks_tabulated <- function(record, batch) {
   at_stake <- all(
-    batch$has_weights, record$control$weighting == "precision",
-    !all(record$keep), !has_past(record)
+    record$control$weighting == "precision", !all(record$keep),
+    !has_past(record)
   )
   at_stake && is_table(c(record$held, list(batch$block))) &&
     !is_table(record$held)

@@ -85,7 +85,7 @@ no_subsample <- list(
 #' The number of rows in the subsample
 #' @param record Record.
 #' @noRd
-sampled_rows <- function(record) NROW(record$subsample$notes$size)
+sampled_rows <- function(record) length(record$subsample$notes$size)
 
 #' The inverse of each sampled row's chance
 #' @param record Record.
@@ -148,23 +148,22 @@ thinned <- function(sample, most) {
 #' @noRd
 with_sampled <- function(record, rows, risk, expansions, most) {
   old <- record$subsample
-  weights <- stacked(rows, "weights")
-  root <- sqrt(pmin(risk, 1)) * (weights > 0)
-  new <- replace(no_subsample, c("seen", "risk"), c(length(root), sum(root)))
-  usual <- (old$risk + new$risk) / (old$seen + new$seen)
-  size <- weights / mean_weight(record) + root / max(usual, 1e-300)
-  # Multiples of the golden ratio fall evenly on sorted or periodic rows.
-  priority <- size / ((old$seen + seq_along(size)) * (sqrt(5) - 1) / 2) %% 1
+  found <- .Call(C_priorities, list(
+    engine = no_engine, weights = stacked(rows, "weights"), risk = risk,
+    mean_weight = mean_weight(record), threshold = old$threshold,
+    seen = old$seen, total = old$risk
+  ))
+  new <- replace(no_subsample, c("seen", "risk"), found$offered)
   new$threshold <- raised_threshold(
-    c(old$notes$priority, priority), old$threshold, most
+    c(old$notes$priority, found$priority), old$threshold, most
   )
-  if (any(priority > new$threshold)) {
-    drawn <- take_rows(rows, priority > new$threshold)
+  passing <- found$rows[found$priority > new$threshold]
+  if (length(passing)) {
+    drawn <- take_rows(rows, replace(logical(length(risk)), passing, TRUE))
+    at <- match(drawn$rows, found$rows)
+    own <- list(size = found$size[at], priority = found$priority[at])
     new$rows <- drawn$blocks
-    new$notes <- lapply(c(
-      list(size = size[drawn$rows], priority = priority[drawn$rows]),
-      expansions(drawn$blocks, drawn$rows)
-    ), as.matrix)
+    new$notes <- lapply(c(own, expansions(drawn$blocks, drawn$rows)), as.matrix)
   }
   record$subsample <- thinned(joined_samples(old, new), most)
   record

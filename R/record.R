@@ -2,14 +2,14 @@
 # an update makes a new one, and commits it whole. Its fields are part of the
 # saved format, and each belongs to one Part: see base-part.R.
 
-#' All the Parts
+#' All the Parts; those that each update reads come first, to be found soonest
 #' @noRd
 record_parts <- function() {
   list(
-    columns_part, counts_part, response_part, moments_part, members_part,
-    past_part, held_part, estimate_part, history_part, noise_part, monitor_part,
-    tuner_part, posterior_part, subsample_part, kronecker_part,
-    constraints_part, reading_part, cache_part
+    columns_part, kronecker_part, counts_part, members_part, moments_part,
+    held_part, cache_part, estimate_part, history_part, response_part,
+    constraints_part, monitor_part, subsample_part, past_part, noise_part,
+    tuner_part, posterior_part, reading_part
   )
 }
 

@@ -2,6 +2,18 @@
 # A Draft is a fit in the making: a list of a `record`, the `state` with its
 # sums, and perhaps the `journal` of what they have yet to take.
 
+#' Make a Draft
+#'
+#' Prefer this to `draft$record <- record` in code that every update runs: R
+#' searches the whole of a list that is assigned so, history and all.
+#' @param record Record.
+#' @param state External pointer.
+#' @param journal List or `NULL`.
+#' @noRd
+as_draft <- function(record, state, journal = NULL) {
+  list(record = record, state = state, journal = journal)
+}
+
 #' A Draft with a state of its own
 #' @param record Record.
 #' @param sums List of Hess, and perhaps the meat. Each is a matrix to copy,

@@ -47,7 +47,7 @@ working_storage <- list(
   },
   hold = function(record) {
     rows <- c(record$held, record$subsample$rows)
-    bytes <- sum(vapply(rows, block_bytes, 0), 1)
+    bytes <- bytes_in(rows) + 1
     min(tuning$hold, tuning$held_bytes * held_rows(rows) / bytes)
   },
   describe = function(record) {

@@ -180,13 +180,19 @@ without_much_hess <- function(record) {
   )
 }
 
-#' The most rows that may be kept raw: `held` back, and in the subsample
+#' The most rows that may be kept raw
 #' @param record Record.
-#' @returns List of those two numbers, and their `total`.
+#' @noRd
+most_raw_rows <- function(record) {
+  floor(record$control$hold %||% storage_of(record)$hold(record))
+}
+
+#' How many of those may be `held` back, and how many `sampled`
+#' @inheritParams most_raw_rows
 #' @noRd
 room_for_rows <- function(record) {
-  total <- floor(record$control$hold %||% storage_of(record)$hold(record))
+  total <- most_raw_rows(record)
   sampled <- floor(loss_of(record)$sampled() * total)
   sampled <- sampled * (sampled >= tuning$gather) # a few would measure nothing
-  list(total = total, held = total - sampled, sampled = sampled)
+  list(held = total - sampled, sampled = sampled)
 }

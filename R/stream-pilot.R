@@ -102,8 +102,7 @@ piloted <- function(record, input) {
   }
   record <- choose_storage(planned(loss_of(blank)$plan(blank, batch$block)))
   record <- count_batch(as_selection(without_much_hess(record)))
-  batch <- with_moments(batch, record)
-  record <- admit(forecast(record, batch$block)$record, batch)
+  record <- admit(record, measured(batch, record))
   draft <- estimated(empty_draft(record))
   record <- draft$record
   posterior <- if (!one_class(record)) {

@@ -124,7 +124,7 @@ renewable_learner <- function(design, tuning) {
   function(x, y) {
     record <- count_batch(draft$record)
     batch <- as_batch(list(x = x, y = y), record)
-    record <- admit(record, with_moments(batch, record))
+    record <- admit(record, measured(batch, record, FALSE))
     f <- surrogate(record, draft$state)
     start <- safe_start(record, f)
     beta <- if (is.null(tuning)) {

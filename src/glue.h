@@ -118,6 +118,7 @@ SEXP adiht_product(SEXP args);
 SEXP adiht_code(SEXP args);
 SEXP adiht_gather(SEXP args);
 SEXP adiht_moments(SEXP args);
+SEXP adiht_admit(SEXP args);
 SEXP adiht_score(SEXP args);
 
 SEXP adiht_neighbours(SEXP args);
@@ -135,6 +136,7 @@ SEXP adiht_posterior(SEXP args);
 SEXP adiht_scales(SEXP args);
 SEXP adiht_gram(SEXP args);
 SEXP adiht_risks(SEXP args);
+SEXP adiht_priorities(SEXP args);
 
 SEXP adiht_screen(SEXP args);
 SEXP adiht_complete(SEXP args);

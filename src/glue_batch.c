@@ -1,4 +1,8 @@
-/* Entry points that read one batch, without the summaries. */
+/* Entry points that read one batch, without the summaries. The arguments of the
+ * first two end with the fields of the record. */
+#include <math.h>
+
+#include "forecast.h"
 #include "glue.h"
 #include "moments.h"
 #include "softmax.h"
@@ -43,26 +47,28 @@ static void measure_kronecker(Context *ctx, SEXP block, Kronecker kronecker,
   }
 }
 
-/* The moments `past` with a block or `other` moments added, the scale and role
- * that they give each column, and the position of any that is too large or too
- * small. */
+/* A record's `moments` with one block of `rows` or `other` moments added, and
+ * the scale and role that they give each column. */
 static SEXP moments(Context *ctx, SEXP args) {
-  SEXP past = element(args, "past");
-  SEXP keep = typed_element(args, "keep", LGLSXP, ANY_LENGTH);
+  SEXP past = element(args, "moments");
+  SEXP keep = typed_element(args, "kept", LGLSXP, ANY_LENGTH);
   const int d = Rf_length(keep) + 1;
   const double *const past_mean = doubles(past, "mean", d + 2);
   const double *const past_squares = doubles(past, "squares", d + 2);
-  const char *names[] = {"weight", "mean",  "squares", "scale", "role",
-                         "free",   "large", "small",   ""};
+  const char *names[] = {"weight", "mean", "squares", "scale",
+                         "role",   "free", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   Moments all = {d + 2, 0, add_doubles(result, 1, d + 2, ANY_LENGTH),
                  add_doubles(result, 2, d + 2, ANY_LENGTH)};
   SEXP other = element(args, "other");
   const Kronecker kronecker = as_kronecker(ctx, args, d);
   if (other == R_NilValue && kronecker.count) {
-    measure_kronecker(ctx, element(args, "block"), kronecker, &all);
+    measure_kronecker(ctx,
+                      VECTOR_ELT(typed_element(args, "rows", VECSXP, 1), 0),
+                      kronecker, &all);
   } else if (other == R_NilValue) {
-    measure(ctx, element(args, "block"), d, &all);
+    measure(ctx, VECTOR_ELT(typed_element(args, "rows", VECSXP, 1), 0), d,
+            &all);
   } else {
     all =
         (Moments){d + 2, number(other, "weight"),
@@ -70,7 +76,7 @@ static SEXP moments(Context *ctx, SEXP args) {
                   add_copy(result, 2, doubles(other, "squares", d + 2), d + 2)};
   }
   moments_pool(&all, number(past, "weight"), past_mean, past_squares,
-               number(args, "discount"));
+               number(args, "forget"));
 
   const bool intercept = flag(args, "intercept");
   double *const scale = add_doubles(result, 3, d, ANY_LENGTH);
@@ -88,16 +94,76 @@ static SEXP moments(Context *ctx, SEXP args) {
     role[j] = (int)(scale[j] > 0 ? active : ROLE_EXCLUDED);
     free_columns += role[j] == ROLE_PENALISED;
   }
-  const int small = moments_too_small(all, past_mean, past_squares);
   SET_VECTOR_ELT(result, 0, Rf_ScalarReal(all.weight));
   SET_VECTOR_ELT(result, 5, Rf_ScalarReal(free_columns));
-  SET_VECTOR_ELT(result, 6, Rf_ScalarReal(moments_too_large(all) + 1));
-  SET_VECTOR_ELT(result, 7, Rf_ScalarReal(small + 1));
   UNPROTECT(1);
   return result;
 }
 
 SEXP adiht_moments(SEXP args) { return run(moments, args); }
+
+/* The mean `loss` of a block under `args$beta` and under any intercept
+ * `args$null`, and what the block adds to the monitor's `window`. */
+static void add_forecast(Context *ctx, SEXP args, int d, SEXP result) {
+  const Loss loss = as_loss(args);
+  const Rows rows = as_rows(ctx, args);
+  const double *const beta = doubles(args, "beta", d);
+  double *const mean = add_doubles(result, 3, 2, ANY_LENGTH);
+  mean[1] = NA_REAL;
+  if (loss.whole) {
+    mean[0] = 2 * loss.whole(loss.data, d, beta, NULL, NULL) / rows.n;
+    return;
+  }
+  double weight = 0;
+  for (int i = 0; i < rows.stack.n; i++) {
+    weight += rows.weights[i];
+  }
+  /* In these units a gaussian response of any scale can be squared twice. */
+  SEXP past = element(args, "moments");
+  const double *const centre = doubles(past, "mean", d + 2) + d;
+  const double *const squares = doubles(past, "squares", d + 2) + d;
+  const double spread =
+      sqrt((squares[0] + squares[1]) / number(past, "weight") +
+           1e-30 * centre[0] * centre[0] + 1e-305);
+  const double unit = loss.quadratic ? spread : 1;
+  const Forecast sums = forecast_rows(ctx, &loss, &rows, d, beta,
+                                      number(args, "usual") + centre[1], unit);
+  mean[0] = sums.loss / weight * unit * unit;
+  if (!isfinite(mean[0]) && loss.quadratic) {
+    mean[0] = forecast_rows(ctx, &loss, &rows, d, beta, 0, 1).loss / weight;
+  }
+  if (element(args, "null") != R_NilValue) {
+    mean[1] = forecast_null(ctx, &loss, &rows, number(args, "null")) / weight;
+  }
+  *(Forecast *)add_doubles(result, 4, sizeof sums / sizeof(double),
+                           ANY_LENGTH) = sums;
+}
+
+/* All that an update needs of one block, which this also checks: the new
+ * `moments`, the position of any column that is too `large` or too `small`,
+ * and, if there is none, its forecast under any `args$loss`. */
+static SEXP admit(Context *ctx, SEXP args) {
+  const char *names[] = {"moments", "large", "small", "loss", "window", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  SEXP pooled = SET_VECTOR_ELT(result, 0, moments(ctx, args));
+  SEXP past = element(args, "moments");
+  const int count = Rf_length(element(pooled, "mean"));
+  const Moments all = {count, number(pooled, "weight"),
+                       REAL(element(pooled, "mean")),
+                       REAL(element(pooled, "squares"))};
+  const int large = moments_too_large(all);
+  const int small = moments_too_small(all, doubles(past, "mean", count),
+                                      doubles(past, "squares", count));
+  SET_VECTOR_ELT(result, 1, Rf_ScalarInteger(large + 1));
+  SET_VECTOR_ELT(result, 2, Rf_ScalarInteger(small + 1));
+  if (large < 0 && small < 0 && element(args, "loss") != R_NilValue) {
+    add_forecast(ctx, args, count - 2, result);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP adiht_admit(SEXP args) { return run(admit, args); }
 
 /* The linear predictor, deviance, residual and curvature of every row, under
  * each column of `beta`. A Kronecker row has one deviance, and several of the

@@ -1,5 +1,7 @@
 /* Entry points that judge the rows in hand. In R, a Posterior is a list of the
  * fields in posterior.h, with each Reach as a column of a matrix. */
+#include <math.h>
+
 #include "glue.h"
 #include "risk.h"
 #include "scale.h"
@@ -57,9 +59,66 @@ static SEXP risks(Context *ctx, SEXP args) {
                                  number(args, "precision"), flag(args, "meat")};
   const char *names[] = {"variance", "risk", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  add_by_row(result, 0, &f.rows, rows.variance);
-  risk_rows(ctx, &f, posterior.mean, rows, settings,
-            add_by_row(result, 1, &f.rows, NULL));
+  double *const each = UNSET(ctx, double, f.rows.n);
+  risk_rows(ctx, &f, posterior.mean, rows, settings, each);
+  const double widest = number(args, "widest");
+  const double unseen = number(args, "unseen");
+  const int n = f.rows.stack.n;
+  double *const variance = add_by_row(result, 0, &f.rows, NULL);
+  double *const risk = add_doubles(result, 1, n, ANY_LENGTH);
+  for (int first = 0; first < f.rows.n; first += n) {
+    for (int i = 0, at = first; i < n; i++, at++) {
+      variance[at] =
+          unseen * (rows.variance[at] < widest ? rows.variance[at] : widest);
+      risk[i] = each[at] > risk[i] ? each[at] : risk[i];
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+/* The `size` and `priority` of those `rows` that pass `args$threshold`, and the
+ * count and total root risk of all that were offered: see R/part-subsample.R.
+ */
+static SEXP priorities(Context *ctx, SEXP args) {
+  const double golden_ratio = 0.6180339887498949;
+  const int n = Rf_length(element(args, "risk"));
+  const double *const risk = doubles(args, "risk", n);
+  const double *const weights = doubles(args, "weights", n);
+  double *const size = UNSET(ctx, double, n);
+  double offered[2] = {0};
+  for (int i = 0; i < n; i++) {
+    size[i] = weights[i] > 0 ? sqrt(risk[i] < 1 ? risk[i] : 1) : 0;
+    offered[0] += weights[i] > 0;
+    offered[1] += size[i];
+  }
+  double seen = number(args, "seen");
+  const double usual =
+      (number(args, "total") + offered[1]) / (seen + offered[0]);
+  const double per_weight = 1 / number(args, "mean_weight");
+  const double per_risk = 1 / fmax(usual, 1e-300);
+  const double threshold = number(args, "threshold");
+  double *const priority = UNSET(ctx, double, n);
+  int *const index = UNSET(ctx, int, n);
+  int count = 0;
+  for (int i = 0; i < n; i++) {
+    seen += weights[i] > 0;
+    /* Multiples of the golden ratio fall evenly on sorted or periodic rows. */
+    const double uniform =
+        seen * golden_ratio - (double)(long long)(seen * golden_ratio);
+    const double own = weights[i] * per_weight + size[i] * per_risk;
+    if (own > threshold * uniform) {
+      size[count] = own;
+      priority[count] = own / uniform;
+      index[count++] = i;
+    }
+  }
+  const char *names[] = {"rows", "size", "priority", "offered", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  add_columns(result, 0, (Columns){count, index});
+  add_copy(result, 1, size, count);
+  add_copy(result, 2, priority, count);
+  add_copy(result, 3, offered, 2);
   UNPROTECT(1);
   return result;
 }
@@ -94,5 +153,6 @@ static SEXP gram(Context *ctx, SEXP args) {
 
 SEXP adiht_posterior(SEXP args) { return run(approximate, args); }
 SEXP adiht_risks(SEXP args) { return run(risks, args); }
+SEXP adiht_priorities(SEXP args) { return run(priorities, args); }
 SEXP adiht_scales(SEXP args) { return run(scales, args); }
 SEXP adiht_gram(SEXP args) { return run(gram, args); }

@@ -112,7 +112,11 @@ Rows as_rows(Context *ctx, SEXP args) {
                            stacked(ctx, blocks, stack, "y", 1)};
     time_scale_counts(&time_scale, spells, y, offset);
   }
-  return (Rows){.n = times * stack.n,
+  const bool counted = stack.blocks > 0 &&
+                       element(VECTOR_ELT(blocks, 0), "copies") != R_NilValue;
+  return (Rows){.copies = counted ? stacked(ctx, blocks, stack, "copies", times)
+                                  : NULL,
+                .n = times * stack.n,
                 .stack = stack,
                 .kronecker = kronecker,
                 .y = y,

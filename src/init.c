@@ -29,6 +29,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(scales, 1),       ROUTINE(gram, 1),
     ROUTINE(risks, 1),        ROUTINE(sample_lines, 1),
     ROUTINE(libsvm, 1),       ROUTINE(checksum, 1),
+    ROUTINE(admit, 1),        ROUTINE(priorities, 1),
     {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);

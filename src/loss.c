@@ -217,22 +217,26 @@ static const Rule RULES[] = {{1, {1.7320508075688772}, {1.0 / 6}},
                               {0.2220759220056126, 0.0112574113277207}}};
 
 typedef struct {
-  double *eta;
+  double *eta, *sd;
   RowLoss *loss, *middle;
 } Work;
 
 static void average(const Context *ctx, const Loss *loss, Rule rule, int n,
                     const double *y, const double *eta, const double *variance,
-                    Work work, RowLoss *out) {
+                    Work work, RowLoss *out, double *plain) {
   evaluate(ctx, loss, n, y, eta, work.middle);
   for (int i = 0; i < n; i++) {
     out[i] = work.middle[i];
+    work.sd[i] = sqrt(variance[i]);
+    if (plain) {
+      plain[i] = out[i].slope;
+    }
   }
   for (int k = 0; k < 2 * rule.count; k++) {
     const double node = k % 2 ? rule.node[k / 2] : -rule.node[k / 2];
     const double weight = rule.weight[k / 2];
     for (int i = 0; i < n; i++) {
-      work.eta[i] = eta[i] + node * sqrt(variance[i]);
+      work.eta[i] = eta[i] + node * work.sd[i];
     }
     evaluate(ctx, loss, n, y, work.eta, work.loss);
     for (int i = 0; i < n; i++) {
@@ -250,23 +254,25 @@ static void average(const Context *ctx, const Loss *loss, Rule rule, int n,
 }
 
 void loss_averaged(Context *ctx, const Loss *loss, int n, const double *y,
-                   const double *eta, const double *variance, RowLoss *out) {
+                   const double *eta, const double *variance, RowLoss *out,
+                   double *plain) {
   const double small = 0.25;
   bool wide = false;
   for (int i = 0; i < n; i++) {
     wide |= variance[i] > small;
   }
   if (!loss_is_native(loss)) {
-    const Work work = {UNSET(ctx, double, n), NEW(ctx, RowLoss, n),
-                       NEW(ctx, RowLoss, n)};
-    average(ctx, loss, RULES[wide], n, y, eta, variance, work, out);
+    const Work work = {UNSET(ctx, double, n), UNSET(ctx, double, n),
+                       NEW(ctx, RowLoss, n), NEW(ctx, RowLoss, n)};
+    average(ctx, loss, RULES[wide], n, y, eta, variance, work, out, plain);
     return;
   }
   OMP(omp parallel for num_threads(threads_for(ctx, 4 * COST(loss) * n)))
   for (int i = 0; i < n; i += STRETCH) {
-    double moved[STRETCH];
+    double moved[2][STRETCH];
     RowLoss at[2][STRETCH];
     average(ctx, loss, RULES[wide], min_int(STRETCH, n - i), y + i, eta + i,
-            variance + i, (Work){moved, at[0], at[1]}, out + i);
+            variance + i, (Work){moved[0], moved[1], at[0], at[1]}, out + i,
+            plain ? plain + i : NULL);
   }
 }

@@ -46,8 +46,10 @@ void loss_rows(const Context *ctx, const Loss *loss, int n, const double *y,
                const double *eta, RowLoss *out);
 
 /* The same, averaged over normal noise in each `eta`. A row whose loss is not
- * finite all over that range is not averaged. */
+ * finite all over that range is not averaged. Any `plain` gets the slopes that
+ * are not averaged. */
 void loss_averaged(Context *ctx, const Loss *loss, int n, const double *y,
-                   const double *eta, const double *variance, RowLoss *out);
+                   const double *eta, const double *variance, RowLoss *out,
+                   double *plain);
 
 #endif

@@ -48,7 +48,7 @@ static Evidence weigh(Context *ctx, const Surrogate *f,
   double *const middle = NEW(ctx, double, m);
   const Weighting sums = {.linear = middle, .squares = NEW(ctx, double, m)};
   const Expansion at =
-      surrogate_expand(ctx, f, beta, columns, &(Extras){1, &sums});
+      surrogate_expand(ctx, f, beta, columns, &(Extras){1, &sums, NULL});
   double *const square = NEW(ctx, double, m);
   const bool centred = f->role[0] != ROLE_EXCLUDED && at.information > 0;
   double pull = at.pull + (at.whole.hess ? at.whole.inter[0] : 0);

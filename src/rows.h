@@ -10,6 +10,7 @@ typedef struct {
   Stack stack;
   Kronecker kronecker;
   const double *y, *weights, *offset; /* n each */
+  const double *copies;               /* of each row, or NULL for one */
   const double *variance; /* of each linear predictor, or NULL: see loss.h */
 } Rows;
 

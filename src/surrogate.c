@@ -36,9 +36,25 @@ static double weigh(Context *ctx, const Rows *rows, const RowLoss *loss,
   return value;
 }
 
-/* The rows' loss at `beta`, with its derivatives in eta if `slope` is given. */
+/* Where to put the rows' derivatives in eta, as in an Expansion. Any may be
+ * NULL. */
+typedef struct {
+  double *slope, *curvature, *link, *score;
+} Derivatives;
+
+/* Turns each row's slope into its score. */
+static void weigh_scores(const Rows *rows, double *score) {
+  for (int i = 0; i < rows->n; i++) {
+    const double weight = rows->weights[i];
+    score[i] = weight == 0    ? 0
+               : rows->copies ? weight * score[i] / sqrt(rows->copies[i])
+                              : weight * score[i];
+  }
+}
+
+/* The rows' loss at `beta`. */
 static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
-                        double *slope, double *curvature, double *link) {
+                        Derivatives out) {
   const Scratch *const mark = ctx->top;
   const Rows *const rows = &f->rows;
   RowLoss *const loss = UNSET(ctx, RowLoss, rows->n);
@@ -46,16 +62,23 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
       rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
   const double *const surplus = softmax_odds(ctx, rows, eta);
   if (rows->variance) {
-    loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, loss);
+    loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, loss,
+                  out.score);
   } else {
     loss_rows(ctx, &f->loss, rows->n, rows->y, eta, loss);
+    for (int i = 0; out.score && i < rows->n; i++) {
+      out.score[i] = loss[i].slope;
+    }
+  }
+  if (out.score) {
+    weigh_scores(rows, out.score);
   }
   for (int i = 0; surplus && i < rows->stack.n; i++) {
     loss[i].value += surplus[i];
   }
-  const double value = weigh(ctx, rows, loss, slope, curvature);
-  if (link) {
-    softmax_link(rows, eta, curvature, link);
+  const double value = weigh(ctx, rows, loss, out.slope, out.curvature);
+  if (out.link) {
+    softmax_link(rows, eta, out.curvature, out.link);
   }
   scratch_release(ctx, mark);
   ctx->poll();
@@ -65,7 +88,7 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta) {
   const double own = f->loss.whole
                          ? f->loss.whole(f->loss.data, f->d, beta, NULL, NULL)
-                         : rows_loss(ctx, f, beta, NULL, NULL, NULL);
+                         : rows_loss(ctx, f, beta, (Derivatives){0});
   return own + summary_value(ctx, &f->past, beta);
 }
 
@@ -107,10 +130,14 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
     return at;
   }
   double *const slope = UNSET(ctx, double, f->rows.n);
+  double *const score =
+      also && also->scores ? UNSET(ctx, double, f->rows.n) : NULL;
   at.slope = slope;
-  at.value += rows_loss(ctx, f, beta, slope, curvature, link);
+  at.score = score;
+  at.value +=
+      rows_loss(ctx, f, beta, (Derivatives){slope, curvature, link, score});
   const int count = 1 + (also ? also->count : 0);
-  Weighting *const by = NEW(ctx, Weighting, count);
+  Weighting *const by = NEW(ctx, Weighting, count + 1);
   by[0] = (Weighting){slope, curvature, at.gradient, at.diagonal, NULL};
   for (int t = 1; t < count; t++) {
     by[t] = also->by[t - 1];
@@ -118,7 +145,15 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
       by[t].r = by[t].w = curvature;
     }
   }
-  rows_sums(ctx, &f->rows, columns, count, by);
+  if (score) {
+    double *const squares = UNSET(ctx, double, f->rows.n);
+    for (int i = 0; i < f->rows.n; i++) {
+      squares[i] = score[i] * score[i];
+    }
+    by[count] = *also->scores;
+    by[count].r = by[count].w = squares;
+  }
+  rows_sums(ctx, &f->rows, columns, count + (score != NULL), by);
   for (int i = 0; i < f->rows.n; i++) {
     at.information += curvature[i];
     at.pull += slope[i];

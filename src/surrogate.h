@@ -52,17 +52,20 @@ typedef struct {
   double pull;                 /* the total slope of the rows in hand */
   double *gradient, *diagonal; /* one for each column asked for */
   const double *slope;         /* weight * (g'(eta) - y), for each row */
-  RowWeights curvature;        /* weight * g''(eta) */
+  /* If asked for: the same, never averaged, and over the root of the row's
+   * copies. So its square is the row's part in the variance of the gradient. */
+  const double *score;
+  RowWeights curvature; /* weight * g''(eta) */
   Summary whole; /* has the Hessian of a whole-batch loss, or a NULL one */
 } Expansion;
 
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
 
 /* More sums to take in the same pass over the rows. One with no weights takes
- * the rows' curvatures. */
+ * the rows' curvatures. Any `scores` takes the squares of their scores. */
 typedef struct {
   int count;
-  const Weighting *by;
+  const Weighting *by, *scores;
 } Extras;
 
 /* The arrays are left in scratch space. `also` may be NULL. */

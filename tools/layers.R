@@ -17,7 +17,7 @@ layers <- list(
       "records|libsvm|checksum|coder|stack|kronecker|time_scale|softmax|scale|box|",
       "vector|pages"
     ),
-    "loss|summary|store|surrogate",
+    "loss|summary|store|surrogate|forecast",
     paste0(
       "model|penalty|criterion|descent|tableau|stepwise|newton|search|lasso|",
       "screen|entering|prior|posterior|risk|path|neighbours|algorithm1|online",

@@ -65,7 +65,8 @@ test_that("the rows that stay are those of the new level", {
   data <- simulate(6100, 4, "poisson")
   data$x[, 4] <- 1:6100 %in% (6001:6005)
   fit <- stream(data, 100)
-  held <- do.call(rbind, lapply(read_record(fit)$held, `[[`, "x"))
+  held <- release(draft_of(fit))$record$held
+  held <- do.call(rbind, lapply(held, `[[`, "x"))
   expect_equal(sum(held[, 4]), 5)
   expect_lt(nrow(held), 1000)
 })

@@ -42,7 +42,7 @@ test_that("refreshes are few, but a batch that surprises brings one", {
   refreshes <- sapply(split(1001:4000, gl(300, 10)), function(rows) {
     open_record(feed(fit, data, list(rows)))$unsearched == 0
   })
-  expect_lt(abs(sum(refreshes) - log(4, 1.1)), 5)
+  expect_lt(abs(sum(refreshes) - log(4, 1 + tuning$refresh)), 3)
   partial_fit(fit, data$x[1, ], 500)
   expect_equal(open_record(fit)$unsearched, 0)
 })

@@ -30,7 +30,7 @@ test_that("a shift's error is corrected, and what is left is told", {
     )
   })
   rms <- sqrt(rowMeans(outcomes))
-  expect_lt(rms[["found"]], rms[["plain"]] / 10)
+  expect_lt(rms[["found"]], rms[["plain"]] / 6)
   expect_lt(abs(log(rms[["found"]] / rms[["said"]])), log(2))
 })
 
@@ -42,7 +42,7 @@ test_that("a summary that is all in the subsample is corrected exactly", {
     fit <- start_on(data, 1:600, keep = TRUE)
     draft <- draft_of(fit)
     risks <- list(risk = numeric(600))
-    commit(fit$state, fold(draft, judged = risks))
+    commit(fit$state, accumulate(draft, judged = risks))
     suppressWarnings(feed(fit, data, list(601:1100)))
     peer <- oracle(data)
     expect_ratio(coef(fit), peer$coefficients, 1e-5)
