@@ -31,6 +31,8 @@
 #' * `adiht_warning_stream`: the rows do not arrive in random order.
 #' * `adiht_warning_damage`, which has that class too: the expansions may have
 #'   moved a coefficient by a standard error. See [adiht-defaults].
+#' * `adiht_warning_refit`: a refit, or a comparison of fits, is in doubt.
+#'   If the expansions are the cause, it has the class above too.
 #' * `adiht_warning_outlier`: a probit or cloglog fit is swayed by a few
 #'   rows, and may not be unique.
 #' * `adiht_warning_passes`: `passes = Inf` has not settled.

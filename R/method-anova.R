@@ -264,7 +264,8 @@ submodel <- function(draft, columns, noise = NULL) {
     other <- corrected_coefficients(at(beta), columns, share = 1)
     other <- corrected_deviance(at(other))
     # Far from the expansions, that minimum may be one of the sampling error.
-    if (isTRUE(sum(other$noise^2) <= tuning$worse_error * sum(found$noise^2))) {
+    added <- sum(other$noise^2) - tuning$worse_error * sum(found$noise^2)
+    if (isTRUE(sqrt(max(added, 0)) <= max(found$value - other$value, 0))) {
       found <- other
     }
   } else {

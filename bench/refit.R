@@ -109,11 +109,13 @@ if (wanted("glm")) {
       table <- watched(drop1(fit, term))
       z <- root(deviance(peer) - deviance(full))
       errors <- sqrt(diag(vcov(peer)))
+      # A separated level has no standard error to compare.
+      ratios <- sqrt(diag(vcov(refit$value))) / errors
       data.frame(
         table = name, term = strtrim(term, 12), z = z,
         gap = max(abs(coef(refit$value) - coef(peer)) / errors),
         warned = refit$warned,
-        errors = max(abs(sqrt(diag(vcov(refit$value))) / errors - 1)),
+        errors = max(abs(ratios - 1)[abs(coef(peer)) < 8]),
         z_gap = abs(root(diff(table$value$Deviance)) - z),
         z_warned = table$warned
       )
