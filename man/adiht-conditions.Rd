@@ -38,6 +38,8 @@ Warnings have the class \code{adiht_warning}, and one of these:
 \item \code{adiht_warning_stream}: the rows do not arrive in random order.
 \item \code{adiht_warning_damage}, which has that class too: the expansions may have
 moved a coefficient by a standard error. See \link{adiht-defaults}.
+\item \code{adiht_warning_refit}: a refit, or a comparison of fits, is in doubt.
+If the expansions are the cause, it has the class above too.
 \item \code{adiht_warning_outlier}: a probit or cloglog fit is swayed by a few
 rows, and may not be unique.
 \item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
