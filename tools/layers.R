@@ -33,8 +33,31 @@ private <- c(
   "\\$tuner\\b|\\$tune\\b|\\$schedule\\b" = "estimator|fit-(control|restore)",
   "record\\$family\\b" = "loss|part-past|fit-(merge|restore)",
   "record\\$design\\b" = "part-(columns|reading)|encoding",
-  "\\$monitor\\b" = "model-monitor"
+  "\\$monitor\\b" = "model-monitor",
+  "(?<!kronecker = record)\\$kronecker\\b|is_softmax\\(" =
+    "part-kronecker|loss-(any|multinomial|partial)",
+  "loss\\$name\\b|is\\.null\\((loss|estimator|storage)(_of\\(\\w+\\))?\\$" =
+    "loss",
+  "tunes_itself\\(" = "estimator",
+  "has_exact_expansion\\b" = "loss|model-variances|storage-whole",
+  "summary_can_mislead\\(" = "loss|model-(error|noise)",
+  "is_calibrated\\(" = "loss|estimator-schedule|storage-members",
+  "is_adaptive\\(" = "loss|model-(noise|width)"
 )
+
+#' The same for the flags of an interface: its elements that are logical
+#' @param layer String, which is also what a variant is called in the code.
+#' @param variant List, any of its variants.
+#' @param more Character vector of elements that also say which it is.
+private_flags <- function(layer, variant, more = NULL) {
+  flags <- c(names(Filter(is.logical, variant)), more)
+  pattern <- sprintf(
+    "\\b(%1$s|%1$s_of\\([^ ]*\\))\\$(%2$s)\\b", layer, paste(
+      flags, collapse = "|"
+    )
+  )
+  if (length(flags)) stats::setNames(layer, pattern)
+}
 
 #' The calls between files
 #' @param defined,used Named lists of character vectors, for each file.
@@ -81,13 +104,14 @@ c_faults <- function(folder) {
 #' @param file String.
 #' @param code Character vector, its lines.
 #' @param owners Character vector of files, named by the fields.
-trespasses <- function(file, code, owners) {
+#' @param private Character vector like the one above.
+trespasses <- function(file, code, owners, private) {
   setting <- 'record(?:\\$|\\[+")(\\w+)(?:"\\]+)?[^ ,()]* <<?- '
   found <- regmatches(code, regexec(setting, code, perl = TRUE))
   set <- setdiff(vapply(found, `[`, "", 2), c(NA, names(which(owners == file))))
   asked <- vapply(names(private), function(pattern) {
     allowed <- grepl(paste0("^R/(", private[[pattern]], ")"), file)
-    !allowed && any(grepl(pattern, code))
+    !allowed && any(grepl(pattern, code, perl = TRUE))
   }, NA)
   c(
     sprintf("%s sets `%s`, which it does not own.", file, set),
@@ -116,6 +140,18 @@ r_faults <- function() {
     fields <- unlist(lapply(parts, function(part) names(part$new(start))))
     stats::setNames(rep(file, length(fields)), fields)
   }))
+  private <- c(
+    private, private_flags("loss", package$new_loss(""), "dispersion"),
+    private_flags("estimator", package$selection_estimator),
+    private_flags("storage", package$whole_storage)
+  )
+  # The check must be able to fail: each of these is private to some layer.
+  for (line in c(
+    "if (loss_of(draft$record)$separable)", "switch(loss$dispersion,",
+    "!storage$complete", "is.null(loss$smooth)", "is.null(record$kronecker)"
+  )) {
+    stopifnot(length(trespasses("R/fit.R", line, owners, private)) == 1)
+  }
   stems <- sub("^test-", "R/", dir("tests/testthat", "^test-"))
   stems <- setdiff(stems, paste0("R/study-", dir("inst/studies")))
   assigned <- unlist(lapply(do.call(c, code), function(x) {
@@ -124,7 +160,9 @@ r_faults <- function() {
   c(
     sprintf("%s is defined twice.", assigned[duplicated(assigned)]),
     call_faults(call_matrix(defined, used), layers$R),
-    unlist(Map(trespasses, files, lapply(files, readLines), list(owners))),
+    unlist(Map(
+      trespasses, files, lapply(files, readLines), list(owners), list(private)
+    )),
     sprintf("There are tests of %s, but no such file.", setdiff(stems, files))
   )
 }
