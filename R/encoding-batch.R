@@ -42,7 +42,8 @@ as_batch <- function(input, record) {
     reference = loss$reference(block),
     offsets = c(sum(input$given_offset), length(input$given_offset)),
     has_offset = !is.null(input$offset), has_weights = weighted,
-    fractional = weighted && loss$fractional(weights), joinable = loss$rowwise
+    fractional = weighted && loss$fractional(weights),
+    joinable = supports(record, "joining")
   )
 }
 
@@ -168,7 +169,7 @@ as_weights <- function(weights, rows, where) {
 #' @inheritParams check_vector
 #' @noRd
 as_offset <- function(offset, record, rows, where) {
-  if (!is.null(offset) && loss_of(record)$nominal) {
+  if (!is.null(offset) && !supports(record, "offsets")) {
     abort_data(
       where, "offset", "has an offset, which a multinomial cannot take."
     )

@@ -131,8 +131,7 @@ literal_estimator <- list(
   fit = function(record, state) fit_schedule(record, state, solve_literally),
   unshrunk = function(record) FALSE, is_due = function(record) TRUE,
   watches = function(record) FALSE,
-  lacks = c("holding", "merging", "working sets", "centring"),
-  guarded = FALSE, eager = FALSE
+  lacks = c("holding", "merging", "working sets", "centring")
 )
 
 self_tuned_estimator <- utils::modifyList(literal_estimator, list(

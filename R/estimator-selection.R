@@ -24,7 +24,7 @@ selection_estimator <- list(
   watches = function(record) TRUE, places = function(needed) 2 * needed,
   # In mid-stream the error comes and goes.
   warned_error = function(final) tuning$warned_error * if (final) 1 else 2,
-  divisors = c(1, 2, 4), guarded = TRUE, eager = FALSE
+  divisors = c(1, 2, 4)
 )
 
 #' Solve under the record's own penalty, at the criterion's threshold

@@ -18,7 +18,7 @@ prediction_estimator <- utils::modifyList(selection_estimator, list(
   places = function(needed) NULL, # it would fill a working set of any size
   # Its linearisation error is measured, but left as it is.
   warned_error = function(final) tuning$rough_error, divisors = numeric(),
-  lacks = "correction", eager = TRUE
+  lacks = "correction"
 ))
 
 #' The record with the stacked estimate, and its Noise

@@ -58,11 +58,6 @@ supports <- function(record, feature) {
   !feature %in% c(loss_of(record)$lacks, estimator_of(record)$lacks)
 }
 
-#' Whether the monitor follows a record's stream
-#' @param record Record.
-#' @noRd
-is_watched <- function(record) estimator_of(record)$watches(record)
-
 #' Refuse settings that cannot go together
 #' @param settings Settings.
 #' @noRd

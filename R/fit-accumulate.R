@@ -27,7 +27,7 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   }
   at <- expand_released(record, draft$state, rows, point, judged$variance)
   draft$journal <- list(
-    rows = if (loss$rowwise) rows else list(),
+    rows = loss$rows(rows),
     pending = pending_updates(record, rows, point, at),
     kronecker = record$kronecker,
     members = members(record), centre = centre, shift = centre - record$centre,
@@ -36,15 +36,14 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   )
   variances <- released_variances(record, draft$state, point) +
     loss$variances(record, rows, point, at$variances, seq_along(point))
-  summed <- is_adaptive(record) && loss$rowwise && length(rows) > 0
-  residuals <- if (summed) residual_sums(record, rows, point) else 0
+  residuals <- residual_sums(record, rows, point)
   most <- if (length(judged$risk)) room_for_rows(record)$sampled else 0
   if (most > 0) {
     notes <- \(drawn, which) expansions(record, drawn, point, at, which)
     record <- with_sampled(record, rows, judged$risk, notes, most)
   }
   record <- keep_blocks(record, Reduce(
-    function(held, block) hold_block(held, block, loss$rowwise),
+    function(held, block) hold_block(held, block, supports(record, "joining")),
     take_rows(blocks, !going)$blocks, record$held[!among]
   ))
   record <- with_summary(
@@ -142,8 +141,7 @@ check_finite_sums <- function(sums, record) {
 #' @noRd
 column_centres <- function(record) {
   centre <- record$centre
-  literal <- !estimator_of(record)$guarded && !tunes_itself(record)
-  if (!record$intercept || literal || !loss_of(record)$rowwise) {
+  if (!record$intercept || !supports(record, "centring")) {
     return(centre)
   }
   own <- seq_along(centre)

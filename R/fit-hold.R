@@ -4,9 +4,7 @@
 #' Whether released rows lose nothing, wherever they are expanded
 #' @param record Record.
 #' @noRd
-expansion_is_exact <- function(record) {
-  loss_of(record)$quadratic && !record$meat && storage_of(record)$complete
-}
+expansion_is_exact <- \(record) !record$meat && summary_is_exact(record)
 
 #' Whether the rows in hand are to be left as they are
 #'

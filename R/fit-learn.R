@@ -16,7 +16,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   }
   batch <- measured(batch, after) # 2. Predict
   warn_weights(after, batch)
-  if (!watch || !is_watched(record)) {
+  if (!watch || !estimator_of(record)$watches(record)) {
     batch$window <- NULL
   }
   draft <- as_draft(admit(after, batch), draft$state)
@@ -47,8 +47,9 @@ make_room <- function(record, state, input) {
     }
   }
   record <- count_batch(draft$record, input$dropped, input$gaps)
-  if (!is.numeric(input$y) || loss_of(record)$nominal) {
-    record <- reclassed(record, classes_with(input$y, record, record$batches))
+  classes <- classes_with(input$y, record, record$batches)
+  if (!identical(classes, record$classes)) {
+    record <- reclassed(record, classes)
   }
   as_draft(record, draft$state)
 }
@@ -58,7 +59,7 @@ make_room <- function(record, state, input) {
 #' @param classes Character vector or `NULL`.
 #' @noRd
 reclassed <- function(record, classes) {
-  swapped <- loss_of(record)$binary && isTRUE(classes[1] != record$classes[1])
+  swapped <- isTRUE(loss_of(record)$coding(classes)[1] != record$classes[1])
   if (record$nobs > 0 && swapped) {
     before <- null_model(record)
     after <- null_model(revise(record, "flip", identity))
@@ -124,12 +125,13 @@ warn_error <- function(fit, final = TRUE) {
 
 #' The error that is warned of
 #'
-#' It is more unless the subsample has corrected it; and in mid-stream, where it
-#' comes and goes.
+#' It is larger if there is no subsample to measure it.
 #' @param record Record.
 #' @inheritParams warn_error
 #' @noRd
 warned_error <- function(record, final) {
-  rough <- sampled_rows(record) == 0 || estimator_of(record)$eager
-  if (rough) tuning$rough_error else tuning$warned_error * if (final) 1 else 2
+  if (sampled_rows(record) == 0) {
+    return(tuning$rough_error)
+  }
+  estimator_of(record)$warned_error(final)
 }

@@ -59,7 +59,7 @@ refreshed <- function(draft) {
 #' @noRd
 release <- function(draft) {
   record <- draft$record
-  if (expansion_is_exact(record) || !estimator_of(record)$guarded) {
+  if (expansion_is_exact(record) || !supports(record, "holding")) {
     return(if (may_wait(record)) draft else release_everything(draft))
   }
   if (!has_past(record) && may_wait(record)) {

@@ -29,8 +29,7 @@ new_loss <- function(label, ...) {
       # score involves every row
       pooling = function(columns, scale) columns == 1,
       rows = identity, # those of some blocks that C reads itself
-      subset = identity, # the columns to keep if some are wanted; NULL for all
-      rowwise = TRUE, quadratic = FALSE, binary = FALSE, nominal = FALSE
+      subset = identity # the columns to keep if some are wanted; NULL for all
     )
   )
   given <- list(...)

@@ -14,7 +14,7 @@ batch_loss <- function(family) {
   }
   new_loss(
     "custom", no_link(),
-    rowwise = FALSE, object = function() family,
+    object = function() family,
     lacks = c(
       "working sets", "tuning", "self-tuning", "centring", "joining", "sparsity"
     ),

@@ -14,6 +14,13 @@
 # rounding(record)    the phi that rounding alone could give
 # pseudocount(record) what one success or count adds to the weighted responses
 # remedy              string or NULL: advice for scores that contradict it
+#
+# For the monitor of model-monitor.R:
+#
+# known(variance)     a variance at phi = 1 if that is the model's, or else NULL
+# total_dispersion(measured, deviance)  of some rows: one of those two
+# loss_alarm(z)       the z score of a rise in the loss; 0 if that also moves
+#                     with the distribution of the columns
 
 #' A loss with no variance of its own: phi is measured from the scores
 #' @noRd
@@ -30,6 +37,8 @@ calibrated_dispersion <- function() {
       noise
     },
     lowered = function(inflation, share) inflation,
+    known = function(variance) NULL, loss_alarm = function(z) 0,
+    total_dispersion = function(measured, deviance) measured,
     unbiased = function(record, df) { # Pearson's statistic over its df
       pearson <- max(record$deviance + record$past$residuals[["pearson"]], 0)
       list(unit = if (df > 0) pearson / df else NA, df = df)
@@ -48,6 +57,7 @@ free_dispersion <- function() {
   rounding <- \(record) discounted_variance(record) * rounding_variance(record)
   c(overdispersion(), list(
     dispersion = "free", df_share = identity, rounding = rounding,
+    loss_alarm = identity,
     criterion = \(record) list(dispersion = rounding(record), estimated = TRUE)
   ))
 }
@@ -62,7 +72,7 @@ fixed_dispersion <- function() {
       list(dispersion = phi, estimated = FALSE)
     },
     unbiased = \(record, df) list(unit = discounted_variance(record), df = Inf),
-    pseudocount = unit_weight
+    pseudocount = unit_weight, known = identity
   ))
 }
 
@@ -74,7 +84,8 @@ overdispersion <- function() {
     inflation = function(noise, ratio, df) {
       replace(noise, "inflation", significant_ratio(ratio, df))
     },
-    lowered = function(inflation, share) max(inflation * share, 1)
+    lowered = function(inflation, share) max(inflation * share, 1),
+    total_dispersion = function(measured, deviance) deviance
   )
 }
 

@@ -17,7 +17,7 @@ inexact_expansion <- function() {
     # whether to search for a sparse fit to it
     guesses = list(list(0.5, TRUE), list(0.5, FALSE), list(0, FALSE)),
     ridge_unit = function(count) 0, # of the weak ridge, given `pseudocount()`
-    separable = FALSE
+    quadratic = FALSE, separable = FALSE
   )
 }
 

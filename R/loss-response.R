@@ -45,7 +45,7 @@ class_response <- function() {
 #' @noRd
 binary_response <- function(label, linkfun, recode = identity) {
   c(class_response(), list(
-    binary = TRUE, range = c(0, 1), failures = c(-1, 0), linkfun = linkfun,
+    range = c(0, 1), failures = c(-1, 0), linkfun = linkfun,
     response = function(y, record, where) {
       if (is_labels(y)) { # the first level is failure, and every other success
         list(y = as.double(labels_of(y) != record$classes[1]), trials = 1)

@@ -97,7 +97,7 @@ walk_to <- function(f, record, size) {
   }
   walk <- solve_with(
     C_size_path, f, record$beta,
-    ridge = 1e-7 * f$one_case, grow = steps > 0, count = abs(steps)
+    ridge = 1e-7 * f$pseudocount, grow = steps > 0, count = abs(steps)
   )
   # A group is one step, and may pass the size.
   short <- vapply(seq_len(walk$count), function(k) {

@@ -3,9 +3,10 @@
 #
 # Rows are pooled into windows. Each window gives z scores for a mean residual
 # above zero, for one below zero, for predictions that overshoot, and for a rise
-# in the loss. A CUSUM of each raises the alarm, once in a stream. The scores
-# are scaled by the window's own spread, so that outlying rows cannot raise it,
-# and each forgives a change that is too small to matter.
+# in the loss. Page's CUSUM of each, S = max(S + z - allowance, 0), raises the
+# alarm, once in a stream. The scores are scaled by the window's own spread, so
+# that outlying rows cannot raise it, and each forgives a change that is too
+# small to matter.
 
 monitor_part <- new_part(
   new = function(start) {
@@ -60,7 +61,7 @@ close_window <- function(monitor, record, n) {
   cusum <- monitor$cusum + z - tuning$cusum_allowance
   monitor$cusum <- cusum * (cusum > 0)
   # The reference leans on recent windows, as the loss falls with learning.
-  # It waits while a rise is in doubt, lest it follow the rise.
+  # It waits while a rise is in doubt, so as not to follow it.
   if (monitor$cusum[["loss"]] < tuning$cusum_limit / 3) {
     monitor$reference <- tuning$memory * monitor$reference + window
   }
@@ -98,33 +99,36 @@ with_alarm <- function(monitor, raised, record, n) {
 #' @noRd
 window_scores <- function(window, reference, record) {
   n <- window$n
-  kind <- loss_of(record)$dispersion
-  free <- kind != "fixed" || record$control$weighting == "sampling"
+  loss <- loss_of(record)
+  # A variance that the model gives is a floor under the window's own.
+  modelled <- \(sum) if (record$control$weighting != "sampling") loss$known(sum)
   # The fit that made the predictions is uncertain too.
   rows <- if (record$intercept) effective_rows(record) else reference$n
   usual <- if (record$intercept) 0 else reference$residual / reference$n
-  noise <- max(window$residual2, if (!free) window$variance)
+  noise <- max(window$residual2, modelled(window$variance))
   level <- (window$residual - n * usual) / sqrt(noise)
   level <- (c(level, -level) - tuning$small_shift * sqrt(n)) /
     sqrt(1 + n / rows)
 
-  calibrated <- kind == "calibrated"
-  spent <- if (calibrated) n * record$noise$inflation else window$loss
-  # A column that has only just passed the threshold was lucky to.
+  spent <- loss$total_dispersion(n * record$noise$inflation, window$loss)
+  # The winner's curse: a column that only just passed the threshold overshoots.
   luck <- threshold_of(record) / 2 * model_size(record$beta)
   overfit <- luck * spent / effective_rows(record)
   forgiven <- tuning$small_overshoot * window$explained + overfit
   overshoot <- (window$slope - forgiven) /
-    sqrt(max(window$slope2, if (!free) window$explained))
+    sqrt(max(window$slope2, modelled(window$explained)))
 
-  # For other families, the loss moves with the columns' distribution too.
-  if (kind != "free") {
-    return(c(level, overshoot, 0))
-  }
+  c(level, overshoot, loss$loss_alarm(loss_rise(window, reference)))
+}
+
+#' The z score of a rise in the mean loss
+#' @inheritParams window_scores
+#' @noRd
+loss_rise <- function(window, reference) {
+  n <- window$n
   spread <- function(sums) sums$loss2 / sums$n - (sums$loss / sums$n)^2
-  rise <- (window$loss / n - tuning$small_rise * reference$loss / reference$n) /
+  (window$loss / n - tuning$small_rise * reference$loss / reference$n) /
     sqrt(max(spread(window), spread(reference), 0) * (1 / n + 1 / reference$n))
-  c(level, overshoot, rise)
 }
 
 #' What an alarm means, and its remedy
@@ -170,13 +174,13 @@ has_alarmed <- function(record) nzchar(record$monitor$alarm)
 
 #' Warn of an alarm that an update has raised
 #' @param before,after Records.
-#' @param guarded Flag: whether the estimator can hold rows.
+#' @param holds Flag: whether the estimator can hold rows.
 #' @noRd
-warn_stream <- function(before, after, guarded) {
+warn_stream <- function(before, after, holds) {
   if (after$monitor$alarm != before$monitor$alarm) {
     text <- explain_alarm(after$monitor)
     batch <- plain(after$monitor$batch)
-    but <- if (!guarded) "`passes` and `hold` need a fit with no `schedule`."
+    but <- if (!holds) "`passes` and `hold` need a fit with no `schedule`."
     warn("stream", "Batch ", batch, ": ", text[1], hint = c(text[2], but))
   }
 }

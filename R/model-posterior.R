@@ -1,4 +1,6 @@
-# Where each row's linear predictor may yet end, and the risk in expanding it.
+# The approximate posterior of the coefficients: a Laplace approximation under
+# an empirical Bayes prior (see src/posterior.h). It gives each row's linear
+# predictor a mean and a variance, and so the risk in expanding the row.
 
 #' The approximate posterior that a record's rows give: see src/posterior.h
 #' @param record Record, with its estimate.
@@ -16,7 +18,7 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
   dispersion <- dispersion_of(record)
   scales <- robust_scales(f)
   # The weak prior has heavy tails, so that it hardly shrinks a steep effect.
-  ridges <- tuning$weak_ridge * f$one_case * scales^2
+  ridges <- tuning$weak_ridge * f$pseudocount * scales^2
   ridges <- ridges / (1 + ridges * record$beta^2 / dispersion)
   posterior <- solve_with(
     C_posterior, ungrouped(f),
@@ -45,7 +47,7 @@ posterior_start <- function(record, f) {
     f$criterion <- record_criterion(record)
     f$criterion$threshold <- tuning$lower_threshold * f$criterion$threshold
     f$role[-(f$members %||% seq_along(f$role))] <- excluded
-    ridge <- tuning$start_ridge * f$one_case
+    ridge <- tuning$start_ridge * f$pseudocount
     starts[[3]] <- solve_with(C_search, f, record$beta, ridge = ridge)$beta
   }
   values <- vapply(starts, function(beta) expand(f, beta, 1)$value, 0)

@@ -121,7 +121,7 @@ refine <- function(f, beta, ridge = 0) {
 #' @param limit Estimate on the way to infinity, which flags the `separated`.
 #' @noRd
 finite_fit <- function(f, beta, ridge, limit) {
-  tolerable <- tuning$ridge_cost * f$one_case
+  tolerable <- tuning$ridge_cost * f$pseudocount
   complete <- limit$deviance < tolerable
   ridges <- weak_ridges(f) * (limit$separated | complete)
   for (share in 10^-(0:10)) {

@@ -1,4 +1,5 @@
-# Where a solver starts.
+# Starting values for a solver: the null model, the last estimate, or as in
+# glm() a least-squares fit to the link of the responses.
 
 #' Whether every response so far lies at one end of the family's range
 #' @param record Record that has seen some rows.

@@ -1,3 +1,8 @@
+# The surrogate loss: the exact loss of the rows in hand, plus the summary of
+# the released ones about its origin b,
+#
+#   constant + Inter'(beta - b) + (beta - b)' Hess (beta - b) / 2.
+
 #' What the solvers in C minimise: see src/surrogate.h
 #' @param record Record.
 #' @param state External pointer.
@@ -15,7 +20,7 @@ surrogate <- function(record, state, rows = record$held) {
     kronecker = record$kronecker, group = record$group,
     share = threshold_shares(record),
     lower = record$lower, upper = record$upper, tuning = tuning,
-    one_case = loss$ridge_unit(loss$pseudocount(record))
+    pseudocount = loss$ridge_unit(loss$pseudocount(record))
   )
 }
 
@@ -46,7 +51,7 @@ robust_scales <- function(f) {
 #' @param scales Double vector from `robust_scales()`.
 #' @noRd
 weak_ridges <- function(f, scales = robust_scales(f)) {
-  tuning$weak_ridge * f$one_case * pmin(scales, f$scale)^2
+  tuning$weak_ridge * f$pseudocount * pmin(scales, f$scale)^2
 }
 
 #' Call a solver

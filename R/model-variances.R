@@ -1,8 +1,9 @@
-# The real variance of each column's score, whatever the model says of it.
+# The empirical variance of each column's score, as in a sandwich estimator:
+# sum s z^2, where z is the column and s a row's squared score.
 #
-# The Variances of some rows is a matrix with a row for each column z of Z: the
-# sums of s z, s z^2 and s z^3, where s is a row's squared score. The last tells
-# a column that few rows carry, and how few.
+# The score moments of some rows are a matrix with a row for each column of Z:
+# the sums of s z, s z^2 and s z^3. The first centres the second. The third
+# shows if a few rows carry the column, and so gives the degrees of freedom.
 
 #' Each column's score variance over its information, at the estimate
 #' @param record Record that has admitted a batch.
@@ -34,7 +35,7 @@ score_noise <- function(record, state, columns, hand = TRUE) {
 
 #' Sums about each column's mean under the curvature, given an intercept
 #' @param record Record.
-#' @param variances Variances of some columns, from the first.
+#' @param variances Matrix, the score moments of some columns, from the first.
 #' @param at List from `expand()`, for the same.
 #' @param first Double vector, the first column of their Hessian.
 #' @noRd
@@ -49,11 +50,11 @@ centred <- function(record, variances, at, first = at$first) {
   )
 }
 
-#' The Variances of the released rows, were they expanded at another point
+#' The score moments of the released rows, were they expanded at another point
 #'
-#' Their residuals had in them what the estimate had yet to find. So they shrink
-#' with their deviance, and a column's own effect is taken out where the
-#' expansion is exact.
+#' Their residuals included effects that had not yet been found. So the moments
+#' shrink in step with their deviance, and a column's own effect is taken out
+#' where the expansion is exact.
 #' @inheritParams score_noise
 #' @param point Double vector.
 #' @noRd

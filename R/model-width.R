@@ -10,12 +10,15 @@
 
 clip <- 1.345
 
-#' The residual sums of some rows
+#' The residual sums of some rows; 0 if the loss has no use for them
 #' @param record Record.
 #' @param rows List of blocks.
 #' @param beta Double vector.
 #' @noRd
 residual_sums <- function(record, rows, beta) {
+  if (!is_adaptive(record) || length(loss_of(record)$rows(rows)) == 0) {
+    return(0)
+  }
   w <- stacked(rows, "weights")
   at <- score_rows(record, rows, beta)
   size <- pmin(abs(stacked(rows, "y") - at$eta), clip * record$noise$scale)

@@ -69,10 +69,7 @@ with_last_solved <- function(record) {
 #' @noRd
 snapshot <- function(record) {
   selected <- setdiff(which(record$beta != 0), seq_len(1 + level_count(record)))
-  names <- record$columns[sources(record)[selected] - 1]
-  if (is_softmax(record)) {
-    names <- sprintf("%s:%s", record$kronecker$tag[selected], names)
-  }
+  names <- all_names(record, selected)
   slopes <- stats::setNames(record$beta[selected], names)
   list(rows = record$nobs, slopes = slopes)
 }

@@ -152,17 +152,15 @@ copies_of <- function(record) {
   if (is_softmax(record)) length(record$kronecker$predictors) else 1
 }
 
-#' The name of every column of Z
+#' The names of all columns of Z, or of some
 #' @param record Record.
+#' @param columns Integer vector, or `TRUE`.
 #' @noRd
-all_names <- function(record) {
-  names <- c("(Intercept)", record$columns)
-  kronecker <- record$kronecker
-  if (is.null(kronecker)) {
-    return(names)
-  }
-  tags <- ifelse(is.na(kronecker$tag), "", paste0(kronecker$tag, ":"))
-  paste0(tags, names[kronecker$source])
+all_names <- function(record, columns = TRUE) {
+  names <- c("(Intercept)", record$columns)[sources(record)[columns]]
+  tags <- record$kronecker$tag[columns]
+  own <- which(!is.na(tags))
+  replace(names, own, paste0(tags[own], ":", names[own]))
 }
 
 #' The columns of Z that the user sees

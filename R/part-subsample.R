@@ -38,8 +38,7 @@ subsample_part <- new_part(
     sample <- record$subsample
     sample$rows <- map_blocks(sample$rows, record, map)
     # Expansions in other linear predictors cannot be compared.
-    same <- is.null(map$kronecker) ||
-      identical(map$kronecker$predictors, record$kronecker$predictors)
+    same <- map$same_predictors %||% TRUE
     correction <- record$correction
     correction$gradient <- map_sums(correction$gradient, map)
     list(

@@ -39,7 +39,7 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
                  .lower = any_doubles(problem, "lower", d),
                  .ridge = any_doubles(problem, "ridges", d)};
   f.tuning = as_tuning(element(problem, "tuning"));
-  f.one_case = number(problem, "one_case");
+  f.pseudocount = number(problem, "pseudocount");
   if (f.share) {
     typed_element(problem, "group", INTSXP, d);
     f.group = as_columns(ctx, problem, "group", d).index;
@@ -49,7 +49,7 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
   }
   if (rows.kronecker.count) {
     f.levels = (int)number(element(problem, "kronecker"), "levels");
-    f.level_ridge = 1e-4 * f.one_case;
+    f.level_ridge = 1e-4 * f.pseudocount;
   }
   return f;
 }

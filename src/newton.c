@@ -116,7 +116,8 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
     }
     /* Under separation the loss levels off, while each step still moves some
      * linear predictors by about one. Elsewhere, no two such steps follow. */
-    const bool level = separated && fall < f->tuning.level_fall * f->one_case &&
+    const bool level = separated &&
+                       fall < f->tuning.level_fall * f->pseudocount &&
                        flag_long(&model, step, separated);
     level_steps = level ? level_steps + 1 : 0;
     if (level_steps > 1) {

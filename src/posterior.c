@@ -65,7 +65,7 @@ static Evidence weigh(Context *ctx, const Surrogate *f,
     const double estimate = score / at.diagonal[k];
     const double step = (fabs(estimate) - fabs(beta[j])) * settings.scale[j];
     square[k] = fmin(estimate * (score / settings.dispersion), 1e12) *
-                (f->one_case > 0 ? tempering(step) : 1);
+                (f->pseudocount > 0 ? tempering(step) : 1);
   }
   return (Evidence){columns, at.information,
                     middle,  at.diagonal,
@@ -91,7 +91,7 @@ static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
     rare += rarity[k];
     in_a_row += rarity[k] * share;
   }
-  for (int k = 0; f->one_case > 0 && k < m; k++) {
+  for (int k = 0; f->pseudocount > 0 && k < m; k++) {
     const double own = ratio[k] / fmax(in_a_row, 1);
     const double share = own / (1 + own);
     const double odds = rarity[k] * f->tuning.rare_columns / rare /

@@ -35,7 +35,8 @@ typedef struct {
    * reaches them but one that keeps those of empty classes and intervals
    * finite. */
   int levels;
-  double one_case; /* the weight of one event; 0 if no minimum is at infinity */
+  double
+      pseudocount; /* the weight of one event; 0 if no minimum is at infinity */
   double level_ridge;
   Tuning tuning;
 } Surrogate;

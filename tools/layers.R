@@ -39,10 +39,10 @@ private <- c(
   "loss\\$name\\b|is\\.null\\((loss|estimator|storage)(_of\\(\\w+\\))?\\$" =
     "loss",
   "tunes_itself\\(" = "estimator",
-  "has_exact_expansion\\b" = "loss|model-variances|storage-whole",
+  "has_exact_expansion\\b" = "loss|model-(start|variances)|storage-whole",
   "summary_can_mislead\\(" = "loss|model-(error|noise)",
   "is_calibrated\\(" = "loss|estimator-schedule|storage-members",
-  "is_adaptive\\(" = "loss|model-(noise|width)"
+  "is_adaptive\\(" = "loss|model-(noise|width)|fit-refit"
 )
 
 #' The same for the flags of an interface: its elements that are logical
