@@ -6,8 +6,8 @@
 #' @param record Record.
 #' @param design Design.
 #' @param places Integer vector, the `from` of the Map.
-#' @returns Sparse matrix; `NULL` if there is none that also gives the squares of
-#'   the new columns, as their moments need.
+#' @returns Sparse matrix; `NULL` if there is none that also gives the squares
+#'   of the new columns, as their moments need.
 #' @noRd
 column_map <- function(record, design, places) {
   old <- record$design

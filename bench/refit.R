@@ -125,13 +125,13 @@ if (wanted("glm")) {
 }
 
 if (wanted("time")) {
-  cpu <- function(code) sum(system.time(code)[1:2])
+  cpu <- function(code) sum(system.time(code, gcFirst = FALSE)[1:2])
   set.seed(option("seed", 1))
   x <- matrix(rnorm(2000 * 1000), 2000)
   for (family in c("gaussian", "binomial")) {
     stream <- 0
     for (b in 1:50) {
-      x[] <- x[sample.int(length(x))]
+      x <- x[, sample.int(1000)]
       eta <- rowSums(x[, 1:10]) / 3
       y <- if (family == "gaussian") eta + rnorm(2000) else
         rbinom(2000, 1, plogis(eta))
