@@ -2,8 +2,8 @@
 # phi, is a chi-square. There are three ways to know it, and each function here
 # gives the elements of a Loss for one:
 #
-# criterion(record)   the `dispersion`, or its floor if it is `estimated`: see
-#                     src/criterion.h
+# criterion(record)   the `dispersion`, or its floor if it is `estimated`, as
+#                     in src/criterion.h
 # df_share(share)     what that must be divided by to allow for the coefficients
 #                     fitted, given the share of degrees of freedom left
 # inflation(noise, ratio, df)  the Noise, given the ratio of the scores'

@@ -26,7 +26,7 @@ glm_loss <- function(family) {
     range = c(if (bounded) 0 else -Inf, Inf), open = positive,
     if (binary) binary_response(label, family$linkfun),
     if (fixed) fixed_dispersion() else list(measured_at = \(beta, guess) guess),
-    if (binary || counts && family$link == "log") separable_loss(),
+    if (binary | counts & family$link == "log") separable_loss(),
     linkfun = family$linkfun, core = function(record, rows) core,
     object = function() family
   )

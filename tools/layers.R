@@ -14,8 +14,8 @@ layers <- list(
   src = c(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
-      "records|libsvm|checksum|coder|stack|kronecker|time_scale|softmax|scale|box|",
-      "vector|pages"
+      "records|libsvm|checksum|coder|stack|kronecker|time_scale|softmax|",
+      "scale|box|vector|pages"
     ),
     "loss|summary|store|surrogate|forecast",
     paste0(
