@@ -64,8 +64,8 @@ join_blocks <- function(blocks,
   sparse <- isS4(x[[1]])
   taken <- which(unlist(flags, use.names = FALSE))
   x <- .Call(C_gather, list(
-    engine = no_engine, x = x, taken = flags, n = length(taken), p = ncol(x[[1]]),
-    sparse = sparse
+    engine = no_engine, x = x, taken = flags, n = length(taken),
+    p = ncol(x[[1]]), sparse = sparse
   ))
   c(
     list(x = if (sparse) as_sparse(x) else x),

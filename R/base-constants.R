@@ -3,11 +3,15 @@
 
 tuning <- list(
   # The clock
-  refresh = 0.2, # the growth in rows, or in deviance, that brings a refresh
+  refresh = 0.2, # the share of new rows, or deviance, that brings a refresh
   rounds = 12, # the most turns of a loop in a refresh
   newton_steps = 100, # the most on one support
   gather = 64, # fewer new rows do not repay a pass over Hess
   joined = 16, # so many blocks that are smaller than that are made one
+
+  # The batches of a stream grow to half of its rows so far, but not past
+  batch_rows = 65536, # the rows, nor
+  batch_cells = 1e6, # the cells, that stay in the processor's cache
 
   # The search. A share is of the threshold on a squared z statistic.
   decay = 0.6, # of that threshold, in each iteration
@@ -28,7 +32,6 @@ tuning <- list(
   # The posterior
   settled = 20, # a Newton step that gains fewer chi-squares is its last
   worth_joining = 0.25, # a column has a mean if that gains so many chi-squares
-  probes = 32, # random vectors that stand for a larger covariance matrix
   spike_margin = 2, # the prior's extra zeros, in standard errors of a count
   spike_share = 0.1, # or this share of very many, whose scale may be off
   lower_threshold = 0.5, # the share of the threshold that it starts from

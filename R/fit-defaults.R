@@ -60,7 +60,7 @@
 #'
 #' @section Refreshes:
 #' The search, the noise and the expansion point are refreshed whenever the
-#' rows, or their deviance, have grown by a tenth. A result that you ask for in
+#' rows, or their deviance, have grown by a quarter. A result that you ask for in
 #' between is solved for from all the rows, and does not change the stream's
 #' course.
 #'

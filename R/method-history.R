@@ -1,7 +1,7 @@
 #' The course of a stream
 #'
 #' The default fit refreshes its estimate whenever the rows have grown by a
-#' tenth (see [adiht-defaults]). Each row describes the estimate of the latest
+#' quarter (see [adiht-defaults]). Each row describes the estimate of the latest
 #' refresh, but the last describes that of [coef.adiht()], from all the rows.
 #'
 #' @param fit An [adiht()] fit.

@@ -115,14 +115,19 @@ note_reading <- function(fit, reading) {
   }
 }
 
-#' The rows that repay an update, much of whose work is done for each column
+#' The rows that repay an update
 #'
+#' Some of its work is the same for any batch, and some is done for each column.
 #' With `forget`, the size of a batch is part of the model, and must not change.
 #' @param fit A fit, or `NULL`.
 #' @noRd
 pace_of <- function(fit) {
   record <- if (!is.null(fit)) open_record(fit)
-  if (isTRUE(record$control$forget == 1)) record$moments$free
+  if (isTRUE(record$control$forget == 1)) {
+    cells <- length(encoding_of(record)$predictors(record)) + 1
+    cached <- min(tuning$batch_rows, tuning$batch_cells / cells)
+    max(record$moments$free, floor(min(record$nobs / 2, cached)))
+  }
 }
 
 #' Whether the order of a source's rows can do no harm that goes unmeasured

@@ -40,6 +40,12 @@ typedef struct {
   void (*reach)(const Context *ctx, const Block *z, int d, const Reach *by,
                 double least, double *sum, double *most);
 
+  /* out += the squared length of each row of Z[, columns] P, where P has a row
+   * of PROBES numbers for each column, and only the first `used` are not zero.
+   */
+  void (*squares)(Context *ctx, const Block *z, Columns columns,
+                  const double *p, int used, double *out);
+
   /* out[t] += Z[, columns]' diag(w) Z[, targets[t]] */
   void (*cross)(Context *ctx, const Block *z, Columns columns, Columns targets,
                 const double *w, double *const *out);

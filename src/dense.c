@@ -37,6 +37,19 @@ static void dense_reach(const Context *ctx, const Block *z, int d,
   }
 }
 
+static void dense_squares(Context *ctx, const Block *z, Columns columns,
+                          const double *p, int used, double *out) {
+  const Scratch *const mark = ctx->top;
+  const double **const x = UNSET(ctx, const double *, columns.count);
+  double *const centre = UNSET(ctx, double, columns.count);
+  for (int k = 0; k < columns.count; k++) {
+    x[k] = dense_column(z, columns.index[k]);
+    centre[k] = z->centre[columns.index[k]];
+  }
+  ctx->kernel->squares(z->n, columns.count, x, centre, p, used, out);
+  scratch_release(ctx, mark);
+}
+
 /* Rows from <= i < from + n of the weighted target columns. */
 typedef struct {
   int from, n, count;
@@ -116,8 +129,8 @@ static void dense_cross(Context *ctx, const Block *z, Columns columns,
 }
 
 Block dense_block(Context *ctx, int n, const double *x, const double *centre) {
-  static const BlockMethods methods = {dense_predict, dense_sums, dense_reach,
-                                       dense_cross, NULL};
+  static const BlockMethods methods = {dense_predict, dense_sums,  dense_reach,
+                                       dense_squares, dense_cross, NULL};
   double *const ones = NEW(ctx, double, n);
   for (int i = 0; i < n; i++) {
     ones[i] = 1;

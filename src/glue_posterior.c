@@ -41,6 +41,9 @@ static Posterior as_posterior(Context *ctx, SEXP list, int d) {
   const Columns joint = as_columns(ctx, list, "joint", d);
   const int probes =
       Rf_ncols(typed_element(list, "probes", REALSXP, ANY_LENGTH));
+  if (probes > PROBES) {
+    stop_damaged("probes");
+  }
   return (Posterior){doubles(list, "mean", d),
                      joint,
                      probes,

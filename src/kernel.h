@@ -8,7 +8,8 @@
 enum {
   MAX_PANEL = 24, /* the most columns in any kernel's panel */
   MAX_STRIP = 8,
-  DOTS = 4 /* `dots` multiplies DOTS columns by DOTS columns */
+  PROBES = 32, /* the columns of a row of probes, some of which may be zero */
+  DOTS = 4     /* `dots` multiplies DOTS columns by DOTS columns */
 };
 
 typedef struct {
@@ -51,6 +52,19 @@ typedef struct {
                const double *w);
 
   void (*reach)(int n, const double *x, Reach by, double *sum, double *most);
+
+  /* out[i] += the sum of squares of Z[i, ] P. Z has the `count` columns
+   * x[k] - centre[k], and P a row of PROBES for each, of which `used` count. */
+  void (*squares)(int n, int count, const double *const *x,
+                  const double *centre, const double *p, int used, double *out);
+
+  /* The PROBES numbers of `to` for each row[e] gain value[e] * p. */
+  void (*spread)(int count, const int *row, int first, const double *value,
+                 const double *p, double *to);
+
+  /* out[i] += the sum of squares of row i of such numbers, which become zero.
+   */
+  void (*collect)(int n, double *from, double *out);
 
   /* y += a * (x - centre) */
   void (*axpy)(int n, double a, const double *x, double centre, double *y);

@@ -166,6 +166,64 @@ TARGET static void NAME(reach)(int n, const double *x, Reach by, double *sum,
   }
 }
 
+TARGET static void NAME(squares)(int n, int count, const double *const *x,
+                                 const double *centre, const double *p,
+                                 int used, double *out) {
+  enum { AT_ONCE = 8 };
+  int i = 0;
+  for (; i + LANES <= n; i += LANES) {
+    for (int first = 0; first < used; first += AT_ONCE) {
+      Vector sum[AT_ONCE] = {{0}};
+      for (ptrdiff_t k = 0; k < count; k++) {
+        const Vector z = LOAD(x[k] + i) - centre[k];
+        UNROLL for (int t = 0; t < AT_ONCE; t++) {
+          sum[t] += z * p[k * PROBES + first + t];
+        }
+      }
+      UNROLL for (int t = 0; t < AT_ONCE; t++) {
+        AT(out + i) += sum[t] * sum[t];
+      }
+    }
+  }
+  for (; i < n; i++) {
+    double sum[PROBES] = {0};
+    for (ptrdiff_t k = 0; k < count; k++) {
+      for (int t = 0; t < PROBES; t += LANES) {
+        AT(sum + t) += (x[k][i] - centre[k]) * LOAD(p + k * PROBES + t);
+      }
+    }
+    for (int t = 0; t < used; t++) {
+      out[i] += sum[t] * sum[t];
+    }
+  }
+}
+
+TARGET static void NAME(spread)(int count, const int *row, int first,
+                                const double *value, const double *p,
+                                double *to) {
+  Vector own[PROBES / LANES];
+  UNROLL for (ptrdiff_t t = 0; t < PROBES / LANES; t++) {
+    own[t] = LOAD(p + t * LANES);
+  }
+  for (int e = 0; e < count; e++) {
+    double *const sums = to + (ptrdiff_t)(row[e] - first) * PROBES;
+    UNROLL for (ptrdiff_t t = 0; t < PROBES / LANES; t++) {
+      AT(sums + t * LANES) += value[e] * own[t];
+    }
+  }
+}
+
+TARGET static void NAME(collect)(int n, double *from, double *out) {
+  for (int i = 0; i < n; i++, from += PROBES) {
+    Vector sum = {0};
+    UNROLL for (int t = 0; t < PROBES; t += LANES) {
+      sum += LOAD(from + t) * LOAD(from + t);
+      AT(from + t) = (Vector){0};
+    }
+    out[i] += NAME(total)(&sum);
+  }
+}
+
 TARGET static void NAME(axpy)(int n, double a, const double *x, double centre,
                               double *y) {
   int i = 0;
@@ -251,6 +309,9 @@ static const Kernel NAME(kernel) = {
     .dots = NAME(dots),
     .sums = NAME(sums),
     .reach = NAME(reach),
+    .squares = NAME(squares),
+    .spread = NAME(spread),
+    .collect = NAME(collect),
     .axpy = NAME(axpy),
     .dot = NAME(dot),
     .logistic = NAME(logistic),

@@ -160,7 +160,7 @@ static double sign_of(int row, int column) {
 
 static void set_probes(Context *ctx, const Model *model, const double *factor,
                        double dispersion, Posterior *posterior) {
-  const int most = (int)model->f->tuning.probes;
+  const int most = PROBES;
   const int m = model->columns.count;
   const int count = min_int(m, most);
   double *const probe = NEW(ctx, double, column_at(count, m));
@@ -253,11 +253,12 @@ Posterior posterior_fit(Context *ctx, const Surrogate *f,
   }
 }
 
-/* Adds the joint columns' part to each row's variance. */
+/* Adds the joint columns' part to the variance of each Kronecker row. */
 static void add_probes(Context *ctx, const Posterior *posterior, int d,
-                       const Rows *rows, double *beta, double *variance) {
+                       const Rows *rows, double *variance) {
   const Columns joint = posterior->joint;
   const Scratch *const outer = ctx->top;
+  double *const beta = NEW(ctx, double, d);
   double *odds = NULL;
   if (rows->kronecker.softmax) {
     odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, posterior->mean),
@@ -279,26 +280,35 @@ static void add_probes(Context *ctx, const Posterior *posterior, int d,
   scratch_release(ctx, outer);
 }
 
+/* The probes as a block's squares() reads them. */
+static const double *probes_by_column(Context *ctx,
+                                      const Posterior *posterior) {
+  const int m = posterior->joint.count;
+  double *const p = NEW(ctx, double, column_at(m, PROBES));
+  for (int t = 0; t < posterior->probes; t++) {
+    for (int k = 0; k < m; k++) {
+      p[column_at(k, PROBES) + t] = posterior->probe[column_at(t, m) + k];
+    }
+  }
+  return p;
+}
+
 RowVariances posterior_rows(Context *ctx, const Posterior *posterior, int d,
                             const Rows *rows) {
   const RowVariances out = {NEW(ctx, double, rows->n),
                             NEW(ctx, double, rows->n)};
   const Scratch *const mark = ctx->top;
-  double *const beta = NEW(ctx, double, d);
   for (int i = 0; i < rows->n; i++) {
     out.extra[i] = posterior->hidden;
   }
-  /* Plain rows go a block at a time, which stays in the cache. */
-  const Block *z = rows->stack.block;
-  for (int at = 0; at < rows->n; z++) {
-    const Rows part = rows->kronecker.count
-                          ? *rows
-                          : (Rows){.n = z->n, .stack = {z->n, 1, z}};
-    rows_reach(ctx, &part, d, posterior->reach, posterior->hidden,
-               out.variance + at, out.extra + at);
-    add_probes(ctx, posterior, d, &part, beta, out.variance + at);
-    at += part.n;
-    ctx->poll();
+  rows_reach(ctx, rows, d, posterior->reach, posterior->hidden, out.variance,
+             out.extra);
+  if (rows->kronecker.count) {
+    add_probes(ctx, posterior, d, rows, out.variance);
+  } else {
+    stack_squares(ctx, rows->stack, posterior->joint,
+                  probes_by_column(ctx, posterior), posterior->probes,
+                  out.variance);
   }
   for (int i = 0; i < rows->n; i++) {
     out.variance[i] = out.variance[i] > 0 ? out.variance[i] : 0;

@@ -10,7 +10,8 @@ typedef struct {
   const double *mean;
 
   /* The joint covariance is the sum of the probes' outer products: exactly, or
-   * on average if the columns are many. Each has an entry for each of them. */
+   * on average if the columns are more than PROBES. Each has an entry for each
+   * of them. */
   Columns joint;
   int probes;
   const double *probe;

@@ -60,6 +60,9 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
   (void)ctx;
   double shared = 0;
   for (int j = 0; j < d; j++) {
+    if (by[j].summed == 0 && by[j].largest == 0) {
+      continue;
+    }
     const Entries x = entries_of(z, j);
     const double zero = by[j].middle * by[j].middle;
     const bool zeros_count = by[j].largest * zero > least;
@@ -80,6 +83,35 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
   for (int i = 0; i < z->n; i++) {
     sum[i] += shared;
   }
+}
+
+/* A stretch of rows at a time, whose products stay in the cache. */
+static void sparse_squares(Context *ctx, const Block *z, Columns columns,
+                           const double *p, int used, double *out) {
+  (void)used;
+  const int stretch = max_int(128, columns.count);
+  const Scratch *const mark = ctx->top;
+  double *const products = NEW(ctx, double, column_at(stretch, PROBES));
+  Entries *const left = UNSET(ctx, Entries, columns.count);
+  for (int k = 0; k < columns.count; k++) {
+    left[k] = entries_of(z, columns.index[k]);
+  }
+  for (int first = 0; first < z->n; first += stretch) {
+    for (int k = 0; k < columns.count; k++) {
+      const Entries x = left[k];
+      int count = 0;
+      while (count < x.count && x.row[count] - first < stretch) {
+        count++;
+      }
+      if (count > 0) {
+        ctx->kernel->spread(count, x.row, first, x.value,
+                            p + column_at(k, PROBES), products);
+        left[k] = (Entries){x.count - count, x.row + count, x.value + count};
+      }
+    }
+    ctx->kernel->collect(min_int(stretch, z->n - first), products, out + first);
+  }
+  scratch_release(ctx, mark);
 }
 
 /* How many of the entries lie above row `row`. */
@@ -223,7 +255,8 @@ static const double *const *fill_centred(Context *ctx, const Block *z, int p) {
 Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
                    const double *value, const double *centre) {
   static const BlockMethods methods = {sparse_predict, sparse_sums,
-                                       sparse_reach, sparse_cross, sparse_gram};
+                                       sparse_reach,   sparse_squares,
+                                       sparse_cross,   sparse_gram};
   double *const ones = scratch_raw(ctx, (size_t)n, sizeof(double));
   int *const every_row = scratch_raw(ctx, (size_t)n, sizeof(int));
   for (int i = 0; i < n; i++) {

@@ -56,6 +56,15 @@ void stack_reach(const Context *ctx, Stack stack, int d, const Reach *by,
   }
 }
 
+void stack_squares(Context *ctx, Stack stack, Columns columns, const double *p,
+                   int used, double *out) {
+  for (int b = 0, at = 0; b < stack.blocks; at += stack.block[b++].n) {
+    const Block *const z = &stack.block[b];
+    z->methods->squares(ctx, z, columns, p, used, out + at);
+    ctx->poll();
+  }
+}
+
 void stack_cross(Context *ctx, Stack stack, Columns columns, Columns targets,
                  const double *w, double *const *out) {
   for (int b = 0, at = 0; b < stack.blocks; at += stack.block[b++].n) {

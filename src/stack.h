@@ -25,6 +25,9 @@ void stack_sums(const Context *ctx, Stack stack, Columns columns, int count,
 void stack_reach(const Context *ctx, Stack stack, int d, const Reach *by,
                  double least, double *sum, double *most);
 
+void stack_squares(Context *ctx, Stack stack, Columns columns, const double *p,
+                   int used, double *out);
+
 void stack_cross(Context *ctx, Stack stack, Columns columns, Columns targets,
                  const double *w, double *const *out);
 

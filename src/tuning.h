@@ -8,7 +8,7 @@
   X(decay) X(extra_columns) X(joint_share) \
   X(covered_share) X(narrow_miss) X(single_moves) \
   X(level_fall) X(long_step) X(settled) \
-  X(worth_joining) X(probes) X(spike_margin) \
+  X(worth_joining) X(spike_margin) \
   X(spike_share) X(rare_share) X(rare_variance) \
   X(rare_columns) X(shortlist) X(clear_z) \
   X(strongest_correlation) X(imbalance) X(least_overlap) \
