@@ -21,9 +21,12 @@ as_batch <- function(input, record) {
   weights <- as_weights(input$weights, rows, where)
   trials <- response$trials
   block <- list(
-    x = x, y = y, weights = weights * trials,
+    x = x, y = y, weights = weights,
     offset = as_offset(input$offset, record, rows, where)
   )
+  if (!identical(trials, 1)) {
+    block$weights <- weights * trials
+  }
   block$entry <- response$entry
   block$exit <- response$exit
   block$copies <- if (record$control$weighting == "frequency") weights

@@ -153,7 +153,7 @@ as_variable <- function(x, name, design, where) {
   like <- design$prototype[[name]]
   type <- variable_type(like)
   if (type == "categorical" && is.atomic(x) && NCOL(x) == 1) {
-    is_level <- anyNA(x) && !anyNA(levels(x)) && anyNA(design$levels[[name]])
+    is_level <- anyNA(design$levels[[name]]) && !anyNA(levels(x)) && anyNA(x)
     return(if (is_level) addNA(x) else x)
   }
   x <- measured_like(x, like, name, where)

@@ -1,15 +1,16 @@
 # From a frame to its design matrix, with no dummies built on the way. The C
 # side is in src/coder.h. A Product is a term other than a numeric column on its
 # own: see encoding-layout.R. It is coded in pieces, each of which gives a row
-# at most one entry: a `value`, in the column `first` + `at`.
+# at most one entry: a `value`, in the column `first` + `at` - `least`.
 
 #' The design matrix of a frame
 #' @param frame Frame, whose categorical variables are integer codes.
 #' @param design Design.
 #' @param dense Flag: whether it must be dense.
 #' @returns Double matrix or dgCMatrix.
+#' @param engine List from `engine()`.
 #' @noRd
-design_matrix <- function(frame, design, dense = FALSE) {
+design_matrix <- function(frame, design, dense = FALSE, engine = no_engine) {
   entries <- row_entries(design)
   sparse <- !dense && is_sparse(design, entries)
   cells <- as.double(nrow(frame)) * if (sparse) entries else design$width
@@ -26,8 +27,9 @@ design_matrix <- function(frame, design, dense = FALSE) {
   gather <- function(name) do.call(c, lapply(unname(pieces), `[[`, name))
   first <- as.integer(c(design$first[plain], gather("first")))
   x <- allocating(12 * cells, .Call(C_code, list(
-    engine = no_engine, n = nrow(frame), p = design$width, sparse = sparse,
+    engine = engine, n = nrow(frame), p = design$width, sparse = sparse,
     first = first, at = c(vector("list", length(plain)), gather("at")),
+    least = c(integer(length(plain)), gather("least")),
     value = c(.subset(frame, design$plain), gather("value"))
   )))
   if (sparse) as_sparse(x) else x
@@ -63,6 +65,7 @@ product_pieces <- function(product, widths, first, frame, design) {
   at <- NULL
   value <- list(NULL)
   stride <- 1L
+  least <- 0L
   for (k in seq_along(widths)[all(widths > 0)]) {
     name <- product$variables[k]
     x <- frame[[name]]
@@ -71,9 +74,13 @@ product_pieces <- function(product, widths, first, frame, design) {
       x <- if (!product$full[k]) design$matrices[[name]][code, , drop = FALSE]
     }
     if (is.null(x)) {
-      code <- code - 1L - !product$full[k]
-      code[code < 0L] <- NA
-      at <- (at %||% 0L) + stride * code
+      least <- 2L - product$full[k]
+      if (length(widths) > 1) {
+        code <- replace(code, code < least, NA) - least
+        code <- (at %||% 0L) + stride * code
+        least <- 0L
+      }
+      at <- code
     } else {
       columns <- if (NCOL(x) == 1) list(x) else asplit(unclass(x), 2)
       value <- crossed(list(value, lapply(columns, as.double)), function(a, b) {
@@ -84,6 +91,9 @@ product_pieces <- function(product, widths, first, frame, design) {
     stride <- stride * widths[[k]]
   }
   if (all(widths > 0)) {
-    list(first = first, at = rep(list(at), length(value)), value = value)
+    list(
+      first = first, at = rep(list(at), length(value)),
+      least = rep(least, length(value)), value = value
+    )
   }
 }

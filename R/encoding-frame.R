@@ -152,7 +152,7 @@ extra_label <- function(name, code) {
 #' @inheritParams read_frame
 #' @noRd
 complete_rows <- function(frame, na_action, design, spellings, where) {
-  with_na <- function(frame) frame[vapply(frame, anyNA, NA, recursive = TRUE)]
+  with_na <- function(frame) frame[vapply(frame, has_gaps, NA)]
   refuse <- function(gaps, ...) {
     row <- which(!stats::complete.cases(gaps[1]))[1]
     abort_data(
@@ -190,6 +190,11 @@ omits_rows <- function(na_action) {
   identical(na_action, stats::na.omit) ||
     identical(na_action, stats::na.exclude)
 }
+
+#' Whether a column has missing values; a factor's codes tell that faster
+#' @param x Any column.
+#' @noRd
+has_gaps <- \(x) anyNA(if (is.factor(x)) unclass(x) else x, recursive = TRUE)
 
 #' The function behind `na.action`
 #' @param na_action Any object.

@@ -231,7 +231,9 @@ frame_input <- function(frame, design, record, read, response = TRUE) {
   timed <- !is.null(time_of(y)) && loss_of(record)$range[2] == Inf &&
     (has_units(y) || loss_of(record)$range[1] == -Inf)
   c(list(
-    x = design_matrix(frame, design, dense = !supports(record, "sparsity")),
+    x = design_matrix(
+      frame, design, !supports(record, "sparsity"), engine_of(record)
+    ),
     y = if (timed) as.double(y) else y, weights = read$weights,
     offset = Reduce(`+`, offsets), given_offset = read$offset, rows = read$rows
   ), if (response) list(dropped = read$dropped, gaps = read$gaps))

@@ -84,7 +84,9 @@ likelihood_of <- function(name, family = NULL) {
   x_log_x <- function(x) x * log(x + (x == 0))
   switch(name,
     gaussian = dispersed(
-      function(y, w, trials, copies) sum(copies * log(w / copies)) / 2,
+      function(y, w, trials, copies) {
+        if (all(w == copies)) 0 else sum(copies * log(w / copies)) / 2
+      },
       function(deviance, n, ...) -n / 2 * (log(2 * pi * deviance / n) + 1)
     ),
     Gamma = dispersed(\(y, w, ...) -sum(w * log(y)), \(deviance, n, w, ...) {

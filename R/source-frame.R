@@ -11,9 +11,9 @@ frame_source <- list(
     done <- 0
     counting_source(function() {
       size <- batch_rows(job, length(data))
-      rows <- done + seq_len(min(size, nrow(data) - done))
-      done <<- done + length(rows)
-      if (length(rows)) frame_rows(data, rows)
+      first <- done + 1
+      done <<- min(done + size, nrow(data))
+      if (done >= first) frame_rows(data, first:done)
     }, nrow(data))
   }
 )

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "context.h"
+#include "threads.h"
 
 enum { NONE = -1 };
 
@@ -11,8 +11,10 @@ static inline double value_in(Piece piece, int i) {
 }
 
 static inline int column_in(Piece piece, int i) {
-  const int at = piece.at ? piece.at[i] : 0;
-  return at < 0 || value_in(piece, i) == 0 ? NONE : piece.first + at;
+  const int at = piece.at ? piece.at[i] : piece.least;
+  return at < piece.least || value_in(piece, i) == 0
+             ? NONE
+             : piece.first + (at - piece.least);
 }
 
 static bool is_whole_column(Piece piece) { return !piece.at && piece.value; }
@@ -46,24 +48,53 @@ void coder_dense(Pieces pieces, double *x) {
 
 void coder_count(Pieces pieces, int *start) {
   for (int k = 0; k < pieces.count; k++) {
-    for (int i = 0; i < pieces.n; i++) {
-      const int j = column_in(pieces.piece[k], i);
-      start[j + 1] += j != NONE;
+    const Piece piece = pieces.piece[k];
+    int own = 0;
+    for (int i = 0; !piece.at && i < pieces.n; i++) {
+      own += value_in(piece, i) != 0;
+    }
+    start[piece.first + 1] += own;
+    for (int i = 0; piece.at && i < pieces.n; i++) {
+      start[column_in(piece, i) + 1]++;
     }
   }
+  start[0] = 0; /* which has counted the rows with no entry */
   for (int j = 0; j < pieces.p; j++) {
     start[j + 1] += start[j];
   }
 }
 
-void coder_sparse(Pieces pieces, int *next, int *row, double *value) {
+static void fill_column(Piece piece, int n, int next, int *row, double *value) {
+  for (int i = 0; i < n; i++) {
+    if (value_in(piece, i) != 0) {
+      row[next] = i;
+      value[next++] = value_in(piece, i);
+    }
+  }
+}
+
+static void fill_columns(Piece piece, int n, int *next, int *row,
+                         double *value) {
+  for (int i = 0; i < n; i++) {
+    const int j = column_in(piece, i);
+    if (j != NONE) {
+      const int entry = next[j]++;
+      row[entry] = i;
+      value[entry] = value_in(piece, i);
+    }
+  }
+}
+
+void coder_sparse(const Context *ctx, Pieces pieces, int *next, int *row,
+                  double *value) {
+  (void)ctx; /* unused without OpenMP */
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, 4.0 * pieces.n * pieces.count)))
   for (int k = 0; k < pieces.count; k++) {
-    for (int i = 0; i < pieces.n; i++) {
-      const int j = column_in(pieces.piece[k], i);
-      if (j != NONE) {
-        row[next[j]] = i;
-        value[next[j]++] = value_in(pieces.piece[k], i);
-      }
+    const Piece piece = pieces.piece[k];
+    if (piece.at) {
+      fill_columns(piece, pieces.n, next, row, value);
+    } else {
+      fill_column(piece, pieces.n, next[piece.first], row, value);
     }
   }
 }

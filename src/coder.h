@@ -3,12 +3,14 @@
 #ifndef ADIHT_CODER_H
 #define ADIHT_CODER_H
 
-#include <stddef.h>
+#include "context.h"
 
 typedef struct {
   int first;
-  const int *at; /* row i's entry is in column first + at[i], or it has none if
-                    that is negative. NULL puts them all in `first` */
+  /* Row i's entry is in column first + at[i] - least, or it has none if at[i]
+   * is below `least`. NULL puts them all in `first`. */
+  const int *at;
+  int least;
   const double *value; /* NULL for ones */
 } Piece;
 
@@ -24,6 +26,7 @@ void coder_dense(Pieces pieces, double *x);
 void coder_count(Pieces pieces, int *start);
 
 /* Fills in their entries. `next` is a copy of the starts, and is used up. */
-void coder_sparse(Pieces pieces, int *next, int *row, double *value);
+void coder_sparse(const Context *ctx, Pieces pieces, int *next, int *row,
+                  double *value);
 
 #endif

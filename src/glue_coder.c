@@ -2,6 +2,7 @@
 #include "coder.h"
 #include "glue.h"
 #include "pages.h"
+#include "threads.h"
 
 /* Numbers of any storage, or NULL. */
 static const double *as_values(Context *ctx, SEXP x, int n) {
@@ -32,10 +33,13 @@ static const int *as_positions(SEXP x, int n, int room) {
     stop_damaged("design");
   }
   const int *const at = INTEGER_RO(x);
+  int most = 0;
+  OMP(omp simd reduction(max : most))
   for (int i = 0; i < n; i++) {
-    if (at[i] >= room) {
-      stop_damaged("design");
-    }
+    most = max_int(most, at[i]);
+  }
+  if (most >= room) {
+    stop_damaged("design");
   }
   return at;
 }
@@ -46,11 +50,14 @@ static Pieces as_pieces(Context *ctx, SEXP args) {
   const Columns first = as_columns(ctx, args, "first", p);
   SEXP at = typed_element(args, "at", VECSXP, first.count);
   SEXP value = typed_element(args, "value", VECSXP, first.count);
+  const int *const least =
+      INTEGER_RO(typed_element(args, "least", INTSXP, first.count));
   Piece *const piece = NEW(ctx, Piece, first.count);
   for (int k = 0; k < first.count; k++) {
-    piece[k] = (Piece){first.index[k],
-                       as_positions(VECTOR_ELT(at, k), n, p - first.index[k]),
-                       as_values(ctx, VECTOR_ELT(value, k), n)};
+    piece[k] = (Piece){
+        first.index[k],
+        as_positions(VECTOR_ELT(at, k), n, p - first.index[k] + least[k]),
+        least[k], as_values(ctx, VECTOR_ELT(value, k), n)};
   }
   return (Pieces){n, p, first.count, piece};
 }
@@ -68,7 +75,7 @@ static SEXP code(Context *ctx, SEXP args) {
   int *const start = NEW(ctx, int, pieces.p + 1);
   coder_count(pieces, start);
   SEXP slots = PROTECT(new_slots(pieces.n, pieces.p, start));
-  coder_sparse(pieces, start, INTEGER(element(slots, "i")),
+  coder_sparse(ctx, pieces, start, INTEGER(element(slots, "i")),
                REAL(element(slots, "x")));
   UNPROTECT(1);
   return slots;
