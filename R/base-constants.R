@@ -26,6 +26,8 @@ tuning <- list(
   sampled = 0.4, # the share of those places that the subsample has
   refill = 7 / 8, # a full store is cut to this share, so that it is cut seldom
   range = 4, # standard deviations within which a linear predictor may yet end
+  searched_rows = 10000, # a refresh first releases the safest of any more
+  risk_rise = 2, # it comes early if rows would go with this many times the risk
   negligible = 5e-3, # a row with less risk goes, even if there is room
   negligible_meat = 1e-3, # the same with sandwich errors, for them to be to 2%
 

@@ -32,51 +32,91 @@ release_everything <- function(draft) {
   accumulate(draft, centre = column_centres(draft$record))
 }
 
-#' Expand those of the waiting rows whose risk is low
+#' Expand the rows that there is no room for, under the last posterior
 #' @param draft Draft.
-#' @param bar Number: rows with more risk stay.
-#' @param room Number of rows that may then be in hand.
-#' @returns Draft; `NULL` if there is no room for the others, or no posterior.
+#' @returns Draft; `NULL` if that needs a new posterior.
 #' @noRd
-release_waiting <- function(draft, bar = draft$record$bar,
-                            room = room_for_rows(draft$record)$held) {
+release_waiting <- function(draft) {
   record <- draft$record
   if (expansion_is_exact(record)) {
     return(release_everything(draft))
   }
-  crowds <- filled_share(record) < 1 && !holds_sparse(record) # sparse sums
-  if (crowds || !is_stored(record$posterior, record)) {
+  if (!can_judge(record)) {
     return(NULL)
   }
-  new <- cumsum(block_sizes(record$held)) > record$stayed
-  judged <- row_risks(record, draft$state, record$held[new])
-  going <- judged$risk <= bar
-  if (record$in_hand - sum(going) <= room) {
-    point <- record$posterior$mean
-    accumulate(draft, going, record$centre, point, judged, among = new)
+  room <- room_for_rows(record)$held
+  # While the rows that stayed are the most, they need not be judged again.
+  if (record$in_hand < 2 * record$stayed) {
+    new <- cumsum(block_sizes(record$held)) > record$stayed
+    judged <- row_risks(record, draft$state, record$held[new])
+    going <- judged$risk <= record$bar
+    if (record$in_hand - sum(going) <= room) {
+      return(release_rows(draft, going, judged, among = new))
+    }
+  }
+  judged <- row_risks(record, draft$state, record$held)
+  going <- all_but_riskiest(judged$risk, record$bar, room)
+  if (is_like_before(record, judged$risk[going])) {
+    release_rows(draft, going, judged)
   }
 }
 
+#' Whether some rows are hardly riskier than those that the last refresh let go
+#' @param record Record.
+#' @param risk Double vector.
+#' @noRd
+is_like_before <- \(record, risk) max(risk, 0) <= tuning$risk_rise * record$bar
+
 #' Judge all the rows in hand, and expand all but the riskiest
-#' @param draft Draft, with its posterior.
+#' @param draft Draft, with a new posterior.
 #' @param judged List from `row_risks()`.
 #' @noRd
 release_all <- function(draft, judged = NULL) {
   record <- draft$record
   judged <- judged %||% row_risks(record, draft$state, record$held)
-  risk <- judged$risk
   bar <- negligible_risk(record)
-  going <- risk <= bar
-  room <- floor(tuning$refill * room_for_rows(record)$held)
-  if (sum(!going) > room) {
-    # Rounding must not decide between like rows: the latest stay.
-    order <- order(signif(risk, 5), seq_along(risk), decreasing = TRUE)
-    going <- !seq_along(risk) %in% order[seq_len(room)]
-    bar <- max(risk[order[room]], bar)
+  going <- all_but_riskiest(judged$risk, bar, room_for_rows(record)$held)
+  if (!all(going) && any(judged$risk[going] > bar)) {
+    bar <- min(judged$risk[!going])
   }
   draft$record <- with_bar(record, bar)
-  point <- record$posterior$mean
-  accumulate(draft, going, column_centres(record), point, judged)
+  release_rows(draft, going, judged, centre = column_centres(record))
+}
+
+#' Flag the rows that are to be released
+#' @param risk Double vector.
+#' @param bar Number: a row with no more risk goes, even if there is room.
+#' @param room Number of rows, which is not quite filled.
+#' @noRd
+all_but_riskiest <- function(risk, bar, room) {
+  going <- risk <= bar
+  room <- floor(tuning$refill * room)
+  if (length(going) - sum(going) > room) {
+    risky <- which(!going)
+    # Rounding must not decide between like rows: the latest stay.
+    order <- order(signif(risk[risky], 5), risky, decreasing = TRUE)
+    going[risky[order[(room + 1):length(order)]]] <- TRUE
+  }
+  going
+}
+
+#' Expand some rows at the posterior mean
+#' @param draft Draft.
+#' @param going,judged,... As for `accumulate()`.
+#' @noRd
+release_rows <- function(draft, going, judged, ...) {
+  point <- draft$record$posterior$mean
+  accumulate(draft, going, point = point, judged = judged, ...)
+}
+
+#' Whether rows can be released under a record's posterior, with no refresh
+#'
+#' Dense rows would fill a sparse working set, which a refresh must then resize.
+#' @param record Record.
+#' @noRd
+can_judge <- function(record) {
+  is_stored(record$posterior, record) &&
+    (filled_share(record) == 1 || holds_sparse(record))
 }
 
 #' Whether there is a posterior, and all its columns of Hess are stored

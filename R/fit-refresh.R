@@ -24,25 +24,41 @@ take_in <- function(draft, surprise) {
 #' A Draft that has released the safest of very many waiting rows
 #'
 #' A refresh passes over the rows in hand dozens of times. The fit must not
-#' change yet, so these go into a copy of the sums, if that is smaller than
-#' they.
+#' change yet, so these go into a copy of the sums.
 #' @inheritParams take_in
 #' @noRd
 lightened <- function(draft) {
   record <- draft$record
-  many <- record$in_hand - record$stayed > tuning$hold &&
-    record$in_hand > most_raw_rows(record)
-  if (!many || record$updates == 1 || !supports(record, "holding") ||
-    storage_bytes(length(record$columns), record) > bytes_in(record$held)) {
+  if (!is_heavy(record)) {
     return(draft)
   }
-  lighter <- release_waiting(draft, negligible_risk(record), Inf)
-  if (is.null(lighter)) {
-    return(draft)
+  if (expansion_is_exact(record)) {
+    lighter <- release_everything(draft)
+  } else {
+    judged <- row_risks(record, draft$state, record$held)
+    least <- negligible_risk(record)
+    going <- all_but_riskiest(judged$risk, least, tuning$searched_rows)
+    if (!is_like_before(record, judged$risk[going])) {
+      going <- judged$risk <= least
+    }
+    lighter <- release_rows(draft, going, judged)
   }
   lighter$state <- .Call(C_state_copy, draft$state)
   commit(lighter$state, lighter)
   lighter[c("record", "state")]
+}
+
+#' Whether that is possible, and would repay the copy
+#' @param record Record.
+#' @noRd
+is_heavy <- function(record) {
+  many <- record$in_hand > max(tuning$searched_rows, most_raw_rows(record))
+  if (!many || record$updates == 1 || !supports(record, "holding")) {
+    return(FALSE)
+  }
+  affordable <- min(4 * bytes_in(record$held), record$control$max_memory / 2)
+  storage_bytes(length(record$columns), record) <= affordable &&
+    (expansion_is_exact(record) || can_judge(record))
 }
 
 #' A Draft with a new estimate from all its rows

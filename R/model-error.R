@@ -154,7 +154,7 @@ discounted_for_jump <- function(record, state, beta) {
 #' @noRd
 remaining_error <- function(record) {
   support <- setdiff(shown_support(record), at_bounds(record))
-  stats::setNames(record$error[support], all_names(record)[support])
+  stats::setNames(record$error[support], all_names(record, support))
 }
 
 #' What such errors mean, and their remedy; `NULL` if they are small

@@ -87,13 +87,17 @@ parameter_count <- \(record) model_size(record$beta) + has_constant(record)
 #' @param record Record.
 #' @noRd
 support_of <- function(record) {
-  which(record$beta != 0 | c(has_constant(record), kept(record)))
+  others <- which(kept(record)) + 1L
+  which(replace(record$beta != 0, c(others, 1L[has_constant(record)]), TRUE))
 }
 
 #' Those of them that the user sees, in that order
 #' @param record Record.
 #' @noRd
-shown_support <- \(record) intersect(reported(record), support_of(record))
+shown_support <- function(record) {
+  shown <- reported(record)
+  shown[shown %in% support_of(record)]
+}
 
 #' The columns that the working set cannot do without
 #' @param record Record.

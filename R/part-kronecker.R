@@ -173,7 +173,7 @@ reported <- function(record) {
     return(order(match(kronecker$tag, kronecker$classes), na.last = NA))
   }
   shown <- record$intercept && is.null(kronecker)
-  positions[positions > 1 + level_count(record) | positions == shown]
+  if (shown) positions else positions[-seq_len(1 + level_count(record))]
 }
 
 #' The names of the design's columns that have coefficients

@@ -10,9 +10,7 @@ struct Scratch {
   Scratch *below;
 };
 
-void *scratch_raw(Context *ctx, size_t count, size_t size) {
-  const size_t bytes = count * size;
-  Scratch *const block = malloc(sizeof(Scratch) + CACHE_LINE + bytes);
+static void *push(Context *ctx, Scratch *block, size_t bytes) {
   if (block == NULL) {
     ctx->fail(bytes);
     __builtin_unreachable();
@@ -23,8 +21,14 @@ void *scratch_raw(Context *ctx, size_t count, size_t size) {
   return start + CACHE_LINE - (uintptr_t)start % CACHE_LINE;
 }
 
+void *scratch_raw(Context *ctx, size_t count, size_t size) {
+  const size_t bytes = count * size;
+  return push(ctx, malloc(sizeof(Scratch) + CACHE_LINE + bytes), bytes);
+}
+
 void *scratch_zeros(Context *ctx, size_t count, size_t size) {
-  return memset(scratch_raw(ctx, count, size), 0, count * size);
+  const size_t bytes = count * size;
+  return push(ctx, calloc(1, sizeof(Scratch) + CACHE_LINE + bytes), bytes);
 }
 
 void *scratch_copy(Context *ctx, const void *from, size_t count, size_t size) {

@@ -53,17 +53,22 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
   }
 }
 
-/* A column's zeros are visited only if they could raise a maximum. */
+/* A column's zeros are visited only if they could raise a maximum. One that is
+ * in so few rows that its effect could not be told from noise counts for no
+ * more than an ordinary effect, even if nothing is known of it. */
 static void sparse_reach(const Context *ctx, const Block *z, int d,
                          const Reach *by, double least, double *sum,
                          double *most) {
   (void)ctx;
+  const int few = min_int(16, z->n / 1000);
+  const double ordinary = 2; /* the square of a change in the predictor */
   double shared = 0;
   for (int j = 0; j < d; j++) {
     if (by[j].summed == 0 && by[j].largest == 0) {
       continue;
     }
     const Entries x = entries_of(z, j);
+    const double cap = x.count <= few ? ordinary : INFINITY;
     const double zero = by[j].middle * by[j].middle;
     const bool zeros_count = by[j].largest * zero > least;
     shared += by[j].summed * zero;
@@ -74,7 +79,8 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
       }
       if ((i = next) < z->n) {
         const double distance = x.value[e] - by[j].middle;
-        const double own = by[j].largest * distance * distance;
+        const double whole = by[j].largest * distance * distance;
+        const double own = whole < cap ? whole : cap;
         sum[i] += by[j].summed * (distance * distance - zero);
         most[i] = own > most[i] ? own : most[i];
       }
@@ -234,10 +240,8 @@ static void sparse_gram(Context *ctx, const Block *z, int from, int to,
  * almost no zeros is given a centre. */
 static const double *const *fill_centred(Context *ctx, const Block *z, int p) {
   const double **filled = NULL;
-  for (int j = 1; j <= p; j++) {
-    if (z->centre[j] == 0) {
-      continue;
-    }
+  for (int j = next_nonzero(z->centre, 1, p + 1); j <= p;
+       j = next_nonzero(z->centre, j + 1, p + 1)) {
     const Entries x = entries_of(z, j);
     double *const column = NEW(ctx, double, z->n);
     for (int e = 0; e < x.count; e++) {

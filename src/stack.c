@@ -14,10 +14,9 @@ Columns columns_all(Context *ctx, int count) {
 Columns columns_nonzero(Context *ctx, int d, const double *beta) {
   int *const index = scratch_raw(ctx, (size_t)d, sizeof(int));
   int count = 0;
-  for (int j = 0; j < d; j++) {
-    if (beta[j] != 0) {
-      index[count++] = j;
-    }
+  for (int j = next_nonzero(beta, 0, d); j < d;
+       j = next_nonzero(beta, j + 1, d)) {
+    index[count++] = j;
   }
   return (Columns){count, index};
 }

@@ -6,12 +6,23 @@
 /* Reading across a row of the triangle misses the cache: count it dear. */
 enum { READ_COST = 16 };
 
-static double *displacement(Context *ctx, const Summary *s,
-                            const double *beta) {
-  double *const delta = scratch_raw(ctx, (size_t)s->d, sizeof(double));
-  for (int j = 0; j < s->d; j++) {
+/* beta - origin, and the columns where that is not zero. */
+static const double *displacement(Context *ctx, const Summary *s,
+                                  const double *beta, Columns *moved) {
+  double *const delta = NEW(ctx, double, s->d);
+  int *const index = UNSET(ctx, int, s->d);
+  int count = 0;
+  int at = next_nonzero(beta, 0, s->d);
+  int before = next_nonzero(s->origin, 0, s->d);
+  for (int j = min_int(at, before); j < s->d; j = min_int(at, before)) {
     delta[j] = beta[j] - s->origin[j];
+    if (delta[j] != 0) {
+      index[count++] = j;
+    }
+    at = at == j ? next_nonzero(beta, j + 1, s->d) : at;
+    before = before == j ? next_nonzero(s->origin, j + 1, s->d) : before;
   }
+  *moved = (Columns){count, index};
   return delta;
 }
 
@@ -53,8 +64,8 @@ static double row_times(const Summary *s, int i, Columns moved,
 
 double summary_value(Context *ctx, const Summary *s, const double *beta) {
   const Scratch *const mark = ctx->top;
-  const double *const delta = displacement(ctx, s, beta);
-  const Columns moved = columns_nonzero(ctx, s->d, delta);
+  Columns moved;
+  const double *const delta = displacement(ctx, s, beta, &moved);
   const int count = s->empty ? 0 : moved.count;
   double *const half = NEW(ctx, double, count);
   OMP(omp parallel for schedule(dynamic, 32)
@@ -137,12 +148,13 @@ void summary_gradient(Context *ctx, const Summary *s, const double *beta,
     return;
   }
   const Scratch *const mark = ctx->top;
-  const double *const delta = displacement(ctx, s, beta);
+  Columns moved;
+  const double *const delta = displacement(ctx, s, beta, &moved);
   for (int k = 0; k < columns.count; k++) {
     gradient[k] += s->inter[columns.index[k]];
   }
-  (s->hess ? whole_times : working_times)(
-      ctx, s, columns, columns_nonzero(ctx, s->d, delta), delta, gradient);
+  (s->hess ? whole_times : working_times)(ctx, s, columns, moved, delta,
+                                          gradient);
   scratch_release(ctx, mark);
 }
 
@@ -172,10 +184,11 @@ static const double *full_times(Context *ctx, const Summary *s, Columns moved,
 double summary_expand(Context *ctx, const Summary *s, const double *beta,
                       Columns columns, double *gradient) {
   const Scratch *const mark = ctx->top;
-  const double *const delta = displacement(ctx, s, beta);
-  const Columns moved = columns_nonzero(ctx, s->d, delta);
+  Columns moved = {0};
+  const bool wide = !s->empty && s->hess && is_many(s, columns);
+  const double *const delta = wide ? displacement(ctx, s, beta, &moved) : NULL;
   double value = s->constant;
-  if (!s->empty && s->hess && is_many(s, moved) && is_many(s, columns)) {
+  if (wide && is_many(s, moved)) {
     const double *const product = full_times(ctx, s, moved, delta);
     for (int k = 0; k < columns.count; k++) {
       gradient[k] += s->inter[columns.index[k]] + product[columns.index[k]];

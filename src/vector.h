@@ -2,7 +2,27 @@
 #ifndef ADIHT_VECTOR_H
 #define ADIHT_VECTOR_H
 
+#include <stdint.h>
+#include <string.h>
+
 #include "context.h"
+
+/* The first position from `j` where x is not zero, or else `end`. */
+static inline int next_nonzero(const double *x, int j, int end) {
+  enum { RUN = 8 }; /* zeros that are passed over at once */
+  for (; j + RUN <= end && x[j] == 0; j += RUN) {
+    uint64_t bits[RUN];
+    memcpy(bits, x + j, sizeof bits);
+    if ((bits[1] | bits[2] | bits[3]) |
+        (bits[4] | bits[5] | bits[6] | bits[7])) {
+      break;
+    }
+  }
+  while (j < end && x[j] == 0) {
+    j++;
+  }
+  return j;
+}
 
 /* All zeros, as `(Vector){0}`. */
 typedef struct {
