@@ -208,9 +208,10 @@ solved_afresh <- function(draft, old) {
 released_noise <- function(record, state) {
   beta <- record$beta
   value <- expand_past(with_correction(record), state, beta, 1)$value
+  uninflated <- replace(record_criterion(record), "inflation", 1)
   noise <- list(
     scores = released_variances(record, state, beta, 1)[2],
-    level = model_dispersion(record, 2 * value), residuals = 0
+    level = dispersion_at(uninflated, 2 * value), residuals = 0
   )
   if (sampled_rows(record) == 0) {
     return(noise)
