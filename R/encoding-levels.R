@@ -5,38 +5,41 @@
 #' @param x Atomic vector, with no missing values.
 #' @param levels Character vector.
 #' @param loose Flag: whether a file was or is read, which trims its cells.
+#' @param index An index from src/glue_levels.c. One that has had the first of
+#'   these levels hashes only the others.
 #' @returns List of the integer `codes`, and the `new` levels.
 #' @noRd
-match_levels <- function(x, levels, loose) {
+match_levels <- function(x, levels, loose, index = .Call(C_level_index)) {
   if (is.factor(x) && identical(levels(x), levels)) {
     return(list(codes = as.integer(x)))
   }
   if (is.character(x)) {
-    return(match_labels(x, levels, loose, sorted = TRUE))
+    return(match_labels(x, levels, loose, index, sorted = TRUE))
   }
   keys <- if (is.factor(x)) as.integer(x) else x
   distinct <- if (is.factor(x)) sort(unique(keys)) else unique(keys)
   labels <- if (is.factor(x)) levels(x)[distinct] else as.character(distinct)
-  found <- match_labels(labels, levels, loose, sorted = !is.factor(x))
+  found <- match_labels(labels, levels, loose, index, sorted = !is.factor(x))
   list(codes = found$codes[match(keys, distinct)], new = found$new)
 }
 
-#' The same for labels, with no table of all the levels built on the way
+#' The same for labels
 #' @param labels Character vector.
 #' @param sorted Flag: whether to sort the new levels; by their bytes, if many.
 #' @inheritParams match_levels
 #' @noRd
-match_labels <- function(labels, levels, loose, sorted) {
-  codes <- data.table::chmatch(labels, levels)
+match_labels <- function(labels, levels, loose, index, sorted) {
+  levels <- as.character(levels)
+  codes <- .Call(C_find_levels, labels, levels, index)
   if (!anyNA(codes)) {
     return(list(codes = codes))
   }
   unknown <- which(is.na(codes))
   others <- unique(labels[unknown])
-  spelt <- respelt(others)
-  known <- rep(NA_integer_, length(others))
-  if (!identical(spelt, others)) {
-    known <- data.table::chmatch(spelt, levels)
+  known <- .Call(C_find_levels, respelt(others), levels, index)
+  odd <- .Call(C_odd_strings, others) # which may be in another encoding
+  if (length(odd)) {
+    known[odd] <- data.table::chmatch(others[odd], levels)
   }
   if (loose) {
     known[is.na(known)] <- match(trim(others[is.na(known)]), trim(levels))
@@ -71,8 +74,13 @@ respelt <- function(labels) {
 #' @noRd
 code_levels <- function(frame, design, from_file) {
   loose <- isTRUE(from_file != design$from_file)
+  # The latest design's indexes are kept for its next batch.
+  process$indexes <- lapply(seq_along(design$levels), function(k) {
+    process$indexes[k][[1]] %||% .Call(C_level_index)
+  })
   found <- Map(
-    match_levels, .subset(frame, names(design$levels)), design$levels, loose
+    match_levels, .subset(frame, names(design$levels)), design$levels, loose,
+    process$indexes
   )
   list(
     frame = replace_columns(frame, names(found), lapply(found, `[[`, "codes")),

@@ -44,8 +44,15 @@ cut_footer <- function(text, needed, sums_above) {
 #' @noRd
 ends_in_row <- function(text) {
   last <- last_records(text, 1)
-  isTRUE(last$fields >= text$width) && sum(nzchar(last$cells[[1]])) > 1 &&
-    !grepl(total_words, last$lead, TRUE)
+  isTRUE(last$fields >= text$width) && is_plain_row(last$cells[[1]])
+}
+
+#' The same for a record that has all its fields
+#' @param cells Character vector.
+#' @noRd
+is_plain_row <- function(cells) {
+  cells <- cells[nzchar(cells)]
+  length(cells) > 1 && !grepl(total_words, cells[1], TRUE)
 }
 
 #' The records that are near enough to the end to be a footer

@@ -1,4 +1,5 @@
-# From records of text to a data frame. data.table::fread() does the parsing.
+# From records of text to a data frame. data.table::fread() parses those that
+# source-file-regular.R does not.
 
 table_format <- list(
   name = "table",
@@ -50,12 +51,8 @@ check_dialect <- function(sep = NULL, dec = NULL, encoding = NULL,
 #' @noRd
 read_rows <- function(text, job, known) {
   size <- batch_rows(job, text$width)
-  # What a column is must not depend on the size of a batch.
-  least <- min(1000, 2e6 %/% text$width)
-  if (text$rows == 0 && size < least) {
-    peek_table(text, job, known, least)
-  }
-  table <- peek_table(text, job, known, size)
+  table <- regular_table(text, job, known, size) %||%
+    careful_table(text, job, known, size)
   if (is.null(table)) {
     return(NULL)
   }
@@ -63,26 +60,42 @@ read_rows <- function(text, job, known) {
   forms <- known$forms[names(columns)]
   kinds <- vapply(forms, function(form) form$kind %||% "", "")
   codes <- missing_codes(job$dialect$na)
-  ready <- kinds == vapply(columns, kind_of, "") & kinds != "text" &
-    !vapply(columns, anyNA, NA) & sum(lengths(codes)) == length(codes$text) &
-    !names(columns) %in% names(which(known$shown$units == "%"))
+  ready <- table$plain %||% (
+    kinds == vapply(columns, kind_of, "") & kinds != "text" &
+      !vapply(columns, anyNA, NA) &
+      !names(columns) %in% names(which(known$shown$units == "%"))
+  )
+  ready <- ready & (kinds == "text" | sum(lengths(codes)) == length(codes$text))
   settled <- Map(
     settle_column, list(text), columns[!ready], names(columns)[!ready],
     forms[!ready], list(codes)
   )[seq_len(sum(!ready))]
   columns[!ready] <- lapply(settled, `[[`, "values")
   check_digits(columns, known$exact, ticked(text$path), text)
-  if (text$rows == 0) {
+  if (text$rows == 0 && !is.null(table$records)) {
     written <- \(names) fread_columns(text, table$records, names, names, job)
     doubt_digits(text, columns, written)
   }
   spellings <- lapply(settled, `[[`, "spellings")
-  advance(text, table$records)
   text$rows <- text$rows + length(text$line)
   structure(
     new_frame(columns, length(text$line)),
     spellings = stats::setNames(spellings, names(columns)[!ready])
   )
+}
+
+#' Use up the next rows, whatever they are like
+#' @inheritParams peek_table
+#' @noRd
+careful_table <- function(text, job, known, most) {
+  # What a column is must not depend on the size of a batch.
+  least <- min(1000, 2e6 %/% text$width)
+  if (text$rows == 0 && most < least) {
+    peek_table(text, job, known, least)
+  }
+  table <- peek_table(text, job, known, most)
+  if (!is.null(table)) advance(text, table$records)
+  table
 }
 
 #' Parse the next rows without using them up, and settle what they show
@@ -160,7 +173,7 @@ peek_rows <- function(text, job, known, most) {
 #' @noRd
 column_sums <- function(entry, job, known, line) {
   text <- open_text(entry, job)
-  on.exit(close(text$connection))
+  on.exit(close_text(text))
   text$end_line <- line
   known <- list2env(as.list(known))
   known$shown <- list2env(as.list(known$shown))

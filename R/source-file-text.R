@@ -10,7 +10,8 @@ open_text <- function(entry, job) {
     entry = entry, path = entry$path, connection = entry$open(), job = job,
     pieces = list(), sum = 0, blanks = FALSE, rows = 0,
     odd = raw(), complete = FALSE, lines = 0, encoding = job$dialect$encoding,
-    used = c(0, 1), read = 0, last = raw(), header = raw(), width = 0
+    used = c(0, 1), read = 0, last = raw(), header = raw(), width = 0,
+    fed = 0, pause = 0, refusals = 0
   ))
 }
 

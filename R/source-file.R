@@ -14,7 +14,7 @@ open_files <- function(entries, job) {
   text <- NULL
   close <- function() {
     if (!is.null(text)) {
-      base::close(text$connection)
+      close_text(text)
       done <<- done + text$read
     }
     text <<- NULL
@@ -51,7 +51,7 @@ open_files <- function(entries, job) {
 #' @noRd
 used_bytes <- function(text) {
   each <- if (startsWith(text$encoding %||% "", "UTF-16")) 2 else 1
-  max(sum(text$read) - each * unused_bytes(text), 0)
+  max(sum(text$read) - each * sum(unused_bytes(text), text$fed), 0)
 }
 
 #' Pass over an empty file, unless there is no other
@@ -78,7 +78,7 @@ sample_files <- function(entries, job, wanted) {
   sizes <- vapply(entries, `[[`, 0, "size")
   pool_samples(Map(function(entry, share) {
     text <- open_text(entry, job)
-    on.exit(close(text$connection))
+    on.exit(close_text(text))
     begin_text(text, job, known)
     if (!is.null(text$format)) {
       rows <- sample_text(text, job, known, function(rows, columns) {

@@ -68,6 +68,9 @@ double *add_by_row(SEXP list, int slot, const Rows *rows, const double *from);
 typedef SEXP (*Worker)(Context *ctx, SEXP args);
 SEXP run(Worker worker, SEXP args);
 
+/* glue_files.c: whether a string may need cleaning. */
+bool is_odd_string(const char *text);
+
 /* glue_loss.c: the list `args$loss`, which a Loss's core() makes in R. */
 Loss as_loss(SEXP args);
 
@@ -147,6 +150,13 @@ SEXP adiht_libsvm(SEXP args);
 SEXP adiht_checksum(SEXP args);
 SEXP adiht_sample_lines(SEXP args);
 SEXP adiht_flush(SEXP path);
+
+SEXP adiht_reader_open(SEXP args);
+SEXP adiht_reader_feed(SEXP args);
+SEXP adiht_reader_take(SEXP args);
+SEXP adiht_reader_close(SEXP args);
+SEXP adiht_level_index(void);
+SEXP adiht_find_levels(SEXP labels, SEXP levels, SEXP index);
 
 SEXP adiht_sgd(SEXP args);
 SEXP adiht_radar(SEXP args);

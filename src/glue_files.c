@@ -32,7 +32,7 @@ static unsigned char *joined_up(Context *ctx, SEXP pieces, size_t *length) {
   return all;
 }
 
-static bool is_odd(const char *text) {
+bool is_odd_string(const char *text) {
   const char *next = text;
   while (*next >= ' ' && *next <= '~' && *next != '"') {
     next++;
@@ -47,11 +47,11 @@ SEXP adiht_odd_strings(SEXP x) {
   const SEXP *const strings = n > 0 ? STRING_PTR_RO(x) : NULL;
   int count = 0;
   for (int i = 0; i < n; i++) {
-    count += is_odd(CHAR(strings[i]));
+    count += is_odd_string(CHAR(strings[i]));
   }
   SEXP odd = Rf_allocVector(INTSXP, count);
   for (int i = 0, k = 0; k < count; i++) {
-    if (is_odd(CHAR(strings[i]))) {
+    if (is_odd_string(CHAR(strings[i]))) {
       SET_INTEGER_ELT(odd, k++, i + 1);
     }
   }
@@ -183,14 +183,6 @@ SEXP adiht_checksum(SEXP args) {
   SEXP bytes = typed_element(args, "bytes", RAWSXP, ANY_LENGTH);
   return Rf_ScalarReal(checksum_add((uint32_t)number(args, "sum"), RAW(bytes),
                                     (size_t)XLENGTH(bytes)));
-}
-
-static bool seek_to(FILE *file, double offset) {
-#ifdef _WIN32
-  return _fseeki64(file, (long long)offset, SEEK_SET) == 0;
-#else
-  return fseeko(file, (off_t)offset, SEEK_SET) == 0;
-#endif
 }
 
 /* The first line that starts `args$within` bytes of each of the ascending

@@ -1,6 +1,7 @@
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 
+#include "decimal.h"
 #include "glue.h"
 #include "threads.h"
 
@@ -28,6 +29,9 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(gather, 1),       ROUTINE(posterior, 1),
     ROUTINE(scales, 1),       ROUTINE(gram, 1),
     ROUTINE(risks, 1),        ROUTINE(sample_lines, 1),
+    ROUTINE(reader_open, 1),  ROUTINE(reader_feed, 1),
+    ROUTINE(reader_take, 1),  ROUTINE(reader_close, 1),
+    ROUTINE(level_index, 0),  ROUTINE(find_levels, 3),
     ROUTINE(libsvm, 1),       ROUTINE(checksum, 1),
     ROUTINE(admit, 1),        ROUTINE(priorities, 1),
     {NULL, NULL, 0}};
@@ -39,4 +43,5 @@ void R_init_adiht(DllInfo *dll) {
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);
   threads_init();
+  decimal_init();
 }

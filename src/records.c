@@ -135,3 +135,11 @@ Record records_whole_line(const unsigned char *at, size_t length) {
   line.length = at < end && !line.open_quote ? (size_t)(at - line.start) : 0;
   return line;
 }
+
+bool seek_to(FILE *file, double offset) {
+#ifdef _WIN32
+  return _fseeki64(file, (long long)offset, SEEK_SET) == 0;
+#else
+  return fseeko(file, (off_t)offset, SEEK_SET) == 0;
+#endif
+}

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 typedef struct {
   const unsigned char *next, *end;
@@ -32,5 +33,8 @@ Record records_whole_line(const unsigned char *at, size_t length);
 
 /* Cuts off empty fields at the end, while it has more than `fields`. */
 void records_trim(Record *record, unsigned char separator, int fields);
+
+/* As fseek() from the start, in a file of any size. */
+bool seek_to(FILE *file, double offset);
 
 #endif

@@ -71,3 +71,15 @@ test_that("an identifier is refused by name, in batches of any size", {
   data$id <- paste0("p", 1:400 %/% 3)
   expect_length(coef(stream_frame(y ~ ., data, 50)), 134)
 })
+
+test_that("an index follows levels that grow, change or differ in encoding", {
+  index <- .Call(C_level_index)
+  many <- paste0("k", 1:500)
+  labels <- c("k3", "k400", "caf\u00e9", "k3")
+  latin <- iconv("caf\u00e9", "UTF-8", "latin1")
+  for (levels in list(many[1:5], many, rev(many), c(latin, many), "k3")) {
+    found <- match_levels(labels, levels, FALSE, index)
+    expect_identical(found$codes, match(labels, c(levels, found$new)))
+    expect_setequal(as.character(found$new), setdiff(labels, levels))
+  }
+})

@@ -1,0 +1,215 @@
+# Batches of regular lines (see src/chunk.h) are parsed in C, ahead of the fit.
+# Any other batch is left to `peek_table()`, which gives the same values. While
+# a Text has a `reader`, that has its unused bytes: it reads a plain file by
+# itself, `direct`, and is fed those of any other.
+
+regular_kinds <- c("number", "logical", "text")
+
+# A chunk and its cells stay in a processor's second cache.
+least_chunk_bytes <- 2^18
+
+#' Use up the next rows, if they are regular
+#' @inheritParams peek_table
+#' @returns `NULL`, or a list of the `columns` as `fread()` would give them, and
+#'   flags for those that are `plain`: with nothing missing or to clean.
+#' @noRd
+regular_table <- function(text, job, known, most) {
+  text$pause <- text$pause - 1
+  if (is.null(text$reader) && text$pause < 0) {
+    start_reader(text, job, known)
+  }
+  table <- if (!is.null(text$reader)) take_rows(text, most)
+  if (is.null(table$columns)) {
+    if (!is.null(text$reader)) { # where it keeps failing, it is tried less often
+      text$pause <- 2^text$refusals - 1
+      text$refusals <- min(text$refusals + 1, 6)
+    }
+    return(stop_reader(text))
+  }
+  count <- length(table$columns[[1]])
+  text$refusals <- 0
+  text$first_row <- text$rows + 1
+  text$line <- (text$lines + 1):(text$lines + count)
+  text$lines <- text$lines + count
+  text$used <- c(table$bytes, count)
+  if (text$direct) {
+    text$read <- text$read + table$bytes
+    watch_files(job, text$entry$file)
+  } else {
+    text$fed <- text$fed - table$bytes
+  }
+  if (count < most) stop_reader(text)
+  names(table$columns) <- known$columns
+  table
+}
+
+#' Ask the reader for some rows, and give it what it needs
+#' @inheritParams peek_table
+#' @returns List from `adiht_reader_take` in src/glue_reader.c.
+#' @noRd
+take_rows <- function(text, most) {
+  # Two batches, so that it can parse the second while the first is fitted.
+  wanted <- min(2 * most * text$used[1] / text$used[2], 2^25) - text$fed
+  repeat {
+    if (!text$direct) feed_reader(text, wanted)
+    table <- .Call(C_reader_take, list(
+      handle = text$reader, rows = most,
+      margin = if (isTRUE(text$footless)) 0 else footer_bytes
+    ))
+    if (table$progress == "hungry") {
+      wanted <- max(least_chunk_bytes, text$fed / 4)
+    } else if (table$progress == "near end" &&
+      is_plain_row(record_cells(text, table$last, text$separator))) {
+      text$footless <- TRUE
+    } else {
+      return(table)
+    }
+  }
+}
+
+#' Hand the reader the unused bytes, and some more
+#' @inheritParams read_bytes
+#' @noRd
+feed_reader <- function(text, count) {
+  if (count > 0 && !text$complete) {
+    read_bytes(text, 2 * ceiling(max(count, least_chunk_bytes) / 2))
+  }
+  for (k in seq_along(text$pieces)) {
+    .Call(C_reader_feed, list(
+      handle = text$reader, bytes = text$pieces[[k]],
+      complete = text$complete && k == length(text$pieces)
+    ))
+  }
+  text$fed <- text$fed + unused_bytes(text)
+  text$pieces <- list()
+}
+
+#' The position in `regular_kinds` of each column; `NULL` unless all have one
+#' @inheritParams read_rows
+#' @noRd
+kinds_for_reader <- function(text, known) {
+  kinds <- match(vapply(known$forms[known$columns], function(form) {
+    paste0(form$kind, form$unit, "")
+  }, ""), regular_kinds)
+  suits <- text$separator %in% setdiff(separators, c(" ", text$dec)) &&
+    sum(text$names %in% known$columns) == length(kinds)
+  if (suits && !anyNA(kinds)) kinds
+}
+
+#' Give a Text a reader, if its columns are settled and suit one
+#' @inheritParams read_rows
+#' @noRd
+start_reader <- function(text, job, known) {
+  # A file's first rows get more checks, and so do those just above a footer.
+  begun <- (text$rows > 0 || isTRUE(text$footless)) && is.null(text$end_line)
+  spent <- text$complete && unused_bytes(text) == 0
+  kinds <- if (begun && !spent) kinds_for_reader(text, known)
+  if (is.null(kinds) || is.na(fread_divides())) {
+    return(invisible())
+  }
+  text$direct <- is_seekable(text)
+  offset <- text$read - unused_bytes(text)
+  text$reader <- open_reader(list(
+    path = if (text$direct) path.expand(text$entry$file), offset = offset,
+    width = text$width, fields = match(known$columns, text$names),
+    kinds = kinds, header = text$header, separator = charToRaw(text$separator),
+    dec = charToRaw(text$dec %||% "."), whole_only = is.null(text$dec),
+    ascii_only = !startsWith(text$encoding %||% "UTF", "UTF"),
+    na = job$dialect$na, has_missing = all(c("", "NA") %in% job$dialect$na),
+    divides = fread_divides(), threads = job$settings$control$threads %||% 0,
+    chunk_bytes = min(
+      max(least_chunk_bytes, 16 * text$used[1] / text$used[2]), 2^24
+    )
+  ))
+  if (text$direct && !is.null(text$reader)) {
+    text$read <- offset
+    text$pieces <- list()
+  }
+}
+
+#' A handle from `open_reader` in src/glue_reader.c, or `NULL`
+#' @param args List of its arguments.
+#' @noRd
+open_reader <- \(args) .Call(C_reader_open, c(args, list(engine = no_engine)))
+
+#' Whether the rest of a Text is the rest of its file, byte for byte
+#' @param text Text.
+#' @noRd
+is_seekable <- function(text) {
+  entry <- text$entry
+  isTRUE(all(
+    !text$complete, !entry$packed, entry$path == entry$file,
+    entry$size >= text$read, summary(text$connection)$class != "xzfile",
+    !startsWith(text$encoding %||% "", "UTF-16")
+  ))
+}
+
+#' Take back the unused bytes from any reader
+#' @param text Text.
+#' @returns `NULL`.
+#' @noRd
+stop_reader <- function(text) {
+  if (is.null(text$reader)) {
+    return(NULL)
+  }
+  rest <- .Call(C_reader_close, list(handle = text$reader, rest = !text$direct))
+  text$reader <- NULL
+  text$fed <- 0
+  text$pieces <- c(list(rest %||% raw()), text$pieces)
+  if (text$direct) {
+    watch_files(text$job, text$entry$file)
+    connection <- file(normalizePath(text$entry$file), "rb", raw = TRUE)
+    close(text$connection)
+    text$connection <- connection
+    seek(connection, text$read)
+  }
+  NULL
+}
+
+#' Close a Text, and stop its reader
+#' @param text Text.
+#' @noRd
+close_text <- function(text) {
+  if (!is.null(text$reader)) {
+    .Call(C_reader_close, list(handle = text$reader, rest = FALSE))
+  }
+  close(text$connection)
+}
+
+#' Whether `fread()` divides by powers of ten; `NA` if we cannot match its bits
+#'
+#' That depends on its version: see src/decimal.h.
+#' @noRd
+fread_divides <- function() {
+  process$divides <- process$divides %||% {
+    x <- sin(1:4000)
+    cells <- c(sprintf("%.15g", x), sprintf("%.18e", x * 10^(-40:39)))
+    lines <- paste0(cells, "\n", collapse = "")
+    expected <- data.table::fread(
+      text = lines, sep = ",", dec = ".", header = FALSE, nThread = 1,
+      colClasses = "double", data.table = FALSE, verbose = FALSE
+    )[[1]]
+    c(Find(\(x) identical(read_numbers(lines, x), expected), c(FALSE, TRUE)), NA)
+  }
+  process$divides[1]
+}
+
+#' The numbers that the reader finds in some lines
+#' @param lines String, with a number in each line.
+#' @param divides Flag, as in src/decimal.h.
+#' @noRd
+read_numbers <- function(lines, divides) {
+  handle <- open_reader(list(
+    offset = 0, width = 1, fields = 1L, kinds = 1L, header = raw(),
+    separator = charToRaw(","), dec = charToRaw("."), whole_only = FALSE,
+    ascii_only = TRUE, na = character(), has_missing = FALSE, divides = divides,
+    threads = 1, chunk_bytes = least_chunk_bytes
+  ))
+  args <- list(
+    handle = handle, bytes = charToRaw(lines), complete = TRUE, rows = Inf,
+    margin = 0, rest = FALSE
+  )
+  on.exit(.Call(C_reader_close, args))
+  .Call(C_reader_feed, args)
+  .Call(C_reader_take, args)$columns[[1]]
+}
