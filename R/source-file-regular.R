@@ -3,7 +3,7 @@
 # a Text has a `reader`, that has its unused bytes: it reads a plain file by
 # itself, `direct`, and is fed those of any other.
 
-regular_kinds <- c("number", "logical", "text")
+regular_kinds <- c("number", "logical", "IDate", "POSIXct", "text")
 
 # A chunk and its cells stay in a processor's second cache.
 least_chunk_bytes <- 2^18
@@ -18,7 +18,7 @@ regular_table <- function(text, job, known, most) {
   if (is.null(text$reader) && text$pause < 0) {
     start_reader(text, job, known)
   }
-  table <- if (!is.null(text$reader)) take_rows(text, most)
+  table <- if (!is.null(text$reader)) ask_reader(text, most)
   if (is.null(table$columns)) {
     if (!is.null(text$reader)) { # where it keeps failing, it is tried less often
       text$pause <- 2^text$refusals - 1
@@ -29,8 +29,7 @@ regular_table <- function(text, job, known, most) {
   count <- length(table$columns[[1]])
   text$refusals <- 0
   text$first_row <- text$rows + 1
-  text$line <- (text$lines + 1):(text$lines + count)
-  text$lines <- text$lines + count
+  count_lines(text, count, table$heights)
   text$used <- c(table$bytes, count)
   if (text$direct) {
     text$read <- text$read + table$bytes
@@ -39,15 +38,43 @@ regular_table <- function(text, job, known, most) {
     text$fed <- text$fed - table$bytes
   }
   if (count < most) stop_reader(text)
+  table$columns <- with_time_classes(table$columns, text$kinds)
   names(table$columns) <- known$columns
   table
+}
+
+#' Note the `line` on which each row of a batch starts
+#' @param text Text.
+#' @param count Number of rows.
+#' @param heights Integer vector, the lines of each; `NULL` if all have one.
+#' @noRd
+count_lines <- function(text, count, heights) {
+  before <- text$lines
+  text$lines <- before + sum(heights %||% count)
+  text$line <- if (is.null(heights)) {
+    (before + 1):text$lines
+  } else {
+    before + 1 + cumsum(heights) - heights
+  }
+}
+
+#' Columns from the reader, with the classes of dates and times
+#' @param columns List.
+#' @param kinds Character vector, of `regular_kinds`.
+#' @noRd
+with_time_classes <- function(columns, kinds) {
+  dates <- kinds == "IDate"
+  times <- kinds == "POSIXct"
+  columns[dates] <- lapply(columns[dates], .Date, c("IDate", "Date"))
+  columns[times] <- lapply(columns[times], .POSIXct, "UTC")
+  columns
 }
 
 #' Ask the reader for some rows, and give it what it needs
 #' @inheritParams peek_table
 #' @returns List from `adiht_reader_take` in src/glue_reader.c.
 #' @noRd
-take_rows <- function(text, most) {
+ask_reader <- function(text, most) {
   # Two batches, so that it can parse the second while the first is fitted.
   wanted <- min(2 * most * text$used[1] / text$used[2], 2^25) - text$fed
   repeat {
@@ -84,27 +111,30 @@ feed_reader <- function(text, count) {
   text$pieces <- list()
 }
 
-#' The position in `regular_kinds` of each column; `NULL` unless all have one
+#' Which of `regular_kinds` each column has; `NULL` unless all suit the reader
 #' @inheritParams read_rows
 #' @noRd
 kinds_for_reader <- function(text, known) {
-  kinds <- match(vapply(known$forms[known$columns], function(form) {
-    paste0(form$kind, form$unit, "")
-  }, ""), regular_kinds)
-  suits <- text$separator %in% setdiff(separators, c(" ", text$dec)) &&
-    sum(text$names %in% known$columns) == length(kinds)
-  if (suits && !anyNA(kinds)) kinds
+  forms <- known$forms[known$columns]
+  kinds <- unlist(lapply(forms, `[[`, "kind"), use.names = FALSE)
+  units <- unlist(lapply(forms, `[[`, "unit"), use.names = FALSE)
+  suits <- all(
+    length(kinds) == length(forms), kinds %in% regular_kinds, units == "",
+    sum(text$names %in% known$columns) == length(forms),
+    text$separator %in% setdiff(separators, c(" ", text$dec))
+  )
+  if (suits) kinds
 }
 
 #' Give a Text a reader, if its columns are settled and suit one
 #' @inheritParams read_rows
 #' @noRd
 start_reader <- function(text, job, known) {
-  # A file's first rows get more checks, and so do those just above a footer.
-  begun <- (text$rows > 0 || isTRUE(text$footless)) && is.null(text$end_line)
   spent <- text$complete && unused_bytes(text) == 0
-  kinds <- if (begun && !spent) kinds_for_reader(text, known)
-  if (is.null(kinds) || is.na(fread_divides())) {
+  text$kinds <- if (!spent && is.null(text$end_line)) {
+    kinds_for_reader(text, known)
+  }
+  if (is.null(text$kinds) || is.na(fread_divides())) {
     return(invisible())
   }
   text$direct <- is_seekable(text)
@@ -112,7 +142,8 @@ start_reader <- function(text, job, known) {
   text$reader <- open_reader(list(
     path = if (text$direct) path.expand(text$entry$file), offset = offset,
     width = text$width, fields = match(known$columns, text$names),
-    kinds = kinds, header = text$header, separator = charToRaw(text$separator),
+    kinds = match(text$kinds, regular_kinds), header = text$header,
+    separator = charToRaw(text$separator),
     dec = charToRaw(text$dec %||% "."), whole_only = is.null(text$dec),
     ascii_only = !startsWith(text$encoding %||% "UTF", "UTF"),
     na = job$dialect$na, has_missing = all(c("", "NA") %in% job$dialect$na),
@@ -182,23 +213,24 @@ close_text <- function(text) {
 #' @noRd
 fread_divides <- function() {
   process$divides <- process$divides %||% {
-    x <- sin(1:4000)
-    cells <- c(sprintf("%.15g", x), sprintf("%.18e", x * 10^(-40:39)))
+    telling <- c("1.573851", "-0.032622781", "1.69107426964134", "3.35142466e-1")
+    cells <- c(telling, sprintf("%.18e", sin(1:80) * 10^(-40:39)))
     lines <- paste0(cells, "\n", collapse = "")
     expected <- data.table::fread(
       text = lines, sep = ",", dec = ".", header = FALSE, nThread = 1,
       colClasses = "double", data.table = FALSE, verbose = FALSE
     )[[1]]
-    c(Find(\(x) identical(read_numbers(lines, x), expected), c(FALSE, TRUE)), NA)
+    agrees <- \(divides) identical(reader_numbers(lines, divides), expected)
+    Find(agrees, c(TRUE, FALSE)) %||% NA
   }
-  process$divides[1]
+  process$divides
 }
 
 #' The numbers that the reader finds in some lines
 #' @param lines String, with a number in each line.
 #' @param divides Flag, as in src/decimal.h.
 #' @noRd
-read_numbers <- function(lines, divides) {
+reader_numbers <- function(lines, divides) {
   handle <- open_reader(list(
     offset = 0, width = 1, fields = 1L, kinds = 1L, header = raw(),
     separator = charToRaw(","), dec = charToRaw("."), whole_only = FALSE,

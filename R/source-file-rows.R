@@ -6,7 +6,7 @@ table_format <- list(
   begin = function(text, job, known) read_header(text, job, known),
   head = function(text, job, known, settle) {
     peek <- if (settle) peek_table else peek_rows
-    peek(text, job, known, min(1000, 2e6 %/% text$width))
+    peek(text, job, known, head_rows(text))
   },
   rows = function(text, job, known) read_rows(text, job, known)
 )
@@ -50,52 +50,84 @@ check_dialect <- function(sep = NULL, dec = NULL, encoding = NULL,
 #' @returns Data frame, with the `spellings` of each column's missing values.
 #' @noRd
 read_rows <- function(text, job, known) {
-  size <- batch_rows(job, text$width)
-  table <- regular_table(text, job, known, size) %||%
-    careful_table(text, job, known, size)
+  table <- next_table(text, job, known, batch_rows(job, text$width))
   if (is.null(table)) {
     return(NULL)
   }
   columns <- table$columns
-  forms <- known$forms[names(columns)]
-  kinds <- vapply(forms, function(form) form$kind %||% "", "")
   codes <- missing_codes(job$dialect$na)
-  ready <- table$plain %||% (
-    kinds == vapply(columns, kind_of, "") & kinds != "text" &
-      !vapply(columns, anyNA, NA) &
-      !names(columns) %in% names(which(known$shown$units == "%"))
-  )
-  ready <- ready & (kinds == "text" | sum(lengths(codes)) == length(codes$text))
+  ready <- table$plain %||% are_ready(columns, known)
+  if (sum(lengths(codes)) > length(codes$text)) { # any value may be a code
+    ready <- ready & vapply(columns, is.character, NA)
+  }
+  names <- names(columns)[!ready]
   settled <- Map(
-    settle_column, list(text), columns[!ready], names(columns)[!ready],
-    forms[!ready], list(codes)
-  )[seq_len(sum(!ready))]
+    function(x, name, form) settle_column(text, x, name, form, codes),
+    columns[!ready], names, known$forms[names]
+  )
   columns[!ready] <- lapply(settled, `[[`, "values")
   check_digits(columns, known$exact, ticked(text$path), text)
   if (text$rows == 0 && !is.null(table$records)) {
     written <- \(names) fread_columns(text, table$records, names, names, job)
     doubt_digits(text, columns, written)
   }
-  spellings <- lapply(settled, `[[`, "spellings")
   text$rows <- text$rows + length(text$line)
   structure(
     new_frame(columns, length(text$line)),
-    spellings = stats::setNames(spellings, names(columns)[!ready])
+    spellings = Filter(length, lapply(settled, `[[`, "spellings"))
   )
 }
 
-#' Use up the next rows, whatever they are like
+#' Whether each column that fread() has parsed can be used as it is
+#' @param columns Named list.
+#' @inheritParams read_rows
+#' @noRd
+are_ready <- function(columns, known) {
+  kinds <- vapply(known$forms[names(columns)], \(form) form$kind %||% "", "")
+  kinds == vapply(columns, kind_of, "") & kinds != "text" &
+    !vapply(columns, anyNA, NA) &
+    !names(columns) %in% names(which(known$shown$units == "%"))
+}
+
+#' The rows that settle what a file's columns are, however small its batches
+#' @param text Text.
+#' @noRd
+head_rows <- function(text) min(1000, 2e6 %/% text$width)
+
+#' Use up the next rows: by the reader if they are regular, or else by fread()
+#' @inheritParams peek_table
+#' @returns List from `regular_table()` or `peek_table()`, or `NULL`.
+#' @noRd
+next_table <- function(text, job, known, most) {
+  first <- text$rows == 0
+  before <- list(forms = known$forms, units = known$shown$units)
+  if (first) {
+    head <- peek_table(text, job, known, head_rows(text))
+    if (is_whole_batch(head, text, most)) {
+      advance(text, head$records)
+      return(head)
+    }
+    text$used <- c(sum(head$records$bytes + 1), max(length(text$line), 1))
+  }
+  table <- regular_table(text, job, known, most)
+  if (is.null(table)) {
+    if (first && most > head_rows(text)) { # so all its rows have a say
+      known$forms <- before$forms
+      known$shown$units <- before$units
+    }
+    table <- peek_table(text, job, known, most)
+    if (!is.null(table)) advance(text, table$records)
+  }
+  table
+}
+
+#' Whether a file's first rows are just its first batch
+#' @param head List from `peek_table()`, or `NULL`.
 #' @inheritParams peek_table
 #' @noRd
-careful_table <- function(text, job, known, most) {
-  # What a column is must not depend on the size of a batch.
-  least <- min(1000, 2e6 %/% text$width)
-  if (text$rows == 0 && most < least) {
-    peek_table(text, job, known, least)
-  }
-  table <- peek_table(text, job, known, most)
-  if (!is.null(table)) advance(text, table$records)
-  table
+is_whole_batch <- function(head, text, most) {
+  count <- length(head$records$line)
+  count == most || count > 0 && count < min(most, head_rows(text))
 }
 
 #' Parse the next rows without using them up, and settle what they show

@@ -140,14 +140,12 @@ sample_text <- function(text, job, known, wanted) {
 #' @returns Double vector, the bytes of each line that was found.
 #' @noRd
 pick_lines <- function(text, offsets, room, usual, last) {
-  text$pieces <- list(.Call(C_sample_lines, list(
+  lines <- .Call(C_sample_lines, list(
     engine = no_engine, path = path.expand(text$path), room = room,
-    within = ceiling(0.75 * usual), offsets = offsets
-  )))
+    within = ceiling(0.75 * usual), offsets = offsets, last = last,
+    width = text$width, separator = charToRaw(text$separator)
+  ))
+  text$pieces <- list(lines$bytes)
   text$complete <- text$footless <- TRUE
-  lines <- peek_records(text, text$separator, length(offsets))
-  whole <- lines$fields == text$width
-  whole[max(which(whole), 0) * last] <- FALSE
-  text$pieces <- list(charToRaw(lines$text)[rep(whole, lines$bytes + 1)])
-  lines$bytes + 1
+  lines$lengths
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "iso8601.h"
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 #endif
@@ -45,6 +47,22 @@ static inline uint64_t sixteen(const unsigned char *at, unsigned char byte) {
 static inline uint64_t mask_of(const unsigned char *at, unsigned char byte) {
   return sixteen(at, byte) | sixteen(at + 16, byte) << 16 |
          sixteen(at + 32, byte) << 32 | sixteen(at + 48, byte) << 48;
+}
+
+size_t whole_lines_length(const unsigned char *text, size_t length) {
+  uint64_t quotes = 0;
+  size_t at = memchr(text, '"', length) ? 0 : length;
+  for (; at + STEP <= length; at += STEP) {
+    quotes ^= mask_of(text + at, '"');
+  }
+  bool inside = __builtin_parityll(quotes);
+  for (; at < length; at++) {
+    inside ^= text[at] == '"';
+  }
+  for (; length > 0 && (inside || text[length - 1] != '\n'); length--) {
+    inside ^= text[length - 1] == '"';
+  }
+  return length;
 }
 
 /* Each bit becomes the parity of those up to it. */
@@ -103,7 +121,7 @@ static size_t valid_length(const unsigned char *text, size_t length,
 
 /* Lists where fields and lines end, up to the first byte that is out of place.
  * Returns the number of lines, and sets that of `fields`. */
-static int find_ends(const Chunk *chunk, const Layout *layout, uint32_t *ends,
+static int find_ends(Chunk *chunk, const Layout *layout, uint32_t *ends,
                      size_t *fields) {
   const unsigned char *const text = chunk->text.data;
   const size_t length = valid_length(text, chunk->length, layout->ascii_only);
@@ -116,6 +134,7 @@ static int find_ends(const Chunk *chunk, const Layout *layout, uint32_t *ends,
   uint64_t closing = 0;
   uint64_t returns = 0;
   uint64_t faults = 0;
+  uint64_t folds = 0;
   for (size_t base = 0; base < length && faults == 0; base += STEP) {
     const unsigned char *const at = text + base;
     const uint64_t feeds = mask_of(at, '\n');
@@ -125,23 +144,36 @@ static int find_ends(const Chunk *chunk, const Layout *layout, uint32_t *ends,
     inside = (quotes ? running_parity(quotes) : 0) ^ (0 - (inside >> 63));
     const uint64_t may_open = (stops | quotes) << 1 | edges >> 63;
     const uint64_t after_closing = (quotes & ~inside) << 1 | closing >> 63;
-    faults = mask_of(at, 0) | (inside & feeds) | (quotes & inside & ~may_open) |
+    faults = mask_of(at, 0) | (quotes & inside & ~may_open) |
              (after_closing & ~(stops | quotes | cr)) |
              ((cr << 1 | returns >> 63) & ~feeds) |
              (length - base < STEP ? ~(uint64_t)0 << (length - base) : 0);
     const uint64_t sound = (faults - 1) & ~faults;
     next_end = list_bits(stops & ~inside & sound, base, next_end);
-    next_break = list_bits(feeds & sound, base, next_break);
+    next_break = list_bits(feeds & ~inside & sound, base, next_break);
+    folds |= feeds & inside;
     edges = stops | quotes;
     closing = quotes & ~inside;
     returns = cr;
   }
+  chunk->folded = folds != 0;
   *fields = (size_t)(next_end - ends);
   return (int)(next_break - breaks);
 }
 
 size_t chunk_offset(const Chunk *chunk, int row) {
   return row == 0 ? 0 : ((const uint32_t *)chunk->breaks.data)[row - 1] + 1;
+}
+
+int chunk_height(const Chunk *chunk, int row) {
+  const unsigned char *const text = chunk->text.data;
+  const unsigned char *const end = text + chunk_offset(chunk, row + 1);
+  const unsigned char *at = text + chunk_offset(chunk, row);
+  int height = 0;
+  for (; at < end; height++) {
+    at = (const unsigned char *)memchr(at, '\n', (size_t)(end - at)) + 1;
+  }
+  return height;
 }
 
 /* Whether a line is blank, or ends as the header does. */
@@ -161,7 +193,7 @@ static bool is_passed_over(const unsigned char *at, const unsigned char *end,
 }
 
 /* The lines at the start that are rows with all their fields. */
-static int whole_rows(const Chunk *chunk, const Layout *layout,
+static int whole_rows(Chunk *chunk, const Layout *layout,
                       uint32_t *ends) {
   const unsigned char *const text = chunk->text.data;
   const uint32_t *const breaks = chunk->breaks.data;
@@ -222,8 +254,8 @@ static int read_column(const Chunk *chunk, const Layout *layout, int column,
   unsigned char *const contents = (unsigned char *)chunk->contents.data + first;
   const Kind kind = layout->kind[column];
   const Notation notation = layout->notation;
-  const unsigned refused = IRREGULAR | (layout->whole_only ? REAL_NUMBER : 0) |
-                           (layout->has_missing ? 0 : MISSING);
+  const unsigned refused = IRREGULAR | (layout->whole_only && kind == NUMBERS ? REAL_NUMBER : 0) |
+                           (layout->has_missing ? 0 : ABSENT);
   const bool last = layout->field[column] == layout->width - 1;
   const ptrdiff_t width = layout->width;
   const int rows = chunk->rows;
@@ -239,14 +271,18 @@ static int read_column(const Chunk *chunk, const Layout *layout, int column,
     Content content = WHOLE;
     cells[row].key = 0;
     if (!quoted && is_missing(at, length)) {
-      content = MISSING;
+      content = ABSENT;
     } else if (kind == NUMBERS) {
       content = decimal_read(at, end, notation, &cells[row].number);
-    } else if (kind == LOGICALS) {
-      content = read_logical(at, length, &cells[row].number);
-    } else {
+    } else if (kind == LABELS) {
       cells[row].key = key_of(at, length);
       spans[row] = (Span){(uint32_t)(at - text), (uint32_t)length};
+    } else if (kind == LOGICALS) {
+      content = read_logical(at, length, &cells[row].number);
+    } else if (kind == DATES) {
+      content = iso8601_date(at, end, &cells[row].number);
+    } else {
+      content = iso8601_time(at, end, notation, &cells[row].number);
     }
     if (content & refused) {
       return row;

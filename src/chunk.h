@@ -1,8 +1,9 @@
 /* From whole lines of delimited text to the values of their cells, as far as
  * the lines are regular. A regular line is valid UTF-8, ends in LF or CRLF, has
  * the header's number of fields, and is neither blank nor the header again. Its
- * quotes enclose whole fields, and the cells that are read are plain values of
- * their columns' kinds. Any thread may run this. */
+ * quotes enclose whole fields, which may have line breaks of their own. The
+ * cells that are read are plain values of their columns' kinds. Any thread may
+ * run this. */
 #ifndef ADIHT_CHUNK_H
 #define ADIHT_CHUNK_H
 
@@ -10,7 +11,8 @@
 
 #include "decimal.h"
 
-typedef enum { NUMBERS, LOGICALS, LABELS } Kind;
+/* In the order of `regular_kinds` in R. */
+typedef enum { NUMBERS, LOGICALS, DATES, TIMES, LABELS } Kind;
 
 typedef struct {
   int width, columns; /* the fields of a line, and those that are read */
@@ -55,6 +57,7 @@ typedef struct Chunk {
   size_t length;
   int rows;     /* the regular lines at its start */
   bool regular; /* they are all of it */
+  bool folded;  /* some may have line breaks within quotes */
   int stride;   /* between the columns of the arrays below */
   Buffer cells, contents; /* a Cell, and a Content in a byte */
   Buffer spans;           /* a Span, for the columns of labels only */
@@ -63,11 +66,17 @@ typedef struct Chunk {
   struct Chunk *next;
 } Chunk;
 
+/* How many bytes of some text are whole lines, if those are regular. */
+size_t whole_lines_length(const unsigned char *text, size_t length);
+
 /* `scratch` is the calling thread's own. Without memory, no line is regular. */
 void chunk_parse(Chunk *chunk, const Layout *layout, Buffer *scratch);
 
 /* Where a row starts in the text; `row` may be one past the last. */
 size_t chunk_offset(const Chunk *chunk, int row);
+
+/* A row's line breaks, with the one at its end. */
+int chunk_height(const Chunk *chunk, int row);
 
 void chunk_free(Chunk *chunk);
 

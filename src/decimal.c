@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_DIGITS = 18 };
+enum { EXACT_DIGITS = 15, MOST_DIGITS = 18 };
 
 static long double powers[2 * LARGEST_POWER + 1];
 
@@ -16,8 +16,6 @@ void decimal_init(void) {
     powers[k + LARGEST_POWER] = strtold(written, NULL);
   }
 }
-
-static bool is_digit(unsigned char byte) { return byte >= '0' && byte <= '9'; }
 
 static double scaled(uint64_t digits, ptrdiff_t power, Notation notation) {
   const long double whole = (long double)(int64_t)digits;
@@ -102,6 +100,9 @@ Content decimal_read(const unsigned char *at, const unsigned char *end,
     return IRREGULAR;
   }
   if (at == end) {
+    if (at - first > EXACT_DIGITS) {
+      return IRREGULAR; /* it may be an identifier */
+    }
     *value = sign * (double)(int64_t)digits;
     return digits <= INT_MAX ? WHOLE : REAL_NUMBER;
   }

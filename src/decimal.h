@@ -16,7 +16,7 @@ typedef struct {
 } Notation;
 
 /* What a cell has. These are bits, so that those of a column can be joined. */
-typedef enum { WHOLE = 0, REAL_NUMBER = 1, MISSING = 2, IRREGULAR = 4 } Content;
+typedef enum { WHOLE = 0, REAL_NUMBER = 1, ABSENT = 2, IRREGULAR = 4 } Content;
 
 /* Call once, when the library is loaded. */
 void decimal_init(void);
@@ -25,6 +25,10 @@ void decimal_init(void);
  * readable, and the one at `end` must not be part of a number. */
 Content decimal_read(const unsigned char *at, const unsigned char *end,
                      Notation notation, double *value);
+
+static inline bool is_digit(unsigned char byte) {
+  return byte >= '0' && byte <= '9';
+}
 
 /* The first is the lowest. Compilers make one load of this. */
 static inline uint64_t eight_bytes(const unsigned char *at) {

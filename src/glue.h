@@ -68,7 +68,8 @@ double *add_by_row(SEXP list, int slot, const Rows *rows, const double *from);
 typedef SEXP (*Worker)(Context *ctx, SEXP args);
 SEXP run(Worker worker, SEXP args);
 
-/* glue_files.c: whether a string may need cleaning. */
+/* glue_files.c: a raw vector in a list; whether a string may need cleaning. */
+void add_bytes(SEXP list, int slot, const void *bytes, size_t count);
 bool is_odd_string(const char *text);
 
 /* glue_loss.c: the list `args$loss`, which a Loss's core() makes in R. */

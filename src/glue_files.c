@@ -32,6 +32,13 @@ static unsigned char *joined_up(Context *ctx, SEXP pieces, size_t *length) {
   return all;
 }
 
+void add_bytes(SEXP list, int slot, const void *bytes, size_t count) {
+  SEXP x = SET_VECTOR_ELT(list, slot, Rf_allocVector(RAWSXP, (R_xlen_t)count));
+  if (count > 0) {
+    memcpy(RAW(x), bytes, count);
+  }
+}
+
 bool is_odd_string(const char *text) {
   const char *next = text;
   while (*next >= ' ' && *next <= '~' && *next != '"') {
@@ -123,11 +130,7 @@ static SEXP split(Context *ctx, SEXP args) {
   add_copy(result, 1, line, count);
   add_copy(result, 2, fields, count);
   SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(open_quote));
-  SEXP rest =
-      SET_VECTOR_ELT(result, 4, Rf_allocVector(RAWSXP, text.end - text.next));
-  if (XLENGTH(rest) > 0) {
-    memcpy(RAW(rest), text.next, (size_t)XLENGTH(rest));
-  }
+  add_bytes(result, 4, text.next, (size_t)(text.end - text.next));
   SET_VECTOR_ELT(result, 5, Rf_ScalarReal(text.lines));
   add_copy(result, 6, start, count);
   add_copy(result, 7, bytes, count);
@@ -168,9 +171,7 @@ static SEXP libsvm(Context *ctx, SEXP args) {
   if (fault != NULL) {
     const size_t length =
         libsvm_word(fault) < SHOWN ? libsvm_word(fault) : SHOWN;
-    SEXP word =
-        SET_VECTOR_ELT(result, 5, Rf_allocVector(RAWSXP, (R_xlen_t)length));
-    memcpy(RAW(word), fault, length);
+    add_bytes(result, 5, fault, length);
   }
   UNPROTECT(1);
   return result;
@@ -185,27 +186,41 @@ SEXP adiht_checksum(SEXP args) {
                                     (size_t)XLENGTH(bytes)));
 }
 
-/* The first line that starts `args$within` bytes of each of the ascending
+/* Finds the first line that starts `args$within` bytes of each of the ascending
  * `args$offsets` in a file. So the length of the line before does not matter.
- * None is taken twice, or if it passes `args$room` or has an odd quote. */
+ * None is taken twice, or if it passes `args$room` or has an odd quote. Gives
+ * the `lengths` of all, and the `bytes` of those with `args$width` fields, but
+ * for the last of them if `args$last`. */
 static SEXP sample_lines(Context *ctx, SEXP args) {
   const int count = Rf_length(element(args, "offsets"));
   const double *const offsets = doubles(args, "offsets", count);
   const size_t room = (size_t)number(args, "room");
   const double within = number(args, "within");
+  const int width = (int)number(args, "width");
+  const bool last = flag(args, "last");
+  const unsigned char separator =
+      RAW(typed_element(args, "separator", RAWSXP, 1))[0];
   unsigned char *const all = scratch_raw(ctx, (size_t)count + 1, room);
-  FILE *const file = fopen(
-      Rf_translateChar(STRING_ELT(typed_element(args, "path", STRSXP, 1), 0)),
-      "rb");
+  double *const lengths = scratch_raw(ctx, (size_t)count, sizeof(double));
+  FILE *const file = open_unbuffered(
+      Rf_translateChar(STRING_ELT(typed_element(args, "path", STRSXP, 1), 0)));
   size_t length = 0;
-  double last = -1;
+  size_t before_latest = 0;
+  int found = 0;
+  double latest = -1;
   for (int k = 0; file && k < count && seek_to(file, offsets[k]); k++) {
     unsigned char *const window = all + length;
-    const Record line =
-        records_whole_line(window, fread(window, 1, room, file));
+    Record line =
+        records_whole_line(window, fread(window, 1, room, file), separator);
     const double skipped = line.length > 0 ? (double)(line.start - window) : 0;
-    if (skipped > 0 && skipped <= within && offsets[k] + skipped > last) {
-      last = offsets[k] + skipped;
+    if (skipped == 0 || skipped > within || offsets[k] + skipped <= latest) {
+      continue;
+    }
+    latest = offsets[k] + skipped;
+    lengths[found++] = (double)line.length + 1;
+    records_trim(&line, separator, width);
+    if (line.fields == width && !line.blank) {
+      before_latest = length;
       memmove(window, line.start, line.length);
       length += line.length;
       all[length++] = '\n';
@@ -214,11 +229,12 @@ static SEXP sample_lines(Context *ctx, SEXP args) {
   if (file) {
     (void)fclose(file);
   }
-  SEXP lines = Rf_allocVector(RAWSXP, (R_xlen_t)length);
-  if (length > 0) {
-    memcpy(RAW(lines), all, length);
-  }
-  return lines;
+  const char *names[] = {"bytes", "lengths", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  add_bytes(result, 0, all, last ? before_latest : length);
+  add_copy(result, 1, lengths, found);
+  UNPROTECT(1);
+  return result;
 }
 
 SEXP adiht_sample_lines(SEXP args) { return run(sample_lines, args); }

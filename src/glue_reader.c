@@ -81,7 +81,7 @@ static Layout as_layout(Context *ctx, SEXP args) {
       .has_missing = flag(args, "has_missing")};
   for (int k = 0; k < fields.count; k++) {
     layout.field[k] = fields.index[k];
-    layout.kind[k] = kinds[k] == 1 ? NUMBERS : kinds[k] == 2 ? LOGICALS : LABELS;
+    layout.kind[k] = (Kind)(kinds[k] - 1);
   }
   return layout;
 }
@@ -187,7 +187,7 @@ static SEXP number_column(Batch batch, int column, Kind kind, int *plain) {
   const unsigned all = joined_contents(batch, column);
   const SEXPTYPE whole = kind == LOGICALS ? LGLSXP : INTSXP;
   SEXP x = Rf_allocVector(all & REAL_NUMBER ? REALSXP : whole, batch.rows);
-  *plain = !(all & MISSING);
+  *plain = !(all & ABSENT);
   for (Part part = first_part(batch); part.chunk;
        part = next_part(part, batch)) {
     const Cell *const cells = cells_of(part, column);
@@ -195,13 +195,13 @@ static SEXP number_column(Batch batch, int column, Kind kind, int *plain) {
     if (all & REAL_NUMBER) {
       double *const to = REAL(x) + part.done;
       memcpy(to, cells, (size_t)part.count * sizeof(double));
-      for (int i = 0; (all & MISSING) && i < part.count; i++) {
-        to[i] = contents[i] == MISSING ? NA_REAL : to[i];
+      for (int i = 0; (all & ABSENT) && i < part.count; i++) {
+        to[i] = contents[i] == ABSENT ? NA_REAL : to[i];
       }
     } else {
       int *const to = (kind == LOGICALS ? LOGICAL(x) : INTEGER(x)) + part.done;
       for (int i = 0; i < part.count; i++) {
-        to[i] = contents[i] == MISSING ? NA_INTEGER : (int)cells[i].number;
+        to[i] = contents[i] == ABSENT ? NA_INTEGER : (int)cells[i].number;
       }
     }
   }
@@ -291,6 +291,26 @@ static SEXP label_column(SEXP handle, Batch batch, int column, int rank,
   return x;
 }
 
+/* The lines that each row takes, or NULL if none can have more than one. */
+static SEXP row_heights(Batch batch) {
+  bool folded = false;
+  for (Part part = first_part(batch); part.chunk;
+       part = next_part(part, batch)) {
+    folded |= part.chunk->folded;
+  }
+  if (!folded) {
+    return R_NilValue;
+  }
+  SEXP heights = Rf_allocVector(INTSXP, batch.rows);
+  for (Part part = first_part(batch); part.chunk;
+       part = next_part(part, batch)) {
+    for (int i = 0; i < part.count; i++) {
+      INTEGER(heights)[part.done + i] = chunk_height(part.chunk, part.row + i);
+    }
+  }
+  return heights;
+}
+
 static void add_columns_of(SEXP result, SEXP handle, Batch batch) {
   Session *const session = R_ExternalPtrAddr(handle);
   const Layout *const layout = reader_layout(session->reader);
@@ -308,11 +328,12 @@ static void add_columns_of(SEXP result, SEXP handle, Batch batch) {
                        : number_column(batch, k, layout->kind[k], &plain[k]));
   }
   SET_VECTOR_ELT(result, 3, Rf_ScalarReal((double)batch.bytes));
+  SET_VECTOR_ELT(result, 4, row_heights(batch));
 }
 
 /* The `progress` towards `args$rows` rows, as in reader_gather(). If they are
  * ready: their `columns`, which of those are `plain`, with nothing missing or to
- * clean, and the `bytes` that they took. Near the end: the `last` line. */
+ * clean, the `bytes` that they took, and any `heights`. Near the end: the `last` line. */
 SEXP adiht_reader_take(SEXP args) {
   static const char *const words[] = {"ready", "working", "hungry", "near end",
                                       "refused"};
@@ -325,7 +346,7 @@ SEXP adiht_reader_take(SEXP args) {
     R_CheckUserInterrupt();
     progress = reader_gather(session->reader, rows, margin, &batch);
   }
-  const char *names[] = {"progress", "columns", "plain", "bytes", "last", ""};
+  const char *names[] = {"progress", "columns", "plain", "bytes", "heights", "last", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, Rf_mkString(words[progress]));
   if (progress == READY) {
@@ -335,9 +356,7 @@ SEXP adiht_reader_take(SEXP args) {
     size_t length = 0;
     const unsigned char *const line =
         reader_last_line(session->reader, &length);
-    SEXP last =
-        SET_VECTOR_ELT(result, 4, Rf_allocVector(RAWSXP, (R_xlen_t)length));
-    memcpy(RAW(last), line, length);
+    add_bytes(result, 5, line, length);
   }
   UNPROTECT(1);
   return result;

@@ -78,10 +78,7 @@ static bool fill(Reader *r, Chunk *chunk) {
     length += fread(text + length, 1, r->chunk_bytes - length, r->file);
     r->complete = length < r->chunk_bytes;
   }
-  chunk->length = length;
-  while (chunk->length > 0 && text[chunk->length - 1] != '\n') {
-    chunk->length--;
-  }
+  chunk->length = whole_lines_length(text, length);
   if (r->file) {
     r->to = length - chunk->length;
     memcpy(pending, text + chunk->length, r->to);
@@ -167,12 +164,6 @@ static void *copy_of(const void *from, size_t bytes) {
   return to && bytes > 0 ? memcpy(to, from, bytes) : to;
 }
 
-static bool open_at(Reader *r, const char *path, double offset) {
-  r->file = fopen(path, "rb");
-  return r->file && setvbuf(r->file, NULL, _IONBF, 0) == 0 &&
-         seek_to(r->file, offset);
-}
-
 Reader *reader_open(const Layout *layout, const char *path, double offset,
                     size_t chunk_bytes, int threads) {
   Reader *const r = calloc(1, sizeof(Reader));
@@ -185,9 +176,10 @@ Reader *reader_open(const Layout *layout, const char *path, double offset,
   r->layout.kind = copy_of(layout->kind, columns * sizeof(Kind));
   r->layout.header = copy_of(layout->header, layout->header_length);
   r->chunk_bytes = chunk_bytes;
+  r->file = path ? open_unbuffered(path) : NULL;
   const bool sound = r->layout.field && r->layout.kind && r->layout.header &&
                      buffer_reserve(&r->pending, chunk_bytes) &&
-                     (path == NULL || open_at(r, path, offset));
+                     (path == NULL || (r->file && seek_to(r->file, offset)));
   start(r, sound ? threads : 1);
   if (!sound) {
     reader_close(r);

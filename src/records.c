@@ -120,20 +120,43 @@ void records_trim(Record *record, unsigned char separator, int fields) {
   }
 }
 
-Record records_whole_line(const unsigned char *at, size_t length) {
-  const unsigned char *const end = at + length;
-  while (at < end && !is_break(*at)) {
-    at++;
+static const unsigned char *next_break(const unsigned char *at,
+                                       const unsigned char *end) {
+  const unsigned char *const feed = memchr(at, '\n', (size_t)(end - at));
+  end = feed ? feed : end;
+  const unsigned char *const cr = memchr(at, '\r', (size_t)(end - at));
+  return cr ? cr : end;
+}
+
+static bool has_odd_quote(const unsigned char *at, const unsigned char *end) {
+  bool odd = false;
+  for (; (at = memchr(at, '"', (size_t)(end - at))) != NULL; at++) {
+    odd = !odd;
   }
+  return odd;
+}
+
+Record records_whole_line(const unsigned char *at, size_t length,
+                          unsigned char separator) {
+  const unsigned char *const end = at + length;
+  at = next_break(at, end);
   while (at < end && is_break(*at)) {
     at++;
   }
-  Record line = {.start = at};
-  for (; at < end && !is_break(*at); at++) {
-    line.open_quote ^= *at == '"';
+  const unsigned char *const stop = next_break(at, end);
+  Record line = {0};
+  if (stop < end && !has_odd_quote(at, stop)) {
+    records_next(&(Text){at, stop + 1, true, separator, 0}, &line);
   }
-  line.length = at < end && !line.open_quote ? (size_t)(at - line.start) : 0;
-  return line;
+  return line.open_quote ? (Record){0} : line;
+}
+
+FILE *open_unbuffered(const char *path) {
+  FILE *const file = fopen(path, "rb");
+  if (file) {
+    (void)setvbuf(file, NULL, _IONBF, 0);
+  }
+  return file;
 }
 
 bool seek_to(FILE *file, double offset) {

@@ -29,10 +29,14 @@ bool records_next(Text *text, Record *record);
 
 /* The first line that starts and ends within some bytes. Its length is zero if
  * there is none, or if it may lie within quotes. */
-Record records_whole_line(const unsigned char *at, size_t length);
+Record records_whole_line(const unsigned char *at, size_t length,
+                          unsigned char separator);
 
 /* Cuts off empty fields at the end, while it has more than `fields`. */
 void records_trim(Record *record, unsigned char separator, int fields);
+
+/* For reading only the bytes that are asked for. Returns NULL on failure. */
+FILE *open_unbuffered(const char *path);
 
 /* As fseek() from the start, in a file of any size. */
 bool seek_to(FILE *file, double offset);

@@ -14,7 +14,7 @@ layers <- list(
   src = c(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
-      "decimal|chunk|reader|lookup|",
+      "decimal|iso8601|chunk|reader|lookup|",
       "records|libsvm|checksum|coder|stack|kronecker|time_scale|softmax|",
       "scale|box|vector|pages"
     ),

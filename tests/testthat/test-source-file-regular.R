@@ -3,14 +3,16 @@
 batches_in <- function(path, size, ..., careful = FALSE, formula = y ~ . - u) {
   regular <- 0
   real <- regular_table
-  local_mocked_bindings(regular_table = function(...) {
+  swap <- \(fun) utils::assignInNamespace("regular_table", fun, "adiht")
+  on.exit(swap(real))
+  swap(function(...) {
     table <- if (!careful) real(...)
     regular <<- regular + !is.null(table)
     table
   })
   job <- new_job(formula, "gaussian", size, list(), environment(), ...)
   source <- open_job(path, job)
-  on.exit(source$close())
+  on.exit(source$close(), add = TRUE)
   seen <- list()
   note <- function(x) seen <<- c(seen, list(x))
   withCallingHandlers(
@@ -28,17 +30,20 @@ batches_in <- function(path, size, ..., careful = FALSE, formula = y ~ . - u) {
 expect_as_careful <- function(path, size, ...) {
   fast <- batches_in(path, size, ...)
   careful <- batches_in(path, size, ..., careful = TRUE)
-  expect_true(identical(fast$seen, careful$seen, num.eq = FALSE))
+  expect_identical(fast$seen, careful$seen)
   fast$regular
 }
 
 mixed_table <- function(n) {
   gaps <- function(x) replace(x, runif(n) < 0.02, NA)
   labels <- c("a", "b c", "x,y", 'say "no"', "caf\u00e9", "a long label", "?")
+  labels <- c(labels, "two\nlines", "two\r\nlines")
   data.frame(
     y = rnorm(n), u = gaps(sample(labels, n, TRUE)), k = gaps(rpois(n, 3) - 2L),
     x = gaps(rnorm(n) * 10^sample(-30:12, n, TRUE)), b = gaps(runif(n) < 0.5),
-    h = paste0("level_", sample(n, n, TRUE)), g = gaps(sample(labels, n, TRUE))
+    h = paste0("level_", sample(n, n, TRUE)), g = gaps(sample(labels, n, TRUE)),
+    day = gaps(.Date(sample(-4e4:6e4, n))),
+    time = gaps(.POSIXct(round(runif(n, -2e9, 5e9), 2), "UTC"))
   )
 }
 
@@ -54,7 +59,7 @@ test_that("the usual writers' files are regular, and give fread()'s values", {
   )
   for (write in writers) {
     write()
-    expect_equal(expect_as_careful(path, 2000), 4)
+    expect_equal(expect_as_careful(path, 2000), 5)
   }
   one <- batches_in(path, 2000, control = adiht_control(threads = 1))
   expect_identical(one, batches_in(path, 2000))
@@ -66,12 +71,12 @@ test_that("numbers have fread()'s bits, and are within one of the nearest", {
   for (format in c("%.3f", "%.15g", "%.17g", "%.18e", "%+.25f", "%.4E")) {
     cells <- sprintf(format, x)
     lines <- paste0(cells, "\n", collapse = "")
-    found <- read_numbers(lines, fread_divides())
+    found <- reader_numbers(lines, fread_divides())
     expect_identical(found, data.table::fread(text = lines, header = FALSE)$V1)
     expect_true(all(abs(found - as.double(cells)) <= 2^-51 * abs(found)))
   }
   for (cell in c("-", ".", "1.", "1e", "1e999", "1.2.3", "e5", "1:", "1.5:")) {
-    expect_null(read_numbers(paste0(cell, "\n"), FALSE))
+    expect_null(reader_numbers(paste0(cell, "\n"), FALSE))
   }
 })
 
@@ -116,10 +121,10 @@ test_that("an odd cell or line is read as it is without the reader", {
 test_that("a large file goes back and forth between the two ways", {
   set.seed(4)
   data <- mixed_table(15000)
-  data$u[c(5000, 11000)] <- "two\nlines"
+  data$u[c(5000, 11000)] <- "a\rb"
   for (path in tempfile(fileext = c(".csv", ".csv.gz"))) {
     data.table::fwrite(data, path)
-    expect_equal(expect_as_careful(path, 1500), 7)
+    expect_equal(expect_as_careful(path, 1500), 8)
   }
 })
 
