@@ -33,10 +33,10 @@ regular_table <- function(text, job, known, most) {
   text$used <- c(table$bytes, count)
   if (text$direct) {
     text$read <- text$read + table$bytes
-    watch_files(job, text$entry$file)
   } else {
     text$fed <- text$fed - table$bytes
   }
+  watch_files(job, text$entry$file)
   if (count < most) stop_reader(text)
   table$columns <- with_time_classes(table$columns, text$kinds)
   names(table$columns) <- known$columns
