@@ -20,7 +20,7 @@ regular_table <- function(text, job, known, most) {
   }
   table <- if (!is.null(text$reader)) ask_reader(text, most)
   if (is.null(table$columns)) {
-    if (!is.null(text$reader)) { # where it keeps failing, it is tried less often
+    if (!is.null(text$reader)) { # if it keeps failing, it is tried less often
       text$pause <- 2^text$refusals - 1
       text$refusals <- min(text$refusals + 1, 6)
     }
@@ -213,7 +213,7 @@ close_text <- function(text) {
 #' @noRd
 fread_divides <- function() {
   process$divides <- process$divides %||% {
-    telling <- c("1.573851", "-0.032622781", "1.69107426964134", "3.35142466e-1")
+    telling <- c("1.573851", "-0.032622781", "1.69107426964134", "0.335142466")
     cells <- c(telling, sprintf("%.18e", sin(1:80) * 10^(-40:39)))
     lines <- paste0(cells, "\n", collapse = "")
     expected <- data.table::fread(

@@ -193,8 +193,7 @@ static bool is_passed_over(const unsigned char *at, const unsigned char *end,
 }
 
 /* The lines at the start that are rows with all their fields. */
-static int whole_rows(Chunk *chunk, const Layout *layout,
-                      uint32_t *ends) {
+static int whole_rows(Chunk *chunk, const Layout *layout, uint32_t *ends) {
   const unsigned char *const text = chunk->text.data;
   const uint32_t *const breaks = chunk->breaks.data;
   size_t fields = 0;
@@ -254,8 +253,9 @@ static int read_column(const Chunk *chunk, const Layout *layout, int column,
   unsigned char *const contents = (unsigned char *)chunk->contents.data + first;
   const Kind kind = layout->kind[column];
   const Notation notation = layout->notation;
-  const unsigned refused = IRREGULAR | (layout->whole_only && kind == NUMBERS ? REAL_NUMBER : 0) |
-                           (layout->has_missing ? 0 : ABSENT);
+  const unsigned refused =
+      IRREGULAR | (layout->whole_only && kind == NUMBERS ? REAL_NUMBER : 0) |
+      (layout->has_missing ? 0 : ABSENT);
   const bool last = layout->field[column] == layout->width - 1;
   const ptrdiff_t width = layout->width;
   const int rows = chunk->rows;

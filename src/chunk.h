@@ -22,8 +22,8 @@ typedef struct {
   size_t header_length;
   unsigned char separator;
   Notation notation;
-  bool whole_only; /* the decimal mark is not yet known */
-  bool ascii_only; /* other bytes would not be UTF-8 */
+  bool whole_only;  /* the decimal mark is not yet known */
+  bool ascii_only;  /* other bytes would not be UTF-8 */
   bool has_missing; /* an empty cell and NA are missing */
 } Layout;
 
@@ -55,10 +55,10 @@ enum { CHUNK_PADDING = 128 };
 typedef struct Chunk {
   Buffer text;
   size_t length;
-  int rows;     /* the regular lines at its start */
-  bool regular; /* they are all of it */
-  bool folded;  /* some may have line breaks within quotes */
-  int stride;   /* between the columns of the arrays below */
+  int rows;               /* the regular lines at its start */
+  bool regular;           /* they are all of it */
+  bool folded;            /* some may have line breaks within quotes */
+  int stride;             /* between the columns of the arrays below */
   Buffer cells, contents; /* a Cell, and a Content in a byte */
   Buffer spans;           /* a Span, for the columns of labels only */
   Buffer breaks;          /* a uint32_t for each line: where its LF is */

@@ -77,8 +77,8 @@ static Content read_long(const unsigned char *at, const unsigned char *end,
       }
     }
   }
-  if ((at < end && !read_exponent(at, end, &power)) ||
-      power < -LARGEST_POWER || power > LARGEST_POWER - MOST_DIGITS) {
+  if ((at < end && !read_exponent(at, end, &power)) || power < -LARGEST_POWER ||
+      power > LARGEST_POWER - MOST_DIGITS) {
     return IRREGULAR;
   }
   *value = scaled(digits, power, notation);

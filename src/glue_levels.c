@@ -23,7 +23,8 @@ SEXP adiht_level_index(void) {
   return index;
 }
 
-/* How many of the levels are in the index; none, unless they start as its own. */
+/* How many of the levels are in the index; none, unless they start as its own.
+ */
 static int indexed(SEXP index, SEXP levels) {
   SEXP own = R_ExternalPtrProtected(index);
   const int count = Rf_length(own);

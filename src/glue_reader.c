@@ -142,7 +142,8 @@ typedef struct {
 } Part;
 
 static Part part_from(const Chunk *chunk, int row, int done, Batch batch) {
-  return (Part){chunk, row, min_int(chunk->rows - row, batch.rows - done), done};
+  return (Part){chunk, row, min_int(chunk->rows - row, batch.rows - done),
+                done};
 }
 
 static Part first_part(Batch batch) {
@@ -332,8 +333,9 @@ static void add_columns_of(SEXP result, SEXP handle, Batch batch) {
 }
 
 /* The `progress` towards `args$rows` rows, as in reader_gather(). If they are
- * ready: their `columns`, which of those are `plain`, with nothing missing or to
- * clean, the `bytes` that they took, and any `heights`. Near the end: the `last` line. */
+ * ready: their `columns`, which of those are `plain`, with nothing missing or
+ * to clean, the `bytes` that they took, and any `heights`. Near the end: the
+ * `last` line. */
 SEXP adiht_reader_take(SEXP args) {
   static const char *const words[] = {"ready", "working", "hungry", "near end",
                                       "refused"};
@@ -346,7 +348,8 @@ SEXP adiht_reader_take(SEXP args) {
     R_CheckUserInterrupt();
     progress = reader_gather(session->reader, rows, margin, &batch);
   }
-  const char *names[] = {"progress", "columns", "plain", "bytes", "heights", "last", ""};
+  const char *names[] = {"progress", "columns", "plain", "bytes",
+                         "heights",  "last",    ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, Rf_mkString(words[progress]));
   if (progress == READY) {

@@ -36,6 +36,9 @@ workout <- function() {
   adiht_save(adiht_stream(y ~ X1, path), path)
   long <- tempfile()
   writeLines(c("y,g", paste0(0:1, ",", rep_len(letters[1:3], 4e4))), long)
+  packed <- tempfile(fileext = ".gz")
+  notes <- data.frame(y = sin(1:1200), g = c("a", "b\nc", " a label to trim"))
+  write.csv(notes, gzfile(packed))
   pairs <- tempfile()
   writeLines(paste0(y, " 1:", x[, 1], " 3:", x[, 3]), pairs)
   few <- data.frame(y = sin(1:200), g = factor(1:100), h = "a")
@@ -57,7 +60,7 @@ workout <- function() {
     coef(adiht_stream(y ~ ., pairs)), adiht:::checksum(as.raw(1:20)),
     coef(grown), coef(vast), is.character(adiht:::faster_kernel("portable")),
     coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
-    coef(checked),
+    coef(checked), coef(adiht_stream(y ~ g, packed, batch_size = 1100)),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),

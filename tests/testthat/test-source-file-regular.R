@@ -17,7 +17,7 @@ batches_in <- function(path, size, ..., careful = FALSE, formula = y ~ . - u) {
   note <- function(x) seen <<- c(seen, list(x))
   withCallingHandlers(
     tryCatch(
-      while (!is.null(batch <- source$read())) note(list(batch, source$place())),
+      while (!is.null(rows <- source$read())) note(list(rows, source$place())),
       adiht_error = \(e) note(conditionMessage(e))
     ),
     adiht_warning = \(w) c(note(w$message), invokeRestart("muffleWarning")),
@@ -106,7 +106,7 @@ test_that("an odd cell or line is read as it is without the reader", {
     row <- sample(1001:n, 1)
     odd <- paste(replace(clean[row, ], sample(6, 1), cell), collapse = ",")
     write(replace(lines, row, odd), sample(c("\n", "\r\n"), 1))
-    na <- c("", "NA", sample(c("N/A", "-999"), 1))[sample(list(1:3, 2:3), 1)[[1]]]
+    na <- c(if (runif(1) < 0.7) "", "NA", sample(c("N/A", "-999"), 1))
     regular <- regular + expect_as_careful(path, 500, na = na)
   }
   expect_gt(regular, length(cells) / 2)
