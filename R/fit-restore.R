@@ -29,8 +29,8 @@ restore_state <- function(state, contents) {
     )
   }
   # No format has a cache to be trusted, and the first three had other fields.
-  record[c("cache", "wear")] <- NULL
-  record <- c(record, cache_part$new())
+  record["wear"] <- NULL
+  record["cache"] <- cache_part$new()
   check_shape(record)
   .Call(C_state_trust, list(
     engine = no_engine, state = state, d = length(record$beta),
