@@ -62,10 +62,15 @@ release_waiting <- function(draft) {
 }
 
 #' Whether some rows are hardly riskier than those that the last refresh let go
+#'
+#' They may be no riskier at all if it found that expansions were doing harm.
 #' @param record Record.
 #' @param risk Double vector.
 #' @noRd
-is_like_before <- \(record, risk) max(risk, 0) <= tuning$risk_rise * record$bar
+is_like_before <- function(record, risk) {
+  harmless <- isTRUE(max(record$error) <= tuning$warned_error)
+  max(risk, 0) <= record$bar * if (harmless) tuning$risk_rise else 1
+}
 
 #' Judge all the rows in hand, and expand all but the riskiest
 #' @param draft Draft, with a new posterior.

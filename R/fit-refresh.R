@@ -56,9 +56,21 @@ is_heavy <- function(record) {
   if (!many || record$updates == 1 || !supports(record, "holding")) {
     return(FALSE)
   }
-  affordable <- min(4 * bytes_in(record$held), record$control$max_memory / 2)
-  storage_bytes(length(record$columns), record) <= affordable &&
+  storage_bytes(length(record$columns), record) <=
+    record$control$max_memory / 2 && copy_is_cheap(record) &&
     (expansion_is_exact(record) || can_judge(record))
+}
+
+#' Whether the sums are small beside the rows in hand, or sparse like them
+#'
+#' Spare columns, and the measured size of sparse sums, change when a fit is
+#' read or saved. So neither may decide this.
+#' @param record Record.
+#' @noRd
+copy_is_cheap <- function(record) {
+  !is.null(members(record)) && holds_sparse(record) ||
+    storage_bytes(sum(nzchar(record$columns)), record) <=
+      4 * bytes_in(record$held)
 }
 
 #' A Draft with a new estimate from all its rows

@@ -60,6 +60,7 @@ test_that("a fit that outgrows its memory moves to a working set", {
 })
 
 test_that("batches grow with the model, and a checkpoint follows them", {
+  set.seed(1)
   data <- data.frame(
     g = paste0("k", sample(15000, 60000, TRUE)), x = rnorm(6e4)
   )

@@ -102,3 +102,58 @@ test_that("the noise of very many columns does not inflate the estimate", {
     size(coef(fit)), size(oracle(seen)$coefficients), tolerance = 0.08
   )
 })
+
+test_that("between refreshes, rows go only when there is no room", {
+  set.seed(8)
+  data <- simulate(6000, 5, "binomial")
+  fit <- start_on(data, 1:3000, control = adiht_control(hold = 600))
+  raw <- function(record) record$in_hand + sampled_rows(record)
+  steps <- vapply(split(3001:6000, gl(60, 50)), function(rows) {
+    before <- open_record(fit)
+    after <- open_record(feed(fit, data, list(rows)))
+    c(
+      refresh = after$unsearched == 0, full = raw(before) + 50 > 600,
+      released = after$in_hand < before$in_hand + 50
+    )
+  }, logical(3))
+  between <- steps[, !steps["refresh", ]]
+  expect_setequal(between["full", ], c(TRUE, FALSE))
+  expect_equal(between["released", ], between["full", ])
+})
+
+test_that("gaussian rows wait only until they repay a pass over Hess", {
+  set.seed(9)
+  fit <- stream(simulate(210, 4), 10)
+  expect_equal(adiht_history(fit)$held, rep(c(1:6 * 10, 0), 3))
+})
+
+test_that("rows much riskier than the last to go bring a refresh early", {
+  set.seed(10)
+  data <- simulate(8600, 4, "poisson")
+  data$x[, 4] <- 1:8600 <= 2 # it has no effect, so its rows are no surprise
+  control <- adiht_control(hold = 500)
+  refreshes <- function(level) {
+    data$x[8001:8600, 4] <- level
+    fit <- start_on(data, 1:8000, control = control)
+    open_record(feed(fit, data, list(8001:8600)))$unsearched == 0
+  }
+  expect_false(refreshes(0))
+  expect_true(refreshes(1))
+})
+
+test_that("they may be no riskier at all once expansions are doing harm", {
+  record <- list(bar = 0.1, error = c(0, 0.2))
+  expect_true(is_like_before(record, c(0.01, 0.2)))
+  expect_false(is_like_before(record, c(0.01, 0.21)))
+  record$error[1] <- 0.4
+  expect_true(is_like_before(record, c(0.01, 0.1)))
+  expect_false(is_like_before(record, c(0.01, 0.11)))
+  expect_true(is_like_before(record, numeric()))
+})
+
+test_that("the riskiest stay, short of the room, and the latest of a tie", {
+  risk <- c(9, 1, 1 + 1e-9, 1, 1, 0.1, 5, 5, 5, Inf)
+  expect_equal(which(all_but_riskiest(risk, 0.1, 100)), 6)
+  expect_equal(which(all_but_riskiest(risk, 0.1, 8)), c(2, 3, 6))
+  expect_true(all(all_but_riskiest(risk, 0.1, 0)))
+})

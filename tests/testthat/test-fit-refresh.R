@@ -46,3 +46,57 @@ test_that("refreshes are few, but a batch that surprises brings one", {
   partial_fit(fit, data$x[1, ], 500)
   expect_equal(open_record(fit)$unsearched, 0)
 })
+
+# The Draft of a fit that has admitted some rows, and not yet taken them in.
+admitted <- function(fit, data, rows) {
+  draft <- make_room(open_record(fit), fit$state, list())
+  input <- matrix_input(data$x[rows, ], draft$record, 2, y = data$y[rows])
+  batch <- measured(as_batch(input, draft$record), draft$record)
+  as_draft(admit(draft$record, batch), draft$state)
+}
+
+test_that("a refresh first releases the safest of very many rows, in a copy", {
+  for (family in c("gaussian", "binomial")) {
+    set.seed(4)
+    data <- simulate(20000, 5, family)
+    fit <- start_on(data, 1:8000)
+    before <- serialize(fit, NULL, version = 2)
+    expect_false(is_heavy(admitted(fit, data, 8001:12000)$record))
+    draft <- admitted(fit, data, 8001:20000)
+    lighter <- lightened(draft)
+    expect_gt(draft$record$in_hand, tuning$searched_rows)
+    expect_lt(lighter$record$in_hand, tuning$searched_rows)
+    expect_true(identical(serialize(fit, NULL, version = 2), before))
+    # No row is lost or counted twice.
+    curvature <- function(draft) {
+      expand(surrogate(draft$record, draft$state), draft$record$beta)$diagonal
+    }
+    expect_ratio(curvature(lighter), curvature(draft), 0.002)
+    feed(fit, data, list(8001:20000))
+    expect_lt(
+      gap_of(fit, data$x, data$y, family),
+      if (family == "gaussian") 1e-8 else 0.05
+    )
+  }
+})
+
+test_that("however many they are, rows that are new in kind await the search", {
+  set.seed(5)
+  data <- simulate(20000, 4, "poisson")
+  data$x[, 4] <- 1:20000 <= 2 | 1:20000 > 9000
+  fit <- start_on(data, 1:8000)
+  held <- lightened(admitted(fit, data, 8001:20000))$record$held
+  level <- unlist(lapply(held, function(block) block$x[, 4]))
+  expect_equal(sum(level), 11002)
+  expect_lt(sum(level == 0), 1000)
+})
+
+test_that("a large batch that surprises is searched whole", {
+  set.seed(6)
+  data <- simulate(20000, 4, "poisson")
+  data$y[8001:20000] <- 4 * data$y[8001:20000]
+  fit <- start_on(data, 1:8000)
+  draft <- admitted(fit, data, 8001:20000)
+  expect_false(identical(take_in(draft, 0)$state, fit$state))
+  expect_identical(take_in(draft, 8000)$state, fit$state)
+})
