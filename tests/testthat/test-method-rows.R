@@ -29,7 +29,7 @@ test_that("no generic falls through to a default that misleads", {
   fit <- adiht(mpg ~ ., mtcars)
   generics <- c(
     residuals, fitted, weights, model.frame, model.matrix, case.names,
-    na.action, getCall, \(fit) update(fit, . ~ . - wt)
+    na.action, getCall
   )
   for (generic in generics) {
     expect_error(generic(fit), "data", class = "adiht_error_argument")

@@ -38,6 +38,27 @@ test_that("a robust scale is that of the bulk, dense or sparse", {
   expect_equal(scales(sparse(x)), scales(x))
 })
 
+test_that("a sparse column's robust scale is right at any density", {
+  by_hand <- function(column) {
+    apart <- abs(column - median(tail(column, 31)))
+    if (any(apart > 0)) median(tail(apart[apart > 0], 31)) else 0
+  }
+  set.seed(5)
+  # From 0 to 31 of the last 31 values are non-zero, and a few earlier ones.
+  x <- sapply(0:31, function(k) {
+    rexp(150) * c(runif(119) < 0.1, sample(31) <= k)
+  })
+  x <- cbind(x, -x[, 16:18], 0, 1:150 == 1, 1:150 == 150, 1:150 %in% 120:135)
+  y <- rpois(150, 2)
+  for (last in c(1, 30, 31, 80)) {
+    rows <- seq_len(150 - last)
+    fit <- adiht(sparse(x[rows, ]), y[rows], poisson)
+    partial_fit(fit, sparse(x)[-rows, , drop = FALSE], y[-rows])
+    scales <- robust_scales(surrogate(open_record(fit), fit$state))
+    expect_equal(scales[-1], apply(x, 2, by_hand))
+  }
+})
+
 test_that("nor do columns that together separate many rows", {
   set.seed(3)
   data <- data.frame(end = runif(1000, 0, 400), x = rnorm(1000))

@@ -7,10 +7,10 @@ for (file in dir(folder, "R$", full.names = TRUE)) {
 # Runs code with the historical gradient dropped from Inter.
 without_gradient <- function(code) {
   namespace <- asNamespace("adiht")
-  original <- namespace$fold
-  unlockBinding("fold", namespace)
-  on.exit(namespace$fold <- original)
-  namespace$fold <- function(...) {
+  original <- namespace$accumulate
+  unlockBinding("accumulate", namespace)
+  on.exit(namespace$accumulate <- original)
+  namespace$accumulate <- function(...) {
     change <- original(...)
     change$record$past$inter[] <- 0
     change
