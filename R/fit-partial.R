@@ -95,11 +95,10 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
   check_dots_empty(...)
   record <- trimmed_record(object)
   args <- environment()
-  given <- Filter(
-    function(name) !eval(call("missing", as.name(name)), args),
-    setdiff(names(formals()), c("object", "...", "evaluate"))
+  given <- given_in(
+    args, setdiff(names(formals()), c("object", "...", "evaluate"))
   )
-  if ("x" %in% given && !"formula" %in% given && is_formula(x)) {
+  if (identical(intersect(given, c("x", "formula")), "x") && is_formula(x)) {
     formula <- x
     given[given == "x"] <- "formula"
   }
@@ -120,6 +119,14 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
   }
   formula <- if ("formula" %in% given) as_formula(formula, parent.frame())
   refit(object, formula, mget(changed, args))
+}
+
+#' The arguments that a call was given
+#' @param frame Environment of that call.
+#' @param names Character vector, some of its arguments.
+#' @noRd
+given_in <- function(frame, names) {
+  Filter(function(name) !eval(call("missing", as.name(name)), frame), names)
 }
 
 #' Whether an object is a formula, or a string that may be one

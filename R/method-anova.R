@@ -73,19 +73,32 @@ drop1.adiht <- function(object, scope, scale = 0,
   }
   table[[if (noise$linear && scale > 0) "Cp" else "AIC"]] <-
     misfit - misfit[1] + noise$aic(full) + k * rank
-  df[df %in% 0] <- NA
+  table <- with_deletion_tests(table, test, deviance, full$rank, noise)
+  as_anova(table, "Single term deletions\n", "Model:", list(record), noise)
+}
+
+#' The table of `drop1()`, with the columns of a test
+#' @param table Data frame, with its `Df`.
+#' @param test String.
+#' @param deviance Double vector, that of the full model first.
+#' @param rank Number, that of the full model.
+#' @param noise List from `testing_noise()`.
+#' @noRd
+with_deletion_tests <- function(table, test, deviance, rank, noise) {
+  df <- replace(table$Df, table$Df %in% 0, NA)
   if (test == "F") {
-    left <- noise$n - full$rank
-    ratio <- gain / df / (full$deviance / left)
+    left <- noise$n - rank
+    ratio <- pmax(deviance - deviance[1], 0) / df / (deviance[1] / left)
     table[c("F value", "Pr(>F)")] <-
       list(ratio, stats::pf(ratio, df, left, lower.tail = FALSE))
   } else if (test != "none") {
+    misfit <- noise$misfit(deviance)
     statistic <- pmax(misfit - misfit[1], 0) + 0 * df
     name <- if (noise$dispersion == 1) "LRT" else "scaled dev."
     table[[name]] <- if (!noise$linear) statistic
     table$`Pr(>Chi)` <- stats::pchisq(statistic, df, lower.tail = FALSE)
   }
-  as_anova(table, "Single term deletions\n", "Model:", list(record), noise)
+  table
 }
 
 #' @rdname drop1.adiht
