@@ -60,9 +60,11 @@
 #'
 #' @section Refreshes:
 #' The search, the noise and the expansion point are refreshed whenever the
-#' rows, or their deviance, have grown by a quarter. A result that you ask for in
-#' between is solved for from all the rows, and does not change the stream's
-#' course.
+#' rows, or their deviance, have grown by a quarter. A refresh comes sooner if
+#' the rows to be expanded have grown riskier. In between, new rows are
+#' predicted by the last estimate, which is the one in [adiht_history()], and
+#' wait while there is room. A result that you ask for is solved for from all
+#' the rows, and does not change the stream's course.
 #'
 #' @section Raw rows:
 #' An expansion at the wrong point biases the fit, so up to 5,000 rows are kept
@@ -72,7 +74,8 @@
 #' * **Three fifths of the places go to the riskiest rows.** With \eqn{s} the
 #'   standard error of a row's linear predictor, its risk is \eqn{s} times the
 #'   worst error of its linearised score within \eqn{4 s}, plus its squared
-#'   leverage. The other rows are expanded at the posterior mean.
+#'   leverage. The other rows are expanded at the posterior mean, whenever there
+#'   is no room. So are rows of negligible risk, at each refresh.
 #' * **Two fifths go to a weighted sample of the expanded rows.** Their exact
 #'   scores less their linearised ones estimate the error of the summaries, and
 #'   the fit corrects for it. The sampling error that is left is the `damage` of

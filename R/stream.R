@@ -131,9 +131,10 @@
 #'   returns a list of the arguments of [partial_fit()].
 #' @param family As in [adiht()].
 #' @param batch_size `NULL` or a whole number of rows. `NULL` gives about two
-#'   million cells, from 200 to 10,000 rows. If the model has more columns than
-#'   that, and does not forget, it gives a row for each, up to ten million
-#'   cells. A batch does not span files.
+#'   million cells, from 200 to 10,000 rows. Unless the fit forgets, batches of
+#'   few columns then grow to half the rows so far, up to 65,536 rows or a
+#'   million cells; and a model with more columns than a batch has rows gets a
+#'   row for each, up to ten million cells. A batch does not span files.
 #' @param checkpoint `NULL` or a string: a file to save to, and to resume from.
 #' @param ... Named arguments. For the model, as in [adiht()]: `intercept`,
 #'   `keep`, `tune`, `penalty`, `control` and `na.action`. For delimited text:

@@ -20,15 +20,16 @@ adiht_control(
 }
 \arguments{
 \item{schedule}{\code{NULL} for the default fit, or an \code{\link[=adiht_schedule]{adiht_schedule()}} to run
-the paper's Algorithm 1 to the letter.}
+the paper's Algorithm 1.}
 
 \item{hold}{\code{NULL} or a whole number: the most rows that may stay raw in the
-fit between batches. Those that stay are the ones whose expansion could be
-worst, such as the rows of a rare level, and a sample of the others,
-however old they are. \code{NULL} allows 5,000 (with a working set, at most 400
-MB). None is released before that many have arrived. \code{0} never keeps a row
-past its batch. A plain gaussian fit holds fewer than 64 rows, only to
-gather small batches. See \link{adiht-defaults}.}
+fit between batches. \code{NULL} allows 5,000 (with a working set, at most 400
+MB). New rows wait while there is room, and none is released before the
+bound is first passed. Those that then stay are the ones whose expansion
+could be worst, such as the rows of a rare level, and a sample of the
+others, however old they are. \code{0} never keeps a row past its batch. A plain
+gaussian fit holds fewer than 64 rows, only to gather small batches. See
+\link{adiht-defaults}.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about

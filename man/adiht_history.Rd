@@ -37,7 +37,7 @@ number of steps that were shortened.
 }
 \description{
 The default fit refreshes its estimate whenever the rows have grown by a
-tenth (see \link{adiht-defaults}). Each row describes the estimate of the latest
+quarter (see \link{adiht-defaults}). Each row describes the estimate of the latest
 refresh, but the last describes that of \code{\link[=coef.adiht]{coef.adiht()}}, from all the rows.
 }
 \examples{

@@ -32,9 +32,10 @@ returns a list of the arguments of \code{\link[=partial_fit]{partial_fit()}}.}
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
-million cells, from 200 to 10,000 rows. If the model has more columns than
-that, and does not forget, it gives a row for each, up to ten million
-cells. A batch does not span files.}
+million cells, from 200 to 10,000 rows. Unless the fit forgets, batches of
+few columns then grow to half the rows so far, up to 65,536 rows or a
+million cells; and a model with more columns than a batch has rows gets a
+row for each, up to ten million cells. A batch does not span files.}
 
 \item{checkpoint}{\code{NULL} or a string: a file to save to, and to resume from.}
 
