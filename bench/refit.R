@@ -1,7 +1,11 @@
 # Refits and analysis of deviance from the summaries, against lm() and glm() on
-# the rows; and the time of a refit. The figures are in docs/refit.md.
+# the rows; the time of a refit; and that of small updates, against release
+# 0.2.0. The figures are in docs/refit.md.
 #
-#   Rscript bench/refit.R [--only=lm,glm,time] [--seed=1] [--hold=5000]
+#   Rscript bench/refit.R [--only=lm,glm,time,updates] [--seed=1] [--hold=5000]
+#     [--rounds=3] [--release=LIBRARY]
+#
+# The release is built from its commit, unless a library already has it.
 source("bench/common.R")
 library(adiht)
 
@@ -152,4 +156,42 @@ if (wanted("time")) {
     cat(family, "stream:", stream, "s; as shares of that:\n")
     print(round(times / stream, 3))
   }
+}
+
+#' CPU milliseconds for an update of a logistic stream, with one `coef()` in all
+#' @param library String, where adiht is installed.
+#' @param size,batches,seed Numbers.
+update_time <- function(library, size, batches, seed) {
+  library("adiht", lib.loc = library)
+  set.seed(seed)
+  data <- replicate(batches + 1, simplify = FALSE, {
+    x <- matrix(rnorm(size * 20), size)
+    list(x = x, y = rbinom(size, 1, plogis(x[, 1] - x[, 2] + x[, 3] / 2)))
+  })
+  control <- adiht_control(threads = 1)
+  fit <- adiht(data[[1]]$x, data[[1]]$y, "binomial", control = control)
+  time <- system.time({
+    for (batch in data[-1]) partial_fit(fit, batch$x, batch$y)
+    coef(fit)
+  })
+  1000 * sum(time[1:2]) / batches
+}
+
+if (wanted("updates")) {
+  provide("callr")
+  release <- option("release", "")
+  libraries <- c(
+    if (nzchar(release)) release else install_version("12455d4"),
+    dirname(getNamespaceInfo("adiht", "path"))
+  )
+  report("Logistic updates of 20 columns", Map(function(size, batches) {
+    times <- replicate(option("rounds", 3), vapply(libraries, function(own) {
+      callr::r(update_time, list(own, size, batches, option("seed", 1)))
+    }, 0))
+    least <- unname(apply(times, 1, min))
+    list(
+      Rows = size, Updates = batches, "0.2.0, ms" = least[1],
+      "Now, ms" = least[2], "Times faster" = least[1] / least[2]
+    )
+  }, c(100, 1), c(1000, 8000)))
 }

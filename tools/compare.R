@@ -6,21 +6,6 @@
 source("tools/setup.R")
 provide("callr")
 
-#' Install a commit, or this checkout
-#' @param commit String or `NULL`.
-#' @returns The library.
-install_version <- function(commit = NULL) {
-  if (!is.null(commit)) {
-    archive <- tempfile(fileext = ".tar")
-    stopifnot(system2("git", c("archive -o", archive, shQuote(commit))) == 0)
-    utils::untar(archive, exdir = folder <- tempfile())
-    top <- setwd(folder)
-    on.exit(setwd(top))
-  }
-  install_checkout(library <- tempfile("library"))
-  library
-}
-
 #' Call a function of tools/streams.R in a new process
 #' @param library String, where adiht is installed.
 #' @param name String.

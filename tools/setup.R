@@ -175,3 +175,18 @@ install_checkout <- function(library = tempfile("library")) {
   .libPaths(c(library, .libPaths()))
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
 }
+
+#' Install a commit, or this checkout
+#' @param commit String or `NULL`.
+#' @returns The library.
+install_version <- function(commit = NULL) {
+  if (!is.null(commit)) {
+    archive <- tempfile(fileext = ".tar")
+    stopifnot(system2("git", c("archive -o", archive, shQuote(commit))) == 0)
+    utils::untar(archive, exdir = folder <- tempfile())
+    top <- setwd(folder)
+    on.exit(setwd(top))
+  }
+  install_checkout(library <- tempfile("library"))
+  library
+}

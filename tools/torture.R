@@ -51,6 +51,11 @@ workout <- function() {
   some <- adiht_control(hold = 160)
   checked <- adiht(x[rep(1:40, 5), ], rep(y, 5), "binomial", control = some)
   suppressWarnings(partial_fit(checked, x, 1 - y))
+  # Rows are predicted, and wait until some must go to the subsample.
+  waiting <- adiht(x[rep(1:40, 5), ], rep(y, 5), "poisson", control = some)
+  for (own in split(1:40, gl(4, 10))) {
+    suppressWarnings(partial_fit(waiting, sparse[own, ], y[own], 1:10))
+  }
   times <- cbind(exp(x[, 1] + x[, 2]), y)
   list(
     coef(adiht(sparse, gl(3, 1, 40), "multinomial", control = control)),
@@ -61,6 +66,7 @@ workout <- function() {
     coef(grown), coef(vast), is.character(adiht:::faster_kernel("portable")),
     coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
     coef(checked), coef(adiht_stream(y ~ g, packed, batch_size = 1100)),
+    coef(waiting), adiht_history(waiting),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
