@@ -28,11 +28,7 @@ moments_part <- new_part(
     same <- is.null(map$mix) || isTRUE(map$turned)
     list(moments = if (same) new else mixed(new, old, map$mix))
   },
-  merge = function(record, other) {
-    list(moments = .Call(C_moments, c(list(
-      engine = no_engine, other = other$moments, kept = kept(record), forget = 1
-    ), record)))
-  },
+  merge = \(record, other) list(moments = pooled_moments(record, other)),
   flip = function(record, mirror) {
     moments <- record$moments
     own <- length(moments$mean) - 1
@@ -96,4 +92,13 @@ mean_weight <- function(record) record$moments$weight / record$exposure[1]
 #' @noRd
 unit_weight <- function(record) {
   if (record$control$weighting == "sampling") mean_weight(record) else 1
+}
+
+#' The moments of the rows of two records
+#' @param record,other Records with the same columns.
+#' @noRd
+pooled_moments <- function(record, other) {
+  .Call(C_moments, c(list(
+    engine = no_engine, other = other$moments, kept = kept(record), forget = 1
+  ), record))
 }
