@@ -1,6 +1,6 @@
 # A Block is the `x`, `y`, `weights` and `offset` of some rows. Its `x` is a
-# double matrix or a dgCMatrix. Under frequency weights, it also has the
-# `copies` that each row stands for.
+# double matrix or a dgCMatrix; or coded rows, within one update. Under
+# frequency weights, it also has the `copies` that each row stands for.
 
 #' Some rows of a block
 #' @param block Block.
@@ -60,6 +60,10 @@ by_block <- function(x, blocks) {
 #' @noRd
 join_blocks <- function(blocks,
                         flags = lapply(block_sizes(blocks), rep, x = TRUE)) {
+  for (k in which(vapply(blocks, \(block) is_unbuilt(block$x), NA))) {
+    blocks[[k]] <- block_rows(blocks[[k]], which(flags[[k]]))
+    flags[[k]] <- rep(TRUE, length(blocks[[k]]$y))
+  }
   x <- lapply(blocks, .subset2, "x")
   sparse <- isS4(x[[1]])
   taken <- which(unlist(flags, use.names = FALSE))
@@ -78,7 +82,9 @@ join_blocks <- function(blocks,
 #' Whether each of some blocks is sparse
 #' @param blocks List of blocks.
 #' @noRd
-are_sparse <- \(blocks) vapply(blocks, \(block) isS4(block$x), NA)
+are_sparse <- function(blocks) {
+  vapply(blocks, \(own) isS4(own$x) || is_unbuilt(own$x) && own$x$sparse, NA)
+}
 
 #' Some rows of some blocks
 #'
@@ -120,20 +126,10 @@ take_rows <- function(blocks, taken, slack = 0) {
 #' @noRd
 bytes_in <- function(blocks) {
   sum(vapply(blocks, function(block) {
-    if (isS4(block$x)) 12 * length(block$x@x) else 8 * length(block$x)
+    x <- block$x
+    if (isS4(x)) 12 * length(x@x) else if (is_unbuilt(x)) coded_bytes(x) else
+      8 * length(x)
   }, 0))
-}
-
-#' A dgCMatrix, without the checks of [methods::new()]
-#' @param slots List of its `i`, `p`, `x` and `Dim`, from C.
-#' @noRd
-as_sparse <- function(slots) {
-  x <- process$sparse <- process$sparse %||%
-    methods::new(methods::getClass("dgCMatrix", where = asNamespace("Matrix")))
-  for (name in names(slots)) {
-    attr(x, name) <- slots[[name]]
-  }
-  x
 }
 
 #' Blocks with each row's weight multiplied

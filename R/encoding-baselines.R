@@ -16,7 +16,7 @@ column_map <- function(record, design, places) {
     at <- which(!column_terms(own) %in% own$plain)
     own$plain <- character()
     own$places <- utils::tail(own$places, length(own$products))
-    x <- design_matrix(probe, lay_out(own), dense = TRUE)
+    x <- built(coded_rows(probe, lay_out(own), dense = TRUE))
     list(x = cbind(rep(record$intercept, nrow(x)), x), at = c(1, 1 + at))
   }
   from <- coded(old)

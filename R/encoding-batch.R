@@ -3,6 +3,7 @@
 #'   as given; perhaps a `subset`; and, if some were dropped, the user's numbers
 #'   of the `rows`.
 #' @param record Record that has counted the batch, and knows its classes.
+#' @param coded Flag: whether coded rows may stay so.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
 #'   `weights`, `offset`), their number `n`, the user's numbers of the `rows`,
 #'   the constant part of its `likelihood`, its `reference` sums, the sum
@@ -10,10 +11,10 @@
 #'   `has_offset` and `has_weights`, whether binomial weights are `fractional`,
 #'   and whether it is `joinable` to other blocks.
 #' @noRd
-as_batch <- function(input, record) {
+as_batch <- function(input, record, coded = FALSE) {
   where <- record$batches
   loss <- loss_of(record)
-  x <- input$x
+  x <- if (coded) input$x else built(input$x, engine_of(record))
   rows <- input$rows %||% seq_len(nrow(x))
   response <- as_response(input$y, record, where)
   y <- check_vector(response$y, "response", rows, where)
@@ -195,6 +196,7 @@ as_offset <- function(offset, record, rows, where) {
 #' @inheritParams check_vector
 #' @noRd
 check_cells <- function(x, record, rows, where) {
+  x <- built(x)
   values <- if (isS4(x)) x@x else x
   if (is.finite(sum(values)) || all(is.finite(values))) {
     return(invisible())

@@ -3,14 +3,12 @@
 # own: see encoding-layout.R. It is coded in pieces, each of which gives a row
 # at most one entry: a `value`, in the column `first` + `at` - `least`.
 
-#' The design matrix of a frame
+#' The design matrix of a frame, as coded rows
 #' @param frame Frame, whose categorical variables are integer codes.
 #' @param design Design.
 #' @param dense Flag: whether it must be dense.
-#' @returns Double matrix or dgCMatrix.
-#' @param engine List from `engine()`.
 #' @noRd
-design_matrix <- function(frame, design, dense = FALSE, engine = no_engine) {
+coded_rows <- function(frame, design, dense = FALSE) {
   entries <- row_entries(design)
   sparse <- !dense && is_sparse(design, entries)
   cells <- as.double(nrow(frame)) * if (sparse) entries else design$width
@@ -25,14 +23,13 @@ design_matrix <- function(frame, design, dense = FALSE, engine = no_engine) {
     MoreArgs = list(frame = unclass(frame), design = design)
   )
   gather <- function(name) do.call(c, lapply(unname(pieces), `[[`, name))
-  first <- as.integer(c(design$first[plain], gather("first")))
-  x <- allocating(12 * cells, .Call(C_code, list(
-    engine = engine, n = nrow(frame), p = design$width, sparse = sparse,
-    first = first, at = c(vector("list", length(plain)), gather("at")),
+  structure(class = "adiht_coded", list(
+    n = nrow(frame), p = design$width, sparse = sparse,
+    first = as.integer(c(design$first[plain], gather("first"))),
+    at = c(vector("list", length(plain)), gather("at")),
     least = c(integer(length(plain)), gather("least")),
     value = c(.subset(frame, design$plain), gather("value"))
-  )))
-  if (sparse) as_sparse(x) else x
+  ))
 }
 
 #' Whether few enough of a design's entries can be non-zero to store only those

@@ -1,5 +1,5 @@
 # One batch of a formula, from a data frame to an Input: a list of the design
-# matrix `x`, `y`, `weights` and `offset`, which `as_batch()` has yet to check.
+# `x`, `y`, `weights` and `offset`, which `as_batch()` has yet to check.
 
 #' The record and the first input of a formula
 #' @param formula Formula.
@@ -206,6 +206,7 @@ formula_newdata <- function(data, record, extras, caller, response) {
     )
   }
   input <- frame_input(coded$frame, design, record, read, response)
+  input$x <- built(input$x, engine_of(record))
   c(input, list(names = row.names(data)))
 }
 
@@ -231,9 +232,7 @@ frame_input <- function(frame, design, record, read, response = TRUE) {
   timed <- !is.null(time_of(y)) && loss_of(record)$range[2] == Inf &&
     (has_units(y) || loss_of(record)$range[1] == -Inf)
   c(list(
-    x = design_matrix(
-      frame, design, !supports(record, "sparsity"), engine_of(record)
-    ),
+    x = coded_rows(frame, design, !supports(record, "sparsity")),
     y = if (timed) as.double(y) else y, weights = read$weights,
     offset = Reduce(`+`, offsets), given_offset = read$offset, rows = read$rows
   ), if (response) list(dropped = read$dropped, gaps = read$gaps))

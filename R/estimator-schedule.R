@@ -131,7 +131,7 @@ literal_estimator <- list(
   fit = function(record, state) fit_schedule(record, state, solve_literally),
   unshrunk = function(record) FALSE, is_due = function(record) TRUE,
   watches = function(record) FALSE,
-  lacks = c("holding", "merging", "working sets", "centring")
+  lacks = c("holding", "merging", "working sets", "centring", "coded rows")
 )
 
 self_tuned_estimator <- utils::modifyList(literal_estimator, list(
@@ -141,7 +141,8 @@ self_tuned_estimator <- utils::modifyList(literal_estimator, list(
   # Without an intercept, the mean residual moves as the first columns are
   # found, which would raise a false alarm.
   watches = function(record) record$intercept,
-  history = chosen_values, lacks = c("holding", "merging", "working sets")
+  history = chosen_values,
+  lacks = c("holding", "merging", "working sets", "coded rows")
 ))
 
 #' The record with its new estimate, by either of them

@@ -17,6 +17,15 @@ may_wait <- function(record) {
     (record$in_hand < tuning$gather || !expansion_is_exact(record))
 }
 
+#' Whether a batch is too large to wait, and can be released as coded rows
+#' @param x Its design.
+#' @param record Record.
+#' @noRd
+passes_through <- function(x, record) {
+  is_unbuilt(x) && x$n > max(most_raw_rows(record), tuning$hold) &&
+    storage_of(record)$complete && supports(record, "coded rows")
+}
+
 #' The risk below which a row is released, even if there is room for it
 #' @param record Record.
 #' @noRd

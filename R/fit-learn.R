@@ -8,7 +8,8 @@
 learn <- function(fit, record, input, watch = TRUE) {
   input <- rows_that_count(input, record$batches + 1)
   draft <- make_room(record, fit$state, input)
-  batch <- as_batch(input, draft$record) # 1. Check
+  coded <- passes_through(input$x, draft$record)
+  batch <- as_batch(input, draft$record, coded) # 1. Check
   draft <- replanned(draft, batch$block)
   after <- note_response(draft$record, batch)
   if (batch$n == 0) {

@@ -77,7 +77,7 @@ copy_is_cheap <- function(record) {
 #' @inheritParams take_in
 #' @noRd
 refreshed <- function(draft) {
-  draft$record <- with_unsearched(draft$record, Inf)
+  draft$record <- with_unsearched(with_matrices(draft$record), Inf)
   draft <- corrected(estimated(draft))
   replace(draft, "record", list(with_unsearched(draft$record, 0)))
 }

@@ -16,7 +16,7 @@ interval_ends <- c(1:11, 12 - 2^-(1:5), 12) / 12
 cox_loss <- function() {
   new_loss(
     "Cox", any_likelihood(exp), fixed_dispersion(), separable_loss(), no_link(),
-    range = c(0, Inf), lacks = "schedules",
+    range = c(0, Inf), lacks = c("schedules", "coded rows"),
     response = survival_response,
     types = c(
       link = "link", response = "response", lp = "link", risk = "response",

@@ -8,7 +8,7 @@ multinomial_loss <- function() {
   new_loss(
     "multinomial", any_likelihood(softmax), fixed_dispersion(),
     separable_loss(), no_link(), nominal_response(), class_layout(),
-    lacks = c("schedules", "bounds", "offsets"),
+    lacks = c("schedules", "bounds", "offsets", "coded rows"),
     log_likelihood = function(deviance, ...) -deviance / 2,
     core = function(record, rows) list(name = "binomial"),
     object = \() named_family("multinomial", "logit"),

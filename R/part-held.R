@@ -84,6 +84,16 @@ keep_blocks <- function(record, blocks) {
   record
 }
 
+#' A record whose rows in hand are all matrices
+#' @param record Record.
+#' @noRd
+with_matrices <- function(record) {
+  for (k in seq_along(record$held)) {
+    record$held[[k]]$x <- built(record$held[[k]]$x)
+  }
+  record
+}
+
 #' Set the bar
 #' @param record Record.
 #' @param bar Number.

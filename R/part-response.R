@@ -113,6 +113,7 @@ is_table <- function(rows) {
     return(FALSE)
   }
   mix <- sin(seq_len(ncol(rows[[1]]$x)))
-  cell <- signif(unlist(lapply(rows, \(block) as.vector(block$x %*% mix))), 12)
+  cell <- unlist(lapply(rows, \(block) as.vector(built(block$x) %*% mix)))
+  cell <- signif(cell, 12)
   sum(w[cell %in% cell[duplicated(cell)]]) > sum(w) / 2
 }

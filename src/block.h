@@ -1,4 +1,4 @@
-/* One batch's design matrix Z, dense or sparse, behind one interface.
+/* One batch's design matrix Z, dense, sparse or coded, behind one interface.
  *
  * Column 0 of Z is all ones. Column j > 0 is the user's column j less its
  * centre. Every operation adds to its output. */
@@ -25,6 +25,7 @@ typedef struct {
 } Weighting;
 
 typedef struct Block Block;
+typedef struct Coded Coded;
 
 typedef struct {
   /* eta += Z[, columns] beta[columns] */
@@ -63,6 +64,8 @@ struct Block {
   double depth; /* the mean number of entries in a column */
   const double *value;
   const double *centre, *ones; /* dense: centred as it is read */
+  const double *const *column; /* dense: each of Z's, if they lie apart */
+  const Coded *coded;
   const int *start, *row;      /* sparse: the user's compressed columns */
   const int *every_row;
   const double *const *filled; /* each that has a centre, or NULL if none has */
@@ -88,7 +91,7 @@ static inline int block_entries(const Block *z, int j) {
 
 /* Column j of a dense block, before centring. */
 static inline const double *dense_column(const Block *z, int j) {
-  return j == 0 ? z->ones : z->value + column_at(j - 1, z->n);
+  return z->column ? z->column[j] : j == 0 ? z->ones : z->value + column_at(j - 1, z->n);
 }
 
 #endif

@@ -8,6 +8,7 @@
 #define STRICT_R_HEADERS
 #include <Rinternals.h>
 
+#include "coded.h"
 #include "store.h"
 #include "surrogate.h"
 
@@ -47,6 +48,9 @@ typedef struct {
 
 Compressed as_compressed(SEXP x, int n, int p);
 void check_entries(SEXP block, int p);
+
+/* The n by p design of a coded block: see R/base-coded.R. */
+Pieces as_coded(Context *ctx, SEXP x, int n, int p);
 
 /* The slots of a new one, as a list, with its entries still to be filled in. */
 SEXP new_slots(int n, int p, const int *start);

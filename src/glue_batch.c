@@ -12,7 +12,7 @@ static Moments some_of(Moments all, int first, int count) {
 }
 
 /* Fills in the columns of Z, then the response, then the offset. */
-static void measure(const Context *ctx, SEXP block, int d, Moments *all) {
+static void measure(Context *ctx, SEXP block, int d, Moments *all) {
   const int n = Rf_length(element(block, "y"));
   const double *const w = doubles(block, "weights", n);
   for (int i = 0; i < n; i++) {
@@ -20,7 +20,9 @@ static void measure(const Context *ctx, SEXP block, int d, Moments *all) {
   }
   all->mean[0] = 1;
   check_entries(block, d - 1);
-  if (Rf_isS4(element(block, "x"))) {
+  if (TYPEOF(element(block, "x")) == VECSXP) {
+    coded_moments(ctx, as_coded(ctx, element(block, "x"), n, d - 1), w, some_of(*all, 1, d - 1));
+  } else if (Rf_isS4(element(block, "x"))) {
     const Compressed x = as_compressed(element(block, "x"), n, d - 1);
     moments_sparse(n, x.start, x.row, x.value, w, some_of(*all, 1, d - 1));
   } else {

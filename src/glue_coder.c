@@ -62,6 +62,14 @@ static Pieces as_pieces(Context *ctx, SEXP args) {
   return (Pieces){n, p, first.count, piece};
 }
 
+Pieces as_coded(Context *ctx, SEXP x, int n, int p) {
+  const Pieces pieces = as_pieces(ctx, x);
+  if (pieces.n != n || pieces.p != p) {
+    stop_damaged("x");
+  }
+  return pieces;
+}
+
 /* A matrix, or the slots of a dgCMatrix. */
 static SEXP code(Context *ctx, SEXP args) {
   const Pieces pieces = as_pieces(ctx, args);

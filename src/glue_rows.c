@@ -8,6 +8,9 @@
 static Block as_block(Context *ctx, SEXP block, int d, const double *centre) {
   const int n = Rf_length(element(block, "offset"));
   SEXP x = element(block, "x");
+  if (TYPEOF(x) == VECSXP) {
+    return coded_block(ctx, as_coded(ctx, x, n, d - 1), centre);
+  }
   if (!Rf_isS4(x)) {
     return dense_block(ctx, n, doubles(block, "x", column_at(d - 1, n)),
                        centre);
@@ -31,7 +34,7 @@ static Stack as_stack(Context *ctx, SEXP blocks, int d, const double *centre,
 }
 
 /* One element of every block, end to end, some `times` over. */
-static double *stacked(Context *ctx, SEXP blocks, Stack stack, const char *name,
+static double *copied(Context *ctx, SEXP blocks, Stack stack, const char *name,
                        int times) {
   double *const all =
       scratch_raw(ctx, (size_t)column_at(times, stack.n), sizeof(double));
@@ -43,6 +46,14 @@ static double *stacked(Context *ctx, SEXP blocks, Stack stack, const char *name,
     }
   }
   return all;
+}
+
+/* The same, with no copy of a single block's. */
+static const double *stacked(Context *ctx, SEXP blocks, Stack stack,
+                             const char *name, int times) {
+  return stack.blocks == 1 && times == 1
+             ? doubles(VECTOR_ELT(blocks, 0), name, stack.n)
+             : copied(ctx, blocks, stack, name, times);
 }
 
 Kronecker as_kronecker(Context *ctx, SEXP args, int d) {
@@ -94,8 +105,8 @@ Rows as_rows(Context *ctx, SEXP args) {
   const Stack stack =
       as_stack(ctx, blocks, kronecker.width, kronecker.count ? own : centre,
                INT_MAX / 2 / times);
-  double *const y = stacked(ctx, blocks, stack, "y", times);
-  double *const offset = stacked(ctx, blocks, stack, "offset", times);
+  double *const y = copied(ctx, blocks, stack, "y", times);
+  double *const offset = copied(ctx, blocks, stack, "offset", times);
   if (kronecker.softmax) {
     const double *const given =
         any_doubles(element(args, "kronecker"), "baseline", 1);

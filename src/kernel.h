@@ -66,6 +66,11 @@ typedef struct {
    */
   void (*collect)(int n, double *from, double *out);
 
+  /* The same as `squares`, for rows that are each listed as `width` values,
+   * with their positions among the rows of P. */
+  void (*listed)(int n, int width, const int *position, const double *value,
+                 const double *p, double *out);
+
   /* y += a * (x - centre) */
   void (*axpy)(int n, double a, const double *x, double centre, double *y);
 

@@ -224,6 +224,25 @@ TARGET static void NAME(collect)(int n, double *from, double *out) {
   }
 }
 
+TARGET static void NAME(listed)(int n, int width, const int *position,
+                                const double *value, const double *p,
+                                double *out) {
+  for (int i = 0; i < n; i++, position += width, value += width) {
+    Vector product[PROBES / LANES] = {{0}};
+    for (int e = 0; e < width; e++) {
+      const double *const own = p + (ptrdiff_t)position[e] * PROBES;
+      UNROLL for (ptrdiff_t t = 0; t < PROBES / LANES; t++) {
+        product[t] += value[e] * LOAD(own + t * LANES);
+      }
+    }
+    Vector sum = {0};
+    UNROLL for (int t = 0; t < PROBES / LANES; t++) {
+      sum += product[t] * product[t];
+    }
+    out[i] += NAME(total)(&sum);
+  }
+}
+
 TARGET static void NAME(axpy)(int n, double a, const double *x, double centre,
                               double *y) {
   int i = 0;
@@ -312,6 +331,7 @@ static const Kernel NAME(kernel) = {
     .squares = NAME(squares),
     .spread = NAME(spread),
     .collect = NAME(collect),
+    .listed = NAME(listed),
     .axpy = NAME(axpy),
     .dot = NAME(dot),
     .logistic = NAME(logistic),

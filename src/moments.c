@@ -9,8 +9,7 @@
 static const double LARGEST_SQUARES = 1e305;
 static const double SMALLEST_SCALE = 1e-150;
 
-/* `sums` were taken about `shift`, a value of the column. */
-static void record(Moments out, int j, double shift, Sums sums) {
+void moments_record(Moments out, int j, double shift, Sums sums) {
   const double distance = sums.linear / out.weight;
   const double squares = sums.squares - distance * sums.linear;
   out.mean[j] = shift + distance;
@@ -22,7 +21,7 @@ void moments_dense(const Context *ctx, int n, const double *x, const double *w,
   OMP(omp parallel for num_threads(threads_for(ctx, (double)n * out.count)))
   for (int j = 0; j < out.count; j++) {
     const double *const column = x + column_at(j, n);
-    record(out, j, column[0], ctx->kernel->sums(n, column, column[0], w, w));
+    moments_record(out, j, column[0], ctx->kernel->sums(n, column, column[0], w, w));
   }
 }
 
@@ -36,7 +35,7 @@ void moments_sparse(int n, const int *start, const int *row,
       sums.linear += w[row[e]] * z;
       sums.squares += w[row[e]] * z * z;
     }
-    record(out, j, shift, sums);
+    moments_record(out, j, shift, sums);
   }
 }
 

@@ -13,6 +13,9 @@ typedef struct {
   double *mean, *squares; /* `count` each */
 } Moments;
 
+/* Fills in column j, from `sums` about `shift`, which is a value of it. */
+void moments_record(Moments out, int j, double shift, Sums sums);
+
 /* Both fill `out`, whose weight is the total of the n > 0 weights `w`. */
 void moments_dense(const Context *ctx, int n, const double *x, const double *w,
                    Moments out);

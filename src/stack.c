@@ -34,14 +34,15 @@ void stack_sums(const Context *ctx, Stack stack, Columns columns, int count,
   enum { GROUP = 16 }; /* columns, which stay in cache for every weighting */
   for (int b = 0, at = 0; b < stack.blocks; at += stack.block[b++].n) {
     const Block *const z = &stack.block[b];
+    const int group = z->coded ? max_int(columns.count, 1) : GROUP;
     OMP(omp parallel for schedule(dynamic, 1 + columns.count / (32 * GROUP))
             num_threads(threads_for(ctx, z->depth * columns.count * count)))
-    for (int first = 0; first < columns.count; first += GROUP) {
+    for (int first = 0; first < columns.count; first += group) {
       for (int t = 0; t < count; t++) {
         const Weighting own = {by[t].r + at, by[t].w + at, by[t].linear + first,
                                by[t].squares + first,
                                by[t].cubes ? by[t].cubes + first : NULL};
-        z->methods->sums(ctx, z, columns_part(columns, first, GROUP), own);
+        z->methods->sums(ctx, z, columns_part(columns, first, group), own);
       }
     }
   }

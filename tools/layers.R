@@ -15,7 +15,7 @@ layers <- list(
     paste0(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
       "decimal|iso8601|chunk|reader|lookup|",
-      "records|libsvm|checksum|coder|stack|kronecker|time_scale|softmax|",
+      "records|libsvm|checksum|code[dr]|stack|kronecker|time_scale|softmax|",
       "scale|box|vector|pages"
     ),
     "loss|summary|store|surrogate|forecast",
