@@ -33,12 +33,12 @@ static const int *as_positions(SEXP x, int n, int room) {
     stop_damaged("design");
   }
   const int *const at = INTEGER_RO(x);
-  int most = 0;
-  OMP(omp simd reduction(max : most))
+  int beyond = 0;
+  OMP(omp simd reduction(| : beyond))
   for (int i = 0; i < n; i++) {
-    most = max_int(most, at[i]);
+    beyond |= at[i] >= room;
   }
-  if (most >= room) {
+  if (beyond) {
     stop_damaged("design");
   }
   return at;
