@@ -1,36 +1,70 @@
 frame_source <- list(
   accepts = is.data.frame, again = TRUE,
   sample = function(data, job, wanted) {
-    data <- as_data(data, "source")
+    data <- named_columns(as_data(data, "source"), job)
     count <- wanted(nrow(data), length(data))
-    also <- rows_of_levels(data, sample_rows(data, count), job)
+    also <- rows_of_levels(data, spread_rows(nrow(data), count), job)
     sample_rows(data, count, also = also)
   },
   open = function(data, job) {
-    data <- as_data(data, "source")
+    data <- named_columns(as_data(data, "source"), job)
     done <- 0
     counting_source(function() {
-      size <- batch_rows(job, length(data))
-      first <- done + 1
-      done <<- min(done + size, nrow(data))
-      if (done >= first) frame_rows(data, first:done)
+      skip <- done
+      done <<- min(done + batch_rows(job, length(data)), nrow(data))
+      if (done > skip) {
+        new_frame(lapply(data, column_run, skip, done - skip), done - skip)
+      }
     }, nrow(data))
   }
 )
 
+#' A data frame without the columns that a job plainly does not read
+#'
+#' If any is lacking, all stay, so that a message can suggest a like name.
+#' @param data Data frame.
+#' @param job Job.
+#' @noRd
+named_columns <- function(data, job) {
+  code <- c(list(job$formula), job$extras)
+  read <- c(vars_in(code), job$columns, job$wanted)
+  unsure <- c(".", "get", "get0", "mget", "eval") %in%
+    unlist(lapply(code, all.names))
+  if (is.null(job$formula) || any(unsure) || !all(read %in% names(data))) {
+    return(data)
+  }
+  new_frame(.subset(data, names(data) %in% read), nrow(data))
+}
+
+#' Consecutive rows of a column
+#' @param x Any column.
+#' @param skip,n Numbers of rows: to pass over, and to take.
+#' @noRd
+column_run <- function(x, skip, n) {
+  if (is.null(attributes(x)) && (is.numeric(x) || is.character(x))) {
+    return(.Call(C_slice, list(x = x, skip = skip, n = n)))
+  }
+  column_rows(x, (skip + 1):(skip + n))
+}
+
 #' A row for each level of text that a sample lacks, unless they are many
 #'
 #' With these, a fit starts with the levels that [glm()] would have.
-#' @param data,sample Data frames.
+#' @param data Data frame.
+#' @param sampled Numeric vector, the sample's rows.
 #' @param job Job.
 #' @noRd
-rows_of_levels <- function(data, sample, job) {
+rows_of_levels <- function(data, sampled, job) {
   read <- all.vars(job$formula)
   read <- names(data) %in% read | "." %in% read
   texts <- vapply(data, is.character, NA) & read
-  rows <- Map(function(x, seen) {
-    unseen <- which(!data.table::`%chin%`(x, seen))
-    unseen[!duplicated(x[unseen])]
-  }, .subset(data, texts), .subset(sample, texts))
-  unique(unlist(rows[lengths(rows) <= nrow(sample) / 10], use.names = FALSE))
+  few <- length(sampled) / 10
+  rows <- lapply(.subset(data, texts), function(x) {
+    seen <- unique(x[sampled])
+    first <- .Call(C_first_rows, list(
+      engine = no_engine, x = x, most = ceiling(length(seen) + few)
+    ))
+    first[!x[first] %in% seen]
+  })
+  unique(unlist(rows, use.names = FALSE))
 }

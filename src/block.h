@@ -66,7 +66,7 @@ struct Block {
   const double *centre, *ones; /* dense: centred as it is read */
   const double *const *column; /* dense: each of Z's, if they lie apart */
   const Coded *coded;
-  const int *start, *row;      /* sparse: the user's compressed columns */
+  const int *start, *row; /* sparse: the user's compressed columns */
   const int *every_row;
   const double *const *filled; /* each that has a centre, or NULL if none has */
 };
@@ -91,7 +91,9 @@ static inline int block_entries(const Block *z, int j) {
 
 /* Column j of a dense block, before centring. */
 static inline const double *dense_column(const Block *z, int j) {
-  return z->column ? z->column[j] : j == 0 ? z->ones : z->value + column_at(j - 1, z->n);
+  return z->column ? z->column[j]
+         : j == 0  ? z->ones
+                   : z->value + column_at(j - 1, z->n);
 }
 
 #endif

@@ -312,7 +312,8 @@ void coded_moments(Context *ctx, Pieces pieces, const double *w, Moments out) {
                         NEW(ctx, double, pieces.p + 1), NULL};
   stack_sums(ctx, (Stack){z.n, 1, &z}, columns_all(ctx, pieces.p + 1), 1, &by);
   for (int j = 1; j <= pieces.p; j++) {
-    moments_record(out, j - 1, first[j], (Sums){by.linear[j], by.squares[j], 0});
+    moments_record(out, j - 1, first[j],
+                   (Sums){by.linear[j], by.squares[j], 0});
   }
   scratch_release(ctx, mark);
 }

@@ -21,7 +21,8 @@ static void measure(Context *ctx, SEXP block, int d, Moments *all) {
   all->mean[0] = 1;
   check_entries(block, d - 1);
   if (TYPEOF(element(block, "x")) == VECSXP) {
-    coded_moments(ctx, as_coded(ctx, element(block, "x"), n, d - 1), w, some_of(*all, 1, d - 1));
+    coded_moments(ctx, as_coded(ctx, element(block, "x"), n, d - 1), w,
+                  some_of(*all, 1, d - 1));
   } else if (Rf_isS4(element(block, "x"))) {
     const Compressed x = as_compressed(element(block, "x"), n, d - 1);
     moments_sparse(n, x.start, x.row, x.value, w, some_of(*all, 1, d - 1));

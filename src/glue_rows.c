@@ -35,7 +35,7 @@ static Stack as_stack(Context *ctx, SEXP blocks, int d, const double *centre,
 
 /* One element of every block, end to end, some `times` over. */
 static double *copied(Context *ctx, SEXP blocks, Stack stack, const char *name,
-                       int times) {
+                      int times) {
   double *const all =
       scratch_raw(ctx, (size_t)column_at(times, stack.n), sizeof(double));
   for (int k = 0, at = 0; k < times; k++) {

@@ -21,7 +21,8 @@ void moments_dense(const Context *ctx, int n, const double *x, const double *w,
   OMP(omp parallel for num_threads(threads_for(ctx, (double)n * out.count)))
   for (int j = 0; j < out.count; j++) {
     const double *const column = x + column_at(j, n);
-    moments_record(out, j, column[0], ctx->kernel->sums(n, column, column[0], w, w));
+    moments_record(out, j, column[0],
+                   ctx->kernel->sums(n, column, column[0], w, w));
   }
 }
 

@@ -67,6 +67,7 @@ workout <- function() {
     coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
     coef(checked), coef(adiht_stream(y ~ g, packed, batch_size = 1100)),
     coef(waiting), adiht_history(waiting),
+    coef(adiht_stream(y ~ g, read.csv(long), batch_size = 2e4)),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
