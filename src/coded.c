@@ -121,14 +121,15 @@ static void coded_reach(const Context *ctx, const Block *z, int d,
       ctx->kernel->reach(z->n, x->numbers.column[j], own, sum, most);
     }
   }
-  for (int f = 0; f < x->factors; f++, shared = 0) {
+  for (int f = 0; f < x->factors; f++) {
     const Piece factor = x->factor[f];
+    const double once = f == 0 ? shared : 0;
     for (int i = 0; i < z->n; i++) {
       const Reach own = table[level_in(factor, i)];
       const double distance = value_in(factor, i) - own.middle;
       const double square = distance * distance;
       const double largest = own.largest * square;
-      sum[i] += shared + own.summed * (square - own.middle * own.middle);
+      sum[i] += once + own.summed * (square - own.middle * own.middle);
       most[i] = largest > most[i] ? largest : most[i];
     }
   }
