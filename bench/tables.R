@@ -2,7 +2,8 @@
 # in docs/speed.md. Run it alone:
 #
 #   Rscript bench/tables.R [--rounds=3]
-#                          [--only=flights,growth,clicks,tuned,busy]
+#                          [--only=numbers,file,frame,flights,growth,clicks,
+#                                  tuned,busy]
 #                          [--rows=5e6]
 source("bench/common.R")
 source("bench/data.R")
@@ -33,5 +34,6 @@ in_turn <- function(functions, rounds = option("rounds", 3)) {
 }
 
 library(adiht)
+source("bench/tables/files.R")
 source("bench/tables/factors.R")
 source("bench/tables/tuned.R")
