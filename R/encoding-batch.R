@@ -231,7 +231,9 @@ measured <- function(batch, record, predict = record$nobs > 0) {
   )
   if (predict) {
     args$loss <- loss_of(record)$core(record, rows)
-    args$null <- null <- null_intercept(record)
+    null <- (record$moments$lag %||% list(null = null_intercept(record)))$null
+    args$null <- null
+    args$lagging <- if (isTRUE(batch$lags)) lagging(record, batch$n, null)
     args$usual <- null %||% null_model(record)[1]
   }
   found <- .Call(C_admit, c(args, record))

@@ -58,28 +58,69 @@ level_map <- function(record, new) {
     from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
       crossed(steps, `+`)
   }
-  columns <- replace(record$columns[from], is.na(from), "")
-  c(list(from = as.integer(c(1, 1 + from))), named_map(new, columns))
+  known <- if (is.null(old$room) && is.null(new$room)) {
+    replace(record$columns[from], is.na(from), "")
+  }
+  c(list(from = as.integer(c(1, 1 + from))), named_map(new, known))
 }
 
 #' A Map that moves no column, but names those that are new
 #' @param design Design.
-#' @param columns Character vector, blank for new and spare columns.
+#' @param columns Character vector, blank for new columns; or `NULL` if all are.
+#'   It is not read if the design has spare columns.
 #' @noRd
-named_map <- function(design, columns) {
-  used <- rep(TRUE, design$width)
-  for (k in seq_along(design$products)[!is.null(design$room)]) {
-    counts <- lengths(suffixes(design$products[[k]], design))
-    flags <- Map(\(all, own) seq_len(all) <= own, design$widths[[k]], counts)
-    used[product_columns(design, k)] <- crossed(flags, `&`)
+named_map <- function(design, columns = NULL) {
+  if (is.null(design$room)) {
+    columns <- columns %||% character(design$width)
+    new <- which(!nzchar(columns))
+    columns[new] <- names_at(design, new)
+    columns <- complete_names(columns, design$width)
+  } else {
+    columns <- lazy_names(design$width, namer_of(design))
   }
-  new <- which(used & !nzchar(columns))
-  columns[new] <- names_at(design, new)
   list(
-    design = design, width = sum(used),
-    columns = if (all(used)) complete_names(columns, length(used)) else columns,
+    design = design, width = used_width(design), columns = columns,
     keep = if (length(design$kept_terms)) {
-      used & column_terms(design) %in% design$kept_terms
+      is_used(design, seq_len(design$width)) &
+        column_terms(design) %in% design$kept_terms
     }
   )
+}
+
+#' A function that names some columns of a design, and leaves spare ones blank
+#' @param design Design.
+#' @noRd
+namer_of <- function(design) {
+  force(design)
+  function(columns) {
+    used <- is_used(design, columns)
+    replace(character(length(used)), used, names_at(design, columns[used]))
+  }
+}
+
+#' Which of some columns of a design are not spare
+#' @param design Design.
+#' @param columns Integer vector.
+#' @noRd
+is_used <- function(design, columns) {
+  used <- rep(TRUE, length(columns))
+  for (k in seq_along(design$products)[!is.null(design$room)]) {
+    widths <- design$widths[[k]]
+    at <- columns - design$first[length(design$plain) + k] + 1
+    own <- which(at >= 1 & at <= prod(widths))
+    counts <- lengths(suffixes(design$products[[k]], design))
+    used[own] <- colSums(t(arrayInd(at[own], widths)) > counts) == 0
+  }
+  used
+}
+
+#' The number of those
+#' @param design Design.
+#' @noRd
+used_width <- function(design) {
+  if (is.null(design$room)) {
+    return(design$width)
+  }
+  counts <- lapply(design$products, \(own) lengths(suffixes(own, design)))
+  length(design$plain) + sum(vapply(counts, prod, 0))
 }

@@ -144,12 +144,14 @@ column_centres <- function(record) {
   if (!record$intercept || !supports(record, "centring")) {
     return(centre)
   }
-  own <- seq_along(centre)
-  mean <- record$moments$mean[own]
-  spread <- sqrt(record$moments$squares[own] / record$moments$weight)
-  far <- abs(mean - centre) > 4 * spread
-  centre[far] <- mean[far]
-  centre[abs(mean) <= 2 * spread] <- 0
+  moments <- record$moments
+  spread <- sqrt(moments$squares / moments$weight)
+  own <- which(abs(moments$mean) > 2 * spread)
+  own <- own[own <= length(centre)]
+  far <- abs(moments$mean[own] - centre[own]) > 4 * spread[own]
+  moved <- ifelse(far, moments$mean[own], centre[own])
+  centre <- numeric(length(centre))
+  centre[own] <- moved
   centre[seq_len(1 + level_count(record))] <- 0
   centre
 }
@@ -159,6 +161,6 @@ column_centres <- function(record) {
 #' @param centre Double vector.
 #' @noRd
 recentre <- function(record, centre) {
-  moved <- any(centre != record$centre)
+  moved <- !identical(centre, record$centre) && any(centre != record$centre)
   if (moved) revise(record, "recentre", centre) else record
 }

@@ -36,8 +36,9 @@ corrected <- function(draft) {
 #' @noRd
 largest_change <- function(before, after) {
   change <- after$correction$gradient - before$correction$gradient
-  scale <- before$moments$scale
-  max(abs(change / scale)[scale > 0], 0) /
+  own <- nonzeros(change)
+  scale <- before$moments$scale[own]
+  max(abs(change[own] / scale)[scale > 0], 0) /
     sqrt(before$information * dispersion_of(before))
 }
 
@@ -75,7 +76,7 @@ corrected_on_support <- function(draft) {
 #' @param share Number.
 #' @noRd
 corrected_at <- function(draft, beta, share) {
-  error <- linearisation_error(draft$record, draft$state, beta, seq_along(beta))
+  error <- error_tangent(draft$record, draft$state, beta)
   record <- with_correction(
     draft$record, share * error$gradient,
     share * (error$value - sum(error$gradient * beta))

@@ -15,6 +15,8 @@ learn <- function(fit, record, input, watch = TRUE) {
   if (batch$n == 0) {
     return(conclude(fit, as_draft(after, draft$state), record))
   }
+  batch$lags <- can_lag(after, batch$block)
+  after <- if (batch$lags) after else pooled(after)
   batch <- measured(batch, after) # 2. Predict
   warn_weights(after, batch)
   if (!watch || !estimator_of(record)$watches(record)) {

@@ -9,9 +9,14 @@
 #' @param surprise Number from `surprise_of()`, for that batch.
 #' @noRd
 take_in <- function(draft, surprise) {
-  record <- draft$record
-  if (!estimator_of(record)$is_due(record)) {
-    quick <- if (may_wait(record)) draft else release_waiting(draft)
+  due <- estimator_of(draft$record)$is_due(draft$record)
+  if (!due && (may_wait(draft$record) || is_thin(draft$record))) {
+    return(draft)
+  }
+  record <- pooled(draft$record)
+  draft <- as_draft(record, draft$state)
+  if (!due) {
+    quick <- release_waiting(draft)
     if (!is.null(quick)) {
       return(quick)
     }
@@ -142,7 +147,7 @@ draft_of <- function(fit) {
   if (is.null(cache)) {
     solved <- corrected(storage_of(draft$record)$estimate(draft))
     cache <- cache_of(draft$record, solved)
-    commit(fit$state, with_cache(draft, cache))
+    commit(fit$state, with_cache(as_draft(open_record(fit), fit$state), cache))
   }
   draft$record[names(cache$fields)] <- cache$fields
   replace(draft, "state", list(cache$state %||% draft$state))

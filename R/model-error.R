@@ -41,9 +41,9 @@ sampled_losses <- function(record, beta) {
 #' @param beta Double vector.
 #' @param columns Integer vector from 1.
 #' @param summary Flag: if not, the subsample replaces the summary.
-#' @returns List of the error in its `value` and its `gradient`; a function that
-#'   turns a gradient into `moves` of the coefficients, in standard errors; the
-#'   sampling `noise` in those; and the share of their squares that is `signal`.
+#' @returns List of the error in its `gradient`; a function that turns a
+#'   gradient into `moves` of the coefficients, in standard errors; the sampling
+#'   `noise` in those; and the share of their squares that is `signal`.
 #' @noRd
 linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
   at <- sampled_losses(record, beta)
@@ -60,9 +60,23 @@ linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
   noise <- sqrt(own$variance) / spread
   signal <- 1 - sum(noise^2) / sum(moves(sums$total[, 1])^2)
   list(
-    value = sum(weights * (at$value - at$linear_value)),
     gradient = sums$total[, 1], moves = moves, noise = noise,
     signal = max(signal, 0, na.rm = TRUE)
+  )
+}
+
+#' That error's `value` and its `gradient` alone, in all the columns
+#' @inheritParams linearisation_error
+#' @noRd
+error_tangent <- function(record, state, beta) {
+  at <- sampled_losses(record, beta)
+  weights <- sampling_weights(record)
+  list(
+    value = sum(weights * (at$value - at$linear_value)),
+    gradient = solve_with(
+      C_row_sums, surrogate(record, state, record$subsample$rows), NULL,
+      weight = weights * (at$slope - at$linear_slope)
+    )
   )
 }
 

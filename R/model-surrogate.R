@@ -109,13 +109,15 @@ gram <- function(f, columns, weight, link = NULL) {
 #' @param beta Double vector.
 #' @noRd
 distance_to <- function(record, state, beta) {
-  step <- beta - record$past$origin
-  if (all(step == 0)) {
+  origin <- record$past$origin
+  own <- sort(union(nonzeros(beta), nonzeros(origin)))
+  own <- own[beta[own] != origin[own]]
+  if (length(own) == 0) {
     return(0)
   }
-  own <- union(1, which(step != 0))
+  own <- union(1, own)
   at <- expand_past(record, state, beta, own)
-  sum(step[own] * (at$gradient - record$past$inter[own]))
+  sum((beta[own] - origin[own]) * (at$gradient - record$past$inter[own]))
 }
 
 #' A copy of Hess, or of the meat, on some columns of Z

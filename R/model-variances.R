@@ -61,7 +61,10 @@ centred <- function(record, variances, at, first = at$first) {
 released_variances <- function(record, state, point,
                                columns = seq_along(point)) {
   past <- record$past
-  variances <- past$variances[columns, , drop = FALSE]
+  variances <- past$variances
+  if (!missing(columns)) {
+    variances <- variances[columns, , drop = FALSE]
+  }
   least <- loss_of(record)$least_noise()
   if (least == 1 || past$constant <= 0 || all(point == past$origin)) {
     return(variances)

@@ -41,7 +41,9 @@ columns_part <- new_part(
 #' @noRd
 with_names <- function(record, map) {
   record[c("design", "columns")] <- map[c("design", "columns")]
-  record$keep <- record$keep | map$keep %||% FALSE
+  if (!is.null(map$keep)) {
+    record$keep <- record$keep | map$keep
+  }
   record
 }
 
@@ -68,11 +70,18 @@ zeros <- function(record) numeric(length(sources(record)))
 #' @param p Number of columns.
 #' @noRd
 complete_names <- function(names, p) {
-  names <- names %||% character(p)
+  if (is.null(names)) {
+    return(lazy_names(p, numbered_names))
+  }
   blank <- is.na(names) | !nzchar(names)
   names[blank] <- sprintf("V%d", which(blank))
   make.unique(c("(Intercept)", names))[-1]
 }
+
+#' The names of columns that have none
+#' @param positions Integer vector.
+#' @noRd
+numbered_names <- function(positions) sprintf("V%d", positions)
 
 #' The terms of a `keep` that is a formula; any other as it is
 #' @param keep Any object.

@@ -67,14 +67,14 @@ with_beta <- function(record, beta) {
 #' The number of non-zero coefficients, the intercept aside
 #' @param beta Double vector, intercept first.
 #' @noRd
-model_size <- function(beta) sum(beta != 0) - (beta[1] != 0)
+model_size <- function(beta) length(nonzeros(beta)) - (beta[1] != 0)
 
 #' The columns of the design that have a coefficient, by position
 #' @param record Record.
 #' @param beta Double vector.
 #' @noRd
 chosen_columns <- function(record, beta = record$beta) {
-  used <- which(beta != 0)
+  used <- nonzeros(beta)
   unique(sources(record)[used[used > 1 + level_count(record)]]) - 1
 }
 
@@ -87,8 +87,10 @@ parameter_count <- \(record) model_size(record$beta) + has_constant(record)
 #' @param record Record.
 #' @noRd
 support_of <- function(record) {
-  others <- which(kept(record)) + 1L
-  which(replace(record$beta != 0, c(others, 1L[has_constant(record)]), TRUE))
+  keep <- kept(record)
+  others <- c(1L[has_constant(record)], if (any(keep)) which(keep) + 1L)
+  own <- nonzeros(record$beta)
+  if (all(others %in% own)) own else sort(union(own, others))
 }
 
 #' Those of them that the user sees, in that order
@@ -103,7 +105,7 @@ shown_support <- function(record) {
 #' @param record Record.
 #' @noRd
 pinned_columns <- function(record) {
-  needed <- c(support_of(record), which(record$past$origin != 0))
+  needed <- c(support_of(record), nonzeros(record$past$origin))
   with_groups(record, union(1L, needed))
 }
 

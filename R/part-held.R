@@ -63,15 +63,35 @@ flipped_block <- function(block) replace(block, "y", list(1 - block$y))
 hold_block <- function(held, block, join) {
   held[[length(held) + 1]] <- block
   first <- length(held) - tuning$joined + 1
-  if (!join || first < 1 || length(held[[first]]$y) >= tuning$gather) {
+  if (!join || first < 1 || !is_small(held[[first]])) {
     return(held)
   }
   run <- held[first:length(held)]
-  small <- block_sizes(run) < tuning$gather
+  small <- vapply(run, is_small, NA)
   if (!all(small & are_sparse(run) == isS4(block$x))) {
     return(held)
   }
   c(held[seq_len(first - 1)], list(join_blocks(run)))
+}
+
+#' Whether a block has few rows, or is mostly the offsets of its empty columns
+#' @param block Block.
+#' @noRd
+is_small <- function(block) {
+  length(block$y) < tuning$gather ||
+    (isS4(block$x) && 3 * length(block$x@x) < ncol(block$x))
+}
+
+#' Make one block of those with the last rows in hand, which are stored alike
+#' @param record Record.
+#' @param rows Number of rows.
+#' @noRd
+with_last_joined <- function(record, rows) {
+  last <- cumsum(block_sizes(record$held)) > record$in_hand - rows
+  if (sum(last) > 1) {
+    record$held <- c(record$held[!last], list(join_blocks(record$held[last])))
+  }
+  record
 }
 
 #' Replace the rows in hand by those that are to stay

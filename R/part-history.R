@@ -68,7 +68,7 @@ with_last_solved <- function(record) {
 #' @param record Record.
 #' @noRd
 snapshot <- function(record) {
-  selected <- setdiff(which(record$beta != 0), seq_len(1 + level_count(record)))
+  selected <- setdiff(nonzeros(record$beta), seq_len(1 + level_count(record)))
   names <- all_names(record, selected)
   slopes <- stats::setNames(record$beta[selected], names)
   list(rows = record$nobs, slopes = slopes)

@@ -157,7 +157,9 @@ copies_of <- function(record) {
 #' @param columns Integer vector, or `TRUE`.
 #' @noRd
 all_names <- function(record, columns = TRUE) {
-  names <- c("(Intercept)", record$columns)[sources(record)[columns]]
+  own <- sources(record)[columns] - 1L
+  names <- rep("(Intercept)", length(own))
+  names[own > 0] <- record$columns[own]
   tags <- record$kronecker$tag[columns]
   own <- which(!is.na(tags))
   replace(names, own, paste0(tags[own], ":", names[own]))

@@ -2,6 +2,10 @@
 # about it of each column of Z (the constant first), then of the response, then
 # of the offset. From them come each column's `scale` and `role` (see
 # src/surrogate.h), and the number of `free` columns.
+#
+# They may have a `lag`: the number of the last `rows` in hand that they leave
+# out, with the `exposure` and the `null` intercept of the others. See
+# fit-thin.R.
 
 # The roles of a column; the next is unpenalised.
 excluded <- 0L
@@ -37,6 +41,49 @@ moments_part <- new_part(
   },
   ignores = c("discount", "recentre", "absorb", "migrate")
 )
+
+#' A record's moments, which are to leave out some more rows
+#' @param record Record that has yet to admit them.
+#' @param n Number of rows.
+#' @param null Number or `NULL`, from `null_intercept()`.
+#' @noRd
+lagging <- function(record, n, null) {
+  moments <- record$moments
+  lag <- moments$lag %||%
+    list(rows = 0, exposure = record$exposure[1], null = null)
+  lag$rows <- lag$rows + n
+  replace(moments, "lag", list(lag))
+}
+
+#' A record whose moments leave out no rows
+#' @param record Record.
+#' @noRd
+pooled <- function(record) {
+  rows <- record$moments$lag$rows
+  if (is.null(rows)) {
+    return(record)
+  }
+  record <- with_last_joined(record, rows)
+  block <- record$held[[length(record$held)]]
+  block$weights[seq_len(length(block$y) - rows)] <- 0
+  replace(record, "moments", list(.Call(C_moments, c(list(
+    engine = engine_of(record), rows = list(block), kept = kept(record),
+    forget = 1
+  ), record))))
+}
+
+#' Check the lag of a restored record
+#' @param record List.
+#' @noRd
+check_lag <- function(record) {
+  lag <- if (is.list(record$moments)) record$moments$lag
+  sound <- is.list(lag) && is.numeric(record$in_hand) &&
+    is.double(lag$exposure) && is.double(lag$rows) &&
+    isTRUE(lag$rows >= 1 & lag$rows <= record$in_hand)
+  if (!is.null(lag) && !isTRUE(sound)) {
+    stop_damaged("moments")
+  }
+}
 
 #' The moments of the new columns
 #'
@@ -85,7 +132,9 @@ rounding_variance <- function(record) {
 #' The mean weight of a row
 #' @param record Record that has seen some rows.
 #' @noRd
-mean_weight <- function(record) record$moments$weight / record$exposure[1]
+mean_weight <- function(record) {
+  record$moments$weight / (record$moments$lag$exposure %||% record$exposure[1])
+}
 
 #' The weight of a row that has the model's own variance
 #' @param record Record that has seen some rows.

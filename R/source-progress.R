@@ -45,7 +45,9 @@ new_reporter <- function(progress, clock = \() proc.time()[["elapsed"]]) {
 #' @param record Record.
 #' @noRd
 size_of <- function(record) {
-  c(length(chosen_columns(record)), sum(nzchar(record$columns)))
+  roomy <- !is.null(record$design$room)
+  width <- if (roomy) used_width(record$design) else length(record$columns)
+  c(length(chosen_columns(record)), width)
 }
 
 #' The line for a moment

@@ -94,7 +94,7 @@ estimate_in_working_set <- function(draft) {
       break
     }
     draft <- solve_on_members(draft)
-    if (identical(draft$record$beta != 0, before$beta != 0)) {
+    if (identical(nonzeros(draft$record$beta), nonzeros(before$beta))) {
       break
     }
     draft <- resized(draft)

@@ -6,6 +6,7 @@
 
 #define R_NO_REMAP
 #define STRICT_R_HEADERS
+#include <R_ext/Rdynload.h>
 #include <Rinternals.h>
 
 #include "coded.h"
@@ -145,6 +146,10 @@ SEXP adiht_size_path(SEXP args);
 SEXP adiht_posterior(SEXP args);
 SEXP adiht_scales(SEXP args);
 SEXP adiht_gram(SEXP args);
+SEXP adiht_row_sums(SEXP args);
+SEXP adiht_nonzeros(SEXP args);
+SEXP adiht_lazy_names(SEXP recipe);
+void names_init(DllInfo *dll);
 SEXP adiht_risks(SEXP args);
 SEXP adiht_priorities(SEXP args);
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "glue.h"
+#include "pages.h"
 
 /* Calls one of the package's R functions that raise a classed error. */
 static void raise_in_r(const char *function, SEXP argument) {
@@ -68,6 +69,7 @@ double *add_doubles(SEXP list, int slot, int rows, int columns) {
                               ? Rf_allocVector(REALSXP, rows)
                               : Rf_allocMatrix(REALSXP, rows, columns));
   if (XLENGTH(x) > 0) {
+    pages_enlarge(REAL(x), sizeof(double) * (size_t)XLENGTH(x));
     memset(REAL(x), 0, sizeof(double) * (size_t)XLENGTH(x));
   }
   return REAL(x);

@@ -166,7 +166,21 @@ static SEXP admit(Context *ctx, SEXP args) {
   return result;
 }
 
-SEXP adiht_admit(SEXP args) { return run(admit, args); }
+/* The same for a block whose moments can wait, with no work for each column. */
+static SEXP forecast(Context *ctx, SEXP args) {
+  const char *names[] = {"moments", "large", "small", "loss", "window", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(result, 0, element(args, "lagging"));
+  SET_VECTOR_ELT(result, 1, Rf_ScalarInteger(0));
+  SET_VECTOR_ELT(result, 2, Rf_ScalarInteger(0));
+  add_forecast(ctx, args, Rf_length(element(args, "centre")), result);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP adiht_admit(SEXP args) {
+  return run(element(args, "lagging") == R_NilValue ? admit : forecast, args);
+}
 
 /* The linear predictor, deviance, residual and curvature of every row, under
  * each column of `beta`. A Kronecker row has one deviance, and several of the

@@ -112,9 +112,12 @@ static SEXP gather_dense(Context *ctx, SEXP args) {
     if (!Rf_isReal(x) || XLENGTH(x) != column_at(p, rows) || done + count > n) {
       stop_damaged("x");
     }
+    const double *const source = REAL_RO(x);
+    double *const target = REAL(all) + done;
+    OMP(omp parallel for num_threads(threads_for(ctx, (double)rows * p)))
     for (int j = 0; j < p; j++) {
-      const double *const from = REAL_RO(x) + column_at(j, rows);
-      double *const to = REAL(all) + column_at(j, n) + done;
+      const double *const from = source + column_at(j, rows);
+      double *const to = target + column_at(j, n);
       for (int k = 0; k < count; k++) {
         to[k] = from[index[k]];
       }
@@ -125,27 +128,63 @@ static SEXP gather_dense(Context *ctx, SEXP args) {
   return all;
 }
 
+/* The entries of a sparse matrix in the rows that have a `place`. */
+typedef struct {
+  Compressed x;
+  const int *place;
+  int count;
+  int *entry, *column;
+} Taken;
+
+/* The last column from `j` on that starts no later than some entry. */
+static int column_of(Compressed x, int j, int entry) {
+  enum { STRIDE = 16 };
+  while (j + STRIDE <= x.p && x.start[j + STRIDE] <= entry) {
+    j += STRIDE;
+  }
+  int passed = 0;
+  for (int k = j + 1; k < min_int(j + STRIDE, x.p); k++) {
+    passed += x.start[k] <= entry;
+  }
+  return j + passed;
+}
+
+static void find_entries(Taken *t) {
+  const Compressed x = t->x;
+  int count = 0;
+  for (int e = 0; e < x.start[x.p]; e++) {
+    t->entry[count] = e;
+    count += t->place[x.row[e]] >= 0;
+  }
+  for (int k = 0, j = 0; k < count; k++) {
+    j = t->entry[k] < x.start[j + 1] ? j : column_of(x, j, t->entry[k]);
+    t->column[k] = j;
+  }
+  t->count = count;
+}
+
 /* The same for sparse ones, as the slots of one. */
 static SEXP gather_sparse(Context *ctx, SEXP args) {
   SEXP matrices = typed_element(args, "x", VECSXP, ANY_LENGTH);
   const int count = Rf_length(matrices);
   const int p = (int)number(args, "p");
   SEXP flags = typed_element(args, "taken", VECSXP, count);
-  Compressed *const x = NEW(ctx, Compressed, count);
-  int **const place = NEW(ctx, int *, count);
+  Taken *const all = NEW(ctx, Taken, count);
   int *const start = NEW(ctx, int, p + 1);
   int n = 0;
   for (int b = 0; b < count; b++) {
     SEXP taken = VECTOR_ELT(flags, b);
-    x[b] = as_compressed(VECTOR_ELT(matrices, b), Rf_length(taken), p);
-    place[b] = NEW(ctx, int, x[b].n);
-    for (int i = 0; i < x[b].n; i++) {
-      place[b][i] = LOGICAL_ELT(taken, i) ? n++ : -1;
+    const Compressed x =
+        as_compressed(VECTOR_ELT(matrices, b), Rf_length(taken), p);
+    int *const place = UNSET(ctx, int, x.n);
+    for (int i = 0; i < x.n; i++) {
+      place[i] = LOGICAL_ELT(taken, i) ? n++ : -1;
     }
-    for (int j = 0; j < p; j++) {
-      for (int e = x[b].start[j]; e < x[b].start[j + 1]; e++) {
-        start[j + 1] += place[b][x[b].row[e]] >= 0;
-      }
+    all[b] = (Taken){x, place, 0, UNSET(ctx, int, x.start[p]),
+                     UNSET(ctx, int, x.start[p])};
+    find_entries(&all[b]);
+    for (int k = 0; k < all[b].count; k++) {
+      start[all[b].column[k] + 1]++;
     }
   }
   for (int j = 0; j < p; j++) {
@@ -154,14 +193,11 @@ static SEXP gather_sparse(Context *ctx, SEXP args) {
   SEXP slots = PROTECT(new_slots(n, p, start));
   int *const row = INTEGER(element(slots, "i"));
   double *const value = REAL(element(slots, "x"));
-  for (int b = 0; b < count; b++) {
-    for (int j = 0; j < p; j++) {
-      for (int e = x[b].start[j]; e < x[b].start[j + 1]; e++) {
-        if (place[b][x[b].row[e]] >= 0) {
-          row[start[j]] = place[b][x[b].row[e]];
-          value[start[j]++] = x[b].value[e];
-        }
-      }
+  for (const Taken *t = all; t < all + count; t++) {
+    for (int k = 0; k < t->count; k++) {
+      const int to = start[t->column[k]]++;
+      row[to] = t->place[t->x.row[t->entry[k]]];
+      value[to] = t->x.value[t->entry[k]];
     }
   }
   UNPROTECT(1);

@@ -5,6 +5,7 @@
 #include "glue.h"
 #include "risk.h"
 #include "scale.h"
+#include "threads.h"
 
 enum { REACH = sizeof(Reach) / sizeof(double) };
 
@@ -126,15 +127,32 @@ static SEXP priorities(Context *ctx, SEXP args) {
   return result;
 }
 
+/* Those of the columns that are not excluded; the others have zeros. */
 static SEXP scales(Context *ctx, SEXP args) {
   const int d = Rf_length(element(args, "centre"));
   const Rows rows = as_rows(ctx, args);
-  SEXP result = PROTECT(Rf_allocVector(REALSXP, d));
+  const int *const role = INTEGER_RO(typed_element(args, "role", INTSXP, d));
+  SEXP result = Rf_allocVector(REALSXP, d);
+  double *const scale = REAL(result);
+  OMP(omp parallel for schedule(dynamic, 256)
+          num_threads(threads_for(ctx, 32.0 * d)))
   for (int j = 0; j < d; j++) {
-    SET_REAL_ELT(result, j, robust_scale(&rows, j));
+    scale[j] = role[j] == ROLE_EXCLUDED ? 0 : robust_scale(&rows, j);
   }
-  UNPROTECT(1);
   return result;
+}
+
+/* Z'r, for the `weight` r of each row. */
+static SEXP row_sums(Context *ctx, SEXP args) {
+  const int d = Rf_length(element(args, "centre"));
+  const Rows rows = as_rows(ctx, args);
+  const double *const r = doubles(args, "weight", rows.n);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, 1));
+  const Weighting by = {r, r, add_doubles(result, 0, d, ANY_LENGTH),
+                        NEW(ctx, double, d), NULL};
+  rows_sums(ctx, &rows, columns_all(ctx, d), 1, &by);
+  UNPROTECT(1);
+  return VECTOR_ELT(result, 0);
 }
 
 /* The lower triangle of Z'WZ on some columns, for the RowWeights in `args`. */
@@ -159,3 +177,4 @@ SEXP adiht_risks(SEXP args) { return run(risks, args); }
 SEXP adiht_priorities(SEXP args) { return run(priorities, args); }
 SEXP adiht_scales(SEXP args) { return run(scales, args); }
 SEXP adiht_gram(SEXP args) { return run(gram, args); }
+SEXP adiht_row_sums(SEXP args) { return run(row_sums, args); }

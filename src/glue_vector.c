@@ -51,3 +51,13 @@ void add_vector(const Context *ctx, SEXP list, int slot, const Vector *v, int d,
   }
   UNPROTECT(1);
 }
+
+static SEXP nonzeros(Context *ctx, SEXP args) {
+  const int d = Rf_length(element(args, "x"));
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, 1));
+  add_columns(result, 0, columns_nonzero(ctx, d, doubles(args, "x", d)));
+  UNPROTECT(1);
+  return VECTOR_ELT(result, 0);
+}
+
+SEXP adiht_nonzeros(SEXP args) { return run(nonzeros, args); }

@@ -35,6 +35,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(level_index, 0),  ROUTINE(find_levels, 3),
     ROUTINE(libsvm, 1),       ROUTINE(checksum, 1),
     ROUTINE(admit, 1),        ROUTINE(priorities, 1),
+    ROUTINE(nonzeros, 1),     ROUTINE(lazy_names, 1),
+    ROUTINE(row_sums, 1),
     {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);
@@ -43,6 +45,7 @@ void R_init_adiht(DllInfo *dll) {
   R_registerRoutines(dll, NULL, routines, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);
+  names_init(dll);
   threads_init();
   decimal_init();
 }

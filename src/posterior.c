@@ -13,6 +13,7 @@
 #include "penalty.h"
 #include "prior.h"
 #include "softmax.h"
+#include "threads.h"
 
 /* Each free column on its own, about its mean under the rows' curvature. */
 typedef struct {
@@ -49,10 +50,11 @@ static Evidence weigh(Context *ctx, const Surrogate *f,
   const Weighting sums = {.linear = middle, .squares = NEW(ctx, double, m)};
   const Expansion at =
       surrogate_expand(ctx, f, beta, columns, &(Extras){1, &sums, NULL});
-  double *const square = NEW(ctx, double, m);
+  double *const square = UNSET(ctx, double, m);
   const bool centred = f->role[0] != ROLE_EXCLUDED && at.information > 0;
   double pull = at.pull + (at.whole.hess ? at.whole.inter[0] : 0);
   summary_gradient(ctx, &f->past, beta, columns_all(ctx, 1), &pull);
+  OMP(omp parallel for num_threads(threads_for(ctx, 16.0 * m)))
   for (int k = 0; k < m; k++) {
     const int j = columns.index[k];
     const double linear = middle[k] + expansion_first(f, &at, j);
@@ -78,9 +80,10 @@ static Evidence weigh(Context *ctx, const Surrogate *f,
  * among many each is less likely. */
 static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
                            PosteriorSettings settings) {
-  const int m = e->columns.count;
-  double *const ratio = NEW(ctx, double, m); /* of that variance to its noise */
-  double *const rarity = NEW(ctx, double, m);
+  const Scratch *const mark = ctx->top;
+  const int m = f->pseudocount > 0 ? e->columns.count : 0;
+  double *const ratio = UNSET(ctx, double, m); /* of that variance to noise */
+  double *const rarity = UNSET(ctx, double, m);
   double rare = 0;
   double in_a_row = 0;
   for (int k = 0; k < m; k++) {
@@ -91,7 +94,8 @@ static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
     rare += rarity[k];
     in_a_row += rarity[k] * share;
   }
-  for (int k = 0; f->pseudocount > 0 && k < m; k++) {
+  OMP(omp parallel for num_threads(threads_for(ctx, 16.0 * m)))
+  for (int k = 0; k < m; k++) {
     const double own = ratio[k] / fmax(in_a_row, 1);
     const double share = own / (1 + own);
     const double odds = rarity[k] * f->tuning.rare_columns / rare /
@@ -104,6 +108,7 @@ static void allow_for_rare(Context *ctx, const Surrogate *f, const Evidence *e,
           chance * share * (1 + (1 - chance) * share * e->square[k])};
     }
   }
+  scratch_release(ctx, mark);
 }
 
 static double worth(const Evidence *e, int k) {
@@ -113,7 +118,7 @@ static double worth(const Evidence *e, int k) {
 /* Leaves `beta` non-zero on the worthiest columns alone. */
 static void choose(Context *ctx, const Surrogate *f, const Evidence *e,
                    int most, double *beta) {
-  double *const worths = NEW(ctx, double, e->columns.count);
+  double *const worths = UNSET(ctx, double, e->columns.count);
   int count = 0;
   for (int k = 0; k < e->columns.count; k++) {
     if (worth(e, k) > f->tuning.worth_joining &&
@@ -126,9 +131,12 @@ static void choose(Context *ctx, const Surrogate *f, const Evidence *e,
   for (int k = 0; k < e->columns.count; k++) {
     const int j = e->columns.index[k];
     const bool joins = worth(e, k) > bar && summary_stores(&f->past, j);
-    const double start = beta[j] != 0 ? beta[j] : 1e-30 / f->scale[j];
-    beta[0] += joins ? 0 : e->middle[k] * beta[j];
-    beta[j] = joins ? start : 0;
+    if (joins && beta[j] == 0) {
+      beta[j] = 1e-30 / f->scale[j];
+    } else if (!joins && beta[j] != 0) {
+      beta[0] += e->middle[k] * beta[j];
+      beta[j] = 0;
+    }
   }
 }
 
@@ -182,6 +190,7 @@ static void set_probes(Context *ctx, const Model *model, const double *factor,
 static const Reach *reaches(Context *ctx, int d, const Evidence *e,
                             double dispersion, const double *beta) {
   Reach *const reach = NEW(ctx, Reach, d);
+  OMP(omp parallel for num_threads(threads_for(ctx, 16.0 * d)))
   for (int k = 0; k < e->columns.count; k++) {
     const int j = e->columns.index[k];
     const double noise = dispersion / e->information[k];

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "threads.h"
+
 enum { SLABS = 10, PARTS = SLABS + 1, POINTS = 256, STEPS = 30 };
 
 /* The grid is even in log(1 + z^2). Beyond its end, a statistic is believed. */
@@ -90,11 +92,15 @@ static Shrinkage shrinkage_at(const Mixture *m, int point) {
 
 Shrinkage *prior_shrinkage(Context *ctx, const Tuning *tuning, int count,
                            const double *squares) {
-  Shrinkage *const out = NEW(ctx, Shrinkage, count);
+  Shrinkage *const out = UNSET(ctx, Shrinkage, count);
+  const Scratch *const mark = ctx->top;
   Mixture *const m = NEW(ctx, Mixture, 1);
-  double *const place = NEW(ctx, double, count);
+  double *const place = UNSET(ctx, double, count);
+  OMP(omp parallel for num_threads(threads_for(ctx, 16.0 * count)))
   for (int j = 0; j < count; j++) {
     place[j] = fmin(log1p(squares[j]) / SPACING, POINTS - 1.001);
+  }
+  for (int j = 0; j < count; j++) {
     const int below = (int)place[j];
     m->mass[below] += below + 1 - place[j];
     m->mass[below + 1] += place[j] - below;
@@ -113,9 +119,10 @@ Shrinkage *prior_shrinkage(Context *ctx, const Tuning *tuning, int count,
   }
   for (int j = 0; j < count; j++) {
     const Shrinkage *const near = table + (int)place[j];
-    const double far = place[j] - floor(place[j]);
+    const double far = place[j] - (int)place[j];
     out[j] = (Shrinkage){(1 - far) * near[0].share + far * near[1].share,
                          (1 - far) * near[0].variance + far * near[1].variance};
   }
+  scratch_release(ctx, mark);
   return out;
 }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "threads.h"
+
 enum { VALUES = 31 };
 
 typedef struct {
@@ -37,16 +39,24 @@ static void latest(Stack stack, int j, double skipped, Values *found) {
   }
 }
 
-static double median(Values *x) {
-  for (int i = 1; i < x->count; i++) {
+/* By ranks, which takes no branch that depends on the values. */
+static double median(const Values *x) {
+  double low = -INFINITY;
+  double high = -INFINITY;
+  for (int i = 0; i < x->count; i++) {
     const double value = x->value[i];
-    int at = i;
-    for (; at > 0 && x->value[at - 1] > value; at--) {
-      x->value[at] = x->value[at - 1];
+    double below = 0;
+    OMP(omp simd reduction(+ : below))
+    for (int k = 0; k < x->count; k++) {
+      below += x->value[k] < value ? 1 : 0;
     }
-    x->value[at] = value;
+    const int rank = (int)below;
+    const double lower = 2 * rank < x->count ? value : -INFINITY;
+    const double upper = 2 * rank <= x->count ? value : -INFINITY;
+    low = lower > low ? lower : low;
+    high = upper > high ? upper : high;
   }
-  return (x->value[(x->count - 1) / 2] + x->value[x->count / 2]) / 2;
+  return (low + high) / 2;
 }
 
 /* Whether most of the last values of sparse column j are zero, by its last

@@ -9,7 +9,9 @@ enum { READ_COST = 16 };
 /* beta - origin, and the columns where that is not zero. */
 static const double *displacement(Context *ctx, const Summary *s,
                                   const double *beta, Columns *moved) {
-  double *const delta = NEW(ctx, double, s->d);
+  /* A working set reads only the entries that have moved. */
+  double *const delta =
+      s->hess ? NEW(ctx, double, s->d) : UNSET(ctx, double, s->d);
   int *const index = UNSET(ctx, int, s->d);
   int count = 0;
   int at = next_nonzero(beta, 0, s->d);
@@ -63,10 +65,13 @@ static double row_times(const Summary *s, int i, Columns moved,
 }
 
 double summary_value(Context *ctx, const Summary *s, const double *beta) {
+  if (s->empty) {
+    return s->constant;
+  }
   const Scratch *const mark = ctx->top;
   Columns moved;
   const double *const delta = displacement(ctx, s, beta, &moved);
-  const int count = s->empty ? 0 : moved.count;
+  const int count = moved.count;
   double *const half = NEW(ctx, double, count);
   OMP(omp parallel for schedule(dynamic, 32)
           num_threads(threads_for(ctx, (double)count * count)))
@@ -144,7 +149,7 @@ static void whole_times(Context *ctx, const Summary *s, Columns columns,
 
 void summary_gradient(Context *ctx, const Summary *s, const double *beta,
                       Columns columns, double *gradient) {
-  if (s->empty) {
+  if (s->empty || columns.count == 0) {
     return;
   }
   const Scratch *const mark = ctx->top;

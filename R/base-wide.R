@@ -1,0 +1,17 @@
+# Vectors with an element for each of very many columns.
+
+#' `which(x != 0)`, with no vector of flags on the way
+#' @param x Double vector, without `NA`.
+#' @noRd
+nonzeros <- function(x) .Call(C_nonzeros, list(engine = no_engine, x = x))
+
+#' A character vector whose elements are made when needed: see src/glue_names.c
+#' @param count Number, its length.
+#' @param at Function of an integer vector of positions, giving their names.
+#' @noRd
+lazy_names <- function(count, at) {
+  if (count <= tuning$eager_names) {
+    return(at(seq_len(count)))
+  }
+  .Call(C_lazy_names, list(count, at))
+}
