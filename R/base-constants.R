@@ -93,6 +93,7 @@ tuning <- list(
   changed_meat = 0.2, # log of a refit's change in the scores' variance; more
   # would move its sandwich errors by a tenth, and is warned of
   worse_error = 1.5, # a correction is refused if it multiplies its square so
+  noisier = 3, # raw rows with this many times its noise are not solved alone
   corrections = 3, # rounds of solving and correcting, at most
   jump_cost = 100, # how fast unchecked rows lose weight as the point jumps
   least_weight = 0.7, # the share of their weight that they keep

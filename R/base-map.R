@@ -69,15 +69,17 @@ map_beta <- function(beta, map) {
 #' @param map Map.
 #' @noRd
 map_block <- function(block, map) {
-  from <- map$from[-1] - 1
+  from <- map$from[-1] - 1L
   block$x <- if (is.null(map$mix) && isS4(block$x)) {
     before <- pick(block$x@p, from)
-    sizes <- pick(block$x@p, from + 1) - before
-    entries <- sequence(sizes, before + 1L)
-    as_sparse(list(
-      i = block$x@i[entries], p = c(0L, cumsum(sizes)), x = block$x@x[entries],
-      Dim = c(length(block$y), length(from))
-    ))
+    sizes <- pick(block$x@p, from + 1L) - before
+    slots <- list(i = block$x@i, x = block$x@x)
+    if (sum(sizes) != length(slots$i) || is.unsorted(from, TRUE, TRUE)) {
+      slots <- lapply(slots, `[`, sequence(sizes, before + 1L))
+    }
+    as_sparse(c(slots, list(
+      p = c(0L, cumsum(sizes)), Dim = c(length(block$y), length(from))
+    )))
   } else if (is.null(map$mix)) {
     x <- if (anyNA(from)) cbind(block$x, 0) else block$x
     x[, ifelse(is.na(from), ncol(x), from), drop = FALSE]

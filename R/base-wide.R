@@ -5,6 +5,14 @@
 #' @noRd
 nonzeros <- function(x) .Call(C_nonzeros, list(engine = no_engine, x = x))
 
+#' `which(x != y)`, for vectors that are mostly zero
+#' @param x,y Double vectors of one length, without `NA`.
+#' @noRd
+differing <- function(x, y) {
+  own <- sort(union(nonzeros(x), nonzeros(y)))
+  own[x[own] != y[own]]
+}
+
 #' A character vector whose elements are made when needed: see src/glue_names.c
 #' @param count Number, its length.
 #' @param at Function of an integer vector of positions, giving their names.

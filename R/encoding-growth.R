@@ -27,7 +27,7 @@ growth_map <- function(record, levels, where) {
     storage_bytes(design$width, record) <= record$control$max_memory
   }
   affordable <- !is.null(roomy) && (fitting(roomy) || !fitting(exact))
-  level_map(record, if (affordable) roomy else exact)
+  level_map(record, if (affordable) roomy else exact, appended = TRUE)
 }
 
 #' The Map that takes off a record's spare columns; `NULL` if it has none
@@ -35,26 +35,32 @@ growth_map <- function(record, levels, where) {
 #' @noRd
 trimming_map <- function(record) {
   if (!is.null(record$design$room)) {
-    level_map(record, with_levels(record$design, list(), "..."))
+    level_map(record, with_levels(record$design, list(), "..."), TRUE)
   }
 }
 
 #' The Map to a design with more levels, or with them in another order
 #' @param record Record.
 #' @param new Design.
+#' @param appended Flag: whether the old levels are known to come first.
 #' @noRd
-level_map <- function(record, new) {
+level_map <- function(record, new, appended = FALSE) {
   old <- record$design
   from <- rep(NA_real_, new$width)
   plain <- match(new$plain, old$plain)
   from[new$first[seq_along(plain)]] <- old$first[plain]
   for (k in seq_along(new$products)) {
-    own <- lapply(list(new, old), suffixes, product = new$products[[k]])
-    strides <- cumprod(c(1, old$widths[[k]]))[seq_along(own[[1]])]
-    steps <- Map(function(a, b, by, width) {
-      find <- if (is.character(a)) data.table::chmatch else match
-      by * (find(a, b)[seq_len(width)] - 1)
-    }, own[[1]], own[[2]], strides, new$widths[[k]])
+    product <- new$products[[k]]
+    places <- if (appended) {
+      lapply(suffix_counts(product, old), seq_len)
+    } else {
+      Map(match, suffixes(product, new), suffixes(product, old))
+    }
+    strides <- cumprod(c(1, old$widths[[k]]))[seq_along(places)]
+    steps <- Map(
+      function(place, by, width) by * (place[seq_len(width)] - 1),
+      places, strides, new$widths[[k]]
+    )
     from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
       crossed(steps, `+`)
   }
@@ -108,7 +114,7 @@ is_used <- function(design, columns) {
     widths <- design$widths[[k]]
     at <- columns - design$first[length(design$plain) + k] + 1
     own <- which(at >= 1 & at <= prod(widths))
-    counts <- lengths(suffixes(design$products[[k]], design))
+    counts <- suffix_counts(design$products[[k]], design)
     used[own] <- colSums(t(arrayInd(at[own], widths)) > counts) == 0
   }
   used
@@ -121,6 +127,6 @@ used_width <- function(design) {
   if (is.null(design$room)) {
     return(design$width)
   }
-  counts <- lapply(design$products, \(own) lengths(suffixes(own, design)))
+  counts <- lapply(design$products, suffix_counts, design)
   length(design$plain) + sum(vapply(counts, prod, 0))
 }

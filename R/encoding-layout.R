@@ -84,6 +84,41 @@ suffixes <- function(product, design) {
   }, product$variables, product$full)
 }
 
+#' How many those are, with no copy of the levels
+#' @inheritParams suffixes
+#' @noRd
+suffix_counts <- function(product, design) {
+  long <- is_dummy_coded(product, design)
+  counts <- lengths(design$levels[product$variables]) - !product$full
+  counts[!long] <- lengths(suffixes(part_of(product, !long), design))
+  stats::setNames(counts, product$variables)
+}
+
+#' Those of its variable `j` at some positions, likewise
+#' @inheritParams suffixes
+#' @param j Number.
+#' @param at Integer vector.
+#' @noRd
+suffixes_at <- function(product, design, j, at) {
+  if (is_dummy_coded(product, design)[j]) {
+    return(design$levels[[product$variables[j]]][at + !product$full[j]])
+  }
+  suffixes(part_of(product, j), design)[[1]][at]
+}
+
+#' Which variables of a Product are factors with a column for each level
+#' @inheritParams suffixes
+#' @noRd
+is_dummy_coded <- function(product, design) {
+  product$variables %in% setdiff(names(design$levels), names(design$matrices))
+}
+
+#' Some variables of a Product
+#' @param product Product.
+#' @param which Logical or integer vector.
+#' @noRd
+part_of <- \(product, which) lapply(product[c("variables", "full")], `[`, which)
+
 #' Give a design the `widths` of its Products' variables, and the `first` column
 #' of each plain column and then each Product
 #' @param design Design.
@@ -92,7 +127,7 @@ lay_out <- function(design) {
   spare <- c(design$room - lengths(design$levels)[names(design$room)], 0)
   design$widths <- lapply(design$products, function(product) {
     own <- pick(spare, match(product$variables, names(design$room)))
-    lengths(suffixes(product, design)) + as.integer(own)
+    suffix_counts(product, design) + as.integer(own)
   })
   widths <- vapply(design$widths, prod, 0)
   interactions <- widths * (lengths(design$widths) > 1)
@@ -143,10 +178,10 @@ names_at <- function(design, columns) {
       columns[owner == k] - design$first[k] + 1,
       design$widths[[k - length(design$plain)]]
     )
-    names[owner == k] <- do.call(paste, c(sep = ":", unname(Map(
-      function(label, own, j) paste0(label, own[cell[, j]]),
-      product$labels, suffixes(product, design), seq_len(ncol(cell))
-    ))))
+    names[owner == k] <- Reduce(\(a, b) paste(a, b, sep = ":"), Map(
+      \(label, j) paste0(label, suffixes_at(product, design, j, cell[, j])),
+      product$labels, seq_len(ncol(cell))
+    ))
   }
   names
 }

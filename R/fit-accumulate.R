@@ -122,7 +122,7 @@ pending_updates <- function(record, rows, point, at) {
 #' @param record Record.
 #' @noRd
 check_finite_sums <- function(sums, record) {
-  overflown <- !is.finite(sums)
+  overflown <- if (!is.finite(sum(sums))) !is.finite(sums)
   if (any(overflown)) {
     abort_data(
       record$batches, "value", "would make the summaries of ",

@@ -31,14 +31,14 @@ corrected <- function(draft) {
   draft
 }
 
-#' The most that a new correction has changed any column's z statistic, roughly
+#' The most that a new correction has moved a stored column's z, roughly
 #' @param before,after Records.
 #' @noRd
 largest_change <- function(before, after) {
-  change <- after$correction$gradient - before$correction$gradient
-  own <- nonzeros(change)
+  own <- storage_of(after)$stored(after)
+  change <- after$correction$gradient[own] - before$correction$gradient[own]
   scale <- before$moments$scale[own]
-  max(abs(change[own] / scale)[scale > 0], 0) /
+  max(abs(change / scale)[scale > 0], 0) /
     sqrt(before$information * dispersion_of(before))
 }
 
@@ -131,8 +131,7 @@ corrected_coefficients <- function(draft, columns, share) {
 with_safer_estimate <- function(draft) {
   record <- draft$record
   absurd <- is_absurd(record)
-  # The raw rows alone are rarely within a standard error of all the rows.
-  if (!absurd && max(record$error) < 1) {
+  if (!absurd && !may_be_safer(draft)) {
     return(record)
   }
   rows <- c(record$held, weighted_sample(record))
@@ -147,6 +146,20 @@ with_safer_estimate <- function(draft) {
     return(record)
   }
   with_error(adopt(record, raw, raw$choice$lambda), columns, error)
+}
+
+#' Whether the raw rows alone could have the smaller error, before solving
+#'
+#' They are rarely within a standard error of all the rows. Their sampling noise
+#' at this estimate is near that at their own.
+#' @inheritParams corrected
+#' @noRd
+may_be_safer <- function(draft) {
+  record <- draft$record
+  columns <- sort(union(1, support_of(record)))
+  max(record$error) >= 1 && !isTRUE(tuning$noisier * max(record$error) < max(
+    linearisation_error(record, draft$state, record$beta, columns, FALSE)$noise
+  ))
 }
 
 #' Whether the raw rows show the estimate to be worse than the intercept alone

@@ -54,10 +54,14 @@ lightened <- function(draft) {
 }
 
 #' Whether that is possible, and would repay the copy
+#'
+#' A working set keeps its rows: it finds rare columns by them, and estimates
+#' the past of those that enter.
 #' @param record Record.
 #' @noRd
 is_heavy <- function(record) {
-  many <- record$in_hand > max(tuning$searched_rows, most_raw_rows(record))
+  many <- is.null(members(record)) &&
+    record$in_hand > max(tuning$searched_rows, most_raw_rows(record))
   if (!many || record$updates == 1 || !supports(record, "holding")) {
     return(FALSE)
   }

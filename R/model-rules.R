@@ -82,17 +82,21 @@ noise <- function(f, estimate) {
 #' @inheritParams solve_rule
 #' @param scales Double vector from `robust_scales()`.
 #' @returns Integer vector, the likeliest first.
+#' @param among Integer vector, the columns to look at, which `scales` is for.
 #' @noRd
-heavy_columns <- function(f, start, scales = robust_scales(f)) {
+heavy_columns <- function(f, start, scales = robust_scales(f, among),
+                          among = seq_along(f$role)) {
   ratio <- f$loss$heavy %||% tuning$heavy
-  heavy <- which(
-    f$role == penalised & start$beta == 0 & f$scale > ratio * scales
+  own <- which(
+    f$role[among] == penalised & start$beta[among] == 0 &
+      f$scale[among] > ratio * scales
   )
+  heavy <- among[own]
   if (length(heavy) == 0) {
     return(integer())
   }
   gradient <- expand(f, start$beta, heavy)$gradient
-  most <- (gradient / scales[heavy] / noise(f, start))^2
+  most <- (gradient / scales[own] / noise(f, start))^2
   count <- sum(most > f$criterion$threshold, na.rm = TRUE)
   heavy[order(-most)[seq_len(min(count, tuning$heavy_columns, sqrt(f$n)))]]
 }

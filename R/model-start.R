@@ -22,7 +22,8 @@ null_model <- function(record) {
     mu <- means[1] + sum(c(1, -1) * nudge * (means[1] == family$range))
     beta[1] <- suppressWarnings(family$linkfun(mu)) - means[2]
   }
-  replace(beta, !is.finite(beta), 0)
+  beta[1] <- if (is.finite(beta[1])) beta[1] else 0
+  beta
 }
 
 #' The intercept alone and its deviance, or `NULL` if they are not known

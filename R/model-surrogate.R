@@ -40,10 +40,10 @@ convex <- function(f) {
 #' Each column's robust scale in the rows in hand (see src/scale.h), or else its
 #' standard deviation
 #' @param f Surrogate.
+#' @param columns Integer vector, those of Z that are wanted.
 #' @noRd
-robust_scales <- function(f) {
-  own <- solve_with(C_scales, f, NULL)
-  own + (own == 0) * f$scale
+robust_scales <- function(f, columns = seq_along(f$scale)) {
+  solve_with(C_scales, f, NULL, columns = as.integer(columns))
 }
 
 #' The weak ridge of each column, in its own units
@@ -110,8 +110,7 @@ gram <- function(f, columns, weight, link = NULL) {
 #' @noRd
 distance_to <- function(record, state, beta) {
   origin <- record$past$origin
-  own <- sort(union(nonzeros(beta), nonzeros(origin)))
-  own <- own[beta[own] != origin[own]]
+  own <- differing(beta, origin)
   if (length(own) == 0) {
     return(0)
   }

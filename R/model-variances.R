@@ -66,10 +66,11 @@ released_variances <- function(record, state, point,
     variances <- variances[columns, , drop = FALSE]
   }
   least <- loss_of(record)$least_noise()
-  if (least == 1 || past$constant <= 0 || all(point == past$origin)) {
+  moved <- if (least != 1 && past$constant > 0) differing(point, past$origin)
+  if (length(moved) == 0) {
     return(variances)
   }
-  moved <- union(1, which(point != past$origin))
+  moved <- union(1, moved)
   at <- expand_past(record, state, point, moved)
   if (has_exact_expansion(record) && length(moved) > 1) {
     own <- centred(record, past$variances[moved, , drop = FALSE], at)

@@ -117,7 +117,9 @@ with_summary <- function(record, at, origin, variances = record$past$variances,
 with_linear_term <- function(record, gradient, constant) {
   past <- record$past
   record$past$inter <- past$inter + gradient
-  record$past$constant <- past$constant + constant + sum(gradient * past$origin)
+  own <- nonzeros(past$origin)
+  record$past$constant <-
+    past$constant + constant + sum(gradient[own] * past$origin[own])
   record
 }
 

@@ -199,7 +199,9 @@ with_correction <- function(record, gradient = zeros(record), constant = 0) {
 #' @param error Double vector.
 #' @noRd
 with_error <- function(record, columns, error) {
-  record$error <- replace(zeros(record), columns, error)
+  all <- zeros(record)
+  all[columns] <- error
+  record$error <- all
   record
 }
 

@@ -62,8 +62,8 @@ ranked_columns <- function(draft) {
   if (!is.null(record$group)) {
     gain <- group_gains(gain, record$group[found$column], record$group)
   }
-  f$role <- replace(0L * f$role, found$column, f$role[found$column])
-  heavy <- found$column %in% heavy_columns(convex(f), start)
+  heavy <- found$column %in%
+    heavy_columns(convex(f), start, among = found$column)
   gain[heavy] <- pmax(gain[heavy], criterion$threshold)
   rank <- gain + tuning$stand_in_bonus * found$explained
 

@@ -127,17 +127,18 @@ static SEXP priorities(Context *ctx, SEXP args) {
   return result;
 }
 
-/* Those of the columns that are not excluded; the others have zeros. */
 static SEXP scales(Context *ctx, SEXP args) {
   const int d = Rf_length(element(args, "centre"));
   const Rows rows = as_rows(ctx, args);
-  const int *const role = INTEGER_RO(typed_element(args, "role", INTSXP, d));
-  SEXP result = Rf_allocVector(REALSXP, d);
+  const Columns columns = as_columns(ctx, args, "columns", d);
+  const double *const plain = doubles(args, "scale", d);
+  SEXP result = Rf_allocVector(REALSXP, columns.count);
   double *const scale = REAL(result);
   OMP(omp parallel for schedule(dynamic, 256)
-          num_threads(threads_for(ctx, 32.0 * d)))
-  for (int j = 0; j < d; j++) {
-    scale[j] = role[j] == ROLE_EXCLUDED ? 0 : robust_scale(&rows, j);
+          num_threads(threads_for(ctx, 32.0 * columns.count)))
+  for (int k = 0; k < columns.count; k++) {
+    const double own = robust_scale(&rows, columns.index[k]);
+    scale[k] = own == 0 ? plain[columns.index[k]] : own;
   }
   return result;
 }

@@ -4,7 +4,7 @@
 #include "threads.h"
 
 Columns columns_all(Context *ctx, int count) {
-  int *const index = NEW(ctx, int, count);
+  int *const index = UNSET(ctx, int, count);
   for (int j = 0; j < count; j++) {
     index[j] = j;
   }
