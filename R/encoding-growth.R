@@ -130,3 +130,11 @@ used_width <- function(design) {
   counts <- lapply(design$products, suffix_counts, design)
   length(design$plain) + sum(vapply(counts, prod, 0))
 }
+
+#' The number of a record's columns that are not spare
+#' @param record Record.
+#' @noRd
+used_count <- function(record) {
+  design <- record$design
+  if (is.null(design$room)) length(record$columns) else used_width(design)
+}

@@ -72,17 +72,21 @@ pooled <- function(record) {
   ), record))))
 }
 
-#' Check the lag of a restored record
+#' A restored record without its lag, which is checked
 #' @param record List.
 #' @noRd
-check_lag <- function(record) {
+without_lag <- function(record) {
   lag <- if (is.list(record$moments)) record$moments$lag
-  sound <- is.list(lag) && is.numeric(record$in_hand) &&
-    is.double(lag$exposure) && is.double(lag$rows) &&
+  if (is.null(lag)) {
+    return(record)
+  }
+  sound <- is.list(lag) && is.double(lag$exposure) && is.double(lag$rows) &&
     isTRUE(lag$rows >= 1 & lag$rows <= record$in_hand)
-  if (!is.null(lag) && !isTRUE(sound)) {
+  if (!sound) {
     stop_damaged("moments")
   }
+  record$moments$lag <- NULL
+  record
 }
 
 #' The moments of the new columns

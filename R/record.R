@@ -82,8 +82,7 @@ check_shape <- function(record) {
   if (!identical(sort(names(record)), sort(names(template)))) {
     stop_damaged("record")
   }
-  check_lag(record)
-  record$moments$lag <- NULL
+  record <- without_lag(record)
   loose <- unlist(lapply(record_parts(), `[[`, "loose"))
   for (name in setdiff(names(template), loose)) {
     if (!same_shape(record[[name]], template[[name]])) {

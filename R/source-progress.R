@@ -45,9 +45,7 @@ new_reporter <- function(progress, clock = \() proc.time()[["elapsed"]]) {
 #' @param record Record.
 #' @noRd
 size_of <- function(record) {
-  roomy <- !is.null(record$design$room)
-  width <- if (roomy) used_width(record$design) else length(record$columns)
-  c(length(chosen_columns(record)), width)
+  c(length(chosen_columns(record)), used_count(record))
 }
 
 #' The line for a moment

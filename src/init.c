@@ -36,8 +36,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(libsvm, 1),       ROUTINE(checksum, 1),
     ROUTINE(admit, 1),        ROUTINE(priorities, 1),
     ROUTINE(nonzeros, 1),     ROUTINE(lazy_names, 1),
-    ROUTINE(row_sums, 1),
-    {NULL, NULL, 0}};
+    ROUTINE(row_sums, 1),     {NULL, NULL, 0}};
 
 attribute_visible void R_init_adiht(DllInfo *dll);
 

@@ -62,6 +62,7 @@ workout <- function() {
     predict(adiht(x, times, "cox", keep = 1), x, "survival", times = 1),
     coef(adiht(x, x[, 1] + y, groups = rep(1:3, 2))),
     coef(adiht(x, y, "binomial", keep = 1:6, lower = 0)),
+    toupper(adiht:::lazy_names(5000, as.character)[2:3]),
     coef(adiht_stream(y ~ ., pairs)), adiht:::checksum(as.raw(1:20)),
     coef(grown), coef(vast), is.character(adiht:::faster_kernel("portable")),
     coef(adiht_stream(y ~ g, long, "binomial", batch_size = 4e4)),
