@@ -2,7 +2,11 @@
 # Linux:
 #
 #   Rscript bench/wide.R [--replicates=10] [--streams=2]
-#                        [--only=error,late,unruly,real,update,dense,sparse]
+#     [--only=error,late,unruly,real,update,dense,thin,sparse,clicks]
+#     [--batches=50] [--rows=2e6] [--vw=COMMAND]
+#
+# COMMAND starts Vowpal Wabbit. With conda-forge's package `vowpalwabbit`,
+# which needs `setuptools<80`, it is "PREFIX/bin/python -m vowpalwabbit".
 source("bench/common.R")
 source("bench/data.R")
 install_checkout()
@@ -106,7 +110,14 @@ alone <- function(fun, ...) {
   callr::r(function(fun, arguments) {
     source("bench/wide/measure.R")
     do.call(fun, arguments)
-  }, list(fun, list(...)))
+  }, list(fun, list(...)), show = TRUE)
+}
+
+#' A result, once it has been shown as progress
+#' @param result Named list.
+shown <- function(result) {
+  message(paste(names(result), sapply(result, format), collapse = "; "))
+  result
 }
 
 if (wanted("update")) {
@@ -131,10 +142,35 @@ if (wanted("dense")) {
   ))
 }
 
+if (wanted("thin")) {
+  report("Batches of 500 rows with 20 non-zeros each", lapply(
+    c(1e5, 1e6), function(p) shown(alone("thin_stream", p))
+  ))
+}
+
 if (wanted("sparse")) {
   invisible(provide(c("glmnet", "rsparse")))
   report("A million sparse columns and rows", lapply(
     c("adiht", "FTRL", "glmnet"),
-    function(method) alone("sparse_stream", method)
+    \(method) shown(alone("sparse_stream", method, option("batches", 50)))
   ))
+}
+
+if (wanted("clicks")) {
+  dir.create(folder <- tempfile())
+  alone("write_clicks", option("rows", 2e6), folder)
+  methods <- list(
+    "`fread()` alone" = list("read_clicks", folder),
+    "adiht" = list("stream_clicks", folder, 2),
+    "adiht, one thread" = list("stream_clicks", folder, 1),
+    "Vowpal Wabbit's FTRL" = list("wabbit_clicks", folder, option("vw", ""))
+  )[c(TRUE, TRUE, TRUE, nzchar(option("vw", "")))]
+  found <- lapply(methods, function(call) shown(do.call(alone, call)))
+  report("A click log", Map(function(name, own) {
+    list(
+      method = name, seconds = own$seconds,
+      "adiht's over it" = found$adiht$seconds / own$seconds,
+      "peak, MB" = own$peak, "held-out loss" = sprintf("%.5f", own$loss + 0)
+    )
+  }, names(found), found))
 }

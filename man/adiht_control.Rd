@@ -28,8 +28,9 @@ MB). New rows wait while there is room, and none is released before the
 bound is first passed. Those that then stay are the ones whose expansion
 could be worst, such as the rows of a rare level, and a sample of the
 others, however old they are. \code{0} never keeps a row past its batch. A plain
-gaussian fit holds fewer than 64 rows, only to gather small batches. See
-\link{adiht-defaults}.}
+gaussian fit holds fewer than 64 rows, only to gather small batches. With
+\code{NULL} and a working set, sparse rows also wait until they have four
+non-zeros for each column. See \link{adiht-defaults}.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about

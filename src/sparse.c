@@ -18,14 +18,42 @@ static inline Entries entries_of(const Block *z, int j) {
   return (Entries){z->start[j] - first, z->row + first, z->value + first};
 }
 
+/* How many of the entries lie above row `row`. */
+static int entries_above(Entries x, int row) {
+  int low = 0;
+  for (int high = x.count; low < high;) {
+    const int middle = low + (high - low) / 2;
+    if (x.row[middle] < row) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+/* The entries of column j in the rows from <= i < to. */
+static inline Entries entries_in(const Block *z, int j, int from, int to) {
+  const Entries x = entries_of(z, j);
+  const int first = from == 0 ? 0 : entries_above(x, from);
+  const int end = to == z->n ? x.count : entries_above(x, to);
+  return (Entries){end - first, x.row + first, x.value + first};
+}
+
+/* A stretch of rows at a time, whose predictors stay in the cache. */
 static void sparse_predict(const Context *ctx, const Block *z, Columns columns,
                            const double *beta, double *eta) {
-  (void)ctx;
-  for (int k = 0; k < columns.count; k++) {
-    const double own = beta[columns.index[k]];
-    const Entries x = entries_of(z, columns.index[k]);
-    for (int e = 0; e < x.count; e++) {
-      eta[x.row[e]] += own * x.value[e];
+  enum { STRETCH = 32768 };
+  (void)ctx; /* unused without OpenMP */
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, 8.0 * z->n)))
+  for (int from = 0; from < z->n; from += STRETCH) {
+    const int to = min_int(from + STRETCH, z->n);
+    for (int k = 0; k < columns.count; k++) {
+      const double own = beta[columns.index[k]];
+      const Entries x = entries_in(z, columns.index[k], from, to);
+      for (int e = 0; e < x.count; e++) {
+        eta[x.row[e]] += own * x.value[e];
+      }
     }
   }
 }
@@ -118,28 +146,6 @@ static void sparse_squares(Context *ctx, const Block *z, Columns columns,
     ctx->kernel->collect(min_int(stretch, z->n - first), products, out + first);
   }
   scratch_release(ctx, mark);
-}
-
-/* How many of the entries lie above row `row`. */
-static int entries_above(Entries x, int row) {
-  int low = 0;
-  for (int high = x.count; low < high;) {
-    const int middle = low + (high - low) / 2;
-    if (x.row[middle] < row) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
-}
-
-/* The entries of column j in the rows from <= i < to. */
-static inline Entries entries_in(const Block *z, int j, int from, int to) {
-  const Entries x = entries_of(z, j);
-  const int first = from == 0 ? 0 : entries_above(x, from);
-  const int end = to == z->n ? x.count : entries_above(x, to);
-  return (Entries){end - first, x.row + first, x.value + first};
 }
 
 /* Some rows of diag(w) Z[, columns], compressed by row. Each row lists its

@@ -29,6 +29,16 @@ void stack_predict(const Context *ctx, Stack stack, Columns columns,
   }
 }
 
+/* The entries of some columns. A few may have most of a sparse block's. */
+static double entries_among(const Block *z, Columns columns) {
+  enum { FEW = 4096 };
+  double entries = columns.count > FEW ? z->depth * columns.count : 0;
+  for (int k = 0; columns.count <= FEW && k < columns.count; k++) {
+    entries += block_entries(z, columns.index[k]);
+  }
+  return entries;
+}
+
 void stack_sums(const Context *ctx, Stack stack, Columns columns, int count,
                 const Weighting *by) {
   enum { GROUP = 16 }; /* columns, which stay in cache for every weighting */
@@ -36,7 +46,7 @@ void stack_sums(const Context *ctx, Stack stack, Columns columns, int count,
     const Block *const z = &stack.block[b];
     const int group = z->coded ? max_int(columns.count, 1) : GROUP;
     OMP(omp parallel for schedule(dynamic, 1 + columns.count / (32 * GROUP))
-            num_threads(threads_for(ctx, z->depth * columns.count * count)))
+            num_threads(threads_for(ctx, entries_among(z, columns) * count)))
     for (int first = 0; first < columns.count; first += group) {
       for (int t = 0; t < count; t++) {
         const Weighting own = {by[t].r + at, by[t].w + at, by[t].linear + first,

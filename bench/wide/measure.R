@@ -1,5 +1,7 @@
 # The measurements of bench/wide.R that need a process of their own.
 source("bench/common.R")
+source("bench/tables/data.R")
+source("bench/wide/clicks.R")
 library(adiht)
 
 #' A steady-state update, with a working set and with all of Hess
@@ -74,9 +76,35 @@ sparse_batch <- function(n, truth) {
   list(x = x, y = rbinom(n, 1, plogis(as.numeric(x %*% truth$beta))))
 }
 
+#' The time of an update with far fewer non-zeros than columns
+#' @param p Number of columns.
+#' @param batches Number.
+thin_stream <- function(p, batches = 200) {
+  set.seed(1)
+  beta <- replace(numeric(p), sample(200, 20), c(1, -1))
+  times <- numeric(batches)
+  for (b in seq_len(batches)) {
+    x <- Matrix::sparseMatrix(
+      rep(1:500, 20), floor(p^runif(1e4)), x = 1, dims = c(500, p)
+    )
+    y <- rbinom(500, 1, plogis(as.numeric(x %*% beta)))
+    times[b] <- seconds(if (b == 1) {
+      fit <- suppressMessages(adiht(x, y, "binomial"))
+    } else {
+      partial_fit(fit, x, y)
+    })
+  }
+  list(
+    columns = p, "median update, ms" = 1000 * median(times),
+    "all updates, s" = sum(times),
+    error = l2_error(coef(fit)[-1], list(beta = beta))
+  )
+}
+
 #' One method on a million rows, in batches of 20,000 where it streams
 #' @param method String.
-sparse_stream <- function(method) {
+#' @param batches Number.
+sparse_stream <- function(method, batches) {
   set.seed(1)
   truth <- list(beta = replace(numeric(1e6), sample(1000, 50), c(1, -1)))
   time <- 0
@@ -85,7 +113,7 @@ sparse_stream <- function(method) {
   ftrl <- if (method == "FTRL") {
     lapply(c(3, 10, 30), \(lambda) rsparse::FTRL$new(0.2, lambda = lambda))
   }
-  for (b in 1:50) {
+  for (b in seq_len(batches)) {
     batch <- sparse_batch(2e4, truth)
     if (method == "glmnet") {
       kept[[b]] <- batch
@@ -113,7 +141,7 @@ sparse_stream <- function(method) {
     models <- lapply(ftrl, function(model) model$coef())
     time <- time / length(ftrl)
   } else {
-    models <- list(coef(fit)[-1])
+    timed(models <- list(coef(fit)[-1]))
   }
   errors <- vapply(models, l2_error, 0, truth)
   list(
