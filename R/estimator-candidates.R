@@ -67,24 +67,35 @@ with_scores <- function(tuner, scores, earlier = tuner, fade = 1) {
 #' @param f Surrogate, with its `criterion`.
 #' @param rules List from `rules_of()`.
 #' @param null Double vector, the null model.
-#' @returns Tuner, with the `fresh` estimate for each penalty.
+#' @param penalties Character vector: those to fit.
+#' @returns Tuner, with the `fresh` estimate for each penalty. One that is exact
+#'   names its `rule`.
 #' @noRd
-refresh_tuner <- function(tuner, f, rules, null) {
-  for (penalty in names(tuner$solutions)) {
+refresh_tuner <- function(tuner, f, rules, null,
+                          penalties = names(tuner$solutions)) {
+  for (penalty in penalties) {
     own <- which(rules$penalty == penalty)
     best <- own[least(tuner$loss[own], tuner$dispersion)]
     start <- resume(f, tuner$solutions[[penalty]], null)
-    result <- solve_rule(f, start, lapply(rules, `[`, best))
+    rule <- c(lapply(rules, `[`, best), slack = candidate_slack(f, start))
+    result <- solve_rule(f, start, rule)
     stand_in <- tuner$stand_in[own] <- proxy_rules(tuner, rules)[own]
     fitted <- unique(stand_in)
     path <- candidate_path(f, result, lapply(rules, `[`, fitted))
     tuner$candidates[, own] <- path[, match(stand_in, fitted)]
     tuner$solutions[[penalty]] <- result$beta
-    tuner$fresh[[penalty]] <- c(result, rule = best)
+    tuner$fresh[[penalty]] <- c(result, rule = if (penalty == "hard") best)
   }
   tuner$dispersion <- dispersion_at(f$criterion, result$deviance)
   tuner$stale <- 0
   tuner
+}
+
+#' The fall in the loss that is not worth another pass, for a mere candidate
+#' @inheritParams noise
+#' @noRd
+candidate_slack <- function(f, estimate) {
+  tuning$candidate_slack * dispersion_at(f$criterion, estimate$deviance)
 }
 
 #' For each rule, its proxy: the rule that is fitted in its place
@@ -110,7 +121,7 @@ candidate_path <- function(f, near, rules) {
   if (rules$penalty[1] != "hard") {
     return(solve_with(
       C_lasso_path, f, near$beta,
-      lambda = rules$level * noise(f, near),
+      lambda = rules$level * noise(f, near), slack = candidate_slack(f, near),
       ridge = elastic_ridge(rules, f) * near$information
     ))
   }
@@ -178,9 +189,10 @@ validate_fold <- function(tuner, record, f, rules, out) {
 #' @noRd
 scored_by <- function(tuner, record, f, rules, score) {
   deepest <- 0
-  while (any(proxy_rules(tuner, rules) > deepest)) {
+  while (any(deeper <- proxy_rules(tuner, rules) > deepest)) {
     deepest <- pmax(deepest, proxy_rules(tuner, rules))
-    tuner <- score(refresh_tuner(tuner, f, rules, null_model(record)))
+    behind <- intersect(names(tuner$solutions), rules$penalty[deeper])
+    tuner <- score(refresh_tuner(tuner, f, rules, null_model(record), behind))
   }
   tuner
 }

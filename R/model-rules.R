@@ -24,7 +24,8 @@ solve_safely <- function(record, f, solve) {
 #' @param rule Rule: list of the `penalty`; its `level`, which multiplies the
 #'   criterion's threshold or is the lasso's z score; and the `ridge`, as a
 #'   share of the curvature or, in an elastic net, as a multiple of the lasso.
-#'   It may also say how many iterates of a search are `traced`.
+#'   It may also say how many iterates of a search are `traced`, or give a
+#'   lasso some `slack`: see src/lasso.h.
 #' @param scan Flag: whether columns may enter.
 #' @returns Estimate, with its `lambda`.
 #' @noRd
@@ -162,7 +163,7 @@ solve_lasso <- function(f, start, rule, scan) {
     solve_with(
       C_lasso, convex(f), result$beta,
       lambda = lambda, ridge = elastic_ridge(rule, f) * result$information,
-      scan = scan
+      scan = scan, slack = rule$slack
     )
   }
   for (attempt in 1:30) {

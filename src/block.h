@@ -83,6 +83,21 @@ Block sparse_block(Context *ctx, int n, int p, const int *start, const int *row,
 Vector *sparse_products(Context *ctx, const Block *z, int d, Columns targets,
                         const double *w);
 
+/* The entries of one column of a sparse block, by ascending row. */
+typedef struct {
+  int count;
+  const int *row;
+  const double *value;
+} Entries;
+
+static inline Entries entries_of(const Block *z, int j) {
+  if (j == 0 || (z->filled && z->filled[j])) {
+    return (Entries){z->n, z->every_row, j == 0 ? z->ones : z->filled[j]};
+  }
+  const int first = z->start[j - 1];
+  return (Entries){z->start[j] - first, z->row + first, z->value + first};
+}
+
 /* The most non-zeros that column j can have. */
 static inline int block_entries(const Block *z, int j) {
   const bool full = z->start == NULL || j == 0 || z->centre[j] != 0;

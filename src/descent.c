@@ -4,9 +4,6 @@
 
 #include "cholesky.h"
 
-/* A column is as good as constant if the intercept leaves less of it. */
-static const double CONSTANT = 1e-10;
-
 static int width(const Descent *s) { return s->model->columns.count; }
 
 static double *column(const Descent *s, int j) {
@@ -18,7 +15,7 @@ static bool has_pivot(const Descent *s, int c) {
   return column(s, c)[c] > 1e-12 * s->model->diagonal[c];
 }
 
-Descent descent_new(Context *ctx, const Model *model) {
+static Descent with_hessian(Context *ctx, const Model *model) {
   const int m = model->columns.count;
   Descent s = {.ctx = ctx,
                .model = model,
@@ -40,6 +37,16 @@ Descent descent_new(Context *ctx, const Model *model) {
     }
   }
   return s;
+}
+
+Descent descent_new(Context *ctx, const Model *model) {
+  SparseDescent *const sparse = sparse_descent_new(ctx, model);
+  return sparse ? (Descent){.ctx = ctx,
+                            .model = model,
+                            .sparse = sparse,
+                            .beta = COPY(ctx, double, model->beta,
+                                         model->columns.count)}
+                : with_hessian(ctx, model);
 }
 
 static void set_ridge(Descent *s, double ridge) {
@@ -111,15 +118,8 @@ static double sweep(Descent *s, double lambda) {
       continue;
     }
     const double curvature = column(s, j)[j];
-    const double pull = curvature * s->beta[j] - s->gradient[j];
-    /* The margin keeps out the duplicate of a column that is already in. */
-    const double margin = s->beta[j] == 0 ? 1 + 1e-9 : 1;
-    const double own = own_lambda(s, j, lambda);
-    const bool enters = fabs(pull) > margin * own &&
-                        curvature > CONSTANT * s->model->diagonal[j];
-    const double best = enters ? (pull - copysign(own, pull)) / curvature : 0;
-    const Range range = model_range(s->model, j);
-    const double to = fmin(fmax(best, range.low), range.high);
+    const double to = penalty_coordinate(s->model, j, lambda, s->beta[j],
+                                         s->gradient[j], curvature);
     if (to != s->beta[j]) {
       gain += curvature * (to - s->beta[j]) * (to - s->beta[j]) / 2;
       move(s, j, to);
@@ -224,6 +224,16 @@ static void settle_intercepts(Descent *s) {
 void descent_solve(Descent *s, Penalty penalty, double tolerance) {
   enum { MAX_SWEEPS = 10000 };
   const double lambda = penalty.lasso;
+  if (s->sparse) {
+    double *const reached = s->beta;
+    if (sparse_descent_solve(s->sparse, penalty, tolerance, reached)) {
+      return;
+    }
+    *s = with_hessian(s->ctx, s->model);
+    for (int j = s->first; j < width(s); j++) {
+      move(s, j, reached[j]);
+    }
+  }
   set_ridge(s, penalty.ridge);
   /* A stride then costs about as much as the sweeps between two. */
   const int patience = 8 + width(s) / 16;

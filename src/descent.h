@@ -2,12 +2,13 @@
 #ifndef ADIHT_DESCENT_H
 #define ADIHT_DESCENT_H
 
-#include "penalty.h"
+#include "sparse_descent.h"
 
 /* The intercepts are profiled out, so that they cannot slow the descent. */
 typedef struct {
   Context *ctx;
   const Model *model;
+  SparseDescent *sparse; /* while it serves, only `beta` is set below */
   int first;            /* the number of intercepts, which come first */
   double ridge;         /* that is in the next two */
   double *hessian;      /* each intercept's column is given the earlier ones */

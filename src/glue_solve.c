@@ -209,12 +209,16 @@ static SEXP search(Context *ctx, SEXP args) {
   return result;
 }
 
+static double slack_of(SEXP args) {
+  return any_doubles(args, "slack", 1) ? number(args, "slack") : 0;
+}
+
 static SEXP lasso(Context *ctx, SEXP args) {
   const Surrogate f = as_objective(ctx, args);
   const char *names[] = {ESTIMATE, ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const Penalty penalty = {number(args, "ridge"), number(args, "lambda")};
-  lasso_fit(ctx, &f, penalty, flag(args, "scan"), beta_of(result));
+  lasso_fit(ctx, &f, penalty, flag(args, "scan"), slack_of(args), beta_of(result));
   describe(ctx, &f, result);
   UNPROTECT(1);
   return result;
@@ -226,7 +230,7 @@ static SEXP lasso_solutions(Context *ctx, SEXP args) {
   SEXP path = PROTECT(Rf_allocMatrix(REALSXP, f.d, count));
   lasso_path(ctx, &f, doubles(args, "beta", f.d), count,
              doubles(args, "lambda", count), doubles(args, "ridge", count),
-             REAL(path));
+             slack_of(args), REAL(path));
   UNPROTECT(1);
   return path;
 }

@@ -60,30 +60,40 @@ static bool widen_pool(Context *ctx, const Surrogate *f, const double *beta,
   return violated;
 }
 
+/* The fall that the descent's point promises, to first order. */
+static double promise(const Descent *descent, Penalty penalty, double *step) {
+  const Model *const model = descent->model;
+  const int m = model->columns.count;
+  for (int k = 0; k < m; k++) {
+    step[k] = descent->beta[k] - model->beta[k];
+  }
+  return penalty_value(model, penalty, model->beta) -
+         penalty_value(model, penalty, descent->beta) -
+         descent->ctx->kernel->dot(m, model->gradient, step);
+}
+
 static void fit_pool(Context *ctx, const Surrogate *f, Penalty penalty,
-                     const double *pooled, double *beta) {
+                     double slack, const double *pooled, double *beta) {
   enum { MAX_STEPS = 100 };
   const Scratch *const mark = ctx->top;
   for (int count = 0; count < MAX_STEPS; count++) {
     scratch_release(ctx, mark);
     const Model model =
         model_new(ctx, f, beta, surrogate_support(ctx, f, pooled));
-    const int m = model.columns.count;
     const double tolerance = penalty_tolerance(&model);
+    double *const step = NEW(ctx, double, model.columns.count);
     Descent descent = descent_new(ctx, &model);
-    descent_solve(&descent, penalty, tolerance);
-
-    double *const step = COPY(ctx, double, descent.beta, m);
-    ctx->kernel->axpy(m, -1, model.beta, 0, step);
-    const double fall = penalty_value(&model, penalty, model.beta) -
-                        penalty_value(&model, penalty, descent.beta) -
-                        ctx->kernel->dot(m, model.gradient, step);
+    /* Only the last step need be solved for in full. */
+    descent_solve(&descent, penalty, fmax(1e3 * tolerance, slack));
+    const double fall = promise(&descent, penalty, step);
     /* Newton's next step would gain about the square of this one's gain. */
     if (surrogate_is_quadratic(f) || fall <= 1e6 * tolerance) {
+      descent_solve(&descent, penalty, fmax(tolerance, slack));
       model_unscale(&model, descent.beta, beta);
       break;
     }
-    if (!penalty_descend(ctx, &model, penalty, step, beta)) {
+    if (!penalty_descend(ctx, &model, penalty, step, beta) ||
+        fall < 1e3 * slack) {
       break;
     }
   }
@@ -91,7 +101,7 @@ static void fit_pool(Context *ctx, const Surrogate *f, Penalty penalty,
 }
 
 void lasso_fit(Context *ctx, const Surrogate *f, Penalty penalty, bool scan,
-               double *beta) {
+               double slack, double *beta) {
   const Scratch *const mark = ctx->top;
   const double lambda = penalty.lasso;
   for (int j = 0; j < f->d; j++) {
@@ -103,13 +113,14 @@ void lasso_fit(Context *ctx, const Surrogate *f, Penalty penalty, bool scan,
     widen_pool(ctx, f, beta, lambda, pooled);
   }
   do {
-    fit_pool(ctx, f, penalty, pooled, beta);
+    fit_pool(ctx, f, penalty, slack, pooled, beta);
   } while (scan && widen_pool(ctx, f, beta, lambda, pooled));
   scratch_release(ctx, mark);
 }
 
 void lasso_path(Context *ctx, const Surrogate *f, const double *beta, int count,
-                const double *lambda, const double *ridge, double *path) {
+                const double *lambda, const double *ridge, double slack,
+                double *path) {
   const Scratch *const mark = ctx->top;
   double *const pooled = COPY(ctx, double, beta, f->d);
   widen_pool(ctx, f, beta, lambda[count - 1], pooled);
@@ -118,7 +129,7 @@ void lasso_path(Context *ctx, const Surrogate *f, const double *beta, int count,
   Descent descent = descent_new(ctx, &model);
   for (int k = count - 1; k >= 0; k--) {
     descent_solve(&descent, (Penalty){ridge[k], lambda[k]},
-                  1e5 * penalty_tolerance(&model));
+                  fmax(1e5 * penalty_tolerance(&model), slack));
     model_unscale(&model, descent.beta, path + column_at(k, f->d));
   }
   scratch_release(ctx, mark);

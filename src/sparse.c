@@ -3,21 +3,6 @@
 #include "block.h"
 #include "threads.h"
 
-/* The entries of one column of Z, by ascending row. */
-typedef struct {
-  int count;
-  const int *row;
-  const double *value;
-} Entries;
-
-static inline Entries entries_of(const Block *z, int j) {
-  if (j == 0 || (z->filled && z->filled[j])) {
-    return (Entries){z->n, z->every_row, j == 0 ? z->ones : z->filled[j]};
-  }
-  const int first = z->start[j - 1];
-  return (Entries){z->start[j] - first, z->row + first, z->value + first};
-}
-
 /* How many of the entries lie above row `row`. */
 static int entries_above(Entries x, int row) {
   int low = 0;
