@@ -63,6 +63,9 @@ with_scores <- function(tuner, scores, earlier = tuner, fade = 1) {
 }
 
 #' Solve each penalty's best rule, and fit the other candidates around it
+#'
+#' A lasso is solved roughly. A hard threshold is searched afresh only if most
+#' rows are new: otherwise the path's own steps move its support on.
 #' @param tuner Tuner.
 #' @param f Surrogate, with its `criterion`.
 #' @param rules List from `rules_of()`.
@@ -73,18 +76,22 @@ with_scores <- function(tuner, scores, earlier = tuner, fade = 1) {
 #' @noRd
 refresh_tuner <- function(tuner, f, rules, null,
                           penalties = names(tuner$solutions)) {
+  recent <- isTRUE(tuner$stale > 0 && tuner$stale <= f$criterion$n / 2)
   for (penalty in penalties) {
     own <- which(rules$penalty == penalty)
     best <- own[least(tuner$loss[own], tuner$dispersion)]
     start <- resume(f, tuner$solutions[[penalty]], null)
     rule <- c(lapply(rules, `[`, best), slack = candidate_slack(f, start))
-    result <- solve_rule(f, start, rule)
+    scan <- penalty != "hard" || !recent
+    result <- solve_rule(f, start, rule, scan)
     stand_in <- tuner$stand_in[own] <- proxy_rules(tuner, rules)[own]
     fitted <- unique(stand_in)
     path <- candidate_path(f, result, lapply(rules, `[`, fitted))
     tuner$candidates[, own] <- path[, match(stand_in, fitted)]
-    tuner$solutions[[penalty]] <- result$beta
-    tuner$fresh[[penalty]] <- c(result, rule = if (penalty == "hard") best)
+    tuner$solutions[[penalty]] <-
+      if (scan) result$beta else tuner$candidates[, best]
+    exact <- scan && penalty == "hard"
+    tuner$fresh[[penalty]] <- c(result, rule = if (exact) best)
   }
   tuner$dispersion <- dispersion_at(f$criterion, result$deviance)
   tuner$stale <- 0

@@ -91,7 +91,7 @@ static void cross_by_tiles(Context *ctx, const Block *z, Columns columns,
       scratch_raw(ctx, product_cross_space(ctx, targets.count), sizeof(double));
   for (int from = 0; from < z->n; from += KERNEL_DEPTH) {
     const Span span = {z, from, min_int(KERNEL_DEPTH, z->n - from)};
-    product_cross(ctx, span, columns, targets, w + from, space, out);
+    product_cross(ctx, span, columns, span, targets, w + from, space, out);
     ctx->poll();
   }
   scratch_release(ctx, mark);

@@ -76,6 +76,9 @@ typedef struct {
 
   double (*dot)(int n, const double *x, const double *y);
 
+  /* out[i] = exp(-|x[i]|) */
+  void (*decays)(int n, const double *x, double *out);
+
   /* For each log odds, the chance of the rarer outcome, and minus the log of
    * the other's. Both keep their precision in the tails. */
   void (*logistic)(int n, const double *eta, double *rarer, double *log_loss);

@@ -291,6 +291,19 @@ TARGET static inline void NAME(decay)(Vector *x) {
   *x = (Vector)((Bits)series & ~(Bits)(size > 708));
 }
 
+TARGET static void NAME(decays)(int n, const double *x, double *out) {
+  const int whole = n - n % LANES;
+  for (int i = 0; i < whole; i += LANES) {
+    Vector own = LOAD(x + i);
+    NAME(decay)(&own);
+    AT(out + i) = own;
+  }
+  Vector last = {0};
+  memcpy(&last, x + whole, sizeof(double) * (size_t)(n - whole));
+  NAME(decay)(&last);
+  memcpy(out + whole, &last, sizeof(double) * (size_t)(n - whole));
+}
+
 /* log(1 + odds) is twice the inverse tanh of odds / (2 + odds). */
 TARGET static inline void NAME(chances)(const double *eta, double *rarer,
                                         double *log_loss) {
@@ -334,6 +347,7 @@ static const Kernel NAME(kernel) = {
     .listed = NAME(listed),
     .axpy = NAME(axpy),
     .dot = NAME(dot),
+    .decays = NAME(decays),
     .logistic = NAME(logistic),
 };
 

@@ -86,6 +86,11 @@ static void take_step(const Context *ctx, const Model *model, double *step,
   model_unscale(model, step, beta);
 }
 
+/* The last Hessian serves for as long as each step gains less than this share
+ * of the one before. The more columns, the more steps a new one costs. Under
+ * separation, the share is above a tenth. */
+static double contraction(int columns) { return columns > 64 ? 0.05 : 1e-4; }
+
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
                       double goal, double *beta, bool *separated) {
   const Scratch *const mark = ctx->top;
@@ -103,8 +108,7 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
   int level_steps = 0;
 
   for (int count = 0; count < f->tuning.newton_steps; count++) {
-    /* The last Hessian serves for as long as each step gains very much less. */
-    const double enough = 1e-4 * fall;
+    const double enough = contraction(support.count) * fall;
     fall = count > 0 ? newton_step(ctx, &model, ridge, factor, step) : 0;
     if (!(fall < enough)) {
       newton_factor(ctx, &model, ridge, factor);

@@ -268,11 +268,12 @@ static void add_probes(Context *ctx, const Posterior *posterior, int d,
   const Columns joint = posterior->joint;
   const Scratch *const outer = ctx->top;
   double *const beta = NEW(ctx, double, d);
-  double *odds = NULL;
+  const double *factors = NULL;
   if (rows->kronecker.softmax) {
-    odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, posterior->mean),
+    double *const odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, posterior->mean),
                         posterior->mean);
     softmax_odds(ctx, rows, odds);
+    factors = softmax_factors(ctx, rows, odds);
   }
   const Scratch *const mark = ctx->top;
   for (int t = 0; t < posterior->probes; t++) {
@@ -280,7 +281,7 @@ static void add_probes(Context *ctx, const Posterior *posterior, int d,
       beta[joint.index[k]] = posterior->probe[column_at(t, joint.count) + k];
     }
     double *const eta = rows_times(ctx, rows, joint, beta);
-    softmax_change(rows, odds, eta);
+    softmax_change(rows, factors, eta);
     for (int i = 0; i < rows->n; i++) {
       variance[i] += eta[i] * eta[i];
     }

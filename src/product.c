@@ -195,11 +195,11 @@ static void cross_panel(const Kernel *kernel, Span span, Columns columns,
   }
 }
 
-void product_cross(const Context *ctx, Span span, Columns columns,
+void product_cross(const Context *ctx, Span span, Columns columns, Span other,
                    Columns targets, const double *w, double *space,
                    double *const *out) {
   const int width = ctx->kernel->panel;
-  pack_strips(ctx->kernel, span, targets, 0, targets.count, span.block->ones,
+  pack_strips(ctx->kernel, other, targets, 0, targets.count, other.block->ones,
               space);
   OMP(omp parallel for schedule(guided, 2)
           num_threads(threads_for(ctx, (double)span.n * columns.count * (1 + (double)targets.count / IN_CACHE))))

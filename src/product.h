@@ -22,10 +22,10 @@ int product_depth(const Context *ctx, int columns);
 void product_add(Context *ctx, Span span, Columns columns, const double *w,
                  double *out);
 
-/* out[t] += Z[span, columns]' diag(w) Z[span, targets[t]], for many targets.
+/* out[t] += Z[span, columns]' diag(w) Z[other, targets[t]], for many targets.
  * `space` has room for product_cross_space() doubles. */
 size_t product_cross_space(const Context *ctx, int targets);
-void product_cross(const Context *ctx, Span span, Columns columns,
+void product_cross(const Context *ctx, Span span, Columns columns, Span other,
                    Columns targets, const double *w, double *space,
                    double *const *out);
 

@@ -60,6 +60,13 @@ static double rows_loss(Context *ctx, const Surrogate *f, const double *beta,
   RowLoss *const loss = UNSET(ctx, RowLoss, rows->n);
   double *const eta =
       rows_predict(ctx, rows, columns_nonzero(ctx, f->d, beta), beta);
+  if (rows->kronecker.softmax && !rows->variance && !out.score) {
+    softmax_loss(ctx, rows, eta, loss, out.link);
+    const double value = weigh(ctx, rows, loss, out.slope, out.curvature);
+    scratch_release(ctx, mark);
+    ctx->poll();
+    return value;
+  }
   const double *const surplus = softmax_odds(ctx, rows, eta);
   if (rows->variance) {
     loss_averaged(ctx, &f->loss, rows->n, rows->y, eta, rows->variance, loss,

@@ -73,7 +73,8 @@ double tableau_group_gain(const Tableau *t, int g) {
 }
 
 /* A pass over the rows costs much the same for a few columns as for one, so the
- * `needed` ones bring along the likeliest to be wanted next. */
+ * `needed` ones bring along the likeliest to be wanted next. A part of a group
+ * would be of no use. */
 static void fetch(Tableau *t, int count, const int *needed) {
   enum { RUNNERS_UP = 11 };
   const int most = count + RUNNERS_UP;
@@ -85,6 +86,7 @@ static void fetch(Tableau *t, int count, const int *needed) {
   for (int j = 0; j < width(t); j++) {
     if (t->model->hessian[j] || t->model->beta[j] != 0 ||
         !tableau_may_enter(t, j) ||
+        group_of(&t->model->groups, j) != NO_GROUP ||
         (total == most &&
          !(tableau_gain(t, j) > tableau_gain(t, wanted[most - 1])))) {
       continue;
