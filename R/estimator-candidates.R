@@ -34,15 +34,17 @@ block_scores <- function(tuner, record, block) {
   each <- match(tuner$stand_in, fitted)
   candidates <- tuner$candidates[, fitted, drop = FALSE]
   at <- score_rows(record, list(block), candidates, tuner$columns)
-  deviance <- at$deviance
-  excess <- block$weights * (deviance - deviance[, 1])
-  excess[is.na(excess)] <- 0
-  most <- tuning$wild_row * tuner$dispersion
+  engine <- engine_of(record)
   list(
-    loss = colSums(pmin(pmax(excess, -most), most))[each],
+    loss = .Call(C_excesses, list(
+      engine = engine, deviance = at$deviance, weights = block$weights,
+      most = tuning$wild_row * tuner$dispersion
+    ))[each],
     derivatives = if (!is.null(tuner$derivatives)) {
       best <- each[which.min(tuner$loss)]
-      all <- directional_derivatives(at, block$weights, best, tuner$dispersion)
+      all <- directional_derivatives(
+        at, block$weights, best, tuner$dispersion, engine
+      )
       all[each, each]
     }
   )
@@ -93,7 +95,8 @@ refresh_tuner <- function(tuner, f, rules, null,
     exact <- scan && penalty == "hard"
     tuner$fresh[[penalty]] <- c(result, rule = if (exact) best)
   }
-  tuner$dispersion <- dispersion_at(f$criterion, result$deviance)
+  last <- tuner$fresh[[length(tuner$fresh)]]
+  tuner$dispersion <- dispersion_at(f$criterion, last$deviance)
   tuner$stale <- 0
   tuner
 }

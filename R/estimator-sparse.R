@@ -78,7 +78,7 @@ lasso_helps <- function(default, f, tuner) {
   f$criterion <- record_criterion(default)
   level <- tuning$strict_lasso * sqrt(f$criterion$threshold)
   rule <- list(penalty = "lasso", level = level, ridge = 0)
-  strict <- solve_rule(f, default, rule)$beta
+  strict <- solve_rule(f, resume(f, default$beta, default$beta), rule)$beta
   models <- cbind(default$beta, tuner$solutions$lasso, strict)
   cp <- function(share) {
     weights <- c(1 - share, share * tuning$lasso_mix)

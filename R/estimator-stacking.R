@@ -9,17 +9,16 @@
 #' @param weights Double vector, one for each row.
 #' @param best Number: the best candidate so far.
 #' @inheritParams least
+#' @param engine List from `engine_of()`.
 #' @noRd
-directional_derivatives <- function(at, weights, best, dispersion) {
-  eta <- at$eta - at$eta[, best]
-  residual <- weights * (at$residual - at$residual[, best])
+directional_derivatives <- function(at, weights, best, dispersion,
+                                    engine = no_engine) {
   # Cap each row's effect, so that one outlier cannot rule a candidate out.
-  damping <- sqrt(pmin(tuning$wild_row * dispersion / abs(eta * residual), 1))
-  finite <- \(x) if (is.finite(sum(x))) x else replace(x, !is.finite(x), 0)
-  products <- crossprod(
-    finite(damping * residual + weights * at$residual[, best]),
-    finite(damping * eta)
-  )
+  products <- .Call(C_residual_products, list(
+    engine = engine, eta = at$eta, residual = at$residual, best = best,
+    weights = rep_len(weights, nrow(at$eta)),
+    most = tuning$wild_row * dispersion
+  ))
   2 * (diag(products) - products)
 }
 

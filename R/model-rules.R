@@ -158,7 +158,7 @@ elastic_ridge <- \(rule, f) rule$ridge * rule$level / sqrt(f$criterion$n)
 #' @noRd
 solve_lasso <- function(f, start, rule, scan) {
   level <- rule$level
-  result <- resume(f, start$beta, start$beta)
+  result <- start
   solve <- function() {
     solve_with(
       C_lasso, convex(f), result$beta,

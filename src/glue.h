@@ -131,6 +131,8 @@ SEXP adiht_first_rows(SEXP args);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_admit(SEXP args);
 SEXP adiht_score(SEXP args);
+SEXP adiht_excesses(SEXP args);
+SEXP adiht_residual_products(SEXP args);
 
 SEXP adiht_neighbours(SEXP args);
 SEXP adiht_expand(SEXP args);

@@ -24,6 +24,7 @@ Surrogate as_surrogate(Context *ctx, SEXP problem) {
   summary.origin = doubles(past, "origin", d);
   summary.constant = number(past, "constant");
   summary.empty = flag(problem, "empty");
+  summary.last = summary_room(ctx, &summary);
   doubles(problem, "centre", d);
   Rows rows = as_rows(ctx, problem);
   rows.variance = any_doubles(problem, "variance", rows.n);

@@ -22,6 +22,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(expand, 1),       ROUTINE(retreat, 1),
     ROUTINE(algorithm1, 1),   ROUTINE(refine, 1),
     ROUTINE(search, 1),       ROUTINE(lasso, 1),
+    ROUTINE(excesses, 1),     ROUTINE(residual_products, 1),
     ROUTINE(lasso_path, 1),   ROUTINE(threshold_path, 1),
     ROUTINE(size_path, 1),    ROUTINE(screen, 1),
     ROUTINE(complete, 1),     ROUTINE(split, 1),

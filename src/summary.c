@@ -1,5 +1,7 @@
 #include "summary.h"
 
+#include <string.h>
+
 #include "stack.h"
 #include "threads.h"
 
@@ -64,6 +66,53 @@ static double row_times(const Summary *s, int i, Columns moved,
   return sum;
 }
 
+LastProduct *summary_room(Context *ctx, const Summary *s) {
+  if (s->empty || s->hess == NULL) {
+    return NULL;
+  }
+  const LastProduct last = {false, UNSET(ctx, double, s->d),
+                            UNSET(ctx, double, s->d)};
+  return COPY(ctx, LastProduct, &last, 1);
+}
+
+/* All of Hess delta, in one pass down the triangle. Its columns are dealt into
+ * hands, whose number does not depend on the threads. */
+static const double *full_times(Context *ctx, const Summary *s, Columns moved,
+                                const double *delta) {
+  enum { HANDS = 4 };
+  const size_t bytes = sizeof(double) * (size_t)s->d;
+  if (s->last && s->last->known && memcmp(s->last->delta, delta, bytes) == 0) {
+    return s->last->product;
+  }
+  double *const product = NEW(ctx, double, column_at(HANDS, s->d));
+  OMP(omp parallel for num_threads(threads_for(ctx, 0.5 * s->d * s->d)))
+  for (int hand = 0; hand < HANDS; hand++) {
+    double *const own = product + column_at(hand, s->d);
+    for (int j = hand; j < s->d; j += HANDS) {
+      own[j] += below_times(ctx, s, j, moved, delta);
+      if (delta[j] != 0) {
+        ctx->kernel->axpy(s->d - j, s->discount * delta[j],
+                          s->hess + triangle_at(s->d, j, j), 0, own + j);
+      }
+    }
+  }
+  for (int hand = 1; hand < HANDS; hand++) {
+    ctx->kernel->axpy(s->d, 1, product + column_at(hand, s->d), 0, product);
+  }
+  if (s->last) {
+    s->last->known = true;
+    memcpy(s->last->delta, delta, bytes);
+    memcpy(s->last->product, product, bytes);
+  }
+  return product;
+}
+
+static double value_from(const Context *ctx, const Summary *s,
+                         const double *delta, const double *product) {
+  return s->constant + (ctx->kernel->dot(s->d, delta, s->inter) +
+                        ctx->kernel->dot(s->d, delta, product) / 2);
+}
+
 double summary_value(Context *ctx, const Summary *s, const double *beta) {
   if (s->empty) {
     return s->constant;
@@ -71,6 +120,12 @@ double summary_value(Context *ctx, const Summary *s, const double *beta) {
   const Scratch *const mark = ctx->top;
   Columns moved;
   const double *const delta = displacement(ctx, s, beta, &moved);
+  if (s->last && moved.count > s->d / 2) {
+    const double value =
+        value_from(ctx, s, delta, full_times(ctx, s, moved, delta));
+    scratch_release(ctx, mark);
+    return value;
+  }
   const int count = moved.count;
   double *const half = NEW(ctx, double, count);
   OMP(omp parallel for schedule(dynamic, 32)
@@ -163,43 +218,19 @@ void summary_gradient(Context *ctx, const Summary *s, const double *beta,
   scratch_release(ctx, mark);
 }
 
-/* All of Hess delta, in one pass down the triangle. Its columns are dealt into
- * hands, whose number does not depend on the threads. */
-static const double *full_times(Context *ctx, const Summary *s, Columns moved,
-                                const double *delta) {
-  enum { HANDS = 4 };
-  double *const product = NEW(ctx, double, column_at(HANDS, s->d));
-  OMP(omp parallel for num_threads(threads_for(ctx, 0.5 * s->d * s->d)))
-  for (int hand = 0; hand < HANDS; hand++) {
-    double *const own = product + column_at(hand, s->d);
-    for (int j = hand; j < s->d; j += HANDS) {
-      own[j] += below_times(ctx, s, j, moved, delta);
-      if (delta[j] != 0) {
-        ctx->kernel->axpy(s->d - j, s->discount * delta[j],
-                          s->hess + triangle_at(s->d, j, j), 0, own + j);
-      }
-    }
-  }
-  for (int hand = 1; hand < HANDS; hand++) {
-    ctx->kernel->axpy(s->d, 1, product + column_at(hand, s->d), 0, product);
-  }
-  return product;
-}
-
 double summary_expand(Context *ctx, const Summary *s, const double *beta,
                       Columns columns, double *gradient) {
   const Scratch *const mark = ctx->top;
   Columns moved = {0};
   const bool wide = !s->empty && s->hess && is_many(s, columns);
   const double *const delta = wide ? displacement(ctx, s, beta, &moved) : NULL;
-  double value = s->constant;
+  double value = 0;
   if (wide && is_many(s, moved)) {
     const double *const product = full_times(ctx, s, moved, delta);
     for (int k = 0; k < columns.count; k++) {
       gradient[k] += s->inter[columns.index[k]] + product[columns.index[k]];
     }
-    value += ctx->kernel->dot(s->d, delta, s->inter) +
-             ctx->kernel->dot(s->d, delta, product) / 2;
+    value = value_from(ctx, s, delta, product);
   } else {
     value = summary_value(ctx, s, beta);
     summary_gradient(ctx, s, beta, columns, gradient);

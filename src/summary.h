@@ -9,6 +9,12 @@
 
 #include "block.h"
 
+/* The last product with all of Hess, which solvers often ask for again. */
+typedef struct {
+  bool known;
+  double *delta, *product;
+} LastProduct;
+
 typedef struct {
   int d;           /* columns, the constant one included */
   double discount; /* Hess is the stored sum times this: forgetting to come */
@@ -23,6 +29,8 @@ typedef struct {
   Columns members;
   const int *slot;
   const Vector *column;
+
+  LastProduct *last; /* or NULL */
 } Summary;
 
 static inline ptrdiff_t triangle_at(int d, int i, int j) {
@@ -44,6 +52,9 @@ static inline double summary_hess(const Summary *s, int i, int j) {
   return s->slot[i] > 0 ? s->discount * vector_at(&s->column[s->slot[i]], j)
                         : 0;
 }
+
+/* Room for that product; NULL if it would never be taken. */
+LastProduct *summary_room(Context *ctx, const Summary *s);
 
 double summary_value(Context *ctx, const Summary *s, const double *beta);
 

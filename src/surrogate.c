@@ -210,12 +210,14 @@ void surrogate_retreat(Context *ctx, const Surrogate *f, const double *safe,
   }
   const Scratch *const mark = ctx->top;
   double *const halfway = NEW(ctx, double, f->d);
-  double value = surrogate_value(ctx, f, beta);
+  double value = 0;
   for (int halving = 0; halving < MAX_HALVINGS; halving++) {
     for (int j = 0; j < f->d; j++) {
       halfway[j] = (beta[j] + safe[j]) / 2;
     }
     const double next = surrogate_value(ctx, f, halfway);
+    /* The start usually stands, so its product is the one to have kept. */
+    value = halving == 0 ? surrogate_value(ctx, f, beta) : value;
     const bool arrived = memcmp(halfway, beta, bytes) == 0;
     if (arrived || (isfinite(value) && !(next < value))) {
       break;
