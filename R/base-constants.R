@@ -121,7 +121,7 @@ tuning <- list(
   elastic_nets = 3 * 0.65^(0:15), # z scores; lower, as the ridge shrinks too
   elastic_ridge = 19, # glmnet's alpha = 0.05: near ridge, for dense effects
   lookahead = 2, # rules fitted past the best; those beyond are slow to fit
-  candidate_slack = 0.005, # chi-squares: a pass that gains less is its last
+  candidate_slack = 0.002, # chi-squares: a pass that gains less is its last
   folds = 4, # of the first batch, which no earlier fit can predict
   wild_row = 1000, # the most chi-squares that one row costs a candidate
   least_share = 0.08, # a smaller weight in an average is taken for noise

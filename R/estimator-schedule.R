@@ -126,6 +126,7 @@ tunes_itself <- function(record) any(lengths(record$control$schedule) == 0)
 chosen_values <- c("eta", "kappa", "lambda0", "refine", "shortened")
 
 literal_estimator <- list(
+  gather = function(record) tuning$gather,
   label = function(record) "Algorithm 1", start = identity,
   observe = function(record, block) record,
   fit = function(record, state) fit_schedule(record, state, solve_literally),

@@ -21,6 +21,7 @@ selection_estimator <- list(
       !isTRUE(record$choice$stacked)
   },
   is_due = function(record) refresh_is_due(record),
+  gather = function(record) tuning$gather,
   watches = function(record) TRUE, places = function(needed) 2 * needed,
   # In mid-stream the error comes and goes.
   warned_error = function(final) tuning$warned_error * if (final) 1 else 2,

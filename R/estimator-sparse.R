@@ -42,7 +42,19 @@ stacked_or_default <- function(record, state, fit) {
 #' @noRd
 default_competes <- function(record) {
   all(penalties %in% record$penalties) && !is.null(record$tuner$derivatives) &&
-    !one_class(record)
+    !one_class(record) && !plainly_dense(record)
+}
+
+#' Whether an elastic net has predicted plainly better than any sparser rule
+#'
+#' Effects may be so many and so weak that a lasso finds none either.
+#' @inheritParams default_competes
+#' @noRd
+plainly_dense <- function(record) {
+  loss <- record$tuner$loss
+  elastic <- all_rules$penalty == "elastic"
+  margin <- threshold_of(record) * dispersion_of(record)
+  isTRUE(min(loss[elastic]) < min(loss[!elastic]) - margin)
 }
 
 #' A start for the default's search, or `NULL` if that would be wasted

@@ -15,6 +15,10 @@
 prediction_estimator <- utils::modifyList(selection_estimator, list(
   observe = function(record, block) score_candidates(record, block),
   fit = function(record, state) stacked_or_default(record, state, fit_tuned),
+  # A candidate with most of the columns reads all of Hess, but few sparse rows.
+  gather = function(record) {
+    if (is.null(members(record)) && holds_sparse(record)) Inf else tuning$gather
+  },
   places = function(needed) NULL, # it would fill a working set of any size
   # Its linearisation error is measured, but left as it is.
   warned_error = function(final) tuning$rough_error, divisors = numeric(),

@@ -6,6 +6,7 @@
 # fit(state)         the record, with its new estimate and its Noise
 # unshrunk()         whether the estimate is the best one on its support
 # is_due()           whether to solve after the latest batch
+# gather()           the rows that wait, even if their expansion would be exact
 # watches()          whether the monitor follows the stream
 #
 # These take no Record:

@@ -14,7 +14,8 @@ expansion_is_exact <- \(record) !record$meat && summary_is_exact(record)
 #' @noRd
 may_wait <- function(record) {
   record$in_hand + sampled_rows(record) <= most_raw_rows(record) &&
-    (record$in_hand < tuning$gather || !expansion_is_exact(record))
+    (record$in_hand < estimator_of(record)$gather(record) ||
+      !expansion_is_exact(record))
 }
 
 #' Whether a batch is too large to wait, and can be released as coded rows

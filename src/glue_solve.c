@@ -219,7 +219,8 @@ static SEXP lasso(Context *ctx, SEXP args) {
   const char *names[] = {ESTIMATE, ""};
   SEXP result = PROTECT(result_with_beta(args, f.d, names));
   const Penalty penalty = {number(args, "ridge"), number(args, "lambda")};
-  lasso_fit(ctx, &f, penalty, flag(args, "scan"), slack_of(args), beta_of(result));
+  lasso_fit(ctx, &f, penalty, flag(args, "scan"), slack_of(args),
+            beta_of(result));
   describe(ctx, &f, result);
   UNPROTECT(1);
   return result;

@@ -219,8 +219,8 @@ void kronecker_cross(Context *ctx, const Kronecker *kronecker, Stack stack,
   const Share *const row = kronecker_divide(ctx, kronecker, columns);
   const Share *const target = kronecker_divide(ctx, kronecker, targets);
   const Scratch *const inner = ctx->top;
-  const bool even = is_even(kronecker, stack, row, w) &&
-                    is_even(kronecker, stack, target, w);
+  const bool even =
+      is_even(kronecker, stack, row, w) && is_even(kronecker, stack, target, w);
   const bool narrow = !even && is_narrow(kronecker, stack, columns, w);
   if (even) {
     cross_evenly(ctx, kronecker->count, stack, row, target, w, out);
@@ -353,8 +353,8 @@ int kronecker_gram_chunk(Context *ctx, const Kronecker *kronecker, Stack stack,
                                            ctx, kronecker, stack.n, w, k, l)
                                      : NULL;
       if (pair) {
-        add_pair(ctx, stack, share[k], share[l], pair,
-                 k == l ? 1 : between, columns.count, out);
+        add_pair(ctx, stack, share[k], share[l], pair, k == l ? 1 : between,
+                 columns.count, out);
       }
       scratch_release(ctx, inner);
     }

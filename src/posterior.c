@@ -270,8 +270,8 @@ static void add_probes(Context *ctx, const Posterior *posterior, int d,
   double *const beta = NEW(ctx, double, d);
   const double *factors = NULL;
   if (rows->kronecker.softmax) {
-    double *const odds = rows_predict(ctx, rows, columns_nonzero(ctx, d, posterior->mean),
-                        posterior->mean);
+    double *const odds = rows_predict(
+        ctx, rows, columns_nonzero(ctx, d, posterior->mean), posterior->mean);
     softmax_odds(ctx, rows, odds);
     factors = softmax_factors(ctx, rows, odds);
   }

@@ -52,7 +52,8 @@ static void stretch_loss(const Kernel *kernel, const Rows *rows, int first,
                          double *link) {
   const int n = rows->stack.n;
   double top[STRETCH] = {0};
-  double others[STRETCH] = {0}; /* all but the leader, whose rest would cancel */
+  double others[STRETCH] = {
+      0}; /* all but the leader, whose rest would cancel */
   double value[STRETCH];
   double below[STRETCH];
   double size[STRETCH];

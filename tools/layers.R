@@ -21,7 +21,6 @@ layers <- list(
     "loss|summary|store|surrogate|forecast",
     paste0(
       "model|penalty|criterion|descent|tableau|stepwise|newton|search|lasso|",
-      "sparse_descent|",
       "screen|entering|prior|posterior|risk|path|neighbours|algorithm1|online",
       "|groups|moves"
     ),

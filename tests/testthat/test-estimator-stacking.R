@@ -130,3 +130,35 @@ test_that("the default's early losses do not outlast its finding the truth", {
     expect_equal(unname(coef(fit)[-1] != 0), design$beta != 0)
   }
 })
+
+test_that("an elastic net on many sparse columns is glmnet's", {
+  set.seed(5)
+  x <- Matrix::rsparsematrix(900, 300, 0.015, rand.x = \(n) rpois(n, 1) + 1)
+  y <- as.numeric(x %*% rnorm(300)) + rnorm(900)
+  y <- y / sqrt(mean((y - mean(y))^2))
+  # The rows are all in the summary, or some of them, or none.
+  for (hold in c(0, 400, 5000)) {
+    fit <- stream(
+      list(x = x, y = y, family = "gaussian"), 300,
+      tune = "prediction", penalty = "elastic",
+      control = adiht_control(hold = hold)
+    )
+    rule <- utils::tail(adiht_history(fit), 1)
+    peer <- precise_glmnet(
+      x, y,
+      lambda = rule$lambda + rule$ridge, thresh = 1e-14,
+      alpha = rule$lambda / (rule$lambda + rule$ridge)
+    )
+    expect_gt(sum(coef(fit) != 0), 100)
+    expect_equal(coef(fit), coef(peer)[, 1], tolerance = 1e-4)
+  }
+})
+
+test_that("the default does not stand in for a plainly better elastic net", {
+  set.seed(6)
+  data <- simulate(6000, 300, beta = rep(c(0.08, -0.08), 150), rho = 0)
+  train <- list(x = data$x[1:600, ], y = data$y[1:600], family = "gaussian")
+  fit <- stream(train, 100, tune = "prediction")
+  left <- (data$y - predict(fit, data$x))[-(1:600)]
+  expect_lt(mean(left^2), 0.7 * var(data$y))
+})

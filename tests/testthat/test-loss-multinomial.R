@@ -221,3 +221,20 @@ test_that("what a multinomial cannot take is refused by name", {
   bad(adiht(1:3, c("a", NA, "b"), "multinomial"), "NA in row 2")
   bad(adiht(Species ~ ., data, "multinomial", lower = 0), "multinomial")
 })
+
+test_that("a wide softmax has the loss and the Hessian of its formula", {
+  set.seed(11)
+  x <- matrix(rnorm(700 * 50), 700)
+  y <- factor(max.col(x[, 1:4] + matrix(rlogis(700 * 4), 700)))
+  fit <- adiht(x, y, "multinomial", keep = TRUE)
+  z <- cbind(1, x)
+  chance <- softmax(cbind(0, z %*% t(coef(fit))))
+  hessian <- do.call(rbind, lapply(2:4, function(k) {
+    do.call(cbind, lapply(2:4, function(l) {
+      crossprod(z, z * chance[, k] * ((k == l) - chance[, l]))
+    }))
+  }))
+  expect_lt(max(abs(crossprod(z, chance - diag(4)[y, ]))), 1e-5)
+  expect_equal(deviance(fit), -2 * sum(log(chance[cbind(1:700, y)])))
+  expect_covariance(unname(vcov(fit)), solve(hessian))
+})

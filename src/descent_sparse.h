@@ -1,7 +1,7 @@
 /* The elastic net on a quadratic model of sparse columns, by coordinate descent
  * that never forms the Hessian. A pass costs as much as the non-zeros. */
-#ifndef ADIHT_SPARSE_DESCENT_H
-#define ADIHT_SPARSE_DESCENT_H
+#ifndef ADIHT_DESCENT_SPARSE_H
+#define ADIHT_DESCENT_SPARSE_H
 
 #include "penalty.h"
 

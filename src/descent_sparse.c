@@ -6,7 +6,7 @@
  * W Z d is kept up as the coefficients move. So is the part of S d from above
  * the diagonal, and the rest is a product with column j of the lower triangle.
  * The intercept is profiled out: it stays at its best for the other columns. */
-#include "sparse_descent.h"
+#include "descent_sparse.h"
 
 #include <math.h>
 
@@ -175,10 +175,10 @@ static double sweep(SparseDescent *s, Penalty penalty, bool all, double *beta) {
     const double overlap = s->mean[j] * model->diagonal[0];
     const double curvature =
         model->diagonal[j] - s->mean[j] * overlap + penalty.ridge;
-    const double gradient =
-        model->gradient[j] + s->above[j] + column_dot(s->s, j, s->step) +
-        column_dot(s->z, j, s->fitted) - s->mean[j] * s->pull +
-        penalty.ridge * beta[j];
+    const double gradient = model->gradient[j] + s->above[j] +
+                            column_dot(s->s, j, s->step) +
+                            column_dot(s->z, j, s->fitted) -
+                            s->mean[j] * s->pull + penalty.ridge * beta[j];
     const double to = penalty_coordinate(model, j, penalty.lasso, beta[j],
                                          gradient, curvature);
     const double move = to - beta[j];
