@@ -17,6 +17,9 @@ real_data <- function(name) {
     Chicago = "modeldata", grants = "modeldata", hockey = "gamlr",
     dataCar = "insuranceData"
   )
+  if (name %in% c("reviews", "ratings")) {
+    return(restaurant_reviews(name == "reviews"))
+  }
   data(list = name, package = source[[name]], envir = found)
   switch(name,
     spam = problem(found$spam, "type", is("spam"), "binomial"),
@@ -40,6 +43,18 @@ real_data <- function(name) {
         list(offset = log(cars$exposure))
       )
     }
+  )
+}
+
+#' Counts of 2,640 word pairs in 6,166 reviews, with the stars that they gave
+#' @param binary Flag: whether the response is only if they gave more than 3.
+restaurant_reviews <- function(binary) {
+  found <- new.env()
+  data("we8there", package = "textir", envir = found)
+  stars <- found$we8thereRatings$Overall
+  list(
+    x = found$we8thereCounts, y = as.numeric(if (binary) stars > 3 else stars),
+    family = if (binary) "binomial" else "gaussian"
   )
 }
 

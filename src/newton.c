@@ -87,9 +87,12 @@ static void take_step(const Context *ctx, const Model *model, double *step,
 }
 
 /* The last Hessian serves for as long as each step gains less than this share
- * of the one before. The more columns, the more steps a new one costs. Under
- * separation, the share is above a tenth. */
-static double contraction(int columns) { return columns > 64 ? 0.05 : 1e-4; }
+ * of the one before. With many columns a new one costs many steps, so it is put
+ * off, unless this is the last step and must be `precise`. Under separation,
+ * the share is above a tenth. */
+static double contraction(int columns, bool precise) {
+  return columns > 64 && !precise ? 0.05 : 1e-4;
+}
 
 Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
                       double goal, double *beta, bool *separated) {
@@ -108,9 +111,10 @@ Refined newton_refine(Context *ctx, const Surrogate *f, double ridge,
   int level_steps = 0;
 
   for (int count = 0; count < f->tuning.newton_steps; count++) {
-    const double enough = contraction(support.count) * fall;
+    const double before = fall;
     fall = count > 0 ? newton_step(ctx, &model, ridge, factor, step) : 0;
-    if (!(fall < enough)) {
+    const bool precise = isinf(goal) && fall <= penalty_tolerance(&model);
+    if (!(fall < contraction(support.count, precise) * before)) {
       newton_factor(ctx, &model, ridge, factor);
       fall = newton_step(ctx, &model, ridge, factor, step);
     }

@@ -1,6 +1,9 @@
 if (wanted("tuned")) {
-  stopifnot(length(provide(data_packages)) == 0)
-  names <- c("ticdata", "Chicago", "grants", "hockey", "dataCar", "words")
+  stopifnot(length(provide(c(data_packages, "textir"))) == 0)
+  names <- c(
+    "spam", "ticdata", "DNA", "ames", "Chicago", "grants", "hockey", "dataCar",
+    "words", "reviews", "ratings"
+  )
   names <- strsplit(option("data", paste(names, collapse = ",")), ",")[[1]]
   report("Tuning for prediction", lapply(names, function(name) {
     data <- if (name == "words") word_counts() else real_data(name)
@@ -9,8 +12,11 @@ if (wanted("tuned")) {
     }
     rows <- holdout(data, 1)
     train <- as_batches(data, length(rows$train), rows$train)[[1]]
-    batches <- as_batches(data, 1000, rows$train)
-    own <- seconds(fit <- stream(batches, data$family, tune = "prediction"))
+    size <- if (name %in% c("reviews", "ratings")) 200 else 1000
+    batches <- as_batches(data, size, rows$train)
+    own <- seconds(
+      coef(fit <- stream(batches, data$family, tune = "prediction"))
+    )
     peer <- seconds(path <- glmnet::cv.glmnet(
       train$x, train$y,
       offset = train$offset, family = data$family
