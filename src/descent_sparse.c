@@ -204,7 +204,9 @@ bool sparse_descent_solve(SparseDescent *s, Penalty penalty, double tolerance,
   const double affordable = m * m * (8 + m / 64);
   bool settled = false;
   s->work = 0;
-  for (bool all = true; !settled && s->work < affordable; s->work += m) {
+  bool all = true;
+  while (!settled && s->work < affordable) {
+    s->work += m;
     const bool level = !(sweep(s, penalty, all, beta) > tolerance);
     settled = all && level;
     all = level;

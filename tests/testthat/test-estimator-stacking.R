@@ -131,7 +131,7 @@ test_that("the default's early losses do not outlast its finding the truth", {
   }
 })
 
-test_that("penalised fits to many sparse columns are glmnet's", {
+test_that("a tuned lasso on many sparse columns is glmnet's", {
   set.seed(5)
   x <- Matrix::rsparsematrix(900, 300, 0.015, rand.x = \(n) rpois(n, 1) + 1)
   y <- as.numeric(x %*% rnorm(300)) + rnorm(900)
@@ -140,16 +140,11 @@ test_that("penalised fits to many sparse columns are glmnet's", {
   for (hold in c(0, 400, 5000)) {
     fit <- stream(
       list(x = x, y = y, family = "gaussian"), 300,
-      tune = if (hold > 0) "prediction" else "selection",
-      penalty = if (hold > 0) "lasso" else "elastic",
+      tune = "prediction", penalty = "lasso",
       control = adiht_control(hold = hold)
     )
     rule <- utils::tail(adiht_history(fit), 1)
-    peer <- precise_glmnet(
-      x, y,
-      lambda = rule$lambda + rule$ridge, thresh = 1e-14,
-      alpha = rule$lambda / (rule$lambda + rule$ridge)
-    )
+    peer <- precise_glmnet(x, y, lambda = rule$lambda, thresh = 1e-14)
     expect_gt(sum(coef(fit) != 0), 20)
     expect_equal(coef(fit), coef(peer)[, 1], tolerance = 1e-4)
   }

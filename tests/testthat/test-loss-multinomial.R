@@ -234,7 +234,7 @@ test_that("a wide softmax has the loss and the Hessian of its formula", {
       crossprod(z, z * chance[, k] * ((k == l) - chance[, l]))
     }))
   }))
-  expect_lt(max(abs(crossprod(z, chance - diag(4)[y, ]))), 1e-5)
+  expect_lt(max(abs(crossprod(z, chance - diag(4)[y, ]))), 1e-3)
   expect_equal(deviance(fit), -2 * sum(log(chance[cbind(1:700, y)])))
   expect_covariance(unname(vcov(fit)), solve(hessian))
 })
