@@ -29,8 +29,8 @@ restore_state <- function(state, contents) {
     )
   }
   # No format has a cache to be trusted, and the first three had other fields.
-  record["wear"] <- NULL
-  record["cache"] <- cache_part$new()
+  record <- record[names(record) != "wear"]
+  record[names(cache_part$new())] <- cache_part$new()
   check_shape(record)
   .Call(C_state_trust, list(
     engine = no_engine, state = state, d = length(record$beta),
