@@ -11,7 +11,8 @@ least_chunk_bytes <- 2^18
 #' Use up the next rows, if they are regular
 #' @inheritParams peek_table
 #' @returns `NULL`, or a list of the `columns` as `fread()` would give them, and
-#'   flags for those that are `plain`: with nothing missing or to clean.
+#'   flags for those that are `plain`, with some values and none to clean, and
+#'   for those that have `gaps`.
 #' @noRd
 regular_table <- function(text, job, known, most) {
   text$pause <- text$pause - 1

@@ -71,10 +71,13 @@ read_rows <- function(text, job, known) {
     written <- \(names) fread_columns(text, table$records, names, names, job)
     doubt_digits(text, columns, written)
   }
+  spellings <- stats::setNames(vector("list", length(columns)), names(columns))
+  spellings[table$gaps] <- list(c("", "NA"))
+  spellings[!ready] <- lapply(settled, `[[`, "spellings")
   text$rows <- text$rows + length(text$line)
   structure(
     new_frame(columns, length(text$line)),
-    spellings = Filter(length, lapply(settled, `[[`, "spellings"))
+    spellings = spellings[lengths(spellings) > 0]
   )
 }
 
@@ -244,13 +247,10 @@ parse_records <- function(text, records, job, known, sure) {
   if (!is.null(text$dec)) {
     return(columns)
   }
-  doubtful <- names(columns)[vapply(columns, may_be_thousands, NA)]
-  fractions <- sum(
-    vapply(columns, function(x) is.numeric(x) && is.double(x), NA)
-  )
-  seen <- if (length(doubtful) == fractions && fractions > 0) {
-    parse(c(texts, doubtful))
-  }
+  doubtful <- \() names(Filter(may_be_thousands, columns))
+  fractions <- Filter(is.numeric, columns[vapply(columns, is.double, NA)])
+  plainly <- Position(Negate(may_be_thousands), fractions)
+  seen <- if (length(fractions) && is.na(plainly)) parse(c(texts, doubtful()))
   seen <- (seen %||% columns)[!names(columns) %in% texts]
   sure <- sure || text$complete && !length(records$rest)
   settle_decimal(text, seen, sure, known$shown, unused = function() {
@@ -259,7 +259,7 @@ parse_records <- function(text, records, job, known, sure) {
     if (length(others)) fread_columns(text, records, others, others, job)
   })
   if (identical(text$dec, ",")) {
-    return(parse(c(texts, if (text$separator == ",") doubtful)))
+    return(parse(c(texts, if (text$separator == ",") doubtful())))
   }
   columns
 }

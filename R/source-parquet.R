@@ -158,6 +158,20 @@ decoding <- function(path, code) {
   value
 }
 
+#' The row groups to draw a sample from, so that few are decoded twice
+#'
+#' They are spread over the file, and have ten times the rows that are wanted.
+#' @param rows Double vector, the rows of each.
+#' @param count Number of rows to sample.
+#' @noRd
+groups_to_sample <- function(rows, count) {
+  wanted <- max(least_groups, ceiling(10 * count / mean(rows)))
+  spread_rows(length(rows), wanted)
+}
+
+# Fewer would stand poorly for a file that is sorted.
+least_groups <- 8
+
 #' A generator of one file's Slices, which end where its batches will
 #' @param index Index.
 #' @param names Character vector, the columns to read.
@@ -165,10 +179,13 @@ decoding <- function(path, code) {
 #' @inheritParams parquet_slices
 #' @noRd
 file_slicer <- function(index, names, job, count, folder) {
-  total <- sum(index$rows)
+  groups <- which(index$rows > 0)
+  if (!is.null(count)) {
+    groups <- groups[groups_to_sample(index$rows[groups], count)]
+  }
+  total <- sum(index$rows[groups])
   size <- batch_rows(job, length(index$names))
   # Small groups are read together, up to about two million cells.
-  groups <- which(index$rows > 0)
   runs <- split(groups, cumsum(index$rows[groups]) %/% (2e6 / length(names)))
   picks <- if (!is.null(count)) spread_rows(total, count)
   data <- NULL

@@ -1,27 +1,69 @@
 #include "decimal.h"
 
+#include <float.h>
 #include <limits.h>
+#include <math.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { EXACT_DIGITS = 15, MOST_DIGITS = 18 };
 
-static long double powers[2 * LARGEST_POWER + 1];
+/* A power of ten. It is about `top` * 2^`exponent`, with the top bit set. */
+typedef struct {
+  long double value;
+  uint64_t top;
+  int exponent;
+} Power;
+
+static Power powers[2 * LARGEST_POWER + 1];
 
 void decimal_init(void) {
   for (int k = -LARGEST_POWER; k <= LARGEST_POWER; k++) {
     char written[16];
     (void)snprintf(written, sizeof written, "1e%d", k);
-    powers[k + LARGEST_POWER] = strtold(written, NULL);
+    Power *const power = &powers[k + LARGEST_POWER];
+    power->value = strtold(written, NULL);
+    power->top = (uint64_t)ldexpl(frexpl(power->value, &power->exponent), 64);
+    power->exponent -= 64;
   }
 }
 
-static double scaled(uint64_t digits, ptrdiff_t power, Notation notation) {
+/* Long doubles are slow. As in the Eisel-Lemire method, the top 64 bits of a
+ * product of integers are within a few units of theirs. Both round to the same
+ * 53 unless the other 11 are near a half: then this returns false. */
+static inline bool scale_quickly(uint64_t digits, const Power *power,
+                                 double *value) {
+#if defined(__SIZEOF_INT128__) && LDBL_MANT_DIG >= 64
+  enum { SPARE = 11, HALF = 1 << (SPARE - 1), DOUBT = 8, BIAS = 1023 + 52 };
+  __extension__ typedef unsigned __int128 Product;
+  const int zeros = __builtin_clzll(digits | 1);
+  uint64_t top = (uint64_t)((Product)(digits << zeros) * power->top >> 64);
+  const int shift = top >> 63 == 0;
+  top <<= shift;
+  const int exponent = power->exponent + 64 - zeros - shift + SPARE + BIAS;
+  /* The leading bit adds one to the exponent. */
+  const uint64_t bits =
+      ((uint64_t)(exponent - 1) << 52) + ((top / HALF + 1) >> 1);
+  memcpy(value, &bits, sizeof bits);
+  return digits != 0 && (top - HALF + DOUBT) % (1U << SPARE) > DOUBT + DOUBT;
+#else
+  (void)digits, (void)power, (void)value;
+  return false;
+#endif
+}
+
+static inline double scaled(uint64_t digits, ptrdiff_t power,
+                            Notation notation) {
+  double value = 0;
+  if (scale_quickly(digits, &powers[LARGEST_POWER + power], &value)) {
+    return value;
+  }
   const long double whole = (long double)(int64_t)digits;
   return (double)(notation.divides && power < 0
-                      ? whole / powers[LARGEST_POWER - power]
-                      : whole * powers[LARGEST_POWER + power]);
+                      ? whole / powers[LARGEST_POWER - power].value
+                      : whole * powers[LARGEST_POWER + power].value);
 }
 
 /* Appends from 1 to 8 digits at once, by adding neighbours in pairs, fours and

@@ -183,12 +183,22 @@ static unsigned joined_contents(Batch batch, int column) {
   return all;
 }
 
-/* Whole numbers are integers, as from fread(). */
-static SEXP number_column(Batch batch, int column, Kind kind, int *plain) {
-  const unsigned all = joined_contents(batch, column);
+static bool has_value(Batch batch, int column) {
+  for (Part part = first_part(batch); part.chunk;
+       part = next_part(part, batch)) {
+    for (int i = 0; i < part.count; i++) {
+      if (contents_of(part, column)[i] != ABSENT) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+/* Whole numbers are integers, as from fread(). `all` joins their Contents. */
+static SEXP number_column(Batch batch, int column, Kind kind, unsigned all) {
   const SEXPTYPE whole = kind == LOGICALS ? LGLSXP : INTSXP;
   SEXP x = Rf_allocVector(all & REAL_NUMBER ? REALSXP : whole, batch.rows);
-  *plain = !(all & ABSENT);
   for (Part part = first_part(batch); part.chunk;
        part = next_part(part, batch)) {
     const Cell *const cells = cells_of(part, column);
@@ -253,7 +263,8 @@ static inline SEXP string_in(const Lookup *table, uint64_t key,
   return other ? NULL : string;
 }
 
-/* `rank` counts the columns of labels before this one. */
+/* `rank` counts the columns of labels before this one. Clears `plain` if any
+ * label is odd. */
 static SEXP label_column(SEXP handle, Batch batch, int column, int rank,
                          int *plain) {
   const Session *const session = R_ExternalPtrAddr(handle);
@@ -262,7 +273,6 @@ static SEXP label_column(SEXP handle, Batch batch, int column, int rank,
     stop_allocation((own->plain.size + own->odd.size) * sizeof(Slot));
   }
   SEXP x = PROTECT(Rf_allocVector(STRSXP, batch.rows));
-  *plain = true;
   for (Part part = first_part(batch); part.chunk;
        part = next_part(part, batch)) {
     const char *const text = part.chunk->text.data;
@@ -277,9 +287,10 @@ static SEXP label_column(SEXP handle, Batch batch, int column, int rank,
                 ->value.object);
       }
       const uint64_t key = cells[i].key;
-      SEXP string = string_in(&own->plain, key, text, &spans[i]);
+      SEXP string =
+          key ? string_in(&own->plain, key, text, &spans[i]) : NA_STRING;
       if (string == NULL) {
-        string = key ? string_in(&own->odd, key, text, &spans[i]) : NA_STRING;
+        string = string_in(&own->odd, key, text, &spans[i]);
         string = string ? string
                         : new_string(handle, own, key, text + spans[i].start,
                                      spans[i].length);
@@ -322,20 +333,25 @@ static void add_columns_of(SEXP result, SEXP handle, Batch batch) {
       SET_VECTOR_ELT(result, 1, Rf_allocVector(VECSXP, layout->columns));
   int *const plain = LOGICAL(
       SET_VECTOR_ELT(result, 2, Rf_allocVector(LGLSXP, layout->columns)));
+  int *const gaps = LOGICAL(
+      SET_VECTOR_ELT(result, 6, Rf_allocVector(LGLSXP, layout->columns)));
   for (int k = 0, rank = 0; k < layout->columns; k++) {
+    const unsigned all = joined_contents(batch, k);
+    gaps[k] = (all & ABSENT) != 0;
+    plain[k] = !gaps[k] || has_value(batch, k);
     SET_VECTOR_ELT(columns, k,
                    layout->kind[k] == LABELS
                        ? label_column(handle, batch, k, rank++, &plain[k])
-                       : number_column(batch, k, layout->kind[k], &plain[k]));
+                       : number_column(batch, k, layout->kind[k], all));
   }
   SET_VECTOR_ELT(result, 3, Rf_ScalarReal((double)batch.bytes));
   SET_VECTOR_ELT(result, 4, row_heights(batch));
 }
 
 /* The `progress` towards `args$rows` rows, as in reader_gather(). If they are
- * ready: their `columns`, which of those are `plain`, with nothing missing or
- * to clean, the `bytes` that they took, and any `heights`. Near the end: the
- * `last` line. */
+ * ready: their `columns`; which of those are `plain`, with some values and none
+ * to clean; which have `gaps`; the `bytes` that they took; and any `heights`.
+ * Near the end: the `last` line. */
 SEXP adiht_reader_take(SEXP args) {
   static const char *const words[] = {"ready", "working", "hungry", "near end",
                                       "refused"};
@@ -349,7 +365,7 @@ SEXP adiht_reader_take(SEXP args) {
     progress = reader_gather(session->reader, rows, margin, &batch);
   }
   const char *names[] = {"progress", "columns", "plain", "bytes",
-                         "heights",  "last",    ""};
+                         "heights",  "last", "gaps",    ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, Rf_mkString(words[progress]));
   if (progress == READY) {

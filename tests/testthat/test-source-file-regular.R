@@ -1,11 +1,16 @@
+# Gives an object of the package another value, until the caller returns.
+swap <- function(name, value, frame = parent.frame()) {
+  before <- get(name, asNamespace("adiht"))
+  withr::defer(utils::assignInNamespace(name, before, "adiht"), frame)
+  utils::assignInNamespace(name, value, "adiht")
+}
+
 # Each batch of a file, or the error that ends them; with any warnings and
 # messages, and the number of batches that were `regular`.
 batches_in <- function(path, size, ..., careful = FALSE, formula = y ~ . - u) {
   regular <- 0
   real <- regular_table
-  swap <- \(fun) utils::assignInNamespace("regular_table", fun, "adiht")
-  on.exit(swap(real))
-  swap(function(...) {
+  swap("regular_table", function(...) {
     table <- if (!careful) real(...)
     regular <<- regular + !is.null(table)
     table
@@ -80,42 +85,71 @@ test_that("numbers have fread()'s bits, and are within one of the nearest", {
   }
 })
 
-test_that("an odd cell or line is read as it is without the reader", {
-  set.seed(3)
-  cells <- c(
-    "", "NA", '""', '"NA"', "N/A", "NaN", "Inf", "1", "-0", "+7", "007", ".5",
-    "5.", '"2.5"', "1e5", "1e-320", "3000000000", "12345678901234567890", " 4",
-    "4 ", "0x1F", "1,5", '"1,500"', "12%", "true", "T", 'a"b', '"a"b', '"a\nb"',
-    ' "a"', '" a "', '"', "a\rb", "\xe9", "\xed\xa0\x80", "a\u00a0", "-999"
-  )
-  odd_lines <- c("", ",,,,,", "y,u,k,x,b,g", "1,2", "1,a,2,3,TRUE,a,", "\x1a")
-  n <- 1300
-  clean <- cbind(
-    round(rnorm(n), 4), "u", rpois(n, 3), signif(rnorm(n), 9),
-    c("TRUE", "FALSE"), sample(letters, n, TRUE)
-  )
+odd_cells <- c(
+  "", "NA", '""', '"NA"', "N/A", "NaN", "Inf", "1", "-0", "+7", "007", ".5",
+  "5.", '"2.5"', "1e5", "1e-320", "3000000000", "12345678901234567890", " 4",
+  "9007199254740993", "4 ", "0x1F", "1,5", '"1,500"', "12%", "true", "T", "-999",
+  'a"b', '"a"b', '"a\nb"', '"a\r\n"', ' "a"', '" a "', '"', '"a""b"', "a\rb",
+  "caf\u00e9", "a\u00a0", "2023-02-29", "2024-02-29", '"2024-12-31"', "2024-1-2",
+  "2024-01-02 03:04:05", "2024-01-02T24:00:00Z", "2024-01-02T03:04:05+01:00"
+)
+
+# A few odd cells, perhaps a column that changes its type, and perhaps an odd
+# line, in any dialect.
+random_file <- function(n) {
+  pick <- function(...) sample(list(...), 1)[[1]]
+  time <- .POSIXct(runif(n, 0, 2e9), "UTC")
+  cells <- cbind(
+    y = round(rnorm(n), 4), u = "u", k = rpois(n, 3), x = signif(rnorm(n), 9),
+    b = c("TRUE", "FALSE"), g = sample(letters, n, TRUE),
+    day = format(time, "%F"), time = format(time, "%FT%H:%M:%OS3Z")
+  )[, sample(8)]
+  if (runif(1) < 0.2) {
+    cells[n:sample(n, 1), sample(8, 1)] <- pick("", "2.5", "7", "z")
+  }
+  count <- sample(0:3, 1)
+  cells[sample(8 * n, count)] <- sample(odd_cells, count)
+  if (runif(1) < 0.2) cells[] <- paste0('"', cells, '"')
+  sep <- pick(",", ",", ";", "\t")
+  if (sep == ";") cells[] <- chartr(".", pick(".", ","), cells)
+  lines <- apply(rbind(colnames(cells), cells), 1, paste, collapse = sep)
+  if (runif(1) < 0.3) {
+    odd <- pick("", strrep(sep, 7), lines[1], "1", paste0(lines[2], sep), "\x1a")
+    lines <- append(lines, odd, sample(n, 1))
+  }
+  lines <- c(lines, pick("", "", NULL, paste0("Total", strrep(sep, 7))))
+  text <- paste(lines, collapse = pick("\n", "\r\n"))
+  encoding <- pick("UTF-8", "UTF-8", "latin1", "UTF-16LE")
   path <- tempfile()
-  write <- function(lines, eol = "\n") {
-    lines <- c("y,u,k,x,b,g", lines)
-    writeBin(unlist(lapply(lines, \(x) c(charToRaw(x), charToRaw(eol)))), path)
-  }
-  lines <- apply(clean, 1, paste, collapse = ",")
-  rounds <- as.integer(Sys.getenv("ADIHT_READER_ROUNDS", 1))
-  regular <- 0
-  for (cell in rep(cells, rounds)) {
-    row <- sample(1001:n, 1)
-    odd <- paste(replace(clean[row, ], sample(6, 1), cell), collapse = ",")
-    write(replace(lines, row, odd), sample(c("\n", "\r\n"), 1))
-    na <- c(if (runif(1) < 0.7) "", "NA", sample(c("N/A", "-999"), 1))
-    regular <- regular + expect_as_careful(path, 500, na = na)
-  }
-  expect_gt(regular, length(cells) / 2)
-  for (line in odd_lines) {
-    write(append(lines, line, 1100))
-    expect_as_careful(path, 500)
-  }
-  write(c(lines, "Total,,,,,"))
-  expect_as_careful(path, 500)
+  connection <- pick(file, file, gzfile)(path, "wb")
+  on.exit(close(connection))
+  writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], connection)
+  path
+}
+
+test_that("random files are read as they are without the reader", {
+  swap("head_rows", \(text) 20)
+  swap("footer_bytes", 200)
+  regular <- vapply(1:Sys.getenv("ADIHT_FILES", 40), function(seed) {
+    set.seed(seed)
+    swap("least_chunk_bytes", sample(2000, 1))
+    na <- c(if (runif(1) < 0.8) "", "NA", sample(c("N/A", "-999"), 1))
+    expect_as_careful(random_file(200), sample(15:90, 1), na = na)
+  }, 0)
+  expect_gt(mean(regular), 1.5)
+})
+
+test_that("a column's kind is told by all the rows of the first batch", {
+  g <- c(rep(1:5, 200), rep(letters, 200))
+  path <- write_lines(c("y,g", paste0(seq_along(g), ",", g)))
+  expect_identical(batches_in(path, 1e4)$seen[[1]][[1]]$g, g)
+})
+
+test_that("an error gives its line, below fields that have line breaks", {
+  lines <- c("y,u,x", rep('1,"a\nb",2.5', 5000), "1,a,none")
+  found <- batches_in(write_lines(lines), 1200)
+  expect_gt(found$regular, 0)
+  expect_match(found$seen[[5]], "row 5,001 (line 10,002)", fixed = TRUE)
 })
 
 test_that("a large file goes back and forth between the two ways", {
