@@ -103,7 +103,8 @@ head_rows <- function(text) min(1000, 2e6 %/% text$width)
 #' @noRd
 next_table <- function(text, job, known, most) {
   first <- text$rows == 0
-  before <- list(forms = known$forms, units = known$shown$units)
+  settled <- names(known$forms)
+  units <- known$shown$units
   if (first) {
     head <- peek_table(text, job, known, head_rows(text))
     if (is_whole_batch(head, text, most)) {
@@ -114,9 +115,11 @@ next_table <- function(text, job, known, most) {
   }
   table <- regular_table(text, job, known, most)
   if (is.null(table)) {
-    if (first && most > head_rows(text)) { # so all its rows have a say
-      known$forms <- before$forms
-      known$shown$units <- before$units
+    # What began as numbers may be labels, so the whole batch has a say.
+    if (first && most > head_rows(text)) {
+      texts <- vapply(known$forms, `[[`, "", "kind") == "text"
+      known$forms <- known$forms[texts | names(known$forms) %in% settled]
+      known$shown$units <- units
     }
     table <- peek_table(text, job, known, most)
     if (!is.null(table)) advance(text, table$records)

@@ -149,7 +149,7 @@ test_that("an error gives its line, below fields that have line breaks", {
   lines <- c("y,u,x", rep('1,"a\nb",2.5', 5000), "1,a,none")
   found <- batches_in(write_lines(lines), 1200)
   expect_gt(found$regular, 0)
-  expect_match(found$seen[[5]], "row 5,001 (line 10,002)", fixed = TRUE)
+  expect_match(found$seen[[5]], "row 5001 (line 10002)", fixed = TRUE)
 })
 
 test_that("a large file goes back and forth between the two ways", {
