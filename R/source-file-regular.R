@@ -227,17 +227,20 @@ fread_divides <- function() {
   process$divides
 }
 
+# How to read lines that have one number each.
+one_number <- list(
+  offset = 0, width = 1, fields = 1L, kinds = 1L, header = raw(),
+  separator = charToRaw(","), dec = charToRaw("."), whole_only = FALSE,
+  ascii_only = TRUE, na = character(), has_missing = FALSE,
+  chunk_bytes = least_chunk_bytes
+)
+
 #' The numbers that the reader finds in some lines
 #' @param lines String, with a number in each line.
 #' @param divides Flag, as in src/decimal.h.
 #' @noRd
 reader_numbers <- function(lines, divides) {
-  handle <- open_reader(list(
-    offset = 0, width = 1, fields = 1L, kinds = 1L, header = raw(),
-    separator = charToRaw(","), dec = charToRaw("."), whole_only = FALSE,
-    ascii_only = TRUE, na = character(), has_missing = FALSE, divides = divides,
-    threads = 1, chunk_bytes = least_chunk_bytes
-  ))
+  handle <- open_reader(c(one_number, divides = divides, threads = 1))
   args <- list(
     handle = handle, bytes = charToRaw(lines), complete = TRUE, rows = Inf,
     margin = 0, rest = FALSE

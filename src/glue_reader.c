@@ -365,7 +365,7 @@ SEXP adiht_reader_take(SEXP args) {
     progress = reader_gather(session->reader, rows, margin, &batch);
   }
   const char *names[] = {"progress", "columns", "plain", "bytes",
-                         "heights",  "last", "gaps",    ""};
+                         "heights",  "last",    "gaps",  ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, Rf_mkString(words[progress]));
   if (progress == READY) {

@@ -88,10 +88,11 @@ test_that("numbers have fread()'s bits, and are within one of the nearest", {
 odd_cells <- c(
   "", "NA", '""', '"NA"', "N/A", "NaN", "Inf", "1", "-0", "+7", "007", ".5",
   "5.", '"2.5"', "1e5", "1e-320", "3000000000", "12345678901234567890", " 4",
-  "9007199254740993", "4 ", "0x1F", "1,5", '"1,500"', "12%", "true", "T", "-999",
-  'a"b', '"a"b', '"a\nb"', '"a\r\n"', ' "a"', '" a "', '"', '"a""b"', "a\rb",
-  "caf\u00e9", "a\u00a0", "2023-02-29", "2024-02-29", '"2024-12-31"', "2024-1-2",
-  "2024-01-02 03:04:05", "2024-01-02T24:00:00Z", "2024-01-02T03:04:05+01:00"
+  "9007199254740993", "4 ", "0x1F", "1,5", '"1,500"', "12%", "true", "T",
+  "-999", 'a"b', '"a"b', '"a\nb"', '"a\r\n"', ' "a"', '" a "', '"', '"a""b"',
+  "a\rb", "caf\u00e9", "a\u00a0", "2023-02-29", "2024-02-29", '"2024-12-31"',
+  "2024-1-2", "2024-01-02 03:04:05", "2024-01-02T24:00:00Z",
+  "2024-01-02T03:04:05+01:00"
 )
 
 # A few odd cells, perhaps a column that changes its type, and perhaps an odd
@@ -114,7 +115,7 @@ random_file <- function(n) {
   if (sep == ";") cells[] <- chartr(".", pick(".", ","), cells)
   lines <- apply(rbind(colnames(cells), cells), 1, paste, collapse = sep)
   if (runif(1) < 0.3) {
-    odd <- pick("", strrep(sep, 7), lines[1], "1", paste0(lines[2], sep), "\x1a")
+    odd <- pick("", strrep(sep, 7), lines[1], paste0(lines[2], sep), "\x1a", 1)
     lines <- append(lines, odd, sample(n, 1))
   }
   lines <- c(lines, pick("", "", NULL, paste0("Total", strrep(sep, 7))))
@@ -162,7 +163,7 @@ test_that("a large file goes back and forth between the two ways", {
   }
 })
 
-test_that("a stream that stops, fails or forks leaves no reader behind", {
+test_that("a stream that stops or forks leaves no reader behind", {
   skip_if_not(dir.exists("/proc/self/fd"))
   set.seed(5)
   path <- tempfile()
@@ -176,6 +177,10 @@ test_that("a stream that stops, fails or forks leaves no reader behind", {
   expect_error(run(\() stop("enough")), "enough")
   forked <- run(\() is.list(parallel::mccollect(parallel::mcparallel(gc()))))
   expect_identical(coef(forked), coef(run(\() TRUE)))
+  interrupt <- \() c(tools::pskill(Sys.getpid(), tools::SIGINT), Sys.sleep(5))
+  expect_true(tryCatch(run(interrupt), interrupt = \(e) TRUE))
+  open_reader(c(one_number, path = path, divides = TRUE, threads = 2))
+  gc() # which closes that one
   open <- Sys.readlink(list.files("/proc/self/fd", full.names = TRUE))
   expect_false(normalizePath(path) %in% open)
 })
