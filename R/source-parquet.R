@@ -169,8 +169,8 @@ groups_to_sample <- function(rows, count) {
   spread_rows(length(rows), wanted)
 }
 
-# Fewer would stand poorly for a file that is sorted.
-least_groups <- 8
+# With 8, a sorted file's tenths had from 3 to 12 per cent of the sample.
+least_groups <- 64
 
 #' A generator of one file's Slices, which end where its batches will
 #' @param index Index.

@@ -94,8 +94,8 @@ partitions. For one file or folder of it, go on with the path:
 \code{"data.zip/train.csv"}. A file that changes during the call is an error,
 unless it has only grown.
 
-Delimited text is parsed by \code{\link[data.table:fread]{data.table::fread()}}. These are told from each
-file:
+Delimited text has the values that \code{\link[data.table:fread]{data.table::fread()}} would give. It is
+read ahead of the fit, on a second thread. These are told from each file:
 \itemize{
 \item \strong{Encoding}: UTF-8 or UTF-16, with or without a byte-order mark. Anything
 else is read as Windows-1252, which covers Latin-1, unless \code{encoding} says

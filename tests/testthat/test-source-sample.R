@@ -17,3 +17,15 @@ test_that("the largest sample is spread over the whole of each source", {
     expect_equal(tenths / length(x), rep(0.1, 10), tolerance = 0.02)
   }
 })
+
+test_that("a Parquet file of many row groups is sampled from some of them", {
+  skip_if_not_installed("nanoparquet")
+  path <- withr::local_tempfile(fileext = ".parquet")
+  groups <- nanoparquet::parquet_options(num_rows_per_row_group = 500)
+  nanoparquet::write_parquet(data.frame(y = 1:1e5), path, options = groups)
+  job <- new_job(y ~ 1, "gaussian", NULL, list(), environment())
+  sample <- sample_parquet(path, job, \(rows, columns) 1000)
+  expect_equal(attr(sample, "total"), 1e5)
+  expect_length(unique(ceiling(sample$y / 500)), least_groups)
+  expect_ratio(mean(sample$y), 5e4, 0.02)
+})
