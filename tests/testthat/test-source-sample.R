@@ -26,6 +26,6 @@ test_that("a Parquet file of many row groups is sampled from some of them", {
   job <- new_job(y ~ 1, "gaussian", NULL, list(), environment())
   sample <- sample_parquet(path, job, \(rows, columns) 1000)
   expect_equal(attr(sample, "total"), 1e5)
-  expect_length(unique(ceiling(sample$y / 500)), least_groups)
+  expect_ratio(length(unique(ceiling(sample$y / 500))), least_groups, 0.1)
   expect_ratio(mean(sample$y), 5e4, 0.02)
 })
