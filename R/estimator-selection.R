@@ -20,8 +20,8 @@ selection_estimator <- list(
     record$choice$penalty == "hard" && record$choice$ridge == 0 &&
       !isTRUE(record$choice$stacked)
   },
-  is_due = function(record) refresh_is_due(record),
   gather = function(record) tuning$gather,
+  is_due = \(record) refresh_is_due(record) && !is_put_off(record),
   watches = function(record) TRUE, places = function(needed) 2 * needed,
   # In mid-stream the error comes and goes.
   warned_error = function(final) tuning$warned_error * if (final) 1 else 2,
@@ -48,4 +48,17 @@ solve_selection <- function(record, f, start) {
     record <- note_trace(record, result)
   }
   adopt(record, result, result$lambda, rule)
+}
+
+#' Whether a refresh can wait until the rows have doubled
+#'
+#' It passes over every column, and the rows in hand have fewer non-zeros than
+#' that. None is released meanwhile: see fit-thin.R.
+#' @param record Record.
+#' @noRd
+is_put_off <- function(record) {
+  !is.null(record$moments$lag) && is.null(record$control$hold) &&
+    record$tune == "selection" && holds_sparse(record) &&
+    bytes_in(record$held) < 12 * length(record$columns) &&
+    record$unsearched < tuning$thin_refresh * effective_rows(record)
 }

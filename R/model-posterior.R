@@ -23,16 +23,13 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
   posterior <- solve_with(
     C_posterior, ungrouped(f),
     if (rounds > 0) posterior_start(record, f) else record$beta,
-    ridges = ridges, robust = scales,
+    ridges = ridges, robust = scales, means = record$moments$mean,
     dispersion = dispersion, threshold = threshold_of(record),
     widest = loss$widest(), rounds = rounds, most = size + spare
   )
   posterior$dispersion <- dispersion
   posterior$precision <- record$information / record$exposure[1] / dispersion
-  constant <- which(f$role == excluded)
-  with_unknown(
-    posterior, constant, record$moments$mean[constant] - record$centre[constant]
-  )
+  posterior
 }
 
 #' Where to look for the posterior's mean from

@@ -24,15 +24,12 @@ posterior_part <- new_part(
   ignores = c("admit", "discount", "absorb")
 )
 
-#' A posterior that knows nothing of some columns
+#' A posterior that knows nothing of some columns, which have been zero
 #' @param posterior Posterior.
 #' @param columns Integer vector.
-#' @param values Double vector, the only value that each has had.
 #' @noRd
-with_unknown <- function(posterior, columns, values = 0) {
-  if (length(columns)) {
-    posterior$reach[, columns] <- rbind(values, 0, 1e6)
-  }
+with_unknown <- function(posterior, columns) {
+  posterior$reach[, columns] <- c(0, 0, 1e6)
   posterior
 }
 

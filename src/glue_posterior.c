@@ -30,8 +30,12 @@ static SEXP approximate(Context *ctx, SEXP args) {
     probe[k] = posterior.probe[k];
   }
   Reach *const reach = (Reach *)add_doubles(result, 3, REACH, f.d);
+  const double *const mean = doubles(args, "means", f.d + 2);
+  const double *const centre = doubles(args, "centre", f.d);
   for (int j = 0; j < f.d; j++) {
-    reach[j] = posterior.reach[j];
+    /* Nothing is known of a column that has had only one value. */
+    reach[j] = f.role[j] == ROLE_EXCLUDED ? (Reach){mean[j] - centre[j], 0, 1e6}
+                                          : posterior.reach[j];
   }
   add_copy(result, 4, &posterior.hidden, 1);
   UNPROTECT(1);

@@ -54,7 +54,7 @@ test_that("thin rows wait past the default `hold`, but not past the user's", {
 })
 
 test_that("reading or saving a fit that lags has no effect on its stream", {
-  batches <- thin_batches(12)
+  batches <- thin_batches(13)
   fit <- thin_fit(batches, after = function(fit) {
     coef(fit)
     unserialize(serialize(fit, NULL))
@@ -66,7 +66,7 @@ test_that("reading or saving a fit that lags has no effect on its stream", {
 })
 
 test_that("a thin batch with a bad value is refused at once", {
-  batches <- thin_batches(12)
+  batches <- thin_batches(13)
   fit <- thin_fit(batches)
   before <- open_record(fit)
   for (value in c(NA, Inf, 1e200)) {
@@ -79,5 +79,5 @@ test_that("a thin batch with a bad value is refused at once", {
   }
   expect_identical(open_record(fit), before)
   partial_fit(fit, as.matrix(batches[[1]]$x), batches[[1]]$y)
-  expect_equal(open_record(fit)$moments$weight, 1300)
+  expect_equal(open_record(fit)$moments$weight, 1400)
 })
