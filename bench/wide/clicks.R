@@ -35,7 +35,8 @@ click_loss <- function(chance, folder, set = "test") {
 #' Read the log, and no more
 #' @inheritParams write_clicks
 read_clicks <- function(folder) {
-  time <- seconds(data.table::fread(file.path(folder, "train.csv"), nThread = 2))
+  path <- file.path(folder, "train.csv")
+  time <- seconds(data.table::fread(path, nThread = 2))
   list(seconds = time, loss = NA, peak = memory("VmHWM"))
 }
 
