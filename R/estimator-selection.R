@@ -57,8 +57,9 @@ solve_selection <- function(record, f, start) {
 #' @param record Record.
 #' @noRd
 is_put_off <- function(record) {
-  !is.null(record$moments$lag) && is.null(record$control$hold) &&
-    record$tune == "selection" && holds_sparse(record) &&
-    bytes_in(record$held) < 12 * length(record$columns) &&
+  !is.null(record$moments$lag) && all(
+    is.null(record$control$hold), record$tune == "selection",
+    holds_sparse(record), bytes_in(record$held) < 12 * length(record$columns),
     record$unsearched < tuning$thin_refresh * effective_rows(record)
+  )
 }
