@@ -81,7 +81,7 @@ read_examples <- function(text, job, known) {
   columns <- if (is.null(known$named)) {
     list("(sparse)" = x)
   } else {
-    named_columns(x, known$named)
+    dense_columns(x, known$named)
   }
   rows <- new_frame(c(list(y = found$label), columns), nrow(x))
   rows <- apply_reading(rows, job$reading)
@@ -157,7 +157,7 @@ example_matrix <- function(text, found) {
 #' @param x dgCMatrix.
 #' @param names Character vector.
 #' @noRd
-named_columns <- function(x, names) {
+dense_columns <- function(x, names) {
   lapply(stats::setNames(nm = names), function(name) {
     j <- as.double(substring(name, 2)) + 1
     own <- if (j <= ncol(x)) x@p[j] + seq_len(x@p[j + 1] - x@p[j])
