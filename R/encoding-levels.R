@@ -16,11 +16,14 @@ match_levels <- function(x, levels, loose, index = .Call(C_level_index)) {
   if (is.character(x)) {
     return(match_labels(x, levels, loose, index, sorted = TRUE))
   }
-  keys <- if (is.factor(x)) as.integer(x) else x
-  distinct <- if (is.factor(x)) sort(unique(keys)) else unique(keys)
-  labels <- if (is.factor(x)) levels(x)[distinct] else as.character(distinct)
-  found <- match_labels(labels, levels, loose, index, sorted = !is.factor(x))
-  list(codes = found$codes[match(keys, distinct)], new = found$new)
+  if (is.factor(x)) {
+    used <- tabulate(x, nlevels(x)) > 0
+    found <- match_labels(levels(x)[used], levels, loose, index, sorted = FALSE)
+    return(list(codes = found$codes[pmax(cumsum(used), 1)][x], new = found$new))
+  }
+  distinct <- unique(x)
+  found <- match_labels(as.character(distinct), levels, loose, index, TRUE)
+  list(codes = found$codes[match(x, distinct)], new = found$new)
 }
 
 #' The same for labels
