@@ -24,7 +24,7 @@ may_wait <- function(record) {
 #' @noRd
 passes_through <- function(x, record) {
   is_unbuilt(x) && x$n > max(most_raw_rows(record), tuning$hold) &&
-    storage_of(record)$complete && supports(record, "coded rows")
+    is.null(members(record)) && supports(record, "coded rows")
 }
 
 #' The risk below which a row is released, even if there is room for it
