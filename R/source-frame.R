@@ -7,11 +7,14 @@ frame_source <- list(
     sample_rows(data, count, also = also)
   },
   open = function(data, job) {
-    data <- named_columns(as_data(data, "source"), job)
+    data <- as_data(data, "source")
+    # A checkpoint's digest is of whole batches, with the unread columns too.
+    width <- length(data)
+    data <- if (isTRUE(job$digested)) data else named_columns(data, job)
     done <- 0
     counting_source(function() {
       skip <- done
-      done <<- min(done + batch_rows(job, length(data)), nrow(data))
+      done <<- min(done + batch_rows(job, width), nrow(data))
       if (done > skip) {
         new_frame(lapply(data, column_run, skip, done - skip), done - skip)
       }

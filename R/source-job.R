@@ -1,6 +1,7 @@
 # The part of a Job that a source reads. A Reading is what a fit remembers of
 # how its rows were read: see part-reading.R.
 #
+# digested    whether a checkpoint takes a digest of each batch
 # batch_size  rows, or NULL; then the `pace` may ask for some
 # dialect     list from `check_dialect()`: what this call was given
 # reading     Reading: the same, laid over that of any fit that it goes on from

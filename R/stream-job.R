@@ -78,6 +78,7 @@ run_job <- function(job, source, first, checkpoint = NULL, go_on = \(fit) TRUE,
   }
   job$repeatable <- is_repeatable(source)
   job$pace <- new.env()
+  job$digested <- !is.null(checkpoint)
   source <- open_job(source, job)
   on.exit(source$close())
   on.exit(reporter$end(), add = TRUE)
