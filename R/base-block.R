@@ -89,7 +89,8 @@ are_sparse <- function(blocks) {
 #' Some rows of some blocks
 #'
 #' A block that is taken whole is not copied. The pieces of the others are
-#' joined, so that the blocks stay few.
+#' joined, so that the blocks stay few; but not into very large ones, whose
+#' memory would come fresh from the system each time.
 #' @param blocks List of blocks.
 #' @param taken Logical vector, a flag for each of their rows.
 #' @param slack Number: the share of a block's rows that may come along with no
@@ -109,7 +110,10 @@ take_rows <- function(blocks, taken, slack = 0) {
   }
   cut <- which(counts > 0 & counts < (1 - slack) * sizes)
   sparse <- are_sparse(blocks[cut])
-  kinds <- Filter(length, list(cut[!sparse], cut[sparse]))
+  dense <- cut[!sparse]
+  most <- max(tuning$batch_cells / ncol(blocks[[1]]$x), tuning$joined_rows)
+  runs <- unname(split(dense, cumsum(counts[dense]) %/% most))
+  kinds <- Filter(length, c(runs, list(cut[sparse])))
   pieces <- lapply(kinds, function(own) join_blocks(blocks[own], flags[own]))
   before <- cumsum(sizes) - sizes
   list(

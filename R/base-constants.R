@@ -8,6 +8,7 @@ tuning <- list(
   newton_steps = 100, # the most on one support
   gather = 64, # fewer new rows do not repay a pass over Hess
   joined = 16, # so many blocks that are smaller than that are made one
+  joined_rows = 256, # wide pieces are joined up to this many rows
 
   # The batches of a stream grow to half of its rows so far, but not past
   batch_rows = 65536, # the rows, nor

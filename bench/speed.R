@@ -8,7 +8,7 @@
 # measured in a process of its own.
 source("bench/common.R")
 source("bench/peers.R")
-install_checkout()
+if (option("installed", "no") == "no") install_checkout()
 invisible(
   provide(c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn"))
 )

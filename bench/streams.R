@@ -4,7 +4,7 @@
 #   Rscript bench/streams.R [--gigabytes=2] [--rounds=3] [--replicates=30]
 #                           [--only=file,parquet,workers,shards]
 source("bench/common.R")
-install_checkout()
+if (option("installed", "no") == "no") install_checkout()
 library(adiht)
 invisible(provide(c("callr", "future")))
 

@@ -7,7 +7,7 @@
 #                          [--rows=5e6]
 source("bench/common.R")
 source("bench/data.R")
-install_checkout()
+if (option("installed", "no") == "no") install_checkout()
 invisible(provide(c("callr", "glmnet", "nycflights13")))
 source("bench/tables/data.R")
 

@@ -9,7 +9,7 @@
 # which needs `setuptools<80`, it is "PREFIX/bin/python -m vowpalwabbit".
 source("bench/common.R")
 source("bench/data.R")
-install_checkout()
+if (option("installed", "no") == "no") install_checkout()
 library(adiht)
 invisible(provide("callr"))
 replicates <- seq_len(option("replicates", 10))

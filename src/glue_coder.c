@@ -1,7 +1,6 @@
 /* Entry points that make a design matrix. */
 #include "coder.h"
 #include "glue.h"
-#include "pages.h"
 #include "threads.h"
 
 /* Numbers of any storage, or NULL. */
@@ -98,7 +97,6 @@ static SEXP gather_dense(Context *ctx, SEXP args) {
   const int n = (int)number(args, "n");
   SEXP flags = typed_element(args, "taken", VECSXP, XLENGTH(matrices));
   SEXP all = PROTECT(Rf_allocMatrix(REALSXP, n, p));
-  pages_enlarge(REAL(all), sizeof(double) * (size_t)column_at(p, n));
   for (int b = 0, done = 0; b < Rf_length(matrices); b++) {
     SEXP taken = VECTOR_ELT(flags, b);
     SEXP x = VECTOR_ELT(matrices, b);

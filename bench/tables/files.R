@@ -5,14 +5,15 @@
 #' @param tasks Named list of functions that give a function to be timed.
 #' @param ... Passed to each task.
 timed_apart <- function(tasks, ...) {
+  arguments <- list(...)
   runs <- replicate(option("rounds", 3), vapply(tasks, function(task) {
-    unlist(apart(function(task, ...) {
+    unlist(apart(function(task, arguments) {
       lapply(c("adiht", "data.table", "Matrix"), loadNamespace)
       data.table::setDTthreads(2)
-      timed <- task(...)
+      timed <- do.call(task, arguments)
       gc()
       seconds(timed())
-    }, task, ...))
+    }, task, arguments))
   }, c(value = 0, peak = 0)))
   runs <- apply(runs, 1:2, median)
   data.frame(
