@@ -50,8 +50,13 @@ eval_quickly <- function(code, data, env) {
   if (!is.double(x) || !is.null(attributes(x))) {
     return(fun(x))
   }
-  distinct <- unique(x)
-  fun(distinct)[match(x, distinct)]
+  found <- distinct_values(x, min(length(x), 4096), coded = TRUE)
+  if (is.null(found)) {
+    distinct <- unique(x)
+    return(fun(distinct)[match(x, distinct)])
+  }
+  levels <- fun(x[found$rows])
+  `attributes<-`(as.integer(levels)[found$codes], attributes(levels))
 }
 
 #' The value of an expression in each row

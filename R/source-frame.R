@@ -64,9 +64,7 @@ rows_of_levels <- function(data, sampled, job) {
   few <- length(sampled) / 10
   rows <- lapply(.subset(data, texts), function(x) {
     seen <- unique(x[sampled])
-    first <- .Call(C_first_rows, list(
-      engine = no_engine, x = x, most = ceiling(length(seen) + few)
-    ))
+    first <- distinct_values(x, ceiling(length(seen) + few))$rows
     first[!x[first] %in% seen]
   })
   unique(unlist(rows, use.names = FALSE))

@@ -127,7 +127,7 @@ SEXP adiht_product(SEXP args);
 SEXP adiht_code(SEXP args);
 SEXP adiht_gather(SEXP args);
 SEXP adiht_slice(SEXP args);
-SEXP adiht_first_rows(SEXP args);
+SEXP adiht_distinct(SEXP args);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_admit(SEXP args);
 SEXP adiht_score(SEXP args);

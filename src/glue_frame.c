@@ -1,4 +1,6 @@
-/* Entry points that read a data frame as a source. */
+/* Entry points that read the columns of a data frame. */
+#include <string.h>
+
 #include "glue.h"
 #include "lookup.h"
 
@@ -26,34 +28,57 @@ SEXP adiht_slice(SEXP args) {
   return out;
 }
 
-/* The rows where each of the strings `args$x` first comes, or NULL if there are
- * more than `args$most`. R stores each string once, so this goes by address. */
-static SEXP first_rows(Context *ctx, SEXP args) {
-  SEXP x = typed_element(args, "x", STRSXP, ANY_LENGTH);
-  const SEXP *const strings = STRING_PTR_RO(x);
+/* What tells an element from others. R stores each string once. */
+static inline uint64_t key_of(const SEXP *strings, const double *numbers,
+                              int i) {
+  if (strings) {
+    return (uintptr_t)strings[i];
+  }
+  uint64_t bits = 0;
+  memcpy(&bits, numbers + i, sizeof bits);
+  return (bits >> 32 | bits << 32) ^ 0x7ff123457ff12345; /* no number gives 0 */
+}
+
+/* The `rows` where each value of `args$x`, text or doubles, first comes; and,
+ * if `args$coded`, each element's place among them. It is NULL if there are
+ * more than `args$most`. */
+static SEXP distinct(Context *ctx, SEXP args) {
+  SEXP x = element(args, "x");
   const int n = Rf_length(x);
+  const SEXP *const strings = Rf_isString(x) ? STRING_PTR_RO(x) : NULL;
+  const double *const numbers = strings ? NULL : doubles(args, "x", n);
   const int most = (int)number(args, "most");
   Lookup table = {.size = 2};
   while (table.size <= 2 * (size_t)most) {
     table.size *= 2;
   }
   table.slots = NEW(ctx, Slot, table.size);
+  const char *names[] = {"rows", "codes", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  int *const codes =
+      flag(args, "coded")
+          ? INTEGER(SET_VECTOR_ELT(result, 1, Rf_allocVector(INTSXP, n)))
+          : NULL;
   int *const rows = UNSET(ctx, int, most);
   int count = 0;
   for (int i = 0; i < n; i++) {
-    Slot *const slot = lookup_find(&table, (uintptr_t)strings[i]);
+    const uint64_t key = key_of(strings, numbers, i);
+    Slot *const slot = lookup_find(&table, key);
     if (slot->key == 0 && count == most) {
+      UNPROTECT(1);
       return R_NilValue;
     }
     if (slot->key == 0) {
-      slot->key = (uintptr_t)strings[i];
       rows[count++] = i;
+      *slot = (Slot){key, {.position = count}};
+    }
+    if (codes) {
+      codes[i] = slot->value.position;
     }
   }
-  SEXP result = PROTECT(Rf_allocVector(VECSXP, 1));
   add_columns(result, 0, (Columns){count, rows});
   UNPROTECT(1);
-  return VECTOR_ELT(result, 0);
+  return result;
 }
 
-SEXP adiht_first_rows(SEXP args) { return run(first_rows, args); }
+SEXP adiht_distinct(SEXP args) { return run(distinct, args); }

@@ -16,7 +16,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(state_select, 1), ROUTINE(product, 1),
     ROUTINE(odd_strings, 1),  ROUTINE(state_columns, 1),
     ROUTINE(state_settle, 1), ROUTINE(state_block, 1),
-    ROUTINE(slice, 1),        ROUTINE(first_rows, 1),
+    ROUTINE(slice, 1),        ROUTINE(distinct, 1),
     ROUTINE(neighbours, 1),   ROUTINE(engine, 1),
     ROUTINE(moments, 1),      ROUTINE(score, 1),
     ROUTINE(expand, 1),       ROUTINE(retreat, 1),
