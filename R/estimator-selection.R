@@ -11,9 +11,7 @@ selection_estimator <- list(
   start = function(record) with_beta(record, null_model(record)),
   observe = function(record, block) record,
   fit = function(record, state) {
-    solve <- function(record) {
-      solve_safely(record, surrogate(record, state), solve_selection)
-    }
+    solve <- function(record) selected(record, state)
     estimate_with_noise(with_guess(record, state), state, solve, TRUE, 0)
   },
   unshrunk = function(record) {
@@ -27,6 +25,14 @@ selection_estimator <- list(
   warned_error = function(final) tuning$warned_error * if (final) 1 else 2,
   divisors = c(1, 2, 4)
 )
+
+#' A record with a new estimate, under the Noise that it has
+#' @param record Record that has admitted a batch, and stores all of its Hess.
+#' @param state External pointer.
+#' @noRd
+selected <- function(record, state) {
+  solve_safely(record, surrogate(record, state), solve_selection)
+}
 
 #' Solve under the record's own penalty, at the criterion's threshold
 #' @param record Record.

@@ -21,7 +21,7 @@ corrected <- function(draft) {
     if (!isTRUE(largest_change(record, draft$record) > tuning$warned_error)) {
       break
     }
-    draft <- storage_of(record)$solve(draft)
+    draft <- storage_of(record)$solve(draft, selected)
     record <- draft$record
     draft$record <- corrected_on_support(draft)
   }

@@ -66,17 +66,31 @@ linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
 }
 
 #' That error's `value` and its `gradient` alone, in all the columns
+#'
+#' A rare column's may rest on one sampled row, which stands for hundreds that
+#' lack the column. So outside the support each is shrunk by the larger of
+#' 1 - v / g^2 and 1 / (1 + v / I), for an error g with sampling variance v and
+#' the column's information I. A plain error, or one with little noise, stays.
 #' @inheritParams linearisation_error
 #' @noRd
 error_tangent <- function(record, state, beta) {
   at <- sampled_losses(record, beta)
   weights <- sampling_weights(record)
+  each <- at$slope - at$linear_slope
+  sums <- solve_with(
+    C_row_sums, surrogate(record, state, record$subsample$rows), NULL,
+    linear = weights * each, squares = weights * (weights - 1) * each^2
+  )
+  own <- setdiff(which(sums$squares > 0), c(1, support_of(record)))
+  information <- record$information * dispersion_of(record) *
+    record$moments$scale[own]^2
+  variance <- sums$squares[own]
+  sums$linear[own] <- sums$linear[own] * pmax(
+    1 - variance / sums$linear[own]^2, 1 / (1 + variance / information), 0,
+    na.rm = TRUE
+  )
   list(
-    value = sum(weights * (at$value - at$linear_value)),
-    gradient = solve_with(
-      C_row_sums, surrogate(record, state, record$subsample$rows), NULL,
-      weight = weights * (at$slope - at$linear_slope)
-    )
+    value = sum(weights * (at$value - at$linear_value)), gradient = sums$linear
   )
 }
 

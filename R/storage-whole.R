@@ -7,7 +7,7 @@ whole_storage <- list(
   stored = function(record) seq_along(record$beta),
   subset = function(record) NULL, inferable = reported,
   exact = has_exact_expansion, view = identity,
-  solve = function(draft) solve_whole(draft),
+  solve = function(draft, ...) solve_whole(draft, ...),
   estimate = function(draft) solve_whole(draft),
   rearrange = function(draft, map) {
     old <- seq_along(draft$record$beta)
@@ -35,9 +35,10 @@ whole_storage <- list(
 
 #' A Draft with its new estimate
 #' @param draft Draft that has admitted a batch; its state is not changed.
+#' @param how Function of a record and a state, which gives the new record.
 #' @noRd
-solve_whole <- function(draft) {
-  replace(draft, "record", list(estimate(draft$record, draft$state)))
+solve_whole <- function(draft, how = estimate) {
+  replace(draft, "record", list(how(draft$record, draft$state)))
 }
 
 #' Whether a large Hess has next to nothing off its diagonal, by a sample

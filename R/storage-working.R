@@ -10,7 +10,7 @@ working_storage <- list(
   subset = function(record) sort(members(record)), inferable = shown_support,
   exact = function(record) FALSE,
   view = function(draft) narrow(draft, sort(members(draft$record))),
-  solve = function(draft) solve_on_members(draft),
+  solve = function(draft, ...) solve_on_members(draft, ...),
   estimate = function(draft) estimate_in_working_set(draft),
   rearrange = function(draft, map) {
     if (!is.null(map$mix)) {
@@ -67,12 +67,12 @@ working_storage <- list(
 )
 
 #' A Draft with a new estimate on its members
-#' @param draft Draft that has admitted a batch; its state is not changed.
+#' @inheritParams solve_whole
 #' @noRd
-solve_on_members <- function(draft) {
+solve_on_members <- function(draft, how = estimate) {
   columns <- sort(members(draft$record))
   view <- narrow(draft, columns)
-  solved <- estimate(view$record, view$state)
+  solved <- how(view$record, view$state)
   replace(
     draft, "record", list(revise(draft$record, "absorb", solved, columns))
   )

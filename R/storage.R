@@ -7,7 +7,8 @@
 # inferable(record)        those that can have a debiased interval
 # exact(record)            whether the sums give the released rows' loss exactly
 # view(draft)              a Draft on those columns, with all of their Hess
-# solve(draft)             the Draft, with a new estimate on those columns
+# solve(draft, how)        the Draft, with a new estimate on those columns;
+#                          `how` is `estimate()` unless given
 # estimate(draft)          the same, having chosen which to store
 # rearrange(draft, map)    a copy of the sums, as a Draft with other columns
 # at_most(draft, size)     the Draft, to merge with working sets of that size

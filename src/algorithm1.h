@@ -6,7 +6,8 @@
 
 typedef struct {
   double eta, kappa, lambda0, lambda_inf;
-  int iterations; /* the t >= 0 with t < log_kappa(inf / 0) + C_1 log N */
+  /* The t >= 0 with t < log_kappa(lambda_inf / lambda0) + C_1 log N. */
+  int iterations;
   /* The steps are those for the columns (Z - centre) / f->scale. A centre is
    * zero for column 0, and for all if that is excluded. NULL is the algorithm
    * to the letter: nothing is centred, and no step is shortened. */

@@ -147,17 +147,19 @@ static SEXP scales(Context *ctx, SEXP args) {
   return result;
 }
 
-/* Z'r, for the `weight` r of each row. */
+/* Z'r and (Z^2)'w, with each row's r in `linear` and its w in `squares`. */
 static SEXP row_sums(Context *ctx, SEXP args) {
   const int d = Rf_length(element(args, "centre"));
   const Rows rows = as_rows(ctx, args);
-  const double *const r = doubles(args, "weight", rows.n);
-  SEXP result = PROTECT(Rf_allocVector(VECSXP, 1));
-  const Weighting by = {r, r, add_doubles(result, 0, d, ANY_LENGTH),
-                        NEW(ctx, double, d), NULL};
+  const char *names[] = {"linear", "squares", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const Weighting by = {doubles(args, "linear", rows.n),
+                        doubles(args, "squares", rows.n),
+                        add_doubles(result, 0, d, ANY_LENGTH),
+                        add_doubles(result, 1, d, ANY_LENGTH), NULL};
   rows_sums(ctx, &rows, columns_all(ctx, d), 1, &by);
   UNPROTECT(1);
-  return VECTOR_ELT(result, 0);
+  return result;
 }
 
 /* The lower triangle of Z'WZ on some columns, for the RowWeights in `args`. */

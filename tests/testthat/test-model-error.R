@@ -120,3 +120,22 @@ test_that("a point that keeps jumping does not wear the evidence away", {
   information <- sum(oracle(data, 1:10)$weights)
   expect_gt(read_record(fit)$information, 0.7 * information)
 })
+
+test_that("one sampled row does not give a rare column the error of hundreds", {
+  set.seed(1)
+  n <- 30000
+  rare <- Matrix::sparseMatrix(1:600, rep(1:200, 3), x = 1, dims = c(n, 200))
+  x <- cbind(matrix(rnorm(2 * n, 1), n), rare[sample(n), ])
+  colnames(x) <- paste0("x", 1:202)
+  data <- list(x = x, y = rbinom(n, 1, plogis(x[, 1])), family = "binomial")
+  control <- adiht_control(hold = 500)
+  fit <- suppressWarnings(stream(data, 3000, control = control))
+  record <- read_record(fit)
+  beta <- replace(record$beta, 1, record$beta[1] - 2)
+  plain <- linearisation_error(record, fit$state, beta, seq_along(beta))
+  shrunk <- error_tangent(record, fit$state, beta)$gradient
+  # Each has three rows, and a row's slope is off by less than one.
+  expect_gt(max(abs(plain$gradient[-(1:3)])), 10)
+  expect_lt(max(abs(shrunk[-(1:3)])), 3)
+  expect_ratio(shrunk[1:3], plain$gradient[1:3], 0.05)
+})
