@@ -85,8 +85,12 @@ error_tangent <- function(record, state, beta) {
   information <- record$information * dispersion_of(record) *
     record$moments$scale[own]^2
   variance <- sums$squares[own]
-  sums$linear[own] <- sums$linear[own] * pmax(
-    1 - variance / sums$linear[own]^2, 1 / (1 + variance / information), 0,
+  # The part that goes with the intercept's error is not shrunk.
+  shared <- (record$moments$mean[own] - record$centre[own]) *
+    sums$linear[rep_len(anchors(record), length(beta))[own]]
+  rest <- sums$linear[own] - shared
+  sums$linear[own] <- shared + rest * pmax(
+    1 - variance / rest^2, 1 / (1 + variance / information), 0,
     na.rm = TRUE
   )
   list(

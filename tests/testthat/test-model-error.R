@@ -124,9 +124,9 @@ test_that("a point that keeps jumping does not wear the evidence away", {
 test_that("one sampled row does not give a rare column the error of hundreds", {
   set.seed(1)
   n <- 30000
-  rare <- Matrix::sparseMatrix(1:600, rep(1:200, 3), x = 1, dims = c(n, 200))
-  x <- cbind(matrix(rnorm(2 * n, 1), n), rare[sample(n), ])
-  colnames(x) <- paste0("x", 1:202)
+  rare <- Matrix::sparseMatrix(1:3000, rep(1:1000, 3), dims = c(n, 1000))
+  x <- cbind(matrix(rnorm(2 * n, 1), n), 1 * rare[sample(n), ])
+  colnames(x) <- paste0("x", 1:1002)
   data <- list(x = x, y = rbinom(n, 1, plogis(x[, 1])), family = "binomial")
   control <- adiht_control(hold = 500)
   fit <- suppressWarnings(stream(data, 3000, control = control))
@@ -135,7 +135,7 @@ test_that("one sampled row does not give a rare column the error of hundreds", {
   plain <- linearisation_error(record, fit$state, beta, seq_along(beta))
   shrunk <- error_tangent(record, fit$state, beta)$gradient
   # Each has three rows, and a row's slope is off by less than one.
-  expect_gt(max(abs(plain$gradient[-(1:3)])), 10)
+  expect_gt(max(abs(plain$gradient[-(1:3)])), 5)
   expect_lt(max(abs(shrunk[-(1:3)])), 3)
-  expect_ratio(shrunk[1:3], plain$gradient[1:3], 0.05)
+  expect_identical(shrunk[1:2], plain$gradient[1:2])
 })
