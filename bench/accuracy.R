@@ -8,7 +8,7 @@
 source("bench/common.R")
 source("bench/data.R")
 source("bench/peers.R")
-install_checkout()
+install_once()
 library(adiht)
 peers <- if (option("peers", 3) > 0) available_peers()
 replicates <- seq_len(option("replicates", 30))

@@ -6,7 +6,7 @@
 #
 # The tables and their judge are in tests/testthat/helper-any-table.R.
 source("bench/common.R")
-install_checkout()
+install_once()
 library(adiht)
 source("tests/testthat/helper-any-table.R")
 

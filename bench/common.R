@@ -16,6 +16,19 @@ option <- function(name, default) {
 #' @param part String.
 wanted <- function(part) part %in% strsplit(option("only", part), ",")[[1]]
 
+#' Install this checkout, unless `--installed=yes` says that it is
+install_once <- function() {
+  if (option("installed", "no") == "no") install_checkout()
+}
+
+#' A digest of all the package's code
+#' @param also Character vector, the paths of more files.
+code_digest <- function(also = NULL) {
+  files <- c(Sys.glob(c("R/*.R", "src/*.[ch]", "inst/studies/*.R")), also)
+  sums <- sort(unname(tools::md5sum(files)), method = "radix")
+  digest::digest(sums, "xxhash64")
+}
+
 #' Seconds that some code takes
 #' @param code Expression.
 seconds <- function(code) {

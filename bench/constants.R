@@ -3,7 +3,7 @@
 #
 #   Rscript bench/constants.R [--replicates=8] [--only=sampled,range,...]
 source("bench/common.R")
-install_checkout()
+install_once()
 library(adiht)
 source("tests/testthat/helper-any-table.R")
 source("tests/testthat/helper-streams.R", sim <- new.env())

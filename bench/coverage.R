@@ -3,7 +3,7 @@
 #
 #   Rscript bench/coverage.R [--replicates=500] [--only=stream,wide,robust]
 source("bench/common.R")
-install_checkout()
+install_once()
 library(adiht)
 replicates <- seq_len(option("replicates", 500))
 families <- c("gaussian", "binomial", "poisson")

@@ -2,7 +2,7 @@
 # run is a process of its own, on one thread, with 4 GB of address space. Linux
 # only. It fails if a run below a limit fails, or one past it is not refused.
 #
-#   Rscript bench/limits.R [--only=fields,strata] [--seconds=300]
+#   Rscript bench/limits.R [--only=fields,strata,...] [--seconds=300]
 source("bench/common.R")
 cap <- 4e9
 
@@ -163,7 +163,7 @@ if (nzchar(option("case", ""))) {
   quit()
 }
 if (option("install", TRUE)) {
-  install_checkout()
+  install_once()
 }
 stated <- adiht:::limits
 room <- cap / adiht:::bytes_each

@@ -7,7 +7,7 @@
 # The offline peers are slow, so they get only the first few replicates.
 source("bench/common.R")
 source("bench/data.R")
-install_checkout()
+install_once()
 library(adiht)
 stopifnot(length(provide(c(
   data_packages, "glmnet", "MASS", "nnet", "quadprog", "survival"

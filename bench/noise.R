@@ -4,7 +4,7 @@
 #   Rscript bench/noise.R [--replicates=200] [--ways=6]
 #                         [--only=false,power,weights,quantiles]
 source("bench/common.R")
-install_checkout()
+install_once()
 library(adiht)
 replicates <- seq_len(option("replicates", 200))
 

@@ -4,7 +4,7 @@
 #     [--columns=300] [--set=worst_condition:10]
 source("bench/common.R")
 source("bench/data.R")
-if (option("installed", "no") == "no") install_checkout()
+install_once()
 library(adiht)
 
 set <- strsplit(option("set", ""), ":")[[1]]

@@ -8,7 +8,7 @@
 # measured in a process of its own.
 source("bench/common.R")
 source("bench/peers.R")
-if (option("installed", "no") == "no") install_checkout()
+install_once()
 invisible(
   provide(c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn"))
 )

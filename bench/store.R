@@ -4,7 +4,7 @@
 #   --size=quick     a trial, which is stored in bench/out and not the package
 #   --installed=yes  use the installed adiht, which must be this checkout's
 source("bench/common.R")
-if (option("installed", "no") == "no") install_checkout()
+install_once()
 
 size <- match.arg(option("size", "full"), c("full", "quick"))
 
@@ -16,12 +16,6 @@ output_path <- function(path) {
   }
   dir.create("bench/out", showWarnings = FALSE)
   file.path("bench/out", basename(path))
-}
-
-#' A digest of all the code that a study runs
-code_digest <- function() {
-  files <- Sys.glob(c("R/*.R", "src/*.[ch]", "inst/studies/*.R"))
-  digest::digest(sort(unname(tools::md5sum(files)), method = "radix"))
 }
 
 #' Run one case, and print its verdicts and its time

@@ -4,7 +4,7 @@
 #   Rscript bench/streams.R [--gigabytes=2] [--rounds=3] [--replicates=30]
 #                           [--only=file,parquet,workers,shards]
 source("bench/common.R")
-if (option("installed", "no") == "no") install_checkout()
+install_once()
 library(adiht)
 invisible(provide(c("callr", "future")))
 

@@ -9,7 +9,7 @@
 # which needs `setuptools<80`, it is "PREFIX/bin/python -m vowpalwabbit".
 source("bench/common.R")
 source("bench/data.R")
-if (option("installed", "no") == "no") install_checkout()
+install_once()
 library(adiht)
 invisible(provide("callr"))
 replicates <- seq_len(option("replicates", 10))
