@@ -100,6 +100,13 @@ tuning <- list(
   jump_cost = 100, # how fast unchecked rows lose weight as the point jumps
   least_weight = 0.7, # the share of their weight that they keep
 
+  # The focus, and the marks of summary(): see docs/inference.md
+  adjusted_share = 1 / 4, # with no more columns a row, it adjusts for them all,
+  most_adjusted = 2000, # up to this many, since that costs their cube
+  mark_level = 0.04, # the chance of a false mark in a fit
+  material_gap = 0.5, # standard errors; a smaller bias leaves 92% coverage
+  most_marked = 200, # coefficients; each costs the cube of their number
+
   # A self-tuned schedule: see docs/schedule.md
   # False columns at the floor, times b. At 0.1, effects are found too late.
   schedule_level = 0.5,

@@ -95,14 +95,7 @@ keep_labels <- function(keep, design) {
   if (!is.character(keep)) {
     return(keep)
   }
-  key <- function(labels) {
-    parts <- strsplit(gsub("[` ]", "", labels), ":", fixed = TRUE)
-    vapply(parts, function(x) paste(sort(x), collapse = ":"), "")
-  }
-  known <- c(design$plain, names(design$products))
-  odd <- which(!keep %in% known)
-  found <- if (length(odd)) known[match(key(keep[odd]), key(known))]
-  replace(keep, odd[!is.na(found)], found[!is.na(found)])
+  as_labelled(keep, c(design$plain, names(design$products)))
 }
 
 #' Read a later batch

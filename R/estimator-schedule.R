@@ -236,7 +236,7 @@ solve_literally <- function(record, f, schedule) {
   start <- if (schedule$start == "warm") record$beta else 0 * record$beta
   # No scaling, and no column is passed over for being constant.
   f$scale <- c(record$intercept, rep(1, length(record$columns)))
-  f$role <- (f$scale > 0) * (penalised + c(TRUE, record$keep))
+  f$role <- (f$scale > 0) * (penalised + c(TRUE, kept(record)))
   iterate(record, f, start, schedule)
 }
 

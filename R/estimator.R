@@ -90,6 +90,10 @@ check_compatible <- function(settings) {
     "a group is tested whole."
   )
   refuse(
+    "`focus`", "focus" %in% given, c("`lower` or `upper`" = bounded),
+    "an adjusted estimate could pass its bound."
+  )
+  refuse(
     "This loss", tuned[[1]], lacking("tuning", names(tuned)),
     "that needs a loss for each row."
   )

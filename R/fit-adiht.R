@@ -79,6 +79,9 @@
 #' @param lower,upper Numeric vectors, the bounds on the coefficients: one for
 #'   all, one for each column, or named by columns or terms. The intercept has
 #'   none. New levels get the group and the bounds of their term.
+#' @param focus `NULL`, or the effects to report, given like `keep`. They are
+#'   kept, and adjusted for the columns that selection would leave out, so that
+#'   their printed errors and intervals hold: see [adiht-focus].
 #' @param control A list from [adiht_control()].
 #' @param formula A formula with a response, or a string of one.
 #' @param data A data frame, or a list of columns.
@@ -116,14 +119,15 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
                           offset = NULL, intercept = TRUE, keep = NULL,
                           tune = c("selection", "prediction"), penalty = NULL,
                           control = adiht_control(), ..., subset = NULL,
-                          groups = NULL, lower = -Inf, upper = Inf) {
+                          groups = NULL, lower = -Inf, upper = Inf,
+                          focus = NULL) {
   check_dots_empty(...)
   if (missing(x) || missing(y)) {
     abort("argument", "Give `x` and `y`, or a formula and then its `data`.")
   }
   settings <- check_settings(
     family, intercept, tune, penalty, control,
-    list(groups = groups, lower = lower, upper = upper)
+    list(groups = groups, lower = lower, upper = upper, focus = focus)
   )
   if (identical(groups, "terms")) {
     abort_argument("groups", "a label for each column of a matrix", groups)
@@ -158,18 +162,18 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
                           penalty = NULL, control = adiht_control(),
                           na.action = getOption("na.action"), ..., # nolint
                           subset = NULL, groups = NULL, lower = -Inf,
-                          upper = Inf) {
+                          upper = Inf, focus = NULL) {
   check_dots_empty(...)
   settings <- check_settings(
     family, intercept, tune, penalty, control,
-    list(groups = groups, lower = lower, upper = upper)
+    list(groups = groups, lower = lower, upper = upper, focus = focus)
   )
   start <- formula_start(
     formula, data, settings, keep, extras_of(environment()), na.action,
     parent.frame()
   )
   fit <- start_fit(start$record, start$input)
-  if (read_record(fit)$nobs == 0 && isTRUE(start$input$dropped > 0)) {
+  if (draft_of(fit)$record$nobs == 0 && isTRUE(start$input$dropped > 0)) {
     inform(
       "dropped", "No row is complete, so the fit has learnt nothing yet.",
       hint = explain_gaps(read_record(fit))

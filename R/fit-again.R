@@ -7,7 +7,7 @@
 #' @returns Record, for `empty_draft()`.
 #' @noRd
 emptied <- function(fit, lost) {
-  record <- read_record(fit)
+  record <- draft_of(fit)$record
   f <- surrogate(record, fit$state)
   if (lost) {
     record <- with_beta(record, null_model(record))
@@ -23,7 +23,7 @@ emptied <- function(fit, lost) {
 #' @param fit A fit.
 #' @noRd
 is_lost <- function(fit) {
-  record <- read_record(fit)
+  record <- draft_of(fit)$record
   at <- expand(surrogate(record, fit$state), record$past$origin, 1)
   null <- exact_null(record)
   has_past(record) && !is.null(null) && !isTRUE(2 * at$value < 1.1 * null[2])
@@ -66,15 +66,15 @@ abort_changed <- function() {
 #'   cannot be read again.
 #' @noRd
 solve_again <- function(fit, parts, start = NULL) {
-  record <- read_record(fit)
+  record <- draft_of(fit)$record
   rows <- sum(vapply(parts, function(part) sum(part$rows), 0))
-  if (!is.null(start) && read_record(start)$nobs > 0) {
+  if (!is.null(start) && draft_of(start)$record$nobs > 0) {
     design <- encoding_of(record)$pool(list(record))
     parts <- c(
       parts,
       list(align(adiht_copy(start), design, record$classes, plan_of(record)))
     )
-    rows <- rows + read_record(start)$nobs
+    rows <- rows + draft_of(start)$record$nobs
   }
   if (rows != record$nobs) {
     abort_changed()
@@ -97,9 +97,9 @@ solve_again <- function(fit, parts, start = NULL) {
 #' @param before,after Fits.
 #' @noRd
 has_settled <- function(before, after) {
-  record <- read_record(after)
+  record <- draft_of(after)$record
   f <- surrogate(record, after$state)
-  step <- read_record(before)$beta - record$beta
+  step <- draft_of(before)$record$beta - record$beta
   own <- union(1, which(step != 0))
   slope <- function(beta) expand(f, beta, own)$gradient
   moved <- sum(step[own] * (slope(record$beta + step) - slope(record$beta)))

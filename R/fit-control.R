@@ -113,7 +113,7 @@ reconcile_schedule <- function(control) {
 #' @param tune String.
 #' @param penalty String or `NULL`.
 #' @param control An `adiht_control`.
-#' @param constraints List of `groups`, `lower` and `upper`, as given.
+#' @param constraints List of `groups`, `lower`, `upper` and `focus`, as given.
 #' @returns Settings: list of the checked values, with the candidate
 #'   `penalties`, and whether the fit keeps the `meat` of the sandwich.
 #' @noRd
@@ -153,7 +153,7 @@ tuning_arguments <- function(settings) {
   list(tune = settings$tune, penalty = if (!identical(own, usual)) rev(own)[1])
 }
 
-#' Check `groups`, `lower` and `upper`, and keep those that say something
+#' Check the constraints, and keep those that say something
 #' @param constraints List of any objects.
 #' @noRd
 check_constraints <- function(constraints) {
@@ -172,7 +172,30 @@ check_constraints <- function(constraints) {
     if (any(x != none)) stats::setNames(as.double(x), names(x))
   }
   checked <- Filter(length, list(
-    groups = groups, lower = bound("lower", -Inf), upper = bound("upper", Inf)
+    groups = groups, lower = bound("lower", -Inf), upper = bound("upper", Inf),
+    focus = check_focus(constraints$focus)
   ))
   if (length(checked)) checked
+}
+
+#' Check `focus`; names become flags that are named by them
+#' @param focus Any object.
+#' @noRd
+check_focus <- function(focus) {
+  given <- keep_names(focus)
+  if (length(given) == 0) {
+    return(NULL)
+  }
+  wanted <- "names or positions of columns, or a one-sided formula"
+  if (!is.atomic(given) || is.object(given) || anyNA(given)) {
+    abort_argument("focus", wanted, focus)
+  }
+  if (is.logical(given)) {
+    return(if (any(given)) given[given | is.null(names(given))])
+  }
+  if ("(Intercept)" %in% given) {
+    abort("argument", "The intercept cannot be in the `focus`.")
+  }
+  given <- sort(unique(unname(given)), method = "radix")
+  if (is.character(given)) vapply(given, is.character, NA) else given
 }

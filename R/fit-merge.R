@@ -5,10 +5,10 @@
 #' gaussian family the result is that of a single stream.
 #'
 #' The fits must have the same family, formula and settings, and no `schedule`.
-#' That includes `keep`, `groups` and the bounds, the class that is success, the
-#' expressions for `weights` and `offset`, and the constants and functions that
-#' any expression uses. They may have different subsets. If any has a working
-#' set, so has the result.
+#' That includes `keep`, `focus`, `groups` and the bounds, the class that is
+#' success, the expressions for `weights` and `offset`, and the constants and
+#' functions that any expression uses. They may have different subsets. If any
+#' has a working set, so has the result.
 #'
 #' Columns are aligned by name, and factors get the levels of all the fits, with
 #' the first fit's baseline. A basis such as `poly()` must be the same in all,
@@ -32,7 +32,7 @@ adiht_merge <- function(...) {
 #' @param fits List.
 #' @noRd
 merge_fits <- function(fits) {
-  records <- lapply(unname(fits), read_record)
+  records <- lapply(unname(fits), \(fit) draft_of(fit)$record)
   used <- vapply(records, `[[`, 0, "nobs") > 0
   if (!any(used)) {
     return(adiht_copy(fits[[1]]))
@@ -105,12 +105,12 @@ check_mergeable <- function(first, record, k, fits) {
 differing_aspects <- function(first, second) {
   aspects <- function(record) {
     own <- encoding_of(record)$aspects(record)
+    given <- lapply(record$constraints, \(x) x[order(methods::allNames(x))])
     c(record[c("intercept", "tune", "penalties")], list(
       family = family_aspect(record), weighting = record$control$weighting,
       sandwich = record$meat, forget = record$control$forget,
-      "groups or bounds" = lapply(
-        record$constraints, \(x) x[order(methods::allNames(x))]
-      ),
+      "`focus`" = as.list(given$focus),
+      "groups or bounds" = given[names(given) != "focus"],
       offset = record$has_offset, "kind of response" = is.null(record$classes),
       "kind of input" = names(own)
     ), own)

@@ -72,8 +72,8 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #' @inheritParams partial_fit
 #' @param ... Must be empty.
 #' @param formula Another name for an `x` that is a formula.
-#' @param tune,penalty,keep,groups,lower,upper As for [adiht()]. Those that are
-#'   not given stay as they were.
+#' @param tune,penalty,keep,groups,lower,upper,focus As for [adiht()]. Those
+#'   that are not given stay as they were.
 #' @param control A named list of the settings to change, or an
 #'   [adiht_control()] to replace them all. The summaries depend on `schedule`,
 #'   `working_set`, `sandwich` and `weighting`, so these cannot change. `forget`
@@ -91,7 +91,7 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #' @export
 update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
                          ..., subset = NULL, formula, tune, penalty, keep,
-                         groups, lower, upper, control, evaluate) {
+                         groups, lower, upper, control, evaluate, focus) {
   check_dots_empty(...)
   record <- trimmed_record(object)
   args <- environment()

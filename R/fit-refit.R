@@ -23,7 +23,7 @@ specification_of <- function(record, renamed = NULL) {
     keep = if (isTRUE(keep)) keep else setdiff(now(keep), NA),
     groups = named_now(constraints$groups),
     lower = named_now(constraints$lower), upper = named_now(constraints$upper),
-    control = list()
+    focus = named_now(constraints$focus), control = list()
   ))
 }
 
@@ -46,7 +46,7 @@ refit <- function(fit, formula, changes) {
     list(
       intercept = map$intercept %||% record$intercept,
       control = changed_control(record, spec$control),
-      constraints = spec[c("groups", "lower", "upper")]
+      constraints = spec[c("groups", "lower", "upper", "focus")]
     )
   ), quote = TRUE)
   draft <- restricted(old, map, settings$intercept)
@@ -142,6 +142,10 @@ specified <- function(record, settings, spec, old) {
   if (length(outside) && has_past(record) ||
     any(sum(record$keep) > working_size(record))) {
     check_full_storage(record, "Keeping those columns")
+  }
+  named <- function(own) all_names(own, focus_of(own))
+  if (has_past(record) && !all(named(record) %in% named(old))) {
+    check_full_storage(record, "A new `focus`")
   }
   same <- c("tune", "penalties", "intercept")
   record <- with_stale_tuner(record, identical(record[same], old[same]))

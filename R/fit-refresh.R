@@ -157,7 +157,19 @@ draft_of <- function(fit) {
   replace(draft, "state", list(cache$state %||% draft$state))
 }
 
-#' The record of that Draft
+#' The record of that Draft, as it is reported: see fit-focus.R
 #' @param fit Any object.
 #' @noRd
-read_record <- function(fit) draft_of(fit)$record
+read_record <- function(fit) {
+  draft <- draft_of(fit)
+  record <- draft$record
+  if (is.null(record$focus)) {
+    return(record)
+  }
+  cache <- .Call(C_state_peek, fit$state)$record$cache
+  if (is.null(cache$focused)) {
+    cache$focused <- focused(draft)[names(estimate_part$new(record))]
+    commit(fit$state, with_cache(as_draft(open_record(fit), fit$state), cache))
+  }
+  replace(record, names(cache$focused), cache$focused)
+}

@@ -25,7 +25,8 @@
 #' rows. Otherwise the subsample corrects each deviance, and there is a warning
 #' if the root of a statistic is uncertain by more than 0.3. A negative binomial
 #' keeps the theta of the largest model. A loss that is no likelihood, or
-#' sampling weights, give no such tests: use the Wald tests of [anova.adiht()].
+#' sampling weights, give no such tests, and nor does a fit with a `focus`: use
+#' the Wald tests of [anova.adiht()].
 #'
 #' @param object,fit An [adiht()] fit.
 #' @param scope A character vector or a formula: the terms to drop. By default,
@@ -232,6 +233,12 @@ testing_noise <- function(fit, scale) {
       "argument", "Deviances give no tests and no AIC for a loss that is no ",
       "likelihood, or under sampling weights.",
       hint = "`anova()` of one fit tests its terms with sandwich errors."
+    )
+  }
+  if (!is.null(record$focus)) {
+    abort(
+      "argument", "Tests by deviance would not adjust the `focus`.",
+      hint = "Use `anova()` of one fit, or `update(fit, focus = NULL)`."
     )
   }
   wald <- infer(fit, NULL, "selected", FALSE)

@@ -83,24 +83,35 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
 #' @inheritParams infer
 #' @param record Its record.
 #' @param targets Integer vector, columns of Z.
-#' @returns View: a Draft with the `targets` among its columns, its surrogate
-#'   `f`, the `gradient` at the estimate, and the `centre` to take off.
+#' @param more Integer vector, other columns of Z that it must have.
+#' @returns View: a Draft with the `targets` among its columns, which were these
+#'   `columns` of the fit; the `gradient` at the estimate; the `centre` to take
+#'   off; and any `adjustment` for a focus.
 #' @noRd
-inference_view <- function(fit, record, targets, type) {
-  columns <- if (type == "selected") union(1, support_of(record))
+inference_view <- function(fit, record, targets, type, more = NULL) {
+  adjustment <- record$choice$adjustment
+  columns <- if (type == "selected") {
+    sort(unique(c(1, support_of(record), adjustment$columns, more)))
+  }
   if (type != "selected" && !all(targets %in% support_of(record))) {
     check_full_storage(record, "An interval outside the support")
   }
   columns <- columns %||% storage_of(record)$subset(record)
   if (length(loss_of(record)$subset(columns))) {
     fit <- as_fit(narrow(draft_of(fit), columns)$state)
-    targets <- match(targets, columns)
+  } else {
+    columns <- seq_along(record$beta)
+  }
+  if (!is.null(adjustment)) {
+    own <- c("columns", "model")
+    adjustment[own] <- lapply(adjustment[own], match, columns)
   }
   view <- draft_of(released(fit))
   f <- surrogate(view$record, view$state)
   c(view, list(
-    targets = targets, f = f, gradient = expand(f, view$record$beta)$gradient,
-    centre = view$record$centre
+    targets = match(targets, columns), columns = columns,
+    gradient = expand(f, view$record$beta)$gradient,
+    centre = view$record$centre, adjustment = adjustment
   ))
 }
 
@@ -108,7 +119,7 @@ inference_view <- function(fit, record, targets, type) {
 #' @param fit A fit, which is not changed.
 #' @noRd
 released <- function(fit) {
-  if (length(read_record(fit)$held) == 0) {
+  if (length(draft_of(fit)$record$held) == 0) {
     return(fit)
   }
   as_fit(accumulate_in_place(draft_of(adiht_copy(fit)))$state)
@@ -126,8 +137,10 @@ score_variance <- function(view, sandwich) {
   loss <- loss_of(record)
   survey <- record$control$weighting == "sampling"
   n <- effective_rows(record)
-  df <- n - parameter_count(record)
-  model <- loss$unbiased(record, df)
+  # With a focus, the residuals are those of its adjustment set.
+  df <- n - (view$adjustment$rank %||% parameter_count(record))
+  left <- record$deviance - sum(view$adjustment$gain)
+  model <- loss$unbiased(replace(record, "deviance", left), df)
   unit <- model$unit
   of <- function(rows) {
     columns <- unique(unlist(lapply(rows, `[[`, "columns")))

@@ -18,12 +18,17 @@ precision_rows <- function(view, type) {
   held <- if (selected) at_bounds(record)
   support <- setdiff(support_of(record), held)
   on_support <- invert_block(view, support)
-  neighbours <- if (!selected) find_neighbours(view)
+  neighbours <- if (!selected) view$neighbours %||% find_neighbours(view)
   unshrunk <- estimator_of(record)$unshrunk(record) &&
     !any(at_bounds(record) %in% support)
   constants <- rep_len(anchors(record), length(record$beta))
+  adjusted <- view$adjustment$model
+  adjusted <- adjusted[selected | adjusted %in% focus_of(record)]
   lapply(seq_along(view$targets), function(k) {
     target <- view$targets[k]
+    if (target %in% adjusted) {
+      return(adjusted_row(view, target, constants))
+    }
     if (is.na(target) || all(selected, !target %in% support)) {
       return(list(columns = integer(), theta = numeric(), estimate = NA_real_))
     }
@@ -45,29 +50,35 @@ precision_rows <- function(view, type) {
   })
 }
 
+#' The same for one target in the model of an Adjustment: see fit-focus.R
+#' @param view View.
+#' @param target Number, a column of Z.
+#' @param constants Integer vector, the intercept behind each column of Z.
+#' @noRd
+adjusted_row <- function(view, target, constants) {
+  own <- view$adjustment
+  model <- own$model
+  contrast <- (model == target) -
+    (constants[model] == target) * view$centre[model]
+  theta <- drop(own$operator %*% contrast)
+  estimate <- sum(contrast * (view$record$beta[model] - own$step))
+  determined <- own$operator[own$columns == target, model == target] > 0
+  list(
+    columns = own$columns, theta = theta,
+    estimate = if (determined) estimate else NA_real_
+  )
+}
+
 #' The columns, beyond the support, that predict each target
 #' @param view View.
 #' @noRd
 find_neighbours <- function(view) {
-  criterion <- record_criterion(view$record)
-  # A neighbour that is missed biases the estimate, and a false one only costs a
-  # little width. So the threshold is lower than the fit's own.
-  criterion$threshold <- 2 * log(max(view$record$moments$free, 2))
-  criterion[c("estimated", "inflation")] <- list(TRUE, 1)
-  f <- replace(ungrouped(view$f), "lower", list(NULL))
-  # Each call keeps the columns of Hess that it reads, so it gets only a few.
   intercept <- view$targets %in% seq_len(1 + level_count(view$record))
-  slopes <- view$targets[!intercept]
-  groups <- split(slopes, ceiling(seq_along(slopes) / 128))
   found <- vector("list", length(intercept))
-  found[!intercept] <- do.call(c, lapply(unname(groups), function(targets) {
-    solve_with(
-      C_neighbours, f, view$record$beta,
-      targets = targets, criterion = criterion
-    )
-  }))
+  found[!intercept] <-
+    nodewise_neighbours(view$record, view$state, view$targets[!intercept])
   single <- level_count(view$record) == 0
-  shifted <- if (single && any(intercept)) shifted_columns(view, criterion)
+  shifted <- if (single && any(intercept)) shifted_columns(view)
   replace(found, intercept, list(shifted))
 }
 
@@ -77,9 +88,9 @@ find_neighbours <- function(view) {
 #' missed would pass to the intercept. Where none is centred they would all
 #' enter, one by one, so only the first twenty do.
 #' @param view View.
-#' @param criterion List from `record_criterion()`, with its threshold.
 #' @noRd
-shifted_columns <- function(view, criterion) {
+shifted_columns <- function(view) {
+  criterion <- nodewise_criterion(view$record)
   zero <- zeros(view$record)
   # With no gradient at zero, the gradient at a point is Hess times that point.
   flat <- with_summary(view$record, list(gradient = zero, value = 0), zero)

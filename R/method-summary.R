@@ -32,9 +32,53 @@ summary.adiht <- function(object, type = c("selected", "debiased"),
     sandwich = check_sandwich(sandwich, record), heading = heading(record),
     selective = record$moments$free > 0, damage = remaining_error(record),
     misfit = c(table$misfit, explain_caveat(record)),
-    theta = loss_of(record)$theta(record)
+    theta = loss_of(record)$theta(record), focus = focus_summary(record)
   )
+  result["marks"] <- list(marks_of(object, type, result$sandwich))
   structure(result, class = "summary.adiht")
+}
+
+#' What a summary says of the focus, or `NULL`
+#' @param record Record.
+#' @noRd
+focus_summary <- function(record) {
+  adjusted <- record$choice$adjustment$columns
+  if (!is.null(adjusted)) {
+    own <- focus_of(record)
+    source <- sources(record)
+    list(
+      terms = all_names(record, own),
+      adjusted = length(setdiff(source[adjusted], source[c(1, own)])),
+      all = all(usable_columns(record) %in% adjusted)
+    )
+  }
+}
+
+#' The lines that say what a summary's errors assume
+#' @param x The result of `summary()`.
+#' @noRd
+explain_selection <- function(x) {
+  focus <- x$focus
+  unknown <- intersect(focus$terms, names(which(is.na(x$coefficients[, 1]))))
+  c(
+    if (!is.null(focus)) {
+      strwrap(paste0(
+        "The focus, ", ticked(focus$terms), ", is adjusted for ",
+        counted(focus$adjusted, "other column"),
+        if (focus$all) ": all that vary." else ", found by double selection.",
+        if (length(unknown)) {
+          paste0(" The data cannot tell ", ticked(unknown), " from them.")
+        }
+      ))
+    },
+    if (is.null(x$marks)) "There are too many coefficients to check for marks.",
+    if (x$type == "selected" && x$selective) {
+      paste(
+        if (is.null(focus)) "These" else "Other",
+        "errors assume that no effect was left out: use confint() or `focus`."
+      )
+    }
+  )
 }
 
 #' Tests that each coefficient is zero
@@ -59,7 +103,10 @@ test_table <- function(table) {
 print.summary.adiht <- function(x, digits = 4, max_terms = 30, ...) {
   tests <- x$coefficients
   rank <- rank(-abs(tests[, 3]), ties.method = "first")
-  shown <- rank <= check_count(max_terms, "max_terms", 1)
+  shown <- rank <= check_count(max_terms, "max_terms", 1) |
+    rownames(tests) %in% x$focus$terms
+  marks <- x$marks[x$marks$term %in% rownames(tests)[shown], ]
+  rownames(tests) <- with_marks(rownames(tests), marks)
   writeLines(c(x$heading, ""))
   if (any(shown)) {
     stats::printCoefmat(tests[shown, , drop = FALSE], digits, FALSE)
@@ -67,6 +114,7 @@ print.summary.adiht <- function(x, digits = 4, max_terms = 30, ...) {
   writeLines(c(
     if (!all(shown)) paste("... and", sum(!shown), "more: see coef(summary())"),
     "",
+    if (NROW(marks) > 0) c(explain_marks(marks, digits), ""),
     paste0(
       "Deviance ", format(x$deviance, digits = digits),
       if (!is.na(x$dispersion)) {
@@ -76,9 +124,7 @@ print.summary.adiht <- function(x, digits = 4, max_terms = 30, ...) {
     ),
     strwrap(x$misfit),
     strwrap(explain_error(x$damage)),
-    if (x$type == "selected" && x$selective) {
-      "These tests ignore the selection: see ?confint.adiht."
-    }
+    explain_selection(x)
   ))
   invisible(x)
 }

@@ -1,6 +1,6 @@
 # The `cache` is NULL, or has the `fields`, and perhaps the `state`, that differ
-# once the rows since the last refresh have been solved for. `open_record()`
-# leaves it out, so any change to the fit empties it.
+# once the rows since the last refresh have been solved for; and any estimate
+# that is `focused`. `open_record()` leaves it out, so any change empties it.
 
 cache_part <- new_part(
   new = function(start) list(cache = NULL),

@@ -93,16 +93,33 @@ keep_names <- function(keep) {
   if ("." %in% all.vars(keep)) TRUE else labels(stats::terms(keep))
 }
 
+#' Some names, with any term written as its label is: `b:a` as `a:b`
+#' @param names,labels Character vectors.
+#' @noRd
+as_labelled <- function(names, labels) {
+  key <- function(labels) {
+    parts <- strsplit(gsub("[` ]", "", labels), ":", fixed = TRUE)
+    vapply(parts, function(x) paste(sort(x), collapse = ":"), "")
+  }
+  odd <- which(!names %in% labels)
+  found <- if (length(odd)) labels[match(key(names[odd]), key(labels))]
+  replace(names, odd[!is.na(found)], found[!is.na(found)])
+}
+
 #' Turn `keep` into a flag for each column
 #' @param keep Character, numeric or logical vector, or `NULL`.
 #' @param columns Character vector, the names of the columns.
 #' @param terms Character vector, the term behind each column.
+#' @param name String, the argument.
 #' @noRd
-check_keep <- function(keep, columns, terms = columns) {
+check_keep <- function(keep, columns, terms = columns, name = "keep") {
   if (is.character(keep)) {
     unknown <- setdiff(keep, c("(Intercept)", columns, terms))
     if (length(unknown)) {
-      abort("column", "`keep` names ", ticked(unknown), ", which is no column.")
+      abort(
+        "column", ticked(name), " names ", ticked(unknown),
+        ", which is no column."
+      )
     }
     return(columns %in% keep | terms %in% keep)
   }
@@ -112,7 +129,7 @@ check_keep <- function(keep, columns, terms = columns) {
   }
   if (!all(is.numeric(keep) & keep %in% positions)) {
     wanted <- paste("column names, or positions from 1 to", length(columns))
-    abort_argument("keep", wanted, keep)
+    abort_argument(name, wanted, keep)
   }
   positions %in% keep
 }

@@ -1,26 +1,32 @@
-# A record's `constraints` are the user's `groups`, `lower` and `upper`, or
-# NULL. From them come, for each column of Z:
+# A record's `constraints` are the user's `groups`, `lower`, `upper` and
+# `focus`, or NULL. From them come, for each column of Z:
 #
 # group         NULL, or the first column of its group. `breadth` is the
 #               mean size of a group
 # lower, upper  NULL, or its bounds
+# focus         NULL, or whether it is in the focus
 
 constraints_part <- new_part(
   new = function(start) {
     list(
       constraints = start$constraints, group = NULL, breadth = 1, lower = NULL,
-      upper = NULL
+      upper = NULL, focus = NULL
     )
   },
   # New columns get theirs from `with_constraints()`, which follows.
   widen = function(record, map) {
-    own <- lapply(record[c("group", "lower", "upper")], `[`, map$from)
+    own <- lapply(record[c("group", "lower", "upper", "focus")], `[`, map$from)
     if (!is.null(own$group)) {
       own$group <- match(own$group, own$group)
     }
+    if (!is.null(own$focus)) {
+      own$focus <- own$focus %in% TRUE
+    }
     own
   },
-  migrate = function(record, from) if (from < 3) constraints_part$new(list()),
+  migrate = function(record, from) {
+    if (from < 3) constraints_part$new(list()) else list(focus = NULL)
+  },
   ignores = c("admit", "discount", "recentre", "absorb", "merge", "flip")
 )
 
@@ -50,6 +56,9 @@ with_constraints <- function(record, terms, labels, new = record$updates == 0) {
     check_ordered(given("lower", -Inf), given("upper", Inf), record$columns)
     record$lower <- replace(c(0, given("lower", -Inf))[source], levels, -Inf)
     record$upper <- replace(c(0, given("upper", Inf))[source], levels, Inf)
+  }
+  if (!is.null(record$constraints$focus)) {
+    record$focus <- replace(c(NA, given("focus", FALSE))[source], levels, FALSE)
   }
   groups <- record$constraints$groups
   if (!is.null(groups) || copies_of(record) > 1) {
@@ -81,6 +90,9 @@ with_given_constraints <- function(record, constraints, terms, labels) {
 #' @param columns,terms,labels Character vectors.
 #' @noRd
 named_constraint <- function(given, name, columns, terms, labels) {
+  if (name == "focus") {
+    return(named_focus(given, columns, terms, labels))
+  }
   for_all <- identical(given, "terms") || name != "groups" && length(given) == 1
   if (is.null(names(given)) && !for_all) {
     if (length(given) != length(columns)) {
@@ -107,6 +119,25 @@ named_constraint <- function(given, name, columns, terms, labels) {
   }
   given
 }
+
+#' The `focus` as flags named by columns and terms; or `TRUE` for all
+#' @inheritParams named_constraint
+#' @noRd
+named_focus <- function(given, columns, terms, labels) {
+  if (isTRUE(given) && is.null(names(given))) {
+    return(given)
+  }
+  own <- names(given) %||% columns[check_keep(given, columns, name = "focus")]
+  known <- unique(c(columns, terms, labels))
+  own <- as_labelled(own, known)
+  check_keep(own, known, name = "focus")
+  stats::setNames(rep(TRUE, length(own)), own)
+}
+
+#' The columns of Z in the focus
+#' @param record Record.
+#' @noRd
+focus_of <- function(record) which(record$focus %||% FALSE)
 
 #' Each column's value, by its name or its term's; `NA` if it has none
 #' @inheritParams named_constraint
@@ -138,6 +169,9 @@ check_ordered <- function(lower, upper, columns) {
 #' @noRd
 kept <- function(record) {
   keep <- kept_in_z(record)
+  if (!is.null(record$focus)) {
+    keep <- keep | record$focus[-1]
+  }
   lower <- record$lower
   if (is.null(lower)) keep else keep | (lower > 0 | record$upper < 0)[-1]
 }

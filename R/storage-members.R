@@ -159,6 +159,8 @@ as_working_set <- function(draft, size) {
   record <- with_origin(record, draft$state, record$beta)
   at <- expand_past(record, draft$state, record$beta)
   likeliest <- order(-at$gradient^2 / at$diagonal, na.last = NA)
+  predictors <- unlist(stored_neighbours(draft, usable_focus(record)))
+  likeliest <- c(predictors, likeliest)
   record <- with_working(record, size = size, members = 1L, full = FALSE)
   members <- next_members(record, likeliest)
   sums <- lapply(stored_matrices(record), function(meat) {

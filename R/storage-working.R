@@ -89,12 +89,14 @@ estimate_in_working_set <- function(draft) {
   }
   for (round in seq_len(tuning$rounds)) {
     before <- draft$record
-    draft <- with_members(draft, next_members(before, ranked_columns(draft)))
+    wanted <- c(focus_members(draft), ranked_columns(draft))
+    draft <- with_members(draft, next_members(before, wanted))
     if (round > 1 && all(members(draft$record) %in% members(before))) {
       break
     }
     draft <- solve_on_members(draft)
-    if (identical(nonzeros(draft$record$beta), nonzeros(before$beta))) {
+    same <- identical(nonzeros(draft$record$beta), nonzeros(before$beta))
+    if (same && is.null(before$focus)) {
       break
     }
     draft <- resized(draft)
