@@ -3,7 +3,8 @@
 #' To these packages a fit is a [glm()] on its support, with the estimates and
 #' covariances of `type = "selected"` in [confint.adiht()]. So their tests and
 #' intervals ignore the selection, and a column that was not selected has an
-#' effect of exactly zero. **Name the terms that you will ask about in `keep`.**
+#' effect of exactly zero. **Name the terms that you will ask about in
+#' `focus`**, whose estimates and errors do allow for it: see [adiht-focus].
 #' A lasso or ridge fit is refitted by one step, as in [summary.adiht()]. A
 #' coefficient at a bound is held there.
 #'

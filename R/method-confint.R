@@ -22,6 +22,9 @@
 #'   errors. At the 95% level that is between 3 and 3.7 from a thousand rows to
 #'   a million. They need `forget = 1`.
 #'
+#' For a `focus`, all three have the same estimate and error, which allow for
+#' the selection: see [adiht-focus].
+#'
 #' The dispersion is estimated as in [summary.glm()], and then the quantiles are
 #' those of t. A coefficient that the data do not determine gets `NA`. So
 #' does one at its bound under `"selected"`, and the others take it as known;

@@ -116,7 +116,7 @@ stand_ins <- function(view, others, z, threshold) {
     tuning$lower_threshold * threshold
   )
   found <- ifelse(gain[cbind(seq_along(best), best)] > least, others[best], NA)
-  found[match(group[view$targets], unique(group[view$targets]))]
+  as.integer(found)[match(group[view$targets], unique(group[view$targets]))]
 }
 
 #' The names of coefficients, each with its marks

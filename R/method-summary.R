@@ -1,19 +1,35 @@
 #' Summarise a fit
 #'
+#' The errors are those of [glm()] on the selected columns, so they assume that
+#' no effect was left out. Those of a `focus` do not: see [adiht-focus].
+#'
+#' @section Marks:
+#' * `!` marks an estimate that is over half a standard error from its debiased
+#'   one, and further than chance explains, by Hausman's test. If nothing was
+#'   left out, about 4% of fits have such a mark. A small bias often has none.
+#' * `~` marks a selected column that an unselected one could replace, at a cost
+#'   of less than about four chi-squares. The data do not say which of the two
+#'   has the effect, however small the p-value.
+#'
+#' A model of over 200 coefficients is not checked. With a working set, only its
+#' columns are tried.
+#'
 #' @inheritParams confint.adiht
 #' @param type String: `"selected"` for Wald tests on the support, or
 #'   `"debiased"`. [confint.adiht()] says when each can be trusted.
 #' @param x The result of `summary()`.
 #' @param digits Whole number: the significant digits to show.
 #' @param max_terms Whole number: the most rows to print. Those with the largest
-#'   statistics are shown.
+#'   statistics are shown, and any focus.
 #' @returns A list of class `summary.adiht`, with the table of `coefficients` on
 #'   the support as in [summary.glm()], the `dispersion` and the `deviance`.
 #'   Its `damage` estimates how far expanding the rows may have moved each
 #'   coefficient from a fit to all of them, in standard errors. It is a root
 #'   mean square, and is printed if any is over 0.3. So is any `misfit` of the
 #'   model's variance, or of a Cox model's baseline. A negative binomial fit has
-#'   its `theta`.
+#'   its `theta`. The data frame `marks` has each marked `term`, with its
+#'   `debiased` estimate or its `stand_in`. Any `focus` is a list of its
+#'   `terms`, the number of columns `adjusted` for, and whether that is `all`.
 #' @examples
 #' summary(adiht(mag ~ ., quakes))
 #' summary(adiht(mag ~ ., quakes, huber_loss()), type = "debiased")
@@ -63,9 +79,10 @@ explain_selection <- function(x) {
   c(
     if (!is.null(focus)) {
       strwrap(paste0(
-        "The focus, ", ticked(focus$terms), ", is adjusted for ",
+        "The focus (", ticked(focus$terms), ") is adjusted for ",
+        if (focus$all) "all ",
         counted(focus$adjusted, "other column"),
-        if (focus$all) ": all that vary." else ", found by double selection.",
+        if (focus$all) "." else ", found by double selection.",
         if (length(unknown)) {
           paste0(" The data cannot tell ", ticked(unknown), " from them.")
         }

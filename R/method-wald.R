@@ -19,7 +19,7 @@ flat_coefficients <- function(fit) user_coefficients(read_record(fit))
 #' other term left in. The result is that of [glm()] on the support, as
 #' `car::Anova(type = 3)` tests it. Like `type = "selected"` in
 #' [confint.adiht()], it ignores the selection. So to test a term that is in
-#' doubt, name it in `keep`.
+#' doubt, name it in `focus`.
 #'
 #' @param object An [adiht()] fit.
 #' @param ... Nothing; or more fits to the same rows, each of which is then
@@ -62,7 +62,11 @@ anova.adiht <- function(object, ..., test = NULL, sandwich = NULL) {
   names(table) <- c("Df", test, paste0("Pr(>", test, ")"))
   structure(table, class = c("anova", "data.frame"), heading = c(
     "Wald tests of each term's selected columns, given all the others",
-    "They ignore the selection: see ?anova.adiht.\n"
+    paste0(
+      "They ignore the selection",
+      if (!is.null(read_record(object)$focus)) ", but for the focus",
+      ": see ?anova.adiht.\n"
+    )
   ))
 }
 
