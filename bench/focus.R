@@ -159,7 +159,7 @@ for (name in names(chosen(cases))) {
 for (name in setdiff(names(chosen(cases)), "ames")[wanted("wide")]) {
   report(paste(name, "600 columns"), function() {
     data <- simulate(cases[[name]], "gaussian", p = 600)
-    control <- adiht_control(working_set = 50)
+    control <- adiht_control(working_set = 50, hold = 200)
     c(
       focus = covers(streamed(data, focus = 1), data),
       "working set" = covers(streamed(data, focus = 1, control = control), data)

@@ -7,7 +7,8 @@
 To these packages a fit is a \code{\link[=glm]{glm()}} on its support, with the estimates and
 covariances of \code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()}}. So their tests and
 intervals ignore the selection, and a column that was not selected has an
-effect of exactly zero. \strong{Name the terms that you will ask about in \code{keep}.}
+effect of exactly zero. \strong{Name the terms that you will ask about in
+\code{focus}}, whose estimates and errors do allow for it: see \link{adiht-focus}.
 A lasso or ridge fit is refitted by one step, as in \code{\link[=summary.adiht]{summary.adiht()}}. A
 coefficient at a bound is held there.
 }

@@ -23,7 +23,8 @@ adiht(x, ...)
   subset = NULL,
   groups = NULL,
   lower = -Inf,
-  upper = Inf
+  upper = Inf,
+  focus = NULL
 )
 
 \method{adiht}{formula}(
@@ -42,7 +43,8 @@ adiht(x, ...)
   subset = NULL,
   groups = NULL,
   lower = -Inf,
-  upper = Inf
+  upper = Inf,
+  focus = NULL
 )
 }
 \arguments{
@@ -94,6 +96,10 @@ alone. Labels may be named by columns or terms instead.}
 \item{lower, upper}{Numeric vectors, the bounds on the coefficients: one for
 all, one for each column, or named by columns or terms. The intercept has
 none. New levels get the group and the bounds of their term.}
+
+\item{focus}{\code{NULL}, or the effects to report, given like \code{keep}. They are
+kept, and adjusted for the columns that selection would leave out, so that
+their printed errors and intervals hold: see \link{adiht-focus}.}
 
 \item{formula}{A formula with a response, or a string of one.}
 

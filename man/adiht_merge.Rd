@@ -20,10 +20,10 @@ gaussian family the result is that of a single stream.
 }
 \details{
 The fits must have the same family, formula and settings, and no \code{schedule}.
-That includes \code{keep}, \code{groups} and the bounds, the class that is success, the
-expressions for \code{weights} and \code{offset}, and the constants and functions that
-any expression uses. They may have different subsets. If any has a working
-set, so has the result.
+That includes \code{keep}, \code{focus}, \code{groups} and the bounds, the class that is
+success, the expressions for \code{weights} and \code{offset}, and the constants and
+functions that any expression uses. They may have different subsets. If any
+has a working set, so has the result.
 
 Columns are aligned by name, and factors get the levels of all the fits, with
 the first fit's baseline. A basis such as \code{poly()} must be the same in all,

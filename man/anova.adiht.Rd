@@ -30,7 +30,7 @@ Gives a Wald test that a term's selected columns are all zero, with every
 other term left in. The result is that of \code{\link[=glm]{glm()}} on the support, as
 \code{car::Anova(type = 3)} tests it. Like \code{type = "selected"} in
 \code{\link[=confint.adiht]{confint.adiht()}}, it ignores the selection. So to test a term that is in
-doubt, name it in \code{keep}.
+doubt, name it in \code{focus}.
 }
 \examples{
 anova(adiht(breaks ~ wool * tension, warpbreaks, poisson(), keep = TRUE))

@@ -74,6 +74,9 @@ errors. At the 95\% level that is between 3 and 3.7 from a thousand rows to
 a million. They need \code{forget = 1}.
 }
 
+For a \code{focus}, all three have the same estimate and error, which allow for
+the selection: see \link{adiht-focus}.
+
 The dispersion is estimated as in \code{\link[=summary.glm]{summary.glm()}}, and then the quantiles are
 those of t. A coefficient that the data do not determine gets \code{NA}. So
 does one at its bound under \code{"selected"}, and the others take it as known;

@@ -59,7 +59,8 @@ The results are exact for the gaussian family, and while a fit holds all its
 rows. Otherwise the subsample corrects each deviance, and there is a warning
 if the root of a statistic is uncertain by more than 0.3. A negative binomial
 keeps the theta of the largest model. A loss that is no likelihood, or
-sampling weights, give no such tests: use the Wald tests of \code{\link[=anova.adiht]{anova.adiht()}}.
+sampling weights, give no such tests, and nor does a fit with a \code{focus}: use
+the Wald tests of \code{\link[=anova.adiht]{anova.adiht()}}.
 }
 
 \examples{

@@ -27,7 +27,7 @@ them. Losses other than families always use them.}
 \item{digits}{Whole number: the significant digits to show.}
 
 \item{max_terms}{Whole number: the most rows to print. Those with the largest
-statistics are shown.}
+statistics are shown, and any focus.}
 }
 \value{
 A list of class \code{summary.adiht}, with the table of \code{coefficients} on
@@ -36,11 +36,29 @@ Its \code{damage} estimates how far expanding the rows may have moved each
 coefficient from a fit to all of them, in standard errors. It is a root
 mean square, and is printed if any is over 0.3. So is any \code{misfit} of the
 model's variance, or of a Cox model's baseline. A negative binomial fit has
-its \code{theta}.
+its \code{theta}. The data frame \code{marks} has each marked \code{term}, with its
+\code{debiased} estimate or its \code{stand_in}. Any \code{focus} is a list of its
+\code{terms}, the number of columns \code{adjusted} for, and whether that is \code{all}.
 }
 \description{
-Summarise a fit
+The errors are those of \code{\link[=glm]{glm()}} on the selected columns, so they assume that
+no effect was left out. Those of a \code{focus} do not: see \link{adiht-focus}.
 }
+\section{Marks}{
+
+\itemize{
+\item \code{!} marks an estimate that is over half a standard error from its debiased
+one, and further than chance explains, by Hausman's test. If nothing was
+left out, about 4\% of fits have such a mark. A small bias often has none.
+\item \code{~} marks a selected column that an unselected one could replace, at a cost
+of less than about four chi-squares. The data do not say which of the two
+has the effect, however small the p-value.
+}
+
+A model of over 200 coefficients is not checked. With a working set, only its
+columns are tried.
+}
+
 \examples{
 summary(adiht(mag ~ ., quakes))
 summary(adiht(mag ~ ., quakes, huber_loss()), type = "debiased")

@@ -21,7 +21,8 @@
   lower,
   upper,
   control,
-  evaluate
+  evaluate,
+  focus
 )
 }
 \arguments{
@@ -41,8 +42,8 @@ others had them gets a warning.}
 
 \item{formula}{Another name for an \code{x} that is a formula.}
 
-\item{tune, penalty, keep, groups, lower, upper}{As for \code{\link[=adiht]{adiht()}}. Those that are
-not given stay as they were.}
+\item{tune, penalty, keep, groups, lower, upper, focus}{As for \code{\link[=adiht]{adiht()}}. Those
+that are not given stay as they were.}
 
 \item{control}{A named list of the settings to change, or an
 \code{\link[=adiht_control]{adiht_control()}} to replace them all. The summaries depend on \code{schedule},

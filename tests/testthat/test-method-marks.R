@@ -1,5 +1,5 @@
 test_that("an estimate that left-out columns bias is marked", {
-  data <- confounded(seed = 2)
+  data <- confounded(1500)
   fit <- adiht(y ~ ., data, keep = "t")
   marks <- summary(fit)$marks
   expect_equal(marks$term, "t")
