@@ -1,6 +1,7 @@
 # A Block is the `x`, `y`, `weights` and `offset` of some rows. Its `x` is a
 # double matrix or a dgCMatrix; or coded rows, within one update. Under
-# frequency weights, it also has the `copies` that each row stands for.
+# frequency weights, it also has the `copies` that each row stands for. If the
+# rows come in clusters, it has the key of each one's `cluster`.
 
 #' Some rows of a block
 #' @param block Block.

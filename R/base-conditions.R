@@ -10,6 +10,7 @@
 #'   large or too small to square.
 #' * `adiht_error_response`: a response that the family does not allow.
 #' * `adiht_error_offset`: no offset, for a model that was fitted with one.
+#' * `adiht_error_cluster`: a missing identifier, or only one cluster.
 #' * `adiht_error_formula`: a formula that cannot be evaluated batch by batch.
 #' * `adiht_error_loss`: a [custom_loss()] that fails, or has wrong derivatives.
 #' * `adiht_error_divergence`: the learning rate of a schedule with all five
@@ -38,6 +39,8 @@
 #' * `adiht_warning_passes`: `passes = Inf` has not settled.
 #' * `adiht_warning_variance`: the data contradict the variance behind an
 #'   interval.
+#' * `adiht_warning_cluster`: there are few clusters, or the rows seem to come
+#'   in clusters that were not declared. See [adiht-clusters].
 #' * `adiht_warning_formula`: the stream has outgrown the knots of a spline.
 #' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
 #' * `adiht_warning_baseline`: a Cox model departs from the partial likelihood.

@@ -59,6 +59,15 @@ tuning <- list(
   noise_agreement = 0.05, # a smaller change in its log needs no new search
   least_noise = 0.1, # the share that released rows keep as their deviance falls
 
+  # Clusters
+  cluster_cells = 2^23, # the most numbers in their Hessians, which are copied
+  clusters = 2^16, # the most that are told apart
+  buckets = 4096, # they are then hashed into so many, for errors to about 1%,
+  least_buckets = 64, # or into fewer if the columns are many
+  cluster_starts = 3, # false columns that the first search may let in,
+  clusters_a_start = 20, # with this many clusters for each
+  few_clusters = 20, # fewer are warned of
+
   # The monitor
   window = 100, # rows that are tested together
   cusum_allowance = 1, # in standard errors; with the limit, it makes false

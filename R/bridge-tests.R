@@ -14,13 +14,14 @@ support_model <- function(fit, wald) {
   )
 }
 
-#' The degrees of freedom of a test: as in [lm()] if gaussian, and else `Inf`
+#' The degrees of freedom of a test: those of any clusters; as in [lm()] if
+#' gaussian; and else `Inf`
 #' @inheritParams support_model
 #' @noRd
 test_df <- function(fit, wald) {
   gaussian <- identical(family.adiht(fit)[["family"]], "gaussian")
   df <- support_model(fit, wald)$df.residual
-  if (gaussian && df > 0) df else Inf
+  if (gaussian && df > 0 || is_clustered(read_record(fit))) df else Inf
 }
 
 #' Refuse a question about coefficients that have no standard error

@@ -1,7 +1,7 @@
 #' Check a batch, and put it in the form that C reads
 #' @param input Input: list of the design `x`; the `y`, `weights` and `offset`
-#'   as given; perhaps a `subset`; and, if some were dropped, the user's numbers
-#'   of the `rows`.
+#'   as given; perhaps a `subset` and a `cluster`; and, if some were dropped,
+#'   the user's numbers of the `rows`.
 #' @param record Record that has counted the batch, and knows its classes.
 #' @param coded Flag: whether coded rows may stay so.
 #' @returns Batch: list of the `block` of rows with positive weight (`x`, `y`,
@@ -31,6 +31,7 @@ as_batch <- function(input, record, coded = FALSE) {
   block$entry <- response$entry
   block$exit <- response$exit
   block$copies <- if (record$control$weighting == "frequency") weights
+  block$cluster <- as_clusters(input$cluster, record, rows, where)
   if (length(y) && min(block$weights) == 0) {
     used <- block$weights > 0
     block <- block_rows(block, used)
@@ -73,7 +74,7 @@ rows_that_count <- function(input, where) {
     return(input)
   }
   input$rows <- input$rows %||% seq_len(n)
-  for (name in c("x", "y", "weights", "offset", "rows")) {
+  for (name in c("x", "y", "weights", "offset", "cluster", "rows")) {
     if (!is.null(input[[name]])) {
       what <- if (name == "y") "response" else name
       check_length(numeric(NROW(input[[name]])), what, n, where)

@@ -34,8 +34,11 @@ new_design <- function(formula, data, intercept, extras, caller) {
   }
   env <- environment(formula)
   data <- unwrap_columns(data, c(formula, extras))
-  parts <- evaluating(1, split_formula(with_strata_term(formula, data), data))
-  terms <- terms_of(parts, intercept, data)
+  hidden <- all.vars(extras$cluster)
+  parts <- evaluating(
+    1, split_formula(with_strata_term(formula, data), data, hidden)
+  )
+  terms <- terms_of(parts, intercept, data[!names(data) %in% hidden])
   code <- variables_of(terms)
   check_specials(code, parts$plain, data, env)
   extras <- Filter(function(code) is_of_columns(code, data, caller), extras)

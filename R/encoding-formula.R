@@ -122,7 +122,8 @@ design_aspects <- function(design) {
     "time zones" = unlist(lapply(inputs, zone_of)),
     units = lapply(Filter(has_units, measured), units),
     columns = sort(design$plain), weights = extra_aspect(design, "weights"),
-    "offset's expression" = extra_aspect(design, "offset")
+    "offset's expression" = extra_aspect(design, "offset"),
+    "`cluster`" = extra_aspect(design, "cluster")
   )
 }
 
@@ -145,12 +146,13 @@ extra_aspect <- function(design, name) {
   if (!is.null(code)) list(code, constants_in(design, list(code)))
 }
 
-#' The expressions that a caller was given for `weights`, `offset` and `subset`
+#' The expressions that a caller was given for `weights`, `offset`, `subset` and
+#' `cluster`
 #' @param args Environment, its frame.
 #' @noRd
 extras_of <- function(args) {
   list(
     weights = substitute(weights, args), offset = substitute(offset, args),
-    subset = substitute(subset, args)
+    subset = substitute(subset, args), cluster = cluster_code(args)
   )
 }

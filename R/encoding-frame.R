@@ -1,7 +1,7 @@
 # A Frame is the model frame of one batch: the formula's variables, and then the
 # plain columns, which are the numeric ones that enter only as main effects.
-# `extras` are the arguments `weights`, `offset` and `subset`, and `gaps` name
-# the columns that had missing values, with how a file spelt those.
+# `extras` are the arguments `weights`, `offset`, `subset` and `cluster`, and
+# `gaps` name the columns that had missing values, with how a file spelt them.
 
 #' Evaluate a design's variables on a batch, and keep the rows that count
 #' @param data Data frame.
@@ -41,7 +41,8 @@ read_frame <- function(data, design, extras, caller, where, several = FALSE) {
     rows <- rows[!extras$weights[rows] %in% 0]
   }
   # These go through `na.action` as the last columns, under names of their own.
-  extras$subset <- NULL
+  cluster <- extras$cluster
+  extras$subset <- extras$cluster <- NULL
   extras$rows <- seq_len(nrow(data))
   last <- length(frame) + seq_along(extras)
   names <- make.unique(c(names(frame), sprintf("(%s)", names(extras))))
@@ -53,6 +54,10 @@ read_frame <- function(data, design, extras, caller, where, several = FALSE) {
   )
   read[names(extras)] <- .subset(read$frame, names[last])
   read$frame <- new_frame(.subset(read$frame, names[-last]), nrow(read$frame))
+  if (!is.null(cluster)) {
+    all <- is.null(rows) && read$dropped == 0
+    read$cluster <- if (all) cluster else cluster[read$rows]
+  }
   read
 }
 
@@ -98,6 +103,9 @@ read_extras <- function(data, design, extras, caller, where, several) {
       remembered_extra(name, data, design, where)
     if (name == "subset" || is.null(values)) {
       return(subset_rows(values, nrow(data), row.names(data), where))
+    }
+    if (name == "cluster") {
+      return(check_identifier(values, nrow(data), where))
     }
     check_length(values, name, nrow(data), where)
     as.double(values)

@@ -18,6 +18,9 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   }
   environment(formula) <- environment(formula) %||% caller
   data <- complete_data(data, formula)
+  moved <- without_cluster_term(formula, extras)
+  formula <- moved$formula
+  extras <- moved$extras
   design <- new_design(formula, data, settings$intercept, extras, caller)
   design$na_action <- check_na_action(na_action)
   settings$intercept <-
@@ -228,5 +231,7 @@ frame_input <- function(frame, design, record, read, response = TRUE) {
     x = coded_rows(frame, design, !supports(record, "sparsity")),
     y = if (timed) as.double(y) else y, weights = read$weights,
     offset = Reduce(`+`, offsets), given_offset = read$offset, rows = read$rows
-  ), if (response) list(dropped = read$dropped, gaps = read$gaps))
+  ), if (response) {
+    list(dropped = read$dropped, gaps = read$gaps, cluster = read$cluster)
+  })
 }

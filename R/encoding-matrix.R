@@ -14,11 +14,12 @@ matrix_encoding <- list(
     matrix_input(
       args$x, record, where,
       y = args$y, weights = args$weights, offset = args$offset,
-      subset = args$subset
+      subset = args$subset, cluster = args$cluster
     )
   },
   batch = function(record, batch, job) {
-    read <- function(x, y, weights = NULL, offset = NULL, data, subset = NULL) {
+    read <- function(x, y, weights = NULL, offset = NULL, data, subset = NULL,
+                     cluster = NULL) {
       environment()
     }
     args <- tryCatch(do.call(read, batch), error = function(e) {

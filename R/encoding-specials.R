@@ -2,7 +2,7 @@
 # as ordinary variables.
 
 special_terms <- list(
-  "clustered errors" = "cluster",
+  "clusters within another term" = "cluster",
   "a random effect" = c(
     "|", "||", "Error", "frailty", "frailty.gamma", "frailty.gaussian",
     "frailty.t"
@@ -36,7 +36,8 @@ check_specials <- function(code, plain, data, env) {
         "have.",
         hint = paste(
           "Use a factor for an effect of each group, `splines::ns()` for a",
-          "curve, or `I(a | b)` for a logical or."
+          "curve, `+ cluster(id)` for clustered errors, or `I(a | b)` for a",
+          "logical or."
         )
       )
     }

@@ -5,16 +5,19 @@
 #' Split a formula into plain columns and the rest
 #' @param formula Formula with a response.
 #' @param data Data frame.
+#' @param hidden Character vector, columns that `.` leaves out.
 #' @returns List of the names of the `plain` columns, the formula of the `rest`,
 #'   and the `labels` of all main effects in the formula's order.
 #' @noRd
-split_formula <- function(formula, data) {
+split_formula <- function(formula, data, hidden = NULL) {
   parts <- summands(formula[[3]])
   nested <- parts$terms[is.na(parts$names) | !parts$added]
   if ("." %in% vars_in(nested)) {
     return(list(plain = character(), rest = formula, labels = character()))
   }
-  parts <- expand_dot(parts, setdiff(names(data), all.vars(formula[[2]])))
+  parts <- expand_dot(
+    parts, setdiff(names(data), c(all.vars(formula[[2]]), hidden))
+  )
   entangled <- c(
     all.vars(formula[[2]]),
     vars_in(parts$terms[is.na(parts$names)])

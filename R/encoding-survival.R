@@ -42,7 +42,7 @@ survival_code <- function(code, data, env) {
       "formula", "A Cox model cannot have ",
       ticked(names(code)[if (any(unknown)) unknown else called == "strata"]),
       ".",
-      hint = "It takes independent rows, and one term such as `strata(a, b)`."
+      hint = "It takes no penalised terms, and one such as `strata(a, b)`."
     )
   }
   # strata() pads its labels to the widest of the batch.

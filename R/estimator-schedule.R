@@ -132,7 +132,9 @@ literal_estimator <- list(
   fit = function(record, state) fit_schedule(record, state, solve_literally),
   unshrunk = function(record) FALSE, is_due = function(record) TRUE,
   watches = function(record) FALSE,
-  lacks = c("holding", "merging", "working sets", "centring", "coded rows")
+  lacks = c(
+    "holding", "merging", "working sets", "centring", "coded rows", "clusters"
+  )
 )
 
 self_tuned_estimator <- utils::modifyList(literal_estimator, list(
@@ -143,7 +145,7 @@ self_tuned_estimator <- utils::modifyList(literal_estimator, list(
   # found, which would raise a false alarm.
   watches = function(record) record$intercept,
   history = chosen_values,
-  lacks = c("holding", "merging", "working sets", "coded rows")
+  lacks = c("holding", "merging", "working sets", "coded rows", "clusters")
 ))
 
 #' The record with its new estimate, by either of them

@@ -12,7 +12,11 @@ selection_estimator <- list(
   observe = function(record, block) record,
   fit = function(record, state) {
     solve <- function(record) selected(record, state)
-    estimate_with_noise(with_guess(record, state), state, solve, TRUE, 0)
+    record <- with_guess(record, state)
+    if (is_clustered(record) && record$moments$free > 0) {
+      return(estimate_with_clusters(record, state, solve))
+    }
+    estimate_with_noise(record, state, solve, TRUE, 0)
   },
   unshrunk = function(record) {
     record$choice$penalty == "hard" && record$choice$ridge == 0 &&

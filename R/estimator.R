@@ -50,6 +50,7 @@ estimate <- function(record, state) {
 # centring      moving the columns' centres
 # joining       binding small blocks into one
 # sparsity      sparse blocks from a formula
+# clusters      the `cluster` of each row
 # coded rows    releasing a batch without building its design matrix
 
 #' Whether neither a record's Loss nor its Estimator rules a feature out

@@ -37,6 +37,7 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   variances <- released_variances(record, draft$state, point) +
     loss$variances(record, rows, point, at$variances, seq_along(point))
   residuals <- residual_sums(record, rows, point)
+  record <- with_clusters_at(record, draft$state, point, rows, at)
   most <- if (length(judged$risk)) room_for_rows(record)$sampled else 0
   if (most > 0) {
     notes <- \(drawn, which) expansions(record, drawn, point, at, which)

@@ -16,8 +16,8 @@
 #' A term that depends on other rows is refused, such as `I(x - mean(x))`,
 #' `ave(x, id)`, `rank(x)`, `cut(x, 3)` or a lag. A function of your own is
 #' tried on parts of each batch to find that out. Also refused are the terms
-#' that other packages give a meaning: `(1 | id)`, `cluster()`, `frailty()`,
-#' `tt()`, `Error()` and smooths such as `s()`.
+#' that other packages give a meaning: `(1 | id)`, `frailty()`, `tt()`,
+#' `Error()` and smooths such as `s()`.
 #'
 #' Later batches may order a factor's levels differently, lack some, or bring
 #' new ones. A new level goes last, and the fit is the same as if it had been
@@ -79,6 +79,9 @@
 #' @param lower,upper Numeric vectors, the bounds on the coefficients: one for
 #'   all, one for each column, or named by columns or terms. The intercept has
 #'   none. New levels get the group and the bounds of their term.
+#' @param cluster `NULL`, or a vector with each row's cluster, for rows that are
+#'   not independent. It is looked up in `data` like `weights`, and may be given
+#'   as `~ id`. See [adiht-clusters].
 #' @param focus `NULL`, or the effects to report, given like `keep`. They are
 #'   kept, and adjusted for the columns that selection would leave out, so that
 #'   their printed errors and intervals hold: see [adiht-focus].
@@ -120,7 +123,7 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
                           tune = c("selection", "prediction"), penalty = NULL,
                           control = adiht_control(), ..., subset = NULL,
                           groups = NULL, lower = -Inf, upper = Inf,
-                          focus = NULL) {
+                          cluster = NULL, focus = NULL) {
   check_dots_empty(...)
   if (missing(x) || missing(y)) {
     abort("argument", "Give `x` and `y`, or a formula and then its `data`.")
@@ -136,10 +139,10 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
   columns <- complete_names(colnames(x), ncol(x))
   design <- list(names = colnames(x))
   keep <- check_keep(keep_names(keep), columns)
-  start_fit(
-    new_record(settings, design, columns, keep),
-    list(x = x, y = y, weights = weights, offset = offset, subset = subset)
-  )
+  report_clusters(start_fit(new_record(settings, design, columns, keep), list(
+    x = x, y = y, weights = weights, offset = offset, subset = subset,
+    cluster = cluster
+  )))
 }
 
 #' @export
@@ -162,7 +165,7 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
                           penalty = NULL, control = adiht_control(),
                           na.action = getOption("na.action"), ..., # nolint
                           subset = NULL, groups = NULL, lower = -Inf,
-                          upper = Inf, focus = NULL) {
+                          upper = Inf, cluster = NULL, focus = NULL) {
   check_dots_empty(...)
   settings <- check_settings(
     family, intercept, tune, penalty, control,
@@ -179,7 +182,7 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
       hint = explain_gaps(read_record(fit))
     )
   }
-  fit
+  report_clusters(fit)
 }
 
 #' Make a fit, and give it its first batch

@@ -109,7 +109,8 @@ corrected_coefficients <- function(draft, columns, share) {
     if (!is.null(notes$link)) sqrt(weights) * notes$link
   )
   draft$record <- keep_blocks(
-    with_correction(record), c(record$held, weighted_sample(record, share))
+    with_clusters(with_correction(record), NULL),
+    c(record$held, weighted_sample(record, share))
   )
   view <- narrow(draft, columns, less = hess)
   change <- penalty - gradient

@@ -9,13 +9,13 @@ expansion_is_exact <- \(record) !record$meat && summary_is_exact(record)
 #' Whether the rows in hand are to be left as they are
 #'
 #' They are while there is room. Where nothing can be gained by holding them,
-#' they wait only to repay a pass over Hess.
+#' they wait only to repay a pass over Hess, or over the sums of their clusters.
 #' @param record Record.
 #' @noRd
 may_wait <- function(record) {
   record$in_hand + sampled_rows(record) <= most_raw_rows(record) &&
     (record$in_hand < estimator_of(record)$gather(record) ||
-      !expansion_is_exact(record))
+      !expansion_is_exact(record) || is_clustered(record))
 }
 
 #' Whether a batch is too large to wait, and can be released as coded rows

@@ -19,7 +19,9 @@ learn <- function(fit, record, input, watch = TRUE) {
   after <- if (batch$lags) after else pooled(after)
   batch <- measured(batch, after) # 2. Predict
   warn_weights(after, batch)
-  if (!watch || !estimator_of(record)$watches(record)) {
+  # To the monitor, each new cluster would look like a shift.
+  if (!watch || !estimator_of(record)$watches(record) ||
+    !is.null(input$cluster)) {
     batch$window <- NULL
   }
   draft <- as_draft(admit(after, batch), draft$state)
@@ -95,6 +97,9 @@ conclude <- function(fit, draft, before, n = 0, loss = NA) {
   after <- note_history(draft$record, n, loss)
   commit(fit$state, as_draft(after, draft$state, draft$journal))
   warn_stream(before, after, supports(before, "holding"))
+  if (is_clustered(after)) {
+    announce_buckets(before, after)
+  }
   if (after$unsearched == 0) {
     warn_caveat(before, after)
     storage_of(before)$warn(before, after)

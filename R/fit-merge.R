@@ -108,6 +108,7 @@ differing_aspects <- function(first, second) {
     given <- lapply(record$constraints, \(x) x[order(methods::allNames(x))])
     c(record[c("intercept", "tune", "penalties")], list(
       family = family_aspect(record), weighting = record$control$weighting,
+      clusters = if (record$nobs > 0) is_clustered(record),
       sandwich = record$meat, forget = record$control$forget,
       "`focus`" = as.list(given$focus),
       "groups or bounds" = given[names(given) != "focus"],

@@ -21,6 +21,8 @@
 #'   has had an offset, every later one needs it. One that lacks weights after
 #'   others had them gets a warning.
 #' @param data A data frame: another name for `x`, for a fit from a formula.
+#' @param cluster `NULL` or a vector, as in [adiht()]. Every batch needs it, or
+#'   none. A value means the same cluster in all batches.
 #' @returns `fit`, invisibly.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:400, ])
@@ -29,7 +31,7 @@
 #' c(nobs(fit), nobs(longer))
 #' @export
 partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
-                        subset = NULL) {
+                        subset = NULL, cluster = NULL) {
   record <- open_record(fit)
   input <- encoding_of(record)$input(record, environment(), parent.frame())
   learn(fit, record, input)
@@ -91,7 +93,8 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #' @export
 update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
                          ..., subset = NULL, formula, tune, penalty, keep,
-                         groups, lower, upper, control, evaluate, focus) {
+                         groups, lower, upper, control, evaluate,
+                         cluster = NULL, focus) {
   check_dots_empty(...)
   record <- trimmed_record(object)
   args <- environment()

@@ -16,7 +16,7 @@ batch_loss <- function(family) {
     "custom", no_link(),
     object = function() family,
     lacks = c(
-      "coded rows",
+      "coded rows", "clusters",
       "working sets", "tuning", "self-tuning", "centring", "joining", "sparsity"
     ),
     rows = function(rows) list(), subset = function(columns) NULL,

@@ -28,8 +28,9 @@ check_parm <- function(parm, record) {
 #' @param record Record.
 #' @noRd
 check_sandwich <- function(sandwich, record) {
-  sandwich <- check_flag(sandwich %||% record$meat, "sandwich")
-  if (sandwich && !record$meat) {
+  kept <- record$meat || is_clustered(record)
+  sandwich <- check_flag(sandwich %||% kept, "sandwich")
+  if (sandwich && !kept) {
     abort(
       "argument", "The fit has not kept what sandwich errors need.",
       hint = "Start it with `adiht_control(sandwich = TRUE)`."
@@ -51,7 +52,8 @@ check_sandwich <- function(sandwich, record) {
 #' @param sandwich Any object.
 #' @param covariance Flag: whether to give the whole matrix.
 #' @returns List of the named `estimate`, its `error`, the `df` of t, the
-#'   `dispersion`, any `misfit` of the variance, and perhaps the `covariance`.
+#'   `dispersion`, any number of `clusters`, any `misfit` of the variance, and
+#'   perhaps the `covariance`.
 #' @noRd
 infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   record <- read_record(fit)
@@ -72,7 +74,12 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   list(
     estimate = stats::setNames(estimate, names), error = sqrt(variance),
     df = noise$df, dispersion = noise$dispersion,
-    misfit = if (!sandwich) explain_misfit(view, noise$unit, !is.null(parm)),
+    clusters = noise$clusters$count,
+    misfit = if (sandwich) {
+      explain_clusters(view$record, noise$clusters, view$targets)
+    } else {
+      explain_misfit(view, noise$unit, !is.null(parm))
+    },
     covariance = if (covariance) {
       structure(noise$of(rows), dimnames = list(names, names))
     }
@@ -130,7 +137,7 @@ released <- function(fit) {
 #' @param sandwich Flag.
 #' @returns List of the `dispersion`, its `df`, the variance of a `unit` of
 #'   information, and a function `of` some rows of the precision matrix that
-#'   gives their covariance.
+#'   gives their covariance; and any `clusters`, from `cluster_meat()`.
 #' @noRd
 score_variance <- function(view, sandwich) {
   record <- view$record
@@ -142,24 +149,45 @@ score_variance <- function(view, sandwich) {
   left <- record$deviance - sum(view$adjustment$gain)
   model <- loss$unbiased(replace(record, "deviance", left), df)
   unit <- model$unit
+  clusters <- if (sandwich && is_clustered(record)) {
+    cluster_meat(record, view$state, point = unshrunk_point(view))
+  }
   of <- function(rows) {
     columns <- unique(unlist(lapply(rows, `[[`, "columns")))
     theta <- vapply(rows, function(row) {
       replace(numeric(length(columns)), match(row$columns, columns), row$theta)
     }, numeric(length(columns)))
     dim(theta) <- c(length(columns), length(rows))
-    inner <- stored_block(record, view$state, columns, sandwich)
-    covariance <- crossprod(theta, inner %*% theta) *
-      (if (survey) n / (n - 1) else if (sandwich) 1 else unit)
+    covariance <- if (is.null(clusters)) {
+      inner <- stored_block(record, view$state, columns, sandwich)
+      crossprod(theta, inner %*% theta) *
+        (if (survey) n / (n - 1) else if (sandwich) 1 else unit)
+    } else {
+      tcrossprod(crossprod(theta, clusters$root[columns, , drop = FALSE]))
+    }
     unknown <- is.na(vapply(rows, `[[`, 0, "estimate"))
     covariance[unknown, ] <- covariance[, unknown] <- NA
     covariance
   }
   t_df <- if (survey) df else if (sandwich) Inf else model$df
   list(
-    of = of, df = if (df > 0) t_df else Inf, unit = unit,
+    of = of, df = clusters$df %||% if (df > 0) t_df else Inf, unit = unit,
+    clusters = clusters,
     dispersion = loss$reported_dispersion(unit / discounted_variance(record))
   )
+}
+
+#' The estimate after a Newton step on its support, which undoes any shrinkage
+#' @param view View.
+#' @noRd
+unshrunk_point <- function(view) {
+  record <- view$record
+  beta <- record$beta
+  own <- setdiff(support_of(record), at_bounds(record))
+  if (!estimator_of(record)$unshrunk(record)) {
+    beta[own] <- beta[own] - invert_block(view, own) %*% view$gradient[own]
+  }
+  beta
 }
 
 #' What to say if the scores clearly contradict the model's variance, or `NULL`

@@ -137,7 +137,7 @@ prediction_error <- function(fit, x) {
   # In centred columns, the variance is not a difference of large terms.
   view$centre[] <- 0
   centre <- record$centre[support] * (1 %in% support)
-  covariance <- score_variance(view, record$meat)$of(
+  covariance <- score_variance(view, check_sandwich(NULL, record))$of(
     precision_rows(view, "selected")
   )
   if (!all(is.na(covariance))) {

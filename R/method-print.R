@@ -59,7 +59,7 @@ heading <- function(record) {
     if (!is.null(theta <- loss_of(record)$theta(record))) {
       paste0("Theta is ", format(theta, digits = 4), ".")
     },
-    loss_of(record)$describe(record)
+    loss_of(record)$describe(record), describe_clusters(record)
   )
 }
 

@@ -88,6 +88,9 @@ term_of_each <- function(fit) {
 #' @param wald List from `wald_of()`.
 #' @noRd
 wald_statistic <- function(own, wald) {
+  if (length(own) >= min(wald$clusters, Inf)) { # its covariance is singular
+    return(NA_real_)
+  }
   error <- sqrt(diag(wald$covariance)[own])
   z <- wald$estimate[own] / error
   correlation <- wald$covariance[own, own, drop = FALSE] / outer(error, error)

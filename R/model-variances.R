@@ -95,7 +95,8 @@ released_variances <- function(record, state, point,
 #' @noRd
 with_origin <- function(record, state, point) {
   with_summary(
-    record, expand_past(record, state, point), point,
+    with_clusters_at(record, state, point),
+    expand_past(record, state, point), point,
     released_variances(record, state, point), record$past$discount,
     moved = distance_to(record, state, point)
   )

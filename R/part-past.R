@@ -131,7 +131,7 @@ with_less_weight <- function(record, weight) {
   linear <- c("inter", "discount", "moved")
   record$past[linear] <- lapply(record$past[linear], `*`, weight)
   record$past$variances <- weight^2 * record$past$variances
-  record
+  with_cluster_weight(record, weight)
 }
 
 #' The released rows' Residuals and Variances under another model
@@ -156,5 +156,5 @@ without_past <- function(record, origin, discount = 1) {
   record$past <- replace(
     past_part$new(record)$past, c("origin", "discount"), list(origin, discount)
   )
-  record
+  with_cluster_weight(record, 0)
 }

@@ -9,7 +9,7 @@ record_parts <- function() {
     columns_part, kronecker_part, counts_part, members_part, moments_part,
     held_part, cache_part, estimate_part, history_part, response_part,
     constraints_part, monitor_part, subsample_part, past_part, noise_part,
-    tuner_part, posterior_part, reading_part
+    tuner_part, posterior_part, reading_part, clusters_part
   )
 }
 
@@ -57,7 +57,9 @@ restarted <- function(old, new) {
 #' @param record,other Records, with the same columns and centres.
 #' @noRd
 with_rows_of <- function(record, other) {
-  parts <- list(past_part, held_part, subsample_part, members_part)
+  parts <- list(
+    past_part, held_part, subsample_part, members_part, clusters_part
+  )
   own <- unlist(lapply(parts, function(part) names(part$new(record))))
   replace(record, own, other[own])
 }

@@ -65,7 +65,8 @@ narrow <- function(draft, columns, less = 0) {
     stored_block(record, draft$state, columns, meat)
   })
   blocks[[1]] <- blocks[[1]] - less
-  small <- revise(with_working(record), "widen", list(from = columns))
+  small <- with_clusters_at(record, draft$state, record$beta)
+  small <- revise(with_working(small), "widen", list(from = columns))
   variances <- released_variances(record, draft$state, record$beta, columns)
   new_draft(with_summary(small, at, small$beta, variances), blocks)
 }

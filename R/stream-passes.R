@@ -91,5 +91,5 @@ finish_stream <- function(fit, job) {
   draft$record <- with_pilot(draft$record, NULL)
   commit(fit$state, draft)
   warn_error(fit)
-  fit
+  report_clusters(fit)
 }

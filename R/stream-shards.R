@@ -42,7 +42,7 @@
 adiht_shards <- function(formula, sources, family = "gaussian", ...,
                          batch_size = NULL, weights = NULL, offset = NULL,
                          retries = 2, subset = NULL, passes = 1,
-                         progress = interactive()) {
+                         progress = interactive(), cluster = NULL) {
   formula <- as_formula(formula, parent.frame())
   if (!inherits(formula, "formula")) {
     abort_argument("formula", "a formula", formula)

@@ -155,6 +155,8 @@
 #'   its rows were read, and the units of their numbers, for later streams and
 #'   for [predict.adiht()].
 #' @param weights,offset,subset `NULL`, or expressions in the source's columns.
+#' @param cluster `NULL`, or such an expression for each row's cluster: see
+#'   [adiht-clusters].
 #' @param callback `NULL`, or a function that is called with the fit after each
 #'   batch. If it returns `FALSE`, the stream stops there.
 #' @param progress `TRUE` or `FALSE`: whether to show the rows so far, their
@@ -180,7 +182,8 @@
 adiht_stream <- function(formula, source, family = "gaussian",
                          batch_size = NULL, checkpoint = NULL, ...,
                          weights = NULL, offset = NULL, callback = NULL,
-                         progress = interactive(), subset = NULL, passes = 1) {
+                         progress = interactive(), subset = NULL, passes = 1,
+                         cluster = NULL) {
   continuing <- inherits(formula, "adiht")
   if (continuing && !missing(family)) {
     abort("argument", "A fit that is continued keeps its own `family`.")

@@ -155,6 +155,10 @@ void names_init(DllInfo *dll);
 SEXP adiht_risks(SEXP args);
 SEXP adiht_priorities(SEXP args);
 
+SEXP adiht_cluster_keys(SEXP x);
+SEXP adiht_cluster_sums(SEXP args);
+SEXP adiht_hess_columns(SEXP args);
+
 SEXP adiht_screen(SEXP args);
 SEXP adiht_complete(SEXP args);
 

@@ -36,6 +36,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(level_index, 0),  ROUTINE(find_levels, 3),
     ROUTINE(libsvm, 1),       ROUTINE(checksum, 1),
     ROUTINE(admit, 1),        ROUTINE(priorities, 1),
+    ROUTINE(cluster_keys, 1), ROUTINE(cluster_sums, 1),
+    ROUTINE(hess_columns, 1),
     ROUTINE(nonzeros, 1),     ROUTINE(lazy_names, 1),
     ROUTINE(row_sums, 1),     {NULL, NULL, 0}};
 

@@ -125,7 +125,7 @@ test_that("what a Cox model cannot take is refused by name", {
   bad(adiht(time ~ x1, data, "cox"), "Surv")
   bad(adiht(truth, data), 'family = "cox"')
   bad(adiht(Surv(time, status, type = "left") ~ x1, data, "cox"), "cannot use")
-  bad(adiht(Surv(time, status) ~ x1 + cluster(g), data, "cox"), "cluster")
+  bad(adiht(Surv(time, status) ~ x1:cluster(g), data, "cox"), "cluster")
   bad(adiht(Surv(time, status) ~ strata(x1), data, "cox"), "past the limit")
 })
 

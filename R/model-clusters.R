@@ -1,0 +1,249 @@
+# Cluster-robust variances, as in Liang and Zeger's sandwich. With s_g the sum
+# of the scores of cluster g, the meat is sum s_g s_g'. The sums are kept by
+# part-clusters.R.
+
+#' Clusters with their scores at some coefficients, and some more rows added
+#' @param record Record.
+#' @param state External pointer.
+#' @param point Double vector.
+#' @param rows List of blocks.
+#' @param at List from `expand()`, for those rows at that point.
+#' @param clusters List: the record's, or a coarser form of them.
+#' @noRd
+clusters_at <- function(record, state, point, rows = list(), at = NULL,
+                        clusters = record$clusters) {
+  step <- point - record$past$origin
+  moves <- !is.null(clusters$sums) && any(step != 0)
+  if (!moves && length(rows) == 0) {
+    return(clusters)
+  }
+  clusters$sums <- summed(
+    clusters, record,
+    step = if (moves) step,
+    total = if (moves) {
+      expand_past(record, state, point)$gradient - record$past$inter
+    },
+    rows = lapply(rows, \(block) replace(block, "x", list(built(block$x)))),
+    slots = slots_of(clusters, stacked(rows, "cluster")),
+    centre = record$centre, kronecker = record$kronecker,
+    slope = at$slope, curvature = at$curvature, link = at$link
+  )
+  clusters
+}
+
+#' The record with those clusters, before its summary is written about the point
+#' @inheritParams clusters_at
+#' @param ... As for `clusters_at()`.
+#' @noRd
+with_clusters_at <- function(record, ...) {
+  if (!is_clustered(record)) {
+    return(record)
+  }
+  with_clusters(record, clusters_at(record, ...))
+}
+
+#' The sums of all the rows of each cluster, released or in hand
+#' @inheritParams clusters_at
+#' @param most Number: any more clusters are hashed into so many buckets.
+#' @returns List of each cluster's `weight`; matrices with a column for each, of
+#'   the `score`, and of the Hessian's `first` column and its `diagonal`; their
+#'   `count`; and the expansion `at` the point.
+#' @noRd
+cluster_sums <- function(record, state, point = record$beta, most = Inf) {
+  clusters <- record$clusters
+  if (slot_count(clusters) > most) {
+    clusters <- hashed_clusters(thin_clusters(clusters, record), most, record)
+  }
+  clusters <- clusters_at(record, state, point, clusters = clusters)
+  at <- expand(surrogate(record, state), point, 1)
+  sums <- clusters_at(
+    record, state, record$past$origin, record$held, at,
+    thin_clusters(clusters, record)
+  )$sums
+  used <- which(sums$weight > 0)
+  weight <- sums$weight[used]
+  # A cluster that has been forgotten no longer counts.
+  faded <- record$control$forget < 1
+  list(
+    weight = weight, score = sums$score[, used, drop = FALSE],
+    first = sums$hess[seq_along(point), used, drop = FALSE],
+    diagonal = sums$hess[-seq_along(point), used, drop = FALSE], at = at,
+    count = if (faded) sum(weight)^2 / sum(weight^2) else length(used)
+  )
+}
+
+#' The cluster-robust meat on some columns of Z
+#'
+#' It has the corrections of `sandwich::vcovCL()`: G / (G - 1) for G clusters,
+#' and (N - 1) / (N - K) too for a linear model. Under sampling weights it has
+#' those of `survey::svyglm()`, and its degrees of freedom.
+#' @inheritParams clusters_at
+#' @param columns Integer vector.
+#' @param rank Number, K: the coefficients that were fitted.
+#' @returns List of a `root`, whose `tcrossprod()` is the meat; the `count` of
+#'   clusters; the `df` of t; and the columns that are `lone`, in one cluster.
+#' @noRd
+cluster_meat <- function(record, state, columns = seq_along(point),
+                         point = record$beta, rank = parameter_count(record)) {
+  sums <- cluster_sums(record, state, point)
+  count <- sums$count
+  if (count < 1.5) {
+    abort(
+      "cluster", "All the rows are in one cluster, so there are no ",
+      "cluster-robust errors.",
+      hint = "`cluster` must name units that are independent of each other."
+    )
+  }
+  score <- sums$score[columns, , drop = FALSE]
+  score <- score - outer(rowSums(score), sums$weight / sum(sums$weight))
+  survey <- record$control$weighting == "sampling"
+  family <- family_of(record)
+  n <- effective_rows(record)
+  linear <- !survey && identical(family[["family"]], "gaussian") &&
+    identical(family[["link"]], "identity")
+  factor <- count / (count - 1) *
+    if (!linear) 1 else if (n > rank) (n - 1) / (n - rank) else NA
+  list(
+    root = sqrt(factor) * score, count = count,
+    df = max(count - if (survey) rank else 1, 1),
+    lone = lone_columns(record, sums)
+  )
+}
+
+#' The columns of Z that are zero in all clusters but one
+#' @param record Record.
+#' @param sums List from `cluster_sums()`.
+#' @noRd
+lone_columns <- function(record, sums) {
+  centre <- record$centre
+  weight <- sums$first[each_anchor(record), , drop = FALSE]
+  squares <- sums$diagonal + centre * (2 * sums$first + centre * weight)
+  found <- which(rowSums(squares > 1e-9 * rowSums(abs(squares))) == 1)
+  found[sources(record)[found] > 1]
+}
+
+#' Each column's excess of variance, which makes its threshold cluster-robust
+#'
+#' A column's score is taken given the support, so that its test is the same
+#' whether it is in or out. Its total is then removed from the clusters in
+#' proportion to their shares h of its information, and each square is divided
+#' by 1 - h. The threshold is that of t, with Satterthwaite's degrees of freedom
+#' for those shares: G - 1 if they are equal, and fewer if a few clusters carry
+#' the column.
+#' @inheritParams clusters_at
+#' @param levels Double vector: thresholds on a squared z statistic.
+#' @returns Matrix with a row for each column of Z, and a column for each level.
+#' @noRd
+cluster_excess <- function(record, state, levels) {
+  sums <- cluster_sums(record, state, most = tuning$buckets)
+  given <- partial_scores(record, state, sums)
+  shares <- information_shares(record, sums)
+  h <- shares$each
+  left <- given$score - h * rowSums(given$score)
+  ratio <- rowSums(left^2 / pmax(1 - h, 1e-6)) / given$information
+  # A selected column that varies between clusters takes a degree of freedom.
+  free <- record$moments$role == penalised
+  spent <- sum(shares$between[free & record$beta != 0])
+  ratio <- ratio / max(1 - spent / max(sums$count - 1, 1), 1e-6)
+  df <- pmin(1 / rowSums(h^2), sums$count - spent) - 1
+  df <- pmax(df, 1, na.rm = TRUE)
+  ratio[!is.finite(ratio)] <- 0
+  if (sums$count < 1.5) {
+    ratio[] <- Inf
+  }
+  tails <- stats::pnorm(-sqrt(levels))
+  critical <- outer(df, tails, \(df, tail) stats::qt(tail, df)^2)
+  price <- ratio / dispersion_of(record) * t(t(critical) / levels)
+  free * (pmin(pmax(price, 1, na.rm = TRUE), 1e100) - 1)
+}
+
+#' Each column's `score` in each cluster and its `information`, given the other
+#' columns of the support
+#' @inheritParams clusters_at
+#' @param sums List from `cluster_sums()`.
+#' @noRd
+partial_scores <- function(record, state, sums) {
+  support <- support_of(record)
+  support <- support[record$moments$scale[support] > 0]
+  diagonal <- rowSums(sums$diagonal)
+  if (length(support) == 0) {
+    return(list(score = sums$score, information = diagonal))
+  }
+  hess <- solve_with(
+    C_hess_columns, surrogate(record, state), NULL,
+    columns = as.integer(support), curvature = sums$at$curvature,
+    link = sums$at$link
+  )
+  inverse <- semidefinite_inverse(hess[support, , drop = FALSE])
+  slopes <- hess %*% inverse
+  information <- pmax(diagonal - rowSums(slopes * hess), 1e-9 * diagonal)
+  information[support] <- 1 / diag(inverse)
+  slopes[support, ] <- diag(length(support)) - inverse / diag(inverse)
+  slopes[!is.finite(slopes)] <- 0
+  list(
+    score = sums$score - slopes %*% sums$score[support, , drop = FALSE],
+    information = information
+  )
+}
+
+#' The share of a column's centred sum of squares that is in `each` cluster, and
+#' that lies `between` them
+#' @inheritParams lone_columns
+#' @noRd
+information_shares <- function(record, sums) {
+  weight <- sums$first[each_anchor(record), , drop = FALSE]
+  middle <- record$intercept * rowSums(sums$first) /
+    pmax(rowSums(weight), 1e-300)
+  first <- sums$first - middle * weight
+  squares <- pmax(sums$diagonal - middle * (sums$first + first), 0)
+  total <- pmax(rowSums(squares), 1e-300)
+  between <- rowSums(first^2 / pmax(weight, 1e-300)) / total
+  list(each = squares / total, between = pmin(between, 1))
+}
+
+#' Estimate, and measure the clusters' variances, until the two agree
+#'
+#' Effects that have not been found look like the clusters' own, and can hide
+#' each other. So the first search has a threshold that would let in a few false
+#' columns, which the next drops.
+#' @inheritParams estimate_with_noise
+#' @noRd
+estimate_with_clusters <- function(record, state, solve) {
+  threshold <- threshold_of(record)
+  p <- max(record$moments$free / record$breadth, 1)
+  few <- min(slot_count(record$clusters) / tuning$clusters_a_start, p / 2)
+  lower <- stats::qchisq(min(few, tuning$cluster_starts) / p, 1, 0, FALSE)
+  levels <- c(threshold, min(lower, threshold))
+  record <- with_noise(record, measure_noise(record, state))
+  excess <- cluster_excess(record, state, levels)
+  used <- pmax((1 + excess[, 2]) * levels[2] / threshold - 1, 0)
+  for (attempt in seq_len(tuning$rounds)) {
+    solved <- solve(with_noise(record, list(excess = used)))
+    noise <- measure_noise(solved, state)
+    same <- identical(solved$beta != 0, record$beta != 0) &&
+      noises_agree(record, noise)
+    if (same && attempt > 1) {
+      break
+    }
+    record <- adopt(with_trace_of(record, solved), solved, NA)
+    if (!same) {
+      record <- with_noise(record, noise)
+      excess <- cluster_excess(record, state, threshold)
+    }
+    # A column that still wavers stays out.
+    used <- pmax(excess[, 1], used * (attempt >= tuning$rounds / 2))
+  }
+  solved
+}
+
+#' Whether a Noise is so near a record's that it needs no new search
+#' @param record Record.
+#' @param noise Noise.
+#' @noRd
+noises_agree <- function(record, noise) {
+  change <- c(
+    log(noise$inflation / record$noise$inflation),
+    loss_of(record)$moved(noise$width, record$noise$width)
+  )
+  isTRUE(all(abs(change) < tuning$noise_agreement))
+}

@@ -1,0 +1,43 @@
+/* Sums over the rows of each cluster, for cluster-robust variances: see
+ * R/part-clusters.R. */
+#ifndef ADIHT_CLUSTERS_H
+#define ADIHT_CLUSTERS_H
+
+#include "rows.h"
+
+/* Each matrix has a column for each of `count` clusters. */
+typedef struct {
+  int d, count;
+  const int *anchor; /* for each column of Z, its intercept */
+  bool whole;
+  double *weight; /* 1: the total weight */
+  double *score;  /* d: the gradient of the loss */
+  /* If `whole`, the Hessian's upper triangle, column by column. Otherwise each
+   * column's entry with its anchor, and then the diagonal. */
+  double *hess;
+} Clusters;
+
+static inline int clusters_entries(const Clusters *c) {
+  return c->whole ? (int)(column_at(c->d, c->d + 1) / 2) : 2 * c->d;
+}
+
+/* Adds row i to cluster `slot[i]`. The blocks are dense or sparse. */
+void clusters_add(Context *ctx, const Clusters *c, const Rows *rows,
+                  const int *slot, const double *slope, RowWeights curvature);
+
+/* Adds each cluster's Hessian times `step` to its score. `total` is the sum of
+ * those products.
+ *
+ * Without whole Hessians, the part between clusters is still known: with m a
+ * cluster's column sums and w their weight, it is m m' step / w. What that
+ * leaves of the total is shared out by each column's sum of squares within the
+ * cluster. This is exact for a column that is constant within clusters. */
+void clusters_move(Context *ctx, const Clusters *c, const double *step,
+                   const double *total);
+
+/* A whole number below 2^53 that stands for an identifier. A number and the
+ * text that R writes for it have the same key. */
+double cluster_key_of_number(double x);
+double cluster_key_of_text(const char *text);
+
+#endif
