@@ -16,6 +16,7 @@ classes below. An update that fails leaves the fit as it was.
 large or too small to square.
 \item \code{adiht_error_response}: a response that the family does not allow.
 \item \code{adiht_error_offset}: no offset, for a model that was fitted with one.
+\item \code{adiht_error_cluster}: a missing identifier, or only one cluster.
 \item \code{adiht_error_formula}: a formula that cannot be evaluated batch by batch.
 \item \code{adiht_error_loss}: a \code{\link[=custom_loss]{custom_loss()}} that fails, or has wrong derivatives.
 \item \code{adiht_error_divergence}: the learning rate of a schedule with all five
@@ -45,6 +46,8 @@ rows, and may not be unique.
 \item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
 \item \code{adiht_warning_variance}: the data contradict the variance behind an
 interval.
+\item \code{adiht_warning_cluster}: there are few clusters, or the rows seem to come
+in clusters that were not declared. See \link{adiht-clusters}.
 \item \code{adiht_warning_formula}: the stream has outgrown the knots of a spline.
 \item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
 \item \code{adiht_warning_baseline}: a Cox model departs from the partial likelihood.

@@ -24,6 +24,7 @@ adiht(x, ...)
   groups = NULL,
   lower = -Inf,
   upper = Inf,
+  cluster = NULL,
   focus = NULL
 )
 
@@ -44,6 +45,7 @@ adiht(x, ...)
   groups = NULL,
   lower = -Inf,
   upper = Inf,
+  cluster = NULL,
   focus = NULL
 )
 }
@@ -97,6 +99,10 @@ alone. Labels may be named by columns or terms instead.}
 all, one for each column, or named by columns or terms. The intercept has
 none. New levels get the group and the bounds of their term.}
 
+\item{cluster}{\code{NULL}, or a vector with each row's cluster, for rows that are
+not independent. It is looked up in \code{data} like \code{weights}, and may be given
+as \code{~ id}. See \link{adiht-clusters}.}
+
 \item{focus}{\code{NULL}, or the effects to report, given like \code{keep}. They are
 kept, and adjusted for the columns that selection would leave out, so that
 their printed errors and intervals hold: see \link{adiht-focus}.}
@@ -129,8 +135,8 @@ knots came from, there is a warning: give it \code{knots} and \code{Boundary.kno
 A term that depends on other rows is refused, such as \code{I(x - mean(x))},
 \code{ave(x, id)}, \code{rank(x)}, \code{cut(x, 3)} or a lag. A function of your own is
 tried on parts of each batch to find that out. Also refused are the terms
-that other packages give a meaning: \code{(1 | id)}, \code{cluster()}, \code{frailty()},
-\code{tt()}, \code{Error()} and smooths such as \code{s()}.
+that other packages give a meaning: \code{(1 | id)}, \code{frailty()}, \code{tt()},
+\code{Error()} and smooths such as \code{s()}.
 
 Later batches may order a factor's levels differently, lack some, or bring
 new ones. A new level goes last, and the fit is the same as if it had been

@@ -15,7 +15,8 @@ adiht_shards(
   retries = 2,
   subset = NULL,
   passes = 1,
-  progress = interactive()
+  progress = interactive(),
+  cluster = NULL
 )
 }
 \arguments{
@@ -67,6 +68,9 @@ dataset. During a later pass, \code{callback} sees the fit of the pass before.}
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show progress, as in
 \code{\link[=adiht_stream]{adiht_stream()}}, with the model of the shard that is furthest on. A shard
 on another machine adds only its share, when it is done.}
+
+\item{cluster}{\code{NULL}, or such an expression for each row's cluster: see
+\link{adiht-clusters}.}
 }
 \value{
 A fit to all the shards.

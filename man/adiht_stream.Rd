@@ -16,7 +16,8 @@ adiht_stream(
   callback = NULL,
   progress = interactive(),
   subset = NULL,
-  passes = 1
+  passes = 1,
+  cluster = NULL
 )
 }
 \arguments{
@@ -73,6 +74,9 @@ large gzip.}
 \item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
 than 1 needs a data frame, files, a lazy table, or an Arrow table or
 dataset. During a later pass, \code{callback} sees the fit of the pass before.}
+
+\item{cluster}{\code{NULL}, or such an expression for each row's cluster: see
+\link{adiht-clusters}.}
 }
 \value{
 The fit.

@@ -4,7 +4,16 @@
 \alias{partial_fit}
 \title{Learn from the next batch}
 \usage{
-partial_fit(fit, x, y, weights = NULL, offset = NULL, data, subset = NULL)
+partial_fit(
+  fit,
+  x,
+  y,
+  weights = NULL,
+  offset = NULL,
+  data,
+  subset = NULL,
+  cluster = NULL
+)
 }
 \arguments{
 \item{fit}{An \code{\link[=adiht]{adiht()}} fit.}
@@ -20,6 +29,9 @@ has had an offset, every later one needs it. One that lacks weights after
 others had them gets a warning.}
 
 \item{data}{A data frame: another name for \code{x}, for a fit from a formula.}
+
+\item{cluster}{\code{NULL} or a vector, as in \code{\link[=adiht]{adiht()}}. Every batch needs it, or
+none. A value means the same cluster in all batches.}
 }
 \value{
 \code{fit}, invisibly.

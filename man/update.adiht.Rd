@@ -22,6 +22,7 @@
   upper,
   control,
   evaluate,
+  cluster = NULL,
   focus
 )
 }
@@ -52,6 +53,9 @@ applies from now on, and cannot go back to 1. \code{hold} cannot start a
 subsample once rows have been released without one.}
 
 \item{evaluate}{Ignored; \code{\link[=step]{step()}} passes it.}
+
+\item{cluster}{\code{NULL} or a vector, as in \code{\link[=adiht]{adiht()}}. Every batch needs it, or
+none. A value means the same cluster in all batches.}
 }
 \value{
 The new fit.

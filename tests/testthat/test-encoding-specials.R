@@ -3,7 +3,7 @@ table <- transform(simple_table(), id = 1:20, a = x > 0, b = g == "a")
 
 test_that("the special terms of other packages are refused by name", {
   terms <- c(
-    "1 | id", "x | g", "x || id", "cluster(id):x", "survival::frailty(id)",
+    "1 | id", "x | g", "x || id", "survival::frailty(id)",
     "s(x)", "Error(id)", "tt(x)"
   )
   for (term in terms) {
