@@ -8,10 +8,9 @@
 #
 #   step_F = (H_AA^-1 g)_F,   step_S = H_SS^-1 (g_S - H_SF step_F).
 #
-# So the whole step is L'g for a matrix L, whose columns stand for the precision
-# rows of method-precision.R. An Adjustment is a list of those `columns` A, the
-# `model` M, the `operator` L, its `step`, and the `gain` in deviance and the
-# `rank` on A.
+# An Adjustment is a list of the `focus`; its `estimate`; the `columns` A; the
+# rows `theta` of the inverse on them, a column for each of F; and the
+# `deviance` and the `rank` of the fit on A.
 
 #' The record of a Draft, with the estimate that allows for its focus
 #' @param draft Draft with its estimate; its state is not changed.
@@ -23,51 +22,57 @@ focused <- function(draft) {
   if (length(focus) == 0) {
     return(record)
   }
-  model <- double_selection(draft, focus)
-  warn_unstored(draft, model)
-  columns <- c(setdiff(c(model, adjustable_columns(record)), focus), focus)
+  selected <- sparse_draft(draft)
+  model <- double_selection(selected, focus)
+  warn_unstored(selected, model)
+  adjustment <- adjustment_of(selected, model, focus)
 
   f <- surrogate(record, draft$state)
-  at <- expand(f, record$beta, columns)
-  found <- adjustment_of(
-    hessian_on(draft, columns, at), at$gradient, match(model, columns),
-    match(focus, columns)
-  )
-  found$step <- drop(crossprod(found$operator, at$gradient))
+  at <- expand(f, record$beta, model)
+  hess <- hessian_on(draft, model, at)
+  rest <- !model %in% focus
+  beta <- replace(record$beta, focus, adjustment$estimate)
   # The support's own gradient is that of any shrinkage, which is to stay.
-  rest <- seq_len(length(model) - length(focus))
-  shrinkage <- at$gradient[rest] * model[rest] %in% support_of(record)
-  step <- found$step - c(found$inner %*% shrinkage, 0 * focus)
-
-  beta <- replace(record$beta, model, record$beta[model] - step)
+  pull <- at$gradient * (!model %in% support_of(record)) +
+    hess %*% (beta - record$beta)[model]
+  beta[model[rest]] <- beta[model[rest]] -
+    semidefinite_inverse(hess[rest, rest, drop = FALSE]) %*% pull[rest]
   moved <- list(
     beta = beta, information = record$information,
     deviance = record$deviance + 2 * (expand(f, beta, 1)$value - at$value)
   )
-  with_choice(adopt(record, moved, NULL), adjustment = c(
-    list(columns = columns, model = model), found[names(found) != "inner"]
-  ))
+  with_choice(adopt(record, moved, NULL), adjustment = adjustment)
 }
 
-#' The algebra of an Adjustment
-#' @param hess,gradient On the adjustment set.
-#' @param model,focus Integer vectors, positions in it; `model` ends in `focus`.
-#' @returns List of the `operator`, `gain` and `rank`, and the `inner` inverse,
-#'   on the rest of the model.
+#' A Draft that is tuned for selection; a blend may have more columns than rows
+#' @inheritParams focused
 #' @noRd
-adjustment_of <- function(hess, gradient, model, focus) {
-  rest <- setdiff(model, focus)
-  whole <- semidefinite_inverse(hess)
-  inner <- semidefinite_inverse(hess[rest, rest, drop = FALSE])
-  follow <- rbind(
-    -inner %*% hess[rest, focus, drop = FALSE], diag(length(focus))
-  )
-  operator <- tcrossprod(whole[, focus, drop = FALSE], follow)
-  own <- seq_along(rest)
-  operator[rest, own] <- operator[rest, own] + inner
+sparse_draft <- function(draft) {
+  if (draft$record$tune == "selection") {
+    return(draft)
+  }
+  record <- with_unsearched(as_selection(draft$record), Inf)
+  draft$record <- with_beta(record, null_model(record))
+  storage_of(record)$solve(draft)
+}
+
+#' The Adjustment of a Draft
+#' @inheritParams focused
+#' @param model Integer vector from `double_selection()`.
+#' @param focus Integer vector, its last columns.
+#' @noRd
+adjustment_of <- function(draft, model, focus) {
+  record <- draft$record
+  columns <- c(setdiff(c(model, adjustable_columns(record)), focus), focus)
+  at <- expand(surrogate(record, draft$state), record$beta, columns)
+  inverse <- semidefinite_inverse(hessian_on(draft, columns, at))
+  step <- drop(inverse %*% at$gradient)
+  own <- match(focus, columns)
   list(
-    operator = operator, inner = inner,
-    gain = sum(gradient * whole %*% gradient), rank = sum(diag(whole) > 0)
+    focus = focus, estimate = record$beta[focus] - step[own],
+    columns = columns, theta = inverse[, own, drop = FALSE],
+    deviance = record$deviance - sum(step * at$gradient),
+    rank = sum(diag(inverse) > 0)
   )
 }
 

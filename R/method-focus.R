@@ -14,7 +14,8 @@
 #' adjusted for every column, selected or not. For the gaussian family, its
 #' estimate and error are then those of [lm()] on all columns. Otherwise it is
 #' one Newton step towards such a fit. The model's other coefficients are fitted
-#' with the focus held at that estimate, and keep any shrinkage.
+#' with the focus held at that estimate, and keep any shrinkage. So the
+#' focus is the same under `tune = "prediction"`.
 #'
 #' [coef.adiht()], [predict.adiht()], [summary.adiht()], [tidy.adiht()],
 #' [vcov.adiht()], [anova.adiht()], every type of [confint.adiht()] and the

@@ -93,7 +93,7 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
 #' @param more Integer vector, other columns of Z that it must have.
 #' @returns View: a Draft with the `targets` among its columns, which were these
 #'   `columns` of the fit; the `gradient` at the estimate; the `centre` to take
-#'   off; and any `adjustment` for a focus.
+#'   off; and any `adjustment` for a focus, with the reported `model`.
 #' @noRd
 inference_view <- function(fit, record, targets, type, more = NULL) {
   adjustment <- record$choice$adjustment
@@ -110,7 +110,8 @@ inference_view <- function(fit, record, targets, type, more = NULL) {
     columns <- seq_along(record$beta)
   }
   if (!is.null(adjustment)) {
-    own <- c("columns", "model")
+    adjustment$model <- support_of(record)
+    own <- c("focus", "columns", "model")
     adjustment[own] <- lapply(adjustment[own], match, columns)
   }
   view <- draft_of(released(fit))
@@ -146,7 +147,7 @@ score_variance <- function(view, sandwich) {
   n <- effective_rows(record)
   # With a focus, the residuals are those of its adjustment set.
   df <- n - (view$adjustment$rank %||% parameter_count(record))
-  left <- record$deviance - sum(view$adjustment$gain)
+  left <- view$adjustment$deviance %||% record$deviance
   model <- loss$unbiased(replace(record, "deviance", left), df)
   unit <- model$unit
   clusters <- if (sandwich && is_clustered(record)) {

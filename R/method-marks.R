@@ -2,7 +2,7 @@
 #
 # A biased estimate is found by Hausman's test: its difference from the debiased
 # one, over the standard error of that difference. A column that another could
-# replace is found by the rise in deviance if the two are swapped.
+# replace is one that is no longer significant once the other is let in.
 
 #' The marked coefficients
 #' @param fit A fit.
@@ -77,8 +77,8 @@ differing_estimates <- function(printed, debiased, noise) {
 #' For each target, an unselected column that would fit nearly as well; or `NA`
 #'
 #' With B the inverse of Hess on the support, dropping j costs b_j^2 / B_jj.
-#' Column k then gains its squared score over its variance. A group's costs and
-#' gains are summed.
+#' Column k then gains its squared score over its variance, less what it would
+#' have gained beside j. A group's costs and gains are summed.
 #' @param view View.
 #' @param others Integer vector, the candidates.
 #' @param z Double vector, the statistics of the view's targets.
@@ -92,17 +92,21 @@ stand_ins <- function(view, others, z, threshold) {
   own <- seq_along(support)
   cross <- hess[own, -own, drop = FALSE]
   slopes <- inverse %*% cross
-  left <- pmax(diag(hess)[-own] - colSums(cross * slopes), 0)
+  left <- diag(hess)[-own] - colSums(cross * slopes)
   gradient <- view$gradient[support]
   score <- drop(crossprod(slopes, gradient)) - view$gradient[others]
+  # Of a dependent column, only rounding is left.
+  rounding <- sqrt(.Machine$double.eps) * diag(hess)[-own]
+  score[left < rounding] <- 0
+  left <- pmax(left, rounding)
   beta <- record$beta[support] - drop(inverse %*% gradient)
   group <- record$group %||% seq_along(record$beta)
   j <- match(view$targets, support)
   a <- t(slopes[j, , drop = FALSE]) # a row for each candidate
   b <- rep(beta[j], each = nrow(a))
   v <- rep(diag(inverse)[j], each = nrow(a))
-  share <- (score + a * b / v)^2 / (left + a^2 / v) / (b^2 / v)
-  gain <- share * rep(z^2, each = nrow(a))
+  gain <- (score + a * b / v)^2 / (left + a^2 / v) - score^2 / left
+  gain <- gain / (b^2 / v) * rep(z^2, each = nrow(a))
   gain[!is.finite(gain)] <- 0
   if (anyDuplicated(group[others])) {
     gain[] <- apply(gain, 2, \(own) stats::ave(own, group[others], FUN = max))

@@ -12,23 +12,18 @@
 #' @returns List of lists, each with the row's `columns` and values `theta`, and
 #'   the `estimate`, which is `NA` if the data do not determine it.
 #' @noRd
-precision_rows <- function(view, type) {
+plain_rows <- function(view, type) {
   record <- view$record
   selected <- type == "selected"
   held <- if (selected) at_bounds(record)
   support <- setdiff(support_of(record), held)
   on_support <- invert_block(view, support)
-  neighbours <- if (!selected) view$neighbours %||% find_neighbours(view)
+  neighbours <- if (!selected) find_neighbours(view)
   unshrunk <- estimator_of(record)$unshrunk(record) &&
     !any(at_bounds(record) %in% support)
   constants <- rep_len(anchors(record), length(record$beta))
-  adjusted <- view$adjustment$model
-  adjusted <- adjusted[selected | adjusted %in% focus_of(record)]
   lapply(seq_along(view$targets), function(k) {
     target <- view$targets[k]
-    if (target %in% adjusted) {
-      return(adjusted_row(view, target, constants))
-    }
     if (is.na(target) || all(selected, !target %in% support)) {
       return(list(columns = integer(), theta = numeric(), estimate = NA_real_))
     }
@@ -50,29 +45,57 @@ precision_rows <- function(view, type) {
   })
 }
 
-#' The same for one target in the model of an Adjustment: see fit-focus.R
-#' @param view View.
-#' @param target Number, a column of Z.
-#' @param constants Integer vector, the intercept behind each column of Z.
+#' The same for a fit with a focus: see fit-focus.R
+#'
+#' The rest of the model is fitted with the focus held at its estimate. So each
+#' of its rows takes in those of the focus, as far as it depends on them.
+#' @inheritParams plain_rows
 #' @noRd
-adjusted_row <- function(view, target, constants) {
+precision_rows <- function(view, type) {
   own <- view$adjustment
-  model <- own$model
-  contrast <- (model == target) -
-    (constants[model] == target) * view$centre[model]
-  theta <- drop(own$operator %*% contrast)
-  estimate <- sum(contrast * (view$record$beta[model] - own$step))
-  determined <- own$operator[own$columns == target, model == target] > 0
-  list(
-    columns = own$columns, theta = theta,
-    estimate = if (determined) estimate else NA_real_
-  )
+  if (is.null(own)) {
+    return(plain_rows(view, type))
+  }
+  record <- view$record
+  rest <- setdiff(own$model, own$focus)
+  columns <- union(own$columns, rest)
+  theta <- matrix(0, length(columns), length(own$focus))
+  theta[seq_along(own$columns), ] <- own$theta
+  constants <- rep_len(anchors(record), length(record$beta))
+  inverse <- invert_block(view, rest)
+  cross <- stored_block(record, view$state, c(own$focus, rest))
+  cross <- cross[seq_along(own$focus), -seq_along(own$focus), drop = FALSE]
+  moved <- own$estimate - record$beta[own$focus]
+  places <- match(rest, columns)
+  pivots <- theta[cbind(match(own$focus, columns), seq_along(own$focus))]
+  determined <- c(rest, own$focus)[c(diag(inverse), pivots) > 0]
+  adjusted <- view$targets %in% c(own$focus, if (type == "selected") rest)
+  rows <- vector("list", length(adjusted))
+  rows[!adjusted] <-
+    plain_rows(replace(view, "targets", list(view$targets[!adjusted])), type)
+  rows[adjusted] <- lapply(view$targets[adjusted], function(target) {
+    contrast <- \(j) (j == target) - (constants[j] == target) * view$centre[j]
+    direct <- drop(inverse %*% contrast(rest))
+    through <- contrast(own$focus) - drop(cross %*% direct)
+    row <- drop(theta %*% through)
+    row[places] <- row[places] + direct
+    estimate <- sum(contrast(own$model) * record$beta[own$model]) -
+      sum(direct * view$gradient[rest]) + sum(through * moved)
+    list(
+      columns = columns, theta = row,
+      estimate = if (target %in% determined) estimate else NA_real_
+    )
+  })
+  rows
 }
 
 #' The columns, beyond the support, that predict each target
 #' @param view View.
 #' @noRd
 find_neighbours <- function(view) {
+  if (!is.null(view$neighbours)) {
+    return(view$neighbours)
+  }
   intercept <- view$targets %in% seq_len(1 + level_count(view$record))
   found <- vector("list", length(intercept))
   found[!intercept] <-

@@ -7,9 +7,9 @@
 #' * `!` marks an estimate that is over half a standard error from its debiased
 #'   one, and further than chance explains, by Hausman's test. If nothing was
 #'   left out, about 4% of fits have such a mark. A small bias often has none.
-#' * `~` marks a selected column that an unselected one could replace, at a cost
-#'   of less than about four chi-squares. The data do not say which of the two
-#'   has the effect, however small the p-value.
+#' * `~` marks a selected column that an unselected one could replace: with both
+#'   in the model, it is not significant. The data do not say which of the two
+#'   has the effect, however small the printed p-value.
 #'
 #' A model of over 200 coefficients is not checked. With a working set, only its
 #' columns are tried.
@@ -77,7 +77,7 @@ explain_selection <- function(x) {
   focus <- x$focus
   unknown <- intersect(focus$terms, names(which(is.na(x$coefficients[, 1]))))
   c(
-    if (!is.null(focus)) {
+    if (isTRUE(focus$adjusted > 0)) {
       strwrap(paste0(
         "The focus (", ticked(focus$terms), ") is adjusted for ",
         if (focus$all) "all ",

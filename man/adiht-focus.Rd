@@ -19,7 +19,8 @@ are at least four rows a column, and at most 2,000 columns, the focus is
 adjusted for every column, selected or not. For the gaussian family, its
 estimate and error are then those of \code{\link[=lm]{lm()}} on all columns. Otherwise it is
 one Newton step towards such a fit. The model's other coefficients are fitted
-with the focus held at that estimate, and keep any shrinkage.
+with the focus held at that estimate, and keep any shrinkage. So the
+focus is the same under \code{tune = "prediction"}.
 
 \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=tidy.adiht]{tidy.adiht()}},
 \code{\link[=vcov.adiht]{vcov.adiht()}}, \code{\link[=anova.adiht]{anova.adiht()}}, every type of \code{\link[=confint.adiht]{confint.adiht()}} and the

@@ -50,9 +50,9 @@ no effect was left out. Those of a \code{focus} do not: see \link{adiht-focus}.
 \item \code{!} marks an estimate that is over half a standard error from its debiased
 one, and further than chance explains, by Hausman's test. If nothing was
 left out, about 4\% of fits have such a mark. A small bias often has none.
-\item \code{~} marks a selected column that an unselected one could replace, at a cost
-of less than about four chi-squares. The data do not say which of the two
-has the effect, however small the p-value.
+\item \code{~} marks a selected column that an unselected one could replace: with both
+in the model, it is not significant. The data do not say which of the two
+has the effect, however small the printed p-value.
 }
 
 A model of over 200 coefficients is not checked. With a working set, only its

@@ -48,6 +48,8 @@ test_that("with few rows a column, the focus has double selection", {
   full <- lm(y ~ ., data[c(own, "y")])
   expect_ratio(coef(summary(fit))[, 1:2], coef(summary(full))[, 1:2])
   expect_output(print(summary(fit)), "double\\s+selection")
+  tuned <- adiht(y ~ ., data, focus = "t", tune = "prediction")
+  expect_ratio(line_of(tuned), line_of(fit))
 })
 
 test_that("every way to a fit gives the same focus", {

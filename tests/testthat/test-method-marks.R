@@ -10,7 +10,7 @@ test_that("an estimate that left-out columns bias is marked", {
   expect_equal(nrow(summary(update(fit, focus = "t"))$marks), 0)
 })
 
-test_that("a column is marked just when a swap costs little deviance", {
+test_that("a column is marked just when another makes it needless", {
   set.seed(1)
   data <- data.frame(a = rnorm(500), b = rnorm(500), noise = rnorm(500))
   data$y <- data$a + data$b + rnorm(500)
@@ -20,7 +20,8 @@ test_that("a column is marked just when a swap costs little deviance", {
     data$twin <- data$a + gap * apart
     fits <- list(a = lm(y ~ a + b, data), twin = lm(y ~ twin + b, data))
     fits <- fits[order(vapply(fits, deviance, 0))]
-    cost <- (deviance(fits[[2]]) - deviance(fits[[1]])) / sigma(fits[[1]])^2
+    both <- lm(y ~ a + twin + b, data)
+    cost <- (deviance(fits[[2]]) - deviance(both)) / sigma(fits[[1]])^2
     close <- cost < qchisq(0.96, 1)
     marks <- summary(adiht(y ~ ., data))$marks
     expect_equal(c(na.omit(marks$stand_in)), names(fits)[2][close])
@@ -38,4 +39,23 @@ test_that("a very large model says that it is not checked", {
   found <- summary(adiht(x, rnorm(400), keep = 1:205))
   expect_null(found$marks)
   expect_output(print(found), "too many coefficients")
+})
+
+test_that("no column stands in by its own effect, or by rounding", {
+  skip_if_not_installed("modeldata")
+  ames <- as.data.frame(modeldata::ames)
+  fit <- adiht(log(Sale_Price) ~ ., ames)
+  marks <- summary(fit)$marks
+  marks <- marks[!is.na(marks$stand_in), ]
+  expect_true("Bldg_TypeDuplex" %in% c(marks$term, marks$stand_in))
+  x <- model.matrix(Sale_Price ~ ., ames)
+  left <- function(columns) {
+    sum(lm.fit(x[, columns], log(ames$Sale_Price))$residuals^2)
+  }
+  own <- names(which(coef(fit) != 0))
+  for (k in seq_len(nrow(marks))) {
+    both <- c(own, marks$stand_in[k])
+    cost <- left(setdiff(both, marks$term[k])) - left(both)
+    expect_lt(cost / sigma(fit)^2, qchisq(0.96, 1))
+  }
 })
