@@ -70,7 +70,11 @@ infer <- function(fit, parm, type, sandwich, covariance = FALSE) {
   noise <- score_variance(view, sandwich)
 
   estimate <- vapply(rows, `[[`, 0, "estimate")
-  variance <- vapply(rows, function(row) noise$of(list(row)), 0)
+  variance <- if (type == "selected" && !is.null(view$adjustment)) {
+    diag(noise$of(rows)) # they share their columns, which may be many
+  } else {
+    vapply(rows, function(row) noise$of(list(row)), 0)
+  }
   list(
     estimate = stats::setNames(estimate, names), error = sqrt(variance),
     df = noise$df, dispersion = noise$dispersion,

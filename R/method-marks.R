@@ -45,7 +45,7 @@ marks_of <- function(fit, type, sandwich) {
       printed, precision_rows(view, "debiased"), noise
     )
   }
-  z <- vapply(printed, \(row) row$estimate / sqrt(noise$of(list(row))), 0)
+  z <- vapply(printed, `[[`, 0, "estimate") / sqrt(diag(noise$of(printed)))
   found <- stand_ins(view, match(others, view$columns), z, threshold_of(record))
   found[kept(record)[targets - 1]] <- NA
   marks$stand_in <- record$columns[sources(record)[view$columns[found]] - 1]
@@ -61,17 +61,19 @@ marks_of <- function(fit, type, sandwich) {
 #' @param noise List from `score_variance()`.
 #' @noRd
 differing_estimates <- function(printed, debiased, noise) {
-  both <- mapply(function(own, other) {
-    v <- noise$of(list(own, other))
-    spread <- sqrt(max(v[1, 1] + v[2, 2] - 2 * v[1, 2], 0))
-    c(abs(own$estimate - other$estimate), spread) / sqrt(v[1, 1])
-  }, printed, debiased)
-  gap <- both[1, ]
-  spread <- both[2, ]
+  rows <- c(printed, debiased)
+  estimates <- matrix(vapply(rows, `[[`, 0, "estimate"), ncol = 2)
+  v <- noise$of(rows)
+  own <- seq_along(printed)
+  other <- own + length(own)
+  error <- sqrt(diag(v)[own])
+  gap <- abs(estimates[, 1] - estimates[, 2]) / error
+  spread <- diag(v)[own] + diag(v)[other] - 2 * v[cbind(own, other)]
+  spread <- sqrt(pmax(spread, 0)) / error
   tests <- sum(spread * tuning$plain_z > tuning$material_gap, na.rm = TRUE)
   bar <- stats::qt(1 - tuning$mark_level / 2 / max(tests, 1), noise$df)
   differs <- gap > pmax(bar * spread, tuning$material_gap)
-  ifelse(differs, vapply(debiased, `[[`, 0, "estimate"), NA_real_)
+  replace(estimates[, 2], !differs %in% TRUE, NA)
 }
 
 #' For each target, an unselected column that would fit nearly as well; or `NA`

@@ -162,3 +162,15 @@ test_that("a focus that cannot be had is refused", {
   expect_error(adiht_merge(fit, start()), "`focus`")
   expect_error(adiht_stream(fit, data, focus = "g"), "keeps its own `focus`")
 })
+
+test_that("with clusters, a focus has the clustered error of all columns", {
+  skip_if_not_installed("sandwich")
+  data <- confounded(2000)
+  id <- rep(1:100, 20)
+  data$t <- data$t + rnorm(100)[id]
+  data$y <- data$y + rnorm(100)[id]
+  full <- lm(y ~ ., data)
+  found <- line_of(adiht(y ~ ., data, cluster = id, focus = "t"))
+  expect_ratio(found[[1]], coef(full)[["t"]])
+  expect_ratio(found[[2]], sqrt(sandwich::vcovCL(full, id)["t", "t"]), 0.05)
+})
