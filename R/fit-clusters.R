@@ -99,7 +99,7 @@ announce_buckets <- function(before, after) {
 #' @noRd
 explain_clusters <- function(record, clusters, columns) {
   lone <- all_names(record, intersect(clusters$lone, columns))
-  few <- isTRUE(round(clusters$count) < tuning$few_clusters)
+  few <- round(clusters$count %||% Inf) < tuning$few_clusters
   if (few && clusters$count < 1.5) {
     return(c(
       paste(
