@@ -11,6 +11,7 @@
 #' * `adiht_error_response`: a response that the family does not allow.
 #' * `adiht_error_offset`: no offset, for a model that was fitted with one.
 #' * `adiht_error_cluster`: a missing identifier, or only one cluster.
+#' * `adiht_error_shift`: a batch unlike the stream, with `on_shift = "refuse"`.
 #' * `adiht_error_formula`: a formula that cannot be evaluated batch by batch.
 #' * `adiht_error_loss`: a [custom_loss()] that fails, or has wrong derivatives.
 #' * `adiht_error_divergence`: the learning rate of a schedule with all five
@@ -32,6 +33,7 @@
 #' * `adiht_warning_stream`: the rows do not arrive in random order.
 #' * `adiht_warning_damage`, which has that class too: the expansions may have
 #'   moved a coefficient by a standard error. See [adiht-defaults].
+#' * `adiht_warning_shift`: a batch is unlike the stream. See [adiht_control()].
 #' * `adiht_warning_refit`: a refit, or a comparison of fits, is in doubt.
 #'   If the expansions are the cause, it has the class above too.
 #' * `adiht_warning_outlier`: a probit or cloglog fit is swayed by a few

@@ -79,6 +79,20 @@ tuning <- list(
   one_class_share = 1 / 4, # a start with one class is long if it is this share,
   lost_cases = 25, # and did harm if it lacked this many of the other
 
+  # A batch unlike the stream: bench/shift.R measures these
+  shift_factor = 10, # other units change the typical size by more than this,
+  shift_z = 5.5, # by so many standard errors of its logarithm,
+  shift_spreads = 1.8, # and standard deviations; steady growth gives sqrt(3)
+  shift_values = 5, # fewer non-zeros could be mostly wild ones
+  shift_past = 10, # changes of value that a column must have had, to be judged
+  smooth_series = 0.25, # values with less roughness may be a trend
+  shift_distance = 6, # standard deviations that the median must have moved,
+  shift_rows = 20, # in enough rows to tell that from a random walk
+  skip_distance = 18, # for what may be a time; a long weekend gives 14
+  changing_share = 0.25, # fewer rows change in a sorted column or a rare level
+  constant_chance = 1e-7, # a constant batch that is more likely passes
+  filled_column = 0.1, # a sparse column is watched once it fills this share
+
   # A working set
   working_set = 200, # its size, unless the support needs more,
   largest_set = 2000, # up to this, since a search costs the cube

@@ -219,16 +219,20 @@ check_cells <- function(x, record, rows, where) {
 #' That gives the stream's new `moments`, which also checks the values. If the
 #' fit has an estimate, it gives the batch's mean `loss` under that and under
 #' the intercept alone, its `surprise`, and the sums that it adds to the
-#' monitor's `window`.
+#' monitor's `window`. Any half-life is applied first.
 #' @param batch Batch with at least one row.
 #' @param record Record.
 #' @param predict Flag: whether to give those.
 #' @noRd
 measured <- function(batch, record, predict = record$nobs > 0) {
-  rows <- list(batch$block)
+  half_life <- record$control$half_life
+  if (!is.null(half_life)) {
+    batch <- aged(batch, half_life, loss_of(record)$reference)
+  }
+  rows <- list(batch$fresh %||% batch$block)
   args <- list(
-    engine = engine_of(record), rows = rows, kept = kept(record),
-    forget = record$control$forget
+    engine = engine_of(record), block = batch$block, rows = rows,
+    kept = kept(record), forget = discount_by(record, batch$block)
   )
   if (predict) {
     args$loss <- loss_of(record)$core(record, rows)
@@ -245,7 +249,7 @@ measured <- function(batch, record, predict = record$nobs > 0) {
       batch$block, found[[problem]], problem, record, batch$rows, record$batches
     )
   }
-  c(batch, found, surprise = surprise_of(record, batch$block, found$loss[1]))
+  c(batch, found, surprise = surprise_of(record, rows[[1]], found$loss[1]))
 }
 
 #' Report values whose squares overflow or underflow

@@ -32,6 +32,7 @@ formula_encoding <- list(
   terms = function(record) all_terms(record$design),
   labels = function(record) term_labels(record$design),
   owners = function(record) column_terms(record$design),
+  measurements = function(record, batch) numeric_columns(record$design),
   strata = function(record, map) strata_columns(map$design %||% record$design),
   predictors = function(record) {
     design <- record$design

@@ -154,6 +154,20 @@ product_columns <- function(design, k) {
   first - 1 + seq_len(prod(design$widths[[k]]))
 }
 
+#' The columns of the terms that have no factor
+#' @param design Design.
+#' @noRd
+numeric_columns <- function(design) {
+  columns <- design$first[seq_along(design$plain)]
+  factors <- names(design$levels)
+  for (k in seq_along(design$products)) {
+    if (!any(design$products[[k]]$variables %in% factors)) {
+      columns <- c(columns, product_columns(design, k))
+    }
+  }
+  as.integer(columns)
+}
+
 #' Combine each element of some vectors with all of the others
 #' @param vectors List, whose first element varies fastest.
 #' @param combine Vectorised function of two.

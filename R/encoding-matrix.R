@@ -38,6 +38,7 @@ matrix_encoding <- list(
   terms = function(record) NULL,
   labels = function(record) record$columns,
   owners = function(record) record$columns,
+  measurements = function(record, batch) filled_columns(record, batch),
   strata = function(record, map) integer(),
   predictors = function(record) record$design$names %||% record$columns,
   needs = function(record) NULL,
@@ -188,4 +189,22 @@ match_columns <- function(given, known, where, ignored = NULL) {
 matrix_input <- function(x, record, where, ...) {
   x <- as_design(x, length(record$columns), where)
   list(x = align_columns(x, record, where), ...)
+}
+
+#' All columns of a dense batch; or those that some sparse batch has well filled
+#' @param record Record.
+#' @param batch Batch.
+#' @noRd
+filled_columns <- function(record, batch) {
+  x <- batch$block$x
+  if (!isS4(x)) {
+    return(seq_len(ncol(x)))
+  }
+  watched <- watched_columns(record)
+  if (batch$lags) {
+    return(watched)
+  }
+  least <- max(tuning$filled_column * batch$n, tuning$shift_values)
+  new <- setdiff(which(diff(x@p) >= least), watched)
+  if (length(new)) sort(c(watched, new)) else watched
 }

@@ -8,6 +8,7 @@
 # formula(record)              the formula, or NULL; and so for its `terms`
 # labels(record)               of the terms
 # owners(record)               the label of the term behind each column
+# measurements(record, batch)  the columns that are numbers, and code no level
 # strata(record, map)          the columns that code the strata of a Cox model,
 #                              after a Map or NULL
 # predictors(record)           names of the columns that a prediction reads

@@ -139,7 +139,7 @@ score_candidates <- function(record, block) {
   fade <- record$exposure[1] / (record$exposure[1] + cases_in(block))
   record$tuner <- with_scores(
     tuner, block_scores(tuner, record, block),
-    fade = record$control$forget * fade
+    fade = discount_by(record, block) * fade
   )
   record$tuner$stale <- tuner$stale + cases_in(block)
   record

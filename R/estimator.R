@@ -95,6 +95,10 @@ check_compatible <- function(settings) {
     "an adjusted estimate could pass its bound."
   )
   refuse(
+    "`half_life`", !is.null(settings$control$half_life),
+    lacking("row weights", "a whole-batch loss"), "use `forget`."
+  )
+  refuse(
     "This loss", tuned[[1]], lacking("tuning", names(tuned)),
     "that needs a loss for each row."
   )

@@ -16,7 +16,7 @@
 #'   non-zeros for each column. See [adiht-defaults].
 #' @param forget Number above 0 and at most 1. Each batch multiplies the weight
 #'   of all earlier ones by `forget`, so the fit remembers about
-#'   `1 / (1 - forget)` batches.
+#'   `1 / (1 - forget)` batches. See also `half_life`.
 #' @param threads `NULL` or a whole number: the threads for adiht's own code.
 #'   `NULL` is two at most, and one while the machine is busy. A forked worker
 #'   always uses one. A tuned BLAS follows its own setting. The number of
@@ -52,6 +52,36 @@
 #'   * `"sampling"`: inverse probabilities of selection, whose scale changes
 #'     nothing. Intervals are those of a survey with no clusters or strata. It
 #'     implies `sandwich`.
+#' @param half_life `NULL` or a number of rows, in place of `forget`. A row that
+#'   has had `k` rows after it has its weight multiplied by
+#'   `2^(-k / half_life)`, whatever the batches. Rows that are dropped, or have
+#'   no weight, do not count; a row with a frequency weight counts that many
+#'   times. Shards and merged fits are taken to end at the same time, and each
+#'   counts its own rows. See [adiht-defaults] for the standard errors.
+#' @param on_shift String: what to do with a batch that is plainly unlike the
+#'   stream. `"warn"` learns it, with a warning that names the column.
+#'   `"refuse"` gives an error of class `adiht_error_shift`, and leaves the fit
+#'   unchanged; `force = TRUE` in [partial_fit()] then takes the batch.
+#' @section A batch unlike the stream:
+#' A batch that has been learnt cannot be taken back. So each numeric column,
+#' and the response, is compared with its earlier values. It has shifted if
+#'
+#' * its non-zero values are typically over 10 times larger or smaller, as after
+#'   a change of units;
+#' * it is constant, though it used to vary from row to row; or
+#' * its median is over 6 standard deviations from the earlier mean, as when
+#'   columns are swapped. This needs 20 rows.
+#'
+#' The change must also be far beyond chance, so batches of fewer than 5 rows
+#' always pass. Heavy tails, a few wild values, and a column that follows a
+#' trend are no shift. Once a shifted batch is learnt, the next may be like it
+#' or like the earlier ones.
+#'
+#' A swap of two columns with like values cannot be seen. Factors, the response
+#' of a multinomial or Cox model, and the columns of a sparse matrix that have
+#' never filled a tenth of a batch are not checked. A file or a table may be
+#' sorted, so when [adiht_stream()] or [adiht_shards()] starts a new fit from
+#' one, only `"refuse"` checks it.
 #' @returns A list of class `adiht_control`, for [adiht()].
 #' @examples
 #' # Keep no raw rows, and use one thread.
@@ -62,7 +92,8 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
                           threads = NULL, working_set = NULL, ...,
                           kernel = "auto",
                           max_memory = NULL, sandwich = FALSE, trace = FALSE,
-                          weighting = c("precision", "frequency", "sampling")) {
+                          weighting = c("precision", "frequency", "sampling"),
+                          half_life = NULL, on_shift = c("warn", "refuse")) {
   check_dots_empty(...)
   control <- list(
     schedule = if (!is.null(schedule)) {
@@ -86,8 +117,18 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
     ),
     sandwich = check_flag(sandwich, "sandwich"),
     trace = check_flag(trace, "trace"),
-    weighting = check_choice(weighting, "weighting", eval(formals()$weighting))
+    weighting = check_choice(weighting, "weighting", eval(formals()$weighting)),
+    half_life = if (!is.null(half_life)) {
+      check_number(
+        half_life, "half_life", "a number of rows, at least 1",
+        function(x) x >= 1 && x < Inf
+      )
+    },
+    on_shift = check_choice(on_shift, "on_shift", eval(formals()$on_shift))
   )
+  if (control$forget < 1 && !is.null(half_life)) {
+    abort("argument", "Give `forget` or `half_life`, but not both.")
+  }
   structure(reconcile_schedule(control), class = "adiht_control")
 }
 

@@ -89,10 +89,15 @@
 #' point jumps.
 #'
 #' @section Forgetting:
-#' With `forget` below 1, the rows have falling weights \eqn{v_i}. \eqn{N} above
-#' becomes the effective sample size \eqn{(\sum v_i)^2 / \sum v_i^2}{
+#' With `forget` below 1, or a `half_life`, the rows have falling weights
+#' \eqn{v_i}. \eqn{N} above becomes
+#' the effective sample size \eqn{(\sum v_i)^2 / \sum v_i^2}{
 #' sum(v)^2 / sum(v^2)}, and \eqn{D} is rescaled so that its differences are
-#' again chi-squared.
+#' again chi-squared. Standard errors allow for the weights: the variance is
+#' that of [lm()] or [glm()] with a known dispersion, times
+#' \eqn{\sum v_i^2 / \sum v_i}{sum(v^2) / sum(v)}. That assumes that old and
+#' new rows have like columns. For a column that only the latest rows have, use
+#' `sandwich = TRUE`.
 #'
 #' @section Streams out of order:
 #' The method assumes that all batches come from one model. The fit watches how
@@ -100,7 +105,7 @@
 #' drifts above or below its predictions, if they overshoot, or if a gaussian
 #' loss rises. The warning, of class `adiht_warning_stream`, names the likely
 #' cause (rows sorted by the response, a long start with one class, or a shift)
-#' and its remedy. The batch is still learnt. With `forget` below 1, only a
+#' and its remedy. The batch is still learnt. If the fit forgets, only a
 #' one-class start warns. A small shift can go unnoticed. Where a pilot or a
 #' second pass makes the order harmless, [adiht_stream()] does not watch it.
 #'

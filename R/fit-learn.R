@@ -18,6 +18,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   batch$lags <- can_lag(after, batch$block)
   after <- if (batch$lags) after else pooled(after)
   batch <- measured(batch, after) # 2. Predict
+  batch <- checked_for_shift(batch, after, input)
   warn_weights(after, batch)
   # To the monitor, each new cluster would look like a shift.
   if (!watch || !estimator_of(record)$watches(record) ||
@@ -27,6 +28,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   draft <- as_draft(admit(after, batch), draft$state)
   draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
   conclude(fit, draft, record, batch$n, batch$loss %||% NA) # 5. Commit
+  if (!is.null(batch$shift)) warn_shift(after, batch$shift)
   # A pilot's expansions suit the end of the stream, and are judged only there.
   if (watch && draft$record$unsearched == 0 && is.null(record$pilot)) {
     warn_error(fit, final = FALSE)
@@ -80,8 +82,8 @@ reclassed <- function(record, classes) {
 admit <- function(record, batch) {
   record <- with_noise(record, loss_of(record)$check(record, batch$block))
   record <- estimator_of(record)$observe(record, batch$block)
-  if (record$control$forget < 1) {
-    record <- revise(record, "discount", record$control$forget)
+  if (forgets(record$control)) {
+    record <- revise(record, "discount", discount_by(record, batch$block))
   }
   record <- revise(record, "admit", batch)
   if (record$updates == 1) recentre(record, column_centres(record)) else record
@@ -113,7 +115,7 @@ conclude <- function(fit, draft, before, n = 0, loss = NA) {
 #' @noRd
 warn_error <- function(fit, final = TRUE) {
   record <- open_record(fit)
-  if (record$warned || has_alarmed(record) || record$control$forget < 1) {
+  if (record$warned || has_alarmed(record) || forgets(record$control)) {
     return()
   }
   settled <- final || !is_early(record) # the error of the first rows soon fades

@@ -110,6 +110,7 @@ differing_aspects <- function(first, second) {
       family = family_aspect(record), weighting = record$control$weighting,
       clusters = if (record$nobs > 0) is_clustered(record),
       sandwich = record$meat, forget = record$control$forget,
+      half_life = record$control$half_life %||% Inf,
       "`focus`" = as.list(given$focus),
       "groups or bounds" = given[names(given) != "focus"],
       offset = record$has_offset, "kind of response" = is.null(record$classes),

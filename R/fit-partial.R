@@ -23,6 +23,8 @@
 #' @param data A data frame: another name for `x`, for a fit from a formula.
 #' @param cluster `NULL` or a vector, as in [adiht()]. Every batch needs it, or
 #'   none. A value means the same cluster in all batches.
+#' @param force `TRUE` or `FALSE`: whether to learn the batch in silence even if
+#'   it is unlike the stream. See `on_shift` in [adiht_control()].
 #' @returns `fit`, invisibly.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:400, ])
@@ -31,9 +33,10 @@
 #' c(nobs(fit), nobs(longer))
 #' @export
 partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
-                        subset = NULL, cluster = NULL) {
+                        subset = NULL, cluster = NULL, force = FALSE) {
   record <- open_record(fit)
   input <- encoding_of(record)$input(record, environment(), parent.frame())
+  input$force <- check_flag(force, "force")
   learn(fit, record, input)
 }
 
@@ -79,8 +82,8 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #' @param control A named list of the settings to change, or an
 #'   [adiht_control()] to replace them all. The summaries depend on `schedule`,
 #'   `working_set`, `sandwich` and `weighting`, so these cannot change. `forget`
-#'   applies from now on, and cannot go back to 1. `hold` cannot start a
-#'   subsample once rows have been released without one.
+#'   and `half_life` apply from now on, and a fit cannot stop forgetting. `hold`
+#'   cannot start a subsample once rows have been released without one.
 #' @param evaluate Ignored; [step()] passes it.
 #' @returns The new fit.
 #' @seealso [drop1.adiht()], to compare the fits.
@@ -94,7 +97,8 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
                          ..., subset = NULL, formula, tune, penalty, keep,
                          groups, lower, upper, control, evaluate,
-                         cluster = NULL, focus) {
+                         cluster = NULL, focus,
+                         force = FALSE) {
   check_dots_empty(...)
   record <- trimmed_record(object)
   args <- environment()
@@ -109,6 +113,7 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
   batch <- setdiff(given, c(changed, "formula"))
   if (length(batch) == length(given)) {
     input <- encoding_of(record)$input(record, args, parent.frame())
+    input$force <- check_flag(force, "force")
     fit <- adiht_copy(object)
     learn(fit, record, input)
     return(fit)

@@ -76,7 +76,8 @@ changed_control <- function(record, control) {
   sampled <- \(own) room_for_rows(replace(record, "control", list(own)))$sampled
   refused <- c(
     !mapply(same_meaning, old[fixed], new[fixed]),
-    forget = old$forget < 1 && new$forget == 1,
+    c(forget = old$forget < 1, half_life = !is.null(old$half_life)) &
+      !forgets(new),
     hold = has_past(record) && sampled(old) == 0 && sampled(new) > 0
   )
   if (any(refused)) {

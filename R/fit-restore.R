@@ -31,6 +31,7 @@ restore_state <- function(state, contents) {
   # No format has a cache to be trusted, and the first three had other fields.
   record <- record[names(record) != "wear"]
   record[names(cache_part$new())] <- cache_part$new()
+  record <- with_checked_typical(record)
   check_shape(record)
   .Call(C_state_trust, list(
     engine = no_engine, state = state, d = length(record$beta),

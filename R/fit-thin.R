@@ -22,7 +22,7 @@ is_thin <- function(record) {
 can_lag <- function(record, block) {
   thin <- isS4(block$x) && length(block$x@x) < ncol(block$x) &&
     !is.null(members(record)) && is.null(plan_of(record))
-  thin && all(record$nobs > 0, record$control$forget == 1) &&
+  thin && all(record$nobs > 0, !forgets(record$control)) &&
     !one_class(record) &&
     is_moderate(c(block$x@x, block$y, block$weights, block$offset))
 }

@@ -20,7 +20,7 @@
 #'   normal-mixture boundary: \eqn{\sqrt{(1 + 500/N) \log\{(1 + N/500) /
 #'   \alpha^2\}}}{sqrt((1 + 500 / N) log((1 + N / 500) / alpha^2))} standard
 #'   errors. At the 95% level that is between 3 and 3.7 from a thousand rows to
-#'   a million. They need `forget = 1`.
+#'   a million. They need a fit that does not forget.
 #'
 #' For a `focus`, all three have the same estimate and error, which allow for
 #' the selection: see [adiht-focus].
@@ -92,8 +92,11 @@ vcov.adiht <- function(object, parm, type = c("selected", "debiased"),
 limits_of <- function(table, record, level, type) {
   alpha <- 1 - check_fraction(level, "level")
   if (type == "sequential") {
-    if (record$control$forget < 1) {
-      abort("argument", "Sequential intervals need a fit with `forget = 1`.")
+    if (forgets(record$control)) {
+      abort(
+        "argument",
+        "Sequential intervals need a fit with `forget = 1` and no `half_life`."
+      )
     }
     growth <- 1 + record$cases / 500
     z <- sqrt(growth / (growth - 1) * log(growth / alpha^2))

@@ -10,8 +10,8 @@
 #' @param object,x An [adiht()] fit.
 #' @param ... Ignored.
 #' @returns
-#' * `deviance()`: a number. For a loss, it is twice the total loss. With
-#'   `forget`, rows count by their discounted weights. For a Cox model it is
+#' * `deviance()`: a number. For a loss, it is twice the total loss. If the fit
+#'   forgets, rows count by their discounted weights. For a Cox model it is
 #'   that of the Poisson counts in [adiht-models], and compares only models of
 #'   one fit.
 #' * `df.residual()`: the rows less the non-zero coefficients.
@@ -56,7 +56,7 @@ logLik.adiht <- function(object, ...) {
   value <- record$likelihood + loss$log_likelihood(
     deviance.adiht(object), record$cases, record$moments$weight, record
   )
-  known <- record$control$forget == 1 && has_model_errors(record)
+  known <- !forgets(record$control) && has_model_errors(record)
   structure(
     if (known) value else NA_real_,
     df = parameter_count(record) + loss$nuisance,

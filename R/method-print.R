@@ -88,9 +88,9 @@ footnotes <- function(record) {
       strwrap(paste0("At a bound: ", ticked(all_names(record)[bounded]), "."))
     },
     storage_of(record)$describe(record),
-    if (record$control$forget < 1 && record$nobs > 0) {
+    if (forgets(record$control) && record$nobs > 0) {
       paste0(
-        "Forgets at ", record$control$forget, " a batch: worth ",
+        "Forgets ", describe_forgetting(record$control), ": worth ",
         counted(round(effective_rows(record)), "row"), "."
       )
     },

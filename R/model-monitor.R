@@ -85,8 +85,8 @@ with_alarm <- function(monitor, raised, record, n) {
     monitor$one_class * min(share, 0.5) > tuning$lost_cases
   late_class <- (any(raised) || lost) && monitor$one_class >= tuning$window &&
     monitor$one_class > (record$nobs + n) * tuning$one_class_share
-  # With `forget`, the user expects change.
-  if (late_class || (any(raised) && record$control$forget == 1)) {
+  # A fit that forgets is expected to meet change.
+  if (late_class || (any(raised) && !forgets(record$control))) {
     monitor$alarm <- if (late_class) "class" else names(which(raised))[1]
     monitor$batch <- record$batches
   }

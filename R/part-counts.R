@@ -14,7 +14,8 @@ counts_part <- new_part(
   admit = function(record, batch) {
     cases <- cases_in(batch$block)
     list(
-      cases = record$cases + cases, exposure = record$exposure + cases,
+      cases = record$cases + cases,
+      exposure = record$exposure + batch$exposure %||% cases,
       unsearched = record$unsearched + cases + batch$surprise,
       nobs = record$nobs + batch$n, updates = record$updates + 1
     )

@@ -67,7 +67,7 @@ pooled <- function(record) {
   block <- record$held[[length(record$held)]]
   block$weights[seq_len(length(block$y) - rows)] <- 0
   replace(record, "moments", list(.Call(C_moments, c(list(
-    engine = engine_of(record), rows = list(block), kept = kept(record),
+    engine = engine_of(record), block = block, kept = kept(record),
     forget = 1
   ), record))))
 }

@@ -9,7 +9,7 @@ response_part <- new_part(
     )
   },
   admit = function(record, batch) {
-    forget <- record$control$forget
+    forget <- discount_by(record, batch$block)
     list(
       fractional = record$fractional || batch$fractional,
       offsets = record$offsets * forget + batch$offsets,

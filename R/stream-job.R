@@ -137,7 +137,7 @@ pace_of <- function(fit) {
 #' @param job Job.
 #' @noRd
 order_is_harmless <- function(record, job) {
-  job$repeatable && record$control$forget == 1 &&
+  job$repeatable && !forgets(record$control) &&
     supports(record, "correction") &&
     any(job$passes > 1, expansion_is_exact(record), record$pilot$spread)
 }
@@ -191,6 +191,7 @@ take_batch <- function(fit, batch, job) {
   if (!is.null(fit)) {
     record <- open_record(fit)
     input <- encoding_of(record)$batch(record, batch, job)
+    input$any_order <- job$repeatable && is.null(job$start)
     return(learn(fit, record, input, watch = !order_is_harmless(record, job)))
   }
   if (nrow(as_data(batch, 1)) > 0) {

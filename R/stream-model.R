@@ -19,7 +19,13 @@ model_of <- function(job, digest = digest_of) {
 #' @noRd
 settings_of <- function(settings) {
   control <- settings$control
-  control[c("threads", "kernel", "max_memory")] <- NULL
+  control[c("threads", "kernel", "max_memory", "on_shift")] <- NULL
+  # Earlier checkpoints lack these, so they count only if they are used.
+  unused <- c(
+    half_life = is.null(control$half_life),
+    open_columns = !isTRUE(control$open_columns)
+  )
+  control[names(which(unused))] <- NULL
   # All the penalties are known by the first two, as in earlier checkpoints.
   settings$penalties <- utils::head(settings$penalties, 2)
   c(

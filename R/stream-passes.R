@@ -15,7 +15,7 @@ check_passes <- function(passes, job, sources) {
   needs <- c(
     "a source that can be read again, such as a data frame or files" =
       !all(vapply(sources, is_repeatable, NA)),
-    "`forget = 1`" = settings$control$forget < 1,
+    "`forget = 1` and no `half_life`" = forgets(settings$control),
     "a fit with no `schedule`" = !supports(settings, "holding")
   )
   if (passes > 1 && any(needs)) {

@@ -57,7 +57,7 @@ quietly <- function(code) {
 #' @param job Job.
 #' @noRd
 wants_pilot <- function(job) {
-  is.null(job$start) && job$settings$control$forget == 1 &&
+  is.null(job$start) && !forgets(job$settings$control) &&
     supports(job$settings, "holding")
 }
 

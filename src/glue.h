@@ -130,6 +130,7 @@ SEXP adiht_slice(SEXP args);
 SEXP adiht_distinct(SEXP args);
 SEXP adiht_moments(SEXP args);
 SEXP adiht_admit(SEXP args);
+SEXP adiht_shift(SEXP args);
 SEXP adiht_score(SEXP args);
 SEXP adiht_excesses(SEXP args);
 SEXP adiht_residual_products(SEXP args);

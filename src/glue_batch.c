@@ -50,7 +50,7 @@ static void measure_kronecker(Context *ctx, SEXP block, Kronecker kronecker,
   }
 }
 
-/* A record's `moments` with one block of `rows` or `other` moments added, and
+/* A record's `moments` with one `block` or `other` moments added, and
  * the scale and role that they give each column. */
 static SEXP moments(Context *ctx, SEXP args) {
   SEXP past = element(args, "moments");
@@ -66,12 +66,9 @@ static SEXP moments(Context *ctx, SEXP args) {
   SEXP other = element(args, "other");
   const Kronecker kronecker = as_kronecker(ctx, args, d);
   if (other == R_NilValue && kronecker.count) {
-    measure_kronecker(ctx,
-                      VECTOR_ELT(typed_element(args, "rows", VECSXP, 1), 0),
-                      kronecker, &all);
+    measure_kronecker(ctx, element(args, "block"), kronecker, &all);
   } else if (other == R_NilValue) {
-    measure(ctx, VECTOR_ELT(typed_element(args, "rows", VECSXP, 1), 0), d,
-            &all);
+    measure(ctx, element(args, "block"), d, &all);
   } else {
     all =
         (Moments){d + 2, number(other, "weight"),

@@ -10,6 +10,7 @@
   { #name, (DL_FUNC)(void (*)(void))adiht_##name, arguments }
 
 static const R_CallMethodDef routines[] = {
+    ROUTINE(shift, 1),
     ROUTINE(state_new, 3),    ROUTINE(state_peek, 1),
     ROUTINE(state_trust, 1),  ROUTINE(state_copy, 1),
     ROUTINE(state_commit, 4), ROUTINE(state_add, 1),

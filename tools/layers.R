@@ -16,7 +16,7 @@ layers <- list(
       "context|kernel|threads|product|dense|sparse|rows|cholesky|moments|",
       "decimal|iso8601|chunk|reader|lookup|",
       "records|libsvm|checksum|code[dr]|stack|kronecker|time_scale|softmax|",
-      "scale|box|vector|pages|clusters"
+      "shift|scale|box|vector|pages|clusters"
     ),
     "loss|summary|store|surrogate|forecast",
     paste0(

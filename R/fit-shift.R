@@ -1,0 +1,83 @@
+# `on_shift`: what becomes of a batch that fails a test of model-shift.R.
+
+#' A Batch with the stream's new `typical` values, and any `shift` to warn of
+#' @param batch Batch whose values are finite.
+#' @param record Record that has yet to admit it.
+#' @param input Input. With `force`, the batch is taken in silence; with
+#'   `any_order`, it is not warned of.
+#' @noRd
+checked_for_shift <- function(batch, record, input) {
+  columns <- encoding_of(record)$measurements(record, batch)
+  screened <- screen_shifts(record, batch$block, columns)
+  batch$typical <- screened$after
+  if (length(screened$suspects) == 0) {
+    return(batch)
+  }
+  refuses <- identical(record$control$on_shift, "refuse")
+  found <- if (refuses || !isTRUE(input$any_order)) {
+    shifts_of(record, batch$block, screened)
+  }
+  shifted <- screened$suspects[lengths(found) > 0]
+  found <- unlist(found)
+  if (length(found) && !isTRUE(input$force)) {
+    batch$shift <- explain_shifts(record, columns[shifted], found)
+    if (refuses) {
+      abort_data(record$batches, "shift", batch$shift, hint = c(
+        "If the batch is right, give it to `partial_fit()` with `force = TRUE`.",
+        paste(
+          'Or stream it with `on_shift = "warn"`, which a fit takes by',
+          '`update(fit, control = list(on_shift = "warn"))`.'
+        )
+      ))
+    }
+  }
+  batch$typical <- accept_shifts(
+    record, batch$block, screened, shifted, names(found)
+  )
+  batch
+}
+
+#' For each suspect, the result of `shift_in()`
+#' @param record Record that has yet to admit the block.
+#' @param block Block.
+#' @param screened List from `screen_shifts()`.
+#' @noRd
+shifts_of <- function(record, block, screened) {
+  columns <- screened$after$columns[screened$suspects]
+  x <- block$x[, columns[!is.na(columns)], drop = FALSE]
+  # The columns of a spline are zero over much of its range.
+  owners <- encoding_of(record)$owners(record)
+  in_basis <- owners[columns] %in% owners[duplicated(owners)]
+  lapply(seq_along(columns), function(k) {
+    values <- if (is.na(columns[k])) screened$y else as.vector(x[, k])
+    past <- past_values(record, screened, screened$suspects[k])
+    shift_in(unname(values), past, in_basis[k])
+  })
+}
+
+#' Say what has shifted, to follow "Batch 7 "
+#' @param record Record.
+#' @param columns Integer vector, with `NA` for the response.
+#' @param found Character vector, from `shift_in()`.
+#' @noRd
+explain_shifts <- function(record, columns, found) {
+  names <- record$columns[columns[!is.na(columns)]]
+  what <- c(sprintf("column `%s`", names), "the response")[seq_along(found)]
+  shown <- utils::head(paste(what, found), 3)
+  more <- length(found) - length(shown)
+  paste0(
+    "is unlike the stream: ", paste(shown, collapse = "; "),
+    if (more > 0) paste0("; and ", more, " more"), "."
+  )
+}
+
+#' Warn that a batch which has shifted was learnt
+#' @param record Record that has counted it.
+#' @param shift String from `explain_shifts()`.
+#' @noRd
+warn_shift <- function(record, shift) {
+  warn("shift", "Batch ", plain(record$batches), " ", shift, hint = c(
+    "Check its units and the order of its columns. It has been learnt.",
+    'To keep such a batch out, use `adiht_control(on_shift = "refuse")`.'
+  ))
+}

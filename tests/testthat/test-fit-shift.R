@@ -1,0 +1,121 @@
+day <- function(k, n = 100) {
+  data <- data.frame(
+    age = round(runif(n, 18, 65)), height = rnorm(n, 170, 10),
+    wealth = 1 / runif(n), time = (k - 1) * n + seq_len(n),
+    g = sample(letters[1:3], n, TRUE)
+  )
+  transform(data, y = age / 10 + rnorm(n))
+}
+
+three_days <- function(on_shift, formula = y ~ ., n = 100, ...) {
+  control <- adiht_control(on_shift = on_shift)
+  fit <- adiht(formula, day(1, n), ..., control = control)
+  for (k in 2:3) partial_fit(fit, day(k, n))
+  fit
+}
+
+test_that("a batch unlike the stream is refused by name", {
+  set.seed(1)
+  fit <- three_days("refuse")
+  new <- day(4)
+  refused <- function(data, words) {
+    expect_refused(fit, partial_fit(fit, data), "shift", words)
+  }
+  refused(transform(new, height = height / 100), "`height` has values about")
+  refused(transform(new, wealth = wealth * 100), "100 times larger")
+  refused(transform(new, time = time * 100), "`time`")
+  refused(transform(new, y = y * 100), "the response has")
+  refused(transform(new, age = 0), "`age` is 0 in every row")
+  refused(transform(new, age = height, height = age), "`height` has the median")
+  refused(transform(new, age = 0), "force = TRUE")
+  expect_no_condition(partial_fit(fit, new))
+})
+
+test_that("a forced batch is learnt, and the next may be like either", {
+  set.seed(2)
+  fit <- three_days("refuse")
+  odd <- \(k) transform(day(k), height = height / 100)
+  expect_no_condition(forced <- update(fit, odd(4), force = TRUE))
+  expect_equal(nobs(forced), 400)
+  expect_no_condition(update(forced, odd(5)))
+  expect_no_condition(update(forced, day(5)))
+  expect_error(partial_fit(fit, day(4), force = NA), "force")
+  lenient <- update(fit, control = list(on_shift = "warn"))
+  expect_warning(partial_fit(lenient, odd(4)), class = "adiht_warning_shift")
+})
+
+test_that("the default warns once, and learns the batch", {
+  set.seed(3)
+  fit <- three_days("warn")
+  stuck <- \(k) transform(day(k), height = 170)
+  expect_warning(
+    partial_fit(fit, stuck(4)), "Batch 4 .* `height` is 170",
+    class = "adiht_warning_shift"
+  )
+  expect_no_condition(partial_fit(fit, stuck(5)))
+  expect_equal(nobs(fit), 500)
+})
+
+test_that("wild values, trends, levels and small batches pass", {
+  set.seed(4)
+  fit <- three_days("refuse", y ~ . + g:height)
+  wild <- day(4)
+  wild$height[7] <- 1e30
+  expect_no_condition(update(fit, wild[7, ]))
+  expect_no_condition(update(fit, wild[1:8, ]))
+  expect_no_condition(update(fit, transform(day(4), g = "b")))
+  expect_no_condition(update(fit, transform(day(1, 2e4), time = time + 300)))
+  x <- cbind(walk = cumsum(rnorm(1200)), sorted = sort(rnorm(1200)))
+  x <- cbind(x, weekday = rep(c(1:5, 20:74), each = 20) + runif(1200))
+  expect_no_condition(stream(
+    list(x = x, y = rnorm(1200), family = "gaussian"), 20,
+    control = adiht_control(on_shift = "refuse")
+  ))
+})
+
+test_that("the check survives saving, merging, refits and new levels", {
+  set.seed(5)
+  fit <- three_days("refuse", y ~ g + age + log(height) + wealth)
+  partial_fit(fit, transform(day(4), g = sample(letters, 100, TRUE)))
+  others <- list(
+    fit, unserialize(serialize(fit, NULL)), update(fit, . ~ . - age),
+    adiht_merge(fit, three_days("refuse", formula(fit)))
+  )
+  for (own in others) {
+    bad <- transform(day(5), height = height * 100)
+    expect_refused(own, partial_fit(own, bad), "shift", "`log")
+    expect_no_condition(partial_fit(own, day(5)))
+  }
+})
+
+test_that("sparse, large and multinomial batches are checked", {
+  set.seed(6)
+  control <- adiht_control(on_shift = "refuse")
+  x <- matrix(rexp(4000) * rbinom(4000, 1, 0.3), 400)
+  fit <- adiht(sparse(x), rnorm(400), control = control)
+  x[, 7] <- x[, 7] / 100
+  expect_refused(fit, partial_fit(fit, sparse(x), rnorm(400)), "shift", "`V7`")
+  fit <- three_days("refuse", g ~ age + height, family = "multinomial")
+  bad <- transform(day(4, 20000), height = height * 100)
+  expect_refused(fit, partial_fit(fit, bad), "shift", "`height`")
+  fit <- three_days("refuse")
+  expect_refused(fit, partial_fit(fit, bad), "shift", "`height`")
+})
+
+test_that("a table may be sorted, unless it continues a fit", {
+  set.seed(7)
+  data <- rbind(day(1), day(2), transform(day(3), height = height * 100))
+  expect_no_condition(adiht_stream(y ~ ., data, batch_size = 100))
+  expect_error(
+    adiht_stream(
+      y ~ ., data,
+      batch_size = 100, control = adiht_control(on_shift = "refuse")
+    ),
+    "`height`",
+    class = "adiht_error_shift"
+  )
+  expect_warning(
+    adiht_stream(adiht(y ~ ., data[1:200, ]), data[201:300, ]), "`height`",
+    class = "adiht_warning_shift"
+  )
+})
