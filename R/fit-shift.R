@@ -23,7 +23,7 @@ checked_for_shift <- function(batch, record, input) {
     batch$shift <- explain_shifts(record, columns[shifted], found)
     if (refuses) {
       abort_data(record$batches, "shift", batch$shift, hint = c(
-        "If the batch is right, give it to `partial_fit()` with `force = TRUE`.",
+        "If it is right, give it to `partial_fit()` with `force = TRUE`.",
         paste(
           'Or stream it with `on_shift = "warn"`, which a fit takes by',
           '`update(fit, control = list(on_shift = "warn"))`.'

@@ -17,8 +17,8 @@ batch_loss <- function(family) {
     object = function() family,
     lacks = c(
       "coded rows", "clusters",
-      "working sets", "tuning", "self-tuning", "centring", "joining", "sparsity",
-      "row weights"
+      "working sets", "tuning", "self-tuning", "centring", "joining",
+      "sparsity", "row weights"
     ),
     rows = function(rows) list(), subset = function(columns) NULL,
     sampled = function() 0,

@@ -63,7 +63,7 @@ cluster_sums <- function(record, state, point = record$beta, most = Inf) {
   used <- which(sums$weight > 0)
   weight <- sums$weight[used]
   # A cluster that has been forgotten no longer counts.
-  faded <- record$control$forget < 1
+  faded <- forgets(record$control)
   list(
     weight = weight, score = sums$score[, used, drop = FALSE],
     first = sums$hess[seq_along(point), used, drop = FALSE],

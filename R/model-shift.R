@@ -18,6 +18,11 @@ profile_fields <- c(
   "count", "logs", "squares", "rows", "changes", "steps", "falls", "last"
 )
 
+# The ShiftLimits of src/shift.h
+shift_limits <- with(tuning, c(
+  log2(shift_factor), shift_distance, changing_share, log(constant_chance)
+))
+
 shift_part <- new_part(
   new = function(start) list(typical = NULL),
   # The call that screens a batch has already pooled and discounted them.
@@ -106,10 +111,7 @@ screen_shifts <- function(record, block, columns) {
     engine = no_engine, block = block, y = y, p = length(record$columns) + 0,
     columns = columns, at = at, moments = record$moments,
     profiles = before$profiles, discount = discount_by(record, block),
-    limits = c(
-      tuning$shift_factor, tuning$shift_distance, tuning$changing_share,
-      tuning$constant_chance
-    )
+    limits = shift_limits
   ))
   list(
     before = before, after = list(columns = columns, profiles = found$profiles),
@@ -229,8 +231,8 @@ roughness <- function(x) {
 
 #' Whether values lie far from the stream's, and are not a series
 #'
-#' A column that has never fallen from one batch to the next may be a time, which
-#' can skip ahead. In the second batch that is not yet known.
+#' A column that has never fallen from one batch to the next may be a time,
+#' which can skip ahead. In the second batch that is not yet known.
 #' @inheritParams shift_in
 #' @noRd
 has_moved <- function(x, past) {
@@ -247,7 +249,7 @@ has_moved <- function(x, past) {
   ) && roughness(x) > 1 - 3 / sqrt(n)
 }
 
-#' The new `typical`, in which a batch that has shifted counts as much as the past
+#' The new `typical`, in which a shifted batch counts as much as the past
 #'
 #' So the next batch may be like either.
 #' @param record Record that has yet to admit the batch.

@@ -17,6 +17,7 @@ large or too small to square.
 \item \code{adiht_error_response}: a response that the family does not allow.
 \item \code{adiht_error_offset}: no offset, for a model that was fitted with one.
 \item \code{adiht_error_cluster}: a missing identifier, or only one cluster.
+\item \code{adiht_error_shift}: a batch unlike the stream, with \code{on_shift = "refuse"}.
 \item \code{adiht_error_formula}: a formula that cannot be evaluated batch by batch.
 \item \code{adiht_error_loss}: a \code{\link[=custom_loss]{custom_loss()}} that fails, or has wrong derivatives.
 \item \code{adiht_error_divergence}: the learning rate of a schedule with all five
@@ -39,6 +40,7 @@ Warnings have the class \code{adiht_warning}, and one of these:
 \item \code{adiht_warning_stream}: the rows do not arrive in random order.
 \item \code{adiht_warning_damage}, which has that class too: the expansions may have
 moved a coefficient by a standard error. See \link{adiht-defaults}.
+\item \code{adiht_warning_shift}: a batch is unlike the stream. See \code{\link[=adiht_control]{adiht_control()}}.
 \item \code{adiht_warning_refit}: a refit, or a comparison of fits, is in doubt.
 If the expansions are the cause, it has the class above too.
 \item \code{adiht_warning_outlier}: a probit or cloglog fit is swayed by a few

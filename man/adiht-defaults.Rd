@@ -104,10 +104,15 @@ point jumps.
 
 \section{Forgetting}{
 
-With \code{forget} below 1, the rows have falling weights \eqn{v_i}. \eqn{N} above
-becomes the effective sample size \eqn{(\sum v_i)^2 / \sum v_i^2}{
+With \code{forget} below 1, or a \code{half_life}, the rows have falling weights
+\eqn{v_i}. \eqn{N} above becomes
+the effective sample size \eqn{(\sum v_i)^2 / \sum v_i^2}{
 sum(v)^2 / sum(v^2)}, and \eqn{D} is rescaled so that its differences are
-again chi-squared.
+again chi-squared. Standard errors allow for the weights: the variance is
+that of \code{\link[=lm]{lm()}} or \code{\link[=glm]{glm()}} with a known dispersion, times
+\eqn{\sum v_i^2 / \sum v_i}{sum(v^2) / sum(v)}. That assumes that old and
+new rows have like columns. For a column that only the latest rows have, use
+\code{sandwich = TRUE}.
 }
 
 \section{Streams out of order}{
@@ -117,7 +122,7 @@ it predicts each new 100 rows or more, and warns, once, if the response
 drifts above or below its predictions, if they overshoot, or if a gaussian
 loss rises. The warning, of class \code{adiht_warning_stream}, names the likely
 cause (rows sorted by the response, a long start with one class, or a shift)
-and its remedy. The batch is still learnt. With \code{forget} below 1, only a
+and its remedy. The batch is still learnt. If the fit forgets, only a
 one-class start warns. A small shift can go unnoticed. Where a pilot or a
 second pass makes the order harmless, \code{\link[=adiht_stream]{adiht_stream()}} does not watch it.
 }

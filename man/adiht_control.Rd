@@ -15,7 +15,9 @@ adiht_control(
   max_memory = NULL,
   sandwich = FALSE,
   trace = FALSE,
-  weighting = c("precision", "frequency", "sampling")
+  weighting = c("precision", "frequency", "sampling"),
+  half_life = NULL,
+  on_shift = c("warn", "refuse")
 )
 }
 \arguments{
@@ -34,7 +36,7 @@ non-zeros for each column. See \link{adiht-defaults}.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about
-\code{1 / (1 - forget)} batches.}
+\code{1 / (1 - forget)} batches. See also \code{half_life}.}
 
 \item{threads}{\code{NULL} or a whole number: the threads for adiht's own code.
 \code{NULL} is two at most, and one while the machine is busy. A forked worker
@@ -80,6 +82,18 @@ and \code{\link[=nobs]{nobs()}}.
 nothing. Intervals are those of a survey with no clusters or strata. It
 implies \code{sandwich}.
 }}
+
+\item{half_life}{\code{NULL} or a number of rows, in place of \code{forget}. A row that
+has had \code{k} rows after it has its weight multiplied by
+\code{2^(-k / half_life)}, whatever the batches. Rows that are dropped, or have
+no weight, do not count; a row with a frequency weight counts that many
+times. Shards and merged fits are taken to end at the same time, and each
+counts its own rows. See \link{adiht-defaults} for the standard errors.}
+
+\item{on_shift}{String: what to do with a batch that is plainly unlike the
+stream. \code{"warn"} learns it, with a warning that names the column.
+\code{"refuse"} gives an error of class \code{adiht_error_shift}, and leaves the fit
+unchanged; \code{force = TRUE} in \code{\link[=partial_fit]{partial_fit()}} then takes the batch.}
 }
 \value{
 A list of class \code{adiht_control}, for \code{\link[=adiht]{adiht()}}.
@@ -88,6 +102,30 @@ A list of class \code{adiht_control}, for \code{\link[=adiht]{adiht()}}.
 The defaults need no tuning. The settings stay with the fit for the whole
 stream.
 }
+\section{A batch unlike the stream}{
+
+A batch that has been learnt cannot be taken back. So each numeric column,
+and the response, is compared with its earlier values. It has shifted if
+\itemize{
+\item its non-zero values are typically over 10 times larger or smaller, as after
+a change of units;
+\item it is constant, though it used to vary from row to row; or
+\item its median is over 6 standard deviations from the earlier mean, as when
+columns are swapped. This needs 20 rows.
+}
+
+The change must also be far beyond chance, so batches of fewer than 5 rows
+always pass. Heavy tails, a few wild values, and a column that follows a
+trend are no shift. Once a shifted batch is learnt, the next may be like it
+or like the earlier ones.
+
+A swap of two columns with like values cannot be seen. Factors, the response
+of a multinomial or Cox model, and the columns of a sparse matrix that have
+never filled a tenth of a batch are not checked. A file or a table may be
+sorted, so when \code{\link[=adiht_stream]{adiht_stream()}} or \code{\link[=adiht_shards]{adiht_shards()}} starts a new fit from
+one, only \code{"refuse"} checks it.
+}
+
 \examples{
 # Keep no raw rows, and use one thread.
 control <- adiht_control(hold = 0, threads = 1)

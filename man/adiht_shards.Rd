@@ -52,7 +52,7 @@ its rows were read, and the units of their numbers, for later streams and
 for \code{\link[=predict.adiht]{predict.adiht()}}.}
 
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
-million cells, from 200 to 10,000 rows. Unless the fit forgets, batches of
+million cells, from 200 to 10,000 rows. With \code{forget = 1}, batches of
 few columns then grow to half the rows so far, up to 65,536 rows or a
 million cells; and a model with more columns than a batch has rows gets a
 row for each, up to ten million cells. A batch does not span files.}

@@ -33,7 +33,7 @@ returns a list of the arguments of \code{\link[=partial_fit]{partial_fit()}}.}
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
 \item{batch_size}{\code{NULL} or a whole number of rows. \code{NULL} gives about two
-million cells, from 200 to 10,000 rows. Unless the fit forgets, batches of
+million cells, from 200 to 10,000 rows. With \code{forget = 1}, batches of
 few columns then grow to half the rows so far, up to 65,536 rows or a
 million cells; and a model with more columns than a batch has rows gets a
 row for each, up to ten million cells. A batch does not span files.}
@@ -192,8 +192,8 @@ The pilot fixes the bases of terms such as \code{poly()}, and
 the order of the levels that it has, which from a data frame is nearly always
 all of them. It guides the expansions until the
 stream has more rows and agrees with it. Its rows count once, when the stream
-reaches them, and it predicts none of them. There is no pilot with \code{forget},
-with a \code{schedule}, or for a fit that is continued.
+reaches them, and it predicts none of them. There is no pilot for a fit that
+forgets, has a \code{schedule}, or is continued.
 
 With \code{passes} above 1, the source is read again, and every row is expanded at
 the last estimate. Each pass about squares the distance from the fit to all

@@ -71,7 +71,7 @@ each batch and stop when you like. They are debiased intervals with the
 normal-mixture boundary: \eqn{\sqrt{(1 + 500/N) \log\{(1 + N/500) /
   \alpha^2\}}}{sqrt((1 + 500 / N) log((1 + N / 500) / alpha^2))} standard
 errors. At the 95\% level that is between 3 and 3.7 from a thousand rows to
-a million. They need \code{forget = 1}.
+a million. They need a fit that does not forget.
 }
 
 For a \code{focus}, all three have the same estimate and error, which allow for

@@ -28,8 +28,8 @@
 }
 \value{
 \itemize{
-\item \code{deviance()}: a number. For a loss, it is twice the total loss. With
-\code{forget}, rows count by their discounted weights. For a Cox model it is
+\item \code{deviance()}: a number. For a loss, it is twice the total loss. If the fit
+forgets, rows count by their discounted weights. For a Cox model it is
 that of the Poisson counts in \link{adiht-models}, and compares only models of
 one fit.
 \item \code{df.residual()}: the rows less the non-zero coefficients.

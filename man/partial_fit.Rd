@@ -12,7 +12,8 @@ partial_fit(
   offset = NULL,
   data,
   subset = NULL,
-  cluster = NULL
+  cluster = NULL,
+  force = FALSE
 )
 }
 \arguments{
@@ -32,6 +33,9 @@ others had them gets a warning.}
 
 \item{cluster}{\code{NULL} or a vector, as in \code{\link[=adiht]{adiht()}}. Every batch needs it, or
 none. A value means the same cluster in all batches.}
+
+\item{force}{\code{TRUE} or \code{FALSE}: whether to learn the batch in silence even if
+it is unlike the stream. See \code{on_shift} in \code{\link[=adiht_control]{adiht_control()}}.}
 }
 \value{
 \code{fit}, invisibly.

@@ -23,7 +23,8 @@
   control,
   evaluate,
   cluster = NULL,
-  focus
+  focus,
+  force = FALSE
 )
 }
 \arguments{
@@ -49,13 +50,16 @@ that are not given stay as they were.}
 \item{control}{A named list of the settings to change, or an
 \code{\link[=adiht_control]{adiht_control()}} to replace them all. The summaries depend on \code{schedule},
 \code{working_set}, \code{sandwich} and \code{weighting}, so these cannot change. \code{forget}
-applies from now on, and cannot go back to 1. \code{hold} cannot start a
-subsample once rows have been released without one.}
+and \code{half_life} apply from now on, and a fit cannot stop forgetting. \code{hold}
+cannot start a subsample once rows have been released without one.}
 
 \item{evaluate}{Ignored; \code{\link[=step]{step()}} passes it.}
 
 \item{cluster}{\code{NULL} or a vector, as in \code{\link[=adiht]{adiht()}}. Every batch needs it, or
 none. A value means the same cluster in all batches.}
+
+\item{force}{\code{TRUE} or \code{FALSE}: whether to learn the batch in silence even if
+it is unlike the stream. See \code{on_shift} in \code{\link[=adiht_control]{adiht_control()}}.}
 }
 \value{
 The new fit.

@@ -1,6 +1,4 @@
 /* The entry point of shift.h. */
-#include <math.h>
-
 #include "glue.h"
 #include "shift.h"
 
@@ -14,7 +12,8 @@ static Values *values_of(Context *ctx, SEXP block, int n, int p,
   SEXP x = element(block, "x");
   if (TYPEOF(x) == VECSXP) {
     const Pieces pieces = as_coded(ctx, x, n, p);
-    int at = 0; /* they are nearly in order, so each search starts at the last */
+    /* They are nearly in order, so each search starts where the last ended. */
+    int at = 0;
     for (int k = 0; k < columns.count; k++) {
       for (int tried = 0; tried < pieces.count; tried++) {
         const Piece piece = pieces.piece[at];
@@ -62,7 +61,7 @@ static SEXP shift(Context *ctx, SEXP args) {
   const double weight = number(moments, "weight");
   const double discount = number(args, "discount");
   const double *const given = doubles(args, "limits", 4);
-  const ShiftLimits limits = {log2(given[0]), given[1], given[2], log(given[3])};
+  const ShiftLimits limits = {given[0], given[1], given[2], given[3]};
   const Profile *const past =
       (const Profile *)doubles(args, "profiles", column_at(count, FIELDS));
 

@@ -38,7 +38,7 @@ test_that("a half-life gives the weights of lm(), for any batching", {
     expect_ratio(deviance(fit), deviance(model), 1e-8)
     expect_covariance(vcov(fit), variance * summary(model)$cov.unscaled)
   }
-  expect_output(print(summary(fit)), "half-life of 80 rows: worth 228 rows")
+  expect_output(print(fit), "half-life of 80 rows: worth 228 rows")
   expect_true(is.na(logLik(fit)))
 })
 

@@ -22,7 +22,7 @@ test_that("a batch unlike the stream is refused by name", {
     expect_refused(fit, partial_fit(fit, data), "shift", words)
   }
   refused(transform(new, height = height / 100), "`height` has values about")
-  refused(transform(new, wealth = wealth * 100), "100 times larger")
+  refused(transform(new, wealth = wealth * 100), "`wealth` .* times larger")
   refused(transform(new, time = time * 100), "`time`")
   refused(transform(new, y = y * 100), "the response has")
   refused(transform(new, age = 0), "`age` is 0 in every row")
