@@ -8,6 +8,7 @@
 #         the old columns that may keep their centres
 # smaller flag: the new columns span less. Only old columns that stay as they
 #         are may then have a coefficient
+# shear   NULL, or a Shear (base-shear.R) of columns that keep their places
 #
 # With a `kronecker` (see part-kronecker.R), the design has a Map of its own,
 # the `base`.
@@ -37,6 +38,9 @@ pick <- function(x, from, gaps = which(is.na(from))) {
 #' @param map Map.
 #' @noRd
 map_sums <- function(sums, map) {
+  if (!is.null(map$shear)) {
+    return(sheared_sums(sums, map$shear))
+  }
   if (is.null(map$mix)) {
     return(pick(sums, map$from))
   }
@@ -47,6 +51,9 @@ map_sums <- function(sums, map) {
 #' @inheritParams map_sums
 #' @noRd
 map_powers <- function(sums, map) {
+  if (!is.null(map$shear)) {
+    return(sheared_powers(sums, map$shear))
+  }
   if (isTRUE(map$turned)) pick(sums, map$from) else map_sums(sums, map)
 }
 
@@ -55,6 +62,9 @@ map_powers <- function(sums, map) {
 #' @param map Map.
 #' @noRd
 map_beta <- function(beta, map) {
+  if (!is.null(map$shear)) {
+    return(sheared_beta(beta, map$shear))
+  }
   if (isTRUE((map$base %||% map)$smaller)) {
     return(pick(beta, map$from))
   }
@@ -70,7 +80,9 @@ map_beta <- function(beta, map) {
 #' @noRd
 map_block <- function(block, map) {
   from <- map$from[-1] - 1L
-  block$x <- if (is.null(map$mix) && isS4(block$x)) {
+  block$x <- if (!is.null(map$shear)) {
+    sheared_rows(built(block$x), map$shear)
+  } else if (is.null(map$mix) && isS4(block$x)) {
     before <- pick(block$x@p, from)
     sizes <- pick(block$x@p, from + 1L) - before
     slots <- list(i = block$x@i, x = block$x@x)

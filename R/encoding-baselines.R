@@ -11,8 +11,14 @@
 #' @noRd
 column_map <- function(record, design, places) {
   old <- record$design
+  made_up <- old
+  empty <- lengths(old$levels) == 0 & names(old$levels) %in% names(design$levels)
+  made_up$levels[empty] <- lapply(design$levels[names(which(empty))], `[`, 1)
   coded <- function(own) {
-    probe <- code_levels(probe_frame(old), own, own$from_file)$frame
+    probe <- code_levels(probe_frame(made_up), own, own$from_file)$frame
+    if (!is.null(own$impute)) {
+      probe <- filled_frame(probe, own, old$impute$fills)
+    }
     at <- which(!column_terms(own) %in% own$plain)
     own$plain <- character()
     own$places <- utils::tail(own$places, length(own$products))
@@ -43,7 +49,7 @@ column_map <- function(record, design, places) {
 probe_frame <- function(design) {
   cells <- max(vapply(design$products, function(product) {
     levels <- lapply(product$variables, levels_of, design = design)
-    prod(pmax(lengths(levels), 1))
+    prod(pmax(lengths(levels), 1) + product$variables %in% design$impute$gaps)
   }, 0))
   # Enough random rows to miss none of them, whatever the seed.
   n <- ceiling(4 * design$width + cells * (log(cells) + 25))
@@ -58,6 +64,6 @@ probe_frame <- function(design) {
         structure(stats::rnorm(length(x)), dim = dim(x), dimnames = dimnames(x))
       )
     }
+    with_probe_gaps(frame, design)
   })
-  frame
 }

@@ -69,6 +69,7 @@ product_pieces <- function(product, widths, first, frame, design) {
     if (!is.null(levels_of(design, name))) {
       code <- if (is.logical(x)) x + 1L else x
       x <- if (!product$full[k]) design$matrices[[name]][code, , drop = FALSE]
+      if (anyNA(x)) x[is.na(code), ] <- 0 # a missing category
     }
     if (is.null(x)) {
       least <- 2L - product$full[k]

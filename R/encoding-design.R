@@ -17,6 +17,7 @@
 # local      names of those that depend on their batch, and cannot carry over
 # ranges     see encoding-splines.R
 # na_action  function
+# impute     NULL, or see encoding-gaps.R
 # from_file  flag: whether the first batch was
 # pending    NULL; or, if that batch had no rows to go by, a list of `keep`
 
@@ -121,6 +122,9 @@ settle_design <- function(design, read, data, subset) {
     first_contrasts(variables[[name]], levels_of(design, name))
   })
   design$code <- lapply(design$code, without_arranging)
+  if (!is.null(design$impute)) {
+    design$impute$fills <- frame_means(variables, design, names(design$types))
+  }
   with_products(design)
 }
 
@@ -165,7 +169,8 @@ with_products <- function(design) {
   design$places <- match(c(backticked(design$plain), main), design$labels)
   attr(design$terms, "factors") <- NULL # as large as the terms, squared
   design$matrices <- contrast_matrices(design)
-  lay_out(design)
+  design <- lay_out(design)
+  if (is.null(design$impute)) design else with_indicators(design, design$impute)
 }
 
 #' A design as format 1 saved it, brought up to date

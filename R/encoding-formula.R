@@ -66,6 +66,9 @@ formula_encoding <- list(
       !as.logical(Map(identical, levels, own))
     }))
     design <- with_levels(records[[1]]$design, levels[differ], "...")
+    if (!is.null(design$impute)) {
+      design <- with_indicators(design, pooled_gaps(records))
+    }
     # Fits to different subsets have none in common, for later batches.
     subsets <- lapply(records, \(own) extra_aspect(own$design, "subset"))
     if (length(unique(lapply(subsets, meaning))) > 1) {
@@ -75,8 +78,13 @@ formula_encoding <- list(
   },
   map = function(record, design) {
     old <- record$design
+    if (!is.null(design$impute)) {
+      design$impute$fills <-
+        with_more_gaps(record, design$impute$gaps, design$impute$fills)$fills
+    }
     map <- level_map(record, design)
-    baselines <- function(design) lapply(design$levels, `[`, 1)
+    seen <- lengths(old$levels) > 0
+    baselines <- function(design) lapply(design$levels[seen], `[`, 1)
     if (!identical(baselines(old), baselines(design))) {
       map$mix <- column_map(record, design, map$from) %||% abort(
         "merge", "The fits' factors have different baselines, and the formula ",
@@ -89,10 +97,13 @@ formula_encoding <- list(
   smaller = function(record, formula) smaller_formula(record, formula),
   kept = function(record) {
     terms <- record$design$kept_terms
-    all <- all(record$keep, names(record$design$products) %in% terms)
+    all <- all(record$keep, names(record$design$products) %in% terms) &&
+      !isFALSE(record$design$impute$keep_all)
     if (all) TRUE else c(record$columns[record$keep], terms)
   },
   keeping = function(record, keep) keeping(record$design, keep, record$columns),
+  numbers = function(record) formula_numbers(record$design),
+  indicators = function(record) formula_indicators(record$design),
   trim = function(record) trimming_map(record),
   migrate = function(record, from) {
     old <- record$design
@@ -116,7 +127,8 @@ design_aspects <- function(design) {
   measured <- c(design$classes, design$prototype)
   list(
     "formula, or its frozen bases" = list(
-      names(design$products), design$code, design$types, design$contrasts
+      names(design$products[is_written(design)]), design$code, design$types,
+      design$contrasts
     ),
     "formula's constants or functions" = constants_in(design, calls),
     "order of levels" = unlist(lapply(inputs[ranked], levels)),

@@ -47,7 +47,8 @@ read_frame <- function(data, design, extras, caller, where, several = FALSE) {
   last <- length(frame) + seq_along(extras)
   names <- make.unique(c(names(frame), sprintf("(%s)", names(extras))))
   frame <- new_frame(stats::setNames(c(frame, extras), names), nrow(data))
-  read <- complete_rows(
+  complete <- if (is.null(design$impute)) complete_rows else rows_to_impute
+  read <- complete(
     if (is.null(rows)) frame else frame_rows(frame, rows),
     if (is.numeric(where)) design$na_action else stats::na.omit,
     design, attr(data, "spellings"), where

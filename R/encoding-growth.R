@@ -49,19 +49,21 @@ level_map <- function(record, new, appended = FALSE) {
   from <- rep(NA_real_, new$width)
   plain <- match(new$plain, old$plain)
   from[new$first[seq_along(plain)]] <- old$first[plain]
-  for (k in seq_along(new$products)) {
+  before <- match(names(new$products), names(old$products))
+  for (k in which(!is.na(before))) {
     product <- new$products[[k]]
     places <- if (appended) {
       lapply(suffix_counts(product, old), seq_len)
     } else {
       Map(match, suffixes(product, new), suffixes(product, old))
     }
-    strides <- cumprod(c(1, old$widths[[k]]))[seq_along(places)]
+    strides <- cumprod(c(1, old$widths[[before[k]]]))[seq_along(places)]
     steps <- Map(
       function(place, by, width) by * (place[seq_len(width)] - 1),
       places, strides, new$widths[[k]]
     )
-    from[product_columns(new, k)] <- old$first[length(old$plain) + k] +
+    from[product_columns(new, k)] <-
+      old$first[length(old$plain) + before[k]] +
       crossed(steps, `+`)
   }
   known <- if (is.null(old$room) && is.null(new$room)) {

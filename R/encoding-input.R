@@ -21,7 +21,11 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   moved <- without_cluster_term(formula, extras)
   formula <- moved$formula
   extras <- moved$extras
+  if (imputes(settings)) {
+    data <- blanks_as_numbers(data, formula)
+  }
   design <- new_design(formula, data, settings$intercept, extras, caller)
+  design$impute <- new_impute(settings)
   design$na_action <- check_na_action(na_action)
   settings$intercept <-
     loss_of(settings)$intercept(attr(design$terms, "intercept") == 1)
@@ -38,7 +42,12 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   }
   kept <- keeping(design, keep, columns)
   record <- new_record(settings, kept$design, columns, kept$keep)
-  list(record = record, input = frame_input(frame, design, record, read))
+  filled <- imputed_frame(frame, record, NULL)
+  record <- with_first_gaps(
+    record, filled$map, column_terms(design), term_labels(design)
+  )
+  input <- frame_input(filled$frame, record$design, record, read)
+  list(record = record, input = input)
 }
 
 #' A list of the `design` with its kept terms, and of the flags to `keep`
@@ -50,6 +59,9 @@ keeping <- function(design, keep, columns) {
   keep <- keep_labels(keep, design)
   design$kept_terms <- if (is.character(keep)) keep else if (isTRUE(keep)) {
     names(design$products)
+  }
+  if (!is.null(design$impute)) {
+    design$impute$keep_all <- isTRUE(keep)
   }
   list(design = design, keep = check_keep(keep, columns, column_terms(design)))
 }
@@ -135,8 +147,10 @@ formula_input <- function(data, record, extras, caller, where, several = FALSE,
   } else if (!identical(record$design$ranges, design$ranges)) {
     named_map(record$design, record$columns)
   }
-  input <- frame_input(coded$frame, map$design %||% design, record, read)
-  input$map <- map
+  filled <- imputed_frame(coded$frame, record, map)
+  input <- frame_input(filled$frame, filled$map$design %||% design, record, read)
+  input$map <- filled$map
+  input$fills <- filled$first
   input
 }
 
@@ -190,6 +204,7 @@ formula_newdata <- function(data, record, extras, caller, response) {
   read <- read_frame(data, design, extras, caller, "newdata")
   coded <- code_levels(read$frame, design, !is.null(attr(data, "spellings")))
   check_growth(design, coded$new, "newdata")
+  coded$frame <- imputed_newdata(coded$frame, design, record)
   for (name in names(coded$new)) {
     unseen <- coded$frame[[name]] > length(design$levels[[name]])
     coded$frame[[name]][unseen] <- NA

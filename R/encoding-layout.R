@@ -45,7 +45,7 @@ first_contrasts <- function(x, levels) {
 #' @param name String.
 #' @noRd
 levels_of <- function(design, name) {
-  logical <- design$types[[name]] == "logical"
+  logical <- design$types[name] %in% "logical"
   if (logical) c(FALSE, TRUE) else design$levels[[name]]
 }
 
@@ -76,7 +76,7 @@ suffixes <- function(product, design) {
     x <- design$matrices[[name]] %||% design$prototype[[name]]
     if (!is.null(levels) && (full || !is.matrix(x))) {
       if (full) levels else levels[-1]
-    } else if (is.null(levels) && NCOL(x) == 1) {
+    } else if (is.null(levels) && (is.null(x) || NCOL(x) == 1)) {
       ""
     } else {
       colnames(x) %||% seq_len(ncol(x))
@@ -90,6 +90,7 @@ suffixes <- function(product, design) {
 suffix_counts <- function(product, design) {
   long <- is_dummy_coded(product, design)
   counts <- lengths(design$levels[product$variables]) - !product$full
+  counts[counts < 0] <- 0L # every value so far was missing
   counts[!long] <- lengths(suffixes(part_of(product, !long), design))
   stats::setNames(counts, product$variables)
 }
@@ -214,7 +215,8 @@ column_terms <- function(design) {
   terms <- character(design$width)
   terms[design$first[seq_along(design$plain)]] <- design$plain
   for (k in seq_along(design$products)) {
-    terms[product_columns(design, k)] <- names(design$products)[k]
+    terms[product_columns(design, k)] <-
+      design$products[[k]]$term %||% names(design$products)[k]
   }
   terms
 }
@@ -223,7 +225,9 @@ column_terms <- function(design) {
 #' @param design Design.
 #' @noRd
 term_labels <- function(design) {
-  c(backticked(design$plain), names(design$products))[order(design$places)]
+  labels <- c(backticked(design$plain), names(design$products))
+  written <- c(rep(TRUE, length(design$plain)), is_written(design))
+  labels[written][order(design$places[written])]
 }
 
 #' The terms of a whole design, with its bases frozen

@@ -82,8 +82,8 @@ code_levels <- function(frame, design, from_file) {
     process$indexes[k][[1]] %||% .Call(C_level_index)
   })
   found <- Map(
-    match_levels, .subset(frame, names(design$levels)), design$levels, loose,
-    process$indexes
+    if (is.null(design$impute)) match_levels else match_present,
+    .subset(frame, names(design$levels)), design$levels, loose, process$indexes
   )
   list(
     frame = replace_columns(frame, names(found), lapply(found, `[[`, "codes")),

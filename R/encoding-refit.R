@@ -78,6 +78,10 @@ smaller_matrix <- function(record, formula) {
 #' @noRd
 smaller_formula <- function(record, formula) {
   old <- record$design
+  if (!is.null(old$impute)) {
+    # A variable may lose the term that gives its mean.
+    old$impute$fills <- fills_for(record, names(old$types))
+  }
   # As in update(), the formula is simplified and then read again.
   new <- smaller_design(smaller_design(old, formula), . ~ .)
   from <- match(column_keys(new), column_keys(old))

@@ -84,7 +84,8 @@ sparse_start <- function(formula, batch, settings, keep, extras, na_action) {
   )
   columns <- sprintf("V%d", ends[1]:ends[2])
   record <- new_record(settings, design, columns, check_keep(keep, columns))
-  list(record = record, input = sparse_input(batch, record, 1))
+  input <- sparse_input(batch, record, 1, imputes(settings))
+  matrix_start(record, input, settings, keep)
 }
 
 #' Refuse what would need a column by its name
@@ -104,8 +105,9 @@ check_no_extras <- function(extras) {
 #' @param record Record.
 #' @param where Number, the batch.
 #' @returns Input, with a `map` if the batch has new columns.
+#' @param impute Flag: whether rows with missing predictors stay.
 #' @noRd
-sparse_input <- function(batch, record, where) {
+sparse_input <- function(batch, record, where, impute = imputes(record)) {
   if (!is_numbered(batch)) {
     abort_data(
       where, "argument", "is a table, but the fit was started from a libsvm ",
@@ -119,7 +121,7 @@ sparse_input <- function(batch, record, where) {
     where, eval(design$numbered[[2]], list(y = batch$y), design$constants)
   )
   input <- list(x = between_indices(x, ends), y = y)
-  with_na <- list(y = which(is.na(batch$y)), x = incomplete_rows(x))
+  with_na <- list(y = which(is.na(batch$y)), x = if (!impute) incomplete_rows(x))
   if (any(lengths(with_na)) && omits_rows(design$na_action)) {
     rows <- seq_len(nrow(x))[-unlist(with_na)]
     input <- c(lapply(input, column_rows, rows), list(
@@ -144,7 +146,7 @@ incomplete_rows <- function(x) {
 #' @param record Record of a fit from a matrix, or with this Encoding.
 #' @noRd
 index_range <- function(record) {
-  c(1, length(record$columns)) - identical(record$columns[1], "V0")
+  c(1, own_width(record)) - identical(record$columns[1], "V0")
 }
 
 #' The numbers of the columns that have entries

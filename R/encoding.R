@@ -24,6 +24,8 @@
 # smaller(record, formula)     Map to a smaller model: see encoding-refit.R
 # kept(record)                 its `keep`, as names or TRUE
 # keeping(record, keep)        list of the `design` and the flags to `keep`
+# numbers(record)              under `impute`, where its numeric variables enter,
+# indicators(record)           and each variable's indicator: see encoding-gaps.R
 # trim(record)                 Map that takes off its spare columns, or NULL
 # migrate(record, from)        the record, with its design brought up to date
 
@@ -34,5 +36,7 @@ encoding_of <- function(record) {
   if (!is.null(record$design$terms)) {
     return(formula_encoding)
   }
-  if (is.null(record$design$numbered)) matrix_encoding else sparse_encoding
+  numbered <- !is.null(record$design$numbered)
+  own <- if (numbered) sparse_encoding else matrix_encoding
+  if (is.null(record$design$impute)) own else imputing_encoding(own)
 }

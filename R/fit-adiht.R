@@ -40,6 +40,31 @@
 #' The fit does not keep the formula's environment, only copies of the
 #' constants and functions that the formula names.
 #'
+#' @section Missing values:
+#' By default a formula drops the rows that have any, and a matrix refuses them.
+#' With `impute = TRUE`, a missing predictor no longer costs its row.
+#'
+#' * A missing number takes the variable's mean over all the rows that have it,
+#'   weighted as in the fit. The variable gains an indicator, `missing(x)`, which
+#'   is a term of its own and is selected like any other. `keep = TRUE` keeps
+#'   these too. Earlier rows are moved to the latest mean, so the batching does
+#'   not matter.
+#' * A missing category or logical value is one more level, `missing(f)`.
+#' * A transform is imputed after it is taken: `log(x)` by the mean of the logs,
+#'   and each column of `poly(x, 2)` by its own mean. `NaN` is missing too.
+#' * An interaction multiplies the filled values, and `x:f` brings
+#'   `missing(x):f`. A number that enters only in products with other numbers
+#'   keeps the mean of the first batch.
+#' * An indicator is added at its variable's first gap. If that comes only at
+#'   prediction, a number takes its mean, and a category has no effect.
+#'
+#' A column with only logical `NA` in the first batch is taken for numbers. The
+#' response, weights and offset are never imputed.
+#'
+#' This is for prediction. It can bias the estimated effects, even if values are
+#' missing completely at random, and standard errors treat the filled values as
+#' observed.
+#'
 #' @section Saving:
 #' A fit survives [saveRDS()] and [readRDS()], or a trip to a parallel worker,
 #' and then continues exactly as the unbroken stream would. Later versions of
@@ -89,7 +114,10 @@
 #' @param formula A formula with a response, or a string of one.
 #' @param data A data frame, or a list of columns.
 #' @param na.action A function, or its name, that deals with missing values in
-#'   each batch of a formula, as in [glm()]. A matrix must have none.
+#'   each batch of a formula, as in [glm()]. A matrix must have none. With
+#'   `impute`, it does not see the predictors.
+#' @param impute `TRUE` or `FALSE`: whether to keep rows with missing predictors,
+#'   by filling in means and adding indicators. See Missing values in [adiht()].
 #' @param ... Must be empty.
 #' @returns A fit of class `adiht`. It is a reference: see [adiht_copy()].
 #' @seealso [partial_fit()], [coef.adiht()], [predict.adiht()],
@@ -123,14 +151,14 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
                           tune = c("selection", "prediction"), penalty = NULL,
                           control = adiht_control(), ..., subset = NULL,
                           groups = NULL, lower = -Inf, upper = Inf,
-                          cluster = NULL, focus = NULL) {
+                          cluster = NULL, focus = NULL, impute = FALSE) {
   check_dots_empty(...)
   if (missing(x) || missing(y)) {
     abort("argument", "Give `x` and `y`, or a formula and then its `data`.")
   }
   settings <- check_settings(
     family, intercept, tune, penalty, control,
-    list(groups = groups, lower = lower, upper = upper, focus = focus)
+    list(groups = groups, lower = lower, upper = upper, focus = focus), impute
   )
   if (identical(groups, "terms")) {
     abort_argument("groups", "a label for each column of a matrix", groups)
@@ -138,11 +166,12 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
   x <- as_design(x, NULL, 1)
   columns <- complete_names(colnames(x), ncol(x))
   design <- list(names = colnames(x))
-  keep <- check_keep(keep_names(keep), columns)
-  report_clusters(start_fit(new_record(settings, design, columns, keep), list(
+  kept <- check_keep(keep_names(keep), columns)
+  start <- matrix_start(new_record(settings, design, columns, kept), list(
     x = x, y = y, weights = weights, offset = offset, subset = subset,
     cluster = cluster
-  )))
+  ), settings, keep)
+  report_clusters(start_fit(start$record, start$input))
 }
 
 #' @export
@@ -165,11 +194,12 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
                           penalty = NULL, control = adiht_control(),
                           na.action = getOption("na.action"), ..., # nolint
                           subset = NULL, groups = NULL, lower = -Inf,
-                          upper = Inf, cluster = NULL, focus = NULL) {
+                          upper = Inf, cluster = NULL, focus = NULL,
+                          impute = FALSE) {
   check_dots_empty(...)
   settings <- check_settings(
     family, intercept, tune, penalty, control,
-    list(groups = groups, lower = lower, upper = upper, focus = focus)
+    list(groups = groups, lower = lower, upper = upper, focus = focus), impute
   )
   start <- formula_start(
     formula, data, settings, keep, extras_of(environment()), na.action,

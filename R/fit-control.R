@@ -155,11 +155,12 @@ reconcile_schedule <- function(control) {
 #' @param penalty String or `NULL`.
 #' @param control An `adiht_control`.
 #' @param constraints List of `groups`, `lower`, `upper` and `focus`, as given.
+#' @param impute Flag.
 #' @returns Settings: list of the checked values, with the candidate
 #'   `penalties`, and whether the fit keeps the `meat` of the sandwich.
 #' @noRd
 check_settings <- function(family, intercept, tune, penalty, control,
-                           constraints = NULL) {
+                           constraints = NULL, impute = FALSE) {
   control <- check_made_by(control, "control", "adiht_control")
   control$weighting <- control$weighting %||% "precision" # if saved by 0.1
   tune <- check_choice(tune, "tune", c("selection", "prediction"))
@@ -176,6 +177,7 @@ check_settings <- function(family, intercept, tune, penalty, control,
     tune = tune, penalties = penalty %||% "hard", control = unclass(control)
   )
   settings$constraints <- check_constraints(constraints)
+  settings$impute <- if (check_flag(impute, "impute")) TRUE
   settings$intercept <- loss_of(settings)$intercept(settings$intercept)
   check_compatible(settings)
   searches <- tune == "selection" && identical(settings$penalties, "hard")

@@ -53,6 +53,9 @@ make_room <- function(record, state, input) {
       draft <- reshaped(draft, input$map)
     }
   }
+  if (!is.null(input$fills)) {
+    draft <- refilled(draft, input$fills)
+  }
   record <- count_batch(draft$record, input$dropped, input$gaps)
   classes <- classes_with(input$y, record, record$batches)
   if (!identical(classes, record$classes)) {

@@ -114,7 +114,7 @@ differing_aspects <- function(first, second) {
       "`focus`" = as.list(given$focus),
       "groups or bounds" = given[names(given) != "focus"],
       offset = record$has_offset, "kind of response" = is.null(record$classes),
-      "kind of input" = names(own)
+      "`impute`" = imputes(record), "kind of input" = names(own)
     ), own)
   }
   wanted <- aspects(first)
@@ -165,6 +165,9 @@ align <- function(fit, design, classes, plan) {
 #' @param total,part Drafts, which are used up.
 #' @noRd
 add_drafts <- function(total, part) {
+  alike <- filled_alike(total, part)
+  total <- alike[[1]]
+  part <- alike[[2]]
   pooled <- moments_part$merge(total$record, part$record)
   centre <- column_centres(replace(total$record, names(pooled), pooled))
   storage <- storage_of(total$record)

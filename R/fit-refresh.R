@@ -87,7 +87,7 @@ copy_is_cheap <- function(record) {
 #' @noRd
 refreshed <- function(draft) {
   draft$record <- with_unsearched(with_matrices(draft$record), Inf)
-  draft <- corrected(estimated(draft))
+  draft <- corrected(estimated(mean_filled(draft)))
   replace(draft, "record", list(with_unsearched(draft$record, 0)))
 }
 
@@ -149,7 +149,7 @@ draft_of <- function(fit) {
   }
   cache <- .Call(C_state_peek, fit$state)$record$cache
   if (is.null(cache)) {
-    solved <- corrected(storage_of(draft$record)$estimate(draft))
+    solved <- corrected(storage_of(draft$record)$estimate(mean_filled(draft)))
     cache <- cache_of(draft$record, solved)
     commit(fit$state, with_cache(as_draft(open_record(fit), fit$state), cache))
   }

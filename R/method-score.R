@@ -124,7 +124,7 @@ scored_rows <- function(batch, record, offsets) {
   }
   width <- length(encoding$predictors(record))
   x <- as_design(batch %||% matrix(0, 0, width), width, "newdata")
-  with_na <- incomplete_rows(x)
+  with_na <- if (!imputes(record)) incomplete_rows(x)
   if (length(with_na) == 0) {
     return(list(data = x, offset = offset))
   }

@@ -124,11 +124,13 @@ distance_to <- function(record, state, beta) {
 #' @param state External pointer.
 #' @param columns Integer vector; with a working set, members.
 #' @param meat Flag.
+#' @param discount Number, by which Hess is multiplied.
 #' @noRd
-stored_block <- function(record, state, columns, meat = FALSE) {
+stored_block <- function(record, state, columns, meat = FALSE,
+                         discount = record$past$discount) {
   .Call(C_state_block, list(
     engine = engine_of(record), state = state, d = length(record$beta),
     members = members(record), columns = as.integer(columns),
-    meat = meat, discount = record$past$discount^(1 + meat)
+    meat = meat, discount = discount^(1 + meat)
   ))
 }

@@ -9,14 +9,16 @@ cache_part <- new_part(
 
 #' What a solve has changed
 #'
-#' Its sums are kept only if it has selected a column outside a working set.
+#' Its sums are kept only if it has selected a column outside a working set, or
+#' has filled their gaps anew.
 #' @param record Record, before it.
 #' @param solved Draft, after it.
 #' @noRd
 cache_of <- function(record, solved) {
   new <- with_last_solved(with_unsearched(solved$record, 0))
   own <- members(record)
-  outside <- !is.null(own) && !all(support_of(new) %in% own)
+  outside <- !is.null(own) && !all(support_of(new) %in% own) ||
+    !identical(new$design$impute, record$design$impute)
   same <- mapply(identical, record, new[names(record)])
   changed <- setdiff(names(which(!same)), if (!outside) "working")
   list(fields = new[changed], state = if (outside) solved$state)

@@ -197,12 +197,18 @@ widened_clusters <- function(clusters, map, record) {
   hess <- clusters$sums$hess
   mapped <- \(x, by) matrix(by(x, map), d)
   clusters$sums$score <- mapped(clusters$sums$score, map_sums)
-  clusters$sums$hess <- if (!clusters$whole) {
+  clusters$sums$hess <- if (!clusters$whole && !is.null(map$shear)) {
+    first <- hess[old, , drop = FALSE]
+    rbind(
+      sheared_sums(first, map$shear),
+      sheared_squares(first, hess[-old, , drop = FALSE], map$shear)
+    )
+  } else if (!clusters$whole) {
     rbind(
       mapped(hess[old, , drop = FALSE], map_powers),
       mapped(hess[-old, , drop = FALSE], map_powers)
     )
-  } else if (is.null(map$mix)) {
+  } else if (is.null(map$mix %||% map$shear)) {
     new <- packed_pairs(d)
     pick(hess, packed_at(map$from[new$j], map$from[new$k]))
   } else {

@@ -14,6 +14,9 @@ columns_part <- new_part(
   },
   widen = function(record, map) {
     centre <- list(centre = pick(record$centre, map$like %||% map$from))
+    if (!is.null(map$shear)) {
+      return(list(centre = sheared_sums(record$centre, map$shear)))
+    }
     map <- base_map(record, map)
     from <- map$from[-1] - 1
     c(centre, if (!is.null(map)) {

@@ -61,10 +61,9 @@ explain_gaps <- function(record) {
         if (more > 0) paste(" and", more, "more"), "."
       )
     },
-    paste(
-      "To keep empty categories as a level, use `addNA()` on the column; or,",
-      'in a file, leave their spelling out of `na`, as in `na = "NA"`.'
-    )
+    if (!imputes(record)) {
+      "To keep the rows that lack only predictors, use `impute = TRUE`."
+    }
   )
 }
 

@@ -22,6 +22,9 @@ moments_part <- new_part(
   # The pass that checks a batch has already pooled and discounted them.
   admit = function(record, batch) batch["moments"],
   widen = function(record, map) {
+    if (!is.null(map$shear)) {
+      return(list(moments = sheared_moments(record, map$shear)))
+    }
     new <- old <- record$moments
     from <- map$like %||% map$from
     with_response <- c(from, length(old$scale) + 1:2)
@@ -106,6 +109,22 @@ mixed <- function(new, old, map) {
   new$mean[changed] <- raw[, 1]
   new$squares[changed] <- pmax(raw[, 2] - raw[, 1]^2, 0) * old$weight
   new
+}
+
+#' A record's moments after a Shear
+#' @param record Record, with no lag.
+#' @param shear Shear.
+#' @noRd
+sheared_moments <- function(record, shear) {
+  old <- record$moments
+  if (old$weight == 0) {
+    return(old)
+  }
+  shear[c("centre", "anchor")] <- list(old$mean, 1)
+  first <- replace(0 * old$mean, 1, old$weight)
+  record$moments$mean <- sheared_sums(old$mean, shear)
+  record$moments$squares <- c(sheared_squares(first, old$squares, shear))
+  pooled_moments(record, moments_part$new(record)) # for the scales and roles
 }
 
 #' The mean of the response

@@ -22,6 +22,14 @@ whole_storage <- list(
     new <- new_draft(revise(draft$record, "widen", map), sums)
     if (is.null(map$mix)) add_whole(new, draft, match(old, map$from)) else new
   },
+  sheared = function(draft, map) {
+    record <- draft$record
+    sums <- lapply(stored_matrices(record), function(meat) {
+      sum <- stored_block(record, draft$state, map$from, meat, discount = 1)
+      sheared_sums(t(sheared_sums(sum, map$shear)), map$shear)
+    })
+    new_draft(revise(record, "widen", map), sums)
+  },
   at_most = \(draft, size) if (size > 0) as_working_set(draft, size) else draft,
   agree = list,
   add = function(record, first, second) {

@@ -26,6 +26,7 @@ working_storage <- list(
     )
     new_draft(revise(draft$record, "widen", map), sums)
   },
+  sheared = function(draft, map) sheared_members(draft, map),
   at_most = function(draft, size) draft,
   agree = function(first, second) {
     size <- max(first$record$working$size, second$record$working$size)
@@ -106,4 +107,37 @@ estimate_in_working_set <- function(draft) {
     used >= tuning$full_share * (capacity(draft$record) - 1)
   draft$record <- with_working(draft$record, full = full)
   draft
+}
+
+#' A Draft with a copy of its sums, after a Shear
+#'
+#' A member's new column needs that of its partner, which enters for the while.
+#' @param draft Draft, whose state is not changed.
+#' @param map Map of the Shear.
+#' @noRd
+sheared_members <- function(draft, map) {
+  shear <- map$shear
+  before <- draft$record
+  own <- members(before)
+  draft <- with_members(draft, c(own, as.integer(shear$by[shear$to %in% own])))
+  slot <- function(columns) 1 + match(columns, members(draft$record))
+  d <- length(before$beta)
+  anchor <- rep_len(shear$anchor, d)
+  sums <- lapply(.Call(C_state_columns, draft$state), function(sum) {
+    first <- numeric(d)
+    for (j in intersect(anchor, own)) {
+      first[anchor == j] <- unpacked(sum[[slot(j)]], d)[anchor == j]
+    }
+    diagonal <- c(sheared_squares(first, unpacked(sum[[1]], d), shear))
+    for (k in which(shear$to %in% own)) {
+      sum[[slot(shear$to[k])]] <- unpacked(sum[[slot(shear$to[k])]], d) +
+        shear$step[k] * unpacked(sum[[slot(shear$by[k])]], d)
+    }
+    c(list(packed(diagonal)), lapply(sum[-1], function(column) {
+      packed(sheared_sums(unpacked(column, d), shear))
+    }))
+  })
+  draft <- new_draft(revise(draft$record, "widen", map), sums)
+  draft$record <- with_origin(draft$record, draft$state, before$past$origin)
+  with_members(draft, own)
 }

@@ -11,6 +11,7 @@
 #                          `how` is `estimate()` unless given
 # estimate(draft)          the same, having chosen which to store
 # rearrange(draft, map)    a copy of the sums, as a Draft with other columns
+# sheared(draft, map)      the same, for the Map of a Shear
 # at_most(draft, size)     the Draft, to merge with working sets of that size
 # agree(first, second)     two Drafts, made ready to add
 # add(record, first, second)  a Draft with this record and their sums, used up

@@ -10,7 +10,7 @@
 #' @param caller Environment that the user called from.
 #' @param sep,dec,encoding,na,factors,header,dates Any objects, as for
 #'   `check_dialect()`.
-#' @param groups,lower,upper,focus Any objects, as for [adiht()].
+#' @param groups,lower,upper,focus,impute Any objects, as for [adiht()].
 #' @param ... Must be empty.
 #' @returns Job: a list.
 #' @noRd
@@ -21,7 +21,7 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
                     sep = NULL, dec = NULL, encoding = NULL,
                     na = missing_spellings, factors = NULL, header = TRUE,
                     dates = NULL, groups = NULL, lower = -Inf, upper = Inf,
-                    focus = NULL) {
+                    focus = NULL, impute = FALSE) {
   check_dots_empty(...)
   formula <- as_formula(formula, caller)
   if (!is.null(extras$subset) && length(all.vars(extras$subset)) == 0) {
@@ -38,7 +38,7 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
   if (inherits(formula, "adiht")) {
     own <- c(
       "intercept", "keep", "tune", "penalty", "control", "na.action", "groups",
-      "lower", "upper", "focus"
+      "lower", "upper", "focus", "impute"
     )
     for (name in intersect(own, names(match.call()))) {
       abort("argument", "A fit that is continued keeps its own `", name, "`.")
@@ -58,7 +58,7 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
     formula = formula, keep = keep, na_action = check_na_action(na.action),
     settings = check_settings(
       family, intercept, tune, penalty, control,
-      list(groups = groups, lower = lower, upper = upper, focus = focus)
+      list(groups = groups, lower = lower, upper = upper, focus = focus), impute
     )
   ))
 }

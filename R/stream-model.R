@@ -31,7 +31,7 @@ settings_of <- function(settings) {
   c(
     list(family = family_signature(settings$family)),
     settings[c("tune", "penalties", "intercept")], control,
-    settings$constraints
+    settings$constraints, if (imputes(settings)) list(impute = TRUE)
   )
 }
 

@@ -137,7 +137,7 @@
 #'   row for each, up to ten million cells. A batch does not span files.
 #' @param checkpoint `NULL` or a string: a file to save to, and to resume from.
 #' @param ... Named arguments. For the model, as in [adiht()]: `intercept`,
-#'   `keep`, `focus`, `tune`, `penalty`, `control` and `na.action`. For
+#'   `keep`, `focus`, `tune`, `penalty`, `control`, `na.action` and `impute`. For
 #'   delimited text:
 #'   * `sep`, `dec`, `encoding`: strings, to override what is told from a file.
 #'   * `header`: `TRUE`; `FALSE` for a file with none, whose columns are then
