@@ -161,8 +161,8 @@ tuning <- list(
   lasso_mix = c(1, 2) / 3, # the tuned lasso is noisier than the strict one
   inflation_slack = 2, # the dispersion may move so many times with no refit
 
-  # A variable that has values in a smaller share of the weight has no mean: that
-  # share may be rounding.
+  # A variable that has values in a smaller share of the weight has no mean:
+  # that share may be rounding.
   least_observed = 1e-9,
 
   # Heavy tails and separation

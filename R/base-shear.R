@@ -76,7 +76,8 @@ sheared_rows <- function(x, shear) {
   to <- shear$to - 1
   by <- shear$by - 1
   if (isS4(x)) {
-    steps <- Matrix::sparseMatrix(by, to, x = shear$step, dims = dim(x)[c(2, 2)])
+    p <- ncol(x)
+    steps <- Matrix::sparseMatrix(by, to, x = shear$step, dims = c(p, p))
     return(x + x %*% steps)
   }
   x[, to] <- x[, to] + rep(shear$step, each = nrow(x)) * x[, by]

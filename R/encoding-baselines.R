@@ -12,8 +12,9 @@
 column_map <- function(record, design, places) {
   old <- record$design
   made_up <- old
-  empty <- lengths(old$levels) == 0 & names(old$levels) %in% names(design$levels)
-  made_up$levels[empty] <- lapply(design$levels[names(which(empty))], `[`, 1)
+  for (name in names(which(lengths(old$levels) == 0))) {
+    made_up$levels[[name]] <- c(design$levels[[name]], "")[1] # all were missing
+  }
   coded <- function(own) {
     probe <- code_levels(probe_frame(made_up), own, own$from_file)$frame
     if (!is.null(own$impute)) {

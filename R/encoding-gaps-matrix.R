@@ -159,7 +159,8 @@ imputed_input <- function(input, record) {
   x <- input$x
   columns <- input$map$columns %||% without_indicators(record)$columns
   after <- gaps_after(record, columns[columns_with_gaps(x)], function(names) {
-    lapply(stats::setNames(match(names, columns), names), \(j) batch_mean(x[, j]))
+    own <- stats::setNames(match(names, columns), names)
+    lapply(own, function(j) batch_mean(x[, j]))
   })
   if (after$grown || !is.null(input$map)) {
     input$map <- indicator_map(input$map, record, after$impute)
@@ -179,7 +180,8 @@ imputed_input <- function(input, record) {
 matrix_start <- function(record, input, settings, keep) {
   if (imputes(settings)) {
     design <- record$design
-    design$impute <- c(new_impute(settings), keep_all = isTRUE(keep_names(keep)))
+    design$impute <- new_impute(settings)
+    design$impute$keep_all <- isTRUE(keep_names(keep))
     record <- with_design(record, design)
     input <- imputed_input(input, record)
     record <- with_first_gaps(record, input$map, record$columns, record$columns)

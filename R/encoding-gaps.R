@@ -28,13 +28,6 @@ new_impute <- function(settings) {
   if (imputes(settings)) list(gaps = character(), fills = list())
 }
 
-#' Whether missing predictors are imputed
-#' @inheritParams new_impute
-#' @noRd
-imputes <- function(settings) {
-  isTRUE(settings$impute) || !is.null(settings$design$impute)
-}
-
 #' What stands for a missing value of each variable, at prediction
 #'
 #' In a formula, a variable is a plain column or an element of the design's
@@ -88,11 +81,16 @@ observed_means <- function(record, names,
   slot <- paste(own$k, own$variable)
   sums <- unname(rowsum(matrix(or_zero(means), ncol = 2), slot, FALSE))
   own <- lapply(own, `[`, !duplicated(slot))
-  fill <- fill_at(record$design$impute$fills, own)
+  fill <- fill_at(fills_of(record), own)
   seen <- 1 - sums[, 2]
   known <- seen > tuning$least_observed
   split((fill + (sums[, 1] - fill) / seen)[known], own$variable[known])
 }
+
+#' The same for all that have had gaps
+#' @param record Record.
+#' @noRd
+means_for_gaps <- \(record) observed_means(record, record$design$impute$gaps)
 
 #' The fill in each element of `numbers()`, or zero
 #' @param fills Named list.

@@ -148,7 +148,8 @@ formula_input <- function(data, record, extras, caller, where, several = FALSE,
     named_map(record$design, record$columns)
   }
   filled <- imputed_frame(coded$frame, record, map)
-  input <- frame_input(filled$frame, filled$map$design %||% design, record, read)
+  design <- filled$map$design %||% design
+  input <- frame_input(filled$frame, design, record, read)
   input$map <- filled$map
   input$fills <- filled$first
   input

@@ -121,7 +121,8 @@ sparse_input <- function(batch, record, where, impute = imputes(record)) {
     where, eval(design$numbered[[2]], list(y = batch$y), design$constants)
   )
   input <- list(x = between_indices(x, ends), y = y)
-  with_na <- list(y = which(is.na(batch$y)), x = if (!impute) incomplete_rows(x))
+  with_na <- list(y = which(is.na(batch$y)))
+  with_na$x <- if (!impute) incomplete_rows(x)
   if (any(lengths(with_na)) && omits_rows(design$na_action)) {
     rows <- seq_len(nrow(x))[-unlist(with_na)]
     input <- c(lapply(input, column_rows, rows), list(

@@ -45,10 +45,10 @@
 #' With `impute = TRUE`, a missing predictor no longer costs its row.
 #'
 #' * A missing number takes the variable's mean over all the rows that have it,
-#'   weighted as in the fit. The variable gains an indicator, `missing(x)`, which
-#'   is a term of its own and is selected like any other. `keep = TRUE` keeps
-#'   these too. Earlier rows are moved to the latest mean, so the batching does
-#'   not matter.
+#'   weighted as in the fit. The variable gains an indicator, `missing(x)`,
+#'   which is a term of its own and is selected like any other. `keep = TRUE`
+#'   keeps these too. Earlier rows are moved to the latest mean, so the batching
+#'   does not matter.
 #' * A missing category or logical value is one more level, `missing(f)`.
 #' * A transform is imputed after it is taken: `log(x)` by the mean of the logs,
 #'   and each column of `poly(x, 2)` by its own mean. `NaN` is missing too.
@@ -116,8 +116,8 @@
 #' @param na.action A function, or its name, that deals with missing values in
 #'   each batch of a formula, as in [glm()]. A matrix must have none. With
 #'   `impute`, it does not see the predictors.
-#' @param impute `TRUE` or `FALSE`: whether to keep rows with missing predictors,
-#'   by filling in means and adding indicators. See Missing values in [adiht()].
+#' @param impute `TRUE` or `FALSE`: whether to keep rows with missing
+#'   predictors, by filling in means and adding indicators: see below.
 #' @param ... Must be empty.
 #' @returns A fit of class `adiht`. It is a reference: see [adiht_copy()].
 #' @seealso [partial_fit()], [coef.adiht()], [predict.adiht()],

@@ -7,11 +7,10 @@
 #' @param draft Draft, whose state is not changed.
 #' @noRd
 mean_filled <- function(draft) {
-  gaps <- draft$record$design$impute$gaps
-  if (length(gaps) == 0) {
+  if (length(fills_of(draft$record)) == 0) {
     return(draft)
   }
-  refilled(draft, observed_means(pooled(draft$record), gaps))
+  refilled(draft, means_for_gaps(pooled(draft$record)))
 }
 
 #' A Draft with other fills
@@ -23,11 +22,10 @@ refilled <- function(draft, fills) {
     return(draft)
   }
   record <- draft$record <- pooled(draft$record)
-  design <- record$design
   numbers <- encoding_of(record)$numbers(record)
-  numbers$old <- fill_at(design$impute$fills, numbers)
-  design$impute$fills[names(fills)] <- fills
-  numbers$step <- fill_at(design$impute$fills, numbers) - numbers$old
+  numbers$old <- fill_at(fills_of(record), numbers)
+  numbers$step <-
+    fill_at(fills_of(with_fills(record, fills)), numbers) - numbers$old
   moving <- numbers$step != 0 & !is.na(numbers$indicator)
   # A product of several numbers changes in one of them at a time.
   for (round in unique(numbers$round[moving])) {
@@ -40,7 +38,8 @@ refilled <- function(draft, fills) {
     }
   }
   # The estimate is a start for the next, and is to stay sparse.
-  as_draft(with_beta(with_design(draft$record, design), record$beta), draft$state)
+  record <- with_beta(with_fills(draft$record, fills), record$beta)
+  as_draft(record, draft$state)
 }
 
 #' The Map of a Shear
@@ -52,31 +51,17 @@ shear_map <- function(record, numbers) {
     to = numbers$column + 1, by = numbers$indicator + 1, old = numbers$old,
     step = numbers$step, centre = record$centre, anchor = anchors(record)
   )
-  base <- list(
+  sheared_map(record, list(
     from = seq_len(length(record$columns) + 1), columns = record$columns,
     shear = shear
-  )
-  kronecker <- record$kronecker
-  if (is.null(kronecker)) {
-    return(base)
-  }
-  to <- which(kronecker$source %in% shear$to)
-  at <- match(kronecker$source[to], shear$to)
-  shear[c("to", "by", "old", "step")] <- list(
-    to, kronecker_at(kronecker, shear$by[at], kronecker$tag[to]),
-    shear$old[at], shear$step[at]
-  )
-  list(
-    from = seq_along(record$beta), base = base, kronecker = kronecker,
-    shear = shear
-  )
+  ))
 }
 
 #' Two aligned Drafts with the same fills: the first's, as far as it has any
 #' @param first,second Drafts, whose states are not changed.
 #' @noRd
 filled_alike <- function(first, second) {
-  fills <- function(draft) draft$record$design$impute$fills
+  fills <- function(draft) fills_of(draft$record)
   first <- refilled(first, fills(second)[names(Filter(anyNA, fills(first)))])
   list(first, refilled(second, fills(first)))
 }

@@ -18,7 +18,7 @@ cache_of <- function(record, solved) {
   new <- with_last_solved(with_unsearched(solved$record, 0))
   own <- members(record)
   outside <- !is.null(own) && !all(support_of(new) %in% own) ||
-    !identical(new$design$impute, record$design$impute)
+    !identical(fills_of(new), fills_of(record))
   same <- mapply(identical, record, new[names(record)])
   changed <- setdiff(names(which(!same)), if (!outside) "working")
   list(fields = new[changed], state = if (outside) solved$state)

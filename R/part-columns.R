@@ -63,6 +63,27 @@ as_selection <- function(record) {
 #' @noRd
 with_design <- function(record, design) replace(record, "design", list(design))
 
+#' Whether missing predictors are imputed
+#' @param settings Settings, or a Record.
+#' @noRd
+imputes <- function(settings) {
+  isTRUE(settings$impute) || !is.null(settings$design$impute)
+}
+
+#' The numbers that stand in a record's gaps: see encoding-gaps.R
+#' @param record Record.
+#' @noRd
+fills_of <- function(record) record$design$impute$fills
+
+#' Note some other such numbers
+#' @param record Record.
+#' @param fills Named list.
+#' @noRd
+with_fills <- function(record, fills) {
+  record$design$impute$fills[names(fills)] <- fills
+  record
+}
+
 #' A zero for each column of Z
 #' @param record Record, or any list with its `columns`.
 #' @noRd

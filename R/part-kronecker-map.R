@@ -42,6 +42,27 @@ kronecker_map <- function(record, base, plan, strata) {
   )))
 }
 
+#' The same for the Map of a Shear, under any Plan or none
+#' @inheritParams kronecker_map
+#' @noRd
+sheared_map <- function(record, base) {
+  kronecker <- record$kronecker
+  if (is.null(kronecker)) {
+    return(base)
+  }
+  shear <- base$shear
+  to <- which(kronecker$source %in% shear$to)
+  at <- match(kronecker$source[to], shear$to)
+  shear[c("to", "by", "old", "step")] <- list(
+    to, kronecker_at(kronecker, shear$by[at], kronecker$tag[to]),
+    shear$old[at], shear$step[at]
+  )
+  list(
+    from = seq_along(kronecker$source), base = base, kronecker = kronecker,
+    shear = shear
+  )
+}
+
 #' The columns of Z that have some sources and tags; `NA` where there is none
 #' @param kronecker Kronecker.
 #' @param source Integer vector.

@@ -137,8 +137,8 @@
 #'   row for each, up to ten million cells. A batch does not span files.
 #' @param checkpoint `NULL` or a string: a file to save to, and to resume from.
 #' @param ... Named arguments. For the model, as in [adiht()]: `intercept`,
-#'   `keep`, `focus`, `tune`, `penalty`, `control`, `na.action` and `impute`. For
-#'   delimited text:
+#'   `keep`, `focus`, `tune`, `penalty`, `control`, `na.action` and `impute`.
+#'   For delimited text:
 #'   * `sep`, `dec`, `encoding`: strings, to override what is told from a file.
 #'   * `header`: `TRUE`; `FALSE` for a file with none, whose columns are then
 #'     `V1`, `V2` and so on; or a character vector of their names.

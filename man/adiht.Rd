@@ -25,7 +25,8 @@ adiht(x, ...)
   lower = -Inf,
   upper = Inf,
   cluster = NULL,
-  focus = NULL
+  focus = NULL,
+  impute = FALSE
 )
 
 \method{adiht}{formula}(
@@ -46,7 +47,8 @@ adiht(x, ...)
   lower = -Inf,
   upper = Inf,
   cluster = NULL,
-  focus = NULL
+  focus = NULL,
+  impute = FALSE
 )
 }
 \arguments{
@@ -107,12 +109,16 @@ as \code{~ id}. See \link{adiht-clusters}.}
 kept, and adjusted for the columns that selection would leave out, so that
 their printed errors and intervals hold: see \link{adiht-focus}.}
 
+\item{impute}{\code{TRUE} or \code{FALSE}: whether to keep rows with missing
+predictors, by filling in means and adding indicators: see below.}
+
 \item{formula}{A formula with a response, or a string of one.}
 
 \item{data}{A data frame, or a list of columns.}
 
 \item{na.action}{A function, or its name, that deals with missing values in
-each batch of a formula, as in \code{\link[=glm]{glm()}}. A matrix must have none.}
+each batch of a formula, as in \code{\link[=glm]{glm()}}. A matrix must have none. With
+\code{impute}, it does not see the predictors.}
 }
 \value{
 A fit of class \code{adiht}. It is a reference: see \code{\link[=adiht_copy]{adiht_copy()}}.
@@ -158,6 +164,34 @@ them in the same way. A constant may be a vector of any length, as in
 as \code{w / mean(w)}, serve for one batch only.
 The fit does not keep the formula's environment, only copies of the
 constants and functions that the formula names.
+}
+
+\section{Missing values}{
+
+By default a formula drops the rows that have any, and a matrix refuses them.
+With \code{impute = TRUE}, a missing predictor no longer costs its row.
+\itemize{
+\item A missing number takes the variable's mean over all the rows that have it,
+weighted as in the fit. The variable gains an indicator, \code{missing(x)},
+which is a term of its own and is selected like any other. \code{keep = TRUE}
+keeps these too. Earlier rows are moved to the latest mean, so the batching
+does not matter.
+\item A missing category or logical value is one more level, \code{missing(f)}.
+\item A transform is imputed after it is taken: \code{log(x)} by the mean of the logs,
+and each column of \code{poly(x, 2)} by its own mean. \code{NaN} is missing too.
+\item An interaction multiplies the filled values, and \code{x:f} brings
+\code{missing(x):f}. A number that enters only in products with other numbers
+keeps the mean of the first batch.
+\item An indicator is added at its variable's first gap. If that comes only at
+prediction, a number takes its mean, and a category has no effect.
+}
+
+A column with only logical \code{NA} in the first batch is taken for numbers. The
+response, weights and offset are never imputed.
+
+This is for prediction. It can bias the estimated effects, even if values are
+missing completely at random, and standard errors treat the filled values as
+observed.
 }
 
 \section{Saving}{

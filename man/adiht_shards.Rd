@@ -31,8 +31,8 @@ called.}
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
 \item{...}{Named arguments. For the model, as in \code{\link[=adiht]{adiht()}}: \code{intercept},
-\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For
-delimited text:
+\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{control}, \code{na.action} and \code{impute}.
+For delimited text:
 \itemize{
 \item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
 \item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then

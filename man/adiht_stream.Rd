@@ -41,8 +41,8 @@ row for each, up to ten million cells. A batch does not span files.}
 \item{checkpoint}{\code{NULL} or a string: a file to save to, and to resume from.}
 
 \item{...}{Named arguments. For the model, as in \code{\link[=adiht]{adiht()}}: \code{intercept},
-\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{control} and \code{na.action}. For
-delimited text:
+\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{control}, \code{na.action} and \code{impute}.
+For delimited text:
 \itemize{
 \item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
 \item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then

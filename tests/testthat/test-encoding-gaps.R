@@ -117,7 +117,8 @@ test_that("only the predictors are imputed, and the message says how", {
   d$y[1:7] <- NA
   d$w[8] <- NA
   expect_equal(nobs(adiht(main, d, weights = w, impute = TRUE)), 892)
-  expect_equal(nobs(adiht(main, d[-(1:7), ], na.action = na.fail, impute = TRUE)), 893)
+  strict <- adiht(main, d[-(1:7), ], na.action = na.fail, impute = TRUE)
+  expect_equal(nobs(strict), 893)
   expect_error(
     adiht(main, d, na.action = na.fail, impute = TRUE), "`y`",
     class = "adiht_error_value"

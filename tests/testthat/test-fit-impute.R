@@ -165,15 +165,17 @@ test_that("other models equal their fits to the filled table", {
   d$time <- hand$time <- rank(-d$y)
   d$id <- hand$id <- rep(1:45, 20)
   both <- function(response, ...) {
-    formula <- function(terms) reformulate(terms, response)
-    parts <- function(d) split(d, rep(1:3, c(500, 320, 80)))
-    fits <- Map(function(terms, d, impute) {
-      fit <- adiht(formula(terms), parts(d)[[1]], keep = TRUE, ..., impute = impute)
-      for (part in parts(d)[-1]) suppressWarnings(partial_fit(fit, part))
+    fit_to <- function(d, terms, impute) {
+      parts <- split(d, rep(1:3, c(500, 320, 80)))
+      formula <- reformulate(terms, response)
+      fit <- adiht(formula, parts[[1]], keep = TRUE, ..., impute = impute)
+      for (part in parts[-1]) suppressWarnings(partial_fit(fit, part))
       fit
-    }, list(c("x", "z"), c("x", "z", "m_x", "m_z")), list(d, hand), 1:2 == 1)
-    expect_equal(c(unname(coef(fits[[1]]))), c(unname(coef(fits[[2]]))), tolerance = 1e-4)
-    expect_ratio(unname(diag(vcov(fits[[1]]))), unname(diag(vcov(fits[[2]]))), 1e-3)
+    }
+    fit <- fit_to(d, c("x", "z"), TRUE)
+    reference <- fit_to(hand, c("x", "z", "m_x", "m_z"), FALSE)
+    expect_ratio(coef(fit), coef(reference), 1e-3)
+    expect_ratio(diag(vcov(fit)), diag(vcov(reference)), 1e-3)
   }
   both("class", family = "multinomial")
   both("cbind(time, event)", family = "cox")
