@@ -113,15 +113,3 @@ shift_beta <- function(beta, shift, anchor) {
   }
   beta
 }
-
-#' Sums of the first three powers of each column, after it loses a number
-#' @param powers Matrix with a row for each column of Z, from the first.
-#' @param by Double vector.
-#' @inheritParams shift_beta
-#' @noRd
-about <- function(powers, by, anchor = 1) {
-  first <- powers[, 1] - by * powers[anchor]
-  second <- powers[, 2] - by * (powers[, 1] + first)
-  third <- powers[, 3] - by * (3 * powers[, 2] - by * (2 * powers[, 1] + first))
-  cbind(first, second, third, deparse.level = 0)
-}

@@ -51,7 +51,19 @@ sheared_squares <- function(first, second, shear) {
   second
 }
 
-#' Sums of their first three powers
+#' Sums of the first three powers of each column, after it loses a number
+#' @param powers Matrix with a row for each column of Z, from the first.
+#' @param by Double vector.
+#' @param anchor Integer vector, the constant of each column or of all.
+#' @noRd
+about <- function(powers, by, anchor = 1) {
+  first <- powers[, 1] - by * powers[anchor]
+  second <- powers[, 2] - by * (powers[, 1] + first)
+  third <- powers[, 3] - by * (3 * powers[, 2] - by * (2 * powers[, 1] + first))
+  cbind(first, second, third, deparse.level = 0)
+}
+
+#' The same sums, after a Shear
 #' @inheritParams about
 #' @inheritParams sheared_sums
 #' @noRd

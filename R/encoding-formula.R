@@ -102,8 +102,6 @@ formula_encoding <- list(
     if (all) TRUE else c(record$columns[record$keep], terms)
   },
   keeping = function(record, keep) keeping(record$design, keep, record$columns),
-  numbers = function(record) formula_numbers(record$design),
-  indicators = function(record) formula_indicators(record$design),
   trim = function(record) trimming_map(record),
   migrate = function(record, from) {
     old <- record$design

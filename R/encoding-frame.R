@@ -192,6 +192,22 @@ complete_rows <- function(frame, na_action, design, spellings, where) {
   list(frame = frame, dropped = dropped, gaps = if (dropped > 0) gaps)
 }
 
+#' `complete_rows()`, with the gaps of the predictors left in
+#' @inheritParams complete_rows
+#' @param ... For `complete_rows()`.
+#' @noRd
+rows_to_impute <- function(frame, na_action, design, ...) {
+  rest <- !names(frame) %in% fillable(design)
+  read <- complete_rows(
+    new_frame(.subset(frame, rest), nrow(frame)), na_action, design, ...
+  )
+  rows <- read$frame[[sum(rest)]]
+  if (!identical(rows, frame[[length(frame)]])) {
+    frame <- frame_rows(frame, match(rows, frame[[length(frame)]]))
+  }
+  replace(read, "frame", list(replace_columns(frame, rest, read$frame)))
+}
+
 #' Whether an `na.action` just drops the rows with a missing value
 #' @param na_action Function.
 #' @noRd

@@ -1,5 +1,5 @@
-# Imputation in a matrix: see encoding-gaps.R. The indicators follow the user's
-# columns, in their order. The Encoding of those is given a record without them.
+# Imputation in a matrix: see encoding-gaps.R. The Encoding of the user's own
+# columns is given a record without the indicators.
 
 #' An Encoding of matrices that imputes
 #' @param inner Encoding.
@@ -41,45 +41,8 @@ imputing_encoding <- function(inner) {
       kept$design <- kept$design %||% record$design
       kept$design$impute$keep_all <- isTRUE(keep_names(keep))
       kept
-    },
-    numbers = function(record) {
-      own <- matrix_indicators(record)
-      plain_numbers(names(own), seq_along(own), own)
-    },
-    indicators = matrix_indicators
+    }
   ))
-}
-
-#' The number of a matrix's own columns
-#' @param record Record.
-#' @noRd
-own_width <- function(record) {
-  length(record$columns) - length(record$design$impute$gaps)
-}
-
-#' A record with only those, for its Encoding to read
-#' @param record Record.
-#' @noRd
-without_indicators <- function(record) {
-  if (length(record$design$impute$gaps) == 0) {
-    return(record)
-  }
-  own <- seq_len(own_width(record))
-  design <- record$design
-  design$impute$gaps <- character()
-  with_settings(
-    record, design = design, columns = record$columns[own],
-    keep = record$keep[own]
-  )
-}
-
-#' The column of the indicator of each, or `NA`
-#' @param record Record.
-#' @noRd
-matrix_indicators <- function(record) {
-  columns <- without_indicators(record)$columns
-  at <- length(columns) + match(columns, record$design$impute$gaps)
-  stats::setNames(at, columns)
 }
 
 #' The Map of all columns, from that of the matrix's own

@@ -11,15 +11,6 @@
 #
 # A missing category is zero in its factor's columns, so its indicator is one
 # more level. fit-impute.R moves the fills to the means.
-#
-# An Encoding's `numbers()` has an element for each numeric variable in each
-# column of the design, in these vectors:
-#
-# variable, k  its name, and which of its own columns enters
-# column       the design's
-# indicator    the column with its indicator in its place, or NA
-# round        its position in the term
-# main         flag: whether this is one of some columns that add up to it
 
 #' The `impute` of a new design, or `NULL`
 #' @param settings Settings, or a Record.
@@ -46,17 +37,12 @@ imputed_variables <- function(record) {
   if (!imputes(record)) {
     return(NULL)
   }
-  own <- encoding_of(record)$indicators(record)
+  own <- indicators_of(record)
   fills <- lapply(fills_for(record, names(own))[names(own)], function(fill) {
     if (!is.null(fill)) or_zero(fill)
   })
   list(variable = names(own), fill = unname(fills), indicator = unname(own))
 }
-
-#' The label of a variable's indicator
-#' @param labels Character vector.
-#' @noRd
-indicator_label <- function(labels) sprintf("missing(%s)", labels)
 
 #' Fills as they act
 #' @param fill Double vector.
@@ -66,11 +52,10 @@ or_zero <- function(fill) replace(fill, is.na(fill), 0)
 #' The weighted means of some variables, in the rows that have them
 #' @param record Record.
 #' @param names Character vector.
-#' @param numbers List, the record's `numbers()`.
 #' @returns Named list, without those whose mean is unknown.
 #' @noRd
-observed_means <- function(record, names,
-                           numbers = encoding_of(record)$numbers(record)) {
+observed_means <- function(record, names) {
+  numbers <- numbers_of(record)
   own <- lapply(numbers, `[`, numbers$main & numbers$variable %in% names)
   if (record$moments$weight == 0 || length(own$k) == 0) {
     return(list())
@@ -92,9 +77,9 @@ observed_means <- function(record, names,
 #' @noRd
 means_for_gaps <- \(record) observed_means(record, record$design$impute$gaps)
 
-#' The fill in each element of `numbers()`, or zero
+#' The fill in each element of some Numbers, or zero
 #' @param fills Named list.
-#' @inheritParams observed_means
+#' @param numbers Numbers.
 #' @noRd
 fill_at <- function(fills, numbers) {
   before <- cumsum(lengths(fills)) - lengths(fills)

@@ -221,6 +221,13 @@ column_terms <- function(design) {
   terms
 }
 
+#' Which Products of a design are the formula's own
+#' @param design Design.
+#' @noRd
+is_written <- function(design) {
+  vapply(design$products, function(product) is.null(product$gaps), NA)
+}
+
 #' The labels of all a design's terms, in order
 #' @param design Design.
 #' @noRd

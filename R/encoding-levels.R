@@ -56,6 +56,20 @@ match_labels <- function(labels, levels, loose, index, sorted) {
   list(codes = codes, new = new)
 }
 
+#' `match_levels()`, where a missing value has no code
+#' @inheritParams match_levels
+#' @param ... For `match_levels()`.
+#' @noRd
+match_present <- function(x, ...) {
+  if (!has_gaps(x)) {
+    return(match_levels(x, ...))
+  }
+  present <- !is.na(x)
+  found <- match_levels(x[present], ...)
+  found$codes <- replace(rep(NA_integer_, length(x)), present, found$codes)
+  found
+}
+
 #' Labels as R would write the same values in another storage
 #' @param labels Character vector.
 #' @noRd

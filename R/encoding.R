@@ -24,8 +24,6 @@
 # smaller(record, formula)     Map to a smaller model: see encoding-refit.R
 # kept(record)                 its `keep`, as names or TRUE
 # keeping(record, keep)        list of the `design` and the flags to `keep`
-# numbers(record)              where its numbers enter: see encoding-gaps.R
-# indicators(record)           the column of each variable's, under `impute`
 # trim(record)                 Map that takes off its spare columns, or NULL
 # migrate(record, from)        the record, with its design brought up to date
 

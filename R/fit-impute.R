@@ -22,7 +22,7 @@ refilled <- function(draft, fills) {
     return(draft)
   }
   record <- draft$record <- pooled(draft$record)
-  numbers <- encoding_of(record)$numbers(record)
+  numbers <- numbers_of(record)
   numbers$old <- fill_at(fills_of(record), numbers)
   numbers$step <-
     fill_at(fills_of(with_fills(record, fills)), numbers) - numbers$old
@@ -44,7 +44,7 @@ refilled <- function(draft, fills) {
 
 #' The Map of a Shear
 #' @param record Record.
-#' @param numbers Some of its `numbers()`, with their `old` fills and `step`.
+#' @param numbers Some of its Numbers, with their `old` fills and `step`.
 #' @noRd
 shear_map <- function(record, numbers) {
   shear <- list(
