@@ -68,6 +68,12 @@ tuning <- list(
   clusters_a_start = 20, # with this many clusters for each
   few_clusters = 20, # fewer are warned of
 
+  # The warning that neighbouring rows share their residuals
+  serial_lags = 8, # a row's neighbours are so many before it
+  serial_rows = c(2000, 20000), # the least that are judged, and a batch's most
+  serial_z = 5, # the standard errors of their correlation,
+  serial_inflation = 1.2, # and the factor on the variance of a mean, to warn
+
   # The monitor
   window = 100, # rows that are tested together
   cusum_allowance = 1, # in standard errors; with the limit, it makes false

@@ -50,8 +50,8 @@
 #'   * `"frequency"`: a row of weight 3 is three rows, in selection, intervals
 #'     and [nobs()].
 #'   * `"sampling"`: inverse probabilities of selection, whose scale changes
-#'     nothing. Intervals are those of a survey with no clusters or strata. It
-#'     implies `sandwich`.
+#'     nothing. Intervals are those of a survey with no strata, whose primary
+#'     units are any `cluster`. It implies `sandwich`.
 #' @param half_life `NULL` or a number of rows, in place of `forget`. A row that
 #'   has had `k` rows after it has its weight multiplied by
 #'   `2^(-k / half_life)`, whatever the batches. Rows that are dropped, or have

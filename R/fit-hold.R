@@ -32,7 +32,7 @@ passes_through <- function(x, record) {
 #' @noRd
 negligible_risk <- function(record) {
   # The subsample does not correct the meat, so its rows are held longer.
-  if (record$meat) tuning$negligible_meat else tuning$negligible
+  if (keeps_scores(record)) tuning$negligible_meat else tuning$negligible
 }
 
 #' Expand all the rows in hand at the estimate

@@ -27,6 +27,9 @@ learn <- function(fit, record, input, watch = TRUE) {
   }
   draft <- as_draft(admit(after, batch), draft$state)
   draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
+  if (draft$record$unsearched == 0 && supports(record, "clusters")) {
+    draft$record <- with_serial_sums(draft$record, batch$block)
+  }
   conclude(fit, draft, record, batch$n, batch$loss %||% NA) # 5. Commit
   if (!is.null(batch$shift)) warn_shift(after, batch$shift)
   # A pilot's expansions suit the end of the stream, and are judged only there.
@@ -107,6 +110,7 @@ conclude <- function(fit, draft, before, n = 0, loss = NA) {
   }
   if (after$unsearched == 0) {
     warn_caveat(before, after)
+    warn_serial(before, after)
     storage_of(before)$warn(before, after)
   }
   invisible(fit)

@@ -28,6 +28,9 @@
 #' sampling weights, give no such tests, and nor does a fit with a `focus`: use
 #' the Wald tests of [anova.adiht()].
 #'
+#' With `cluster`, `drop1()` and `anova()` give cluster-robust Wald tests, and
+#' there is no AIC for `step()`.
+#'
 #' @param object,fit An [adiht()] fit.
 #' @param scope A character vector or a formula: the terms to drop. By default,
 #'   all that are in no interaction. Each column of a matrix is a term.
@@ -50,8 +53,11 @@ drop1.adiht <- function(object, scope, scale = 0,
   test <- check_choice(test, "test", eval(formals()$test))
   draft <- draft_of(object)
   record <- draft$record
-  noise <- testing_noise(object, scale)
   scope <- check_scope(if (!missing(scope)) scope, record)
+  if (is_clustered(record)) {
+    return(cluster_deletions(object, scope, test))
+  }
+  noise <- testing_noise(object, scale)
   bare <- function(labels) gsub("`", "", labels, fixed = TRUE)
   owners <- c(NA, bare(encoding_of(record)$owners(record)))[sources(record)]
   support <- support_of(record)
@@ -119,6 +125,9 @@ compare_fits <- function(fits, test) {
   drafts <- lapply(unname(fits), draft_of)
   records <- lapply(drafts, `[[`, "record")
   check_same_rows(records)
+  if (any(vapply(records, is_clustered, NA))) {
+    return(cluster_comparisons(unname(fits), test))
+  }
   largest <- which.max(lengths(lapply(records, support_of)))
   noise <- testing_noise(fits[[largest]], 0)
   test <- check_choice(
@@ -228,10 +237,10 @@ check_scope <- function(scope, record) {
 testing_noise <- function(fit, scale) {
   record <- read_record(fit)
   check_number(scale, "scale", "a non-negative number", \(x) x >= 0)
-  if (!has_model_errors(record)) {
+  if (!has_model_errors(record) || is_clustered(record)) {
     abort(
       "argument", "Deviances give no tests and no AIC for a loss that is no ",
-      "likelihood, or under sampling weights.",
+      "likelihood, under sampling weights, or for clustered rows.",
       hint = "`anova()` of one fit tests its terms with sandwich errors."
     )
   }

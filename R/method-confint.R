@@ -30,8 +30,9 @@
 #' does one at its bound under `"selected"`, and the others take it as known;
 #' `"debiased"` intervals ignore the bounds. If the
 #' scores plainly contradict the model's variance, by half or more, `confint()`
-#' warns and [summary.adiht()] says so. All intervals need independent rows,
-#' but for a bandit, where earlier rows decide which come next, see
+#' warns and [summary.adiht()] says so. All intervals need independent rows, or
+#' independent clusters of them: see [adiht-clusters]. For a bandit,
+#' where earlier rows decide which come next, see
 #' `vignette("adaptive", package = "adiht")`.
 #'
 #' @param object An [adiht()] fit.
@@ -43,7 +44,8 @@
 #' @param sandwich `NULL`, `TRUE` or `FALSE`: whether to use sandwich (HC0)
 #'   errors, which hold even if the variance is not the model's. They need
 #'   `sandwich = TRUE` in [adiht_control()] from the start, and `NULL` then uses
-#'   them. Losses other than families always use them.
+#'   them. Losses other than families always use them. With `cluster` they are
+#'   cluster-robust, and need no setting.
 #' @param complete `TRUE` or `FALSE`: whether `vcov()` covers every coefficient,
 #'   with `NA` for those that were not selected, as for aliased ones in [lm()].
 #' @param ... Must be empty.

@@ -28,7 +28,7 @@ check_parm <- function(parm, record) {
 #' @param record Record.
 #' @noRd
 check_sandwich <- function(sandwich, record) {
-  kept <- record$meat || is_clustered(record)
+  kept <- keeps_scores(record)
   sandwich <- check_flag(sandwich %||% kept, "sandwich")
   if (sandwich && !kept) {
     abort(

@@ -35,64 +35,15 @@ flat_coefficients <- function(fit) user_coefficients(read_record(fit))
 #' @export
 anova.adiht <- function(object, ..., test = NULL, sandwich = NULL) {
   if (...length() > 0 && inherits(..1, "adiht")) {
-    if (isTRUE(sandwich)) {
+    if (isTRUE(sandwich) && !is_clustered(read_record(object))) {
       abort("argument", "Fits are compared by deviance, with no `sandwich`.")
     }
     return(compare_fits(list(object, ...), test))
   }
   check_dots_empty(...)
   wald <- wald_of(object, sandwich)
-  test <- check_choice(
-    test %||% if (is.finite(wald$df)) "F" else "Chisq", "test", c("Chisq", "F")
-  )
-  terms <- term_of_each(object)[names(wald$estimate)]
-  known <- which(!is.na(wald$estimate))
-  members <- split(known, factor(terms[known], labels.adiht(object)))
-  df <- lengths(members)
-  statistic <- rep(NA_real_, length(df))
-  statistic[df > 0] <- vapply(members[df > 0], wald_statistic, 0, wald)
-  table <- data.frame(
-    df, statistic / if (test == "F") df else 1,
-    stats::pf(
-      statistic / df, pmax(df, 1), if (test == "F") wald$df else Inf,
-      lower.tail = FALSE
-    ),
-    row.names = names(members)
-  )
-  names(table) <- c("Df", test, paste0("Pr(>", test, ")"))
-  structure(table, class = c("anova", "data.frame"), heading = c(
+  wald_table(term_members(object, wald), wald, test, c(
     "Wald tests of each term's selected columns, given all the others",
-    paste0(
-      "They ignore the selection",
-      if (!is.null(read_record(object)$focus)) ", but for the focus",
-      ": see ?anova.adiht.\n"
-    )
+    "They ignore the selection: see ?anova.adiht.\n"
   ))
-}
-
-#' The term behind each coefficient, by its name; `NA` for an intercept
-#' @param fit A fit.
-#' @noRd
-term_of_each <- function(fit) {
-  record <- read_record(fit)
-  owners <- encoding_of(record)$owners(record)
-  odd <- !owners %in% labels.adiht(fit) # a label may have backticks
-  owners <- c(NA, replace(owners, odd, backticked(owners[odd])))
-  owners <- owners[design_positions(record)]
-  names <- names(flat_coefficients(fit))
-  stats::setNames(rep_len(owners, length(names)), names)
-}
-
-#' The chi-squared statistic that some coefficients are zero, or `NA`
-#' @param own Integer vector, their positions.
-#' @param wald List from `wald_of()`.
-#' @noRd
-wald_statistic <- function(own, wald) {
-  if (length(own) >= min(wald$clusters, Inf)) { # its covariance is singular
-    return(NA_real_)
-  }
-  error <- sqrt(diag(wald$covariance)[own])
-  z <- wald$estimate[own] / error
-  correlation <- wald$covariance[own, own, drop = FALSE] / outer(error, error)
-  tryCatch(sum(z * solve(correlation, z)), error = function(e) NA_real_)
 }

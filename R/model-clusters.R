@@ -2,44 +2,53 @@
 # of the scores of cluster g, the meat is sum s_g s_g'. The sums are kept by
 # part-clusters.R.
 
-#' Clusters with their scores at some coefficients, and some more rows added
+#' A record's clusters, with their scores at some coefficients
 #' @param record Record.
 #' @param state External pointer.
 #' @param point Double vector.
-#' @param rows List of blocks.
-#' @param at List from `expand()`, for those rows at that point.
-#' @param clusters List: the record's, or a coarser form of them.
 #' @noRd
-clusters_at <- function(record, state, point, rows = list(), at = NULL,
-                        clusters = record$clusters) {
+clusters_at <- function(record, state, point) {
+  clusters <- record$clusters
   step <- point - record$past$origin
-  moves <- !is.null(clusters$sums) && any(step != 0)
-  if (!moves && length(rows) == 0) {
-    return(clusters)
+  if (!is.null(clusters$sums) && any(step != 0)) {
+    clusters$sums$score <- .Call(C_cluster_move, list(
+      engine = no_engine, anchor = each_anchor(record), whole = clusters$whole,
+      sums = clusters$sums, step = step,
+      total = expand_past(record, state, point)$gradient - record$past$inter
+    ))
   }
-  clusters$sums <- summed(
-    clusters, record,
-    step = if (moves) step,
-    total = if (moves) {
-      expand_past(record, state, point)$gradient - record$past$inter
-    },
-    rows = lapply(rows, \(block) replace(block, "x", list(built(block$x)))),
-    slots = slots_of(clusters, stacked(rows, "cluster")),
-    centre = record$centre, kronecker = record$kronecker,
-    slope = at$slope, curvature = at$curvature, link = at$link
-  )
   clusters
 }
 
-#' The record with those clusters, before its summary is written about the point
-#' @inheritParams clusters_at
-#' @param ... As for `clusters_at()`.
+#' Clusters with some more rows in their sums
+#' @inheritParams summed
+#' @param rows List of blocks.
+#' @param at List from `expand()`, for those rows.
 #' @noRd
-with_clusters_at <- function(record, ...) {
+with_cluster_rows <- function(clusters, record, rows, at) {
+  if (length(rows)) {
+    clusters$sums <- summed(
+      clusters, record,
+      rows = lapply(rows, \(block) replace(block, "x", list(built(block$x)))),
+      slots = slots_of(clusters, stacked(rows, "cluster")),
+      centre = record$centre, kronecker = record$kronecker,
+      slope = at$slope, curvature = at$curvature, link = at$link
+    )
+  }
+  clusters
+}
+
+#' A record whose clusters are ready for its summary to be written about a
+#' point, with any rows that are expanded there
+#' @inheritParams clusters_at
+#' @inheritParams with_cluster_rows
+#' @noRd
+with_clusters_at <- function(record, state, point, rows = list(), at = NULL) {
   if (!is_clustered(record)) {
     return(record)
   }
-  with_clusters(record, clusters_at(record, ...))
+  clusters <- clusters_at(record, state, point)
+  with_clusters(record, with_cluster_rows(clusters, record, rows, at))
 }
 
 #' The sums of all the rows of each cluster, released or in hand
@@ -50,16 +59,12 @@ with_clusters_at <- function(record, ...) {
 #'   `count`; and the expansion `at` the point.
 #' @noRd
 cluster_sums <- function(record, state, point = record$beta, most = Inf) {
-  clusters <- record$clusters
+  clusters <- thin_clusters(clusters_at(record, state, point), record)
   if (slot_count(clusters) > most) {
-    clusters <- hashed_clusters(thin_clusters(clusters, record), most, record)
+    clusters <- hashed_clusters(clusters, most, record)
   }
-  clusters <- clusters_at(record, state, point, clusters = clusters)
   at <- expand(surrogate(record, state), point, 1)
-  sums <- clusters_at(
-    record, state, record$past$origin, record$held, at,
-    thin_clusters(clusters, record)
-  )$sums
+  sums <- with_cluster_rows(clusters, record, record$held, at)$sums
   used <- which(sums$weight > 0)
   weight <- sums$weight[used]
   # A cluster that has been forgotten no longer counts.
@@ -152,8 +157,12 @@ cluster_excess <- function(record, state, levels) {
     ratio[] <- Inf
   }
   tails <- stats::pnorm(-sqrt(levels))
-  critical <- outer(df, tails, \(df, tail) stats::qt(tail, df)^2)
-  price <- ratio / dispersion_of(record) * t(t(critical) / levels)
+  # Quantiles are slow, and columns may be very many.
+  df <- signif(df, 3)
+  critical <- outer(unique(df), tails, \(df, tail) stats::qt(tail, df)^2)
+  critical <- critical[match(df, unique(df)), , drop = FALSE]
+  dispersion <- dispersion_at(record_criterion(record), 2 * sums$at$value)
+  price <- ratio / dispersion * critical / threshold_of(record)
   free * (pmin(pmax(price, 1, na.rm = TRUE), 1e100) - 1)
 }
 
@@ -205,18 +214,20 @@ information_shares <- function(record, sums) {
 #'
 #' Effects that have not been found look like the clusters' own, and can hide
 #' each other. So the first search has a threshold that would let in a few false
-#' columns, which the next drops.
+#' columns, which the next drops. The threshold allows for looking again as the
+#' clusters grow in number, and not the rows.
 #' @inheritParams estimate_with_noise
 #' @noRd
 estimate_with_clusters <- function(record, state, solve) {
-  threshold <- threshold_of(record)
+  hashed <- record$clusters$buckets > 0
+  count <- if (hashed) effective_rows(record) else slot_count(record$clusters)
+  threshold <- threshold_of(record, count)
   p <- max(record$moments$free / record$breadth, 1)
-  few <- min(slot_count(record$clusters) / tuning$clusters_a_start, p / 2)
+  few <- min(count / tuning$clusters_a_start, p / 2)
   lower <- stats::qchisq(min(few, tuning$cluster_starts) / p, 1, 0, FALSE)
-  levels <- c(threshold, min(lower, threshold))
   record <- with_noise(record, measure_noise(record, state))
-  excess <- cluster_excess(record, state, levels)
-  used <- pmax((1 + excess[, 2]) * levels[2] / threshold - 1, 0)
+  excess <- cluster_excess(record, state, c(threshold, min(lower, threshold)))
+  used <- excess[, 2]
   for (attempt in seq_len(tuning$rounds)) {
     solved <- solve(with_noise(record, list(excess = used)))
     noise <- measure_noise(solved, state)

@@ -10,10 +10,11 @@
 #' The largest of p of them is about 2 log(p). Looking again as the rows grow
 #' adds 2 log(log(n)), by the law of the iterated logarithm.
 #' @param record Record that has seen some rows.
+#' @param n Number of independent units.
 #' @noRd
-threshold_of <- function(record) {
+threshold_of <- function(record, n = effective_rows(record)) {
   choices <- max(record$moments$free / record$breadth, 1)
-  2 * log(2 * choices * log(max(effective_rows(record), 3)))
+  2 * log(2 * choices * log(max(n, 3)))
 }
 
 #' Each column's share of the threshold, or `NULL` if none is in a group

@@ -72,7 +72,8 @@ row_risks <- function(record, state, rows) {
     posterior = posterior,
     dispersion = posterior$dispersion %||% dispersion_of(record),
     precision = sum(posterior$precision), range = tuning$range,
-    meat = record$meat, widest = loss$widest(), unseen = posterior$unseen %||% 1
+    meat = keeps_scores(record), widest = loss$widest(),
+    unseen = posterior$unseen %||% 1
   ))
   loss$risks(rows, found$risk, found$variance)
 }

@@ -58,6 +58,11 @@ clusters_part <- new_part(
 #' @noRd
 is_clustered <- function(record) !is.null(record$clusters)
 
+#' Whether a record keeps its rows' scores, for the meat of a sandwich
+#' @param record Record.
+#' @noRd
+keeps_scores <- function(record) record$meat || is_clustered(record)
+
 #' The number of clusters, or of their buckets
 #' @param clusters List, a record's `clusters`.
 #' @noRd

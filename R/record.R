@@ -9,7 +9,8 @@ record_parts <- function() {
     columns_part, kronecker_part, counts_part, members_part, moments_part,
     held_part, cache_part, estimate_part, history_part, response_part,
     constraints_part, monitor_part, subsample_part, past_part, noise_part,
-    tuner_part, posterior_part, reading_part, shift_part, clusters_part
+    tuner_part, posterior_part, reading_part, shift_part, clusters_part,
+    serial_part
   )
 }
 

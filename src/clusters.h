@@ -25,8 +25,8 @@ static inline int clusters_entries(const Clusters *c) {
 void clusters_add(Context *ctx, const Clusters *c, const Rows *rows,
                   const int *slot, const double *slope, RowWeights curvature);
 
-/* Adds each cluster's Hessian times `step` to its score. `total` is the sum of
- * those products.
+/* Adds each cluster's Hessian times `step` to its score, and changes nothing
+ * else. `total` is the sum of those products.
  *
  * Without whole Hessians, the part between clusters is still known: with m a
  * cluster's column sums and w their weight, it is m m' step / w. What that

@@ -158,6 +158,7 @@ SEXP adiht_priorities(SEXP args);
 
 SEXP adiht_cluster_keys(SEXP x);
 SEXP adiht_cluster_sums(SEXP args);
+SEXP adiht_cluster_move(SEXP args);
 SEXP adiht_hess_columns(SEXP args);
 
 SEXP adiht_screen(SEXP args);

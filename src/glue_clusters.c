@@ -38,7 +38,7 @@ static void add_into(SEXP sums, const char *name, int rows, Columns slots,
 }
 
 /* New sums for `count` clusters. Those of `sums` go `into` their slots, and
- * take any `step`. Then any `rows` go into their `slots`. */
+ * any `rows` into their `slots`. */
 static SEXP cluster_sums(Context *ctx, SEXP args) {
   const int d = Rf_length(element(args, "anchor"));
   const char *names[] = {"weight", "score", "hess", ""};
@@ -56,9 +56,6 @@ static SEXP cluster_sums(Context *ctx, SEXP args) {
     add_into(sums, "weight", 1, into, c.weight);
     add_into(sums, "score", d, into, c.score);
     add_into(sums, "hess", clusters_entries(&c), into, c.hess);
-  }
-  if (element(args, "step") != R_NilValue) {
-    clusters_move(ctx, &c, doubles(args, "step", d), doubles(args, "total", d));
   }
   if (Rf_length(element(args, "rows")) > 0) {
     const Rows rows = as_rows(ctx, args);
@@ -81,6 +78,26 @@ static SEXP cluster_sums(Context *ctx, SEXP args) {
 }
 
 SEXP adiht_cluster_sums(SEXP args) { return run(cluster_sums, args); }
+
+/* The scores of some `sums` after a `step`. */
+static SEXP cluster_move(Context *ctx, SEXP args) {
+  const int d = Rf_length(element(args, "anchor"));
+  SEXP sums = element(args, "sums");
+  Clusters c = {.d = d,
+                .count = Rf_length(element(sums, "weight")),
+                .anchor = as_columns(ctx, args, "anchor", d).index,
+                .whole = flag(args, "whole")};
+  SEXP result = PROTECT(Rf_duplicate(
+      typed_element(sums, "score", REALSXP, column_at(c.count, d))));
+  c.score = REAL(result);
+  c.hess = REAL(typed_element(sums, "hess", REALSXP,
+                              column_at(c.count, clusters_entries(&c))));
+  clusters_move(ctx, &c, doubles(args, "step", d), doubles(args, "total", d));
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP adiht_cluster_move(SEXP args) { return run(cluster_move, args); }
 
 /* Some `columns` of a surrogate's Hessian, given its rows' `curvature`. */
 static SEXP hess_columns(Context *ctx, SEXP args) {

@@ -25,6 +25,8 @@ workout <- function() {
   literal <- adiht(x, y, control = adiht_control(schedule, trace = TRUE))
   wide <- adiht(x, y, control = adiht_control(hold = 0, working_set = 3))
   suppressWarnings(partial_fit(wide, x, 9 * x[, 6] + 9 * x[, 5]))
+  grouped <- adiht(x, y, cluster = rep(letters[1:20], 2), control = control)
+  partial_fit(grouped, sparse, y, cluster = 1:40)
   rows <- adiht(x[, 1], x[, 2], quasi(), keep = 1)
   whole <- adiht(x[, 1], x[, 2], keep = 1, family = custom_loss(
     function(beta, x, y) sum((x %*% beta - y)^2) / 2,
@@ -73,7 +75,7 @@ workout <- function() {
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
     coef(adiht(x, y, control = adiht_control(adiht_schedule()))),
-    adiht_trace(literal), adiht_kernels(),
+    adiht_trace(literal), adiht_kernels(), vcov(grouped),
     vapply(c("sgd", "radar"), online, numeric(6))
   )
 }
