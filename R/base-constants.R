@@ -64,6 +64,7 @@ tuning <- list(
   clusters = 2^16, # the most that are told apart
   buckets = 4096, # they are then hashed into so many, for errors to about 1%,
   least_buckets = 64, # or into fewer if the columns are many
+  searched_buckets = 1024, # enough for the thresholds, which are often measured
   cluster_starts = 3, # false columns that the first search may let in,
   clusters_a_start = 20, # with this many clusters for each
   few_clusters = 20, # fewer are warned of

@@ -27,10 +27,13 @@ clusters_at <- function(record, state, point) {
 #' @noRd
 with_cluster_rows <- function(clusters, record, rows, at) {
   if (length(rows)) {
+    by_rows <- clusters$whole | !is.null(plan_of(record)) | are_sparse(rows)
+    for (k in which(by_rows)) {
+      rows[[k]]$x <- built(rows[[k]]$x)
+    }
     clusters$sums <- summed(
       clusters, record,
-      rows = lapply(rows, \(block) replace(block, "x", list(built(block$x)))),
-      slots = slots_of(clusters, stacked(rows, "cluster")),
+      rows = rows, slots = slots_of(clusters, stacked(rows, "cluster")),
       centre = record$centre, kronecker = record$kronecker,
       slope = at$slope, curvature = at$curvature, link = at$link
     )
@@ -140,7 +143,7 @@ lone_columns <- function(record, sums) {
 #' @returns Matrix with a row for each column of Z, and a column for each level.
 #' @noRd
 cluster_excess <- function(record, state, levels) {
-  sums <- cluster_sums(record, state, most = tuning$buckets)
+  sums <- cluster_sums(record, state, most = tuning$searched_buckets)
   given <- partial_scores(record, state, sums)
   shares <- information_shares(record, sums)
   h <- shares$each

@@ -177,8 +177,9 @@ static Row sparse_row(ByRow z, int i) {
                z.value + first};
 }
 
-void clusters_add(Context *ctx, const Clusters *c, const Rows *rows,
-                  const int *slot, const double *slope, RowWeights curvature) {
+/* Adds a block whose rows come after `skip` others, one row at a time. */
+static void add_by_rows(Context *ctx, const Clusters *c, const Rows *rows,
+                        const Block *z, int skip, const Derivatives *by) {
   const int width = rows->kronecker.width;
   const int places = rows->kronecker.count + 1;
   const Columns all = columns_all(ctx, width);
@@ -186,32 +187,77 @@ void clusters_add(Context *ctx, const Clusters *c, const Rows *rows,
   const Tall tall = {&rows->kronecker,         NEW(ctx, double, width),
                      UNSET(ctx, int, c->d),    NEW(ctx, double, places),
                      NEW(ctx, double, places), NEW(ctx, double, places),
-                     NEW(ctx, double, places), curvature.sign};
-  const Scratch *const mark = ctx->top;
-  for (int b = 0, i = 0; b < rows->stack.blocks; b++) {
-    const Block *const z = &rows->stack.block[b];
-    const ByRow sparse = z->start ? by_row(ctx, z, width) : (ByRow){0};
-    for (int r = 0; r < z->n; r++, i++) {
-      if (i % POLLED_ROWS == 0) {
-        ctx->poll();
-      }
-      if (rows->weights[i] == 0) {
-        continue;
-      }
-      const Row row =
-          sparse.start ? sparse_row(sparse, r) : dense_row(z, r, all, x);
-      double *const score = c->score + column_at(slot[i], c->d);
-      double *const hess = c->hess + column_at(slot[i], clusters_entries(c));
-      c->weight[slot[i]] += rows->weights[i];
-      if (rows->kronecker.count) {
-        take_derivatives(&tall, rows, i, slope, curvature);
-        add_tall(c, &tall, row, score, hess);
-      } else if (row.count == c->d) {
-        add_full(c, row.value, slope[i], curvature.own[i], score, hess);
-      } else {
-        add_some(c, row, slope[i], curvature.own[i], score, hess);
-      }
+                     NEW(ctx, double, places), by->curvature.sign};
+  const ByRow sparse = z->start ? by_row(ctx, z, width) : (ByRow){0};
+  for (int r = 0, i = skip; r < z->n; r++, i++) {
+    if (r % POLLED_ROWS == 0) {
+      ctx->poll();
     }
+    const Row row =
+        sparse.start ? sparse_row(sparse, r) : dense_row(z, r, all, x);
+    double *const score = c->score + column_at(by->slot[i], c->d);
+    double *const hess = c->hess + column_at(by->slot[i], clusters_entries(c));
+    if (rows->kronecker.count) {
+      take_derivatives(&tall, rows, i, by->slope, by->curvature);
+      add_tall(c, &tall, row, score, hess);
+    } else if (row.count == c->d) {
+      add_full(c, row.value, by->slope[i], by->curvature.own[i], score, hess);
+    } else {
+      add_some(c, row, by->slope[i], by->curvature.own[i], score, hess);
+    }
+  }
+}
+
+/* The same, one column at a time, so that its sums stay in the cache. */
+static void add_by_columns(Context *ctx, const Clusters *c, const Block *z,
+                           int skip, const Derivatives *by) {
+  typedef struct {
+    double score, first, squares;
+  } Sums;
+  const int *const slot = by->slot + skip;
+  const double *const slope = by->slope + skip;
+  const double *const w = by->curvature.own + skip;
+  Sums *const sums = NEW(ctx, Sums, c->count);
+  double *const unit = NEW(ctx, double, c->d);
+  double *const x = NEW(ctx, double, z->n);
+  for (int j = 0; j < c->d; j++) {
+    ctx->poll();
+    unit[j] = 1;
+    z->methods->predict(ctx, z, (Columns){1, &j}, unit, x);
+    unit[j] = 0;
+    for (int i = 0; i < z->n; i++) {
+      const double value = x[i];
+      const double weighted = w[i] * value;
+      const Sums old = sums[slot[i]];
+      sums[slot[i]] = (Sums){old.score + slope[i] * value, old.first + weighted,
+                             old.squares + weighted * value};
+      x[i] = 0;
+    }
+    for (int g = 0; g < c->count; g++) {
+      double *const hess = c->hess + column_at(g, 2 * c->d);
+      c->score[column_at(g, c->d) + j] += sums[g].score;
+      hess[j] += sums[g].first;
+      hess[c->d + j] += sums[g].squares;
+      sums[g] = (Sums){0};
+    }
+  }
+}
+
+void clusters_add(Context *ctx, const Clusters *c, const Rows *rows,
+                  const Derivatives *by) {
+  for (int i = 0; i < rows->stack.n; i++) {
+    c->weight[by->slot[i]] += rows->weights[i];
+  }
+  const Scratch *const mark = ctx->top;
+  const bool simple = !c->whole && rows->kronecker.count == 0;
+  for (int b = 0, skip = 0; b < rows->stack.blocks; b++) {
+    const Block *const z = &rows->stack.block[b];
+    if (simple && (z->coded || (!z->start && z->n > 2 * c->count))) {
+      add_by_columns(ctx, c, z, skip, by);
+    } else {
+      add_by_rows(ctx, c, rows, z, skip, by);
+    }
+    skip += z->n;
     scratch_release(ctx, mark);
   }
 }

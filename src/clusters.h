@@ -21,9 +21,17 @@ static inline int clusters_entries(const Clusters *c) {
   return c->whole ? (int)(column_at(c->d, c->d + 1) / 2) : 2 * c->d;
 }
 
-/* Adds row i to cluster `slot[i]`. The blocks are dense or sparse. */
+/* For each row: its cluster, and the weighted derivatives of its loss. */
+typedef struct {
+  const int *slot;
+  const double *slope;
+  RowWeights curvature;
+} Derivatives;
+
+/* A block may be coded only if the Hessians are not whole, and its rows have
+ * one linear predictor. */
 void clusters_add(Context *ctx, const Clusters *c, const Rows *rows,
-                  const int *slot, const double *slope, RowWeights curvature);
+                  const Derivatives *by);
 
 /* Adds each cluster's Hessian times `step` to its score, and changes nothing
  * else. `total` is the sum of those products.

@@ -63,15 +63,16 @@ static SEXP cluster_sums(Context *ctx, SEXP args) {
     bool valid =
         slots.count == rows.stack.n && Rf_length(element(args, "centre")) == d;
     for (int b = 0; b < rows.stack.blocks; b++) {
-      valid &= rows.stack.block[b].coded == NULL;
+      valid &= !rows.stack.block[b].coded || !(c.whole || rows.kronecker.count);
     }
     if (!valid) {
       stop_damaged("rows");
     }
     const RowWeights w = {doubles(args, "curvature", rows.n),
                           any_doubles(args, "link", rows.n), -1};
-    clusters_add(ctx, &c, &rows, slots.index, doubles(args, "slope", rows.n),
-                 w);
+    clusters_add(
+        ctx, &c, &rows,
+        &(Derivatives){slots.index, doubles(args, "slope", rows.n), w});
   }
   UNPROTECT(1);
   return result;

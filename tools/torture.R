@@ -26,7 +26,7 @@ workout <- function() {
   wide <- adiht(x, y, control = adiht_control(hold = 0, working_set = 3))
   suppressWarnings(partial_fit(wide, x, 9 * x[, 6] + 9 * x[, 5]))
   grouped <- adiht(x, y, cluster = rep(letters[1:20], 2), control = control)
-  partial_fit(grouped, sparse, y, cluster = 1:40)
+  partial_fit(grouped, sparse, y + 1, cluster = 1:40)
   rows <- adiht(x[, 1], x[, 2], quasi(), keep = 1)
   whole <- adiht(x[, 1], x[, 2], keep = 1, family = custom_loss(
     function(beta, x, y) sum((x %*% beta - y)^2) / 2,

@@ -57,7 +57,7 @@ test_that("multinomial and Cox models have clustered errors", {
     outer(data$class, c("b", "c"), `==`)
   x <- cbind(1, data$x, data$z)
   scores <- rowsum(cbind(x * left[, 1], x * left[, 2]), data$id)
-  bread <- vcov(fit, sandwich = FALSE)
+  bread <- vcov(adiht(class ~ x + z, data, "multinomial", keep = TRUE))
   expected <- bread %*% crossprod(scores) %*% bread * 40 / 39
   expect_covariance(vcov(fit), expected, 1e-3)
 
@@ -70,7 +70,7 @@ test_that("multinomial and Cox models have clustered errors", {
   )
 })
 
-test_that("the clusters' own effects select no columns, and true ones are found", {
+test_that("true columns are selected, and none for the clusters' effects", {
   withr::local_seed(3)
   id <- rep(1:80, each = 40)
   x <- cbind(matrix(rnorm(1600), 80)[id, ], matrix(rnorm(32000), 3200))

@@ -131,3 +131,13 @@ test_that("a working set has the errors of its support", {
   )
   expect_covariance(vcov(fit), exact(y ~ x + z, data), 0.01)
 })
+
+test_that("large batches, read by column, give the same errors", {
+  many <- clustered_rows(24000, 1200)
+  control <- adiht_control(max_memory = 32 * 15000)
+  fit <- adiht_stream(
+    model, many, "gaussian", 6000, keep = TRUE, cluster = id, control = control
+  )
+  expect_false(read_record(fit)$clusters$whole)
+  expect_covariance(vcov(fit), exact(model, many), 0.005)
+})
