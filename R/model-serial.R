@@ -48,7 +48,7 @@ with_serial_sums <- function(record, block) {
 #' @noRd
 tests_serially <- function(record) {
   record$serial[["batch"]] == 0 && !is_clustered(record) &&
-    record$control$forget == 1 && !one_class(record)
+    !forgets(record$control) && !one_class(record)
 }
 
 #' What a batch adds to the sums

@@ -47,6 +47,14 @@ new rows, whether or not their clusters are new. The fit does not watch for
 drift, since each new cluster would look like it.
 }
 
+\section{Without \code{cluster}}{
+
+A fit warns, once, if neighbouring rows plainly share their residuals, as in
+a file that is sorted by user. That takes 2,000 rows or more, in batches of
+at least 64. Clusters whose rows are scattered cannot be seen, so silence is
+no proof of independence.
+}
+
 \section{Memory}{
 
 The clusters' Hessians take at most 64 MB, or a quarter of \code{max_memory}.

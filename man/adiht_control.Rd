@@ -79,8 +79,8 @@ weight. For the binomial family they are numbers of trials.
 \item \code{"frequency"}: a row of weight 3 is three rows, in selection, intervals
 and \code{\link[=nobs]{nobs()}}.
 \item \code{"sampling"}: inverse probabilities of selection, whose scale changes
-nothing. Intervals are those of a survey with no clusters or strata. It
-implies \code{sandwich}.
+nothing. Intervals are those of a survey with no strata, whose primary
+units are any \code{cluster}. It implies \code{sandwich}.
 }}
 
 \item{half_life}{\code{NULL} or a number of rows, in place of \code{forget}. A row that

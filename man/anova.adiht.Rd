@@ -18,7 +18,8 @@ estimated.}
 \item{sandwich}{\code{NULL}, \code{TRUE} or \code{FALSE}: whether to use sandwich (HC0)
 errors, which hold even if the variance is not the model's. They need
 \code{sandwich = TRUE} in \code{\link[=adiht_control]{adiht_control()}} from the start, and \code{NULL} then uses
-them. Losses other than families always use them.}
+them. Losses other than families always use them. With \code{cluster} they are
+cluster-robust, and need no setting.}
 }
 \value{
 A data frame of class \code{anova}, with a row for each term. \code{Df} counts

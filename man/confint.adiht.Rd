@@ -37,7 +37,8 @@ support for \code{"selected"} or a working set, and \code{vcov()} takes the supp
 \item{sandwich}{\code{NULL}, \code{TRUE} or \code{FALSE}: whether to use sandwich (HC0)
 errors, which hold even if the variance is not the model's. They need
 \code{sandwich = TRUE} in \code{\link[=adiht_control]{adiht_control()}} from the start, and \code{NULL} then uses
-them. Losses other than families always use them.}
+them. Losses other than families always use them. With \code{cluster} they are
+cluster-robust, and need no setting.}
 
 \item{...}{Must be empty.}
 
@@ -82,8 +83,9 @@ those of t. A coefficient that the data do not determine gets \code{NA}. So
 does one at its bound under \code{"selected"}, and the others take it as known;
 \code{"debiased"} intervals ignore the bounds. If the
 scores plainly contradict the model's variance, by half or more, \code{confint()}
-warns and \code{\link[=summary.adiht]{summary.adiht()}} says so. All intervals need independent rows,
-but for a bandit, where earlier rows decide which come next, see
+warns and \code{\link[=summary.adiht]{summary.adiht()}} says so. All intervals need independent rows, or
+independent clusters of them: see \link{adiht-clusters}. For a bandit,
+where earlier rows decide which come next, see
 \code{vignette("adaptive", package = "adiht")}.
 }
 \examples{

@@ -61,6 +61,9 @@ if the root of a statistic is uncertain by more than 0.3. A negative binomial
 keeps the theta of the largest model. A loss that is no likelihood, or
 sampling weights, give no such tests, and nor does a fit with a \code{focus}: use
 the Wald tests of \code{\link[=anova.adiht]{anova.adiht()}}.
+
+With \code{cluster}, \code{drop1()} and \code{anova()} give cluster-robust Wald tests, and
+there is no AIC for \code{step()}.
 }
 
 \examples{
