@@ -7,6 +7,7 @@
 #
 # The release is built from its commit, unless a library already has it.
 source("bench/common.R")
+install_once()
 library(adiht)
 
 #' A table from a package, as a data frame
