@@ -66,22 +66,17 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
   }
 }
 
-/* A column's zeros are visited only if they could raise a maximum. One that is
- * in so few rows that its effect could not be told from noise counts for no
- * more than an ordinary effect, even if nothing is known of it. */
+/* A column's zeros are visited only if they could raise a maximum. */
 static void sparse_reach(const Context *ctx, const Block *z, int d,
                          const Reach *by, double least, double *sum,
                          double *most) {
   (void)ctx;
-  const int few = min_int(16, z->n / 1000);
-  const double ordinary = 2; /* the square of a change in the predictor */
   double shared = 0;
   for (int j = 0; j < d; j++) {
     if (by[j].summed == 0 && by[j].largest == 0) {
       continue;
     }
     const Entries x = entries_of(z, j);
-    const double cap = x.count <= few ? ordinary : INFINITY;
     const double zero = by[j].middle * by[j].middle;
     const bool zeros_count = by[j].largest * zero > least;
     shared += by[j].summed * zero;
@@ -92,8 +87,7 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
       }
       if ((i = next) < z->n) {
         const double distance = x.value[e] - by[j].middle;
-        const double whole = by[j].largest * distance * distance;
-        const double own = whole < cap ? whole : cap;
+        const double own = by[j].largest * distance * distance;
         sum[i] += by[j].summed * (distance * distance - zero);
         most[i] = own > most[i] ? own : most[i];
       }
