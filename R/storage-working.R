@@ -96,8 +96,9 @@ estimate_in_working_set <- function(draft) {
       break
     }
     draft <- solve_on_members(draft)
-    same <- identical(nonzeros(draft$record$beta), nonzeros(before$beta))
-    if (same && is.null(before$focus)) {
+    # Members at the threshold may come and go for ever, so they count once.
+    old <- if (round == 1) nonzeros(before$beta) else members(before)
+    if (all(nonzeros(draft$record$beta) %in% old) && is.null(before$focus)) {
       break
     }
     draft <- resized(draft)
