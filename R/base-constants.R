@@ -100,6 +100,9 @@ tuning <- list(
   constant_chance = 1e-7, # a constant batch that is more likely passes
   filled_column = 0.1, # a sparse column is watched once it fills this share
 
+  # Open columns
+  padded_share = 0.25, # a dense batch with fewer of them is made sparse
+
   # A working set
   working_set = 200, # its size, unless the support needs more,
   largest_set = 2000, # up to this, since a search costs the cube

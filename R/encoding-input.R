@@ -16,6 +16,12 @@ formula_start <- function(formula, data, settings, keep, extras, na_action,
   if (length(formula) != 3) {
     abort("formula", "The formula needs a response, to the left of `~`.")
   }
+  if (isTRUE(settings$control$open_columns)) {
+    abort(
+      "argument", "`open_columns` is for a fit from a matrix, not a formula.",
+      hint = "A formula's factors take new levels without it."
+    )
+  }
   environment(formula) <- environment(formula) %||% caller
   data <- complete_data(data, formula)
   moved <- without_cluster_term(formula, extras)

@@ -3,32 +3,10 @@
 
 matrix_encoding <- list(
   input = function(record, args, caller) {
-    where <- record$batches + 1
-    given <- !eval(quote(c(missing(x), missing(y), missing(data))), args)
-    if (!identical(given, c(TRUE, TRUE, FALSE))) {
-      abort_data(
-        where, "argument", "needs `x` and `y`, and no `data`: the fit was ",
-        "started from a matrix."
-      )
-    }
-    matrix_input(
-      args$x, record, where,
-      y = args$y, weights = args$weights, offset = args$offset,
-      subset = args$subset, cluster = args$cluster
-    )
+    matrix_arguments(record, args, matrix_input)
   },
   batch = function(record, batch, job) {
-    read <- function(x, y, weights = NULL, offset = NULL, data, subset = NULL,
-                     cluster = NULL) {
-      environment()
-    }
-    args <- tryCatch(do.call(read, batch), error = function(e) {
-      abort_data(
-        record$batches + 1, "argument", "must be a list of `x` and `y`, and ",
-        "perhaps `weights` and `offset`."
-      )
-    })
-    matrix_encoding$input(record, args)
+    matrix_arguments(record, listed_arguments(batch, record), matrix_input)
   },
   newdata = function(record, data, args, caller, response = FALSE) {
     input <- matrix_input(data, record, "newdata", offset = args$offset)
@@ -55,6 +33,60 @@ matrix_encoding <- list(
   trim = function(record) NULL,
   migrate = function(record, from) record
 )
+
+#' The Input of a call of [partial_fit()]
+#' @param record Record.
+#' @param args Environment, the frame of that call.
+#' @param read Function like `matrix_input()`.
+#' @noRd
+matrix_arguments <- function(record, args, read) {
+  where <- record$batches + 1
+  given <- !eval(quote(c(missing(x), missing(y), missing(data))), args)
+  if (!identical(given, c(TRUE, TRUE, FALSE))) {
+    abort_data(
+      where, "argument", "needs `x` and `y`, and no `data`: the fit was ",
+      "started from a matrix."
+    )
+  }
+  read(
+    args$x, record, where,
+    y = args$y, weights = args$weights, offset = args$offset,
+    subset = args$subset, cluster = args$cluster
+  )
+}
+
+#' Such a frame, from a list that a source has given
+#' @param batch Any object.
+#' @param record Record.
+#' @noRd
+listed_arguments <- function(batch, record) {
+  read <- function(x, y, weights = NULL, offset = NULL, data, subset = NULL,
+                   cluster = NULL) {
+    environment()
+  }
+  tryCatch(do.call(read, batch), error = function(e) {
+    abort_data(
+      record$batches + 1, "argument", "must be a list of `x` and `y`, and ",
+      "perhaps `weights` and `offset`."
+    )
+  })
+}
+
+#' The `kept()` of a design that gains columns, and may `keep_all` of them
+#' @param record Record.
+#' @noRd
+kept_or_all <- function(record) {
+  if (record$design$keep_all) TRUE else matrix_encoding$kept(record)
+}
+
+#' Its `keeping()`
+#' @param record Record.
+#' @param keep Any object.
+#' @noRd
+keeping_or_all <- function(record, keep) {
+  design <- replace(record$design, "keep_all", isTRUE(keep_names(keep)))
+  c(matrix_encoding$keeping(record, keep), list(design = design))
+}
 
 #' Convert to a double matrix or a dgCMatrix
 #' @param x Any object.
@@ -174,7 +206,7 @@ match_columns <- function(given, known, where, ignored = NULL) {
     abort_data(
       where, "column", "has the unknown column ",
       ticked(setdiff(given, c(known, ignored))), ".",
-      hint = started
+      hint = c(started, "To take new ones, start with `open_columns = TRUE`.")
     )
   }
   match(known, given)

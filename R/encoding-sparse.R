@@ -37,13 +37,8 @@ sparse_encoding <- utils::modifyList(matrix_encoding, list(
   smaller = function(record, formula) {
     abort_refit("a fit of `y ~ .` to a libsvm file has every column.")
   },
-  kept = function(record) {
-    if (record$design$keep_all) TRUE else matrix_encoding$kept(record)
-  },
-  keeping = function(record, keep) {
-    design <- replace(record$design, "keep_all", isTRUE(keep_names(keep)))
-    c(matrix_encoding$keeping(record, keep), list(design = design))
-  }
+  kept = function(record) kept_or_all(record),
+  keeping = function(record, keep) keeping_or_all(record, keep)
 ))
 
 #' Whether a batch has numbered columns

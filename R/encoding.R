@@ -35,6 +35,8 @@ encoding_of <- function(record) {
     return(formula_encoding)
   }
   numbered <- !is.null(record$design$numbered)
-  own <- if (numbered) sparse_encoding else matrix_encoding
+  open <- isTRUE(record$control$open_columns)
+  own <- if (numbered) sparse_encoding else if (open) open_encoding else
+    matrix_encoding
   if (is.null(record$design$impute)) own else imputing_encoding(own)
 }

@@ -163,11 +163,8 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
   if (identical(groups, "terms")) {
     abort_argument("groups", "a label for each column of a matrix", groups)
   }
-  x <- as_design(x, NULL, 1)
-  columns <- complete_names(colnames(x), ncol(x))
-  design <- list(names = colnames(x))
-  kept <- check_keep(keep_names(keep), columns)
-  start <- matrix_start(new_record(settings, design, columns, kept), list(
+  begin <- if (isTRUE(control$open_columns)) open_start else closed_start
+  start <- begin(list(
     x = x, y = y, weights = weights, offset = offset, subset = subset,
     cluster = cluster
   ), settings, keep)
@@ -213,6 +210,17 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
     )
   }
   report_clusters(fit)
+}
+
+#' The record and the first input of a fit from a matrix with fixed columns
+#' @inheritParams open_start
+#' @noRd
+closed_start <- function(input, settings, keep) {
+  x <- input$x <- as_design(input$x, NULL, 1)
+  columns <- complete_names(colnames(x), ncol(x))
+  kept <- check_keep(keep_names(keep), columns)
+  record <- new_record(settings, list(names = colnames(x)), columns, kept)
+  matrix_start(record, input, settings, keep)
 }
 
 #' Make a fit, and give it its first batch

@@ -58,6 +58,15 @@
 #'   no weight, do not count; a row with a frequency weight counts that many
 #'   times. Shards and merged fits are taken to end at the same time, and each
 #'   counts its own rows. See [adiht-defaults] for the standard errors.
+#' @param open_columns `TRUE` or `FALSE`: whether a named matrix, dense or
+#'   sparse, may bring new columns and lack old ones. A column counts as zero
+#'   where it is absent, also in merged fits and in [predict.adiht()], which
+#'   ignores those that the fit has not seen. `keep`, `focus`, `groups` and the
+#'   bounds may name columns that are yet to come, so a misspelt name is a
+#'   column of zeros. `keep = TRUE` and a single bound cover all new columns;
+#'   values by position refer to the first batch. A batch with new columns
+#'   copies Hess, so for very many, set a `working_set`. It cannot go with a
+#'   formula, or with `impute`.
 #' @param on_shift String: what to do with a batch that is plainly unlike the
 #'   stream. `"warn"` learns it, with a warning that names the column.
 #'   `"refuse"` gives an error of class `adiht_error_shift`, and leaves the fit
@@ -93,7 +102,8 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
                           kernel = "auto",
                           max_memory = NULL, sandwich = FALSE, trace = FALSE,
                           weighting = c("precision", "frequency", "sampling"),
-                          half_life = NULL, on_shift = c("warn", "refuse")) {
+                          half_life = NULL, open_columns = FALSE,
+                          on_shift = c("warn", "refuse")) {
   check_dots_empty(...)
   control <- list(
     schedule = if (!is.null(schedule)) {
@@ -124,6 +134,7 @@ adiht_control <- function(schedule = NULL, hold = NULL, forget = 1,
         function(x) x >= 1 && x < Inf
       )
     },
+    open_columns = check_flag(open_columns, "open_columns"),
     on_shift = check_choice(on_shift, "on_shift", eval(formals()$on_shift))
   )
   if (control$forget < 1 && !is.null(half_life)) {

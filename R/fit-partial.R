@@ -6,7 +6,8 @@
 #'
 #' A batch may have any number of rows, or none. If the fit's columns and the
 #' batch's both have names, they are matched by name, and otherwise by position.
-#' A matrix must have exactly the fit's columns; a data frame may have others.
+#' A matrix must have exactly the fit's columns, unless [adiht_control()] had
+#' `open_columns`; a data frame may have others.
 #'
 #' An error leaves the fit as it was. An interrupt leaves it as it was, or with
 #' the batch whole: [nobs()] tells which. With `hold = 0`, an interrupt waits
@@ -81,9 +82,10 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #'   that are not given stay as they were.
 #' @param control A named list of the settings to change, or an
 #'   [adiht_control()] to replace them all. The summaries depend on `schedule`,
-#'   `working_set`, `sandwich` and `weighting`, so these cannot change. `forget`
-#'   and `half_life` apply from now on, and a fit cannot stop forgetting. `hold`
-#'   cannot start a subsample once rows have been released without one.
+#'   `working_set`, `sandwich`, `weighting` and `open_columns`, so these cannot
+#'   change. `forget` and `half_life` apply from now on, and a fit cannot stop
+#'   forgetting. `hold` cannot start a subsample once rows have been released
+#'   without one.
 #' @param evaluate Ignored; [step()] passes it.
 #' @returns The new fit.
 #' @seealso [drop1.adiht()], to compare the fits.

@@ -78,6 +78,7 @@ changed_control <- function(record, control) {
     !mapply(same_meaning, old[fixed], new[fixed]),
     c(forget = old$forget < 1, half_life = !is.null(old$half_life)) &
       !forgets(new),
+    open_columns = isTRUE(old$open_columns) != new$open_columns,
     hold = has_past(record) && sampled(old) == 0 && sampled(new) > 0
   )
   if (any(refused)) {

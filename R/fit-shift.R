@@ -50,9 +50,21 @@ shifts_of <- function(record, block, screened) {
   in_basis <- owners[columns] %in% owners[duplicated(owners)]
   lapply(seq_along(columns), function(k) {
     values <- if (is.na(columns[k])) screened$y else as.vector(x[, k])
+    if (is_absent(record, columns[k], values)) {
+      return(NULL)
+    }
     past <- past_values(record, screened, screened$suspects[k])
     shift_in(unname(values), past, in_basis[k])
   })
+}
+
+#' Whether values are those of an open column that a batch may have lacked
+#' @param record Record.
+#' @param column Number, or `NA` for the response.
+#' @param values Double vector.
+#' @noRd
+is_absent <- function(record, column, values) {
+  isTRUE(record$control$open_columns) && !is.na(column) && all(values == 0)
 }
 
 #' Say what has shifted, to follow "Batch 7 "

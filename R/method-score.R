@@ -117,6 +117,9 @@ scored_rows <- function(batch, record, offsets) {
     batch <- sparse_newdata(batch, record)
   } else if (is.data.frame(batch)) {
     needed <- encoding$predictors(record)
+    if (isTRUE(record$control$open_columns)) {
+      needed <- intersect(needed, names(batch))
+    }
     batch <- find_columns(as_data(batch, "newdata"), needed, "newdata")[needed]
   } else if (is.list(batch)) {
     offset <- offset %||% batch[["offset"]]
