@@ -20,6 +20,10 @@ imputing_encoding <- function(inner) {
     },
     terms = on_own(inner$terms), labels = on_own(inner$labels),
     predictors = on_own(inner$predictors), aspects = on_own(inner$aspects),
+    measurements = function(record, batch) { # gaps may come and go
+      columns <- inner$measurements(record, batch)
+      columns[columns <= own_width(record)]
+    },
     pool = function(records) {
       own <- inner$pool(lapply(records, without_indicators))
       list(own = own, impute = pooled_gaps(records))

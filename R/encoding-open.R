@@ -78,7 +78,8 @@ named_by <- function(constraints, columns) {
   for (name in intersect(names(constraints), c("groups", "lower", "upper"))) {
     given <- constraints[[name]]
     if (is.null(names(given))) {
-      constraints[[name]] <- named_constraint(given, name, columns, columns, NULL)
+      given <- named_constraint(given, name, columns, columns, NULL)
+      constraints[[name]] <- given
     }
   }
   constraints

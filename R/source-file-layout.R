@@ -164,7 +164,7 @@ find_header <- function(text, separator, header, job, known) {
 as_wanted <- function(names, job, known) {
   wanted <- setdiff(c(known$columns, job$wanted), names)
   key <- function(x) tolower(make.names(x))
-  if (length(wanted)) {
+  if (length(wanted) && !isTRUE(job$open)) {
     keys <- replace(key(names), names %in% c(known$columns, job$wanted, ""), NA)
     keys[keys %in% keys[duplicated(keys)]] <- NA
     found <- match(keys, key(wanted))

@@ -12,6 +12,7 @@
 # columns     NULL, or those that a fit is known to need
 # wanted      names that can only be columns
 # kinds       of those columns that have theirs already
+# open        NULL, or whether any column may be absent, so names are exact
 # positional  NULL, or whether the fit's columns are those of a matrix
 # every_row   NULL, or TRUE if the rows are to be predicted: they need no
 #             response, and one with nothing in it counts
@@ -30,6 +31,10 @@ reading_job <- function(job, record) {
     if (isTRUE(job$every_row)) encoding$predictors(record) else needs$columns
   )
   job$wanted <- union(job$columns, vars_in(job$extras))
+  job$open <- isTRUE(record$control$open_columns)
+  if (job$open) {
+    job$columns <- character()
+  }
   job$kinds[names(needs$kinds)] <- as.character(needs$kinds)
   job$positional <- is.null(needs)
   job$failures <- loss_of(record)$failures

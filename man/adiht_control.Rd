@@ -17,6 +17,7 @@ adiht_control(
   trace = FALSE,
   weighting = c("precision", "frequency", "sampling"),
   half_life = NULL,
+  open_columns = FALSE,
   on_shift = c("warn", "refuse")
 )
 }
@@ -89,6 +90,16 @@ has had \code{k} rows after it has its weight multiplied by
 no weight, do not count; a row with a frequency weight counts that many
 times. Shards and merged fits are taken to end at the same time, and each
 counts its own rows. See \link{adiht-defaults} for the standard errors.}
+
+\item{open_columns}{\code{TRUE} or \code{FALSE}: whether a named matrix, dense or
+sparse, may bring new columns and lack old ones. A column counts as zero
+where it is absent, also in merged fits and in \code{\link[=predict.adiht]{predict.adiht()}}, which
+ignores those that the fit has not seen. \code{keep}, \code{focus}, \code{groups} and the
+bounds may name columns that are yet to come, so a misspelt name is a
+column of zeros. \code{keep = TRUE} and a single bound cover all new columns;
+values by position refer to the first batch. A batch with new columns
+copies Hess, so for very many, set a \code{working_set}. It cannot go with a
+formula, or with \code{impute}.}
 
 \item{on_shift}{String: what to do with a batch that is plainly unlike the
 stream. \code{"warn"} learns it, with a warning that names the column.

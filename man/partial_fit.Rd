@@ -48,7 +48,8 @@ and leaves the original as it was.
 \details{
 A batch may have any number of rows, or none. If the fit's columns and the
 batch's both have names, they are matched by name, and otherwise by position.
-A matrix must have exactly the fit's columns; a data frame may have others.
+A matrix must have exactly the fit's columns, unless \code{\link[=adiht_control]{adiht_control()}} had
+\code{open_columns}; a data frame may have others.
 
 An error leaves the fit as it was. An interrupt leaves it as it was, or with
 the batch whole: \code{\link[=nobs]{nobs()}} tells which. With \code{hold = 0}, an interrupt waits

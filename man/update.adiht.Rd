@@ -49,9 +49,10 @@ that are not given stay as they were.}
 
 \item{control}{A named list of the settings to change, or an
 \code{\link[=adiht_control]{adiht_control()}} to replace them all. The summaries depend on \code{schedule},
-\code{working_set}, \code{sandwich} and \code{weighting}, so these cannot change. \code{forget}
-and \code{half_life} apply from now on, and a fit cannot stop forgetting. \code{hold}
-cannot start a subsample once rows have been released without one.}
+\code{working_set}, \code{sandwich}, \code{weighting} and \code{open_columns}, so these cannot
+change. \code{forget} and \code{half_life} apply from now on, and a fit cannot stop
+forgetting. \code{hold} cannot start a subsample once rows have been released
+without one.}
 
 \item{evaluate}{Ignored; \code{\link[=step]{step()}} passes it.}
 

@@ -82,14 +82,14 @@ test_that("every kind of model equals its fit to the padded matrix", {
 test_that("keep, groups, bounds and a focus cover columns that are to come", {
   set.seed(3)
   data <- events()
+  free <- predict(opened(data$batches), data$x)
   for (model in list(
     list(keep = "l"), list(lower = 0), list(upper = c(j = 0.5)),
     list(groups = c(a = 1, k = 1)), list(focus = "h")
   )) {
     fit <- do.call(opened, c(list(data$batches), model))
     expect_same_model(fit, do.call(with_zeros, c(list(data), model)), data$x)
-    expect_false(identical(selected(fit), selected(opened(data$batches))) &&
-      coef(fit)[["j"]] > 0.5)
+    expect_gt(max(abs(predict(fit, data$x) - free)), 1e-4)
   }
   first <- colnames(data$batches[[1]]$x)
   fit <- opened(data$batches, keep = "l", upper = ifelse(first == "a", 0.2, 9))
@@ -100,7 +100,7 @@ test_that("predictions take absent columns as zero, and ignore unseen ones", {
   set.seed(4)
   fit <- opened(events()$batches)
   beta <- coef(fit)
-  new <- rbind(one = c(zz = 5, e = 2), two = c(1, -1))
+  new <- rbind(one = c(A = 5, e = 2), two = c(1, -1))
   expected <- beta[[1]] + beta[["e"]] * new[, "e"]
   expect_equal(predict(fit, new), expected)
   expect_equal(predict(fit, sparse(new)), expected)

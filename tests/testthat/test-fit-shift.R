@@ -119,3 +119,14 @@ test_that("a table may be sorted, unless it continues a fit", {
     class = "adiht_warning_shift"
   )
 })
+
+test_that("gaps that come and go are no shift", {
+  set.seed(8)
+  control <- adiht_control(on_shift = "refuse")
+  x <- matrix(rnorm(1000, 50), 500)
+  holes <- replace(x, sample(500, 250), NA)
+  fit <- adiht(holes, rnorm(500), impute = TRUE, control = control)
+  expect_no_condition(partial_fit(fit, x, rnorm(500)))
+  expect_no_condition(partial_fit(fit, replace(x, 1:480, NA), rnorm(500)))
+  expect_refused(fit, partial_fit(fit, x / 100, rnorm(500)), "shift", "`V1`")
+})
