@@ -15,6 +15,7 @@
 #' **Inference**
 #' * [summary.adiht()], [confint.adiht()], [anova.adiht()], [deviance.adiht()]
 #'   and [tidy.adiht()].
+#' * [adiht-focus]: effects whose intervals hold after selection.
 #' * [adiht-bridges]: emmeans, marginaleffects, car, lmtest, parameters and
 #'   parsnip.
 #'

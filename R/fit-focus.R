@@ -48,10 +48,10 @@ focused <- function(draft) {
 #' @inheritParams focused
 #' @noRd
 sparse_draft <- function(draft) {
-  if (draft$record$tune == "selection") {
+  record <- with_unsearched(as_selection(draft$record), Inf)
+  if (identical(estimator_of(record), estimator_of(draft$record))) {
     return(draft)
   }
-  record <- with_unsearched(as_selection(draft$record), Inf)
   draft$record <- with_beta(record, null_model(record))
   storage_of(record)$solve(draft)
 }

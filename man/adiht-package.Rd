@@ -30,6 +30,7 @@ binomial models.
 \itemize{
 \item \code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=confint.adiht]{confint.adiht()}}, \code{\link[=anova.adiht]{anova.adiht()}}, \code{\link[=deviance.adiht]{deviance.adiht()}}
 and \code{\link[=tidy.adiht]{tidy.adiht()}}.
+\item \link{adiht-focus}: effects whose intervals hold after selection.
 \item \link{adiht-bridges}: emmeans, marginaleffects, car, lmtest, parameters and
 parsnip.
 }

@@ -113,6 +113,13 @@ test_that("other families come near the fit on all columns", {
   )
 })
 
+test_that("a robust loss has its sandwich on all columns", {
+  data <- confounded()
+  full <- line_of(adiht(y ~ ., data, huber_loss(), keep = TRUE))
+  found <- line_of(adiht(y ~ ., data, huber_loss(), focus = "t"))
+  expect_ratio(found, full, 0.1, full[c(2, 2)])
+})
+
 test_that("a working set keeps the columns that predict the focus", {
   data <- confounded(1000, 300)
   stream <- function(size, ...) {
