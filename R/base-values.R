@@ -78,17 +78,6 @@ column_rows <- function(x, rows) {
   if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
 }
 
-#' The `rows` where each value first comes, and perhaps each row's `codes`
-#'
-#' Values are told apart by their storage, so equal ones may come twice.
-#' @param x Double or character vector.
-#' @param most Number: with more values than this, the result is `NULL`.
-#' @param coded Flag.
-#' @noRd
-distinct_values <- function(x, most, coded = FALSE) {
-  .Call(C_distinct, list(engine = no_engine, x = x, most = most, coded = coded))
-}
-
 #' Some rows of a data frame, without their names
 #' @param data Data frame.
 #' @param rows Integer vector.
