@@ -210,7 +210,10 @@ check_cells <- function(x, record, rows, where) {
   }
   abort_data(
     where, "value", "has ", format(values[first]), " in row ", rows[cell[1]],
-    " of column ", ticked(record$columns[cell[2]]), "."
+    " of column ", ticked(record$columns[cell[2]]), ".",
+    hint = if (is.na(values[first]) && !imputes(record)) {
+      "To fill in missing values, start the fit with `impute = TRUE`."
+    }
   )
 }
 

@@ -142,6 +142,31 @@ gaps_after <- function(record, gaps, means) {
   )
 }
 
+#' A filled block with `NA` in its gaps again
+#' @param block Block.
+#' @param record Record.
+#' @param columns Integer vector, the columns of the design to do that in.
+#' @noRd
+unfilled <- function(block, record, columns) {
+  if (length(record$design$impute$gaps) == 0) {
+    return(block)
+  }
+  numbers <- numbers_of(record)
+  own <- numbers$column %in% columns & !is.na(numbers$indicator)
+  x <- built(block$x, engine_of(record))
+  flags <- x[, numbers$indicator[own], drop = FALSE] != 0
+  cells <- (if (isS4(x)) Matrix::which else which)(flags, arr.ind = TRUE)
+  cells[, 2] <- numbers$column[own][cells[, 2]]
+  if (isS4(x)) {
+    gaps <- rep(NA_real_, nrow(cells))
+    x <- x +
+      Matrix::sparseMatrix(cells[, 1], cells[, 2], x = gaps, dims = dim(x))
+  } else {
+    x[cells] <- NA
+  }
+  replace(block, "x", list(x))
+}
+
 #' The gaps of some records together, and a fill for each
 #' @param records List of Records.
 #' @noRd

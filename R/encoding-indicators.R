@@ -35,6 +35,21 @@ indicators_of <- function(record) {
   formula_indicators(design)
 }
 
+#' The term behind each column, where an indicator goes with the term it fills
+#' @param record Record.
+#' @param owners Character vector, from its Encoding.
+#' @noRd
+filled_terms <- function(record, owners) {
+  design <- record$design
+  if (is.null(design$terms)) {
+    return(c(owners[seq_len(own_width(record))], design$impute$gaps))
+  }
+  for (k in which(!is_written(design))) {
+    owners[product_columns(design, k)] <- design$products[[k]]$written
+  }
+  owners
+}
+
 #' The label of a variable's indicator
 #' @param labels Character vector.
 #' @noRd
@@ -116,6 +131,7 @@ with_indicators <- function(design, impute) {
 #' The copies of a Product with indicators in place of some variables
 #'
 #' A factor's indicator is one of its levels, so it stays in the same `term`.
+#' Each copy also has the label of the `written` one.
 #' @param product Product.
 #' @param gaps,factors Character vectors: variables with gaps, and with levels.
 #' @noRd
@@ -131,7 +147,7 @@ indicator_products <- function(product, gaps, factors) {
     list(
       variables = ifelse(own, indicator_key(names), names),
       labels = labels(own), full = product$full & !own, gaps = own, of = names,
-      term = label(own & !names %in% factors)
+      term = label(own & !names %in% factors), written = label(subsets[[1]])
     )
   })
   stats::setNames(copies, vapply(subsets[-1], label, ""))

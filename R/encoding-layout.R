@@ -155,14 +155,15 @@ product_columns <- function(design, k) {
   first - 1 + seq_len(prod(design$widths[[k]]))
 }
 
-#' The columns of the terms that have no factor
+#' The columns of the terms that have no factor and no missing indicator
 #' @param design Design.
 #' @noRd
 numeric_columns <- function(design) {
   columns <- design$first[seq_along(design$plain)]
   factors <- names(design$levels)
   for (k in seq_along(design$products)) {
-    if (!any(design$products[[k]]$variables %in% factors)) {
+    product <- design$products[[k]]
+    if (is.null(product$gaps) && !any(product$variables %in% factors)) {
       columns <- c(columns, product_columns(design, k))
     }
   }

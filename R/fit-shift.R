@@ -8,14 +8,15 @@
 #' @noRd
 checked_for_shift <- function(batch, record, input) {
   columns <- encoding_of(record)$measurements(record, batch)
-  screened <- screen_shifts(record, batch$block, columns)
+  block <- unfilled(batch$block, record, columns)
+  screened <- screen_shifts(record, block, columns)
   batch$typical <- screened$after
   if (length(screened$suspects) == 0) {
     return(batch)
   }
   refuses <- identical(record$control$on_shift, "refuse")
   found <- if (refuses || !isTRUE(input$any_order)) {
-    shifts_of(record, batch$block, screened)
+    shifts_of(record, block, screened)
   }
   shifted <- screened$suspects[lengths(found) > 0]
   found <- unlist(found)
@@ -54,7 +55,7 @@ shifts_of <- function(record, block, screened) {
       return(NULL)
     }
     past <- past_values(record, screened, screened$suspects[k])
-    shift_in(unname(values), past, in_basis[k])
+    shift_in(unname(values[!is.na(values)]), past, in_basis[k])
   })
 }
 

@@ -59,7 +59,8 @@ drop1.adiht <- function(object, scope, scale = 0,
   }
   noise <- testing_noise(object, scale)
   bare <- function(labels) gsub("`", "", labels, fixed = TRUE)
-  owners <- c(NA, bare(encoding_of(record)$owners(record)))[sources(record)]
+  owners <- filled_terms(record, encoding_of(record)$owners(record))
+  owners <- c(NA, bare(owners))[sources(record)]
   support <- support_of(record)
   full <- submodel(draft, support)
   models <- c(list(full), lapply(bare(scope), function(term) {

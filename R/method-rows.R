@@ -82,7 +82,9 @@ model.frame.adiht <- function(formula, data, ...) {
     abort_no_data("data")
   }
   terms <- terms.adiht(formula)
-  evaluating("data", stats::model.frame(terms, data))
+  imputed <- imputes(read_record(formula))
+  action <- if (imputed) stats::na.pass else getOption("na.action")
+  evaluating("data", stats::model.frame(terms, data, na.action = action))
 }
 
 #' @rdname residuals.adiht

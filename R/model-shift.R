@@ -111,7 +111,7 @@ screen_shifts <- function(record, block, columns) {
     engine = no_engine, block = block, y = y, p = length(record$columns) + 0,
     columns = columns, at = at, moments = record$moments,
     profiles = before$profiles, discount = discount_by(record, block),
-    limits = shift_limits
+    limits = shift_limits, gaps = imputes(record)
   ))
   list(
     before = before, after = list(columns = columns, profiles = found$profiles),

@@ -24,9 +24,18 @@ whole_storage <- list(
   },
   sheared = function(draft, map) {
     record <- draft$record
+    shear <- map$shear
     sums <- lapply(stored_matrices(record), function(meat) {
       sum <- stored_block(record, draft$state, map$from, meat, discount = 1)
-      sheared_sums(t(sheared_sums(sum, map$shear)), map$shear)
+      # One column at a time, so that there is no further copy.
+      for (k in seq_along(shear$to)) {
+        to <- shear$to[k]
+        sum[, to] <- sum[, to] + shear$step[k] * sum[, shear$by[k]]
+      }
+      for (j in map$from) {
+        sum[shear$to, j] <- sum[shear$to, j] + shear$step * sum[shear$by, j]
+      }
+      sum
     })
     new_draft(revise(record, "widen", map), sums)
   },

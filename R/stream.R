@@ -3,7 +3,8 @@
 #' Reads a source one batch at a time, and fits it with [adiht()] and
 #' [partial_fit()]. Memory does not depend on the source's length. Rows with a
 #' missing value follow `na.action`; a message counts those dropped, and names
-#' their columns. A source with no complete row is an error.
+#' their columns. A source with no complete row is an error. `impute = TRUE`
+#' keeps the rows that lack only predictors: see [adiht()].
 #'
 #' @section Files:
 #' A file's format is told from its contents, and the files of one call must

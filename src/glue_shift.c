@@ -39,6 +39,18 @@ static Values *values_of(Context *ctx, SEXP block, int n, int p,
   return values;
 }
 
+/* The same without those that are missing. */
+static Values observed(Context *ctx, Values x) {
+  double *const value = NEW(ctx, double, x.stored);
+  int count = 0;
+  for (int i = 0; i < x.stored; i++) {
+    if (!ISNAN(x.value[i])) {
+      value[count++] = x.value[i];
+    }
+  }
+  return (Values){x.n - (x.stored - count), count, value};
+}
+
 /* The `profiles` of some `columns` of a block and of its response `y`, with the
  * block added; and the positions among them of the `suspects`. The earlier
  * moments of each are `at` some place in `moments`. */
@@ -70,13 +82,17 @@ static SEXP shift(Context *ctx, SEXP args) {
   Profile *const profile = (Profile *)add_doubles(result, 0, FIELDS, count);
   int *const suspect = NEW(ctx, int, count);
   int suspects = 0;
+  const bool gaps = flag(args, "gaps");
+  const Scratch *const mark = ctx->top;
   for (int k = 0; k < count; k++) {
     const int j = at.index[k];
     profile[k] = past[k];
-    if (shift_screen(profile + k, discount, values[k], mean[j],
-                     squares[j] / weight, limits)) {
+    const Values x = gaps ? observed(ctx, values[k]) : values[k];
+    if (shift_screen(profile + k, discount, x, mean[j], squares[j] / weight,
+                     limits)) {
       suspect[suspects++] = k;
     }
+    scratch_release(ctx, mark);
   }
   add_columns(result, 1, (Columns){suspects, suspect});
   UNPROTECT(1);

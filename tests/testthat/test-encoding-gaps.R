@@ -124,7 +124,41 @@ test_that("only the predictors are imputed, and the message says how", {
     class = "adiht_error_value"
   )
   expect_message(adiht_stream(main, d), "impute = TRUE")
+  expect_error(adiht(d$x, d$whole), "impute = TRUE")
   expect_error(adiht(main, d, impute = NA), class = "adiht_error_argument")
   d$z[20] <- Inf
   expect_error(adiht(main, d, impute = TRUE), "Inf in row 20 of column `z`")
+})
+
+test_that("drop1() drops a term with its indicators, as a refit does", {
+  fit <- adiht(y ~ x + z * f, d, keep = TRUE, impute = TRUE)
+  wanted <- c(
+    deviance(lm(y ~ (z + m_z) * f, hand)),
+    deviance(lm(y ~ x + m_x + z + m_z + f, hand))
+  )
+  expect_equal(drop1(fit)$RSS[-1], wanted)
+  fit <- adiht(as.matrix(d[c("x", "z")]), d$y, keep = TRUE, impute = TRUE)
+  expect_equal(drop1(fit)$RSS[2], deviance(lm(y ~ z + m_z, hand)))
+})
+
+test_that("the check for shifts sees only the values that are there", {
+  withr::local_seed(5)
+  batch <- function(missing, unit = 1) {
+    x <- cbind(a = unit * rnorm(200), b = rnorm(200))
+    x[runif(200) < missing, "a"] <- NA
+    x
+  }
+  sparse <- function(x) Matrix::Matrix(x, sparse = TRUE)
+  control <- adiht_control(on_shift = "refuse")
+  for (as_given in list(identity, sparse)) {
+    give <- function(...) partial_fit(fit, as_given(batch(...)), rnorm(200))
+    fit <- adiht(batch(0.6), rnorm(200), control = control, impute = TRUE)
+    for (missing in c(0.6, 0.6, 0.95, 1, 0, 0.6)) give(missing)
+    expect_equal(nobs(fit), 1400)
+    expect_error(give(0.7, 100), "`a`", class = "adiht_error_shift")
+  }
+  table <- function(...) data.frame(batch(...), y = rnorm(200))
+  fit <- adiht(y ~ a * b, table(0.6), control = control, impute = TRUE)
+  for (missing in c(0.6, 0.95, 1, 0)) partial_fit(fit, table(missing))
+  expect_error(partial_fit(fit, table(0.7, 100)), class = "adiht_error_shift")
 })

@@ -181,3 +181,28 @@ test_that("other models equal their fits to the filled table", {
   both("cbind(time, event)", family = "cox")
   both("y", cluster = ~id)
 })
+
+test_that("a lasso penalises the mean-filled columns", {
+  fit <- imputed_in_batches(y ~ x + z, d, 150, penalty = "lasso")
+  same <- imputed_in_batches(y ~ x + z + m_x + m_z, hand, 150, penalty = "lasso")
+  expect_equal(unname(coef(fit)), unname(coef(same)), tolerance = 1e-3)
+})
+
+test_that("a working set that has every column keeps exact sums", {
+  x <- as.matrix(d[c("x", "z", "late")])
+  wide <- cbind(x, matrix(0, 900, 30))
+  control <- adiht_control(working_set = 12)
+  fit <- adiht(unname(wide[1:300, ]), d$y[1:300], keep = 1:3, control = control,
+    impute = TRUE
+  )
+  for (rows in list(301:500, 501:700, 701:900)) {
+    suppressWarnings(partial_fit(fit, unname(wide[rows, ]), d$y[rows]))
+  }
+  draft <- draft_of(fit)
+  own <- c(1:4, 35)
+  z <- cbind(1, as.matrix(hand[c("x", "z", "late", "m_x")]))
+  z <- unname(z) - rep(draft$record$centre[own], each = 900)
+  expect_ratio(
+    stored_block(draft$record, draft$state, own)[cbind(1:5, 1:5)], colSums(z^2)
+  )
+})
