@@ -5,9 +5,9 @@
 #'   a vector that is one row. Named columns are matched by name, and others
 #'   are ignored. For a fit from a formula: a data frame, in which a row with a
 #'   missing value is predicted as `NA`, unless the fit has `impute = TRUE`.
-#'   A level that the fit has not seen has
-#'   no effect, like the baseline, and gives a warning. The fit keeps no data,
-#'   so `newdata` is required. For either, it may also be a source: see below.
+#'   A level that the fit has not seen has no effect, like the baseline, and
+#'   gives a warning. The fit keeps no data, so `newdata` is required. For
+#'   either, it may also be a source: see below.
 #' @param type String. `"link"` gives the linear predictor, and `"response"`
 #'   the mean. `"class"`, for the binomial family, gives the likelier class: a
 #'   factor if the response was one, and 0 or 1 otherwise. A multinomial has all

@@ -26,9 +26,8 @@ test_that("selection judges the mean-filled column", {
 test_that("the sums are those of a fit to the filled table", {
   d$x[-seq(1, 900, 9)] <- NA # so that its indicator is centred too
   hand <- filled_by_hand(d, d$w)
-  control <- adiht_control(sandwich = TRUE)
-  fit <- adiht(y ~ x * z, d[1:200, ], weights = w, control = control,
-    keep = TRUE, impute = TRUE
+  fit <- adiht(
+    y ~ x * z, d[1:200, ], weights = w, keep = TRUE, impute = TRUE
   )
   for (rows in list(201:700, 701:820, 821:900)) {
     suppressWarnings(partial_fit(fit, d[rows, ]))
@@ -151,12 +150,17 @@ test_that("a working set moves its sums to the means", {
   x[, 1] <- x[, 1] + seq(0, 1, length.out = 1500)
   y <- 2 * x[, 1] - x[, 2] + rnorm(1500)
   x[runif(length(x)) < 0.1] <- NA
-  control <- adiht_control(working_set = 15)
+  control <- adiht_control(working_set = 15, hold = 0)
   fit <- adiht(x[1:300, ], y[1:300], control = control, impute = TRUE)
   for (rows in split(301:1500, rep(1:6, each = 200))) {
     suppressWarnings(partial_fit(fit, x[rows, ], y[rows]))
   }
-  reference <- lm(y ~ X1 + X2, filled_by_hand(data.frame(y, x)))
+  hand <- filled_by_hand(data.frame(y, x))
+  draft <- draft_of(fit)
+  z <- cbind(1, as.matrix(hand[-1])) - rep(draft$record$centre, each = 1500)
+  diagonal <- .Call(C_state_columns, draft$state)[[1]][[1]]
+  expect_ratio(diagonal, colSums(z^2))
+  reference <- lm(y ~ X1 + X2, hand)
   expect_equal(unname(coef(fit)[coef(fit) != 0]), unname(coef(reference)))
 })
 
@@ -180,29 +184,31 @@ test_that("other models equal their fits to the filled table", {
   both("class", family = "multinomial")
   both("cbind(time, event)", family = "cox")
   both("y", cluster = ~id)
+  both("event", family = "binomial", control = adiht_control(sandwich = TRUE))
 })
 
-test_that("a lasso penalises the mean-filled columns", {
+test_that("a lasso meets its conditions on the mean-filled columns", {
   fit <- imputed_in_batches(y ~ x + z, d, 150, penalty = "lasso")
-  same <- imputed_in_batches(y ~ x + z + m_x + m_z, hand, 150, penalty = "lasso")
-  expect_equal(unname(coef(fit)), unname(coef(same)), tolerance = 1e-3)
+  x <- scale(hand[c("x", "z", "m_x")])
+  expect_true(all(coef(fit)[2:4] > 0))
+  scores <- c(crossprod(x, d$y - predict(fit, d)))
+  expect_ratio(scores, rep(scores[1], 3), 1e-3)
 })
 
-test_that("a working set that has every column keeps exact sums", {
-  x <- as.matrix(d[c("x", "z", "late")])
-  wide <- cbind(x, matrix(0, 900, 30))
-  control <- adiht_control(working_set = 12)
-  fit <- adiht(unname(wide[1:300, ]), d$y[1:300], keep = 1:3, control = control,
-    impute = TRUE
-  )
-  for (rows in list(301:500, 501:700, 701:900)) {
-    suppressWarnings(partial_fit(fit, unname(wide[rows, ]), d$y[rows]))
+test_that("clusters that keep only part of their Hessians move too", {
+  d$id <- hand$id <- rep(1:300, 3)
+  control <- adiht_control(max_memory = 1e5)
+  fit_to <- function(formula, d) {
+    imputed_in_batches(
+      formula, d, 300, keep = TRUE, cluster = ~id, control = control
+    )
   }
-  draft <- draft_of(fit)
-  own <- c(1:4, 35)
-  z <- cbind(1, as.matrix(hand[c("x", "z", "late", "m_x")]))
-  z <- unname(z) - rep(draft$record$centre[own], each = 900)
-  expect_ratio(
-    stored_block(draft$record, draft$state, own)[cbind(1:5, 1:5)], colSums(z^2)
-  )
+  fit <- suppressMessages(fit_to(y ~ x + z, d))
+  same <- suppressMessages(fit_to(y ~ x + z + m_x + m_z, hand))
+  sums <- function(fit) {
+    record <- draft_of(fit)$record
+    expect_false(record$clusters$whole)
+    shifted_clusters(record$clusters, -record$centre, record)$sums$hess
+  }
+  expect_equal(sums(fit), sums(same))
 })
