@@ -1,5 +1,5 @@
-# Prediction from real tables with missing values. The results stand in
-# docs/accuracy.md.
+# Prediction from real tables with missing values, against cv.glmnet after the
+# same filling. The results stand in docs/accuracy.md.
 #
 #   Rscript bench/gaps.R [--splits=10] [--cores=2]
 source("bench/common.R")

@@ -186,8 +186,9 @@ keeps the mean of the first batch.
 prediction, a number takes its mean, and a category has no effect.
 }
 
-A column with only logical \code{NA} in the first batch is taken for numbers. The
-response, weights and offset are never imputed.
+A column with only logical \code{NA} in the first batch is taken for numbers: make
+it a factor or text if it is a category. The response, weights and offset are
+never imputed. A term that a refit drops takes its indicators with it.
 
 This is for prediction. It can bias the estimated effects, even if values are
 missing completely at random, and standard errors treat the filled values as

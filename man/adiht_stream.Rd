@@ -85,7 +85,8 @@ The fit.
 Reads a source one batch at a time, and fits it with \code{\link[=adiht]{adiht()}} and
 \code{\link[=partial_fit]{partial_fit()}}. Memory does not depend on the source's length. Rows with a
 missing value follow \code{na.action}; a message counts those dropped, and names
-their columns. A source with no complete row is an error.
+their columns. A source with no complete row is an error. \code{impute = TRUE}
+keeps the rows that lack only predictors: see \code{\link[=adiht]{adiht()}}.
 }
 \section{Files}{
 

@@ -23,9 +23,10 @@
 \item{newdata}{For a fit from a matrix: a numeric matrix, a sparse matrix, or
 a vector that is one row. Named columns are matched by name, and others
 are ignored. For a fit from a formula: a data frame, in which a row with a
-missing value is predicted as \code{NA}. A level that the fit has not seen has
-no effect, like the baseline, and gives a warning. The fit keeps no data,
-so \code{newdata} is required. For either, it may also be a source: see below.}
+missing value is predicted as \code{NA}, unless the fit has \code{impute = TRUE}.
+A level that the fit has not seen has no effect, like the baseline, and
+gives a warning. The fit keeps no data, so \code{newdata} is required. For
+either, it may also be a source: see below.}
 
 \item{type}{String. \code{"link"} gives the linear predictor, and \code{"response"}
 the mean. \code{"class"}, for the binomial family, gives the likelier class: a

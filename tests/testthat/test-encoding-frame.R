@@ -56,7 +56,7 @@ test_that("dropped rows are explained, and a source of them is an error", {
   path <- write_table(data)
   expect_message(
     adiht_stream(y ~ ., path, na = c("-", "-999")),
-    "4 rows.*`g` \\(`-`\\), `x` \\(`-999`\\).*`na`"
+    "4 rows.*`g` \\(`-`\\), `x` \\(`-999`\\).*`impute = TRUE`"
   )
   expect_true("gb" %in% names(coef(adiht_stream(y ~ ., path, na = "NA"))))
   data <- transform(table, pool = c("in", rep(NA, 399)))
