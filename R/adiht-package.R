@@ -9,6 +9,8 @@
 #'
 #' **Reading a fit**
 #' * [coef.adiht()], [predict.adiht()], [print.adiht()] and [plot.adiht()].
+#' * [adiht_compact()] is a small model to ship, and [adiht-sql] scores in a
+#'   database.
 #' * [residuals.adiht()] and the other generics that need rows.
 #' * [adiht_history()], [adiht_path()] and [adiht_summaries()].
 #'

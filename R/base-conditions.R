@@ -26,6 +26,8 @@
 #' * `adiht_error_checkpoint`: a checkpoint of another source or model.
 #' * `adiht_error_merge`: fits that cannot be added.
 #' * `adiht_error_shard`: shards that failed.
+#' * `adiht_error_compact`: a request that [adiht_compact()] has left out.
+#' * `adiht_error_translation`: a term or a link with no SQL: see [adiht-sql].
 #' * `adiht_error_working_set`: a request that needs the full Hess.
 #'
 #' Warnings have the class `adiht_warning`, and one of these:

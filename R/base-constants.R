@@ -175,6 +175,10 @@ tuning <- list(
   # that share may be rounding.
   least_observed = 1e-9,
 
+  # Compact models and SQL
+  idle_levels = 20, # so many levels with no effect are listed: about 300 bytes
+  large_term = 100, # a larger one is centred, or 15 digits would lose 1e-12
+
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns
   level_fall = 1e-4, # Newton steps that gain fewer events than this,

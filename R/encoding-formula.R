@@ -39,6 +39,9 @@ formula_encoding <- list(
     read <- vars_in(c(design$code[-1], design$extras$offset))
     c(intersect(names(design$classes), read), design$plain)
   },
+  narrow = function(record, columns) narrow_formula(record, columns),
+  compact = function(record) compact_design(record$design),
+  summands = function(record, ...) formula_summands(record, ...),
   needs = function(record) {
     design <- record$design
     kinds <- character()

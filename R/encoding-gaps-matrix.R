@@ -18,6 +18,16 @@ imputing_encoding <- function(inner) {
       gaps <- record$design$impute$gaps
       replace(input, "x", list(filled_matrix(input$x, columns, gaps, fills)))
     },
+    narrow = function(record, columns) {
+      known <- imputed_variables(record)
+      own <- which(
+        seq_along(known$variable) %in% columns | known$indicator %in% columns
+      )
+      design <- on_own(inner$narrow)(record, own)$design
+      gaps <- known$variable[known$indicator %in% columns]
+      design$impute <- final_impute(known, known$variable[own], gaps)
+      list(design = design, columns = sort(union(own, columns)))
+    },
     terms = on_own(inner$terms), labels = on_own(inner$labels),
     predictors = on_own(inner$predictors), aspects = on_own(inner$aspects),
     measurements = function(record, batch) { # gaps may come and go

@@ -8,6 +8,7 @@
 #           as 0, until a value is seen. A formula also has those of its first
 #           batch here, for variables whose mean no column gives
 # keep_all  flag: whether new indicators are kept
+# final     NULL; or TRUE in a narrow design, which has the fill of each number
 #
 # A missing category is zero in its factor's columns, so its indicator is one
 # more level. fit-impute.R moves the fills to the means.
@@ -42,6 +43,16 @@ imputed_variables <- function(record) {
     if (!is.null(fill)) or_zero(fill)
   })
   list(variable = names(own), fill = unname(fills), indicator = unname(own))
+}
+
+#' The `impute` of a narrow design
+#' @param known List from `imputed_variables()`.
+#' @param variables,gaps Character vectors: those that it reads, and those of
+#'   them that have an indicator.
+#' @noRd
+final_impute <- function(known, variables, gaps) {
+  fills <- stats::setNames(known$fill, known$variable)[variables]
+  list(gaps = gaps, fills = without_nulls(fills), final = TRUE)
 }
 
 #' Fills as they act
@@ -92,7 +103,7 @@ fill_at <- function(fills, numbers) {
 #' @noRd
 fills_for <- function(record, names) {
   impute <- record$design$impute
-  new <- setdiff(names, impute$gaps)
+  new <- if (is.null(impute$final)) setdiff(names, impute$gaps)
   means <- if (length(new)) observed_means(record, new)
   replace(impute$fills, names(means), means)
 }

@@ -210,6 +210,11 @@ formula_newdata <- function(data, record, extras, caller, response) {
   }
   read <- read_frame(data, design, extras, caller, "newdata")
   coded <- code_levels(read$frame, design, !is.null(attr(data, "spellings")))
+  for (name in intersect(names(coded$new), names(design$others))) {
+    unlisted <- coded$frame[[name]] > length(design$levels[[name]])
+    coded$frame[[name]][unlisted] <- design$others[[name]]
+    coded$new[[name]] <- NULL
+  }
   check_growth(design, coded$new, "newdata")
   coded$frame <- imputed_newdata(coded$frame, design, record)
   for (name in names(coded$new)) {
@@ -225,6 +230,9 @@ formula_newdata <- function(data, record, extras, caller, response) {
   }
   input <- frame_input(coded$frame, design, record, read, response)
   input$x <- built(input$x, engine_of(record))
+  if (length(record$columns) < design$width) {
+    input$x <- input$x[, design$picked, drop = FALSE]
+  }
   c(input, list(names = row.names(data)))
 }
 

@@ -9,6 +9,7 @@ matrix_encoding <- list(
     matrix_arguments(record, listed_arguments(batch, record), matrix_input)
   },
   newdata = function(record, data, args, caller, response = FALSE) {
+    data <- picked_columns(data, record)
     input <- matrix_input(data, record, "newdata", offset = args$offset)
     c(input, if (response) list(y = args$y, weights = args$weights))
   },
@@ -19,6 +20,15 @@ matrix_encoding <- list(
   measurements = function(record, batch) filled_columns(record, batch),
   strata = function(record, map) integer(),
   predictors = function(record) record$design$names %||% record$columns,
+  picked = function(record, x) picked_columns(x, record),
+  narrow = function(record, columns) {
+    list(design = narrow_matrix(record, columns), columns = columns)
+  },
+  compact = function(record) {
+    fields <- c("names", "picked", "whole", "impute")
+    record$design[names(record$design) %in% fields]
+  },
+  summands = function(record, ...) matrix_summands(record, ...),
   needs = function(record) NULL,
   as_given = function(record) NULL,
   constants = function(record) list(),
@@ -171,22 +181,32 @@ align_columns <- function(x, record, where) {
     return(x[, positions, drop = FALSE])
   }
   if (ncol(x) != length(record$columns)) {
-    abort_data(
-      where, "shape", "has ", counted(ncol(x), "column"), ", but the model ",
-      "was started with ", length(record$columns), "."
-    )
+    abort_width(x, length(record$columns), where)
   }
   x
+}
+
+#' Refuse a matrix whose columns go by position, and are too few or too many
+#' @param width Number of columns expected.
+#' @inheritParams align_columns
+#' @noRd
+abort_width <- function(x, width, where) {
+  abort_data(
+    where, "shape", "has ", counted(ncol(x), "column"), ", but the model ",
+    "was started with ", width, "."
+  )
 }
 
 #' Find the fit's columns among those given
 #' @param given,known Character vectors.
 #' @param where Number, the batch; or string, the argument.
 #' @param ignored Character vector, the columns that a refit has dropped.
+#' @param width Number of columns that the fit has.
 #' @noRd
-match_columns <- function(given, known, where, ignored = NULL) {
+match_columns <- function(given, known, where, ignored = NULL,
+                          width = length(known)) {
   started <- paste0(
-    "The model was started with ", counted(length(known), "column"), "."
+    "The model was started with ", counted(width, "column"), "."
   )
   if (!all(known %in% given)) {
     abort_data(
@@ -239,4 +259,84 @@ filled_columns <- function(record, batch) {
   least <- max(tuning$filled_column * batch$n, tuning$shift_values)
   new <- setdiff(which(diff(x@p) >= least), watched)
   if (length(new)) sort(c(watched, new)) else watched
+}
+
+#' The narrow design of a matrix: see encoding-narrow.R
+#' @param record Record, which may be a Scorer.
+#' @param columns Integer vector, ascending.
+#' @noRd
+narrow_matrix <- function(record, columns) {
+  design <- record$design
+  names <- design$names[columns]
+  if (is.null(design$whole)) {
+    own <- design$names[design$names %in% names]
+    twice <- unique(own[duplicated(own)])
+    design$whole <- list(
+      width = length(record$columns), ends = index_range(record), twice = twice,
+      digest = if (length(twice)) names_digest(design$names)
+    )
+  }
+  design$picked <- design$picked[columns] %||% columns
+  design$names <- names
+  design
+}
+
+#' A short string that stands for some names
+#' @param names Character vector or `NULL`.
+#' @noRd
+names_digest <- function(names) {
+  text <- paste(enc2utf8(as.character(names)), collapse = "\n")
+  digest::digest(text, "xxhash64", serialize = FALSE)
+}
+
+#' The columns of a matrix that a narrow design reads
+#'
+#' They are found by name. If either side has none, the matrix must be as wide
+#' as the fit's, or name them as `coef()` does.
+#' @param x Any object.
+#' @param record Record; unless it is a Scorer, `x` is left as it is.
+#' @noRd
+picked_columns <- function(x, record) {
+  design <- record$design
+  whole <- design$whole
+  if (is.null(whole)) {
+    return(x)
+  }
+  if (!is.data.frame(x)) {
+    x <- as_design(x, whole$width, "newdata")
+  }
+  given <- dimnames(x)[[2]]
+  wanted <- design$names %||% record$columns[seq_along(design$picked)]
+  if (is_whole_matrix(x, design)) {
+    at <- design$picked
+  } else if (identical(given, wanted)) {
+    at <- seq_along(wanted)
+  } else if (!is.null(design$names) && !is.null(given)) {
+    known <- c(wanted, intersect(whole$twice, wanted))
+    at <- match_columns(given, known, "newdata", width = whole$width)
+  } else {
+    at <- if (!is.null(given) || length(wanted) == 0) match(wanted, given)
+    if (is.null(at) || anyNA(at)) abort_width(x, whole$width, "newdata")
+  }
+  x <- if (identical(at, seq_len(ncol(x)))) x else x[, at, drop = FALSE]
+  as_design(x, length(at), "newdata")
+}
+
+#' Whether a matrix has a fit's columns by position
+#' @param x Matrix, dgCMatrix or data frame.
+#' @param design List, a narrow design.
+#' @noRd
+is_whole_matrix <- function(x, design) {
+  given <- dimnames(x)[[2]]
+  digest <- design$whole$digest
+  ncol(x) == design$whole$width && (is.null(design$names) || is.null(given) ||
+    !is.null(digest) && digest == names_digest(given))
+}
+
+#' The numbers of a record's first and last columns, as in a libsvm file
+#' @param record Record or Scorer of a fit from a matrix or such a file.
+#' @noRd
+index_range <- function(record) {
+  record$design$whole$ends %||%
+    (c(1, own_width(record)) - identical(record$columns[1], "V0"))
 }

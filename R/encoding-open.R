@@ -12,12 +12,12 @@ open_encoding <- utils::modifyList(matrix_encoding, list(
     matrix_arguments(record, listed_arguments(batch, record), open_input)
   },
   newdata = function(record, data, args, caller, response = FALSE) {
-    x <- as_named_design(data, "newdata")
     c(
-      list(x = padded(x, record$design$names, record), offset = args$offset),
+      list(x = open_newdata(record, data), offset = args$offset),
       if (response) list(y = args$y, weights = args$weights)
     )
   },
+  picked = function(record, x) open_newdata(record, x),
   aspects = function(record) {
     list(
       "`keep`" = record$design$keep_all,
@@ -107,6 +107,18 @@ as_named_design <- function(x, where) {
     )
   }
   x
+}
+
+#' Rows to predict, in a record's columns
+#' @param record Record or Scorer.
+#' @param x Any object.
+#' @noRd
+open_newdata <- function(record, x) {
+  names <- record$design$names
+  if (is.data.frame(x) && !anyDuplicated(names(x))) {
+    x <- x[names(x) %in% names]
+  }
+  padded(as_named_design(x, "newdata"), names, record)
 }
 
 #' Read a batch

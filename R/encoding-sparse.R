@@ -138,13 +138,6 @@ incomplete_rows <- function(x) {
   if (isS4(x)) unique(x@i[is.na(x@x)]) + 1 else which(!stats::complete.cases(x))
 }
 
-#' The numbers of a record's first and last columns
-#' @param record Record of a fit from a matrix, or with this Encoding.
-#' @noRd
-index_range <- function(record) {
-  c(1, own_width(record)) - identical(record$columns[1], "V0")
-}
-
 #' The numbers of the columns that have entries
 #' @param x dgCMatrix, whose first column is V0.
 #' @noRd

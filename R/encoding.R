@@ -12,6 +12,11 @@
 # strata(record, map)          the columns that code the strata of a Cox model,
 #                              after a Map or NULL
 # predictors(record)           names of the columns that a prediction reads
+# narrow(record, columns)      list of a `design` that predicts from only those,
+#                              and of its `columns`, which may be more
+# picked(record, x)            the columns of a matrix that it reads
+# compact(record)              such a design, without what it does not read
+# summands(record, slopes, centres)  its linear predictor's terms, as code
 # needs(record)                list of the `columns` of a table that it reads,
 #                              the `kinds` of those that it knows, and the
 #                              `levels` that a file gave them

@@ -29,6 +29,9 @@ trimmed_record <- function(fit) {
 #' @noRd
 open_record <- function(fit) {
   check_made_by(fit, "fit", "adiht")
+  if (inherits(fit, "adiht_compact")) {
+    abort_compact("has none of the summaries that this needs")
+  }
   contents <- .Call(C_state_peek, fit$state)
   if (!contents$checked) {
     contents$record <- restore_state(fit$state, contents)
@@ -38,6 +41,16 @@ open_record <- function(fit) {
   }
   record <- contents$record
   if (is.null(record$cache)) record else replace(record, "cache", list(NULL))
+}
+
+#' Refuse what a compact model cannot do
+#' @param lack String that continues "A compact model ".
+#' @noRd
+abort_compact <- function(lack) {
+  abort("compact", "A compact model ", lack, ".", hint = paste(
+    "It predicts and prints, and `saveRDS()` saves it. For anything else, use",
+    "the fit that it was made from."
+  ))
 }
 
 #' Copy a fit

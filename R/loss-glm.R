@@ -99,3 +99,16 @@ glm_rows <- function(family) {
     }))
   }
 }
+
+#' The Loss of a compact model, which cannot be fitted: see loss-link.R
+#' @param family List of the `label`; the `link`, as a name or as its inverse;
+#'   and, for two classes, the linear predictor at which to `cut` them.
+#' @noRd
+link_loss <- function(family) {
+  link <- family$link
+  new_loss(
+    family$label,
+    if (!is.null(family$cut)) binary_response(family$label, \(mu) family$cut),
+    linkinv = if (is.function(link)) link else stats::make.link(link)$linkinv
+  )
+}

@@ -19,6 +19,7 @@ make_loss <- function(family) {
     huber = ,
     quantile = ,
     hinge = smoothed_loss(family),
+    link = link_loss(family),
     row = row_loss(family),
     batch = batch_loss(family)
   )

@@ -8,30 +8,28 @@ is_source <- function(newdata) {
     !is.null(source_kind(newdata))
 }
 
-#' Predict every row of a source
-#' @param method Function, the method that was called.
-#' @param frame Environment, its frame.
+#' Predict some rows, or every row of a source
+#' @param request Request.
+#' @param newdata Any object.
+#' @param frame Environment of the method that was called.
 #' @param caller Environment that it was called from.
 #' @param ... Its dots.
 #' @noRd
-predict_source <- function(method, frame, caller, ...) {
-  fit <- frame$object
-  record <- read_record(fit)
-  own <- c("object", "newdata", "newx", "offset", "...")
-  args <- mget(setdiff(names(formals(method)), own), frame)
+predict_any <- function(request, newdata, frame, caller, ...) {
+  if (!is_source(newdata)) {
+    return(predicted(request, newdata, frame, caller))
+  }
+  record <- request$scorer
   job <- scoring_job(record, substitute(offset, frame), ...)
   reporter <- new_reporter(job$progress)
-  source <- open_job(frame$newdata, job)
+  source <- open_job(newdata, job)
   on.exit(source$close())
   on.exit(reporter$end(), add = TRUE)
   offsets <- offset_reader(job, caller)
   score <- function(batch) {
     rows <- scored_rows(batch, record, offsets)
-    found <- do.call(
-      method, c(list(fit, rows$data, offset = rows$offset), args, job$others),
-      envir = caller
-    )
-    in_place(found, rows$places)
+    args <- do.call(\(offset) environment(), rows["offset"], envir = caller)
+    in_place(predicted(request, rows$data, args, caller), rows$places)
   }
   parts <- list()
   rows <- 0
@@ -48,7 +46,7 @@ predict_source <- function(method, frame, caller, ...) {
 #' The Job that reads rows to predict
 #' @param record Record.
 #' @param offset Language object, or any other.
-#' @param ... Arguments of `check_dialect()`, and `others` for the method.
+#' @param ... Arguments of `check_dialect()`.
 #' @param batch_size,progress Any objects, as for [adiht_stream()].
 #' @noRd
 scoring_job <- function(record, offset, ..., batch_size = NULL,
@@ -56,13 +54,13 @@ scoring_job <- function(record, offset, ..., batch_size = NULL,
   dots <- list(...)
   reading <- seq_along(dots) %in%
     which(names(dots) %in% names(formals(check_dialect)))
+  do.call(check_dots_empty, dots[!reading], quote = TRUE)
   reading_job(list(
     batch_size = if (!is.null(batch_size)) {
       check_count(batch_size, "batch_size", 1)
     },
     dialect = do.call(check_dialect, dots[reading]), kinds = character(),
-    extras = list(offset = offset), every_row = TRUE,
-    progress = progress, others = dots[!reading]
+    extras = list(offset = offset), every_row = TRUE, progress = progress
   ), record)
 }
 
@@ -113,20 +111,26 @@ scored_rows <- function(batch, record, offsets) {
     data <- as_data(batch %||% data.frame(), "newdata")
     return(list(data = structure(data, from_source = TRUE), offset = offset))
   }
+  needed <- encoding$predictors(record)
   if (is_numbered(batch)) {
     batch <- sparse_newdata(batch, record)
   } else if (is.data.frame(batch)) {
-    needed <- encoding$predictors(record)
+    own <- needed
     if (isTRUE(record$control$open_columns)) {
-      needed <- intersect(needed, names(batch))
+      own <- intersect(needed, names(batch))
     }
-    batch <- find_columns(as_data(batch, "newdata"), needed, "newdata")[needed]
+    batch <- find_columns(as_data(batch, "newdata"), own, "newdata")[own]
+    names(batch) <- own
   } else if (is.list(batch)) {
     offset <- offset %||% batch[["offset"]]
     batch <- batch[["x"]] %||% batch[1][[1]]
   }
-  width <- length(encoding$predictors(record))
-  x <- as_design(batch %||% matrix(0, 0, width), width, "newdata")
+  none <- matrix(0, 0, length(needed), dimnames = list(NULL, needed))
+  x <- encoding$picked(record, batch %||% none)
+  x <- as_design(x, length(needed), "newdata")
+  if (record$nobs > 0) {
+    colnames(x) <- needed # by which a Scorer knows them
+  }
   with_na <- if (!imputes(record)) incomplete_rows(x)
   if (length(with_na) == 0) {
     return(list(data = x, offset = offset))

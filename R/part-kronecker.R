@@ -106,6 +106,24 @@ kronecker_on <- function(kronecker, columns) {
   }
 }
 
+#' The columns of Z that some columns of the design give, with the intercepts
+#' @param record Record.
+#' @param used Integer vector, ascending.
+#' @returns List of those `columns`, and the `layout`: `NULL`, or the Kronecker
+#'   for blocks that have only the used columns.
+#' @noRd
+z_of_columns <- function(record, used) {
+  own <- c(1L, 1L + used)
+  if (is.null(record$kronecker)) {
+    return(list(columns = own))
+  }
+  columns <- which(sources(record) %in% own)
+  kronecker <- kronecker_on(record$kronecker, columns)
+  kronecker$source <- match(kronecker$source, own)
+  kronecker$width <- length(used) + 1
+  list(columns = columns, layout = kronecker)
+}
+
 #' The part of a Map that is about the design and the blocks, or `NULL`
 #' @param record Record.
 #' @param map Map.

@@ -28,6 +28,37 @@ with_reading <- function(record, reading) {
   replace(record, "reading", list(reading))
 }
 
+#' A Reading of only some columns
+#' @param reading Reading.
+#' @param columns Character vector. Those that a `header` names become `fields`:
+#'   a list of their `names`, where they are `at`, and the `count` of all.
+#' @noRd
+compact_reading <- function(reading, columns) {
+  own <- function(names) make.names(names) %in% make.names(columns)
+  reading$factors <- reading$factors[own(reading$factors)]
+  for (field in c("units", "orders")) {
+    reading[[field]] <- reading[[field]][own(names(reading[[field]]))]
+  }
+  if (is.character(header <- reading$header)) {
+    at <- which(own(header))
+    reading$fields <- list(names = header[at], at = at, count = length(header))
+    reading$header <- NULL
+  }
+  reading
+}
+
+#' The same with a `header` again, in which the other columns have stand-ins
+#' @param reading Reading.
+#' @noRd
+whole_reading <- function(reading) {
+  if (!is.null(fields <- reading$fields)) {
+    unread <- sprintf("(field %d)", seq_len(fields$count))
+    reading$header <- replace(unread, fields$at, fields$names)
+    reading$fields <- NULL
+  }
+  reading
+}
+
 #' The Reading of two fits together
 #'
 #' What is missing or categorical in either is so in both. A way of writing in

@@ -32,6 +32,8 @@ out.
 \item \code{adiht_error_checkpoint}: a checkpoint of another source or model.
 \item \code{adiht_error_merge}: fits that cannot be added.
 \item \code{adiht_error_shard}: shards that failed.
+\item \code{adiht_error_compact}: a request that \code{\link[=adiht_compact]{adiht_compact()}} has left out.
+\item \code{adiht_error_translation}: a term or a link with no SQL: see \link{adiht-sql}.
 \item \code{adiht_error_working_set}: a request that needs the full Hess.
 }
 

@@ -22,6 +22,8 @@ binomial models.
 \strong{Reading a fit}
 \itemize{
 \item \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=print.adiht]{print.adiht()}} and \code{\link[=plot.adiht]{plot.adiht()}}.
+\item \code{\link[=adiht_compact]{adiht_compact()}} is a small model to ship, and \link{adiht-sql} scores in a
+database.
 \item \code{\link[=residuals.adiht]{residuals.adiht()}} and the other generics that need rows.
 \item \code{\link[=adiht_history]{adiht_history()}}, \code{\link[=adiht_path]{adiht_path()}} and \code{\link[=adiht_summaries]{adiht_summaries()}}.
 }

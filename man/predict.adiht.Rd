@@ -22,11 +22,11 @@
 
 \item{newdata}{For a fit from a matrix: a numeric matrix, a sparse matrix, or
 a vector that is one row. Named columns are matched by name, and others
-are ignored. For a fit from a formula: a data frame, in which a row with a
-missing value is predicted as \code{NA}, unless the fit has \code{impute = TRUE}.
-A level that the fit has not seen has no effect, like the baseline, and
-gives a warning. The fit keeps no data, so \code{newdata} is required. For
-either, it may also be a source: see below.}
+are ignored. For a fit from a formula: a data frame, in which a row that
+lacks a value that the model uses is predicted as \code{NA}, unless the fit has
+\code{impute = TRUE}. A level that the fit has not seen has no effect, like the
+baseline, and gives a warning. The fit keeps no data, so \code{newdata} is
+required. For either, it may also be a source: see below.}
 
 \item{type}{String. \code{"link"} gives the linear predictor, and \code{"response"}
 the mean. \code{"class"}, for the binomial family, gives the likelier class: a
@@ -65,6 +65,14 @@ multinomial, or for survival, it is an error.
 \description{
 Predict new rows
 }
+\section{The columns that are needed}{
+
+Only the variables of the terms that have a coefficient are read, and those
+of any offset. The others may be absent, or hold anything. A matrix without
+names must have all the fit's columns. \code{se.fit} also needs the columns in
+\code{keep}. An update, or another \code{size}, may bring other columns in.
+}
+
 \section{Files and other sources}{
 
 \code{newdata} may be any \code{source} of \code{\link[=adiht_stream]{adiht_stream()}}, and needs no response. It
@@ -81,4 +89,7 @@ matrices.
 fit <- adiht(Species ~ ., droplevels(iris[51:150, ]), family = "binomial")
 predict(fit, iris[c(51, 150), ], type = "response")
 predict(fit, iris[c(51, 150), ], type = "class")
+}
+\seealso{
+\code{\link[=adiht_compact]{adiht_compact()}} for a small model to save, and \link{adiht-sql}.
 }

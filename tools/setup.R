@@ -71,10 +71,12 @@ build_quickly <- function(packages, library, ...) {
 }
 
 #' The names of R packages on conda-forge, but for those that come with R
+#'
+#' It lacks tidypredict, which the tests build in seconds, as a slow package.
 #' @param packages Character vector.
 conda_names <- function(packages) {
   base <- rownames(utils::installed.packages(priority = "base"))
-  paste0("r-", tolower(setdiff(packages, base)))
+  paste0("r-", tolower(setdiff(packages, c(base, "tidypredict"))))
 }
 
 #' Build again, from CRAN, the packages that an earlier R left unusable
@@ -110,7 +112,8 @@ refresh_packages <- function() {
 # Suggested packages that Debian lacks, and that take minutes to build. Some
 # need newer versions of others, so they all go in a library of their own.
 slow_packages <- c(
-  "marginaleffects", "nanoparquet", "parsnip", "sparsevctrs", "workflows"
+  "marginaleffects", "nanoparquet", "parsnip", "sparsevctrs", "tidypredict",
+  "workflows"
 )
 slow_library <- file.path(getwd(), ".lib", paste0("for-", getRversion()))
 

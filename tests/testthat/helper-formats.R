@@ -102,3 +102,25 @@ format_weighted_stream <- function(checkpoint, until = Inf) {
     callback = function(fit) nobs(fit) < until
   )
 }
+
+# Compact models of each kind, with what their fits predict for these rows.
+compact_rows <- function() {
+  rows <- format_batches()[[2]][1:8, ]
+  transform(rows, mag = replace(mag, 2, NA), zone = replace(zone, 3, NA))
+}
+
+compact_fixture <- function() {
+  data <- format_batches()[[1]]
+  gaps <- transform(data, mag = replace(mag, 1:9, NA), zone = c(zone[-1], NA))
+  fits <- c(format_fits()[c("held", "robust", "quasi", "classes", "cox")], list(
+    gaps = adiht(stations ~ mag * zone, gaps, keep = TRUE, impute = TRUE),
+    levels = adiht(mag ~ factor(stations) + offset(deep), data, keep = 2),
+    matrix = adiht(as.matrix(gaps[1:4]), gaps$stations, impute = TRUE)
+  ))
+  list(
+    models = lapply(fits, adiht_compact),
+    predictions = lapply(fits, function(fit) {
+      suppressWarnings(predict(fit, compact_rows(), "response"))
+    })
+  )
+}

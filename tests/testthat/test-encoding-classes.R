@@ -43,7 +43,7 @@ test_that("dates and times may change their class and their zone", {
       x
     })
   }
-  fit <- adiht(y ~ t, data)
+  fit <- adiht(y ~ t, data, keep = TRUE)
   expect_refused(fit, predict(fit, data.frame(t = 5)), "column", "`t`")
   expect_refused(fit, predict(fit, list(t = "01/02/2020")), "column", "`t`")
 })

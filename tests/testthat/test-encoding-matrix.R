@@ -72,7 +72,7 @@ test_that("columns that cannot be matched are refused", {
 
 test_that("a sparse batch that lacks a column gets the classed error", {
   x <- sparse(cbind(a = c(1, 0, 0), b = c(0, 1, 0), c = c(0, 0, 1)))
-  fit <- adiht(x, 1:3)
+  fit <- adiht(x, 1:3, keep = "c")
   expect_refused(fit, partial_fit(fit, x[, 1:2], 1:3), "column", "`c`")
   expect_refused(fit, predict(fit, x[, 1:2]), "column", "`c`")
 })

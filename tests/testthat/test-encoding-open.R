@@ -109,6 +109,8 @@ test_that("predictions take absent columns as zero, and ignore unseen ones", {
   path <- tempfile(fileext = ".csv")
   write.csv(new, path, row.names = FALSE)
   expect_equal(unname(predict(fit, path)), unname(expected))
+  expect_equal(predict(adiht_compact(fit), new), expected)
+  expect_equal(predict(adiht_compact(fit), path), unname(expected))
 })
 
 test_that("a column that a refit has dropped stays out", {

@@ -19,7 +19,7 @@ test_that("classes are 0 and 1 for a numeric response", {
 
 test_that("bad calls are refused", {
   x <- as.matrix(mtcars[-1])
-  fit <- adiht(x, mtcars$mpg)
+  fit <- adiht(x, mtcars$mpg, keep = "disp")
   expect_named(predict(fit, x), rownames(mtcars))
   expect_refused(fit, predict(fit), "argument", "`newdata` is required")
   expect_refused(fit, predict(fit, x, newz = x), "argument", "`newz`")
