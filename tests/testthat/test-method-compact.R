@@ -84,13 +84,13 @@ test_that("it is small however wide the fit was, and holds no data", {
 test_that("it is small however many levels a factor had", {
   n <- 4000
   data <- data.frame(
-    zip = gl(400, 1, n, paste0("zip", 1:400)), x = rnorm(n),
-    sum = C(gl(50, 7, n), contr.sum), flag = rnorm(n) > 0
+    zip = sample(gl(400, 1, n, paste0("zip", 1:400))), x = rnorm(n),
+    sum = C(sample(gl(50, 1, n)), contr.sum), flag = rnorm(n) > 0
   )
   data$y <- with(data, rnorm(n) + 9 * (zip == "zip77") +
     9 * x * (zip == "zip300") + 9 * flag * (zip == "zip1") + 5 * (sum == 8) -
     5 * (sum == 50))
-  new <- data[1:800, ]
+  new <- data[1:2000, ]
   formulas <- c(
     y ~ zip + zip:x + sum, y ~ 0 + factor(zip) * x, y ~ sum + zip:flag,
     y ~ I(zip == "zip77")
