@@ -84,7 +84,7 @@ describe_clusters <- function(record) {
 #' @param before,after Records.
 #' @noRd
 announce_buckets <- function(before, after) {
-  count <- after$clusters$buckets
+  count <- sum(after$clusters$buckets)
   if (count > 0 && count != sum(before$clusters$buckets)) {
     inform(
       "cluster", "There are too many clusters to keep apart, so they are ",

@@ -25,7 +25,7 @@
 adiht_merge <- function(...) {
   fit <- merge_fits(gather_fits(...))
   warn_error(fit)
-  fit
+  report_clusters(fit)
 }
 
 #' The same, for a list of fits, and with no warning
@@ -57,6 +57,7 @@ merge_fits <- function(fits) {
   for (empty in records[!used]) {
     record <- count_dropped(record, empty$dropped, empty$gaps)
   }
+  announce_buckets(records[used][[1]], record)
   total$record <- with_fewer_sampled(record, room_for_rows(record)$sampled)
   solved <- release(refreshed(total))
   (conclude(as_fit(total$state), solved, record))
