@@ -132,7 +132,7 @@ explain_clusters <- function(record, clusters, columns) {
   )
   remedies <- c(
     if (few) "If smaller units are independent, cluster by those.",
-    if (length(lone)) "To adjust for it, name it in `keep`, and ignore its test."
+    if (length(lone)) "To adjust for it, name it in `keep`; ignore its test."
   )
   if (length(findings)) {
     c(paste(findings, collapse = " "), paste(remedies, collapse = " "))

@@ -21,15 +21,13 @@ learn <- function(fit, record, input, watch = TRUE) {
   batch <- checked_for_shift(batch, after, input)
   warn_weights(after, batch)
   # To the monitor, each new cluster would look like a shift.
-  if (!watch || !estimator_of(record)$watches(record) ||
-    !is.null(input$cluster)) {
+  if (!all(watch, is.null(input$cluster)) ||
+    !estimator_of(record)$watches(record)) {
     batch$window <- NULL
   }
   draft <- as_draft(admit(after, batch), draft$state)
   draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
-  if (draft$record$unsearched == 0 && supports(record, "clusters")) {
-    draft$record <- with_serial_sums(draft$record, batch$block)
-  }
+  draft <- serially_tested(draft, batch$block)
   conclude(fit, draft, record, batch$n, batch$loss %||% NA) # 5. Commit
   if (!is.null(batch$shift)) warn_shift(after, batch$shift)
   # A pilot's expansions suit the end of the stream, and are judged only there.
@@ -93,6 +91,18 @@ admit <- function(record, batch) {
   }
   record <- revise(record, "admit", batch)
   if (record$updates == 1) recentre(record, column_centres(record)) else record
+}
+
+#' A Draft that, at a refresh, has tested its batch for undeclared clusters
+#' @param draft Draft.
+#' @param block Block.
+#' @noRd
+serially_tested <- function(draft, block) {
+  record <- draft$record
+  if (record$unsearched > 0 || !supports(record, "clusters")) {
+    return(draft)
+  }
+  as_draft(with_serial_sums(record, block), draft$state, draft$journal)
 }
 
 #' Make a draft the fit, and give the warnings that it has brought

@@ -67,7 +67,7 @@ cluster_comparisons <- function(fits, test) {
       abort(
         "cluster", "Models ", k - 1, " and ", k, " have no cluster-robust ",
         "test. The larger needs `cluster`, and every coefficient of the other.",
-        hint = "Use `drop1()`, which does not select again; or `keep` the terms."
+        hint = "Use `drop1()`, which does not select again; or `keep` them."
       )
     }
     lacking <- setdiff(used[[pair[2]]], used[[pair[1]]])

@@ -7,7 +7,7 @@
 #
 # keys      a number for each identifier so far; see src/clusters.h
 # buckets   0; or, once there are too many keys to keep, how many buckets they
-#           are hashed into. A bucket is a union of clusters, and so is itself one
+#           are hashed into. A union of clusters is itself a cluster
 # whole     flag: whether each has all of H_g, or only two of its vectors
 # sums      NULL, or their `weight`, `score` and `hess`, as in src/clusters.h.
 #           The latest clusters may have none yet
