@@ -67,6 +67,7 @@ tuning <- list(
   searched_buckets = 1024, # enough for the thresholds, which are often measured
   cluster_starts = 3, # false columns that the first search may let in,
   clusters_a_start = 20, # with this many clusters for each
+  shared_excess = 2, # a column with more moves no expansion until selected
   few_clusters = 20, # fewer are warned of
 
   # The warning that neighbouring rows share their residuals

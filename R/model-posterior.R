@@ -17,6 +17,11 @@ posterior_of <- function(record, f, rounds = tuning$rounds) {
   spare <- min(tuning$spare_columns, free)
   dispersion <- dispersion_of(record)
   scales <- robust_scales(f)
+  if (is_clustered(record)) {
+    # Such columns would fit the clusters' own effects, which no estimate keeps.
+    shared <- record$noise$excess > tuning$shared_excess & record$beta == 0
+    f$role[shared] <- excluded
+  }
   # The weak prior has heavy tails, so that it hardly shrinks a steep effect.
   ridges <- tuning$weak_ridge * f$pseudocount * scales^2
   ridges <- ridges / (1 + ridges * record$beta^2 / dispersion)

@@ -2,7 +2,7 @@
 # has not declared. At a refresh, the latest batch has the centred scores r. The
 # statistic is the sum of
 #
-#   r_i (r_(i-1) + ... + r_(i-k)),
+#   r_i times the sum of the k scores before it,
 #
 # over the root of the sum of its squares, which allows for unequal variances.
 # A trend, as from sorting the rows, also correlates those that are far apart.

@@ -213,11 +213,11 @@ static void add_by_columns(Context *ctx, const Clusters *c, const Block *z,
                            int skip, const Derivatives *by) {
   typedef struct {
     double score, first, squares;
-  } Sums;
+  } Totals;
   const int *const slot = by->slot + skip;
   const double *const slope = by->slope + skip;
   const double *const w = by->curvature.own + skip;
-  Sums *const sums = NEW(ctx, Sums, c->count);
+  Totals *const sums = NEW(ctx, Totals, c->count);
   double *const unit = NEW(ctx, double, c->d);
   double *const x = NEW(ctx, double, z->n);
   for (int j = 0; j < c->d; j++) {
@@ -228,9 +228,10 @@ static void add_by_columns(Context *ctx, const Clusters *c, const Block *z,
     for (int i = 0; i < z->n; i++) {
       const double value = x[i];
       const double weighted = w[i] * value;
-      const Sums old = sums[slot[i]];
-      sums[slot[i]] = (Sums){old.score + slope[i] * value, old.first + weighted,
-                             old.squares + weighted * value};
+      const Totals old = sums[slot[i]];
+      sums[slot[i]] =
+          (Totals){old.score + slope[i] * value, old.first + weighted,
+                   old.squares + weighted * value};
       x[i] = 0;
     }
     for (int g = 0; g < c->count; g++) {
@@ -238,7 +239,7 @@ static void add_by_columns(Context *ctx, const Clusters *c, const Block *z,
       c->score[column_at(g, c->d) + j] += sums[g].score;
       hess[j] += sums[g].first;
       hess[c->d + j] += sums[g].squares;
-      sums[g] = (Sums){0};
+      sums[g] = (Totals){0};
     }
   }
 }
