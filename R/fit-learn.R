@@ -10,28 +10,26 @@ learn <- function(fit, record, input, watch = TRUE) {
   draft <- make_room(record, fit$state, input)
   coded <- passes_through(input$x, draft$record)
   batch <- as_batch(input, draft$record, coded) # 1. Check
-  draft <- replanned(draft, batch$block)
+  draft <- replanned(draft, batch$block) # new classes or time intervals
   after <- note_response(draft$record, batch)
   if (batch$n == 0) {
     return(conclude(fit, as_draft(after, draft$state), record))
   }
   batch$lags <- can_lag(after, batch$block)
-  after <- if (batch$lags) after else pooled(after)
+  after <- if (batch$lags) after else pooled(after) # any moments that waited
   batch <- measured(batch, after) # 2. Predict
   batch <- checked_for_shift(batch, after, input)
   warn_weights(after, batch)
   # To the monitor, each new cluster would look like a shift.
-  if (!all(watch, is.null(input$cluster)) ||
-    !estimator_of(record)$watches(record)) {
-    batch$window <- NULL
-  }
+  watches <- estimator_of(record)$watches(record)
+  batch$window <- if (all(watch, is.null(input$cluster), watches)) batch$window
   draft <- as_draft(admit(after, batch), draft$state)
   draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
   draft <- serially_tested(draft, batch$block)
   conclude(fit, draft, record, batch$n, batch$loss %||% NA) # 5. Commit
   if (!is.null(batch$shift)) warn_shift(after, batch$shift)
   # A pilot's expansions suit the end of the stream, and are judged only there.
-  if (watch && draft$record$unsearched == 0 && is.null(record$pilot)) {
+  if (all(watch, draft$record$unsearched == 0, is.null(record$pilot))) {
     warn_error(fit, final = FALSE)
   }
   invisible(fit)

@@ -106,3 +106,8 @@ wald_statistic <- function(own, wald) {
   correlation <- wald$covariance[own, own, drop = FALSE] / outer(error, error)
   tryCatch(sum(z * solve(correlation, z)), error = function(e) NA_real_)
 }
+
+#' Every coefficient as one vector, named as by `vcov()`
+#' @param fit A fit.
+#' @noRd
+flat_coefficients <- function(fit) user_coefficients(read_record(fit))

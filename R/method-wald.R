@@ -8,11 +8,6 @@ wald_of <- function(fit, sandwich = NULL) {
   infer(fit, NULL, "selected", sandwich, covariance = TRUE)
 }
 
-#' Every coefficient as one vector, named as by `vcov()`
-#' @param fit A fit.
-#' @noRd
-flat_coefficients <- function(fit) user_coefficients(read_record(fit))
-
 #' Test each term of a fit
 #'
 #' Gives a Wald test that a term's selected columns are all zero, with every

@@ -159,7 +159,8 @@ remainder_bound <- function(record, state) {
 #' @inheritParams linearisation_error
 #' @noRd
 discounted_for_jump <- function(record, state, beta) {
-  if (!summary_can_mislead(record)) {
+  # With no rows in hand, there are none to weigh the others against.
+  if (!summary_can_mislead(record) || record$in_hand == 0) {
     return(record)
   }
   curvature <- expand_past(record, state, beta, 1)$diagonal

@@ -164,3 +164,40 @@ estimate_with_noise <- function(record, state, solve, by_column, slack) {
   }
   with_noise(solved, list(excess = noise$excess))
 }
+
+#' Estimate, and measure the clusters' variances, until the two agree
+#'
+#' Effects that have not been found look like the clusters' own, and can hide
+#' each other. So the first search has a threshold that would let in a few false
+#' columns, which the next drops. The threshold allows for looking again as the
+#' clusters grow in number, and not the rows.
+#' @inheritParams estimate_with_noise
+#' @noRd
+estimate_with_clusters <- function(record, state, solve) {
+  hashed <- record$clusters$buckets > 0
+  count <- if (hashed) effective_rows(record) else slot_count(record$clusters)
+  threshold <- threshold_of(record, count)
+  p <- max(record$moments$free / record$breadth, 1)
+  few <- min(count / tuning$clusters_a_start, p / 2)
+  lower <- stats::qchisq(min(few, tuning$cluster_starts) / p, 1, 0, FALSE)
+  record <- with_noise(record, measure_noise(record, state))
+  excess <- cluster_excess(record, state, c(threshold, min(lower, threshold)))
+  used <- excess[, 2]
+  for (attempt in seq_len(tuning$rounds)) {
+    solved <- solve(with_noise(record, list(excess = used)))
+    noise <- measure_noise(solved, state)
+    same <- identical(solved$beta != 0, record$beta != 0) &&
+      noises_agree(record, noise)
+    if (same && attempt > 1) {
+      break
+    }
+    record <- adopt(with_trace_of(record, solved), solved, NA)
+    if (!same) {
+      record <- with_noise(record, noise)
+      excess <- cluster_excess(record, state, threshold)
+    }
+    # A column that still wavers stays out.
+    used <- pmax(excess[, 1], used * (attempt >= tuning$rounds / 2))
+  }
+  solved
+}
