@@ -10,6 +10,9 @@ checked_for_shift <- function(batch, record, input) {
   columns <- encoding_of(record)$measurements(record, batch)
   block <- unfilled(batch$block, record, columns)
   screened <- screen_shifts(record, block, columns)
+  if (identical(record$control$hold, 0)) {
+    screened$after <- without_last(screened, batch$moments)
+  }
   batch$typical <- screened$after
   if (length(screened$suspects) == 0) {
     return(batch)

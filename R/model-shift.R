@@ -119,6 +119,16 @@ screen_shifts <- function(record, block, columns) {
   )
 }
 
+#' The new `typical` of a fit that keeps no row: means stand for the last
+#' @param screened List from `screen_shifts()`.
+#' @param moments Moments, with the batch.
+#' @noRd
+without_last <- function(screened, moments) {
+  typical <- screened$after
+  typical$profiles[profile_fields == "last", ] <- moments$mean[screened$at]
+  typical
+}
+
 #' What the stream's values of a suspect have been like
 #' @param record Record that has yet to admit the batch.
 #' @param screened List from `screen_shifts()`.

@@ -92,6 +92,9 @@ test_that("a factor in an expression keeps its levels", {
   data <- data[c(1:200, rep(201:250, 4)), ]
   rownames(data) <- NULL
   for (formula in c(y ~ as.integer(g), y ~ relevel(factor(g), "a") + x)) {
-    expect_same_meaning(formula, data, \(x) transform(x, g = as.character(g)))
+    suppressWarnings(
+      expect_same_meaning(formula, data, \(x) transform(x, g = paste(g))),
+      "adiht_warning_shift"
+    )
   }
 })

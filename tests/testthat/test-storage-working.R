@@ -29,7 +29,10 @@ test_that("columns that are members throughout are exact, whatever moves", {
   for (form in list(identity, sparse)) {
     data$x <- form(data$x)
     fits <- lapply(c(60, Inf), function(size) {
-      stream(data, keep = 9, control = do.call(narrowly, c(size, settings)))
+      suppressWarnings(
+        stream(data, keep = 9, control = do.call(narrowly, c(size, settings))),
+        "adiht_warning_shift"
+      )
     })
     expect_equal(coef(fits[[1]]), coef(fits[[2]]))
     expect_equal(vcov(fits[[1]]), vcov(fits[[2]]))
