@@ -178,7 +178,7 @@ tuning <- list(
 
   # Compact models and SQL
   idle_levels = 20, # so many levels with no effect are listed: about 300 bytes
-  large_term = 100, # a larger one is centred, or 15 digits would lose 1e-12
+  large_term = 1000, # a larger one is centred: 15 digits could lose 5e-12
 
   # Heavy tails and separation
   weak_ridge = 0.1, # keeps coefficients finite, on robustly scaled columns

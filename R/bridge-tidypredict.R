@@ -1,17 +1,19 @@
 #' Score in a database
 #'
 #' With the tidypredict package, `tidypredict_fit(fit)` gives the predicted mean
-#' as an R expression, and `tidypredict_sql(fit, con)` gives it as SQL. Both take
-#' a fit or an [adiht_compact()] model, and agree with
+#' as an R expression, and `tidypredict_sql(fit, con)` gives it as SQL. Both
+#' take a fit or an [adiht_compact()] model, and agree with
 #' `predict(type = "response")`. They are tested on SQLite and PostgreSQL.
 #'
 #' The expression reads only the columns that the model uses, under their names
 #' in the data. It is `NULL` in a row where [predict.adiht()] gives `NA`, and
-#' under `impute = TRUE` it fills the gaps as that does. The fit's own
-#' `na` codes count as missing. Levels are compared exactly, so trim
-#' any spaces that a file's reader would have trimmed. A level that the fit has
-#' not seen has no effect, and no warning. For an ordered factor, whose new
-#' levels `predict()` refuses, the result is `NULL`.
+#' under `impute = TRUE` it fills the gaps as that does. The fit's own `na`
+#' codes count as missing.
+#'
+#' Levels are compared exactly, so trim any spaces that a file's reader would
+#' have trimmed. A level that the fit has not seen has no effect, and gives no
+#' warning. For an ordered factor, whose new levels `predict()` refuses, the
+#' result is `NULL`.
 #'
 #' A multinomial fit gives a list, with an expression for each class. A Cox fit
 #' gives the hazard ratio.

@@ -93,7 +93,8 @@ plain_summands <- function(names, slopes, centres, scope, keys = names) {
   own <- slopes != 0 | is.null(scope$impute)
   unname(Map(function(name, key, slope, centre) {
     scope$term <- name
-    code <- filled_code(column_value(name, scope)$code, scope$impute$fills[[key]])
+    code <- column_value(name, scope)$code
+    code <- filled_code(code, scope$impute$fills[[key]])
     weighted_code(slope, list(code), centre)
   }, names[own], keys[own], slopes[own], centres[own]))
 }
@@ -256,7 +257,7 @@ orthogonal_code <- function(x, degree, coefs) {
   jacobi[cbind(k + 1, k)] <- sqrt(coefs$norm2[k + 2] / coefs$norm2[k + 1])
   roots <- eigen(jacobi, symmetric = TRUE, only.values = TRUE)$values
   x <- operation("-", x, all_digits(middle))
-  factors <- lapply(roots, \(root) if (root == 0) x else operation("-", x, root))
+  factors <- lapply(roots, \(at) if (at == 0) x else operation("-", x, at))
   product_code(c(1 / sqrt(coefs$norm2[degree + 2]), factors))
 }
 
@@ -306,14 +307,22 @@ category_of <- function(code, scope) {
     return(cut_category(number_code(translated(args$x, scope), scope), others))
   }
   inner <- category_of(args$x, scope)
-  if (any(c("exclude", "labels") %in% names(others)) && is.null(others$levels)) {
+  if (!is.null(others$levels)) {
+    return(listed_category(inner, others))
+  }
+  if (any(c("exclude", "labels") %in% names(others))) {
     abort_term(scope, "it needs `levels`")
   }
-  if (is.null(others$levels)) {
-    return(inner)
-  }
-  values <- others$levels[!is.na(others$levels)]
-  labels <- as.character(do.call(factor, c(list(values), others)))
+  inner
+}
+
+#' The Category of [factor()] with `levels`
+#' @param inner Category of its first argument.
+#' @param args List of the others.
+#' @noRd
+listed_category <- function(inner, args) {
+  values <- args$levels[!is.na(args$levels)]
+  labels <- as.character(do.call(factor, c(list(values), args)))
   among <- \(own) any_code(lapply(as.character(values[own]), inner$is))
   list(
     is = function(level) among(labels %in% level),
@@ -361,21 +370,23 @@ cut_category <- function(x, args) {
   breaks <- sort(as.double(args$breaks))
   n <- length(breaks)
   right <- args$right %||% TRUE
+  # Whether each break belongs to the interval above it, and to that below
   ends <- isTRUE(args$include.lowest)
+  above <- c(">", ">=")[1 + (!right | ends & seq_len(n) == 1)]
+  below <- c("<", "<=")[1 + (right | ends & seq_len(n) == n)]
   # A point of each interval tells its label.
   points <- if (right) breaks[-1] else breaks[-n]
   labels <- as.character(do.call(cut, c(list(points), args)))
-  between <- function(from, to) {
-    above <- if (!right || ends && from == 1) ">=" else ">"
-    below <- if (right || ends && to == n) "<=" else "<"
+  between <- function(from, to = from + 1) {
     bounds <- Map(
       \(operator, at) operation(operator, x, all_digits(at)),
-      c(above, below), breaks[c(from, to)]
+      c(above[from], below[to]), breaks[c(from, to)]
     )[is.finite(breaks[c(from, to)])]
     Reduce(\(a, b) operation("&", a, b), bounds) %||% quote(0 == 0)
   }
+  outside <- operation("!", between(1, n))
   list(
-    is = \(level) any_code(lapply(which(labels == level), \(k) between(k, k + 1))),
-    missing = operation("|", operation("is.na", x), operation("!", between(1, n)))
+    is = function(level) any_code(lapply(which(labels == level), between)),
+    missing = operation("|", operation("is.na", x), outside)
   )
 }

@@ -305,21 +305,28 @@ picked_columns <- function(x, record) {
   if (!is.data.frame(x)) {
     x <- as_design(x, whole$width, "newdata")
   }
-  given <- dimnames(x)[[2]]
-  wanted <- design$names %||% record$columns[seq_along(design$picked)]
-  if (is_whole_matrix(x, design)) {
-    at <- design$picked
-  } else if (identical(given, wanted)) {
-    at <- seq_along(wanted)
-  } else if (!is.null(design$names) && !is.null(given)) {
-    known <- c(wanted, intersect(whole$twice, wanted))
-    at <- match_columns(given, known, "newdata", width = whole$width)
-  } else {
-    at <- if (!is.null(given) || length(wanted) == 0) match(wanted, given)
-    if (is.null(at) || anyNA(at)) abort_width(x, whole$width, "newdata")
-  }
+  at <- if (is_whole_matrix(x, design)) design$picked else
+    places_by_name(x, design$names %||% record$columns, design)
   x <- if (identical(at, seq_len(ncol(x)))) x else x[, at, drop = FALSE]
   as_design(x, length(at), "newdata")
+}
+
+#' Where those columns are, in a matrix that cannot go by position
+#' @inheritParams is_whole_matrix
+#' @param names Character vector, that begins with their names.
+#' @noRd
+places_by_name <- function(x, names, design) {
+  given <- dimnames(x)[[2]]
+  wanted <- names[seq_along(design$picked)]
+  whole <- design$whole
+  if (identical(as.character(given), wanted)) {
+    return(seq_along(wanted))
+  }
+  if (is.null(given) || is.null(design$names) && !all(wanted %in% given)) {
+    abort_width(x, whole$width, "newdata")
+  }
+  known <- c(wanted, intersect(whole$twice, wanted))
+  match_columns(given, known, "newdata", width = whole$width)
 }
 
 #' Whether a matrix has a fit's columns by position

@@ -144,13 +144,7 @@ constant_of <- function(code, scope) {
 #' @noRd
 translated <- function(code, scope) {
   if (!any(all.vars(code) %in% names(scope$classes))) {
-    x <- unclass_asis(constant_of(code, scope))
-    if (length(x) != 1 || is.object(x) || !is.atomic(x)) {
-      abort_term(scope, ticked(deparse1(code)), " is ", describe(x))
-    }
-    type <- if (is.character(x)) "text" else if (is.logical(x)) "logical"
-    return(new_value(if (is.null(type)) all_digits(x) else unname(x),
-                     type %||% "number"))
+    return(constant_value(code, scope))
   }
   if (is.name(code)) {
     return(column_value(as.character(code), scope))
@@ -173,10 +167,20 @@ translated <- function(code, scope) {
   )
 }
 
-#' A value without the class that `I()` gives it
-#' @param x Any object.
+#' The same for one that reads no column
+#' @inheritParams translated
 #' @noRd
-unclass_asis <- function(x) `oldClass<-`(x, setdiff(oldClass(x), "AsIs"))
+constant_value <- function(code, scope) {
+  x <- constant_of(code, scope)
+  oldClass(x) <- setdiff(oldClass(x), "AsIs")
+  if (length(x) != 1 || is.object(x) || !is.atomic(x)) {
+    abort_term(scope, ticked(deparse1(code)), " is ", describe(x))
+  }
+  if (is.numeric(x)) {
+    return(new_value(all_digits(x)))
+  }
+  new_value(unname(x), if (is.logical(x)) "logical" else "text")
+}
 
 #' The name of the function that a call calls, which must be R's own
 #' @param code Call.
@@ -239,7 +243,8 @@ comparison_rule <- function(operator) {
 logical_rule <- function(operator) {
   function(scope, a, b = NULL) {
     operands <- lapply(without_nulls(list(a, b)), logical_code, scope)
-    new_value(do.call(operation, c(operator, operands), quote = TRUE), "logical")
+    code <- do.call(operation, c(operator, operands), quote = TRUE)
+    new_value(code, "logical")
   }
 }
 

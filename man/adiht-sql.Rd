@@ -5,18 +5,20 @@
 \title{Score in a database}
 \description{
 With the tidypredict package, \code{tidypredict_fit(fit)} gives the predicted mean
-as an R expression, and \code{tidypredict_sql(fit, con)} gives it as SQL. Both take
-a fit or an \code{\link[=adiht_compact]{adiht_compact()}} model, and agree with
+as an R expression, and \code{tidypredict_sql(fit, con)} gives it as SQL. Both
+take a fit or an \code{\link[=adiht_compact]{adiht_compact()}} model, and agree with
 \code{predict(type = "response")}. They are tested on SQLite and PostgreSQL.
 }
 \details{
 The expression reads only the columns that the model uses, under their names
 in the data. It is \code{NULL} in a row where \code{\link[=predict.adiht]{predict.adiht()}} gives \code{NA}, and
-under \code{impute = TRUE} it fills the gaps as that does. The fit's own
-\code{na} codes count as missing. Levels are compared exactly, so trim
-any spaces that a file's reader would have trimmed. A level that the fit has
-not seen has no effect, and no warning. For an ordered factor, whose new
-levels \code{predict()} refuses, the result is \code{NULL}.
+under \code{impute = TRUE} it fills the gaps as that does. The fit's own \code{na}
+codes count as missing.
+
+Levels are compared exactly, so trim any spaces that a file's reader would
+have trimmed. A level that the fit has not seen has no effect, and gives no
+warning. For an ordered factor, whose new levels \code{predict()} refuses, the
+result is \code{NULL}.
 
 A multinomial fit gives a list, with an expression for each class. A Cox fit
 gives the hazard ratio.

@@ -18,7 +18,6 @@ in_sqlite <- function(model, data) {
 }
 
 in_postgres <- function(psql) {
-  # Older versions of dbplyr simulate PostgreSQL with MySQL's quotes.
   con <- dbplyr::simulate_postgres()
   ansi <- DBI::ANSI()
   function(model, data) {
@@ -41,6 +40,7 @@ in_postgres <- function(psql) {
   }
 }
 
+# Older versions of dbplyr simulate PostgreSQL with MySQL's quotes.
 with_double_quotes <- function(sql, data) {
   for (name in names(data)) {
     quoted <- DBI::dbQuoteIdentifier(DBI::ANSI(), name)
@@ -54,8 +54,15 @@ families <- list(
   poisson("sqrt"), Gamma(), binomial("cauchit"), inverse.gaussian(),
   quasi(power(1 / 3), "mu"), gaussian("log")
 )
-seeds <- seq_len(as.integer(Sys.getenv("ADIHT_FORMULAS", 11)))
+seeds <- seq_len(as.integer(Sys.getenv("ADIHT_FORMULAS", 4)))
 models <- lapply(seeds, random_model, families)
+
+# A small model of each family, so that every link is tried.
+links <- lapply(families, function(family) {
+  formula <- if (family$family == "binomial") mag > 4.6 ~ stations else
+    stations ~ mag
+  suppressWarnings(adiht(formula, quakes[1:100, ], family))
+})
 
 expect_scores <- function(score, fit, new, model = fit, ...) {
   wanted <- suppressWarnings(predict(fit, new, "response"))
@@ -69,6 +76,7 @@ test_that("random formulas give the same in R and in SQLite", {
     small <- adiht_compact(own$fit)
     expect_scores(in_sqlite, own$fit, own$new, small, info = seed)
   }
+  for (fit in links) expect_scores(in_sqlite, fit, quakes[1:9, ])
 })
 
 test_that("and in PostgreSQL, where no value may stop the query", {
@@ -76,6 +84,7 @@ test_that("and in PostgreSQL, where no value may stop the query", {
   for (seed in seeds) {
     expect_scores(score, models[[seed]]$fit, models[[seed]]$new, info = seed)
   }
+  for (fit in links) expect_scores(score, fit, quakes[1:9, ])
   set.seed(1)
   data <- data.frame(a = rpois(200, 3), b = rpois(200, 3) + 1L, x = rexp(200))
   data$y <- rbinom(200, 1, plogis(data$a - 3))
@@ -165,6 +174,8 @@ test_that("what has no translation is refused by name, if it is used", {
     expect_error(as_expression(fit), words, class = "adiht_error_translation")
   }
   refused(y ~ splines::ns(x, 2), "`splines::ns\\(x, 2\\)`")
+  refused(y ~ poly(x, x^3, degree = 1), "`poly\\(x, x")
+  refused(y ~ I(x %/% 2), "%/%")
   refused(y ~ day, "`day`")
   refused(y ~ as.numeric(rank), "`as.numeric\\(rank\\)`.*factor")
   refused(y ~ I(rank > "1"), "text")

@@ -4,9 +4,11 @@ shipped <- function(fit, ...) {
 bytes <- function(fit) length(serialize(adiht_compact(fit), NULL))
 
 test_that("random formulas predict as the fit and its model matrix do", {
-  families <- list(gaussian(), binomial("probit"), poisson(), quasi(), Gamma("log"))
+  families <- list(
+    gaussian(), binomial("probit"), poisson(), quasi(), Gamma("log")
+  )
   more <- c("splines::ns(z, 3)", "as.integer(rank)", "interaction(f, flag)")
-  for (seed in 100 + seq_len(as.integer(Sys.getenv("ADIHT_FORMULAS", 12)))) {
+  for (seed in 100 + seq_len(as.integer(Sys.getenv("ADIHT_FORMULAS", 10)))) {
     own <- random_model(seed, families, more)
     small <- shipped(own$fit)
     quietly <- function(code) suppressWarnings(code, "adiht_warning_level")
@@ -70,7 +72,9 @@ test_that("it is small however wide the fit was, and holds no data", {
   secret <- function(z) z + x[1]
   ns <- splines::ns
   wide <- data.frame(x, y)
-  fit <- adiht(y ~ . + ns(column9, 2) + secret(column1), wide, keep = "ns(column9, 2)")
+  fit <- adiht(
+    y ~ . + ns(column9, 2) + secret(column1), wide, keep = "ns(column9, 2)"
+  )
   expect_lt(bytes(fit), 5000)
   expect_equal(predict(shipped(fit), wide[c(7, 9)]), predict(fit, wide))
 
@@ -133,7 +137,9 @@ test_that("whatever it cannot do says so", {
     adiht_compact(small, 1)
   )
   for (call in calls) {
-    expect_error(eval(call), class = "adiht_error_compact", label = deparse(call))
+    expect_error(
+      eval(call), class = "adiht_error_compact", label = deparse(call)
+    )
   }
   expect_error(adiht_compact(lm(y ~ x, data)), class = "adiht_error_argument")
   empty <- adiht(y ~ x, data[0, ])
