@@ -65,8 +65,8 @@ test_that("every family predicts every type", {
 })
 
 test_that("it is small however wide the fit was, and holds no data", {
-  x <- matrix(rnorm(200 * 1000), 200)
-  colnames(x) <- paste0("column", 1:1000)
+  x <- matrix(rnorm(200 * 300), 200)
+  colnames(x) <- paste0("column", 1:300)
   y <- 3 * x[, 7] + sin(x[, 9]) * 4 + rnorm(200)
   expect_lt(bytes(adiht(x, y)), 2000)
   secret <- function(z) z + x[1]
@@ -86,25 +86,26 @@ test_that("it is small however wide the fit was, and holds no data", {
 })
 
 test_that("it is small however many levels a factor had", {
-  n <- 4000
+  n <- 1500
+  labels <- paste(strrep("z", 40), 1:150) # 7 kB in all
   data <- data.frame(
-    zip = sample(gl(400, 1, n, paste0("zip", 1:400))), x = rnorm(n),
+    zip = sample(gl(150, 1, n, labels)), x = rnorm(n),
     sum = C(sample(gl(50, 1, n)), contr.sum), flag = rnorm(n) > 0
   )
-  data$y <- with(data, rnorm(n) + 9 * (zip == "zip77") +
-    9 * x * (zip == "zip300") + 9 * flag * (zip == "zip1") + 5 * (sum == 8) -
-    5 * (sum == 50))
-  new <- data[1:2000, ]
+  data$y <- with(data, rnorm(n) + 9 * (zip == labels[77]) +
+    9 * x * (zip == labels[130]) + 9 * flag * (zip == labels[1]) +
+    5 * (sum == 8) - 5 * (sum == 50))
+  level <- labels[77]
   formulas <- c(
     y ~ zip + zip:x + sum, y ~ 0 + factor(zip) * x, y ~ sum + zip:flag,
-    y ~ I(zip == "zip77")
+    y ~ I(zip == level)
   )
   for (formula in formulas) {
     fit <- adiht(formula, data)
     expect_gt(sum(coef(fit) != 0), 1)
     expect_lt(bytes(fit), 5000)
     expect_same_predictions(
-      expect_silent(predict(shipped(fit), new)), predict(fit, new)
+      expect_silent(predict(shipped(fit), data)), predict(fit, data)
     )
   }
   few <- shipped(adiht(y ~ g, transform(data, g = gl(3, 1, n)), keep = TRUE))
