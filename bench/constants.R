@@ -1,5 +1,6 @@
 # What each rule of the default fit is worth: it is switched off, and the work
-# that needs it is done again. The results stand in docs/constants.md.
+# that needs it is done again. The results stand in docs/constants.md and
+# in the method vignette.
 #
 #   Rscript bench/constants.R [--replicates=8] [--only=sampled,range,...]
 source("bench/common.R")
