@@ -1,40 +1,43 @@
+#' @section Terms:
+#' A fit reads rows in *batches*. It *holds* a limited number as raw rows, and
+#' *releases* the others: it replaces their loss by its second-order Taylor
+#' *expansion*. The sums of these expansions are the *summaries*: a Hessian
+#' matrix, *Hess*, and a gradient vector, *Inter*. A *subsample* of released
+#' rows measures the approximation's error. A *working set* stores only some
+#' columns of Hess. The *support* is the columns with non-zero coefficients.
+#'
 #' @section Reference:
 #' **Fitting**
-#' * [adiht()] starts a fit, and [partial_fit()] or `update()` continues it.
-#' * [adiht_control()] has its settings, and [adiht_kernels()] its fast path.
-#' * [adiht-models] has groups, bounds, and multinomial, Cox and negative
-#'   binomial models.
-#' * [adiht-defaults] states the objective, [adiht-conditions] the errors, and
-#'   [adiht-limits] what is too large.
+#' * [adiht()] starts a fit, and can `impute` missing values. [partial_fit()]
+#'   continues it, and [update.adiht()] refits it without the data.
+#' * [adiht_stream()] fits files and databases. [adiht_shards()] and
+#'   [adiht_merge()] use many machines.
+#' * [adiht_control()] has the settings, such as `half_life`, `on_shift` and
+#'   `open_columns` for daily updates. See also [adiht_kernels()].
+#' * [adiht-models]: groups, bounds, multinomial, Cox and negative binomial.
+#' * [huber_loss()], [quantile_loss()], [hinge_loss()] and [custom_loss()].
+#' * [adiht-defaults] (the objective), [adiht-conditions] and [adiht-limits].
 #'
-#' **Reading a fit**
-#' * [coef.adiht()], [predict.adiht()], [print.adiht()] and [plot.adiht()].
-#' * [adiht_compact()] is a small model to ship, and [adiht-sql] scores in a
-#'   database.
-#' * [residuals.adiht()] and the other generics that need rows.
+#' **Using a fit**
+#' * [coef.adiht()], [predict.adiht()], [residuals.adiht()], [print.adiht()] and
+#'   [plot.adiht()].
 #' * [adiht_history()], [adiht_path()] and [adiht_summaries()].
+#' * [adiht_save()], [adiht_load()] and [adiht_copy()].
+#' * [adiht_compact()] gives a small model to deploy, and [adiht-sql] its SQL.
 #'
 #' **Inference**
-#' * [summary.adiht()], [confint.adiht()], [anova.adiht()], [deviance.adiht()]
-#'   and [tidy.adiht()].
-#' * [adiht-focus]: effects whose intervals hold after selection.
-#' * [adiht-bridges]: emmeans, marginaleffects, car, lmtest, parameters and
-#'   parsnip.
-#'
-#' **Losses**
-#' * [huber_loss()], [quantile_loss()], [hinge_loss()] and [custom_loss()].
-#'
-#' **Files, databases and many machines**
-#' * [adiht_stream()], [adiht_shards()] and [adiht_merge()].
-#' * [adiht_save()], [adiht_load()] and [adiht_copy()].
+#' * [summary.adiht()], [confint.adiht()], [anova.adiht()], [drop1.adiht()],
+#'   [deviance.adiht()] and [tidy.adiht()].
+#' * [adiht-focus]: intervals that allow for selection.
+#' * [adiht-clusters]: dependent rows.
+#' * [adiht-bridges]: emmeans, marginaleffects, car, parsnip and others.
 #'
 #' **The paper**
 #' * [adiht_schedule()], [adiht_trace()] and [adiht_constants()].
-#' * [adiht_design()], [adiht_draw()], [adiht_study()] and
+#' * [adiht_replicate()], [adiht_design()], [adiht_draw()], [adiht_study()] and
 #'   [summary.adiht_study()].
 #'
-#' `vignette(package = "adiht")` lists the guides: begin with
-#' `vignette("adiht")`.
+#' Begin with `vignette("adiht")`.
 #' @aliases NULL adiht-package
 #' @keywords internal
 #' @useDynLib adiht, .registration = TRUE, .fixes = "C_"

@@ -1,7 +1,7 @@
 #' Errors and warnings
 #'
-#' Every error that adiht raises has the class `adiht_error`, and one of the
-#' classes below. An update that fails leaves the fit as it was.
+#' Every error has the class `adiht_error` and one of those below. A failed
+#' update leaves the fit unchanged.
 #'
 #' * `adiht_error_argument`: an argument of the wrong type, value or name.
 #' * `adiht_error_shape`: lengths or numbers of rows that do not agree.
@@ -26,33 +26,33 @@
 #' * `adiht_error_checkpoint`: a checkpoint of another source or model.
 #' * `adiht_error_merge`: fits that cannot be added.
 #' * `adiht_error_shard`: shards that failed.
-#' * `adiht_error_compact`: a request that [adiht_compact()] has left out.
+#' * `adiht_error_compact`: a request that a compact model cannot meet.
 #' * `adiht_error_translation`: a term or a link with no SQL: see [adiht-sql].
-#' * `adiht_error_working_set`: a request that needs the full Hess.
+#' * `adiht_error_working_set`: a request that needs the whole Hessian.
 #'
 #' Warnings have the class `adiht_warning`, and one of these:
 #'
 #' * `adiht_warning_stream`: the rows do not arrive in random order.
-#' * `adiht_warning_damage`, which has that class too: the expansions may have
-#'   moved a coefficient by a standard error. See [adiht-defaults].
+#' * `adiht_warning_damage`, also of that class: approximating the rows' loss
+#'   may have moved a coefficient materially. See [adiht-defaults].
 #' * `adiht_warning_shift`: a batch is unlike the stream. See [adiht_control()].
-#' * `adiht_warning_refit`: a refit, or a comparison of fits, is in doubt.
-#'   If the expansions are the cause, it has the class above too.
+#' * `adiht_warning_refit`: a refit or a model comparison is in doubt. If the
+#'   approximation is the cause, it is also a damage warning.
 #' * `adiht_warning_outlier`: a probit or cloglog fit is swayed by a few
 #'   rows, and may not be unique.
-#' * `adiht_warning_passes`: `passes = Inf` has not settled.
+#' * `adiht_warning_passes`: `passes = Inf` has not converged.
 #' * `adiht_warning_variance`: the data contradict the variance behind an
 #'   interval.
 #' * `adiht_warning_cluster`: there are few clusters, or the rows seem to come
 #'   in clusters that were not declared. See [adiht-clusters].
-#' * `adiht_warning_formula`: the stream has outgrown the knots of a spline.
-#' * `adiht_warning_level`: [predict.adiht()] met a level that the fit has not.
+#' * `adiht_warning_formula`: later rows lie outside a spline's range.
+#' * `adiht_warning_level`: [predict.adiht()] met a new level.
 #' * `adiht_warning_baseline`: a Cox model departs from the partial likelihood.
-#' * `adiht_warning_empty`: a fit that has seen no rows was asked to predict.
+#' * `adiht_warning_empty`: prediction from a fit with no rows.
 #' * `adiht_warning_weights`: weights that seem forgotten, or mistaken.
 #' * `adiht_warning_file`: a file that can be read in two ways.
-#' * `adiht_warning_argument`: an argument that may not mean what is meant.
-#' * `adiht_warning_working_set`: the support has filled the working set.
+#' * `adiht_warning_argument`: a probably mistaken argument.
+#' * `adiht_warning_working_set`: the selected columns fill the working set.
 #'
 #' Messages have the class `adiht_message`.
 #'

@@ -1,17 +1,15 @@
-#' The code that adds a batch to Hess
+#' Which code multiplies the matrices?
 #'
-#' The symmetric product that adds a dense batch to Hess dominates an update.
-#' With `kernel = "auto"` in [adiht_control()], it goes through the fastest of
-#' adiht's own kernels that the processor can run. But if R uses a tuned BLAS
-#' (OpenBLAS, MKL, BLIS, ATLAS, Accelerate or ArmPL, told by the name of the
-#' library or of FlexiBLAS's back end), the two are timed once in each process.
-#' `dsyrk` is then used if it is over a third faster, as it is with many more
-#' threads. It needs that lead, since the rest of an update then has one thread.
-#' Any name in `available` overrides the choice.
+#' Most of an update's time goes on adding a dense batch's \eqn{X'WX} to the
+#' Hessian. `adiht_kernels()` lists the routines, or *kernels*, that can do so.
+#' They differ only by rounding. Choose one with `kernel` in [adiht_control()].
 #'
-#' Kernels differ only by rounding. A saved fit that names a kernel which this
-#' processor lacks uses the fastest one that it has. A working set's products,
-#' and those of fewer than 256 columns, always use adiht's own kernel.
+#' The default, `"auto"`, takes the fastest of adiht's own that the processor
+#' can run, as does a saved fit whose kernel is unavailable. If R's BLAS, or
+#' FlexiBLAS's back end, is named as OpenBLAS, MKL, BLIS, ATLAS, Accelerate or
+#' ArmPL, its `dsyrk` is timed once in each process. It is used if over a third
+#' faster, since the rest of an update then has one thread. Working sets, and
+#' fits with under 256 columns, never use it.
 #'
 #' @returns A list with the `available` kernels, the one that `auto` picks, the
 #'   `blas` library that R reports, and the default number of `threads`.

@@ -1,6 +1,6 @@
-#' Limits
+#' How large can the input be?
 #'
-#' Input past any of these is refused at once, with an `adiht_error_limit`.
+#' Input beyond these limits is refused at once, with an `adiht_error_limit`.
 #'
 #' | What | Most |
 #' | --- | --- |
@@ -16,17 +16,16 @@
 #' | Fields in a record of a file | 500,000 |
 #' | Index of a column in a libsvm file | 20 million |
 #'
-#' Input within them can be fitted in 4 GB of memory, but for two that then fall
-#' with the memory at hand. Each 4 GB allows 100 million cells, and a libsvm
-#' index of 5 million. That memory is the least of R's [mem.maxVSize()] and, on
-#' Linux, the machine's, the container's and `ulimit -v`.
+#' Input within them can be fitted in 4 GB, except that two limits fall with the
+#' available memory: each 4 GB allows 100 million cells, and a libsvm index of 5
+#' million. Available memory is the least of [mem.maxVSize()] and, on Linux, the
+#' machine's, the container's and `ulimit -v`.
 #'
-#' A matrix has no such limits, so larger designs can be built outside and given
-#' to [partial_fit()]. The summaries are limited by `max_memory` in
-#' [adiht_control()], and Algorithm 1 to a million iterations a batch. A factor
-#' that has never repeated a level in 100 rows or more is refused as an
-#' identifier. [terms.adiht()], which emmeans and marginaleffects call, takes
-#' 5,000 numeric columns.
+#' A matrix has no such limits, so build larger designs yourself. The summaries
+#' are limited by `max_memory` in [adiht_control()], and Algorithm 1 to a
+#' million iterations a batch. A factor that has never repeated a level in 100
+#' rows or more is refused as an identifier. [terms.adiht()], which emmeans and
+#' marginaleffects call, takes 5,000 numeric columns.
 #'
 #' @examples
 #' wide <- as.data.frame(matrix(0, 2, 1000))

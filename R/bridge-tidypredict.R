@@ -5,18 +5,16 @@
 #' take a fit or an [adiht_compact()] model, and agree with
 #' `predict(type = "response")`. They are tested on SQLite and PostgreSQL.
 #'
-#' The expression reads only the columns that the model uses, under their names
-#' in the data. It is `NULL` in a row where [predict.adiht()] gives `NA`, and
-#' under `impute = TRUE` it fills the gaps as that does. The fit's own `na`
-#' codes count as missing.
+#' The expression reads only the columns that the model uses, by their names in
+#' the data. Missing values, including the fit's `na` codes, are treated as in
+#' [predict.adiht()]: the result is `NULL`, unless the fit has `impute = TRUE`.
 #'
 #' Levels are compared exactly, so trim any spaces that a file's reader would
-#' have trimmed. A level that the fit has not seen has no effect, and gives no
-#' warning. For an ordered factor, whose new levels `predict()` refuses, the
-#' result is `NULL`.
+#' have trimmed. A new level silently has no effect. A new level of an ordered
+#' factor, which `predict()` refuses, gives `NULL`.
 #'
-#' A multinomial fit gives a list, with an expression for each class. A Cox fit
-#' gives the hazard ratio.
+#' A multinomial fit gives a list of one expression per class. A Cox fit gives
+#' the hazard ratio.
 #'
 #' @section What can be translated:
 #' * Numbers, logicals, text, factors with any contrasts, their interactions,

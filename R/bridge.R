@@ -1,14 +1,12 @@
 #' Use a fit with other packages
 #'
-#' To these packages a fit is a [glm()] on its support, with the estimates and
-#' covariances of `type = "selected"` in [confint.adiht()]. So their tests and
-#' intervals ignore the selection, and a column that was not selected has an
-#' effect of exactly zero. **Name the terms that you will ask about in
-#' `focus`**, whose estimates and errors do allow for it: see [adiht-focus].
-#' A lasso or ridge fit is refitted by one step, as in [summary.adiht()]. A
-#' coefficient at a bound is held there.
+#' These packages treat a fit as a [glm()] on its selected columns, as does
+#' `type = "selected"` in [confint.adiht()]. Their tests ignore the selection,
+#' and other columns have an effect of exactly zero. So **name the terms of
+#' interest in `focus`**: see [adiht-focus]. Shrunken estimates are refitted by
+#' one Newton step, and those at a bound stay there.
 #'
-#' A fit keeps no rows, so give some to average over. A sample will do.
+#' A fit does not store its data, so supply a sample to average over.
 #'
 #' * **emmeans**: give the rows as `data`. Their weights and offset come from
 #'   the expressions in the fit's call, or from columns named `(weights)` and
@@ -28,8 +26,8 @@
 #'   `exponentiate`, `p_adjust`, `keep` and `drop`.
 #' * **parsnip**: the engine `"adiht"` for `linear_reg()`, `logistic_reg()` and
 #'   `multinom_reg()`, once adiht is loaded. It takes the arguments of [adiht()]
-#'   as engine arguments. There is no amount of penalty to tune, so parsnip's
-#'   own `penalty` and `mixture` are refused. For the lasso, use
+#'   as engine arguments. parsnip's own `penalty` and `mixture` are refused, as
+#'   there is nothing to tune. For the lasso, use
 #'   `set_engine("adiht", penalty = "lasso")`. `frequency_weights()` set
 #'   `weighting = "frequency"`. A sparse matrix or tibble is fitted as a sparse
 #'   matrix, if it is complete, mostly zero, and its columns enter alone.

@@ -1,35 +1,31 @@
-#' The paper's Algorithm 1
+#' Run the paper's Algorithm 1
 #'
-#' Passed to [adiht_control()], a schedule replaces the default fit by the
-#' paper's Algorithm 1, which holds no rows. Each of its five values that is
-#' left out is taken from the data, for each batch anew. With all five given, it
-#' runs to the letter: no scaling, safeguard or early stop.
+#' Pass a schedule to [adiht_control()] to replace the default fit by the
+#' paper's Algorithm 1: gradient descent with a falling hard threshold, which
+#' keeps no raw rows. Values that you omit are chosen from the data at each
+#' batch. With all five given, there is no scaling, safeguard or early stop.
 #'
-#' For batch \eqn{b}, with \eqn{N} rows so far, it repeats
-#' \deqn{H = \beta - \eta_b (\nabla f_b(\beta) + \mathrm{Inter} +
-#'   \mathrm{Hess}\, \beta), \quad
-#'   \lambda = \max(\kappa \lambda, \lambda_\infty), \quad
-#'   \beta_j = H_j 1(|H_j| \ge \lambda)}{
-#'   H = beta - eta (grad f_b(beta) + Inter + Hess beta);
-#'   lambda = max(kappa lambda, lambda_inf);
-#'   beta[j] = H[j] if |H[j]| >= lambda, else 0}
-#' from \eqn{t = 0} while
-#' \eqn{t < \log_\kappa(\lambda_\infty / \lambda_0) + C_1 \log N}{
-#' t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}.
-#' The last iterate is the estimate, and the batch is expanded there.
-#' \eqn{f_b} is the negative log-likelihood summed over the batch, which is
-#' half the sum of squares for the gaussian family.
+#' For batch \eqn{b}, with \eqn{N} rows so far, it repeats \deqn{H = \beta -
+#' \eta_b (\nabla f_b(\beta) + \mathrm{Inter} + \mathrm{Hess}\, \beta), \quad
+#' \lambda = \max(\kappa \lambda, \lambda_\infty), \quad \beta_j = H_j 1(|H_j|
+#' \ge \lambda)}{ H = beta - eta (grad f_b(beta) + Inter + Hess beta); lambda =
+#' max(kappa lambda, lambda_inf); beta[j] = H[j] if |H[j]| >= lambda, else 0}
+#' from \eqn{t = 0} while \eqn{t < \log_\kappa(\lambda_\infty / \lambda_0) + C_1
+#' \log N}{ t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}. Here
+#' \eqn{f_b} is the batch's total negative log-likelihood (half the sum of
+#' squares, if gaussian), and Inter and Hess summarise earlier batches: see
+#' [adiht_summaries()]. The last iterate is the estimate, at which the batch is
+#' then summarised.
 #'
 #' The paper has no intercept: pass `intercept = FALSE` to [adiht()] to follow
 #' it. Otherwise the intercept takes the same steps and, like the columns in
 #' `keep`, is never thresholded. An empty batch does not count towards `b`.
 #'
 #' @section Values from the data:
-#' If any value is left out, the steps and thresholds are those for centred and
-#' scaled columns, and so are the values that you give. Rows are weighted by the
-#' curvature of their loss, which has the total \eqn{W}: for the gaussian family
-#' without weights, it is \eqn{N}. Without an intercept, columns are only
-#' scaled. Coefficients are always reported in the units of the data.
+#' If any value is omitted, all values refer to standardised columns, which are
+#' not centred if there is no intercept. Coefficients are still reported in the
+#' data's units. Rows are weighted by the second derivative of their loss, whose
+#' total is \eqn{W} (\eqn{N}, if gaussian and unweighted).
 #'
 #' Let \eqn{m} and \eqn{M} be the least and greatest eigenvalue of the Hessian
 #' on the last support and as many columns again, those with the largest first
@@ -39,8 +35,8 @@
 #' * `eta` is \eqn{2 / (m + M)}.
 #' * `kappa` is \eqn{r^{0.9}}{r^0.9}, where \eqn{r = M / (m + M)} is the least
 #'   that the theorems allow.
-#' * `lambda0` is the largest entry of the first gradient, over \eqn{m}. It
-#'   is raised to the floor if it is less, even if you gave it.
+#' * `lambda0` is the largest entry of the first gradient, over \eqn{m}. Even if
+#'   given, it is raised to at least `lambda_inf`.
 #' * `lambda_inf` is \eqn{\eta z \sqrt{\phi W}}{eta z sqrt(phi W)}, where
 #'   \eqn{z} is the upper \eqn{1 / (4 p b)} quantile of the standard normal. It
 #'   grows as \eqn{\sqrt{2 \log(p b)}}{sqrt(2 log(p b))}. Noise alone lifts
@@ -54,14 +50,13 @@
 #' loss plus \eqn{\lambda^2 / (2 \eta)}{lambda^2 / (2 eta)} for each selected
 #' column, so the iterates cannot diverge. The loss must be a sum over rows.
 #'
-#' The default fit is more accurate where columns are nearly collinear. It also
-#' copes with sorted rows, of which a self-tuned schedule can only warn, and
-#' only if it has an intercept.
+#' The default fit is more accurate with nearly collinear columns or sorted
+#' rows. A self-tuned schedule warns of sorted rows only if it has an intercept.
 #'
 #' @section All five given:
-#' A step that is too large raises an `adiht_error_divergence`. Iterates count
-#' as diverged if they overflow, or end with more than four times the deviance
-#' of both zero and the start.
+#' If the iterates overflow, or end with over four times the deviance of both
+#' zero and the start, the step is too large: that is an
+#' `adiht_error_divergence`.
 #'
 #' @param eta `NULL`, a positive number, or `function(b, N, p)` that returns
 #'   one: the learning rate \eqn{\eta_b}. The loss is a sum, so it should fall
@@ -70,7 +65,7 @@
 #'   decay.
 #' @param lambda0,lambda_inf `NULL`, positive numbers, or functions as for
 #'   `eta`: the first threshold and its floor. A function is saved with the fit,
-#'   and so is its environment.
+#'   environment included.
 #' @param refine `NULL`, or a non-negative number: \eqn{C_1}.
 #' @param start String: `"cold"` starts each batch from zero, and `"warm"` from
 #'   the last estimate.
@@ -83,10 +78,7 @@
 #' coef(fit)
 #' adiht_history(fit)[c("eta", "kappa", "lambda0", "lambda", "refine")]
 #'
-#' # Any of the values may be given.
-#' adiht(mpg ~ ., mtcars, control = adiht_control(adiht_schedule(kappa = 0.9)))
-#'
-#' # To the letter. These values suit only columns and noise of variance one.
+#' # All five given. These suit only columns and noise of variance one.
 #' set.seed(1)
 #' x <- matrix(rnorm(400 * 50), 400)
 #' y <- x[, 1] - x[, 2] + rnorm(400)

@@ -1,28 +1,26 @@
 #' Clustered rows
 #'
-#' Rows of the same user, firm or day usually share more than their predictors
-#' explain. Taken as independent, they give intervals that are too narrow, and
-#' columns that are falsely selected. `cluster = id` in [adiht()],
-#' [partial_fit()], [adiht_stream()] or [adiht_shards()] makes both the
-#' selection and the errors cluster-robust. It needs one pass, and the rows may
-#' come in any order.
+#' Give `cluster = id` to [adiht()], [partial_fit()], [adiht_stream()] or
+#' [adiht_shards()] when rows of the same user, firm or day are correlated.
+#' Selection and standard errors are then cluster-robust, in one pass and for
+#' any row order. Otherwise intervals are too narrow, and false columns are
+#' selected.
 #'
 #' @section Identifiers:
 #' `cluster = id`, `cluster = ~ id` and the term `+ cluster(id)` mean the same.
 #' The identifier may be numbers, dates, text or a factor. It may also be a
-#' predictor, but `.` leaves it out. It loses the same rows as the data do, and
-#' one that is missing in any other row is an error. Clusters are one-way: of
-#' nested ones, give the largest. They cannot go with a `schedule` or a
-#' whole-batch loss.
+#' predictor, but `.` leaves it out. It may be missing only in rows that are
+#' dropped anyway. Clustering is one-way: of nested clusters, give the largest.
+#' It cannot be combined with a `schedule` or a whole-batch [custom_loss()].
 #'
 #' @section Errors and tests:
-#' [vcov.adiht()], [confint.adiht()], [summary.adiht()], [anova.adiht()],
-#' [predict.adiht()] and the [adiht-bridges] use the covariance of
-#' `sandwich::vcovCL()` with its default corrections, and t with G - 1 degrees
-#' of freedom for G clusters. With `weighting = "sampling"`, the covariance and
-#' the degrees of freedom are those of `survey::svyglm()` with these primary
-#' units. `sandwich = FALSE` gives the errors of independent rows. [AIC()] and
-#' [logLik()] always take the rows as independent.
+#' All standard errors, intervals and tests, including those of [adiht-bridges],
+#' use the covariance of `sandwich::vcovCL()` with its default corrections, and
+#' t with G - 1 degrees of freedom for G clusters. With
+#' `weighting = "sampling"`, the covariance and the degrees of freedom are those
+#' of `survey::svyglm()` with these primary units. `sandwich = FALSE` gives the
+#' errors of independent rows. [AIC()] and [logLik()] always take the rows as
+#' independent.
 #'
 #' Fewer than 20 clusters bring a warning, and one cluster gives no errors. The
 #' intervals are also too narrow if a few clusters have most of the rows. A
@@ -31,17 +29,16 @@
 #'
 #' @section Selection:
 #' A column is tested by the variance of its score over the clusters, given the
-#' other selected columns. The threshold is that of t, with fewer degrees of
-#' freedom if a few clusters carry the column. It is never below the threshold
-#' for independent rows. `tune = "prediction"` still judges its candidates by
-#' new rows, whether or not their clusters are new. The fit does not watch for
-#' drift, since each new cluster would look like it.
+#' other selected columns. The critical value comes from t, with fewer degrees
+#' of freedom if a few clusters dominate the column, and is never below that for
+#' independent rows. `tune = "prediction"` still validates on new rows, not new
+#' clusters. There is no warning of drift, which each new cluster would
+#' resemble.
 #'
 #' @section Without `cluster`:
-#' A fit warns, once, if neighbouring rows plainly share their residuals, as in
-#' a file that is sorted by user. That takes 2,000 rows or more, in batches of
-#' at least 64. Clusters whose rows are scattered cannot be seen, so silence is
-#' no proof of independence.
+#' A fit warns once if neighbouring residuals are clearly correlated, as in a
+#' file sorted by user. That needs 2,000 rows, in batches of at least 64.
+#' Scattered clusters go undetected.
 #'
 #' @section Memory:
 #' The clusters' Hessians take at most 64 MB, or a quarter of `max_memory`.
@@ -49,11 +46,11 @@
 #'
 #' * Each cluster's score and Hessian, while \eqn{G p^2}{G p^2} is below 16
 #'   million. The errors are then exact for the gaussian family, and otherwise
-#'   as good as the expansions of the rows.
+#'   approximate, like the fit.
 #' * Each cluster's score, column sums and sums of squares, for up to 65,536
-#'   clusters and while \eqn{G p} is below 4 million. Scores are then moved to
-#'   the final estimate exactly for columns that are constant within clusters,
-#'   and in proportion for the others.
+#'   clusters and while \eqn{G p} is below 4 million. Updating the scores to the
+#'   final estimate is then exact for columns that are constant within clusters,
+#'   and approximate for others.
 #' * The same for 4,096 buckets, into which the clusters are hashed, with a
 #'   message. The errors stay valid, and differ from the exact ones by about 1%.
 #'   Past 1,000 columns there are fewer buckets, but never under 64. Those take

@@ -1,8 +1,8 @@
 #' Merge fits to different rows
 #'
-#' The summaries are sums, so fits to separate parts of the data can be added.
-#' `adiht_merge()` adds them, pools any raw rows, and solves again. For the
-#' gaussian family the result is that of a single stream.
+#' `adiht_merge()` combines fits to separate rows into one fit to them all. It
+#' adds their summaries, pools any raw rows, and solves again. For the gaussian
+#' family, the result equals that of a single stream.
 #'
 #' The fits must have the same family, formula and settings, and no `schedule`.
 #' That includes `keep`, `focus`, `groups` and the bounds, the class that is
@@ -12,8 +12,7 @@
 #'
 #' Columns are aligned by name, and factors get the levels of all the fits, with
 #' the first fit's baseline. A basis such as `poly()` must be the same in all,
-#' which [adiht_shards()] sees to. Nothing can tell whether two fits share rows,
-#' and shared rows count twice.
+#' which [adiht_shards()] ensures. Rows shared by two fits silently count twice.
 #'
 #' @param ... Fits from [adiht()], or one list of them. They are not changed.
 #' @returns A new fit. Its history is that of each fit in turn, and then a batch

@@ -55,11 +55,11 @@ abort_compact <- function(lack) {
 
 #' Copy a fit
 #'
-#' A fit is a reference: after `other <- fit`, [partial_fit()] on either name
-#' changes both. A copy goes its own way.
+#' `adiht_copy()` makes an independent copy. Assignment does not: after
+#' `other <- fit`, [partial_fit()] on either name changes both.
 #'
 #' @param fit An [adiht()] fit.
-#' @returns An independent fit with the same contents.
+#' @returns The copy.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:500, ])
 #' snapshot <- adiht_copy(fit)

@@ -1,17 +1,16 @@
 #' Learn from the next batch
 #'
-#' `partial_fit()` changes the fit in place, which avoids copying its
-#' \eqn{p \times p}{p by p} summaries. [update.adiht()] does the same to a copy,
-#' and leaves the original as it was.
+#' `partial_fit()` adds a batch of rows to a fit, in place, which avoids copying
+#' its Hessian. To keep the original, use [update.adiht()].
 #'
-#' A batch may have any number of rows, or none. If the fit's columns and the
-#' batch's both have names, they are matched by name, and otherwise by position.
-#' A matrix must have exactly the fit's columns, unless [adiht_control()] had
-#' `open_columns`; a data frame may have others.
+#' A batch may have any number of rows, or none. Columns are matched by name if
+#' both sides have names, and otherwise by position. A matrix must have exactly
+#' the fit's columns, unless [adiht_control()] had `open_columns`; a data frame
+#' may have others.
 #'
-#' An error leaves the fit as it was. An interrupt leaves it as it was, or with
-#' the batch whole: [nobs()] tells which. With `hold = 0`, an interrupt waits
-#' for the batch to be added to Hess, so that no row is left in the fit.
+#' An error leaves the fit unchanged. After an interrupt, the batch is either
+#' wholly learnt or not at all: [nobs()] tells which. With `hold = 0`, an
+#' interrupt waits until no raw row is left in the fit.
 #'
 #' @param fit An [adiht()] fit.
 #' @param x For a fit from a matrix, the batch's predictors, in any form that
@@ -24,8 +23,8 @@
 #' @param data A data frame: another name for `x`, for a fit from a formula.
 #' @param cluster `NULL` or a vector, as in [adiht()]. Every batch needs it, or
 #'   none. A value means the same cluster in all batches.
-#' @param force `TRUE` or `FALSE`: whether to learn the batch in silence even if
-#'   it is unlike the stream. See `on_shift` in [adiht_control()].
+#' @param force `TRUE` or `FALSE`: whether to learn a shifted batch without
+#'   warning or error. See `on_shift` in [adiht_control()].
 #' @returns `fit`, invisibly.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:400, ])
@@ -41,37 +40,36 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
   learn(fit, record, input)
 }
 
-#' A new fit: with another batch, or another model of the same rows
+#' Refit a model without the data
 #'
-#' Given a batch, `update()` is [partial_fit()] on a copy. Given a formula or
-#' settings instead, it solves again from the summaries, and needs no data.
-#' Either way the old fit is unchanged, and both can go on learning.
+#' Given a formula or settings, `update()` fits that model from the stored
+#' summaries, without the data. Given a batch, it is [partial_fit()] on a copy.
+#' The old fit is unchanged, and both can continue learning.
 #'
 #' @section A smaller model:
 #' The formula is read as by [update.formula()], and each column of a matrix is
-#' a term: `. ~ . - V3`. Terms and the intercept can go. A factor is then coded
-#' as [lm()] would code it, if its new columns are sums or differences of the
-#' old dummies and the fit has no working set. Any other new term, response or
-#' offset is refused. The columns are selected again.
+#' a term: `. ~ . - V3`. Terms and the intercept can be dropped. A factor is
+#' then coded as [lm()] would code it, if its new columns are sums or
+#' differences of the old dummies and the fit has no working set. Any other new
+#' term, response or offset is refused. The columns are selected again.
 #'
-#' The refit has the rows of the old fit, so those with a missing value in a
-#' dropped variable stay out. It has its history too, whose losses are the old
-#' model's. Later batches and predictions need not have the dropped columns, and
-#' a matrix without names must not.
+#' The refit inherits the old fit's history, losses included, and its rows:
+#' those missing a dropped variable stay out. Later data may omit the dropped
+#' columns, and an unnamed matrix must.
 #'
 #' @section Accuracy:
 #' A refit is exact for the gaussian family, and while the fit holds all its
-#' rows. Other rows were expanded near the old estimate. The subsample corrects
-#' the new one and its deviance, and there is a warning if much error may be
-#' left, as for a stream: see [adiht-defaults]. Expect it after dropping a
-#' strong term. Standard errors keep the curvature of the old expansions.
-#' Sandwich errors keep the old residuals, with a warning if that matters.
+#' rows. Otherwise the summaries approximate the loss near the old estimate. A
+#' stored subsample corrects the new estimate and deviance, with a warning if
+#' much error may remain (see [adiht-defaults]), as after dropping a strong
+#' term. Standard errors use the old Hessian. Sandwich errors use the old
+#' residuals, with a warning if that matters.
 #'
-#' @section Tuning without the batches:
-#' The past batches cannot score new candidates. So when a refit turns to
-#' `tune = "prediction"`, or to another `penalty` for it, the candidates start
-#' with their generalised cross-validation scores on the summaries, and the best
-#' is taken. Later batches add held-out scores, and blend the candidates.
+#' @section Tuning:
+#' A refit that switches to `tune = "prediction"`, or changes its `penalty`, has
+#' no held-out batches. It picks the best candidate model by generalised
+#' cross-validation. Later batches add held-out scores, and the candidates are
+#' then averaged.
 #'
 #' @param object An [adiht()] fit.
 #' @param x The batch, as for [partial_fit()]; or a formula, or a string of one.
@@ -79,7 +77,7 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #' @param ... Must be empty.
 #' @param formula Another name for an `x` that is a formula.
 #' @param tune,penalty,keep,groups,lower,upper,focus As for [adiht()]. Those
-#'   that are not given stay as they were.
+#'   omitted are unchanged.
 #' @param control A named list of the settings to change, or an
 #'   [adiht_control()] to replace them all. The summaries depend on `schedule`,
 #'   `working_set`, `sandwich`, `weighting` and `open_columns`, so these cannot

@@ -1,14 +1,13 @@
 #' A loss of your own
 #'
-#' Makes a value for the `family` argument of [adiht()] from three R functions.
-#' The loss should be convex and twice differentiable, and finite where all
-#' coefficients are zero. It need not be a likelihood: its threshold and its
-#' standard errors are scaled by the variance of its gradient.
+#' `custom_loss()` makes a `family` for [adiht()] from a loss and its two
+#' derivatives. The loss should be convex and twice differentiable, and finite
+#' where all coefficients are zero. It need not be a likelihood: its threshold
+#' and its standard errors are scaled by the variance of its gradient.
 #'
 #' The derivatives are checked numerically on the first batch. A mismatch, or an
-#' error inside one of the functions, raises an `adiht_error_loss` and leaves
-#' the fit unchanged. The functions are saved with the fit, with copies of the
-#' objects that they name.
+#' error in a function, raises an `adiht_error_loss`. The functions are saved
+#' with the fit, with copies of the objects that they name.
 #'
 #' @param value,gradient,hessian Functions.
 #'

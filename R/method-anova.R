@@ -4,29 +4,27 @@
 
 #' Compare nested models
 #'
-#' `drop1()` tests each term by the deviance that its loss would add, and
+#' `drop1()` tests each term by the rise in deviance without it, and
 #' `anova(smaller, larger)` compares fits to the same rows, such as those from
 #' [update.adiht()]. With `extractAIC()`, [step()] works too, backward and on a
 #' fit from a formula. None of them reads the data. The tables are those of
 #' [lm()] for the gaussian family, and otherwise those of [glm()].
 #'
 #' @section What is compared:
-#' A fit stands for the unpenalised model on its kept and selected columns.
-#' `drop1()` takes a term's columns out of that model, and lets no other in. A
-#' term with no selected column has `Df` 0 and no test. The tests ignore the
-#' selection, so name the terms in doubt in `keep`; `keep = TRUE` gives the
-#' classical tables.
+#' Each fit is treated as the unpenalised model on its selected columns.
+#' `drop1()` removes a term's columns without selecting again. A term with no
+#' selected column has `Df` 0 and no test. The tests ignore selection;
+#' `keep = TRUE` gives the classical tables.
 #'
 #' `update()` does select again, so a smaller fit may have a column that the
 #' larger left out. `anova()` then warns, and gives no test for that pair. Each
 #' move of `step()` is such an `update()`.
 #'
 #' The results are exact for the gaussian family, and while a fit holds all its
-#' rows. Otherwise the subsample corrects each deviance, and there is a warning
-#' if the root of a statistic is uncertain by more than 0.3. A negative binomial
-#' keeps the theta of the largest model. A loss that is no likelihood, or
-#' sampling weights, give no such tests, and nor does a fit with a `focus`: use
-#' the Wald tests of [anova.adiht()].
+#' rows. Otherwise deviances are approximate, with a warning if a statistic's
+#' square root is uncertain by over 0.3. A negative binomial keeps the largest
+#' model's theta. With a robust or custom loss, sampling weights or a `focus`,
+#' use the Wald tests of [anova.adiht()] instead.
 #'
 #' With `cluster`, `drop1()` and `anova()` give cluster-robust Wald tests, and
 #' there is no AIC for `step()`.
@@ -36,7 +34,7 @@
 #'   all that are in no interaction. Each column of a matrix is a term.
 #' @param scale Number: the dispersion, or 0 to estimate it.
 #' @param test String. `"LRT"` is another name for `"Chisq"`.
-#' @param k Number: what AIC charges for each coefficient.
+#' @param k Number: AIC's penalty per coefficient.
 #' @param ... Ignored.
 #' @returns `drop1()` returns a data frame of class `anova`. `extractAIC()`
 #'   returns the number of coefficients and the AIC, which is `NA` for a quasi

@@ -1,15 +1,17 @@
 #' Coefficients and number of rows
 #'
+#' `coef()` gives every coefficient in the data's units, with zero for
+#' unselected, constant or dependent columns.
+#'
 #' @param object An [adiht()] fit.
 #' @param size `NULL` for the fit's own model, or a whole number for the model
 #'   with that many columns, the intercept aside, or `"average"` for a weighted
 #'   mean of such models: see [adiht_path()].
-#' @param s Not glmnet's lambda: the fit has no path of those. See `size`.
+#' @param s Unsupported, as there is no lambda path. Use `size`.
 #' @param complete Ignored, as there are no `NA` coefficients.
 #' @param ... For `coef()`, must be empty. `nobs()` ignores it.
-#' @returns `coef()` returns a named numeric vector in the units of the data,
-#'   with `"(Intercept)"` first if the model has one. Columns that were not
-#'   selected get zero, and so do constant or dependent ones.
+#' @returns `coef()` returns a named numeric vector, with any `"(Intercept)"`
+#'   first.
 #'
 #'   A multinomial fit has a matrix, with a row for each class but the baseline,
 #'   as from `nnet::multinom()`. A Cox model has no intercept.

@@ -1,23 +1,24 @@
 #' Intervals and covariances
 #'
-#' All three kinds of interval come from the summaries alone.
+#' `confint()` gives debiased intervals by default, which allow for selection
+#' and are available for unselected columns too. No `type` needs the data.
 #'
-#' * `"debiased"` intervals are for any coefficient, selected or not, also when
-#'   there are more columns than rows. The needed row of the precision matrix is
-#'   estimated on the support, the column itself, and the columns that predict
-#'   it, which are found by hard thresholding. One Newton step along that row
-#'   removes the bias of selection or shrinkage. They need a model and a
-#'   precision row that are both sparse, and enough rows to have found the large
-#'   effects. The intercept's neighbours are the columns whose means are not
-#'   zero, up to twenty of them.
-#' * `"selected"` intervals are Wald intervals on the support, as from [glm()]
-#'   on those columns. They ignore the selection, so trust them only if every
-#'   effect is either zero or well above the threshold, or for columns in
+#' * `"debiased"` intervals take one Newton step from the estimate to remove the
+#'   bias of selection or shrinkage, like the debiased lasso. The step uses a
+#'   row of the inverse Hessian, estimated on the selected columns, the column
+#'   itself, and those found to predict it by hard thresholding (for the
+#'   intercept, up to twenty with non-zero means). Columns may outnumber rows,
+#'   but the model and that row must be sparse, and the large effects found.
+#' * `"selected"` intervals are the Wald intervals of [glm()] on the selected
+#'   columns, or *support*. They ignore the selection, so trust them only if
+#'   every effect is either zero or well above the threshold, or for columns in
 #'   `keep` that the others hardly predict. For an effect near the threshold
-#'   they are biased away from zero. A shrunken fit is refitted by one step.
-#' * `"sequential"` intervals hold at all batches at once, so you may look after
-#'   each batch and stop when you like. They are debiased intervals with the
-#'   normal-mixture boundary: \eqn{\sqrt{(1 + 500/N) \log\{(1 + N/500) /
+#'   they are biased away from zero. A shrunken fit is refitted by one Newton
+#'   step.
+#' * `"sequential"` intervals hold at all batches simultaneously, so you may
+#'   stop whenever you like. They are debiased intervals whose half-width, for
+#'   \eqn{N} rows and level \eqn{1 - \alpha}{1 - alpha}, is the normal-mixture
+#'   boundary of \eqn{\sqrt{(1 + 500/N) \log\{(1 + N/500) /
 #'   \alpha^2\}}}{sqrt((1 + 500 / N) log((1 + N / 500) / alpha^2))} standard
 #'   errors. At the 95% level that is between 3 and 3.7 from a thousand rows to
 #'   a million. They need a fit that does not forget.
@@ -26,14 +27,12 @@
 #' the selection: see [adiht-focus].
 #'
 #' The dispersion is estimated as in [summary.glm()], and then the quantiles are
-#' those of t. A coefficient that the data do not determine gets `NA`. So
-#' does one at its bound under `"selected"`, and the others take it as known;
-#' `"debiased"` intervals ignore the bounds. If the
-#' scores plainly contradict the model's variance, by half or more, `confint()`
-#' warns and [summary.adiht()] says so. All intervals need independent rows, or
-#' independent clusters of them: see [adiht-clusters]. For a bandit,
-#' where earlier rows decide which come next, see
-#' `vignette("adaptive", package = "adiht")`.
+#' those of t. A coefficient that the data do not determine gets `NA`. So does
+#' one at its bound under `"selected"`, and the others take it as known;
+#' `"debiased"` intervals ignore the bounds. If the scores' variance clearly
+#' differs from the model's, by half or more, `confint()` warns and
+#' [summary.adiht()] says so. Rows, or [adiht-clusters] of them, must be
+#' independent. For bandits, see `vignette("adaptive")`.
 #'
 #' @param object An [adiht()] fit.
 #' @param parm A character or numeric vector: names, or positions in
@@ -44,7 +43,7 @@
 #' @param sandwich `NULL`, `TRUE` or `FALSE`: whether to use sandwich (HC0)
 #'   errors, which hold even if the variance is not the model's. They need
 #'   `sandwich = TRUE` in [adiht_control()] from the start, and `NULL` then uses
-#'   them. Losses other than families always use them. With `cluster` they are
+#'   them. Robust and custom losses always use them. With `cluster` they are
 #'   cluster-robust, and need no setting.
 #' @param complete `TRUE` or `FALSE`: whether `vcov()` covers every coefficient,
 #'   with `NA` for those that were not selected, as for aliased ones in [lm()].

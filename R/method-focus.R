@@ -1,27 +1,23 @@
 #' Effects after selection
 #'
-#' A column that selection leaves out may still have a small effect. That effect
-#' passes to the columns that it is correlated with, and their standard errors
-#' do not allow for it. Name the effects that you will report in `focus`: in
-#' [adiht()], [adiht_stream()] or [adiht_shards()], or afterwards in
-#' [update.adiht()]. Like `keep`, it takes names, positions or a formula, and a
-#' term covers all its columns.
+#' Name the effects that you will report in `focus`, and their estimates and
+#' intervals allow for selection. Otherwise an omitted column with a small
+#' effect biases the columns correlated with it. Give `focus` to [adiht()],
+#' [adiht_stream()], [adiht_shards()] or, afterwards, [update.adiht()]. Like
+#' `keep`, it takes names, positions or a formula.
 #'
 #' @section The estimate:
-#' The focus is never thresholded or shrunk. The columns that predict it join
-#' the model too, which is double selection; they are found from Hess. If there
-#' are at least four rows a column, and at most 2,000 columns, the focus is
-#' adjusted for every column, selected or not. For the gaussian family, its
-#' estimate and error are then those of [lm()] on all columns. Otherwise it is
-#' one Newton step towards such a fit. The model's other coefficients are fitted
-#' with the focus held at that estimate, and keep any shrinkage. So the
-#' focus is the same under `tune = "prediction"`.
+#' The focus columns are always in the model, unshrunk. So are the columns that
+#' predict them, which is *double selection*. With at most 2,000 columns and at
+#' least four rows per column, the focus is adjusted for every column, selected
+#' or not. Its estimate and error are then those of [lm()] on all columns for
+#' the gaussian family, and otherwise one Newton step towards the full [glm()].
 #'
-#' [coef.adiht()], [predict.adiht()], [summary.adiht()], [tidy.adiht()],
-#' [vcov.adiht()], [anova.adiht()], every type of [confint.adiht()] and the
-#' [adiht-bridges] all use this estimate. The dispersion is that of the model
-#' that the focus is adjusted in. [adiht_history()] and [adiht_path()] describe
-#' the selection, before the adjustment.
+#' The other coefficients are fitted with the focus fixed, and keep any
+#' shrinkage, so the focus is the same under `tune = "prediction"`. The
+#' dispersion comes from the model used for adjustment. All methods and
+#' [adiht-bridges] use the adjusted estimate, except [adiht_history()] and
+#' [adiht_path()].
 #'
 #' @section Limits:
 #' * Every column in the formula may be adjusted for, so leave out those that
@@ -29,10 +25,10 @@
 #' * With too few rows to adjust for all, many weak confounders can be missed.
 #' * A focus that other columns determine has no estimate in [summary.adiht()].
 #' * A working set gives up to half of its spare places to the columns that
-#'   predict the focus, and warns if that is too few. It needs the focus before
-#'   any rows are released.
-#' * `focus` cannot go with `lower` or `upper`, nor with tests by deviance such
-#'   as [drop1.adiht()].
+#'   predict the focus, and warns if that is too few. Set the focus before any
+#'   rows are summarised.
+#' * `focus` cannot be combined with bounds, or with deviance tests such as
+#'   [drop1.adiht()].
 #'
 #' @examples
 #' fit <- adiht(mag ~ ., quakes, focus = "depth")

@@ -1,8 +1,8 @@
-#' The course of a stream
+#' How a fit changed from batch to batch
 #'
-#' The default fit refreshes its estimate whenever the rows have grown by a
-#' quarter (see [adiht-defaults]). Each row describes the estimate of the latest
-#' refresh, but the last describes that of [coef.adiht()], from all the rows.
+#' `adiht_history()` gives the model's size and held-out loss at each batch. The
+#' default fit solves only at a *refresh* (see [adiht-defaults]), so each row
+#' describes the latest of those. The last row describes the current estimate.
 #'
 #' @param fit An [adiht()] fit.
 #' @returns A data frame with a row for each batch:
@@ -13,25 +13,23 @@
 #'     coefficient that a standardised, uncorrelated column needs to enter. For
 #'     the lasso, it is on glmnet's scale. With a schedule, it is `lambda_inf`.
 #'   * `size`: the number of columns in the model, the intercept aside.
-#'   * `loss`: the batch's weighted mean deviance under the estimate of the
-#'     last refresh before it, so an honest held-out loss. It is `NA` for the
-#'     first batch and for an empty one.
-#'   * `penalty`: `"hard"`, `"lasso"` or `"elastic"`; in a blend, the one that
-#'     leads it.
-#'   * `ridge`: its ridge, as a share
-#'     of the curvature of the loss.
-#'   * `held`: the rows still raw after the batch, those of the subsample too.
-#'   * `null_loss`: as `loss`, for the intercept alone. It is `NA` where the
-#'     summaries do not give that model: for a robust or custom loss, without an
-#'     intercept, or with an offset outside a Poisson model.
+#'   * `loss`: the batch's weighted mean deviance under the estimate of the last
+#'     refresh before it, so a held-out loss. It is `NA` for the first batch and
+#'     for an empty one.
+#'   * `penalty`: `"hard"`, `"lasso"` or `"elastic"`; in an average, the leading
+#'     one.
+#'   * `ridge`: the ridge penalty, relative to the loss's curvature.
+#'   * `held`: the raw rows stored after the batch.
+#'   * `null_loss`: as `loss`, for the intercept alone. It is `NA` for a robust
+#'     or custom loss, without an intercept, or with an offset outside a Poisson
+#'     model.
 #'   * `eta`, `kappa`, `lambda0`, `refine`, `shortened`: only with an
 #'     [adiht_schedule()] that tunes itself. They are the values used, and the
 #'     number of steps that were shortened.
 #' @examples
 #' fit <- adiht(mag ~ ., quakes[1:200, ])
-#' for (first in c(201, 401, 601, 801)) {
-#'   partial_fit(fit, quakes[first + 0:199, ])
-#' }
+#' partial_fit(fit, quakes[201:600, ])
+#' partial_fit(fit, quakes[601:1000, ])
 #' adiht_history(fit)
 #' @export
 adiht_history <- function(fit) {

@@ -1,24 +1,23 @@
 #' Deviance, likelihood, family and formula
 #'
-#' The deviance covers all rows so far. It is exact for the gaussian family, and
-#' for rows that the fit still holds. Other rows enter through their expansion,
-#' so the deviance, the log-likelihood, [AIC()] and [BIC()] are then
-#' approximate; `passes` in [adiht_stream()] makes them exact. The degrees of
-#' freedom count the non-zero coefficients and any dispersion, but not the
-#' search for them, so `AIC()` flatters a selected model.
+#' These work as for [glm()], on all rows so far. The deviance, log-likelihood,
+#' [AIC()] and [BIC()] are exact for the gaussian family, or while the fit holds
+#' all its rows. Otherwise they are approximate, unless [adiht_stream()] made
+#' further `passes`. Degrees of freedom count non-zero coefficients and any
+#' dispersion, but not the search, so `AIC()` flatters a selected model.
 #'
 #' @param object,x An [adiht()] fit.
 #' @param ... Ignored.
 #' @returns
-#' * `deviance()`: a number. For a loss, it is twice the total loss. If the fit
-#'   forgets, rows count by their discounted weights. For a Cox model it is
-#'   that of the Poisson counts in [adiht-models], and compares only models of
-#'   one fit.
+#' * `deviance()`: a number. For a robust or custom loss, it is twice the total.
+#'   If the fit forgets, rows count by their discounted weights. For a Cox model
+#'   it is that of the Poisson counts in [adiht-models], and compares only
+#'   models of one fit.
 #' * `df.residual()`: the rows less the non-zero coefficients.
-#' * `sigma()`: the root of the deviance over that, as for [lm()]. Current R
-#'   gives a [glm()] the root of its dispersion, which is in [summary.adiht()].
-#' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a loss, sampling
-#'   weights, a Cox model, or a fit that forgets.
+#' * `sigma()`: `sqrt(deviance / df.residual)`, as for [lm()]. Current R gives a
+#'   [glm()] the root of its dispersion, which is in [summary.adiht()].
+#' * `logLik()`: as for [glm()]. It is `NA` for a quasi family, a robust or
+#'   custom loss, sampling weights, a Cox model, or a fit that forgets.
 #' * `family()`: the family object or the loss.
 #' * `formula()`: the formula as it was given, in the global environment.
 #' @examples

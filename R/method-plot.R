@@ -1,16 +1,17 @@
 #' Plot a fit
 #'
+#' Draws the coefficients or the held-out loss over the stream, the deviance by
+#' model size, or intervals.
+#'
 #' @param x An [adiht()] fit.
 #' @param which String: what to draw.
-#'   * `"coefficients"`: the coefficients over the stream. They are recorded
-#'     whenever the rows have grown by 2%.
-#'   * `"loss"`: the running mean of the one-step-ahead loss of
-#'     [adiht_history()], against that of the intercept alone where it is known.
-#'     The gap between them is what the columns have been worth on unseen rows.
+#'   * `"coefficients"`: recorded whenever the rows have grown by 2%.
+#'   * `"loss"`: the running mean of `loss` in [adiht_history()], and of
+#'     `null_loss` where known. The gap is the columns' gain on unseen rows.
 #'   * `"path"`: the deviance of [adiht_path()], with the fit's own size marked.
-#'   * `"intervals"`: 95% debiased intervals on the support.
-#' @param max_terms Whole number: the most coefficients to draw. Those with the
-#'   largest effect for their column's spread are drawn.
+#'   * `"intervals"`: 95% debiased intervals for the selected columns.
+#' @param max_terms Whole number: the most coefficients to draw. The largest
+#'   standardised ones are chosen.
 #' @param ... Graphical arguments, such as `main` or `ylim`.
 #' @param standardise `TRUE` or `FALSE`: whether to multiply each coefficient by
 #'   its column's standard deviation, so that they can be compared. `NULL` does

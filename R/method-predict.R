@@ -1,20 +1,20 @@
 #' Predict new rows
 #'
+#' Predicts from a data frame, a matrix, a file or a database. The fit does not
+#' store its data, so `newdata` is required.
+#'
 #' @param object An [adiht()] fit.
 #' @param newdata For a fit from a matrix: a numeric matrix, a sparse matrix, or
-#'   a vector that is one row. Named columns are matched by name, and others
-#'   are ignored. For a fit from a formula: a data frame, in which a row that
-#'   lacks a value that the model uses is predicted as `NA`, unless the fit has
-#'   `impute = TRUE`. A level that the fit has not seen has no effect, like the
-#'   baseline, and gives a warning. The fit keeps no data, so `newdata` is
-#'   required. For either, it may also be a source: see below.
-#' @param type String. `"link"` gives the linear predictor, and `"response"`
-#'   the mean. `"class"`, for the binomial family, gives the likelier class: a
+#'   a vector that is one row. Named columns are matched by name, and others are
+#'   ignored. For a fit from a formula: a data frame. A missing value that the
+#'   model needs gives `NA`, unless the fit has `impute = TRUE`. A new level is
+#'   treated as the baseline, with a warning. For files, see below.
+#' @param type String. `"link"` gives the linear predictor, and `"response"` the
+#'   mean. `"class"`, for the binomial family, gives the likelier class: a
 #'   factor if the response was one, and 0 or 1 otherwise. A multinomial has all
-#'   three. For a Cox model, `"link"` or `"lp"` is the log of the hazard over
-#'   that of a row of zeros in the same stratum, `"response"` or `"risk"` is
-#'   that ratio, and `"survival"` is the chance of no event up to each of
-#'   `times`.
+#'   three. For a Cox model, `"link"` or `"lp"` is the log hazard ratio against
+#'   a row of zeros in the same stratum, `"response"` or `"risk"` is that ratio,
+#'   and `"survival"` is the chance of no event up to each of `times`.
 #' @param offset `NULL` or a numeric vector, added to the linear predictor. It
 #'   is required if the fit was given an offset that `newdata` does not supply.
 #' @inheritParams coef.adiht
@@ -25,19 +25,18 @@
 #' @param ... For a source, `batch_size`, `progress`, and the arguments of
 #'   [adiht_stream()] that describe a file. Otherwise it must be empty.
 #' @section The columns that are needed:
-#' Only the variables of the terms that have a coefficient are read, and those
-#' of any offset. The others may be absent, or hold anything. A matrix without
-#' names must have all the fit's columns. `se.fit` also needs the columns in
-#' `keep`. An update, or another `size`, may bring other columns in.
+#' Only the variables of selected terms and offsets are read. Others may be
+#' absent, or contain anything. A matrix without names must have all the fit's
+#' columns. `se.fit` also needs the columns in `keep`. An update, or another
+#' `size`, may bring other columns in.
 #' @section Files and other sources:
 #' `newdata` may be any `source` of [adiht_stream()], and needs no response. It
-#' is read one batch at a time, so only the result grows with its length. That
-#' has no names, and an element for every row in order: `NA` for an incomplete
-#' one, even one with only separators. If the fit was streamed with an `na` of
-#' its own, that is the default here. `offset` is an expression in the source's
-#' columns, or a vector for all its rows. For a fit from a matrix, a table's
-#' columns go by name and a libsvm file's by position, and a function may return
-#' matrices.
+#' is read one batch at a time, so only the result grows with its length. The
+#' result is unnamed and has an element for every row in order, even a line of
+#' bare separators. `na` defaults to that of the fit. `offset` is an expression
+#' in the source's columns, or a vector for all its rows. For a fit from a
+#' matrix, a table's columns are matched by name and a libsvm file's by
+#' position, and a function may return matrices.
 #' @returns A vector with an element for each row of `newdata`; or, with
 #'   `se.fit`, a list of the vectors `fit` and `se.fit`. A multinomial gives a
 #'   matrix with a column for each class, and `"survival"` one for each time.

@@ -1,12 +1,12 @@
 #' Print a fit
 #'
 #' Shows the stream so far, the selected coefficients, any raw rows that the fit
-#' holds, and the kernel that it uses.
+#' holds, and its kernel (see [adiht_kernels()]).
 #'
 #' @param x An [adiht()] fit.
 #' @param digits Whole number: the significant digits to show.
-#' @param max_terms Whole number: the most slopes to show. Those with the
-#'   largest effect for their column's spread are shown.
+#' @param max_terms Whole number: the most slopes to show. The largest
+#'   standardised ones are chosen.
 #' @param ... Ignored.
 #' @returns `x`, invisibly.
 #' @examples

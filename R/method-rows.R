@@ -1,6 +1,6 @@
 #' Residuals, and other generics that need rows
 #'
-#' A fit keeps no rows, so these take them as `data`, and are an error without.
+#' These work as for [glm()], but need `data`, which a fit does not store.
 #'
 #' @param object,formula,x An [adiht()] fit.
 #' @param data For a fit from a formula, a data frame. For one from a matrix,

@@ -1,17 +1,18 @@
 #' The summaries of a stream
 #'
-#' Each batch \eqn{j} is replaced by the second-order expansion of its loss at
-#' a point \eqn{b_j}:
-#' \deqn{\mathrm{Hess} = \sum_j \nabla^2 f_j(b_j), \qquad
-#'   \mathrm{Inter} = \sum_j \nabla f_j(b_j) - \nabla^2 f_j(b_j)\, b_j.}{
-#'   Hess = sum of H_j(b_j);  Inter = sum of grad_j(b_j) - H_j(b_j) b_j.}
-#' For the gaussian family these are \eqn{X'WX} and \eqn{-X'Wy}. Rows that the
-#' fit still holds are included, expanded at the current estimate.
+#' The summaries are the Hessian, *Hess*, and the gradient at zero, *Inter*, of
+#' a quadratic approximation to the total loss. Each batch's loss \eqn{f_j} is
+#' replaced by its Taylor expansion at a point \eqn{b_j}: \deqn{\mathrm{Hess} =
+#' \sum_j \nabla^2 f_j(b_j), \qquad \mathrm{Inter} = \sum_j \nabla f_j(b_j) -
+#' \nabla^2 f_j(b_j)\, b_j.}{ Hess = sum of H_j(b_j); Inter = sum of
+#' grad_j(b_j) - H_j(b_j) b_j.} For the gaussian family these are \eqn{X'WX} and
+#' \eqn{-X'Wy}. Rows that the fit still holds are included, expanded at the
+#' current estimate.
 #'
 #' @param fit An [adiht()] fit.
 #' @returns A list of the symmetric matrix `hess` and the vector `inter`. They
-#'   are copies, in the units of the data, and ordered as [confint.adiht()].
-#'   A Cox model's begin with the columns of its baseline hazard.
+#'   are in the units of the data, and ordered as [confint.adiht()]. A Cox
+#'   model's begin with the columns of its baseline hazard.
 #' @examples
 #' fit <- adiht(mpg ~ wt + hp, mtcars[1:16, ])
 #' partial_fit(fit, mtcars[17:32, ])

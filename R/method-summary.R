@@ -1,7 +1,8 @@
 #' Summarise a fit
 #'
-#' The errors are those of [glm()] on the selected columns, so they assume that
-#' no effect was left out. Those of a `focus` do not: see [adiht-focus].
+#' `summary()` gives the table of [glm()] on the selected columns. Its standard
+#' errors assume that no effect was left out, except for a `focus`: see
+#' [adiht-focus]. Two marks show where selection matters.
 #'
 #' @section Marks:
 #' * `!` marks an estimate that is over half a standard error from its debiased
@@ -12,24 +13,26 @@
 #'   has the effect, however small the printed p-value.
 #'
 #' A model of over 200 coefficients is not checked. With a working set, only its
-#' columns are tried.
+#' columns are compared.
 #'
 #' @inheritParams confint.adiht
-#' @param type String: `"selected"` for Wald tests on the support, or
-#'   `"debiased"`. [confint.adiht()] says when each can be trusted.
+#' @param type String: `"selected"` for Wald tests, or `"debiased"`.
+#'   [confint.adiht()] says when each can be trusted.
 #' @param x The result of `summary()`.
 #' @param digits Whole number: the significant digits to show.
 #' @param max_terms Whole number: the most rows to print. Those with the largest
 #'   statistics are shown, and any focus.
-#' @returns A list of class `summary.adiht`, with the table of `coefficients` on
-#'   the support as in [summary.glm()], the `dispersion` and the `deviance`.
-#'   Its `damage` estimates how far expanding the rows may have moved each
-#'   coefficient from a fit to all of them, in standard errors. It is a root
-#'   mean square, and is printed if any is over 0.3. So is any `misfit` of the
-#'   model's variance, or of a Cox model's baseline. A negative binomial fit has
-#'   its `theta`. The data frame `marks` has each marked `term`, with its
-#'   `debiased` estimate or its `stand_in`. Any `focus` is a list of its
-#'   `terms`, the number of columns `adjusted` for, and whether that is `all`.
+#' @returns A list of class `summary.adiht`, with:
+#'   * `coefficients`, `dispersion` and `deviance`, as in [summary.glm()].
+#'   * `damage`: each coefficient's estimated root mean square distance from an
+#'     exact fit to all rows, in standard errors. It is printed if any exceeds
+#'     0.3.
+#'   * `misfit`: any misfit of the variance or of a Cox baseline, also printed.
+#'   * `theta`, for a negative binomial.
+#'   * `marks`: a data frame of each marked `term`, with its `debiased` estimate
+#'     or its replacement, `stand_in`.
+#'   * `focus`: a list of its `terms`, the number of columns `adjusted` for, and
+#'     whether that is `all`.
 #' @examples
 #' summary(adiht(mag ~ ., quakes))
 #' summary(adiht(mag ~ ., quakes, huber_loss()), type = "debiased")

@@ -12,23 +12,24 @@ generics::augment
 
 #' Tidy a fit, as broom does
 #'
+#' These give the coefficients, fit statistics and predictions as data frames.
+#'
 #' @param x An [adiht()] fit.
 #' @param conf.int `TRUE` or `FALSE`: whether to add intervals.
 #' @param conf.level Number between 0 and 1.
 #' @param type String: the kind of inference, as in [confint.adiht()].
-#' @param newdata Rows to predict, as in [predict.adiht()]. The fit keeps no
-#'   data, so it is required.
+#' @param newdata Required: rows to predict, as in [predict.adiht()].
 #' @param data broom's other name for `newdata`. If it has the response, the
 #'   result has `.resid` too.
-#' @param exponentiate `TRUE` or `FALSE`: whether to give the exponentials of
-#'   the estimates and their limits, such as odds ratios.
+#' @param exponentiate `TRUE` or `FALSE`: whether to exponentiate estimates and
+#'   limits, as for odds ratios.
 #' @param type.predict String: `type` in [predict.adiht()].
 #' @param se_fit `TRUE` or `FALSE`: whether to add standard errors.
 #' @param ... For `augment()`, passed to [predict.adiht()]. Otherwise ignored.
-#' @returns A data frame. `tidy()` has a row for each coefficient in the
-#'   support, with its class as `y.level` in a multinomial, and `glance()` one
-#'   row. `augment()` is `newdata` with the columns `.fitted` and perhaps
-#'   `.se.fit`; a sparse matrix is left out.
+#' @returns A data frame. `tidy()` has a row for each selected coefficient, with
+#'   its class as `y.level` in a multinomial, and `glance()` one row.
+#'   `augment()` is `newdata` with the columns `.fitted` and perhaps `.se.fit`;
+#'   a sparse matrix is left out.
 #' @examples
 #' fit <- adiht(mpg ~ ., mtcars)
 #' tidy(fit, conf.int = TRUE)

@@ -1,9 +1,10 @@
 #' Every iterate of hard thresholding
 #'
-#' A schedule iterates after every batch. The default fit does so whenever it is
-#' refreshed (see [adiht-defaults]), and starts from its last estimate, so its
-#' threshold is seen to decay where many columns enter. It searches again if the
-#' noise proves other than it assumed.
+#' `adiht_trace()` shows the coefficients and threshold at each step of the
+#' search. A schedule searches after every batch. The default fit searches at
+#' each refresh (see [adiht-defaults]), and again if its noise estimate changes.
+#' It starts from its last estimate, so the threshold decays visibly only when
+#' many columns enter.
 #'
 #' @param fit An [adiht()] fit, made with `trace = TRUE` in [adiht_control()].
 #' @returns A list of two tables with a row for each iterate, the start of each

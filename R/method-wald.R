@@ -10,11 +10,9 @@ wald_of <- function(fit, sandwich = NULL) {
 
 #' Test each term of a fit
 #'
-#' Gives a Wald test that a term's selected columns are all zero, with every
-#' other term left in. The result is that of [glm()] on the support, as
-#' `car::Anova(type = 3)` tests it. Like `type = "selected"` in
-#' [confint.adiht()], it ignores the selection. So to test a term that is in
-#' doubt, name it in `focus`.
+#' `anova()` gives a Wald test that each term's selected coefficients are all
+#' zero, given the other terms, like `car::Anova(type = 3)` on a [glm()] of the
+#' selected columns. It ignores selection, so name any term in doubt in `focus`.
 #'
 #' @param object An [adiht()] fit.
 #' @param ... Nothing; or more fits to the same rows, each of which is then

@@ -1,36 +1,32 @@
 #' Fit shards of the data on many workers
 #'
-#' Streams each source on a worker of the current [future::plan()], and merges
-#' the results with [adiht_merge()]. Any back end of future will do: local
-#' processes, a cluster, or a scheduler through future.batchtools. With no plan,
-#' the shards run one after another.
+#' `adiht_shards()` fits each source, or *shard*, on a worker of the current
+#' [future::plan()], and combines the fits with [adiht_merge()]. Any back end of
+#' future will do: local processes, a cluster, or a scheduler through
+#' future.batchtools. With no plan, the shards run one after another.
 #'
-#' Each worker first sends back a sample of its rows, for a pilot as in
-#' [adiht_stream()]. Every shard takes its factor baselines and frozen bases
-#' from the pilot, and is guided by it. So a small or a sorted shard loses
-#' little. A compressed file gives its first rows. A function is never read for
-#' the pilot, since it may not be able to start again.
+#' Each worker first returns a sample of its rows for a shared pilot fit, as in
+#' [adiht_stream()]. This fixes factor baselines and bases such as `poly()`, and
+#' keeps small or sorted shards accurate. A compressed file contributes its
+#' first rows. A function contributes none, since it may not be able to restart.
 #'
-#' Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
+#' Each worker then returns one fit: its summaries, of about \eqn{8 p^2} bytes,
 #' and any raw rows that it holds. Files and functions are read where the worker
 #' is: from your working directory, if the worker has it. A function takes along
 #' the globals and packages that it names. A data frame has to be sent there.
 #'
-#' A shard whose worker is lost is run again, up to `retries` times. While you
-#' have other futures running, each shard gets a process of its own beneath its
-#' worker, so that a crash cannot touch them. If any
-#' shard fails for good, or has an error in its data, the call raises an
-#' `adiht_error_shard` that names each one. That condition has the `failed`
-#' shards' numbers, and the `fits` of the others, for [adiht_merge()].
+#' While you have other futures running, each shard gets its own subprocess, so
+#' that a crash cannot affect them. If shards still fail after `retries`, or
+#' have faulty data, an `adiht_error_shard` names them. It carries their numbers
+#' in `failed`, and the others' `fits`, for [adiht_merge()].
 #'
 #' @param formula A formula.
 #' @param sources A character vector of files, a shard each; or a list, whose
 #'   elements are as `source` in [adiht_stream()]. A folder is one shard. A
-#'   query, a lazy table or an Arrow object cannot travel, and is read in this
-#'   process: to use a worker, give a function that connects when it is first
-#'   called.
+#'   query, a lazy table or an Arrow object is read in this process: to use a
+#'   worker, give a function that connects when it is first called.
 #' @inheritParams adiht_stream
-#' @param retries Whole number.
+#' @param retries Whole number: how often to rerun a shard whose worker is lost.
 #' @param progress `TRUE` or `FALSE`: whether to show progress, as in
 #'   [adiht_stream()], with the model of the shard that is furthest on. A shard
 #'   on another machine adds only its share, when it is done.

@@ -1,19 +1,19 @@
 #' Run a study of the vignettes
 #'
-#' Runs any study of `vignette("theorems", package = "adiht")` or
-#' `vignette("adaptive", package = "adiht")` by name, with your own settings.
-#' The result prints its verdicts, and `plot()` draws it. With no arguments,
-#' `adiht_replicate()` lists the studies and their cases.
+#' `adiht_replicate()` runs a simulation of `vignette("theorems")` or
+#' `vignette("adaptive")` by name, with your own settings. The result prints its
+#' verdicts, and `plot()` draws it. With no arguments, it lists the studies and
+#' their cases.
 #'
-#' A check divides what was measured by what is allowed, and passes at 1 or
+#' Each check is the ratio of a measurement to its bound, and passes at 1 or
 #' below. For a claim that holds with high probability, enough of the streams
 #' must pass, and their count is shown. A check that could not have failed is
 #' "not measured": the stream ended before the claim applies, or a bound is so
 #' wide that a trivial estimate meets it. With the few streams of a quick run, a
 #' check of a mean can fail by chance.
 #'
-#' In the results, "default fit" is [adiht()] as it comes, "Algorithm 1" is an
-#' [adiht_schedule()] with all its constants given, and "Algorithm 1,
+#' In the results, "default fit" is [adiht()] without settings, "Algorithm 1" is
+#' an [adiht_schedule()] with all its constants given, and "Algorithm 1,
 #' self-tuned" is one with none given.
 #'
 #' @section Studies, and their settings:
@@ -25,8 +25,8 @@
 #'   and `starts` (`"cold"`, `"warm"` or both).
 #' * `"rate"`: Theorem 3. `s`, `p`, `batches`, `others`, `controls`.
 #' * `"oracle"`: Theorem 4. The same, and `family` and `signal`.
-#' * `"inter"`: what the past rows' gradient is worth. `signal`, `n`, `batches`,
-#'   `p`, `others`.
+#' * `"inter"`: the benefit of the past rows' gradient. `signal`, `n`,
+#'   `batches`, `p`, `others`.
 #' * `"score"`: the order of the score's error. Three or more batch `sizes`, the
 #'   `penalty` (`"hard"` or `"lasso"`), and which `columns` of 20 to measure.
 #' * `"stopping"`: cold and warm starts, stopped early. `batches`, and a vector
@@ -44,9 +44,9 @@
 #'   `"epsilon-greedy"`, `"Thompson"` and `"greedy, averaged"`.
 #'
 #' `others` are further `methods` of [adiht_study()], or `NULL`. `controls` are
-#' wrong on purpose: `NULL`, or any of `"short step"`, `"stuck floor"`,
-#' `"low floor"`, `"soft threshold"`, `"no Inter"`, `"expanded at zero"` and
-#' `"zero estimator"`. The studies' code is in
+#' negative controls, which should fail: `NULL`, or any of `"short step"`,
+#' `"stuck floor"`, `"low floor"`, `"soft threshold"`, `"no Inter"`,
+#' `"expanded at zero"` and `"zero estimator"`. The studies' code is in
 #' `system.file("studies", package = "adiht")`.
 #'
 #' @param what String, the study's name; or `NULL` to list them.

@@ -1,5 +1,8 @@
 #' Summarise and plot a study
 #'
+#' These average each method's results over the replicates of an
+#' [adiht_study()].
+#'
 #' @param object An [adiht_study()].
 #' @param x An [adiht_study()], or its summary.
 #' @param measure String: `"error"`, `"size"`, `"false_positives"` or
@@ -7,13 +10,13 @@
 #' @param ... For `plot()`, graphical arguments such as `main` or `ylim`.
 #'   `summary()` ignores it.
 #' @returns `summary()` returns a data frame with a row for each method and
-#'   batch. It has the mean of each measure over the replicates, its standard
-#'   error (`error_se` and so on), the `median_error`, and the share of
-#'   replicates with the `exact` support.
+#'   batch. It has each measure's mean, its standard error (`error_se` and so
+#'   on), the `median_error`, and the share of replicates with the `exact`
+#'   support.
 #'
 #'   `plot()` draws a measure against the rows so far, with bands of two
-#'   standard errors, and returns the summary invisibly. Each of the package's
-#'   methods has the same colour in every plot, and the oracle's is black.
+#'   standard errors, and returns the summary invisibly. Built-in methods have
+#'   fixed colours; the oracle is black.
 #' @examples
 #' design <- adiht_design(p = 30, signal = 0.2, batch_sizes = rep(50, 20))
 #' study <- adiht_study(design, c("adiht", "lasso"), replicates = 5)

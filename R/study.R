@@ -1,10 +1,9 @@
 #' Compare methods on simulated streams
 #'
-#' Draws streams from a design, gives every method the same batches, and
-#' measures each estimate against the truth. Replicates run on the current
-#' [future::plan()], if the future package is loaded. Each has its own stream of
-#' random numbers, so the result does not depend on the workers, and R's random
-#' state is left as it was.
+#' `adiht_study()` draws streams from a design, gives every method the same
+#' batches, and measures each estimate against the truth. Replicates run on the
+#' current [future::plan()], if the future package is loaded. The result does
+#' not depend on the workers, and R's random state is unchanged.
 #'
 #' @section Methods:
 #' * `"adiht"`: the default fit.
@@ -27,8 +26,8 @@
 #' * `"oracle"`: [glm()] on the true support and all rows so far.
 #'
 #' A tuned method gets the values from its grid that have the least error, from
-#' a tenth of the rows onwards, on two pilot streams. That uses the truth, so it
-#' favours those methods. The pilots are not among the replicates.
+#' a tenth of the rows onwards, on two extra streams. That uses the truth, so it
+#' favours those methods.
 #'
 #' @param design A list from [adiht_design()].
 #' @param methods A character vector of the names above, or a list. An element

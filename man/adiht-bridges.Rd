@@ -4,16 +4,14 @@
 \alias{adiht-bridges}
 \title{Use a fit with other packages}
 \description{
-To these packages a fit is a \code{\link[=glm]{glm()}} on its support, with the estimates and
-covariances of \code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()}}. So their tests and
-intervals ignore the selection, and a column that was not selected has an
-effect of exactly zero. \strong{Name the terms that you will ask about in
-\code{focus}}, whose estimates and errors do allow for it: see \link{adiht-focus}.
-A lasso or ridge fit is refitted by one step, as in \code{\link[=summary.adiht]{summary.adiht()}}. A
-coefficient at a bound is held there.
+These packages treat a fit as a \code{\link[=glm]{glm()}} on its selected columns, as does
+\code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()}}. Their tests ignore the selection,
+and other columns have an effect of exactly zero. So \strong{name the terms of
+interest in \code{focus}}: see \link{adiht-focus}. Shrunken estimates are refitted by
+one Newton step, and those at a bound stay there.
 }
 \details{
-A fit keeps no rows, so give some to average over. A sample will do.
+A fit does not store its data, so supply a sample to average over.
 \itemize{
 \item \strong{emmeans}: give the rows as \code{data}. Their weights and offset come from
 the expressions in the fit's call, or from columns named \code{(weights)} and
@@ -33,8 +31,8 @@ coefficients. A gaussian fit has an F test, as from \code{\link[=lm]{lm()}}.
 \code{exponentiate}, \code{p_adjust}, \code{keep} and \code{drop}.
 \item \strong{parsnip}: the engine \code{"adiht"} for \code{linear_reg()}, \code{logistic_reg()} and
 \code{multinom_reg()}, once adiht is loaded. It takes the arguments of \code{\link[=adiht]{adiht()}}
-as engine arguments. There is no amount of penalty to tune, so parsnip's
-own \code{penalty} and \code{mixture} are refused. For the lasso, use
+as engine arguments. parsnip's own \code{penalty} and \code{mixture} are refused, as
+there is nothing to tune. For the lasso, use
 \code{set_engine("adiht", penalty = "lasso")}. \code{frequency_weights()} set
 \code{weighting = "frequency"}. A sparse matrix or tibble is fitted as a sparse
 matrix, if it is complete, mostly zero, and its columns enter alone.

@@ -4,8 +4,8 @@
 \alias{adiht-conditions}
 \title{Errors and warnings}
 \description{
-Every error that adiht raises has the class \code{adiht_error}, and one of the
-classes below. An update that fails leaves the fit as it was.
+Every error has the class \code{adiht_error} and one of those below. A failed
+update leaves the fit unchanged.
 }
 \details{
 \itemize{
@@ -32,34 +32,34 @@ out.
 \item \code{adiht_error_checkpoint}: a checkpoint of another source or model.
 \item \code{adiht_error_merge}: fits that cannot be added.
 \item \code{adiht_error_shard}: shards that failed.
-\item \code{adiht_error_compact}: a request that \code{\link[=adiht_compact]{adiht_compact()}} has left out.
+\item \code{adiht_error_compact}: a request that a compact model cannot meet.
 \item \code{adiht_error_translation}: a term or a link with no SQL: see \link{adiht-sql}.
-\item \code{adiht_error_working_set}: a request that needs the full Hess.
+\item \code{adiht_error_working_set}: a request that needs the whole Hessian.
 }
 
 Warnings have the class \code{adiht_warning}, and one of these:
 \itemize{
 \item \code{adiht_warning_stream}: the rows do not arrive in random order.
-\item \code{adiht_warning_damage}, which has that class too: the expansions may have
-moved a coefficient by a standard error. See \link{adiht-defaults}.
+\item \code{adiht_warning_damage}, also of that class: approximating the rows' loss
+may have moved a coefficient materially. See \link{adiht-defaults}.
 \item \code{adiht_warning_shift}: a batch is unlike the stream. See \code{\link[=adiht_control]{adiht_control()}}.
-\item \code{adiht_warning_refit}: a refit, or a comparison of fits, is in doubt.
-If the expansions are the cause, it has the class above too.
+\item \code{adiht_warning_refit}: a refit or a model comparison is in doubt. If the
+approximation is the cause, it is also a damage warning.
 \item \code{adiht_warning_outlier}: a probit or cloglog fit is swayed by a few
 rows, and may not be unique.
-\item \code{adiht_warning_passes}: \code{passes = Inf} has not settled.
+\item \code{adiht_warning_passes}: \code{passes = Inf} has not converged.
 \item \code{adiht_warning_variance}: the data contradict the variance behind an
 interval.
 \item \code{adiht_warning_cluster}: there are few clusters, or the rows seem to come
 in clusters that were not declared. See \link{adiht-clusters}.
-\item \code{adiht_warning_formula}: the stream has outgrown the knots of a spline.
-\item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a level that the fit has not.
+\item \code{adiht_warning_formula}: later rows lie outside a spline's range.
+\item \code{adiht_warning_level}: \code{\link[=predict.adiht]{predict.adiht()}} met a new level.
 \item \code{adiht_warning_baseline}: a Cox model departs from the partial likelihood.
-\item \code{adiht_warning_empty}: a fit that has seen no rows was asked to predict.
+\item \code{adiht_warning_empty}: prediction from a fit with no rows.
 \item \code{adiht_warning_weights}: weights that seem forgotten, or mistaken.
 \item \code{adiht_warning_file}: a file that can be read in two ways.
-\item \code{adiht_warning_argument}: an argument that may not mean what is meant.
-\item \code{adiht_warning_working_set}: the support has filled the working set.
+\item \code{adiht_warning_argument}: a probably mistaken argument.
+\item \code{adiht_warning_working_set}: the selected columns fill the working set.
 }
 
 Messages have the class \code{adiht_message}.

@@ -4,29 +4,25 @@
 \alias{adiht-focus}
 \title{Effects after selection}
 \description{
-A column that selection leaves out may still have a small effect. That effect
-passes to the columns that it is correlated with, and their standard errors
-do not allow for it. Name the effects that you will report in \code{focus}: in
-\code{\link[=adiht]{adiht()}}, \code{\link[=adiht_stream]{adiht_stream()}} or \code{\link[=adiht_shards]{adiht_shards()}}, or afterwards in
-\code{\link[=update.adiht]{update.adiht()}}. Like \code{keep}, it takes names, positions or a formula, and a
-term covers all its columns.
+Name the effects that you will report in \code{focus}, and their estimates and
+intervals allow for selection. Otherwise an omitted column with a small
+effect biases the columns correlated with it. Give \code{focus} to \code{\link[=adiht]{adiht()}},
+\code{\link[=adiht_stream]{adiht_stream()}}, \code{\link[=adiht_shards]{adiht_shards()}} or, afterwards, \code{\link[=update.adiht]{update.adiht()}}. Like
+\code{keep}, it takes names, positions or a formula.
 }
 \section{The estimate}{
 
-The focus is never thresholded or shrunk. The columns that predict it join
-the model too, which is double selection; they are found from Hess. If there
-are at least four rows a column, and at most 2,000 columns, the focus is
-adjusted for every column, selected or not. For the gaussian family, its
-estimate and error are then those of \code{\link[=lm]{lm()}} on all columns. Otherwise it is
-one Newton step towards such a fit. The model's other coefficients are fitted
-with the focus held at that estimate, and keep any shrinkage. So the
-focus is the same under \code{tune = "prediction"}.
+The focus columns are always in the model, unshrunk. So are the columns that
+predict them, which is \emph{double selection}. With at most 2,000 columns and at
+least four rows per column, the focus is adjusted for every column, selected
+or not. Its estimate and error are then those of \code{\link[=lm]{lm()}} on all columns for
+the gaussian family, and otherwise one Newton step towards the full \code{\link[=glm]{glm()}}.
 
-\code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=tidy.adiht]{tidy.adiht()}},
-\code{\link[=vcov.adiht]{vcov.adiht()}}, \code{\link[=anova.adiht]{anova.adiht()}}, every type of \code{\link[=confint.adiht]{confint.adiht()}} and the
-\link{adiht-bridges} all use this estimate. The dispersion is that of the model
-that the focus is adjusted in. \code{\link[=adiht_history]{adiht_history()}} and \code{\link[=adiht_path]{adiht_path()}} describe
-the selection, before the adjustment.
+The other coefficients are fitted with the focus fixed, and keep any
+shrinkage, so the focus is the same under \code{tune = "prediction"}. The
+dispersion comes from the model used for adjustment. All methods and
+\link{adiht-bridges} use the adjusted estimate, except \code{\link[=adiht_history]{adiht_history()}} and
+\code{\link[=adiht_path]{adiht_path()}}.
 }
 
 \section{Limits}{
@@ -37,10 +33,10 @@ the focus itself affects. If the focus is in an interaction, name that too.
 \item With too few rows to adjust for all, many weak confounders can be missed.
 \item A focus that other columns determine has no estimate in \code{\link[=summary.adiht]{summary.adiht()}}.
 \item A working set gives up to half of its spare places to the columns that
-predict the focus, and warns if that is too few. It needs the focus before
-any rows are released.
-\item \code{focus} cannot go with \code{lower} or \code{upper}, nor with tests by deviance such
-as \code{\link[=drop1.adiht]{drop1.adiht()}}.
+predict the focus, and warns if that is too few. Set the focus before any
+rows are summarised.
+\item \code{focus} cannot be combined with bounds, or with deviance tests such as
+\code{\link[=drop1.adiht]{drop1.adiht()}}.
 }
 }
 

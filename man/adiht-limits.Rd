@@ -2,9 +2,9 @@
 % Please edit documentation in R/base-limits.R
 \name{adiht-limits}
 \alias{adiht-limits}
-\title{Limits}
+\title{How large can the input be?}
 \description{
-Input past any of these is refused at once, with an \code{adiht_error_limit}.
+Input beyond these limits is refused at once, with an \code{adiht_error_limit}.
 }
 \details{
 \tabular{ll}{
@@ -23,17 +23,16 @@ Input past any of these is refused at once, with an \code{adiht_error_limit}.
 }
 
 
-Input within them can be fitted in 4 GB of memory, but for two that then fall
-with the memory at hand. Each 4 GB allows 100 million cells, and a libsvm
-index of 5 million. That memory is the least of R's \code{\link[=mem.maxVSize]{mem.maxVSize()}} and, on
-Linux, the machine's, the container's and \code{ulimit -v}.
+Input within them can be fitted in 4 GB, except that two limits fall with the
+available memory: each 4 GB allows 100 million cells, and a libsvm index of 5
+million. Available memory is the least of \code{\link[=mem.maxVSize]{mem.maxVSize()}} and, on Linux, the
+machine's, the container's and \code{ulimit -v}.
 
-A matrix has no such limits, so larger designs can be built outside and given
-to \code{\link[=partial_fit]{partial_fit()}}. The summaries are limited by \code{max_memory} in
-\code{\link[=adiht_control]{adiht_control()}}, and Algorithm 1 to a million iterations a batch. A factor
-that has never repeated a level in 100 rows or more is refused as an
-identifier. \code{\link[=terms.adiht]{terms.adiht()}}, which emmeans and marginaleffects call, takes
-5,000 numeric columns.
+A matrix has no such limits, so build larger designs yourself. The summaries
+are limited by \code{max_memory} in \code{\link[=adiht_control]{adiht_control()}}, and Algorithm 1 to a
+million iterations a batch. A factor that has never repeated a level in 100
+rows or more is refused as an identifier. \code{\link[=terms.adiht]{terms.adiht()}}, which emmeans and
+marginaleffects call, takes 5,000 numeric columns.
 }
 \examples{
 wide <- as.data.frame(matrix(0, 2, 1000))

@@ -7,56 +7,57 @@
 \description{
 Fits sparse, high-dimensional generalised linear models in one pass over data that arrive in batches and cannot be kept. Each finished batch is replaced by a second-order expansion of its loss, and variables are selected by iterative hard thresholding. This is the asynchronous decomposition of Liu, Li, Yang and Yin, with defaults that need no tuning.
 }
+\section{Terms}{
+
+A fit reads rows in \emph{batches}. It \emph{holds} a limited number as raw rows, and
+\emph{releases} the others: it replaces their loss by its second-order Taylor
+\emph{expansion}. The sums of these expansions are the \emph{summaries}: a Hessian
+matrix, \emph{Hess}, and a gradient vector, \emph{Inter}. A \emph{subsample} of released
+rows measures the approximation's error. A \emph{working set} stores only some
+columns of Hess. The \emph{support} is the columns with non-zero coefficients.
+}
+
 \section{Reference}{
 
 \strong{Fitting}
 \itemize{
-\item \code{\link[=adiht]{adiht()}} starts a fit, and \code{\link[=partial_fit]{partial_fit()}} or \code{update()} continues it.
-\item \code{\link[=adiht_control]{adiht_control()}} has its settings, and \code{\link[=adiht_kernels]{adiht_kernels()}} its fast path.
-\item \link{adiht-models} has groups, bounds, and multinomial, Cox and negative
-binomial models.
-\item \link{adiht-defaults} states the objective, \link{adiht-conditions} the errors, and
-\link{adiht-limits} what is too large.
+\item \code{\link[=adiht]{adiht()}} starts a fit, and can \code{impute} missing values. \code{\link[=partial_fit]{partial_fit()}}
+continues it, and \code{\link[=update.adiht]{update.adiht()}} refits it without the data.
+\item \code{\link[=adiht_stream]{adiht_stream()}} fits files and databases. \code{\link[=adiht_shards]{adiht_shards()}} and
+\code{\link[=adiht_merge]{adiht_merge()}} use many machines.
+\item \code{\link[=adiht_control]{adiht_control()}} has the settings, such as \code{half_life}, \code{on_shift} and
+\code{open_columns} for daily updates. See also \code{\link[=adiht_kernels]{adiht_kernels()}}.
+\item \link{adiht-models}: groups, bounds, multinomial, Cox and negative binomial.
+\item \code{\link[=huber_loss]{huber_loss()}}, \code{\link[=quantile_loss]{quantile_loss()}}, \code{\link[=hinge_loss]{hinge_loss()}} and \code{\link[=custom_loss]{custom_loss()}}.
+\item \link{adiht-defaults} (the objective), \link{adiht-conditions} and \link{adiht-limits}.
 }
 
-\strong{Reading a fit}
+\strong{Using a fit}
 \itemize{
-\item \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=print.adiht]{print.adiht()}} and \code{\link[=plot.adiht]{plot.adiht()}}.
-\item \code{\link[=adiht_compact]{adiht_compact()}} is a small model to ship, and \link{adiht-sql} scores in a
-database.
-\item \code{\link[=residuals.adiht]{residuals.adiht()}} and the other generics that need rows.
+\item \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, \code{\link[=residuals.adiht]{residuals.adiht()}}, \code{\link[=print.adiht]{print.adiht()}} and
+\code{\link[=plot.adiht]{plot.adiht()}}.
 \item \code{\link[=adiht_history]{adiht_history()}}, \code{\link[=adiht_path]{adiht_path()}} and \code{\link[=adiht_summaries]{adiht_summaries()}}.
+\item \code{\link[=adiht_save]{adiht_save()}}, \code{\link[=adiht_load]{adiht_load()}} and \code{\link[=adiht_copy]{adiht_copy()}}.
+\item \code{\link[=adiht_compact]{adiht_compact()}} gives a small model to deploy, and \link{adiht-sql} its SQL.
 }
 
 \strong{Inference}
 \itemize{
-\item \code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=confint.adiht]{confint.adiht()}}, \code{\link[=anova.adiht]{anova.adiht()}}, \code{\link[=deviance.adiht]{deviance.adiht()}}
-and \code{\link[=tidy.adiht]{tidy.adiht()}}.
-\item \link{adiht-focus}: effects whose intervals hold after selection.
-\item \link{adiht-bridges}: emmeans, marginaleffects, car, lmtest, parameters and
-parsnip.
-}
-
-\strong{Losses}
-\itemize{
-\item \code{\link[=huber_loss]{huber_loss()}}, \code{\link[=quantile_loss]{quantile_loss()}}, \code{\link[=hinge_loss]{hinge_loss()}} and \code{\link[=custom_loss]{custom_loss()}}.
-}
-
-\strong{Files, databases and many machines}
-\itemize{
-\item \code{\link[=adiht_stream]{adiht_stream()}}, \code{\link[=adiht_shards]{adiht_shards()}} and \code{\link[=adiht_merge]{adiht_merge()}}.
-\item \code{\link[=adiht_save]{adiht_save()}}, \code{\link[=adiht_load]{adiht_load()}} and \code{\link[=adiht_copy]{adiht_copy()}}.
+\item \code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=confint.adiht]{confint.adiht()}}, \code{\link[=anova.adiht]{anova.adiht()}}, \code{\link[=drop1.adiht]{drop1.adiht()}},
+\code{\link[=deviance.adiht]{deviance.adiht()}} and \code{\link[=tidy.adiht]{tidy.adiht()}}.
+\item \link{adiht-focus}: intervals that allow for selection.
+\item \link{adiht-clusters}: dependent rows.
+\item \link{adiht-bridges}: emmeans, marginaleffects, car, parsnip and others.
 }
 
 \strong{The paper}
 \itemize{
 \item \code{\link[=adiht_schedule]{adiht_schedule()}}, \code{\link[=adiht_trace]{adiht_trace()}} and \code{\link[=adiht_constants]{adiht_constants()}}.
-\item \code{\link[=adiht_design]{adiht_design()}}, \code{\link[=adiht_draw]{adiht_draw()}}, \code{\link[=adiht_study]{adiht_study()}} and
+\item \code{\link[=adiht_replicate]{adiht_replicate()}}, \code{\link[=adiht_design]{adiht_design()}}, \code{\link[=adiht_draw]{adiht_draw()}}, \code{\link[=adiht_study]{adiht_study()}} and
 \code{\link[=summary.adiht_study]{summary.adiht_study()}}.
 }
 
-\code{vignette(package = "adiht")} lists the guides: begin with
-\code{vignette("adiht")}.
+Begin with \code{vignette("adiht")}.
 }
 
 \author{

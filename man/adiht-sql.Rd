@@ -10,18 +10,16 @@ take a fit or an \code{\link[=adiht_compact]{adiht_compact()}} model, and agree 
 \code{predict(type = "response")}. They are tested on SQLite and PostgreSQL.
 }
 \details{
-The expression reads only the columns that the model uses, under their names
-in the data. It is \code{NULL} in a row where \code{\link[=predict.adiht]{predict.adiht()}} gives \code{NA}, and
-under \code{impute = TRUE} it fills the gaps as that does. The fit's own \code{na}
-codes count as missing.
+The expression reads only the columns that the model uses, by their names in
+the data. Missing values, including the fit's \code{na} codes, are treated as in
+\code{\link[=predict.adiht]{predict.adiht()}}: the result is \code{NULL}, unless the fit has \code{impute = TRUE}.
 
 Levels are compared exactly, so trim any spaces that a file's reader would
-have trimmed. A level that the fit has not seen has no effect, and gives no
-warning. For an ordered factor, whose new levels \code{predict()} refuses, the
-result is \code{NULL}.
+have trimmed. A new level silently has no effect. A new level of an ordered
+factor, which \code{predict()} refuses, gives \code{NULL}.
 
-A multinomial fit gives a list, with an expression for each class. A Cox fit
-gives the hazard ratio.
+A multinomial fit gives a list of one expression per class. A Cox fit gives
+the hazard ratio.
 }
 \section{What can be translated}{
 

@@ -59,10 +59,10 @@ vector for a single predictor, works too. It may have any number of rows.}
 \item{...}{Must be empty.}
 
 \item{y}{A numeric vector. For the binomial family, any form that \code{\link[=glm]{glm()}}
-takes: 0 and 1, logical, a factor whose first level is failure,
-proportions with the trials as \code{weights}, or a matrix of successes and
-failures. Text with two values is read as \code{\link[=factor]{factor()}} would read all of it.
-See \link{adiht-models} for the multinomial and the Cox model.}
+takes: 0 and 1, logical, a factor whose first level is failure, proportions
+with the trials as \code{weights}, or a matrix of successes and failures. Text
+with two values is read as a \code{\link[=factor]{factor()}}. See \link{adiht-models} for the
+multinomial and the Cox model.}
 
 \item{family}{Any family object as for \code{\link[=glm]{glm()}}, its function or its name;
 \code{"multinomial"}, \code{"cox"} or \code{"negbin"}, as in \link{adiht-models}; or a loss
@@ -76,41 +76,41 @@ weight zero is left out.}
 \item{offset}{\code{NULL} or a numeric vector, added to the linear predictor.}
 
 \item{intercept}{\code{TRUE} or \code{FALSE}: whether to fit an intercept, which is
-never thresholded.}
+never penalised.}
 
 \item{keep}{\code{NULL}, a character or numeric vector, or a one-sided formula:
-the columns that are never thresholded. Positions do not count the
-intercept. A formula's term keeps all its columns, and \code{TRUE} keeps all.}
+columns that are always in the model, unpenalised. Positions do not count
+the intercept. A formula's term keeps all its columns, and \code{TRUE} keeps
+all.}
 
 \item{tune}{String. \code{"selection"} aims at the true variables, and admits a
 column only on strong evidence. \code{"prediction"} aims at the least loss on
 new rows, and does better where many weak effects matter.}
 
-\item{penalty}{\code{NULL}, \code{"hard"}, \code{"lasso"} or \code{"elastic"}. \code{NULL} is \code{"hard"}
-for selection, and the best blend of all three for prediction.}
+\item{penalty}{\code{NULL}, \code{"hard"}, \code{"lasso"} or \code{"elastic"}. \code{"hard"} selects
+without shrinkage, and is the default for selection. For prediction, the
+default averages all three.}
 
 \item{control}{A list from \code{\link[=adiht_control]{adiht_control()}}.}
 
 \item{subset}{\code{NULL}, or the rows to use: a logical vector, or positions.}
 
 \item{groups}{\code{NULL}; \code{"terms"}, so that a factor, a spline or an interaction
-enters whole; or a vector with a label for each column, where \code{NA} stands
-alone. Labels may be named by columns or terms instead.}
+enters whole; or a vector with a label for each column, \code{NA} for no group.
+Labels may be named by columns or terms instead.}
 
 \item{lower, upper}{Numeric vectors, the bounds on the coefficients: one for
 all, one for each column, or named by columns or terms. The intercept has
 none. New levels get the group and the bounds of their term.}
 
-\item{cluster}{\code{NULL}, or a vector with each row's cluster, for rows that are
-not independent. It is looked up in \code{data} like \code{weights}, and may be given
-as \code{~ id}. See \link{adiht-clusters}.}
+\item{cluster}{\code{NULL}, or each row's cluster, for cluster-robust selection
+and errors. It is looked up like \code{weights}: see \link{adiht-clusters}.}
 
-\item{focus}{\code{NULL}, or the effects to report, given like \code{keep}. They are
-kept, and adjusted for the columns that selection would leave out, so that
-their printed errors and intervals hold: see \link{adiht-focus}.}
+\item{focus}{\code{NULL}, or the effects to report, given like \code{keep}. Their
+estimates and intervals allow for selection: see \link{adiht-focus}.}
 
-\item{impute}{\code{TRUE} or \code{FALSE}: whether to keep rows with missing
-predictors, by filling in means and adding indicators: see below.}
+\item{impute}{\code{TRUE} or \code{FALSE}: whether to fill in missing predictors, as
+described below.}
 
 \item{formula}{A formula with a response, or a string of one.}
 
@@ -124,100 +124,92 @@ each batch of a formula, as in \code{\link[=glm]{glm()}}. A matrix must have non
 A fit of class \code{adiht}. It is a reference: see \code{\link[=adiht_copy]{adiht_copy()}}.
 }
 \description{
-\code{adiht()} starts a fit from the first batch of rows, and \code{\link[=partial_fit]{partial_fit()}}
-gives it each later one. After every batch the fit has selected its columns
-and estimated their coefficients from all rows so far, with no tuning value
-to choose. It keeps summaries of size \eqn{p^2} in place of the rows.
-\link{adiht-defaults} states the objective, and how each default is chosen.
+\code{adiht()} selects the columns of a generalised linear model and estimates
+their coefficients, with no tuning value to choose. It starts from one batch
+of rows, and \code{\link[=partial_fit]{partial_fit()}} adds each later one. For files and databases,
+use \code{\link[=adiht_stream]{adiht_stream()}}.
+}
+\details{
+Memory does not grow with the rows: the fit replaces them by \emph{summaries}, a
+gradient and a \eqn{p \times p}{p by p} Hessian for \eqn{p} columns.
+\link{adiht-defaults} states the objective.
 }
 \section{Formulas}{
 
-A formula means what it does in \code{\link[=glm]{glm()}}: factors, interactions, \code{offset()}
-and \code{.} all work, also with thousands of columns. The first batch fixes how
-all are read: each factor's baseline and contrasts, and the basis of terms
-such as \code{poly()} and \code{scale()}. If later rows leave the range that a spline's
-knots came from, there is a warning: give it \code{knots} and \code{Boundary.knots}.
+Factors, interactions, \code{offset()} and \code{.} work as in \code{\link[=glm]{glm()}}, within
+\link{adiht-limits}. The first batch with a complete row fixes each factor's
+baseline and contrasts, and bases such as \code{poly()} and \code{scale()}. If later
+rows leave a spline's range, there is a warning: give it \code{knots} and
+\code{Boundary.knots}.
 
-A term that depends on other rows is refused, such as \code{I(x - mean(x))},
-\code{ave(x, id)}, \code{rank(x)}, \code{cut(x, 3)} or a lag. A function of your own is
-tried on parts of each batch to find that out. Also refused are the terms
-that other packages give a meaning: \code{(1 | id)}, \code{frailty()}, \code{tt()},
+Terms that depend on other rows are refused: \code{I(x - mean(x))}, \code{ave(x, id)},
+\code{rank(x)}, \code{cut(x, 3)} or a lag. Your own functions are tested for this on
+parts of each batch. Also refused are \code{(1 | id)}, \code{frailty()}, \code{tt()},
 \code{Error()} and smooths such as \code{s()}.
 
-Later batches may order a factor's levels differently, lack some, or bring
-new ones. A new level goes last, and the fit is the same as if it had been
-declared there at the start. That needs treatment contrasts, so an ordered
-factor must declare its levels. \code{NA} is a level if the factor says so, as
-after \code{\link[=addNA]{addNA()}}. If new levels take the summaries past the memory limit, the
-fit moves to a working set, with a message. See \link{adiht-limits} for what is
-too large.
+Later batches may reorder, lack or add factor levels. A new level is treated
+as if declared last from the start. That needs treatment contrasts, so an
+ordered factor must declare all its levels. \code{NA} can be a level, as after
+\code{\link[=addNA]{addNA()}}. If new levels exhaust \code{max_memory}, the fit moves to a
+\code{working_set}, with a message: see \code{\link[=adiht_control]{adiht_control()}}.
 
-A column means what its class says. Later dates, times and differences of
-times are given the zone and the units of the first batch; \code{integer64} and
-labelled columns are numbers, and their codes for missing values are missing.
-If the first batch has no complete row, the next one fixes the design.
+Dates, times and durations are converted to the first batch's zone and units.
+\code{integer64} and labelled columns are numbers, whose missing-value codes are
+respected.
 
-\code{weights}, \code{offset} and \code{subset} are looked up in \code{data} first. If they use
-only its columns and constants, later batches and \code{\link[=predict.adiht]{predict.adiht()}} supply
-them in the same way. A constant may be a vector of any length, as in
-\code{subset = id \%in\% ids}. Weights or an offset that depend on other rows, such
-as \code{w / mean(w)}, serve for one batch only.
-The fit does not keep the formula's environment, only copies of the
-constants and functions that the formula names.
+\code{weights}, \code{offset} and \code{subset} are looked up in \code{data} first. Expressions
+in its columns and constants, such as \code{id \%in\% ids}, are reused for later
+batches and prediction. Weights or offsets that depend on other rows, such as
+\code{w / mean(w)}, apply to one batch only. The fit copies the constants and
+functions that the formula names, not its environment.
 }
 
 \section{Missing values}{
 
-By default a formula drops the rows that have any, and a matrix refuses them.
-With \code{impute = TRUE}, a missing predictor no longer costs its row.
+By default a formula drops incomplete rows, and a matrix refuses them.
+\code{impute = TRUE} fills in missing predictors, but never a response, weight or
+offset. Use it for prediction: it can bias effects even if values are missing
+completely at random, and standard errors treat filled values as observed.
 \itemize{
-\item A missing number takes the variable's mean over all the rows that have it,
-weighted as in the fit. The variable gains an indicator, \code{missing(x)},
-which is a term of its own and is selected like any other. \code{keep = TRUE}
-keeps these too. Earlier rows are moved to the latest mean, so the batching
-does not matter.
+\item A missing number or \code{NaN} takes the variable's weighted mean over all rows
+so far, whatever the batching. The variable gains an indicator,
+\code{missing(x)}, which is selected like any other term. \code{keep = TRUE} keeps
+it, and dropping \code{x} in a refit drops it.
 \item A missing category or logical value is one more level, \code{missing(f)}.
-\item A transform is imputed after it is taken: \code{log(x)} by the mean of the logs,
-and each column of \code{poly(x, 2)} by its own mean. \code{NaN} is missing too.
-\item An interaction multiplies the filled values, and \code{x:f} brings
-\code{missing(x):f}. A number that enters only in products with other numbers
-keeps the mean of the first batch.
-\item An indicator is added at its variable's first gap. If that comes only at
-prediction, a number takes its mean, and a category has no effect.
+\item Transforms come first: \code{log(x)} takes the mean of the logs, and each column
+of \code{poly(x, 2)} its own mean.
+\item An interaction multiplies the filled values, and \code{x:f} adds \code{missing(x):f}.
+A number that enters only in products with other numbers keeps the first
+batch's mean.
+\item If a variable is first missing at prediction, it has no indicator: a number
+takes its mean, and a category has no effect.
 }
 
-A column with only logical \code{NA} in the first batch is taken for numbers: make
-it a factor or text if it is a category. The response, weights and offset are
-never imputed. A term that a refit drops takes its indicators with it.
-
-This is for prediction. It can bias the estimated effects, even if values are
-missing completely at random, and standard errors treat the filled values as
-observed.
+A column that is all logical \code{NA} in the first batch counts as numeric, so
+declare it a factor or text if it is categorical.
 }
 
 \section{Saving}{
 
-A fit survives \code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}, or a trip to a parallel worker,
-and then continues exactly as the unbroken stream would. Later versions of
-the package read it too. A saved fit includes any raw rows that it holds:
-see \code{hold} in \code{\link[=adiht_control]{adiht_control()}}.
+A fit continues exactly after \code{\link[=saveRDS]{saveRDS()}} or transfer to a parallel worker,
+and later versions of adiht read it. It may contain raw rows: see \code{hold} in
+\code{\link[=adiht_control]{adiht_control()}}.
 }
 
 \examples{
-set.seed(1)
-batch <- function(n = 200, p = 500) {
-  x <- matrix(rnorm(n * p), n)
-  list(x = x, y = rbinom(n, 1, plogis(x[, 1] - x[, 2] + x[, 3] / 2)))
-}
-first <- batch()
-fit <- adiht(first$x, first$y, family = "binomial")
-for (b in 2:10) {
-  with(batch(), partial_fit(fit, x, y))
-}
-fit
+fit <- adiht(stations ~ ., quakes[1:500, ], family = poisson())
+partial_fit(fit, quakes[501:1000, ])
+summary(fit)
+predict(fit, quakes[1:3, ], type = "response")
 
-# A formula
-adiht(breaks ~ wool * tension, warpbreaks, family = poisson(), keep = "wool")
+# Keep the rows that lack Solar.R
+adiht(Ozone ~ ., airquality, impute = TRUE)
+
+# A matrix, as in glmnet: 3 of 500 columns matter
+set.seed(1)
+x <- matrix(rnorm(1000 * 500), 1000)
+y <- rbinom(1000, 1, plogis(x[, 1] - x[, 2] + x[, 3]))
+adiht(x, y, family = "binomial")
 }
 \references{
 Liu, Li, Yang and Yin. High-dimensional online learning via
@@ -225,7 +217,6 @@ asynchronous decomposition: Non-divergent results, dynamic regularization,
 and beyond.
 }
 \seealso{
-\code{\link[=partial_fit]{partial_fit()}}, \code{\link[=coef.adiht]{coef.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}},
-\code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=confint.adiht]{confint.adiht()}}, \code{\link[=plot.adiht]{plot.adiht()}}, \code{\link[=adiht_history]{adiht_history()}},
-\code{\link[=adiht_path]{adiht_path()}}, \link{adiht-conditions}.
+\code{\link[=summary.adiht]{summary.adiht()}}, \code{\link[=predict.adiht]{predict.adiht()}}, and the index in
+\link{adiht-package}.
 }

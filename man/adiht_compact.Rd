@@ -30,8 +30,8 @@ adiht_compact(fit, size = NULL)
 \arguments{
 \item{fit}{An \code{\link[=adiht]{adiht()}} fit that has seen some rows.}
 
-\item{size}{As in \code{\link[=coef.adiht]{coef.adiht()}}: which model to keep. A compact model
-has no other.}
+\item{size}{As in \code{\link[=coef.adiht]{coef.adiht()}}: which model to keep. The others are
+discarded.}
 
 \item{object, x}{A compact model.}
 
@@ -50,29 +50,27 @@ has no other.}
 \code{coef()} has only the intercept and the columns that it uses.
 }
 \description{
-\code{adiht_compact()} keeps what a prediction needs, and nothing else. It has no
-Hess, no raw rows, and nothing of the columns that were not selected. So a
-model with a few terms takes a few kilobytes, however wide the fit was. Save
-it with \code{\link[=saveRDS]{saveRDS()}}: it opens in every later release of adiht.
+\code{adiht_compact()} keeps only what prediction needs: no summaries, raw rows or
+unselected columns. A model with a few terms takes a few kilobytes, however
+wide the fit. Save it with \code{\link[=saveRDS]{saveRDS()}}; every later release can read it.
 }
 \details{
-It works with \code{predict()}, \code{print()}, \code{coef()}, \code{nobs()} and, to score in a
-database, \link{adiht-sql}. It cannot be updated, and has no standard errors.
-Whatever it cannot do is an \code{adiht_error_compact}. It is an ordinary value,
-so later updates of the fit do not change it.
+It supports \code{predict()}, \code{print()}, \code{coef()}, \code{nobs()} and \link{adiht-sql}. Other
+requests, such as updates or standard errors, raise an \code{adiht_error_compact}.
+Updating the original fit does not change it.
 
-If more than 20 levels of a factor have no effect, it does not list them. It
-then cannot tell them from new levels, and gives no warning of those.
+If over 20 levels of a factor have no effect, they are not stored, and that
+factor's new levels give no warning.
 
-The terms that it uses keep what they refer to, such as a spline's knots, a
-function of your own, or a table to look values up in. So does a link of your
-own. An expression that may go by the order of a factor's levels keeps all
-those. A Cox model keeps a baseline hazard for each stratum.
+Its terms and link keep what they refer to, such as a spline's knots, your
+own function or a lookup table. An expression that may depend on the order of
+a factor's levels keeps them all. A Cox model keeps a baseline hazard for
+each stratum.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)
 small <- adiht_compact(fit)
 small
-predict(small, mtcars[1:3, names(coef(small))[-1], drop = FALSE])
+predict(small, mtcars[1:3, ])
 length(serialize(small, NULL))
 }

@@ -25,50 +25,39 @@ adiht_control(
 \item{schedule}{\code{NULL} for the default fit, or an \code{\link[=adiht_schedule]{adiht_schedule()}} to run
 the paper's Algorithm 1.}
 
-\item{hold}{\code{NULL} or a whole number: the most rows that may stay raw in the
-fit between batches. \code{NULL} allows 5,000 (with a working set, at most 400
-MB). New rows wait while there is room, and none is released before the
-bound is first passed. Those that then stay are the ones whose expansion
-could be worst, such as the rows of a rare level, and a sample of the
-others, however old they are. \code{0} never keeps a row past its batch. A plain
-gaussian fit holds fewer than 64 rows, only to gather small batches. With
-\code{NULL} and a working set, sparse rows also wait until they have four
-non-zeros for each column. See \link{adiht-defaults}.}
+\item{hold}{\code{NULL} or a whole number: the most raw rows that the fit stores
+between batches. \code{NULL} allows 5,000 (with a working set, at most 400 MB),
+and \code{0} none. Up to that number the fit is exact. Beyond it, rows are
+\emph{released}: replaced by a quadratic approximation. Those hardest to
+approximate, such as a rare level's, and a sample of the others may stay
+indefinitely: see \link{adiht-defaults}. A plain gaussian fit holds fewer
+than 64. With \code{NULL} and a working set, sparse rows also stay until they
+total four non-zeros per column.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about
-\code{1 / (1 - forget)} batches. See also \code{half_life}.}
+\code{1 / (1 - forget)} batches. \code{half_life} counts rows instead.}
 
 \item{threads}{\code{NULL} or a whole number: the threads for adiht's own code.
 \code{NULL} is two at most, and one while the machine is busy. A forked worker
 always uses one. A tuned BLAS follows its own setting. The number of
 threads does not change the result.}
 
-\item{working_set}{\code{NULL}, a whole number or \code{Inf}: the most columns of Hess
-to keep. With \code{k} of them, memory is at most \eqn{8 p k} bytes, and far
-less for wide, sparse rows. A dense batch costs \eqn{n p k}. Choose several
-times the columns that you expect to select. \code{NULL} keeps all if they fit
-in \code{max_memory}, and otherwise 200, with a message. Unless it tunes for
-prediction, it then grows to twice the selected columns, up to 2,000. Both
-go only as far as a quarter of \code{max_memory}, though the set is never cut
-below the selected columns and 20 more. \code{Inf} insists on all. A working set
-is also faster from about 2,000 columns. It cannot give \code{\link[=adiht_summaries]{adiht_summaries()}}
-or intervals outside the support, or go with a \code{schedule} or a whole-batch
-loss. See \code{vignette("method", package = "adiht")}.}
+\item{working_set}{\code{NULL}, a whole number or \code{Inf}: the most columns of the
+Hessian to store, for wide data. Choose several times the number that you
+expect to select. See below.}
 
 \item{...}{Must be empty. The arguments below must be named in full.}
 
-\item{kernel}{String: the code that adds a dense batch to Hess. See
-\code{\link[=adiht_kernels]{adiht_kernels()}}.}
+\item{kernel}{String: the matrix product to use. See \code{\link[=adiht_kernels]{adiht_kernels()}}.}
 
-\item{max_memory}{\code{NULL} or a number: the most bytes that Hess may take.
-\code{NULL} is 4 GB, or half of the memory at hand if that is less: see
-\link{adiht-limits}. Hess takes \eqn{8 (p + 1)^2}, so 4 GB allows all of it up
-to 22,359 columns.}
+\item{max_memory}{\code{NULL} or a number: the most bytes for the Hessian, which
+needs \eqn{8 (p + 1)^2} for \eqn{p} columns. \code{NULL} is 4 GB (22,359
+columns), or half the available memory if that is less: see \link{adiht-limits}.}
 
-\item{sandwich}{\code{TRUE} or \code{FALSE}: whether to keep a second matrix like Hess,
-for the sandwich errors of \code{\link[=confint.adiht]{confint.adiht()}}. It doubles the time and the
-memory. Losses other than families always keep it.}
+\item{sandwich}{\code{TRUE} or \code{FALSE}: whether to accumulate what
+\code{\link[=confint.adiht]{confint.adiht()}} needs for heteroscedasticity-robust errors. It doubles
+the time and the memory. Robust and custom losses always do so.}
 
 \item{trace}{\code{TRUE} or \code{FALSE}: whether to keep every iterate of hard
 thresholding, for \code{\link[=adiht_trace]{adiht_trace()}}.}
@@ -84,61 +73,77 @@ nothing. Intervals are those of a survey with no strata, whose primary
 units are any \code{cluster}. It implies \code{sandwich}.
 }}
 
-\item{half_life}{\code{NULL} or a number of rows, in place of \code{forget}. A row that
-has had \code{k} rows after it has its weight multiplied by
-\code{2^(-k / half_life)}, whatever the batches. Rows that are dropped, or have
-no weight, do not count; a row with a frequency weight counts that many
-times. Shards and merged fits are taken to end at the same time, and each
-counts its own rows. See \link{adiht-defaults} for the standard errors.}
+\item{half_life}{\code{NULL} or a number of rows, in place of \code{forget}. A row
+followed by \code{k} others has its weight multiplied by \code{2^(-k / half_life)},
+whatever the batching. \code{k} counts frequency weights, and omits dropped or
+zero-weight rows. Merged fits and shards each count their own rows, and are
+taken to end together. \link{adiht-defaults} gives the standard errors.}
 
 \item{open_columns}{\code{TRUE} or \code{FALSE}: whether a named matrix, dense or
-sparse, may bring new columns and lack old ones. A column counts as zero
-where it is absent, also in merged fits and in \code{\link[=predict.adiht]{predict.adiht()}}, which
-ignores those that the fit has not seen. \code{keep}, \code{focus}, \code{groups} and the
-bounds may name columns that are yet to come, so a misspelt name is a
-column of zeros. \code{keep = TRUE} and a single bound cover all new columns;
-values by position refer to the first batch. A batch with new columns
-copies Hess, so for very many, set a \code{working_set}. It cannot go with a
-formula, or with \code{impute}.}
+sparse, may add or omit columns in later batches. See below.}
 
-\item{on_shift}{String: what to do with a batch that is plainly unlike the
-stream. \code{"warn"} learns it, with a warning that names the column.
-\code{"refuse"} gives an error of class \code{adiht_error_shift}, and leaves the fit
-unchanged; \code{force = TRUE} in \code{\link[=partial_fit]{partial_fit()}} then takes the batch.}
+\item{on_shift}{String: what to do with a batch that has shifted, as defined
+below. \code{"warn"} learns it, with a warning that names the column. \code{"refuse"}
+raises an \code{adiht_error_shift} and leaves the fit unchanged, unless
+\code{\link[=partial_fit]{partial_fit()}} has \code{force = TRUE}.}
 }
 \value{
 A list of class \code{adiht_control}, for \code{\link[=adiht]{adiht()}}.
 }
 \description{
-The defaults need no tuning. The settings stay with the fit for the whole
-stream.
+These settings control memory, forgetting, weights and checks on new batches.
+None needs tuning. They stay with the fit, and \code{\link[=update.adiht]{update.adiht()}} can change
+most.
 }
-\section{A batch unlike the stream}{
+\section{Working sets}{
 
-A batch that has been learnt cannot be taken back. So each numeric column,
-and the response, is compared with its earlier values. It has shifted if
+With \code{working_set = k}, the Hessian takes at most \eqn{8 p k} bytes, and far
+less for sparse data. A dense batch of \eqn{n} rows costs \eqn{n p k}
+operations, which is faster from about 2,000 columns. A working set rules out
+\code{\link[=adiht_summaries]{adiht_summaries()}}, intervals for unselected columns, a \code{schedule} and a
+whole-batch loss. \code{vignette("method")} explains it.
+
+\code{Inf} stores all columns, as does \code{NULL} if \code{max_memory} allows. Otherwise
+\code{NULL} stores 200, with a message. Unless tuning for prediction, that grows
+to twice the number selected, up to 2,000. These sizes are capped by a
+quarter of \code{max_memory}, but never below the number selected plus 20.
+}
+
+\section{Open columns}{
+
+An absent column counts as zero, also in merging and prediction.
+\code{\link[=predict.adiht]{predict.adiht()}} ignores unknown columns. \code{keep}, \code{focus}, \code{groups} and the
+bounds may name future columns, so a misspelt name becomes a column of zeros.
+\code{keep = TRUE} and a single bound cover new columns; positions refer to the
+first batch. Adding columns copies the Hessian, so set a \code{working_set} if
+there are very many. Formulas and \code{impute} are not supported.
+}
+
+\section{Shifted batches}{
+
+Learning cannot be undone, so each numeric column and the response are first
+compared with their earlier values. One has shifted if
 \itemize{
 \item its non-zero values are typically over 10 times larger or smaller, as after
 a change of units;
 \item it is constant, though it used to vary from row to row; or
-\item its median is over 6 standard deviations from the earlier mean, as when
-columns are swapped. This needs 20 rows.
+\item its median, over at least 20 rows, is more than 6 standard deviations from
+the earlier mean, as when columns are swapped.
 }
 
-The change must also be far beyond chance, so batches of fewer than 5 rows
-always pass. Heavy tails, a few wild values, and a column that follows a
-trend are no shift. Once a shifted batch is learnt, the next may be like it
-or like the earlier ones.
+The change must also be far beyond chance, so batches under 5 rows always
+pass, as do heavy tails, a few outliers and trends. After a shifted batch is
+learnt, both old and new values pass.
 
-A swap of two columns with like values cannot be seen. Factors, the response
-of a multinomial or Cox model, and the columns of a sparse matrix that have
-never filled a tenth of a batch are not checked. A file or a table may be
-sorted, so when \code{\link[=adiht_stream]{adiht_stream()}} or \code{\link[=adiht_shards]{adiht_shards()}} starts a new fit from
-one, only \code{"refuse"} checks it.
+Swaps of similar columns go undetected. Factors, multinomial and Cox
+responses, and sparse columns that have never filled a tenth of a batch are
+not checked. Files and tables may be sorted, so a new fit by \code{\link[=adiht_stream]{adiht_stream()}}
+or \code{\link[=adiht_shards]{adiht_shards()}} checks them only under \code{"refuse"}.
 }
 
 \examples{
-# Keep no raw rows, and use one thread.
-control <- adiht_control(hold = 0, threads = 1)
-adiht(am ~ wt + hp, mtcars, family = binomial(), control = control)
+# Daily updates: forget old rows, and refuse a change of units
+control <- adiht_control(half_life = 5000, on_shift = "refuse")
+fit <- adiht(mag ~ ., quakes[1:500, ], control = control)
+try(partial_fit(fit, transform(quakes[501:1000, ], depth = 1000 * depth)))
 }

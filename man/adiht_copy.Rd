@@ -10,11 +10,11 @@ adiht_copy(fit)
 \item{fit}{An \code{\link[=adiht]{adiht()}} fit.}
 }
 \value{
-An independent fit with the same contents.
+The copy.
 }
 \description{
-A fit is a reference: after \code{other <- fit}, \code{\link[=partial_fit]{partial_fit()}} on either name
-changes both. A copy goes its own way.
+\code{adiht_copy()} makes an independent copy. Assignment does not: after
+\code{other <- fit}, \code{\link[=partial_fit]{partial_fit()}} on either name changes both.
 }
 \examples{
 fit <- adiht(mag ~ ., quakes[1:500, ])

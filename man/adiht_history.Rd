@@ -2,7 +2,7 @@
 % Please edit documentation in R/method-history.R
 \name{adiht_history}
 \alias{adiht_history}
-\title{The course of a stream}
+\title{How a fit changed from batch to batch}
 \usage{
 adiht_history(fit)
 }
@@ -19,31 +19,29 @@ dropped by \code{na.action}, do not count.
 coefficient that a standardised, uncorrelated column needs to enter. For
 the lasso, it is on glmnet's scale. With a schedule, it is \code{lambda_inf}.
 \item \code{size}: the number of columns in the model, the intercept aside.
-\item \code{loss}: the batch's weighted mean deviance under the estimate of the
-last refresh before it, so an honest held-out loss. It is \code{NA} for the
-first batch and for an empty one.
-\item \code{penalty}: \code{"hard"}, \code{"lasso"} or \code{"elastic"}; in a blend, the one that
-leads it.
-\item \code{ridge}: its ridge, as a share
-of the curvature of the loss.
-\item \code{held}: the rows still raw after the batch, those of the subsample too.
-\item \code{null_loss}: as \code{loss}, for the intercept alone. It is \code{NA} where the
-summaries do not give that model: for a robust or custom loss, without an
-intercept, or with an offset outside a Poisson model.
+\item \code{loss}: the batch's weighted mean deviance under the estimate of the last
+refresh before it, so a held-out loss. It is \code{NA} for the first batch and
+for an empty one.
+\item \code{penalty}: \code{"hard"}, \code{"lasso"} or \code{"elastic"}; in an average, the leading
+one.
+\item \code{ridge}: the ridge penalty, relative to the loss's curvature.
+\item \code{held}: the raw rows stored after the batch.
+\item \code{null_loss}: as \code{loss}, for the intercept alone. It is \code{NA} for a robust
+or custom loss, without an intercept, or with an offset outside a Poisson
+model.
 \item \code{eta}, \code{kappa}, \code{lambda0}, \code{refine}, \code{shortened}: only with an
 \code{\link[=adiht_schedule]{adiht_schedule()}} that tunes itself. They are the values used, and the
 number of steps that were shortened.
 }
 }
 \description{
-The default fit refreshes its estimate whenever the rows have grown by a
-quarter (see \link{adiht-defaults}). Each row describes the estimate of the latest
-refresh, but the last describes that of \code{\link[=coef.adiht]{coef.adiht()}}, from all the rows.
+\code{adiht_history()} gives the model's size and held-out loss at each batch. The
+default fit solves only at a \emph{refresh} (see \link{adiht-defaults}), so each row
+describes the latest of those. The last row describes the current estimate.
 }
 \examples{
 fit <- adiht(mag ~ ., quakes[1:200, ])
-for (first in c(201, 401, 601, 801)) {
-  partial_fit(fit, quakes[first + 0:199, ])
-}
+partial_fit(fit, quakes[201:600, ])
+partial_fit(fit, quakes[601:1000, ])
 adiht_history(fit)
 }

@@ -14,9 +14,9 @@ A new fit. Its history is that of each fit in turn, and then a batch
 of no rows for the merge.
 }
 \description{
-The summaries are sums, so fits to separate parts of the data can be added.
-\code{adiht_merge()} adds them, pools any raw rows, and solves again. For the
-gaussian family the result is that of a single stream.
+\code{adiht_merge()} combines fits to separate rows into one fit to them all. It
+adds their summaries, pools any raw rows, and solves again. For the gaussian
+family, the result equals that of a single stream.
 }
 \details{
 The fits must have the same family, formula and settings, and no \code{schedule}.
@@ -27,8 +27,7 @@ has a working set, so has the result.
 
 Columns are aligned by name, and factors get the levels of all the fits, with
 the first fit's baseline. A basis such as \code{poly()} must be the same in all,
-which \code{\link[=adiht_shards]{adiht_shards()}} sees to. Nothing can tell whether two fits share rows,
-and shared rows count twice.
+which \code{\link[=adiht_shards]{adiht_shards()}} ensures. Rows shared by two fits silently count twice.
 }
 \examples{
 halves <- split(quakes, rep(1:2, 500))

@@ -24,29 +24,27 @@ A data frame with a row for each model:
 }
 }
 \description{
-Finds a good model of every size from the summaries alone, with no second
-pass over the data. It starts from the fit's own support, adds or drops one
-column or group at a time, and swaps columns while that lowers the deviance.
-Each model is refitted without shrinkage, but for that of the fit's own size,
-which is the fit itself. Use \code{size} in \code{\link[=coef.adiht]{coef.adiht()}} or \code{\link[=predict.adiht]{predict.adiht()}} to
-work with one of them.
+\code{adiht_path()} finds a good model of every size without rereading the data,
+like glmnet's path but indexed by size. Use one through \code{size} in
+\code{\link[=coef.adiht]{coef.adiht()}} or \code{\link[=predict.adiht]{predict.adiht()}}. Starting from the fit, it adds or drops
+one column or group at a time, and swaps columns while the deviance falls.
+Every model but the fit's own is refitted without shrinkage.
 }
 \details{
-A model is exact for the gaussian family, and while the fit holds all its
-rows. The intercept alone is exact in every family, unless there is an offset
-outside a Poisson model. Otherwise released rows enter through their
-expansion, which is good only near the fit's own estimate. So a much smaller
-model's coefficients are approximate, and its deviance is corrected in step
-with what the intercept alone needs. To fit one exactly, stream its columns.
+Models are exact for the gaussian family, or while the fit holds all its
+rows. So is the intercept-only model, unless a non-Poisson model has an
+offset. Otherwise the summaries are accurate only near the fit's estimate. A
+much smaller model is then approximate, and its deviance is corrected in
+proportion to the known error of the intercept-only model. To fit it exactly,
+stream its columns.
 
 \code{size = "average"} averages the models of up to five more columns than the
 fit's own. Each has the weight \eqn{\exp(-C / 4)}{exp(-C / 4)}, or none if
 that is under a hundredth of the largest. \eqn{C} is the objective of
 \link{adiht-defaults} at \eqn{\tau = 2 \log(p + 1)}{tau = 2 log(p + 1)}, without
-its corrections for small samples and noisy columns. So a column that is
-likely but not yet proved counts in part. Use it to act on a fit that has few
-rows, as in \code{vignette("adaptive", package = "adiht")}. Groups and multinomial
-fits have no average.
+its corrections for small samples and noisy columns. A likely but unproved
+column thus counts in part, which helps decisions on few rows: see
+\code{vignette("adaptive")}. Groups and multinomial fits have no average.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

@@ -47,21 +47,21 @@ R's random state is left as it was.
 \code{format()} returns the verdicts as a character matrix.
 }
 \description{
-Runs any study of \code{vignette("theorems", package = "adiht")} or
-\code{vignette("adaptive", package = "adiht")} by name, with your own settings.
-The result prints its verdicts, and \code{plot()} draws it. With no arguments,
-\code{adiht_replicate()} lists the studies and their cases.
+\code{adiht_replicate()} runs a simulation of \code{vignette("theorems")} or
+\code{vignette("adaptive")} by name, with your own settings. The result prints its
+verdicts, and \code{plot()} draws it. With no arguments, it lists the studies and
+their cases.
 }
 \details{
-A check divides what was measured by what is allowed, and passes at 1 or
+Each check is the ratio of a measurement to its bound, and passes at 1 or
 below. For a claim that holds with high probability, enough of the streams
 must pass, and their count is shown. A check that could not have failed is
 "not measured": the stream ended before the claim applies, or a bound is so
 wide that a trivial estimate meets it. With the few streams of a quick run, a
 check of a mean can fail by chance.
 
-In the results, "default fit" is \code{\link[=adiht]{adiht()}} as it comes, "Algorithm 1" is an
-\code{\link[=adiht_schedule]{adiht_schedule()}} with all its constants given, and "Algorithm 1,
+In the results, "default fit" is \code{\link[=adiht]{adiht()}} without settings, "Algorithm 1" is
+an \code{\link[=adiht_schedule]{adiht_schedule()}} with all its constants given, and "Algorithm 1,
 self-tuned" is one with none given.
 }
 \section{Studies, and their settings}{
@@ -74,8 +74,8 @@ There are \code{p} columns, \code{s} of them with a \code{signal}, in \code{batc
 and \code{starts} (\code{"cold"}, \code{"warm"} or both).
 \item \code{"rate"}: Theorem 3. \code{s}, \code{p}, \code{batches}, \code{others}, \code{controls}.
 \item \code{"oracle"}: Theorem 4. The same, and \code{family} and \code{signal}.
-\item \code{"inter"}: what the past rows' gradient is worth. \code{signal}, \code{n}, \code{batches},
-\code{p}, \code{others}.
+\item \code{"inter"}: the benefit of the past rows' gradient. \code{signal}, \code{n},
+\code{batches}, \code{p}, \code{others}.
 \item \code{"score"}: the order of the score's error. Three or more batch \code{sizes}, the
 \code{penalty} (\code{"hard"} or \code{"lasso"}), and which \code{columns} of 20 to measure.
 \item \code{"stopping"}: cold and warm starts, stopped early. \code{batches}, and a vector
@@ -94,9 +94,9 @@ in \code{pilots} streams. \code{"intervals"} takes \code{policies}, from \code{"
 }
 
 \code{others} are further \code{methods} of \code{\link[=adiht_study]{adiht_study()}}, or \code{NULL}. \code{controls} are
-wrong on purpose: \code{NULL}, or any of \code{"short step"}, \code{"stuck floor"},
-\code{"low floor"}, \code{"soft threshold"}, \code{"no Inter"}, \code{"expanded at zero"} and
-\code{"zero estimator"}. The studies' code is in
+negative controls, which should fail: \code{NULL}, or any of \code{"short step"},
+\code{"stuck floor"}, \code{"low floor"}, \code{"soft threshold"}, \code{"no Inter"},
+\code{"expanded at zero"} and \code{"zero estimator"}. The studies' code is in
 \code{system.file("studies", package = "adiht")}.
 }
 

@@ -20,11 +20,10 @@ too.}
 fit.
 }
 \description{
-\code{adiht_save()} writes to a temporary file beside \code{path}, and renames it only
-once it is complete. So a crash or a full disk leaves any earlier file as it
-was. If several processes save to one path, the file is always one whole fit,
-that of the last to finish. \code{adiht_load()} refuses a file that was cut or
-altered.
+Unlike \code{\link[=saveRDS]{saveRDS()}}, \code{adiht_save()} survives a crash or a full disk: it writes
+a temporary file beside \code{path}, and renames it when complete. If several
+processes save to one path, the last to finish wins. \code{adiht_load()} refuses a
+truncated or altered file.
 }
 \details{
 The file is the line \verb{adiht 1}, a line with the XXH64 checksum of the rest,

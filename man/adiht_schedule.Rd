@@ -2,7 +2,7 @@
 % Please edit documentation in R/estimator-schedule.R
 \name{adiht_schedule}
 \alias{adiht_schedule}
-\title{The paper's Algorithm 1}
+\title{Run the paper's Algorithm 1}
 \usage{
 adiht_schedule(
   eta = NULL,
@@ -23,7 +23,7 @@ decay.}
 
 \item{lambda0, lambda_inf}{\code{NULL}, positive numbers, or functions as for
 \code{eta}: the first threshold and its floor. A function is saved with the fit,
-and so is its environment.}
+environment included.}
 
 \item{refine}{\code{NULL}, or a non-negative number: \eqn{C_1}.}
 
@@ -34,26 +34,23 @@ the last estimate.}
 A list of class \code{adiht_schedule}.
 }
 \description{
-Passed to \code{\link[=adiht_control]{adiht_control()}}, a schedule replaces the default fit by the
-paper's Algorithm 1, which holds no rows. Each of its five values that is
-left out is taken from the data, for each batch anew. With all five given, it
-runs to the letter: no scaling, safeguard or early stop.
+Pass a schedule to \code{\link[=adiht_control]{adiht_control()}} to replace the default fit by the
+paper's Algorithm 1: gradient descent with a falling hard threshold, which
+keeps no raw rows. Values that you omit are chosen from the data at each
+batch. With all five given, there is no scaling, safeguard or early stop.
 }
 \details{
-For batch \eqn{b}, with \eqn{N} rows so far, it repeats
-\deqn{H = \beta - \eta_b (\nabla f_b(\beta) + \mathrm{Inter} +
-  \mathrm{Hess}\, \beta), \quad
-  \lambda = \max(\kappa \lambda, \lambda_\infty), \quad
-  \beta_j = H_j 1(|H_j| \ge \lambda)}{
-  H = beta - eta (grad f_b(beta) + Inter + Hess beta);
-  lambda = max(kappa lambda, lambda_inf);
-  beta[j] = H[j] if |H[j]| >= lambda, else 0}
-from \eqn{t = 0} while
-\eqn{t < \log_\kappa(\lambda_\infty / \lambda_0) + C_1 \log N}{
-t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}.
-The last iterate is the estimate, and the batch is expanded there.
-\eqn{f_b} is the negative log-likelihood summed over the batch, which is
-half the sum of squares for the gaussian family.
+For batch \eqn{b}, with \eqn{N} rows so far, it repeats \deqn{H = \beta -
+\eta_b (\nabla f_b(\beta) + \mathrm{Inter} + \mathrm{Hess}\, \beta), \quad
+\lambda = \max(\kappa \lambda, \lambda_\infty), \quad \beta_j = H_j 1(|H_j|
+\ge \lambda)}{ H = beta - eta (grad f_b(beta) + Inter + Hess beta); lambda =
+max(kappa lambda, lambda_inf); beta[j] = H[j] if |H[j]| >= lambda, else 0}
+from \eqn{t = 0} while \eqn{t < \log_\kappa(\lambda_\infty / \lambda_0) + C_1
+\log N}{ t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}. Here
+\eqn{f_b} is the batch's total negative log-likelihood (half the sum of
+squares, if gaussian), and Inter and Hess summarise earlier batches: see
+\code{\link[=adiht_summaries]{adiht_summaries()}}. The last iterate is the estimate, at which the batch is
+then summarised.
 
 The paper has no intercept: pass \code{intercept = FALSE} to \code{\link[=adiht]{adiht()}} to follow
 it. Otherwise the intercept takes the same steps and, like the columns in
@@ -61,11 +58,10 @@ it. Otherwise the intercept takes the same steps and, like the columns in
 }
 \section{Values from the data}{
 
-If any value is left out, the steps and thresholds are those for centred and
-scaled columns, and so are the values that you give. Rows are weighted by the
-curvature of their loss, which has the total \eqn{W}: for the gaussian family
-without weights, it is \eqn{N}. Without an intercept, columns are only
-scaled. Coefficients are always reported in the units of the data.
+If any value is omitted, all values refer to standardised columns, which are
+not centred if there is no intercept. Coefficients are still reported in the
+data's units. Rows are weighted by the second derivative of their loss, whose
+total is \eqn{W} (\eqn{N}, if gaussian and unweighted).
 
 Let \eqn{m} and \eqn{M} be the least and greatest eigenvalue of the Hessian
 on the last support and as many columns again, those with the largest first
@@ -75,8 +71,8 @@ be the dispersion, measured from the residuals.
 \item \code{eta} is \eqn{2 / (m + M)}.
 \item \code{kappa} is \eqn{r^{0.9}}{r^0.9}, where \eqn{r = M / (m + M)} is the least
 that the theorems allow.
-\item \code{lambda0} is the largest entry of the first gradient, over \eqn{m}. It
-is raised to the floor if it is less, even if you gave it.
+\item \code{lambda0} is the largest entry of the first gradient, over \eqn{m}. Even if
+given, it is raised to at least \code{lambda_inf}.
 \item \code{lambda_inf} is \eqn{\eta z \sqrt{\phi W}}{eta z sqrt(phi W)}, where
 \eqn{z} is the upper \eqn{1 / (4 p b)} quantile of the standard normal. It
 grows as \eqn{\sqrt{2 \log(p b)}}{sqrt(2 log(p b))}. Noise alone lifts
@@ -91,16 +87,15 @@ the intercept and the columns in \code{keep}. A step is halved until it lowers t
 loss plus \eqn{\lambda^2 / (2 \eta)}{lambda^2 / (2 eta)} for each selected
 column, so the iterates cannot diverge. The loss must be a sum over rows.
 
-The default fit is more accurate where columns are nearly collinear. It also
-copes with sorted rows, of which a self-tuned schedule can only warn, and
-only if it has an intercept.
+The default fit is more accurate with nearly collinear columns or sorted
+rows. A self-tuned schedule warns of sorted rows only if it has an intercept.
 }
 
 \section{All five given}{
 
-A step that is too large raises an \code{adiht_error_divergence}. Iterates count
-as diverged if they overflow, or end with more than four times the deviance
-of both zero and the start.
+If the iterates overflow, or end with over four times the deviance of both
+zero and the start, the step is too large: that is an
+\code{adiht_error_divergence}.
 }
 
 \examples{
@@ -110,10 +105,7 @@ partial_fit(fit, quakes[501:1000, ])
 coef(fit)
 adiht_history(fit)[c("eta", "kappa", "lambda0", "lambda", "refine")]
 
-# Any of the values may be given.
-adiht(mpg ~ ., mtcars, control = adiht_control(adiht_schedule(kappa = 0.9)))
-
-# To the letter. These values suit only columns and noise of variance one.
+# All five given. These suit only columns and noise of variance one.
 set.seed(1)
 x <- matrix(rnorm(400 * 50), 400)
 y <- x[, 1] - x[, 2] + rnorm(400)

@@ -24,17 +24,16 @@ adiht_shards(
 
 \item{sources}{A character vector of files, a shard each; or a list, whose
 elements are as \code{source} in \code{\link[=adiht_stream]{adiht_stream()}}. A folder is one shard. A
-query, a lazy table or an Arrow object cannot travel, and is read in this
-process: to use a worker, give a function that connects when it is first
-called.}
+query, a lazy table or an Arrow object is read in this process: to use a
+worker, give a function that connects when it is first called.}
 
 \item{family}{As in \code{\link[=adiht]{adiht()}}.}
 
 \item{...}{Named arguments. For the model, as in \code{\link[=adiht]{adiht()}}: \code{intercept},
-\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{control}, \code{na.action} and \code{impute}.
-For delimited text:
+\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{groups}, \code{lower}, \code{upper}, \code{control},
+\code{na.action} and \code{impute}. For delimited text:
 \itemize{
-\item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
+\item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is detected.
 \item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then
 \code{V1}, \code{V2} and so on; or a character vector of their names.
 \item \code{dates}: \code{"dmy"}, \code{"mdy"} or \code{"ymd"}, the order in dates like \code{01/02/03}.
@@ -59,11 +58,11 @@ row for each, up to ten million cells. A batch does not span files.}
 
 \item{weights, offset, subset}{\code{NULL}, or expressions in the source's columns.}
 
-\item{retries}{Whole number.}
+\item{retries}{Whole number: how often to rerun a shard whose worker is lost.}
 
-\item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
-than 1 needs a data frame, files, a lazy table, or an Arrow table or
-dataset. During a later pass, \code{callback} sees the fit of the pass before.}
+\item{passes}{Whole number, or \code{Inf} to go on until convergence. More than 1
+needs a data frame, files, a lazy table, or an Arrow table or dataset.
+During a later pass, \code{callback} sees the fit of the pass before.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show progress, as in
 \code{\link[=adiht_stream]{adiht_stream()}}, with the model of the shard that is furthest on. A shard
@@ -76,29 +75,26 @@ on another machine adds only its share, when it is done.}
 A fit to all the shards.
 }
 \description{
-Streams each source on a worker of the current \code{\link[future:plan]{future::plan()}}, and merges
-the results with \code{\link[=adiht_merge]{adiht_merge()}}. Any back end of future will do: local
-processes, a cluster, or a scheduler through future.batchtools. With no plan,
-the shards run one after another.
+\code{adiht_shards()} fits each source, or \emph{shard}, on a worker of the current
+\code{\link[future:plan]{future::plan()}}, and combines the fits with \code{\link[=adiht_merge]{adiht_merge()}}. Any back end of
+future will do: local processes, a cluster, or a scheduler through
+future.batchtools. With no plan, the shards run one after another.
 }
 \details{
-Each worker first sends back a sample of its rows, for a pilot as in
-\code{\link[=adiht_stream]{adiht_stream()}}. Every shard takes its factor baselines and frozen bases
-from the pilot, and is guided by it. So a small or a sorted shard loses
-little. A compressed file gives its first rows. A function is never read for
-the pilot, since it may not be able to start again.
+Each worker first returns a sample of its rows for a shared pilot fit, as in
+\code{\link[=adiht_stream]{adiht_stream()}}. This fixes factor baselines and bases such as \code{poly()}, and
+keeps small or sorted shards accurate. A compressed file contributes its
+first rows. A function contributes none, since it may not be able to restart.
 
-Each worker sends back one fit: its summaries, of about \eqn{8 p^2} bytes,
+Each worker then returns one fit: its summaries, of about \eqn{8 p^2} bytes,
 and any raw rows that it holds. Files and functions are read where the worker
 is: from your working directory, if the worker has it. A function takes along
 the globals and packages that it names. A data frame has to be sent there.
 
-A shard whose worker is lost is run again, up to \code{retries} times. While you
-have other futures running, each shard gets a process of its own beneath its
-worker, so that a crash cannot touch them. If any
-shard fails for good, or has an error in its data, the call raises an
-\code{adiht_error_shard} that names each one. That condition has the \code{failed}
-shards' numbers, and the \code{fits} of the others, for \code{\link[=adiht_merge]{adiht_merge()}}.
+While you have other futures running, each shard gets its own subprocess, so
+that a crash cannot affect them. If shards still fail after \code{retries}, or
+have faulty data, an \code{adiht_error_shard} names them. It carries their numbers
+in \code{failed}, and the others' \code{fits}, for \code{\link[=adiht_merge]{adiht_merge()}}.
 }
 \examples{
 # With future::plan("multisession"), these would run side by side.

@@ -41,10 +41,10 @@ row for each, up to ten million cells. A batch does not span files.}
 \item{checkpoint}{\code{NULL} or a string: a file to save to, and to resume from.}
 
 \item{...}{Named arguments. For the model, as in \code{\link[=adiht]{adiht()}}: \code{intercept},
-\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{control}, \code{na.action} and \code{impute}.
-For delimited text:
+\code{keep}, \code{focus}, \code{tune}, \code{penalty}, \code{groups}, \code{lower}, \code{upper}, \code{control},
+\code{na.action} and \code{impute}. For delimited text:
 \itemize{
-\item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is told from a file.
+\item \code{sep}, \code{dec}, \code{encoding}: strings, to override what is detected.
 \item \code{header}: \code{TRUE}; \code{FALSE} for a file with none, whose columns are then
 \code{V1}, \code{V2} and so on; or a character vector of their names.
 \item \code{dates}: \code{"dmy"}, \code{"mdy"} or \code{"ymd"}, the order in dates like \code{01/02/03}.
@@ -71,9 +71,9 @@ rate, and the size of the model. The share done and the time left are shown
 too for a data frame and for files, unless those are in bzip2, xz or a
 large gzip.}
 
-\item{passes}{Whole number, or \code{Inf} to go on until the fit settles. More
-than 1 needs a data frame, files, a lazy table, or an Arrow table or
-dataset. During a later pass, \code{callback} sees the fit of the pass before.}
+\item{passes}{Whole number, or \code{Inf} to go on until convergence. More than 1
+needs a data frame, files, a lazy table, or an Arrow table or dataset.
+During a later pass, \code{callback} sees the fit of the pass before.}
 
 \item{cluster}{\code{NULL}, or such an expression for each row's cluster: see
 \link{adiht-clusters}.}
@@ -82,26 +82,24 @@ dataset. During a later pass, \code{callback} sees the fit of the pass before.}
 The fit.
 }
 \description{
-Reads a source one batch at a time, and fits it with \code{\link[=adiht]{adiht()}} and
-\code{\link[=partial_fit]{partial_fit()}}. Memory does not depend on the source's length. Rows with a
-missing value follow \code{na.action}; a message counts those dropped, and names
-their columns. A source with no complete row is an error. \code{impute = TRUE}
-keeps the rows that lack only predictors: see \code{\link[=adiht]{adiht()}}.
+\code{adiht_stream()} fits the model of \code{\link[=adiht]{adiht()}} to files, a database query or a
+data frame, one batch at a time. Memory does not depend on the number of
+rows. Incomplete rows follow \code{na.action} or \code{impute}; a message counts those
+dropped and names their columns. A source with no usable row is an error.
 }
 \section{Files}{
 
-A file's format is told from its contents, and the files of one call must
-share it. Text may be compressed with gzip, bzip2 or xz, or be in a zip
-archive. One that is cut or damaged is an error, and an empty one among
-others is passed over. Later files may order their columns differently.
+The format is detected from the contents, and must be the same for all files.
+Text may be compressed with gzip, bzip2, xz or zip. A truncated or damaged
+file is an error, and an empty one among others is skipped. Later files may
+order their columns differently.
 
-An archive is read as a folder is, but in its stored order and without
-partitions. For one file or folder of it, go on with the path:
-\code{"data.zip/train.csv"}. A file that changes during the call is an error,
-unless it has only grown.
+A zip archive is read like a folder, but in its stored order and without
+partitions. \code{"data.zip/train.csv"} selects one file or folder of it. A file
+that changes during the call is an error, unless it has only grown.
 
-Delimited text has the values that \code{\link[data.table:fread]{data.table::fread()}} would give. It is
-read ahead of the fit, on a second thread. These are told from each file:
+Delimited text is read ahead on a second thread, and has the values that
+\code{\link[data.table:fread]{data.table::fread()}} would give. These are detected for each file:
 \itemize{
 \item \strong{Encoding}: UTF-8 or UTF-16, with or without a byte-order mark. Anything
 else is read as Windows-1252, which covers Latin-1, unless \code{encoding} says
@@ -110,16 +108,16 @@ otherwise.
 in any case, so a title above it does no harm. The separator is a comma,
 semicolon, tab, bar, or run of spaces. Lines may end in any way. Empty
 lines, repeats of the header, row names, trailing separators and columns
-with no name are passed over.
+with no name are skipped.
 \item \strong{Footer}: a last row of totals, or short last lines that follow an empty
 one or read as a note, are left out with a message.
-\item \strong{Numbers} may have a decimal point or comma, marks of thousands, and one
-currency, unit or percent sign throughout a column: \verb{12\%} is 12. If all
-there is to go by is like \verb{1,234}, \code{dec} must settle it.
-\item \strong{Dates and times} may be spelt in any way that can be read in only one,
-with months in English. Otherwise \code{dates} must settle it. A time with no
-zone is in UTC, and a time of day alone counts seconds.
-\item \strong{Kinds of column}: those two, \code{TRUE} and \code{FALSE}, or text, which is
+\item \strong{Numbers} may have a decimal point or comma, thousands separators, and
+one currency, unit or percent sign throughout a column: \verb{12\%} is 12. If all
+values are ambiguous, like \verb{1,234}, give \code{dec}.
+\item \strong{Dates and times} may have any unambiguous format, with months in
+English. Otherwise give \code{dates}. A time with no zone is in UTC, and a time
+of day alone counts seconds.
+\item \strong{Column types} are number, date or time, logical, and text, which is
 categorical. The first 1,000 rows or more decide. A column is numeric if a
 quarter of them look like numbers, unless it has at most 24 values, which
 are bands such as \verb{65+} or counts such as \verb{36 months}. Any other text in it
@@ -129,12 +127,11 @@ is then an error that names the file, the row and the column.
 
 \section{Folders}{
 
-A folder stands for the files under it, in the order of their paths. Their
-contents decide which are read, and not their names. A message names those
-with no rows, such as \verb{_SUCCESS}. A warning names any table that is passed
-over: text with other columns, or a copy in a hidden folder or \verb{_temporary}.
-A table of Delta Lake, Iceberg or Hudi is refused, since only its log says
-which files are current.
+All files under a folder are read in path order, chosen by contents, not
+name. A message names those with no rows, such as \verb{_SUCCESS}. A warning names
+any skipped table: text with other columns, or a copy in a hidden folder or
+\verb{_temporary}. A table of Delta Lake, Iceberg or Hudi is refused, since only
+its log says which files are current.
 
 Hive partitions, as in \verb{year=2024/town=Bern/}, are columns, unless a file has
 its own of those names. They are numbers, logicals or ISO dates if all their
@@ -145,7 +142,7 @@ only if the model names it, or if you give several folders.
 \section{Parquet files}{
 
 These need nanoparquet 0.5.2 or later. Only the columns that the model uses
-are read, one row group at a time, so memory goes by the largest group.
+are read, one row group at a time, so memory depends on the largest group.
 Except on Windows, a second R process does the decoding, so that a damaged
 file cannot crash yours. As in plain text, damage that only changes a value
 cannot be seen.
@@ -157,15 +154,15 @@ without a dictionary has lost the order of its levels, and is read as text.
 
 Some columns need the arrow package, and are refused by name without it:
 those compressed with LZ4 or Brotli, 64-bit integers in delta encoding, and
-most nested ones. They are no obstacle to a model that does not use them.
+most nested ones. Unused columns do not matter.
 }
 
 \section{Databases and Arrow}{
 
-A query's result is fetched in batches, and you clear it. A lazy table of
-dbplyr is queried for the columns that the model uses, once for each pass.
-A column that has both text and numbers, as SQLite allows, is an error. Where
-a fit has had \code{TRUE} and \code{FALSE}, any source may give it 0 and 1.
+A query's result is fetched in batches, and you must clear it. A lazy table
+of dbplyr is queried for the columns that the model uses, once for each pass.
+A column that has both text and numbers, as SQLite allows, is an error. Any
+source may supply 0 and 1 for a logical column.
 
 An Arrow table or dataset is like a data frame. A record batch reader, or a
 dplyr query on Arrow data, is read once.
@@ -175,8 +172,8 @@ dplyr query on Arrow data, is read once.
 
 Each line has a label and then pairs of \code{index:value}. The columns are \code{y},
 \code{V1}, \code{V2} and so on, and \code{V0} if there is such an index. Comments and \code{qid}
-are passed over. For two classes, the labels are -1 and 1, or 0 and 1; recode
-any others in the formula, as in \code{y == 2 ~ .}.
+are skipped. For two classes, the labels are -1 and 1, or 0 and 1; recode any
+others in the formula, as in \code{y == 2 ~ .}.
 
 With \code{y ~ .} the batches stay sparse, and the fit gains columns as higher
 indices appear. It is then like a fit from a matrix, and takes no \code{weights},
@@ -185,36 +182,34 @@ indices appear. It is then like a fit from a matrix, and takes no \code{weights}
 
 \section{Rows in any order}{
 
-A released row is known by its expansion, which is only as good as the point
-where it is taken. So from a data frame, Parquet, plain text or an Arrow
-dataset, a pilot is fitted to a sample from all over the source: 50 times the
-root of its rows, and at least 5,000.
-The pilot fixes the bases of terms such as \code{poly()}, and
-the order of the levels that it has, which from a data frame is nearly always
-all of them. It guides the expansions until the
-stream has more rows and agrees with it. Its rows count once, when the stream
-reaches them, and it predicts none of them. There is no pilot for a fit that
-forgets, has a \code{schedule}, or is continued.
+Rows are summarised by a quadratic approximation around the current estimate,
+which sorted rows can bias. So a \emph{pilot} model is first fitted to \eqn{50
+\sqrt N}{50 sqrt(N)} of the \eqn{N} rows, and at least 5,000, from all over
+the source. That needs a data frame, Parquet, uncompressed text or an Arrow
+dataset, and a new fit with no forgetting or \code{schedule}.
 
-With \code{passes} above 1, the source is read again, and every row is expanded at
-the last estimate. Each pass about squares the distance from the fit to all
-rows at once, and costs less than the first. The history is the first pass's,
-with a batch of no rows for each later one. A gaussian fit is exact in one.
-Compressed files are then read once more beforehand, for the pilot.
+The pilot fixes bases such as \code{poly()}, and the order of the levels that it
+saw (from a data frame, nearly always all). It guides the approximation until
+the stream has more rows and agrees with it. Its rows count only once, and it
+plays no part in their held-out loss.
+
+Each further pass approximates every row at the latest estimate. It roughly
+squares the remaining error, and costs less than the first. A gaussian fit is
+exact in one. Later passes appear in the history as empty batches. With
+several \code{passes}, compressed files get a pilot too, by one extra read.
 }
 
 \section{Checkpoints}{
 
-With \code{checkpoint}, the fit and its place in the source are saved as by
-\code{\link[=adiht_save]{adiht_save()}}: at the end, and often enough on the way to take about a tenth
-of the time. If the file exists, the call resumes from it, and ends with the
-fit of an unbroken run. To do so it reads the source from its start, fitting
-nothing, and checks that the batches are the ones that were saved. So a query
-needs an \verb{ORDER BY}, and a function must begin again at its first batch. A
-checkpoint of another source, model or batch size is refused. The model
-includes the constants and functions that its expressions use, and the order
-of a factor's levels. A source that has only grown is resumed, and an upgrade
-of R does no harm. A later pass is saved when it is complete.
+With \code{checkpoint}, rerunning an interrupted call gives the fit of an unbroken
+run. The fit and its position are saved as by \code{\link[=adiht_save]{adiht_save()}}: at the end,
+after each later pass, and periodically, using about a tenth of the time.
+
+Resuming rereads the source without fitting, to check that the batches match.
+So a query needs an \verb{ORDER BY}, and a function must restart at its first
+batch. Appended rows and upgrades of R are fine. A different source, batch
+size or model is refused; the model includes its constants, functions and
+level order.
 
 For a source that cannot be read again, call \code{\link[=adiht_save]{adiht_save()}} from \code{callback},
 and give the loaded fit to \code{adiht_stream()}.
@@ -222,13 +217,10 @@ and give the loaded fit to \code{adiht_stream()}.
 
 \examples{
 path <- tempfile(fileext = ".csv")
-write.csv2(quakes, path) # semicolons and decimal commas
-adiht_stream(mag ~ ., path, batch_size = 250)
-
-adiht_stream(
-  stations ~ ., quakes, poisson(),
-  batch_size = 100, callback = function(fit) nobs(fit) < 500
-)
+write.csv(quakes, path)
+fit <- adiht_stream(stations ~ ., path, poisson())
+summary(fit)
+head(predict(fit, path, type = "response"))
 }
 \seealso{
 \code{\link[=predict.adiht]{predict.adiht()}}, which reads the same sources; \code{\link[=adiht_shards]{adiht_shards()}};

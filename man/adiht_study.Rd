@@ -39,11 +39,10 @@ error \code{Inf} from then on. The attributes are the \code{design}, the \code{s
 each method's \code{tuning}. See \code{\link[=summary.adiht_study]{summary.adiht_study()}} for its methods.
 }
 \description{
-Draws streams from a design, gives every method the same batches, and
-measures each estimate against the truth. Replicates run on the current
-\code{\link[future:plan]{future::plan()}}, if the future package is loaded. Each has its own stream of
-random numbers, so the result does not depend on the workers, and R's random
-state is left as it was.
+\code{adiht_study()} draws streams from a design, gives every method the same
+batches, and measures each estimate against the truth. Replicates run on the
+current \code{\link[future:plan]{future::plan()}}, if the future package is loaded. The result does
+not depend on the workers, and R's random state is unchanged.
 }
 \section{Methods}{
 
@@ -69,8 +68,8 @@ iterates. Tuned.
 }
 
 A tuned method gets the values from its grid that have the least error, from
-a tenth of the rows onwards, on two pilot streams. That uses the truth, so it
-favours those methods. The pilots are not among the replicates.
+a tenth of the rows onwards, on two extra streams. That uses the truth, so it
+favours those methods.
 }
 
 \examples{

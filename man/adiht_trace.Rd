@@ -20,10 +20,11 @@ the start. A schedule's shortened step used a lower one.
 }
 }
 \description{
-A schedule iterates after every batch. The default fit does so whenever it is
-refreshed (see \link{adiht-defaults}), and starts from its last estimate, so its
-threshold is seen to decay where many columns enter. It searches again if the
-noise proves other than it assumed.
+\code{adiht_trace()} shows the coefficients and threshold at each step of the
+search. A schedule searches after every batch. The default fit searches at
+each refresh (see \link{adiht-defaults}), and again if its noise estimate changes.
+It starts from its last estimate, so the threshold decays visibly only when
+many columns enter.
 }
 \examples{
 fit <- adiht(mag ~ ., quakes, control = adiht_control(trace = TRUE))

@@ -18,7 +18,7 @@ estimated.}
 \item{sandwich}{\code{NULL}, \code{TRUE} or \code{FALSE}: whether to use sandwich (HC0)
 errors, which hold even if the variance is not the model's. They need
 \code{sandwich = TRUE} in \code{\link[=adiht_control]{adiht_control()}} from the start, and \code{NULL} then uses
-them. Losses other than families always use them. With \code{cluster} they are
+them. Robust and custom losses always use them. With \code{cluster} they are
 cluster-robust, and need no setting.}
 }
 \value{
@@ -27,11 +27,9 @@ its selected coefficients, and a term with none has no test. Each column of
 a matrix is a term. For several fits, it has a row for each fit.
 }
 \description{
-Gives a Wald test that a term's selected columns are all zero, with every
-other term left in. The result is that of \code{\link[=glm]{glm()}} on the support, as
-\code{car::Anova(type = 3)} tests it. Like \code{type = "selected"} in
-\code{\link[=confint.adiht]{confint.adiht()}}, it ignores the selection. So to test a term that is in
-doubt, name it in \code{focus}.
+\code{anova()} gives a Wald test that each term's selected coefficients are all
+zero, given the other terms, like \code{car::Anova(type = 3)} on a \code{\link[=glm]{glm()}} of the
+selected columns. It ignores selection, so name any term in doubt in \code{focus}.
 }
 \examples{
 anova(adiht(breaks ~ wool * tension, warpbreaks, poisson(), keep = TRUE))

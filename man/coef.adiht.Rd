@@ -18,14 +18,13 @@ mean of such models: see \code{\link[=adiht_path]{adiht_path()}}.}
 
 \item{...}{For \code{coef()}, must be empty. \code{nobs()} ignores it.}
 
-\item{s}{Not glmnet's lambda: the fit has no path of those. See \code{size}.}
+\item{s}{Unsupported, as there is no lambda path. Use \code{size}.}
 
 \item{complete}{Ignored, as there are no \code{NA} coefficients.}
 }
 \value{
-\code{coef()} returns a named numeric vector in the units of the data,
-with \code{"(Intercept)"} first if the model has one. Columns that were not
-selected get zero, and so do constant or dependent ones.
+\code{coef()} returns a named numeric vector, with any \code{"(Intercept)"}
+first.
 
 A multinomial fit has a matrix, with a row for each class but the baseline,
 as from \code{nnet::multinom()}. A Cox model has no intercept.
@@ -33,7 +32,8 @@ as from \code{nnet::multinom()}. A Cox model has no intercept.
 \code{nobs()} returns the number of rows so far with a positive weight.
 }
 \description{
-Coefficients and number of rows
+\code{coef()} gives every coefficient in the data's units, with zero for
+unselected, constant or dependent columns.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

@@ -28,16 +28,15 @@ batch's gradient, the loss is taken to be a negative log-likelihood.}
 A list of class \code{adiht_loss}.
 }
 \description{
-Makes a value for the \code{family} argument of \code{\link[=adiht]{adiht()}} from three R functions.
-The loss should be convex and twice differentiable, and finite where all
-coefficients are zero. It need not be a likelihood: its threshold and its
-standard errors are scaled by the variance of its gradient.
+\code{custom_loss()} makes a \code{family} for \code{\link[=adiht]{adiht()}} from a loss and its two
+derivatives. The loss should be convex and twice differentiable, and finite
+where all coefficients are zero. It need not be a likelihood: its threshold
+and its standard errors are scaled by the variance of its gradient.
 }
 \details{
 The derivatives are checked numerically on the first batch. A mismatch, or an
-error inside one of the functions, raises an \code{adiht_error_loss} and leaves
-the fit unchanged. The functions are saved with the fit, with copies of the
-objects that they name.
+error in a function, raises an \code{adiht_error_loss}. The functions are saved
+with the fit, with copies of the objects that they name.
 }
 \examples{
 log_cosh <- custom_loss(

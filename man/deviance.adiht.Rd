@@ -28,26 +28,25 @@
 }
 \value{
 \itemize{
-\item \code{deviance()}: a number. For a loss, it is twice the total loss. If the fit
-forgets, rows count by their discounted weights. For a Cox model it is
-that of the Poisson counts in \link{adiht-models}, and compares only models of
-one fit.
+\item \code{deviance()}: a number. For a robust or custom loss, it is twice the total.
+If the fit forgets, rows count by their discounted weights. For a Cox model
+it is that of the Poisson counts in \link{adiht-models}, and compares only
+models of one fit.
 \item \code{df.residual()}: the rows less the non-zero coefficients.
-\item \code{sigma()}: the root of the deviance over that, as for \code{\link[=lm]{lm()}}. Current R
-gives a \code{\link[=glm]{glm()}} the root of its dispersion, which is in \code{\link[=summary.adiht]{summary.adiht()}}.
-\item \code{logLik()}: as for \code{\link[=glm]{glm()}}. It is \code{NA} for a quasi family, a loss, sampling
-weights, a Cox model, or a fit that forgets.
+\item \code{sigma()}: \code{sqrt(deviance / df.residual)}, as for \code{\link[=lm]{lm()}}. Current R gives a
+\code{\link[=glm]{glm()}} the root of its dispersion, which is in \code{\link[=summary.adiht]{summary.adiht()}}.
+\item \code{logLik()}: as for \code{\link[=glm]{glm()}}. It is \code{NA} for a quasi family, a robust or
+custom loss, sampling weights, a Cox model, or a fit that forgets.
 \item \code{family()}: the family object or the loss.
 \item \code{formula()}: the formula as it was given, in the global environment.
 }
 }
 \description{
-The deviance covers all rows so far. It is exact for the gaussian family, and
-for rows that the fit still holds. Other rows enter through their expansion,
-so the deviance, the log-likelihood, \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are then
-approximate; \code{passes} in \code{\link[=adiht_stream]{adiht_stream()}} makes them exact. The degrees of
-freedom count the non-zero coefficients and any dispersion, but not the
-search for them, so \code{AIC()} flatters a selected model.
+These work as for \code{\link[=glm]{glm()}}, on all rows so far. The deviance, log-likelihood,
+\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are exact for the gaussian family, or while the fit holds
+all its rows. Otherwise they are approximate, unless \code{\link[=adiht_stream]{adiht_stream()}} made
+further \code{passes}. Degrees of freedom count non-zero coefficients and any
+dispersion, but not the search, so \code{AIC()} flatters a selected model.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

@@ -26,7 +26,7 @@ all that are in no interaction. Each column of a matrix is a term.}
 
 \item{test}{String. \code{"LRT"} is another name for \code{"Chisq"}.}
 
-\item{k}{Number: what AIC charges for each coefficient.}
+\item{k}{Number: AIC's penalty per coefficient.}
 
 \item{...}{Ignored.}
 }
@@ -37,7 +37,7 @@ family. For a Cox model, or a fit that forgets, it compares only refits of
 one fit.
 }
 \description{
-\code{drop1()} tests each term by the deviance that its loss would add, and
+\code{drop1()} tests each term by the rise in deviance without it, and
 \code{anova(smaller, larger)} compares fits to the same rows, such as those from
 \code{\link[=update.adiht]{update.adiht()}}. With \code{extractAIC()}, \code{\link[=step]{step()}} works too, backward and on a
 fit from a formula. None of them reads the data. The tables are those of
@@ -45,22 +45,20 @@ fit from a formula. None of them reads the data. The tables are those of
 }
 \section{What is compared}{
 
-A fit stands for the unpenalised model on its kept and selected columns.
-\code{drop1()} takes a term's columns out of that model, and lets no other in. A
-term with no selected column has \code{Df} 0 and no test. The tests ignore the
-selection, so name the terms in doubt in \code{keep}; \code{keep = TRUE} gives the
-classical tables.
+Each fit is treated as the unpenalised model on its selected columns.
+\code{drop1()} removes a term's columns without selecting again. A term with no
+selected column has \code{Df} 0 and no test. The tests ignore selection;
+\code{keep = TRUE} gives the classical tables.
 
 \code{update()} does select again, so a smaller fit may have a column that the
 larger left out. \code{anova()} then warns, and gives no test for that pair. Each
 move of \code{step()} is such an \code{update()}.
 
 The results are exact for the gaussian family, and while a fit holds all its
-rows. Otherwise the subsample corrects each deviance, and there is a warning
-if the root of a statistic is uncertain by more than 0.3. A negative binomial
-keeps the theta of the largest model. A loss that is no likelihood, or
-sampling weights, give no such tests, and nor does a fit with a \code{focus}: use
-the Wald tests of \code{\link[=anova.adiht]{anova.adiht()}}.
+rows. Otherwise deviances are approximate, with a warning if a statistic's
+square root is uncertain by over 0.3. A negative binomial keeps the largest
+model's theta. With a robust or custom loss, sampling weights or a \code{focus},
+use the Wald tests of \code{\link[=anova.adiht]{anova.adiht()}} instead.
 
 With \code{cluster}, \code{drop1()} and \code{anova()} give cluster-robust Wald tests, and
 there is no AIC for \code{step()}.

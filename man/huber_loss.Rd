@@ -22,39 +22,34 @@ under normal noise.}
 A list of class \code{adiht_loss}.
 }
 \description{
-Values for the \code{family} argument of \code{\link[=adiht]{adiht()}}. Each is smoothed to be twice
-differentiable, as the method needs, and chooses its own scale from the data.
-Their standard errors are always sandwich errors, which doubles the time and
-the memory of a fit.
+Use these as the \code{family} of \code{\link[=adiht]{adiht()}} for robust regression, quantile
+regression or a support vector machine. Each is smoothed to be twice
+differentiable, on a scale chosen from the data. They always use sandwich
+errors, which doubles time and memory.
 }
 \details{
 The scale \eqn{\hat\sigma}{sigma} of the residuals is Huber's "proposal 2",
-updated with each batch. With \eqn{k} columns selected and the threshold
-\eqn{\tau_0}{t} of \link{adiht-defaults}, let \eqn{r = (k + \tau_0) / N}{
-r = (k + t) / N}.
+updated with each batch. With \eqn{N} rows, \eqn{s} selected columns and the
+threshold \eqn{\tau_0}{t} of \link{adiht-defaults}, let \eqn{r = (s + \tau_0) /
+N}{r = (s + t) / N}.
 \itemize{
 \item \code{huber_loss()} is quadratic for residuals up to about \code{k} scales, and
 linear beyond. Its curvature falls from 1 to 0 between 0.75 and 1.25 times
 that point.
-\item \code{quantile_loss()} is the check loss, averaged over normal noise. The
+\item \code{quantile_loss()} is the check loss, convolved with a normal kernel. The
 bandwidth is \eqn{1.1 \tau (1 - \tau) r^{0.4}}{1.1 tau (1 - tau) r^0.4}, or
-\eqn{2 r} if that is more, over the density of the residuals at zero. So it
-is narrow in a tail, and where the rows crowd, and its bias is small beside
-the standard error. It is at most
-\eqn{0.7 \hat\sigma r^{0.4}}{0.7 sigma r^0.4}, and at least a twentieth of
-that.
+\eqn{2 r} if that is more, divided by the density of the residuals at zero.
+That keeps the bias small beside the standard error. It is at most \eqn{0.7
+  \hat\sigma r^{0.4}}{0.7 sigma r^0.4}, and at least a twentieth of that.
 \item \code{hinge_loss()} is the support vector machine's, smoothed in the same way
 with the bandwidth \eqn{r^{1/4}}{r^0.25}. The response is as for the
 binomial family, or -1 and 1. It gives classes, not probabilities.
 }
 }
 \examples{
-set.seed(1)
-x <- matrix(rnorm(1000 * 20), 1000)
-y <- x[, 1] - x[, 2] + rt(1000, df = 1)
-adiht(x, y, huber_loss())
-adiht(x, y, quantile_loss(0.75))
-adiht(x, y > 0, hinge_loss())
+adiht(stations ~ ., quakes, huber_loss())
+adiht(stations ~ ., quakes, quantile_loss(0.9))
+adiht(mag > 5 ~ ., quakes, hinge_loss())
 }
 \seealso{
 \code{\link[=custom_loss]{custom_loss()}}

@@ -34,26 +34,25 @@ others had them gets a warning.}
 \item{cluster}{\code{NULL} or a vector, as in \code{\link[=adiht]{adiht()}}. Every batch needs it, or
 none. A value means the same cluster in all batches.}
 
-\item{force}{\code{TRUE} or \code{FALSE}: whether to learn the batch in silence even if
-it is unlike the stream. See \code{on_shift} in \code{\link[=adiht_control]{adiht_control()}}.}
+\item{force}{\code{TRUE} or \code{FALSE}: whether to learn a shifted batch without
+warning or error. See \code{on_shift} in \code{\link[=adiht_control]{adiht_control()}}.}
 }
 \value{
 \code{fit}, invisibly.
 }
 \description{
-\code{partial_fit()} changes the fit in place, which avoids copying its
-\eqn{p \times p}{p by p} summaries. \code{\link[=update.adiht]{update.adiht()}} does the same to a copy,
-and leaves the original as it was.
+\code{partial_fit()} adds a batch of rows to a fit, in place, which avoids copying
+its Hessian. To keep the original, use \code{\link[=update.adiht]{update.adiht()}}.
 }
 \details{
-A batch may have any number of rows, or none. If the fit's columns and the
-batch's both have names, they are matched by name, and otherwise by position.
-A matrix must have exactly the fit's columns, unless \code{\link[=adiht_control]{adiht_control()}} had
-\code{open_columns}; a data frame may have others.
+A batch may have any number of rows, or none. Columns are matched by name if
+both sides have names, and otherwise by position. A matrix must have exactly
+the fit's columns, unless \code{\link[=adiht_control]{adiht_control()}} had \code{open_columns}; a data frame
+may have others.
 
-An error leaves the fit as it was. An interrupt leaves it as it was, or with
-the batch whole: \code{\link[=nobs]{nobs()}} tells which. With \code{hold = 0}, an interrupt waits
-for the batch to be added to Hess, so that no row is left in the fit.
+An error leaves the fit unchanged. After an interrupt, the batch is either
+wholly learnt or not at all: \code{\link[=nobs]{nobs()}} tells which. With \code{hold = 0}, an
+interrupt waits until no raw row is left in the fit.
 }
 \examples{
 fit <- adiht(mag ~ ., quakes[1:400, ])

@@ -17,17 +17,15 @@
 
 \item{which}{String: what to draw.
 \itemize{
-\item \code{"coefficients"}: the coefficients over the stream. They are recorded
-whenever the rows have grown by 2\%.
-\item \code{"loss"}: the running mean of the one-step-ahead loss of
-\code{\link[=adiht_history]{adiht_history()}}, against that of the intercept alone where it is known.
-The gap between them is what the columns have been worth on unseen rows.
+\item \code{"coefficients"}: recorded whenever the rows have grown by 2\%.
+\item \code{"loss"}: the running mean of \code{loss} in \code{\link[=adiht_history]{adiht_history()}}, and of
+\code{null_loss} where known. The gap is the columns' gain on unseen rows.
 \item \code{"path"}: the deviance of \code{\link[=adiht_path]{adiht_path()}}, with the fit's own size marked.
-\item \code{"intervals"}: 95\% debiased intervals on the support.
+\item \code{"intervals"}: 95\% debiased intervals for the selected columns.
 }}
 
-\item{max_terms}{Whole number: the most coefficients to draw. Those with the
-largest effect for their column's spread are drawn.}
+\item{max_terms}{Whole number: the most coefficients to draw. The largest
+standardised ones are chosen.}
 
 \item{...}{Graphical arguments, such as \code{main} or \code{ylim}.}
 
@@ -40,7 +38,8 @@ The data frame that was drawn, invisibly. Coefficients are in their
 own units there, beside the \code{scale} that they were drawn at.
 }
 \description{
-Plot a fit
+Draws the coefficients or the held-out loss over the stream, the deviance by
+model size, or intervals.
 }
 \examples{
 batches <- split(quakes, rep(1:20, 50))

@@ -21,20 +21,17 @@
 \item{object}{An \code{\link[=adiht]{adiht()}} fit.}
 
 \item{newdata}{For a fit from a matrix: a numeric matrix, a sparse matrix, or
-a vector that is one row. Named columns are matched by name, and others
-are ignored. For a fit from a formula: a data frame, in which a row that
-lacks a value that the model uses is predicted as \code{NA}, unless the fit has
-\code{impute = TRUE}. A level that the fit has not seen has no effect, like the
-baseline, and gives a warning. The fit keeps no data, so \code{newdata} is
-required. For either, it may also be a source: see below.}
+a vector that is one row. Named columns are matched by name, and others are
+ignored. For a fit from a formula: a data frame. A missing value that the
+model needs gives \code{NA}, unless the fit has \code{impute = TRUE}. A new level is
+treated as the baseline, with a warning. For files, see below.}
 
-\item{type}{String. \code{"link"} gives the linear predictor, and \code{"response"}
-the mean. \code{"class"}, for the binomial family, gives the likelier class: a
+\item{type}{String. \code{"link"} gives the linear predictor, and \code{"response"} the
+mean. \code{"class"}, for the binomial family, gives the likelier class: a
 factor if the response was one, and 0 or 1 otherwise. A multinomial has all
-three. For a Cox model, \code{"link"} or \code{"lp"} is the log of the hazard over
-that of a row of zeros in the same stratum, \code{"response"} or \code{"risk"} is
-that ratio, and \code{"survival"} is the chance of no event up to each of
-\code{times}.}
+three. For a Cox model, \code{"link"} or \code{"lp"} is the log hazard ratio against
+a row of zeros in the same stratum, \code{"response"} or \code{"risk"} is that ratio,
+and \code{"survival"} is the chance of no event up to each of \code{times}.}
 
 \item{offset}{\code{NULL} or a numeric vector, added to the linear predictor. It
 is required if the fit was given an offset that \code{newdata} does not supply.}
@@ -51,7 +48,7 @@ those of \code{type = "selected"} in \code{\link[=confint.adiht]{confint.adiht()
 
 \item{newx}{glmnet's name for \code{newdata}.}
 
-\item{s}{Not glmnet's lambda: the fit has no path of those. See \code{size}.}
+\item{s}{Unsupported, as there is no lambda path. Use \code{size}.}
 
 \item{times}{\code{NULL} or a numeric vector, for \code{type = "survival"}.}
 }
@@ -63,26 +60,26 @@ A fit that has seen no rows predicts \code{NA}, with a warning; for classes of a
 multinomial, or for survival, it is an error.
 }
 \description{
-Predict new rows
+Predicts from a data frame, a matrix, a file or a database. The fit does not
+store its data, so \code{newdata} is required.
 }
 \section{The columns that are needed}{
 
-Only the variables of the terms that have a coefficient are read, and those
-of any offset. The others may be absent, or hold anything. A matrix without
-names must have all the fit's columns. \code{se.fit} also needs the columns in
-\code{keep}. An update, or another \code{size}, may bring other columns in.
+Only the variables of selected terms and offsets are read. Others may be
+absent, or contain anything. A matrix without names must have all the fit's
+columns. \code{se.fit} also needs the columns in \code{keep}. An update, or another
+\code{size}, may bring other columns in.
 }
 
 \section{Files and other sources}{
 
 \code{newdata} may be any \code{source} of \code{\link[=adiht_stream]{adiht_stream()}}, and needs no response. It
-is read one batch at a time, so only the result grows with its length. That
-has no names, and an element for every row in order: \code{NA} for an incomplete
-one, even one with only separators. If the fit was streamed with an \code{na} of
-its own, that is the default here. \code{offset} is an expression in the source's
-columns, or a vector for all its rows. For a fit from a matrix, a table's
-columns go by name and a libsvm file's by position, and a function may return
-matrices.
+is read one batch at a time, so only the result grows with its length. The
+result is unnamed and has an element for every row in order, even a line of
+bare separators. \code{na} defaults to that of the fit. \code{offset} is an expression
+in the source's columns, or a vector for all its rows. For a fit from a
+matrix, a table's columns are matched by name and a libsvm file's by
+position, and a function may return matrices.
 }
 
 \examples{

@@ -11,8 +11,8 @@
 
 \item{digits}{Whole number: the significant digits to show.}
 
-\item{max_terms}{Whole number: the most slopes to show. Those with the
-largest effect for their column's spread are shown.}
+\item{max_terms}{Whole number: the most slopes to show. The largest
+standardised ones are chosen.}
 
 \item{...}{Ignored.}
 }
@@ -21,7 +21,7 @@ largest effect for their column's spread are shown.}
 }
 \description{
 Shows the stream so far, the selected coefficients, any raw rows that the fit
-holds, and the kernel that it uses.
+holds, and its kernel (see \code{\link[=adiht_kernels]{adiht_kernels()}}).
 }
 \examples{
 print(adiht(mpg ~ ., mtcars), digits = 2)

@@ -56,7 +56,7 @@ the columns of \code{\link[=coef.adiht]{coef.adiht()}}; it is sparse if they mos
 \code{.} spelt out.
 }
 \description{
-A fit keeps no rows, so these take them as \code{data}, and are an error without.
+These work as for \code{\link[=glm]{glm()}}, but need \code{data}, which a fit does not store.
 }
 \examples{
 fit <- adiht(Ozone ~ Wind * Temp, airquality)

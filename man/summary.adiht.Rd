@@ -12,13 +12,13 @@
 \arguments{
 \item{object}{An \code{\link[=adiht]{adiht()}} fit.}
 
-\item{type}{String: \code{"selected"} for Wald tests on the support, or
-\code{"debiased"}. \code{\link[=confint.adiht]{confint.adiht()}} says when each can be trusted.}
+\item{type}{String: \code{"selected"} for Wald tests, or \code{"debiased"}.
+\code{\link[=confint.adiht]{confint.adiht()}} says when each can be trusted.}
 
 \item{sandwich}{\code{NULL}, \code{TRUE} or \code{FALSE}: whether to use sandwich (HC0)
 errors, which hold even if the variance is not the model's. They need
 \code{sandwich = TRUE} in \code{\link[=adiht_control]{adiht_control()}} from the start, and \code{NULL} then uses
-them. Losses other than families always use them. With \code{cluster} they are
+them. Robust and custom losses always use them. With \code{cluster} they are
 cluster-robust, and need no setting.}
 
 \item{...}{Must be empty.}
@@ -31,19 +31,24 @@ cluster-robust, and need no setting.}
 statistics are shown, and any focus.}
 }
 \value{
-A list of class \code{summary.adiht}, with the table of \code{coefficients} on
-the support as in \code{\link[=summary.glm]{summary.glm()}}, the \code{dispersion} and the \code{deviance}.
-Its \code{damage} estimates how far expanding the rows may have moved each
-coefficient from a fit to all of them, in standard errors. It is a root
-mean square, and is printed if any is over 0.3. So is any \code{misfit} of the
-model's variance, or of a Cox model's baseline. A negative binomial fit has
-its \code{theta}. The data frame \code{marks} has each marked \code{term}, with its
-\code{debiased} estimate or its \code{stand_in}. Any \code{focus} is a list of its
-\code{terms}, the number of columns \code{adjusted} for, and whether that is \code{all}.
+A list of class \code{summary.adiht}, with:
+\itemize{
+\item \code{coefficients}, \code{dispersion} and \code{deviance}, as in \code{\link[=summary.glm]{summary.glm()}}.
+\item \code{damage}: each coefficient's estimated root mean square distance from an
+exact fit to all rows, in standard errors. It is printed if any exceeds
+0.3.
+\item \code{misfit}: any misfit of the variance or of a Cox baseline, also printed.
+\item \code{theta}, for a negative binomial.
+\item \code{marks}: a data frame of each marked \code{term}, with its \code{debiased} estimate
+or its replacement, \code{stand_in}.
+\item \code{focus}: a list of its \code{terms}, the number of columns \code{adjusted} for, and
+whether that is \code{all}.
+}
 }
 \description{
-The errors are those of \code{\link[=glm]{glm()}} on the selected columns, so they assume that
-no effect was left out. Those of a \code{focus} do not: see \link{adiht-focus}.
+\code{summary()} gives the table of \code{\link[=glm]{glm()}} on the selected columns. Its standard
+errors assume that no effect was left out, except for a \code{focus}: see
+\link{adiht-focus}. Two marks show where selection matters.
 }
 \section{Marks}{
 
@@ -57,7 +62,7 @@ has the effect, however small the printed p-value.
 }
 
 A model of over 200 coefficients is not checked. With a working set, only its
-columns are tried.
+columns are compared.
 }
 
 \examples{

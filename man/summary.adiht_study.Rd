@@ -25,16 +25,17 @@
 }
 \value{
 \code{summary()} returns a data frame with a row for each method and
-batch. It has the mean of each measure over the replicates, its standard
-error (\code{error_se} and so on), the \code{median_error}, and the share of
-replicates with the \code{exact} support.
+batch. It has each measure's mean, its standard error (\code{error_se} and so
+on), the \code{median_error}, and the share of replicates with the \code{exact}
+support.
 
 \code{plot()} draws a measure against the rows so far, with bands of two
-standard errors, and returns the summary invisibly. Each of the package's
-methods has the same colour in every plot, and the oracle's is black.
+standard errors, and returns the summary invisibly. Built-in methods have
+fixed colours; the oracle is black.
 }
 \description{
-Summarise and plot a study
+These average each method's results over the replicates of an
+\code{\link[=adiht_study]{adiht_study()}}.
 }
 \examples{
 design <- adiht_design(p = 30, signal = 0.2, batch_sizes = rep(50, 20))

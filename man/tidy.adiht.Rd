@@ -37,11 +37,10 @@
 
 \item{...}{For \code{augment()}, passed to \code{\link[=predict.adiht]{predict.adiht()}}. Otherwise ignored.}
 
-\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the exponentials of
-the estimates and their limits, such as odds ratios.}
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to exponentiate estimates and
+limits, as for odds ratios.}
 
-\item{newdata}{Rows to predict, as in \code{\link[=predict.adiht]{predict.adiht()}}. The fit keeps no
-data, so it is required.}
+\item{newdata}{Required: rows to predict, as in \code{\link[=predict.adiht]{predict.adiht()}}.}
 
 \item{type.predict}{String: \code{type} in \code{\link[=predict.adiht]{predict.adiht()}}.}
 
@@ -51,13 +50,13 @@ data, so it is required.}
 result has \code{.resid} too.}
 }
 \value{
-A data frame. \code{tidy()} has a row for each coefficient in the
-support, with its class as \code{y.level} in a multinomial, and \code{glance()} one
-row. \code{augment()} is \code{newdata} with the columns \code{.fitted} and perhaps
-\code{.se.fit}; a sparse matrix is left out.
+A data frame. \code{tidy()} has a row for each selected coefficient, with
+its class as \code{y.level} in a multinomial, and \code{glance()} one row.
+\code{augment()} is \code{newdata} with the columns \code{.fitted} and perhaps \code{.se.fit};
+a sparse matrix is left out.
 }
 \description{
-Tidy a fit, as broom does
+These give the coefficients, fit statistics and predictions as data frames.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-partial.R
 \name{update.adiht}
 \alias{update.adiht}
-\title{A new fit: with another batch, or another model of the same rows}
+\title{Refit a model without the data}
 \usage{
 \method{update}{adiht}(
   object,
@@ -45,7 +45,7 @@ others had them gets a warning.}
 \item{formula}{Another name for an \code{x} that is a formula.}
 
 \item{tune, penalty, keep, groups, lower, upper, focus}{As for \code{\link[=adiht]{adiht()}}. Those
-that are not given stay as they were.}
+omitted are unchanged.}
 
 \item{control}{A named list of the settings to change, or an
 \code{\link[=adiht_control]{adiht_control()}} to replace them all. The summaries depend on \code{schedule},
@@ -59,47 +59,46 @@ without one.}
 \item{cluster}{\code{NULL} or a vector, as in \code{\link[=adiht]{adiht()}}. Every batch needs it, or
 none. A value means the same cluster in all batches.}
 
-\item{force}{\code{TRUE} or \code{FALSE}: whether to learn the batch in silence even if
-it is unlike the stream. See \code{on_shift} in \code{\link[=adiht_control]{adiht_control()}}.}
+\item{force}{\code{TRUE} or \code{FALSE}: whether to learn a shifted batch without
+warning or error. See \code{on_shift} in \code{\link[=adiht_control]{adiht_control()}}.}
 }
 \value{
 The new fit.
 }
 \description{
-Given a batch, \code{update()} is \code{\link[=partial_fit]{partial_fit()}} on a copy. Given a formula or
-settings instead, it solves again from the summaries, and needs no data.
-Either way the old fit is unchanged, and both can go on learning.
+Given a formula or settings, \code{update()} fits that model from the stored
+summaries, without the data. Given a batch, it is \code{\link[=partial_fit]{partial_fit()}} on a copy.
+The old fit is unchanged, and both can continue learning.
 }
 \section{A smaller model}{
 
 The formula is read as by \code{\link[=update.formula]{update.formula()}}, and each column of a matrix is
-a term: \code{. ~ . - V3}. Terms and the intercept can go. A factor is then coded
-as \code{\link[=lm]{lm()}} would code it, if its new columns are sums or differences of the
-old dummies and the fit has no working set. Any other new term, response or
-offset is refused. The columns are selected again.
+a term: \code{. ~ . - V3}. Terms and the intercept can be dropped. A factor is
+then coded as \code{\link[=lm]{lm()}} would code it, if its new columns are sums or
+differences of the old dummies and the fit has no working set. Any other new
+term, response or offset is refused. The columns are selected again.
 
-The refit has the rows of the old fit, so those with a missing value in a
-dropped variable stay out. It has its history too, whose losses are the old
-model's. Later batches and predictions need not have the dropped columns, and
-a matrix without names must not.
+The refit inherits the old fit's history, losses included, and its rows:
+those missing a dropped variable stay out. Later data may omit the dropped
+columns, and an unnamed matrix must.
 }
 
 \section{Accuracy}{
 
 A refit is exact for the gaussian family, and while the fit holds all its
-rows. Other rows were expanded near the old estimate. The subsample corrects
-the new one and its deviance, and there is a warning if much error may be
-left, as for a stream: see \link{adiht-defaults}. Expect it after dropping a
-strong term. Standard errors keep the curvature of the old expansions.
-Sandwich errors keep the old residuals, with a warning if that matters.
+rows. Otherwise the summaries approximate the loss near the old estimate. A
+stored subsample corrects the new estimate and deviance, with a warning if
+much error may remain (see \link{adiht-defaults}), as after dropping a strong
+term. Standard errors use the old Hessian. Sandwich errors use the old
+residuals, with a warning if that matters.
 }
 
-\section{Tuning without the batches}{
+\section{Tuning}{
 
-The past batches cannot score new candidates. So when a refit turns to
-\code{tune = "prediction"}, or to another \code{penalty} for it, the candidates start
-with their generalised cross-validation scores on the summaries, and the best
-is taken. Later batches add held-out scores, and blend the candidates.
+A refit that switches to \code{tune = "prediction"}, or changes its \code{penalty}, has
+no held-out batches. It picks the best candidate model by generalised
+cross-validation. Later batches add held-out scores, and the candidates are
+then averaged.
 }
 
 \examples{
