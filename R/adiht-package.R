@@ -1,10 +1,11 @@
 #' @section Terms:
 #' A fit reads rows in *batches*. It *holds* a limited number as raw rows, and
-#' *releases* the others: it replaces their loss by its second-order Taylor
-#' *expansion*. The sums of these expansions are the *summaries*: a Hessian
-#' matrix, *Hess*, and a gradient vector, *Inter*. A *subsample* of released
-#' rows measures the approximation's error. A *working set* stores only some
-#' columns of Hess. The *support* is the columns with non-zero coefficients.
+#' *releases*, or summarises, the others: it replaces their loss by its
+#' second-order Taylor *expansion*. The sums of these expansions are the
+#' *summaries*: a Hessian matrix, *Hess*, and a gradient vector, *Inter*. A
+#' *subsample* of released rows measures the approximation's error. A *working
+#' set* stores only some columns of Hess. The *support* is the columns with
+#' non-zero coefficients.
 #'
 #' @section Reference:
 #' **Fitting**
@@ -38,6 +39,9 @@
 #'   [summary.adiht_study()].
 #'
 #' Begin with `vignette("adiht")`.
+#' @examples
+#' fit <- adiht_stream(mag ~ ., quakes, batch_size = 250)
+#' summary(fit)
 #' @aliases NULL adiht-package
 #' @keywords internal
 #' @useDynLib adiht, .registration = TRUE, .fixes = "C_"

@@ -5,14 +5,18 @@
 #' keeps no raw rows. Values that you omit are chosen from the data at each
 #' batch. With all five given, there is no scaling, safeguard or early stop.
 #'
-#' For batch \eqn{b}, with \eqn{N} rows so far, it repeats \deqn{H = \beta -
-#' \eta_b (\nabla f_b(\beta) + \mathrm{Inter} + \mathrm{Hess}\, \beta), \quad
-#' \lambda = \max(\kappa \lambda, \lambda_\infty), \quad \beta_j = H_j 1(|H_j|
-#' \ge \lambda)}{ H = beta - eta (grad f_b(beta) + Inter + Hess beta); lambda =
-#' max(kappa lambda, lambda_inf); beta[j] = H[j] if |H[j]| >= lambda, else 0}
-#' from \eqn{t = 0} while \eqn{t < \log_\kappa(\lambda_\infty / \lambda_0) + C_1
-#' \log N}{ t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}. Here
-#' \eqn{f_b} is the batch's total negative log-likelihood (half the sum of
+#' For batch \eqn{b}, with \eqn{N} rows so far, it repeats
+#' \deqn{H = \beta - \eta_b (\nabla f_b(\beta) + \mathrm{Inter} +
+#'   \mathrm{Hess}\, \beta), \quad
+#'   \lambda = \max(\kappa \lambda, \lambda_\infty), \quad
+#'   \beta_j = H_j 1(|H_j| \ge \lambda)}{
+#'   H = beta - eta (grad f_b(beta) + Inter + Hess beta);
+#'   lambda = max(kappa lambda, lambda_inf);
+#'   beta[j] = H[j] if |H[j]| >= lambda, else 0}
+#' from \eqn{t = 0} while
+#' \eqn{t < \log_\kappa(\lambda_\infty / \lambda_0) + C_1 \log N}{
+#' t < log(lambda_inf / lambda0) / log(kappa) + C_1 log(N)}.
+#' Here \eqn{f_b} is the batch's total negative log-likelihood (half the sum of
 #' squares, if gaussian), and Inter and Hess summarise earlier batches: see
 #' [adiht_summaries()]. The last iterate is the estimate, at which the batch is
 #' then summarised.

@@ -119,13 +119,13 @@
 #'   asynchronous decomposition: Non-divergent results, dynamic regularization,
 #'   and beyond.
 #' @examples
-#' fit <- adiht(stations ~ ., quakes[1:500, ], family = poisson())
+#' fit <- adiht(mag > 5 ~ ., quakes[1:500, ], family = binomial())
 #' partial_fit(fit, quakes[501:1000, ])
 #' summary(fit)
 #' predict(fit, quakes[1:3, ], type = "response")
 #'
-#' # Keep the rows that lack Solar.R
-#' adiht(Ozone ~ ., airquality, impute = TRUE)
+#' # Keep the rows that lack Ozone or Solar.R
+#' adiht(Temp ~ ., airquality, impute = TRUE)
 #'
 #' # A matrix, as in glmnet: 3 of 500 columns matter
 #' set.seed(1)

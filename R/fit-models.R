@@ -29,7 +29,7 @@
 #' appear in any batch. Rows already summarised are then treated as if that
 #' class had been impossible, which overstates its share until later rows
 #' outweigh them, and the baseline no longer changes. [adiht_stream()] avoids
-#' both by sampling the whole source first. There is no offset.
+#' both by first sampling from all over the source. There is no offset.
 #'
 #' @section Cox:
 #' The response is `Surv(time, event)` or `Surv(entry, exit, event)`, or a

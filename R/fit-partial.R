@@ -59,11 +59,11 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #'
 #' @section Accuracy:
 #' A refit is exact for the gaussian family, and while the fit holds all its
-#' rows. Otherwise the summaries approximate the loss near the old estimate. A
-#' stored subsample corrects the new estimate and deviance, with a warning if
-#' much error may remain (see [adiht-defaults]), as after dropping a strong
-#' term. Standard errors use the old Hessian. Sandwich errors use the old
-#' residuals, with a warning if that matters.
+#' rows (see `hold` in [adiht_control()]). Otherwise the summaries approximate
+#' the loss near the old estimate. A stored subsample corrects the new estimate
+#' and deviance, with a warning if much error may remain (see [adiht-defaults]),
+#' as after dropping a strong term. Standard errors use the old Hessian.
+#' Sandwich errors use the old residuals, with a warning if that matters.
 #'
 #' @section Tuning:
 #' A refit that switches to `tune = "prediction"`, or changes its `penalty`, has
@@ -82,7 +82,7 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #'   [adiht_control()] to replace them all. The summaries depend on `schedule`,
 #'   `working_set`, `sandwich`, `weighting` and `open_columns`, so these cannot
 #'   change. `forget` and `half_life` apply from now on, and a fit cannot stop
-#'   forgetting. `hold` cannot start a subsample once rows have been released
+#'   forgetting. `hold` cannot start a subsample once rows have been summarised
 #'   without one.
 #' @param evaluate Ignored; [step()] passes it.
 #' @returns The new fit.

@@ -1,9 +1,9 @@
 #' Save and load a fit safely
 #'
-#' Unlike [saveRDS()], `adiht_save()` survives a crash or a full disk: it writes
-#' a temporary file beside `path`, and renames it when complete. If several
-#' processes save to one path, the last to finish wins. `adiht_load()` refuses a
-#' truncated or altered file.
+#' With `adiht_save()`, a crash or a full disk leaves any earlier file intact:
+#' it writes a temporary file beside `path`, and renames it when complete. If
+#' several processes save to one path, the last to finish wins. `adiht_load()`
+#' refuses a truncated or altered file.
 #'
 #' The file is the line `adiht 1`, a line with the XXH64 checksum of the rest,
 #' and then an R serialisation. The checksum guards against accidents, not

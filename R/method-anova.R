@@ -13,18 +13,19 @@
 #' @section What is compared:
 #' Each fit is treated as the unpenalised model on its selected columns.
 #' `drop1()` removes a term's columns without selecting again. A term with no
-#' selected column has `Df` 0 and no test. The tests ignore selection;
-#' `keep = TRUE` gives the classical tables.
+#' selected column has `Df` 0 and no test. The tests ignore selection, so put
+#' the terms in doubt in `keep`. `keep = TRUE` gives the classical tables.
 #'
 #' `update()` does select again, so a smaller fit may have a column that the
 #' larger left out. `anova()` then warns, and gives no test for that pair. Each
 #' move of `step()` is such an `update()`.
 #'
 #' The results are exact for the gaussian family, and while a fit holds all its
-#' rows. Otherwise deviances are approximate, with a warning if a statistic's
-#' square root is uncertain by over 0.3. A negative binomial keeps the largest
-#' model's theta. With a robust or custom loss, sampling weights or a `focus`,
-#' use the Wald tests of [anova.adiht()] instead.
+#' rows (by default, up to 5,000). Otherwise deviances are approximate,
+#' corrected by a stored subsample, with a warning if a statistic's square root
+#' is uncertain by over 0.3. A negative binomial keeps the largest model's
+#' theta. With a robust or custom loss, sampling weights or a `focus`, use the
+#' Wald tests of [anova.adiht()] instead.
 #'
 #' With `cluster`, `drop1()` and `anova()` give cluster-robust Wald tests, and
 #' there is no AIC for `step()`.

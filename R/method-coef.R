@@ -16,7 +16,8 @@
 #'   A multinomial fit has a matrix, with a row for each class but the baseline,
 #'   as from `nnet::multinom()`. A Cox model has no intercept.
 #'
-#'   `nobs()` returns the number of rows so far with a positive weight.
+#'   `nobs()` returns the number of rows so far with a positive weight, or the
+#'   sum of any frequency weights.
 #' @examples
 #' fit <- adiht(mpg ~ ., mtcars)
 #' coef(fit)

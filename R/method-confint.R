@@ -31,8 +31,8 @@
 #' one at its bound under `"selected"`, and the others take it as known;
 #' `"debiased"` intervals ignore the bounds. If the scores' variance clearly
 #' differs from the model's, by half or more, `confint()` warns and
-#' [summary.adiht()] says so. Rows, or [adiht-clusters] of them, must be
-#' independent. For bandits, see `vignette("adaptive")`.
+#' [summary.adiht()] says so. Rows, or clusters of them, must be independent:
+#' see [adiht-clusters]. For bandits, see `vignette("adaptive")`.
 #'
 #' @param object An [adiht()] fit.
 #' @param parm A character or numeric vector: names, or positions in

@@ -4,14 +4,15 @@
 #' intervals allow for selection. Otherwise an omitted column with a small
 #' effect biases the columns correlated with it. Give `focus` to [adiht()],
 #' [adiht_stream()], [adiht_shards()] or, afterwards, [update.adiht()]. Like
-#' `keep`, it takes names, positions or a formula.
+#' `keep`, it takes names, positions or a formula's terms.
 #'
 #' @section The estimate:
-#' The focus columns are always in the model, unshrunk. So are the columns that
-#' predict them, which is *double selection*. With at most 2,000 columns and at
-#' least four rows per column, the focus is adjusted for every column, selected
-#' or not. Its estimate and error are then those of [lm()] on all columns for
-#' the gaussian family, and otherwise one Newton step towards the full [glm()].
+#' The focus columns are always in the model, unshrunk. The columns that predict
+#' them are included too, which is *double selection*. With at most 2,000
+#' columns and at least four rows per column, the focus is adjusted for every
+#' column, selected or not. Its estimate and error are then those of [lm()] on
+#' all columns for the gaussian family, and otherwise one Newton step towards
+#' the full [glm()].
 #'
 #' The other coefficients are fitted with the focus fixed, and keep any
 #' shrinkage, so the focus is the same under `tune = "prediction"`. The

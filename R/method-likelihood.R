@@ -2,9 +2,10 @@
 #'
 #' These work as for [glm()], on all rows so far. The deviance, log-likelihood,
 #' [AIC()] and [BIC()] are exact for the gaussian family, or while the fit holds
-#' all its rows. Otherwise they are approximate, unless [adiht_stream()] made
-#' further `passes`. Degrees of freedom count non-zero coefficients and any
-#' dispersion, but not the search, so `AIC()` flatters a selected model.
+#' all its rows (by default, up to 5,000). Otherwise they are approximate,
+#' unless [adiht_stream()] made further `passes`. Degrees of freedom count
+#' non-zero coefficients and any dispersion, but not the search, so `AIC()`
+#' flatters a selected model.
 #'
 #' @param object,x An [adiht()] fit.
 #' @param ... Ignored.

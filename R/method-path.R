@@ -6,12 +6,12 @@
 #' one column or group at a time, and swaps columns while the deviance falls.
 #' Every model but the fit's own is refitted without shrinkage.
 #'
-#' Models are exact for the gaussian family, or while the fit holds all its
-#' rows. So is the intercept-only model, unless a non-Poisson model has an
-#' offset. Otherwise the summaries are accurate only near the fit's estimate. A
-#' much smaller model is then approximate, and its deviance is corrected in
-#' proportion to the known error of the intercept-only model. To fit it exactly,
-#' stream its columns.
+#' Models are exact for the gaussian family, or while the fit holds all its rows
+#' (by default, up to 5,000). So is the intercept-only model, unless a
+#' non-Poisson model has an offset. Otherwise the summaries are accurate only
+#' near the fit's estimate. A much smaller model is then approximate, and its
+#' deviance is corrected in proportion to the known error of the intercept-only
+#' model. To fit it exactly, stream its columns.
 #'
 #' `size = "average"` averages the models of up to five more columns than the
 #' fit's own. Each has the weight \eqn{\exp(-C / 4)}{exp(-C / 4)}, or none if

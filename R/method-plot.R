@@ -5,7 +5,8 @@
 #'
 #' @param x An [adiht()] fit.
 #' @param which String: what to draw.
-#'   * `"coefficients"`: recorded whenever the rows have grown by 2%.
+#'   * `"coefficients"`: their values at each refresh (see [adiht-defaults]), at
+#'     least 2% of the rows apart.
 #'   * `"loss"`: the running mean of `loss` in [adiht_history()], and of
 #'     `null_loss` where known. The gap is the columns' gain on unseen rows.
 #'   * `"path"`: the deviance of [adiht_path()], with the fit's own size marked.

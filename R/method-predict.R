@@ -7,8 +7,8 @@
 #' @param newdata For a fit from a matrix: a numeric matrix, a sparse matrix, or
 #'   a vector that is one row. Named columns are matched by name, and others are
 #'   ignored. For a fit from a formula: a data frame. A missing value that the
-#'   model needs gives `NA`, unless the fit has `impute = TRUE`. A new level is
-#'   treated as the baseline, with a warning. For files, see below.
+#'   model needs gives `NA`, unless the fit has `impute = TRUE`. A new level has
+#'   no effect, like the baseline, and gives a warning. For files, see below.
 #' @param type String. `"link"` gives the linear predictor, and `"response"` the
 #'   mean. `"class"`, for the binomial family, gives the likelier class: a
 #'   factor if the response was one, and 0 or 1 otherwise. A multinomial has all
@@ -32,11 +32,11 @@
 #' @section Files and other sources:
 #' `newdata` may be any `source` of [adiht_stream()], and needs no response. It
 #' is read one batch at a time, so only the result grows with its length. The
-#' result is unnamed and has an element for every row in order, even a line of
-#' bare separators. `na` defaults to that of the fit. `offset` is an expression
-#' in the source's columns, or a vector for all its rows. For a fit from a
-#' matrix, a table's columns are matched by name and a libsvm file's by
-#' position, and a function may return matrices.
+#' result is unnamed and has an element for every row in order, even an
+#' incomplete one or a line of bare separators. `na` defaults to that of the
+#' fit. `offset` is an expression in the source's columns, or a vector for all
+#' its rows. For a fit from a matrix, a table's columns are matched by name and
+#' a libsvm file's by position, and a function may return matrices.
 #' @returns A vector with an element for each row of `newdata`; or, with
 #'   `se.fit`, a list of the vectors `fit` and `se.fit`. A multinomial gives a
 #'   matrix with a column for each class, and `"survival"` one for each time.

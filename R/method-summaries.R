@@ -2,12 +2,12 @@
 #'
 #' The summaries are the Hessian, *Hess*, and the gradient at zero, *Inter*, of
 #' a quadratic approximation to the total loss. Each batch's loss \eqn{f_j} is
-#' replaced by its Taylor expansion at a point \eqn{b_j}: \deqn{\mathrm{Hess} =
-#' \sum_j \nabla^2 f_j(b_j), \qquad \mathrm{Inter} = \sum_j \nabla f_j(b_j) -
-#' \nabla^2 f_j(b_j)\, b_j.}{ Hess = sum of H_j(b_j); Inter = sum of
-#' grad_j(b_j) - H_j(b_j) b_j.} For the gaussian family these are \eqn{X'WX} and
-#' \eqn{-X'Wy}. Rows that the fit still holds are included, expanded at the
-#' current estimate.
+#' replaced by its Taylor expansion at a point \eqn{b_j}:
+#' \deqn{\mathrm{Hess} = \sum_j \nabla^2 f_j(b_j), \qquad
+#'   \mathrm{Inter} = \sum_j \nabla f_j(b_j) - \nabla^2 f_j(b_j)\, b_j.}{
+#'   Hess = sum of H_j(b_j);  Inter = sum of grad_j(b_j) - H_j(b_j) b_j.}
+#' For the gaussian family these are \eqn{X'WX} and \eqn{-X'Wy}. Rows that the
+#' fit still holds are included, expanded at the current estimate.
 #'
 #' @param fit An [adiht()] fit.
 #' @returns A list of the symmetric matrix `hess` and the vector `inter`. They

@@ -1,14 +1,13 @@
 #' The constants of the paper's theorems
 #'
 #' `adiht_constants()` evaluates the constants with which Proposition 1 and
-#' Theorem 1 bound every iterate of [adiht_schedule()], for \eqn{s} true
-#' columns: \eqn{\|\hat\beta - \bar\beta\|_2 \le C_e \sqrt{s}\,
-#' \lambda^{(b,t)}}{
+#' Theorem 1 bound every iterate of Algorithm 1, for \eqn{s} true columns:
+#' \eqn{\|\hat\beta - \bar\beta\|_2 \le C_e \sqrt{s}\, \lambda^{(b,t)}}{
 #' |beta - truth|_2 <= C_e sqrt(s) lambda} and
 #' \eqn{\|\hat\beta\|_0 \le (1 + C_s) s}{|beta|_0 <= (1 + C_s) s}, provided that
-#' the floor of the threshold is at least \eqn{C_\beta \alpha_b / N_b}{ C_beta
-#' alpha_b / N_b}, where \eqn{\alpha_b}{alpha_b} bounds the score at the truth.
-#' They are far too conservative for tuning.
+#' the floor of the threshold is at least \eqn{C_\beta \alpha_b / N_b}{
+#' C_beta alpha_b / N_b}, where \eqn{\alpha_b}{alpha_b} bounds the score at the
+#' truth. The constants are far too conservative for tuning.
 #'
 #' @param m,M Positive numbers, `m` at most `M`: bounds on the restricted
 #'   eigenvalues of each batch's Hessian, divided by its rows.

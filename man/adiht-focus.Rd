@@ -8,15 +8,16 @@ Name the effects that you will report in \code{focus}, and their estimates and
 intervals allow for selection. Otherwise an omitted column with a small
 effect biases the columns correlated with it. Give \code{focus} to \code{\link[=adiht]{adiht()}},
 \code{\link[=adiht_stream]{adiht_stream()}}, \code{\link[=adiht_shards]{adiht_shards()}} or, afterwards, \code{\link[=update.adiht]{update.adiht()}}. Like
-\code{keep}, it takes names, positions or a formula.
+\code{keep}, it takes names, positions or a formula's terms.
 }
 \section{The estimate}{
 
-The focus columns are always in the model, unshrunk. So are the columns that
-predict them, which is \emph{double selection}. With at most 2,000 columns and at
-least four rows per column, the focus is adjusted for every column, selected
-or not. Its estimate and error are then those of \code{\link[=lm]{lm()}} on all columns for
-the gaussian family, and otherwise one Newton step towards the full \code{\link[=glm]{glm()}}.
+The focus columns are always in the model, unshrunk. The columns that predict
+them are included too, which is \emph{double selection}. With at most 2,000
+columns and at least four rows per column, the focus is adjusted for every
+column, selected or not. Its estimate and error are then those of \code{\link[=lm]{lm()}} on
+all columns for the gaussian family, and otherwise one Newton step towards
+the full \code{\link[=glm]{glm()}}.
 
 The other coefficients are fitted with the focus fixed, and keep any
 shrinkage, so the focus is the same under \code{tune = "prediction"}. The

@@ -38,7 +38,7 @@ The classes are a factor's levels, or else the sorted values. One may first
 appear in any batch. Rows already summarised are then treated as if that
 class had been impossible, which overstates its share until later rows
 outweigh them, and the baseline no longer changes. \code{\link[=adiht_stream]{adiht_stream()}} avoids
-both by sampling the whole source first. There is no offset.
+both by first sampling from all over the source. There is no offset.
 }
 
 \section{Cox}{

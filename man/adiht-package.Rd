@@ -10,11 +10,12 @@ Fits sparse, high-dimensional generalised linear models in one pass over data th
 \section{Terms}{
 
 A fit reads rows in \emph{batches}. It \emph{holds} a limited number as raw rows, and
-\emph{releases} the others: it replaces their loss by its second-order Taylor
-\emph{expansion}. The sums of these expansions are the \emph{summaries}: a Hessian
-matrix, \emph{Hess}, and a gradient vector, \emph{Inter}. A \emph{subsample} of released
-rows measures the approximation's error. A \emph{working set} stores only some
-columns of Hess. The \emph{support} is the columns with non-zero coefficients.
+\emph{releases}, or summarises, the others: it replaces their loss by its
+second-order Taylor \emph{expansion}. The sums of these expansions are the
+\emph{summaries}: a Hessian matrix, \emph{Hess}, and a gradient vector, \emph{Inter}. A
+\emph{subsample} of released rows measures the approximation's error. A \emph{working
+set} stores only some columns of Hess. The \emph{support} is the columns with
+non-zero coefficients.
 }
 
 \section{Reference}{
@@ -60,6 +61,10 @@ continues it, and \code{\link[=update.adiht]{update.adiht()}} refits it without 
 Begin with \code{vignette("adiht")}.
 }
 
+\examples{
+fit <- adiht_stream(mag ~ ., quakes, batch_size = 250)
+summary(fit)
+}
 \author{
 \strong{Maintainer}: The adiht maintainers \email{maintainers@users.noreply.adiht.example}
 

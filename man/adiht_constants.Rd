@@ -18,14 +18,13 @@ the greatest learning rate allowed, times \eqn{N_b}.
 }
 \description{
 \code{adiht_constants()} evaluates the constants with which Proposition 1 and
-Theorem 1 bound every iterate of \code{\link[=adiht_schedule]{adiht_schedule()}}, for \eqn{s} true
-columns: \eqn{\|\hat\beta - \bar\beta\|_2 \le C_e \sqrt{s}\,
-\lambda^{(b,t)}}{
+Theorem 1 bound every iterate of Algorithm 1, for \eqn{s} true columns:
+\eqn{\|\hat\beta - \bar\beta\|_2 \le C_e \sqrt{s}\, \lambda^{(b,t)}}{
 |beta - truth|_2 <= C_e sqrt(s) lambda} and
 \eqn{\|\hat\beta\|_0 \le (1 + C_s) s}{|beta|_0 <= (1 + C_s) s}, provided that
-the floor of the threshold is at least \eqn{C_\beta \alpha_b / N_b}{ C_beta
-alpha_b / N_b}, where \eqn{\alpha_b}{alpha_b} bounds the score at the truth.
-They are far too conservative for tuning.
+the floor of the threshold is at least \eqn{C_\beta \alpha_b / N_b}{
+C_beta alpha_b / N_b}, where \eqn{\alpha_b}{alpha_b} bounds the score at the
+truth. The constants are far too conservative for tuning.
 }
 \examples{
 adiht_constants(m = 1, M = 1, kappa = 0.75)

@@ -133,7 +133,7 @@ the earlier mean, as when columns are swapped.
 
 The change must also be far beyond chance, so batches under 5 rows always
 pass, as do heavy tails, a few outliers and trends. After a shifted batch is
-learnt, both old and new values pass.
+learnt, the next may resemble it or the earlier ones.
 
 Swaps of similar columns go undetected. Factors, multinomial and Cox
 responses, and sparse columns that have never filled a tenth of a batch are

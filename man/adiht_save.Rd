@@ -20,10 +20,10 @@ too.}
 fit.
 }
 \description{
-Unlike \code{\link[=saveRDS]{saveRDS()}}, \code{adiht_save()} survives a crash or a full disk: it writes
-a temporary file beside \code{path}, and renames it when complete. If several
-processes save to one path, the last to finish wins. \code{adiht_load()} refuses a
-truncated or altered file.
+With \code{adiht_save()}, a crash or a full disk leaves any earlier file intact:
+it writes a temporary file beside \code{path}, and renames it when complete. If
+several processes save to one path, the last to finish wins. \code{adiht_load()}
+refuses a truncated or altered file.
 }
 \details{
 The file is the line \verb{adiht 1}, a line with the XXH64 checksum of the rest,

@@ -184,9 +184,10 @@ indices appear. It is then like a fit from a matrix, and takes no \code{weights}
 
 Rows are summarised by a quadratic approximation around the current estimate,
 which sorted rows can bias. So a \emph{pilot} model is first fitted to \eqn{50
-\sqrt N}{50 sqrt(N)} of the \eqn{N} rows, and at least 5,000, from all over
-the source. That needs a data frame, Parquet, uncompressed text or an Arrow
-dataset, and a new fit with no forgetting or \code{schedule}.
+\sqrt N}{50 sqrt(N)} of the \eqn{N} rows, from all over the source: at least
+5,000, but at most 100,000 rows or about ten million cells. That needs a data
+frame, Parquet, uncompressed text or an Arrow dataset, and a new fit with no
+forgetting or \code{schedule}.
 
 The pilot fixes bases such as \code{poly()}, and the order of the levels that it
 saw (from a data frame, nearly always all). It guides the approximation until
@@ -218,7 +219,7 @@ and give the loaded fit to \code{adiht_stream()}.
 \examples{
 path <- tempfile(fileext = ".csv")
 write.csv(quakes, path)
-fit <- adiht_stream(stations ~ ., path, poisson())
+fit <- adiht_stream(mag > 5 ~ ., path, binomial())
 summary(fit)
 head(predict(fit, path, type = "response"))
 }

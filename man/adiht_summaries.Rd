@@ -17,12 +17,12 @@ model's begin with the columns of its baseline hazard.
 \description{
 The summaries are the Hessian, \emph{Hess}, and the gradient at zero, \emph{Inter}, of
 a quadratic approximation to the total loss. Each batch's loss \eqn{f_j} is
-replaced by its Taylor expansion at a point \eqn{b_j}: \deqn{\mathrm{Hess} =
-\sum_j \nabla^2 f_j(b_j), \qquad \mathrm{Inter} = \sum_j \nabla f_j(b_j) -
-\nabla^2 f_j(b_j)\, b_j.}{ Hess = sum of H_j(b_j); Inter = sum of
-grad_j(b_j) - H_j(b_j) b_j.} For the gaussian family these are \eqn{X'WX} and
-\eqn{-X'Wy}. Rows that the fit still holds are included, expanded at the
-current estimate.
+replaced by its Taylor expansion at a point \eqn{b_j}:
+\deqn{\mathrm{Hess} = \sum_j \nabla^2 f_j(b_j), \qquad
+  \mathrm{Inter} = \sum_j \nabla f_j(b_j) - \nabla^2 f_j(b_j)\, b_j.}{
+  Hess = sum of H_j(b_j);  Inter = sum of grad_j(b_j) - H_j(b_j) b_j.}
+For the gaussian family these are \eqn{X'WX} and \eqn{-X'Wy}. Rows that the
+fit still holds are included, expanded at the current estimate.
 }
 \examples{
 fit <- adiht(mpg ~ wt + hp, mtcars[1:16, ])

@@ -29,7 +29,8 @@ first.
 A multinomial fit has a matrix, with a row for each class but the baseline,
 as from \code{nnet::multinom()}. A Cox model has no intercept.
 
-\code{nobs()} returns the number of rows so far with a positive weight.
+\code{nobs()} returns the number of rows so far with a positive weight, or the
+sum of any frequency weights.
 }
 \description{
 \code{coef()} gives every coefficient in the data's units, with zero for

@@ -84,8 +84,8 @@ those of t. A coefficient that the data do not determine gets \code{NA}. So does
 one at its bound under \code{"selected"}, and the others take it as known;
 \code{"debiased"} intervals ignore the bounds. If the scores' variance clearly
 differs from the model's, by half or more, \code{confint()} warns and
-\code{\link[=summary.adiht]{summary.adiht()}} says so. Rows, or \link{adiht-clusters} of them, must be
-independent. For bandits, see \code{vignette("adaptive")}.
+\code{\link[=summary.adiht]{summary.adiht()}} says so. Rows, or clusters of them, must be independent:
+see \link{adiht-clusters}. For bandits, see \code{vignette("adaptive")}.
 }
 \examples{
 fit <- adiht(mag ~ ., quakes[1:200, ])

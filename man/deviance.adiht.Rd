@@ -44,9 +44,10 @@ custom loss, sampling weights, a Cox model, or a fit that forgets.
 \description{
 These work as for \code{\link[=glm]{glm()}}, on all rows so far. The deviance, log-likelihood,
 \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} are exact for the gaussian family, or while the fit holds
-all its rows. Otherwise they are approximate, unless \code{\link[=adiht_stream]{adiht_stream()}} made
-further \code{passes}. Degrees of freedom count non-zero coefficients and any
-dispersion, but not the search, so \code{AIC()} flatters a selected model.
+all its rows (by default, up to 5,000). Otherwise they are approximate,
+unless \code{\link[=adiht_stream]{adiht_stream()}} made further \code{passes}. Degrees of freedom count
+non-zero coefficients and any dispersion, but not the search, so \code{AIC()}
+flatters a selected model.
 }
 \examples{
 fit <- adiht(mpg ~ ., mtcars)

@@ -47,18 +47,19 @@ fit from a formula. None of them reads the data. The tables are those of
 
 Each fit is treated as the unpenalised model on its selected columns.
 \code{drop1()} removes a term's columns without selecting again. A term with no
-selected column has \code{Df} 0 and no test. The tests ignore selection;
-\code{keep = TRUE} gives the classical tables.
+selected column has \code{Df} 0 and no test. The tests ignore selection, so put
+the terms in doubt in \code{keep}. \code{keep = TRUE} gives the classical tables.
 
 \code{update()} does select again, so a smaller fit may have a column that the
 larger left out. \code{anova()} then warns, and gives no test for that pair. Each
 move of \code{step()} is such an \code{update()}.
 
 The results are exact for the gaussian family, and while a fit holds all its
-rows. Otherwise deviances are approximate, with a warning if a statistic's
-square root is uncertain by over 0.3. A negative binomial keeps the largest
-model's theta. With a robust or custom loss, sampling weights or a \code{focus},
-use the Wald tests of \code{\link[=anova.adiht]{anova.adiht()}} instead.
+rows (by default, up to 5,000). Otherwise deviances are approximate,
+corrected by a stored subsample, with a warning if a statistic's square root
+is uncertain by over 0.3. A negative binomial keeps the largest model's
+theta. With a robust or custom loss, sampling weights or a \code{focus}, use the
+Wald tests of \code{\link[=anova.adiht]{anova.adiht()}} instead.
 
 With \code{cluster}, \code{drop1()} and \code{anova()} give cluster-robust Wald tests, and
 there is no AIC for \code{step()}.

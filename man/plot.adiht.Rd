@@ -17,7 +17,8 @@
 
 \item{which}{String: what to draw.
 \itemize{
-\item \code{"coefficients"}: recorded whenever the rows have grown by 2\%.
+\item \code{"coefficients"}: their values at each refresh (see \link{adiht-defaults}), at
+least 2\% of the rows apart.
 \item \code{"loss"}: the running mean of \code{loss} in \code{\link[=adiht_history]{adiht_history()}}, and of
 \code{null_loss} where known. The gap is the columns' gain on unseen rows.
 \item \code{"path"}: the deviance of \code{\link[=adiht_path]{adiht_path()}}, with the fit's own size marked.

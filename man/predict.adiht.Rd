@@ -23,8 +23,8 @@
 \item{newdata}{For a fit from a matrix: a numeric matrix, a sparse matrix, or
 a vector that is one row. Named columns are matched by name, and others are
 ignored. For a fit from a formula: a data frame. A missing value that the
-model needs gives \code{NA}, unless the fit has \code{impute = TRUE}. A new level is
-treated as the baseline, with a warning. For files, see below.}
+model needs gives \code{NA}, unless the fit has \code{impute = TRUE}. A new level has
+no effect, like the baseline, and gives a warning. For files, see below.}
 
 \item{type}{String. \code{"link"} gives the linear predictor, and \code{"response"} the
 mean. \code{"class"}, for the binomial family, gives the likelier class: a
@@ -75,11 +75,11 @@ columns. \code{se.fit} also needs the columns in \code{keep}. An update, or anot
 
 \code{newdata} may be any \code{source} of \code{\link[=adiht_stream]{adiht_stream()}}, and needs no response. It
 is read one batch at a time, so only the result grows with its length. The
-result is unnamed and has an element for every row in order, even a line of
-bare separators. \code{na} defaults to that of the fit. \code{offset} is an expression
-in the source's columns, or a vector for all its rows. For a fit from a
-matrix, a table's columns are matched by name and a libsvm file's by
-position, and a function may return matrices.
+result is unnamed and has an element for every row in order, even an
+incomplete one or a line of bare separators. \code{na} defaults to that of the
+fit. \code{offset} is an expression in the source's columns, or a vector for all
+its rows. For a fit from a matrix, a table's columns are matched by name and
+a libsvm file's by position, and a function may return matrices.
 }
 
 \examples{

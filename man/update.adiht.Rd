@@ -51,7 +51,7 @@ omitted are unchanged.}
 \code{\link[=adiht_control]{adiht_control()}} to replace them all. The summaries depend on \code{schedule},
 \code{working_set}, \code{sandwich}, \code{weighting} and \code{open_columns}, so these cannot
 change. \code{forget} and \code{half_life} apply from now on, and a fit cannot stop
-forgetting. \code{hold} cannot start a subsample once rows have been released
+forgetting. \code{hold} cannot start a subsample once rows have been summarised
 without one.}
 
 \item{evaluate}{Ignored; \code{\link[=step]{step()}} passes it.}
@@ -86,11 +86,11 @@ columns, and an unnamed matrix must.
 \section{Accuracy}{
 
 A refit is exact for the gaussian family, and while the fit holds all its
-rows. Otherwise the summaries approximate the loss near the old estimate. A
-stored subsample corrects the new estimate and deviance, with a warning if
-much error may remain (see \link{adiht-defaults}), as after dropping a strong
-term. Standard errors use the old Hessian. Sandwich errors use the old
-residuals, with a warning if that matters.
+rows (see \code{hold} in \code{\link[=adiht_control]{adiht_control()}}). Otherwise the summaries approximate
+the loss near the old estimate. A stored subsample corrects the new estimate
+and deviance, with a warning if much error may remain (see \link{adiht-defaults}),
+as after dropping a strong term. Standard errors use the old Hessian.
+Sandwich errors use the old residuals, with a warning if that matters.
 }
 
 \section{Tuning}{
