@@ -126,6 +126,21 @@ habit_hints <- c(
   "col.names" = "Give the names as `header`."
 )
 
+#' Evaluate arguments that name columns, in case the names lack their quotes
+#' @param args Environment, the caller's frame.
+#' @param names Character vector, some of its arguments.
+#' @noRd
+check_quoted <- function(args, names) {
+  for (name in names) {
+    tryCatch(get(name, args), error = function(e) {
+      abort(
+        "argument", ticked(name), " cannot be evaluated: ", conditionMessage(e),
+        hint = 'Put names in quotes, as in `c("dose", "age")`.'
+      )
+    })
+  }
+}
+
 #' A formula, if it was given as a string
 #' @param x Any object.
 #' @param env Environment that it was written in.

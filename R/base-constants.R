@@ -126,8 +126,8 @@ tuning <- list(
   ignored_error = 0.02, # less is not corrected
   warned_error = 0.3, # more is warned of, as it may well be 1
   rough_error = 1.5, # the same, if there is no subsample to measure it
-  changed_meat = 0.2, # log of a refit's change in the scores' variance; more
-  # would move its sandwich errors by a tenth, and is warned of
+  changed_meat = 0.2, # log of a refit's change in a variance; more
+  # would move its standard errors by a tenth, and is warned of
   worse_error = 1.5, # a correction is refused if it multiplies its square so
   noisier = 3, # raw rows with this many times its noise are not solved alone
   corrections = 3, # rounds of solving and correcting, at most

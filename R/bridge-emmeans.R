@@ -18,7 +18,8 @@ recover_data.adiht <- function(object, data = NULL, ...) {
   data[["(weights)"]] <- prior_weights(record, data, environment(terms))
   data[["(offset)"]] <- argument_offset(record, data, terms)
   extras <- intersect(c("(weights)", "(offset)"), names(data))
-  data <- stats::na.omit(data[c(variables, extras)])
+  gaps <- grid_gaps(data[c(variables, extras)], record, terms)
+  data <- gaps$data
   if (nrow(data) == 0) {
     return("`data` has no complete row.")
   }
@@ -42,15 +43,20 @@ recover_data.adiht <- function(object, data = NULL, ...) {
   if (length(variables)) {
     found[["(weights)"]] <- data[["(weights)"]]
   }
-  structure(found, misc = lapply(Filter(length, lapply(data, time_of)), `[`, 0))
+  found[indicator_key(names(gaps$absent))] <- gaps$absent
+  structure(found, misc = c(
+    gaps[c("types", "means", "shares")],
+    list(times = lapply(Filter(length, lapply(data, time_of)), `[`, 0))
+  ))
 }
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.adiht <- function(object, trms, xlev, grid, vcov. = NULL, misc = NULL,
                             ...) {
-  for (name in intersect(names(misc), names(Filter(is.numeric, grid)))) {
-    attributes(grid[[name]]) <- attributes(misc[[name]]) # dates and durations
+  for (name in intersect(names(misc$times), names(Filter(is.numeric, grid)))) {
+    attributes(grid[[name]]) <- attributes(misc$times[[name]])
   }
+  grid <- with_grid_gaps(grid, misc)
   wald <- filled_wald(object)
   covariance <- covariance_for(vcov., object, wald)
   estimate <- wald$estimate

@@ -14,6 +14,12 @@
 #'   stream is used. A cell that the kept terms cannot estimate is `nonEst`.
 #'   Degrees of freedom are those of [summary.adiht()], so a quasi family has t
 #'   where `glm()` has z. A multinomial fit is refused: use marginaleffects.
+#'   With `impute = TRUE`, rows with gaps count too. A number is held at the
+#'   mean of its observed values, and `missing(x)` at the share of rows in
+#'   `data` that lack it. A factor, a logical or a number with two values gains
+#'   the level `(missing)`, which is averaged over like any other: see `weights`
+#'   and `at` in emmeans. Rows with a gap in a computed category, such as
+#'   `x > 0`, are left out.
 #' * **marginaleffects**: give the rows as `newdata`, or attach them with its
 #'   `set_modeldata()`. Its `vcov` may be a matrix, or `"HC0"` if the fit keeps
 #'   the sandwich. Before R 4.4 it may need `%||%`, which rlang has. An offset

@@ -188,7 +188,14 @@ plain_columns <- function(columns, where) {
 abort_type <- function(x, name, type, where) {
   abort_data(
     where, "column", "has a column ", ticked(name), " that is ",
-    variable_type(x), ", where the model needs one that is ", type, "."
+    variable_type(x), ", where the model needs one that is ", type, ".",
+    hint = if (type == "numeric" && is.numeric(where) && where > 1) {
+      paste(
+        "The first batch settles a column's type, and `impute` takes an empty",
+        "one for numbers. Give it its type there; in a stream, name a",
+        "categorical column in `factors`."
+      )
+    }
   )
 }
 

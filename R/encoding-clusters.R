@@ -9,12 +9,25 @@ cluster_code <- function(args) {
     code <- value
   }
   if (called_name(code) != "~") {
-    return(code)
+    return(check_one_way(code))
   }
   if (length(code) != 2 || length(formula_variables(code[[2]])) != 1) {
     abort_several_clusters()
   }
   code[[2]]
+}
+
+#' Refuse variables that are joined as in a formula, such as `firm + year`
+#'
+#' With a constant, as in `1e4 * firm + year`, the code is plainly arithmetic.
+#' @param code Any object, the expression for the clusters; it is returned.
+#' @noRd
+check_one_way <- function(code) {
+  parts <- if (is.call(code)) formula_variables(code)
+  if (length(parts) > 1 && all(vapply(parts, is.language, NA))) {
+    abort_several_clusters()
+  }
+  code
 }
 
 #' Refuse more than one way of clustering
@@ -25,7 +38,8 @@ abort_several_clusters <- function() {
     "`cluster = ~ id`, or the term `cluster(id)`.",
     hint = paste(
       "Of nested clusters, give the largest. For those that two columns define",
-      "together, use `paste(a, b)`."
+      "together, use `paste(a, b)` or `interaction(a, b)`. Put arithmetic in",
+      "`I()`."
     )
   )
 }
@@ -45,7 +59,7 @@ without_cluster_term <- function(formula, extras) {
     if (sum(own) > 1 || length(term) != 2 || !is.null(extras$cluster)) {
       abort_several_clusters()
     }
-    extras$cluster <- term[[2]]
+    extras$cluster <- check_one_way(term[[2]])
     right <- if (own[1]) 1 else parts$terms[[1]]
     for (k in setdiff(which(!own), 1)) {
       right <- call(if (parts$added[k]) "+" else "-", right, parts$terms[[k]])

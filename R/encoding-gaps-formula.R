@@ -79,8 +79,10 @@ imputed_frame <- function(frame, record, map) {
 #' Rows to predict, filled
 #' @inheritParams imputed_frame
 #' @param design Design.
+#' @param shares `NULL`, or a named list of the values at which to hold some
+#'   variables' indicators, in a reference grid.
 #' @noRd
-imputed_newdata <- function(frame, design, record) {
+imputed_newdata <- function(frame, design, record, shares = NULL) {
   if (is.null(design$impute)) {
     return(frame)
   }
@@ -93,7 +95,9 @@ imputed_newdata <- function(frame, design, record) {
       hint = "They have no effect, like a new level."
     )
   }
-  filled_frame(frame, design, fills_for(record, gaps))
+  frame <- filled_frame(frame, design, fills_for(record, gaps))
+  keys <- indicator_key(names(shares))
+  replace_columns(frame, keys, Map(pmax, .subset(frame, keys), shares))
 }
 
 #' A frame of made-up rows, with gaps at random wherever a design has had them

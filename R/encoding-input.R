@@ -201,6 +201,7 @@ start_again <- function(data, record, extras, caller, where) {
 #' @noRd
 formula_newdata <- function(data, record, extras, caller, response) {
   design <- record$design
+  shares <- attr(data, "shares")
   data <- as_data(data, "newdata")
   if (nrow(data) == 0) {
     return(no_input(record))
@@ -216,7 +217,7 @@ formula_newdata <- function(data, record, extras, caller, response) {
     coded$new[[name]] <- NULL
   }
   check_growth(design, coded$new, "newdata")
-  coded$frame <- imputed_newdata(coded$frame, design, record)
+  coded$frame <- imputed_newdata(coded$frame, design, record, shares)
   for (name in names(coded$new)) {
     unseen <- coded$frame[[name]] > length(design$levels[[name]])
     coded$frame[[name]][unseen] <- NA

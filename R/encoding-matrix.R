@@ -58,6 +58,7 @@ matrix_arguments <- function(record, args, read) {
       "started from a matrix."
     )
   }
+  check_one_way(substitute(cluster, args))
   read(
     args$x, record, where,
     y = args$y, weights = args$weights, offset = args$offset,

@@ -57,7 +57,8 @@
 #'   takes its mean, and a category has no effect.
 #'
 #' A column that is all logical `NA` in the first batch counts as numeric, so
-#' declare it a factor or text if it is categorical.
+#' declare it a factor or text if it is categorical, or name it in a stream's
+#' `factors`.
 #'
 #' @section Saving:
 #' A fit continues exactly after [saveRDS()] or transfer to a parallel worker,
@@ -143,7 +144,9 @@ adiht.default <- function(x, y, family = "gaussian", weights = NULL,
                           control = adiht_control(), ..., subset = NULL,
                           groups = NULL, lower = -Inf, upper = Inf,
                           cluster = NULL, focus = NULL, impute = FALSE) {
-  check_dots_empty(...)
+  check_model_dots(...)
+  check_quoted(environment(), c("keep", "focus", "groups"))
+  check_one_way(substitute(cluster))
   if (missing(x) || missing(y)) {
     abort("argument", "Give `x` and `y`, or a formula and then its `data`.")
   }
@@ -184,7 +187,8 @@ adiht.formula <- function(formula, data = NULL, family = "gaussian",
                           subset = NULL, groups = NULL, lower = -Inf,
                           upper = Inf, cluster = NULL, focus = NULL,
                           impute = FALSE) {
-  check_dots_empty(...)
+  check_model_dots(...)
+  check_quoted(environment(), c("keep", "focus", "groups"))
   settings <- check_settings(
     family, intercept, tune, penalty, control,
     list(groups = groups, lower = lower, upper = upper, focus = focus), impute

@@ -158,6 +158,23 @@ reconcile_schedule <- function(control) {
   control
 }
 
+#' Refuse a model's surplus arguments, and say which belong in its `control`
+#' @param ... The caller's dots, which are not evaluated.
+#' @noRd
+check_model_dots <- function(...) {
+  own <- intersect(...names(), names(formals(adiht_control)))
+  if (length(own)) {
+    abort(
+      "argument", "Unknown argument ", ticked(own), ".",
+      hint = paste0(
+        "Give `control = adiht_control(", own[1], " = ...)`. In `update()`, ",
+        "`control = list(", own[1], " = ...)` keeps the other settings."
+      )
+    )
+  }
+  check_dots_empty(...)
+}
+
 #' Check what every fit is told at its start
 #' @param family String, function or family object.
 #' @param intercept Flag.

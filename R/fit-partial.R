@@ -62,8 +62,9 @@ partial_fit <- function(fit, x, y, weights = NULL, offset = NULL, data,
 #' rows (see `hold` in [adiht_control()]). Otherwise the summaries approximate
 #' the loss near the old estimate. A stored subsample corrects the new estimate
 #' and deviance, with a warning if much error may remain (see [adiht-defaults]),
-#' as after dropping a strong term. Standard errors use the old Hessian.
-#' Sandwich errors use the old residuals, with a warning if that matters.
+#' as after dropping a strong term. Standard errors use the old Hessian, and
+#' sandwich and cluster-robust errors the old residuals too. There is a warning
+#' if that matters.
 #'
 #' @section Tuning:
 #' A refit that switches to `tune = "prediction"`, or changes its `penalty`, has
@@ -99,7 +100,6 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
                          groups, lower, upper, control, evaluate,
                          cluster = NULL, focus,
                          force = FALSE) {
-  check_dots_empty(...)
   record <- trimmed_record(object)
   args <- environment()
   given <- given_in(
@@ -111,6 +111,9 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
   }
   changed <- intersect(given, names(specification_of(record)))
   batch <- setdiff(given, c(changed, "formula"))
+  check_not_too_late(...names(), batch)
+  check_model_dots(...)
+  check_quoted(args, intersect(given, c("keep", "focus", "groups")))
   if (length(batch) == length(given)) {
     input <- encoding_of(record)$input(record, args, parent.frame())
     input$force <- check_flag(force, "force")
@@ -127,6 +130,24 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
   }
   formula <- if ("formula" %in% given) as_formula(formula, parent.frame())
   refit(object, formula, mget(changed, args))
+}
+
+#' Refuse to change how the rows that a fit has learnt were taken
+#' @param dots,batch Character vectors: the names in the dots of `update()`, and
+#'   the arguments of a batch that it was given.
+#' @noRd
+check_not_too_late <- function(dots, batch) {
+  late <- c(
+    intersect(dots, c("impute", "family", "na.action")),
+    if (!any(c("x", "y", "data") %in% batch)) setdiff(batch, "force")
+  )
+  if (length(late)) {
+    abort(
+      "argument", ticked(late), " cannot be added or changed afterwards: the ",
+      "fit keeps summaries of its rows, and not the rows.",
+      hint = paste0("Start a new fit with ", ticked(late), ".")
+    )
+  }
 }
 
 #' The arguments that a call was given

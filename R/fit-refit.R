@@ -183,13 +183,9 @@ solved_afresh <- function(draft, old) {
     draft$record, after$residuals - before$residuals,
     growth * before$scores / after$scores
   )
-  if (old$record$meat && isTRUE(abs(log(growth)) > tuning$changed_meat)) {
-    warn(
-      "refit", "The sandwich errors rest on the residuals of the old fit, and ",
-      "should be about ", format(signif(sqrt(growth), 2)), " times as large.",
-      hint = "For its intervals, start a new fit of this model."
-    )
-  }
+  share <- 1 - draft$record$in_hand / draft$record$nobs
+  bend <- (after$curvature / before$curvature)^share
+  warn_stale_errors(draft$record, growth, bend)
   draft <- solve(draft)
   record <- draft$record
   if (sampled_rows(record) == 0) {
@@ -204,12 +200,51 @@ solved_afresh <- function(draft, old) {
   draft
 }
 
+#' Warn if a refit's standard errors rest on rows expanded for another model
+#'
+#' A variance goes with the inverse of the curvature. A cluster's score is moved
+#' along the old curvature too, so its variance is off by about the square. It
+#' follows the new residuals only for a quadratic loss, with whole Hessians.
+#' @param record Record of the refit, which has released rows.
+#' @param growth,bend Numbers, new over old: the scores' variance per unit of
+#'   information, and the total curvature.
+#' @noRd
+warn_stale_errors <- function(record, growth, bend) {
+  changed <- \(ratio) isTRUE(abs(log(ratio)) > tuning$changed_meat)
+  finding <- if (is_clustered(record)) {
+    exact <- summary_is_exact(record) && record$clusters$whole
+    unmeasured <- sampled_rows(record) == 0 &&
+      any(remaining_error(record) > warned_error(record, TRUE))
+    if (!exact && any(changed(growth), changed(bend^2), unmeasured)) {
+      paste(
+        "The cluster-robust standard errors rest on the scores of the old fit,",
+        "and may be far too large or too small."
+      )
+    }
+  } else if (record$meat && changed(growth)) {
+    paste0(
+      "The sandwich errors rest on the residuals of the old fit, and should ",
+      "be about ", format(signif(sqrt(growth / bend), 2)), " times as large."
+    )
+  } else if (changed(bend)) {
+    paste0(
+      "The standard errors rest on the curvature of the old fit, and should ",
+      "be about ", format(signif(sqrt(1 / bend), 2)), " times as large."
+    )
+  }
+  if (length(finding)) {
+    hint <- "For its intervals, start a new fit of this model."
+    warn("refit", finding, hint = hint)
+  }
+}
+
 #' What the released rows show of the noise at a record's estimate
 #' @param record Record that has released rows.
 #' @param state External pointer.
 #' @returns List of their total squared `scores`, as the summary has it; an
-#'   estimate of their `level` per unit of information; and the subsample's
-#'   estimate of their `residuals`, with its expansions as a control variate.
+#'   estimate of their `level` per unit of information; the subsample's estimate
+#'   of their `residuals`, with its expansions as a control variate; and of
+#'   their total `curvature`, or 1 if there is no subsample.
 #' @noRd
 released_noise <- function(record, state) {
   beta <- record$beta
@@ -217,7 +252,7 @@ released_noise <- function(record, state) {
   uninflated <- replace(record_criterion(record), "inflation", 1)
   noise <- list(
     scores = released_variances(record, state, beta, 1)[2],
-    level = dispersion_at(uninflated, 2 * value), residuals = 0
+    level = dispersion_at(uninflated, 2 * value), residuals = 0, curvature = 1
   )
   if (sampled_rows(record) == 0) {
     return(noise)
@@ -227,6 +262,7 @@ released_noise <- function(record, state) {
   w <- stacked(rows, "weights")
   at <- score_rows(record, rows, beta)
   noise$level <- sum(chances * (w * at$residual)^2) / sum(w * at$curvature)
+  noise$curvature <- sum(w * at$curvature)
   if (is_adaptive(record)) {
     missed <- value - sum(sampled_losses(record, beta)$linear_value / chances)
     sums <- residual_sums(record, rows, beta)

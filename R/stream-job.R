@@ -22,7 +22,8 @@ new_job <- function(formula, family, batch_size, extras, caller, ...,
                     na = missing_spellings, factors = NULL, header = TRUE,
                     dates = NULL, groups = NULL, lower = -Inf, upper = Inf,
                     focus = NULL, impute = FALSE) {
-  check_dots_empty(...)
+  check_model_dots(...)
+  check_quoted(environment(), c("keep", "focus", "groups", "factors"))
   formula <- as_formula(formula, caller)
   if (!is.null(extras$subset) && length(all.vars(extras$subset)) == 0) {
     abort("argument", "In a stream, `subset` must be a condition on columns.")

@@ -19,6 +19,12 @@ the expressions in the fit's call, or from columns named \code{(weights)} and
 stream is used. A cell that the kept terms cannot estimate is \code{nonEst}.
 Degrees of freedom are those of \code{\link[=summary.adiht]{summary.adiht()}}, so a quasi family has t
 where \code{glm()} has z. A multinomial fit is refused: use marginaleffects.
+With \code{impute = TRUE}, rows with gaps count too. A number is held at the
+mean of its observed values, and \code{missing(x)} at the share of rows in
+\code{data} that lack it. A factor, a logical or a number with two values gains
+the level \code{(missing)}, which is averaged over like any other: see \code{weights}
+and \code{at} in emmeans. Rows with a gap in a computed category, such as
+\code{x > 0}, are left out.
 \item \strong{marginaleffects}: give the rows as \code{newdata}, or attach them with its
 \code{set_modeldata()}. Its \code{vcov} may be a matrix, or \code{"HC0"} if the fit keeps
 the sandwich. Before R 4.4 it may need \verb{\%||\%}, which rlang has. An offset

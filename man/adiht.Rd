@@ -186,7 +186,8 @@ takes its mean, and a category has no effect.
 }
 
 A column that is all logical \code{NA} in the first batch counts as numeric, so
-declare it a factor or text if it is categorical.
+declare it a factor or text if it is categorical, or name it in a stream's
+\code{factors}.
 }
 
 \section{Saving}{

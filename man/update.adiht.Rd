@@ -89,8 +89,9 @@ A refit is exact for the gaussian family, and while the fit holds all its
 rows (see \code{hold} in \code{\link[=adiht_control]{adiht_control()}}). Otherwise the summaries approximate
 the loss near the old estimate. A stored subsample corrects the new estimate
 and deviance, with a warning if much error may remain (see \link{adiht-defaults}),
-as after dropping a strong term. Standard errors use the old Hessian.
-Sandwich errors use the old residuals, with a warning if that matters.
+as after dropping a strong term. Standard errors use the old Hessian, and
+sandwich and cluster-robust errors the old residuals too. There is a warning
+if that matters.
 }
 
 \section{Tuning}{

@@ -70,3 +70,24 @@ test_that("bad identifiers are refused, and the fit is unchanged", {
   control <- adiht_control(adiht_schedule())
   bad(adiht(y ~ x, data, cluster = id, control = control), "sched", "argument")
 })
+
+test_that("two ways of clustering are not taken for arithmetic", {
+  data <- transform(clustered_rows(300), year = rep(1:3, 100))
+  refused <- function(code) {
+    expect_error(code, "interaction\\(a, b", class = "adiht_error_cluster")
+  }
+  refused(adiht(y ~ x, data, cluster = id + year))
+  refused(adiht(y ~ x, data, cluster = (id * year)))
+  refused(adiht(y ~ x + cluster(id + year), data))
+  refused(adiht_stream(y ~ x, data, cluster = id:year))
+  refused(adiht_shards(y ~ x, list(data), cluster = factor(id) / year))
+  refused(adiht(data$x, data$y, cluster = data$id + data$year))
+  fit <- adiht(data$x, data$y, cluster = data$id)
+  refused(partial_fit(fit, data$x, data$y, cluster = data$id + data$year))
+  both <- vcov(adiht(y ~ x, data, cluster = paste(id, year)))
+  expect_covariance(
+    vcov(adiht(y ~ x, data, cluster = interaction(id, year))), both
+  )
+  expect_covariance(vcov(adiht(y ~ x, data, cluster = 10 * id + year)), both)
+  expect_covariance(vcov(adiht(y ~ x, data, cluster = I(id + year / 9))), both)
+})

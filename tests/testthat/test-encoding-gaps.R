@@ -162,3 +162,19 @@ test_that("the check for shifts sees only the values that are there", {
   for (missing in c(0.6, 0.95, 1, 0)) partial_fit(fit, table(missing))
   expect_error(partial_fit(fit, table(0.7, 100)), class = "adiht_error_shift")
 })
+
+test_that("text that begins after the first batch is told of `factors`", {
+  rows <- data.frame(y = sin(1:60), g = c(rep(NA, 40), rep(c("a", "b"), 10)))
+  path <- withr::local_tempfile(fileext = ".csv.gz")
+  write.csv(rows, gzfile(path), row.names = FALSE, na = "")
+  fit <- adiht(y ~ g, transform(rows[1:40, ], g = NA), impute = TRUE)
+  expect_error(
+    partial_fit(fit, rows[41:60, ]), "`factors`", class = "adiht_error_column"
+  )
+  fit <- adiht_stream(
+    y ~ g, path, batch_size = 20, impute = TRUE, keep = TRUE, factors = "g"
+  )
+  expect_ratio(
+    unname(predict(fit, rows)), unname(fitted(lm(y ~ addNA(g), rows))), 1e-8
+  )
+})

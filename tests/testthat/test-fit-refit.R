@@ -192,3 +192,52 @@ test_that("sandwich errors that have gone stale are warned of", {
   expect_silent(update(fit, . ~ . - weak))
   expect_warning(update(fit, . ~ . - x), class = "adiht_warning_refit")
 })
+
+test_that("stale cluster-robust and model errors are warned of", {
+  rows <- clustered_rows(4000)
+  rows$case <- rbinom(4000, 1, plogis(2 * rows$x + rows$z / 2))
+  start <- function(formula, ..., hold = 500) {
+    adiht(formula, rows, ..., keep = TRUE, control = adiht_control(hold = hold))
+  }
+  said <- function(fit, formula) {
+    paste(capture_warnings(update(fit, formula)), collapse = " ")
+  }
+  for (hold in c(0, 500)) {
+    fit <- start(case ~ x + z + w + cluster(id), binomial(), hold = hold)
+    expect_match(said(fit, . ~ . - x), "cluster-robust standard errors")
+    expect_silent(update(fit, . ~ . - w))
+  }
+  fit <- start(case ~ x + z, binomial())
+  expect_match(said(fit, . ~ . - x), "should be about 0.[78]")
+  # A linear model's are exact.
+  fit <- expect_silent(update(start(y ~ x + z + cluster(id)), . ~ . - x))
+  expect_covariance(
+    vcov(fit), covariance_by_hand(lm(y ~ z, rows), rows$id) * 3999 / 3998
+  )
+})
+
+test_that("an argument in the wrong place or form is told its remedy", {
+  fit <- adiht(mpg ~ wt, mtcars)
+  refused <- \(code, hint) expect_error(code, hint, class = "adiht_error")
+  refused(update(fit, cluster = ~cyl), "`cluster` cannot be added")
+  refused(update(fit, . ~ 1, weights = cyl), "`weights` cannot be added")
+  refused(update(fit, impute = TRUE), "`impute` cannot be added")
+  refused(update(fit, mtcars, impute = TRUE), "`impute` cannot be added")
+  x <- as.matrix(mtcars[-1])
+  starts <- list(
+    \(...) adiht(mpg ~ wt, mtcars, ...), \(...) adiht(x, mtcars$mpg, ...),
+    \(...) adiht_stream(mpg ~ wt, mtcars, ...), \(...) update(fit, ...),
+    \(...) adiht_shards(mpg ~ wt, list(mtcars), ...)
+  )
+  for (start in starts) {
+    refused(start(focus = wt), "`focus` cannot .* quotes")
+    refused(start(keep = c(wt, hp)), "`keep` cannot .* quotes")
+    for (name in setdiff(names(formals(adiht_control)), "...")) {
+      refused(
+        do.call(start, setNames(list(1), name)),
+        paste0("adiht_control\\(", name)
+      )
+    }
+  }
+  refused(adiht_stream(mpg ~ cyl, mtcars, factors = cyl), "quotes")
+})
