@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "threads.h"
+
 enum { POLLED_ROWS = 4096, EXACT_DIGITS = 15 };
 
 /* A sparse block by rows: row i has the entries from start[i]. */
@@ -53,12 +55,12 @@ static ptrdiff_t packed_at(int j, int k) {
 static void add_full(const Clusters *c, const double *restrict x, double slope,
                      double w, double *restrict score, double *restrict hess) {
   const int d = c->d;
-#pragma omp simd
+  OMP(omp simd)
   for (int j = 0; j < d; j++) {
     score[j] += slope * x[j];
   }
   if (!c->whole) {
-#pragma omp simd
+    OMP(omp simd)
     for (int j = 0; j < d; j++) {
       hess[j] += w * x[j];
       hess[d + j] += w * x[j] * x[j];
@@ -68,7 +70,7 @@ static void add_full(const Clusters *c, const double *restrict x, double slope,
   for (int k = 0; k < d; hess += ++k) {
     const double own = w * x[k];
     const int count = own == 0 ? 0 : k + 1;
-#pragma omp simd
+    OMP(omp simd)
     for (int j = 0; j < count; j++) {
       hess[j] += own * x[j];
     }

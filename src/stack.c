@@ -30,7 +30,7 @@ void stack_predict(const Context *ctx, Stack stack, Columns columns,
 }
 
 /* The entries of some columns. A few may have most of a sparse block's. */
-static double entries_among(const Block *z, Columns columns) {
+static inline double entries_among(const Block *z, Columns columns) {
   enum { FEW = 4096 };
   double entries = columns.count > FEW ? z->depth * columns.count : 0;
   for (int k = 0; columns.count <= FEW && k < columns.count; k++) {

@@ -56,9 +56,11 @@ test_that("the usual writers' files are regular, and give fread()'s values", {
   set.seed(1)
   data <- mixed_table(9000)
   path <- tempfile()
+  # From R 4.3, write.csv2() gives fractions of a second a decimal point.
+  whole <- transform(data, time = .POSIXct(round(c(unclass(time))), "UTC"))
   writers <- list(
     \() write.csv(data, path, fileEncoding = "UTF-8"),
-    \() write.csv2(data, path, row.names = FALSE, fileEncoding = "UTF-8"),
+    \() write.csv2(whole, path, row.names = FALSE, fileEncoding = "UTF-8"),
     \() data.table::fwrite(data, path, eol = "\r\n"),
     \() data.table::fwrite(data, path, sep = "\t", compress = "gzip")
   )

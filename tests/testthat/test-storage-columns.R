@@ -31,7 +31,10 @@ test_that("a member's sparse column is exact, whatever moves", {
   data$x[, 9] <- rnorm(3000) + rep(c(20, -500), c(500, 2500))
   data$x[, 50] <- data$x[, 50] * rep(c(0, 1), c(2500, 500))
   data$weights <- rexp(3000) * rep(c(0.05, 1), c(500, 2500))
-  fit <- stream(data, 500, keep = c(20, 50), control = releasing(forget = 0.9))
+  fit <- suppressWarnings(
+    stream(data, 500, keep = c(20, 50), control = releasing(forget = 0.9)),
+    "adiht_warning_shift"
+  )
   weights <- data$weights * rep(0.9^(5:0), each = 500)
   expect_lt(read_record(fit)$centre[10], -100)
   for (j in c(2, 21, 51)) {
