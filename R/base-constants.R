@@ -73,6 +73,7 @@ tuning <- list(
   # The warning that neighbouring rows share their residuals
   serial_lags = 8, # a row's neighbours are so many before it
   serial_rows = c(2000, 20000), # the least that are judged, and a batch's most
+  serial_distant = c(1 / 2, 1 / 5), # far over near; the second with forgetting
   serial_z = 5, # the standard errors of their correlation,
   serial_inflation = 1.2, # and the factor on the variance of a mean, to warn
 
@@ -98,7 +99,10 @@ tuning <- list(
   shift_rows = 20, # in enough rows to tell that from a random walk
   skip_distance = 18, # for what may be a time; a long weekend gives 14
   changing_share = 0.25, # fewer rows change in a sorted column or a rare level
-  constant_chance = 1e-7, # a constant batch that is more likely passes
+  shift_chance = 1e-7, # a batch that is more likely passes
+  wild_distance = 12, # standard deviations to a value that is far out
+  rough_series = 0.5, # with more roughness, each row is a draw of its own
+  usual_gaps = 0.1, # a share of gaps below this may not jump above 1 less it
   filled_column = 0.1, # a sparse column is watched once it fills this share
 
   # Open columns

@@ -2,7 +2,8 @@
 # column counts as zero where it is absent, so the summaries stay exact.
 #
 # In all else the fit is one from a matrix. Its design has the `names` so far,
-# those that a refit has `ignored`, and whether to `keep_all` columns.
+# those that a refit has `ignored`, and whether to `keep_all` columns. A narrow
+# one also has all the names that are `known`, unless it is compact.
 
 open_encoding <- utils::modifyList(matrix_encoding, list(
   input = function(record, args, caller) {
@@ -18,6 +19,11 @@ open_encoding <- utils::modifyList(matrix_encoding, list(
     )
   },
   picked = function(record, x) open_newdata(record, x),
+  narrow = function(record, columns) {
+    narrow <- matrix_encoding$narrow(record, columns)
+    narrow$design$known <- record$design$known %||% record$design$names
+    narrow
+  },
   aspects = function(record) {
     list(
       "`keep`" = record$design$keep_all,
@@ -115,10 +121,32 @@ as_named_design <- function(x, where) {
 #' @noRd
 open_newdata <- function(record, x) {
   names <- record$design$names
-  if (is.data.frame(x) && !anyDuplicated(names(x))) {
-    x <- x[names(x) %in% names]
+  given <- if (is.data.frame(x)) names(x)
+  if (!is.null(given) && !anyDuplicated(given)) {
+    x <- x[given %in% names]
   }
-  padded(as_named_design(x, "newdata"), names, record)
+  x <- as_named_design(x, "newdata")
+  given <- given %||% colnames(x)
+  if (length(given) > 0) {
+    warn_unknown(record, given)
+  }
+  padded(x, names, record)
+}
+
+#' Warn if rows to predict have no column that a record knows
+#' @param record Record or Scorer.
+#' @param given Character vector, their names.
+#' @noRd
+warn_unknown <- function(record, given) {
+  design <- record$design
+  known <- c(design$known %||% design$names, design$ignored)
+  if (length(design$names) > 0 && !any(given %in% known)) {
+    warn(
+      "argument", "`newdata` has none of the columns that the model uses, ",
+      "such as ", ticked(design$names[1]), ", so they all count as zero.",
+      hint = "With `open_columns = TRUE`, columns are known by their names."
+    )
+  }
 }
 
 #' Read a batch

@@ -66,7 +66,8 @@
 #' quarter of `max_memory`, but never below the number selected plus 20.
 #' @section Open columns:
 #' An absent column counts as zero, also in merging and prediction.
-#' [predict.adiht()] ignores unknown columns. `keep`, `focus`, `groups` and the
+#' [predict.adiht()] ignores unknown columns, but warns if it finds no other. A
+#' compact model knows only those it uses. `keep`, `focus`, `groups` and the
 #' bounds may name future columns, so a misspelt name becomes a column of zeros.
 #' `keep = TRUE` and a single bound cover new columns; positions refer to the
 #' first batch. Adding columns copies the Hessian, so set a `working_set` if
@@ -77,9 +78,13 @@
 #'
 #' * its non-zero values are typically over 10 times larger or smaller, as after
 #'   a change of units;
-#' * it is constant, though it used to vary from row to row; or
+#' * it is constant, though it used to vary from row to row;
 #' * its median, over at least 20 rows, is more than 6 standard deviations from
-#'   the earlier mean, as when columns are swapped.
+#'   the earlier mean, as when columns are swapped;
+#' * many values lie over 12 standard deviations out, apart from the rest, as
+#'   when -999 stands for a gap; or
+#' * with `impute`, over 90% of at least 20 values are missing, and under 10%
+#'   were before.
 #'
 #' The change must also be far beyond chance, so batches under 5 rows always
 #' pass, as do heavy tails, a few outliers and trends. After a shifted batch is

@@ -25,7 +25,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   batch$window <- if (all(watch, is.null(input$cluster), watches)) batch$window
   draft <- as_draft(admit(after, batch), draft$state)
   draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
-  draft <- serially_tested(draft, batch$block)
+  draft <- serially_tested(draft, batch$fresh %||% batch$block)
   conclude(fit, draft, record, batch$n, batch$loss %||% NA) # 5. Commit
   if (!is.null(batch$shift)) warn_shift(after, batch$shift)
   # A pilot's expansions suit the end of the stream, and are judged only there.

@@ -9,7 +9,7 @@
 checked_for_shift <- function(batch, record, input) {
   columns <- encoding_of(record)$measurements(record, batch)
   block <- unfilled(batch$block, record, columns)
-  screened <- screen_shifts(record, block, columns)
+  screened <- screen_shifts(record, block, columns, batch$moments)
   if (identical(record$control$hold, 0)) {
     screened$after <- without_last(screened, batch$moments)
   }
@@ -52,14 +52,31 @@ shifts_of <- function(record, block, screened) {
   # The columns of a spline are zero over much of its range.
   owners <- encoding_of(record)$owners(record)
   in_basis <- owners[columns] %in% owners[duplicated(owners)]
+  gaps <- gap_shares(record, columns)
   lapply(seq_along(columns), function(k) {
     values <- if (is.na(columns[k])) screened$y else as.vector(x[, k])
     if (is_absent(record, columns[k], values)) {
       return(NULL)
     }
-    past <- past_values(record, screened, screened$suspects[k])
-    shift_in(unname(values[!is.na(values)]), past, in_basis[k])
+    past <- past_values(record, screened, screened$suspects[k], gaps[k])
+    shift_in(unname(values), block$weights, past, in_basis[k])
   })
+}
+
+#' The share of the stream's values that were missing, in each of some columns
+#' @param record Record.
+#' @param columns Integer vector, with `NA` for the response.
+#' @noRd
+gap_shares <- function(record, columns) {
+  if (!imputes(record)) {
+    return(numeric(length(columns)))
+  }
+  numbers <- numbers_of(record)
+  at <- match(1 + indicators_of(record)[numbers$variable], sources(record))
+  # Only the indicator of a main effect counts gaps; without it, any may be one.
+  shares <- ifelse(is.na(at), 1, record$moments$mean[at])
+  shares[is.na(numbers$indicator)] <- 0
+  vapply(columns, \(j) max(shares[numbers$column %in% j], 0), 0)
 }
 
 #' Whether values are those of an open column that a batch may have lacked

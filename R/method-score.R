@@ -117,6 +117,7 @@ scored_rows <- function(batch, record, offsets) {
   } else if (is.data.frame(batch)) {
     own <- needed
     if (isTRUE(record$control$open_columns)) {
+      warn_unknown(record, names(batch))
       own <- intersect(needed, names(batch))
     }
     batch <- find_columns(as_data(batch, "newdata"), own, "newdata")[own]

@@ -36,19 +36,16 @@ with_serial_sums <- function(record, block) {
   if (suspect && is_sorted(block)) {
     return(record)
   }
-  sums[["batch"]] <- record$batches * is_serial(as.list(sums))
+  sums[["batch"]] <- record$batches * is_serial(as.list(sums), record$control)
   record$serial <- sums
   record
 }
 
 #' Whether a record's rows are to be tested
-#'
-#' With `forget`, the user expects change.
 #' @inheritParams with_serial_sums
 #' @noRd
 tests_serially <- function(record) {
-  record$serial[["batch"]] == 0 && !is_clustered(record) &&
-    !forgets(record$control) && !one_class(record)
+  record$serial[["batch"]] == 0 && !is_clustered(record) && !one_class(record)
 }
 
 #' What a batch adds to the sums
@@ -77,11 +74,13 @@ serial_sums <- function(record, block) {
 
 #' Whether the sums show that neighbours share their residuals
 #' @param sums List of them.
+#' @param control List of settings. A fit that forgets is expected to drift.
 #' @noRd
-is_serial <- function(sums) {
+is_serial <- function(sums, control) {
+  distant <- tuning$serial_distant[1 + forgets(control)]
   sums$rows >= tuning$serial_rows[1] && isTRUE(
     sums$near > tuning$serial_z * sqrt(sums$near2) &&
-      sums$far < sums$near / 2 &&
+      sums$far < sums$near * distant &&
       1 + 2 * sums$near / sums$squares > tuning$serial_inflation
   )
 }

@@ -1,11 +1,15 @@
 # Whether a batch's values of a column, or of the response, are plainly unlike
-# the stream's. There are three tests:
+# the stream's. There are five tests:
 #
 # units     The mean and the median of log |x|, over the non-zeros, have moved.
 #           Logarithms have light tails, whatever those of x.
 # constant  One value fills the batch, though neighbouring rows usually differ.
 # moved     The median lies many standard deviations from the stream's mean.
 #           By Chebyshev's inequality that is unlikely under any distribution.
+# wild      Many values lie far out. By the same inequality, at most 1 / d^2 of
+#           the stream's lie d standard deviations out; Fisher's exact test
+#           compares the batch's share with that.
+# missing   Nearly all values are missing, and few were, by Fisher's test again.
 #
 # A trend is told from a jump by von Neumann's ratio of the ranks. src/shift.c
 # screens each batch, so these tests see only the columns that it suspects.
@@ -20,7 +24,8 @@ profile_fields <- c(
 
 # The ShiftLimits of src/shift.h
 shift_limits <- with(tuning, c(
-  log2(shift_factor), shift_distance, changing_share, log(constant_chance)
+  log2(shift_factor), shift_distance, changing_share, log(shift_chance),
+  wild_distance, shift_values, usual_gaps
 ))
 
 shift_part <- new_part(
@@ -92,11 +97,12 @@ same_numbers <- function(x, template) {
 #' @param record Record that has yet to admit it.
 #' @param block Block, whose values are finite.
 #' @param columns Integer vector, the design's columns to watch.
+#' @param after Moments, with the block.
 #' @returns List of the `typical` values `before` and `after`, and the positions
 #'   among them of the `suspects`; the response `y`; and where each is `at` in
 #'   the moments.
 #' @noRd
-screen_shifts <- function(record, block, columns) {
+screen_shifts <- function(record, block, columns, after) {
   before <- typical_of(record$typical, columns)
   d <- length(record$moments$scale)
   at <- columns + 1L
@@ -109,7 +115,7 @@ screen_shifts <- function(record, block, columns) {
   at <- c(at, d + 1L)
   found <- .Call(C_shift, list(
     engine = no_engine, block = block, y = y, p = length(record$columns) + 0,
-    columns = columns, at = at, moments = record$moments,
+    columns = columns, at = at, moments = record$moments, after = after,
     profiles = before$profiles, discount = discount_by(record, block),
     limits = shift_limits, gaps = imputes(record)
   ))
@@ -133,30 +139,54 @@ without_last <- function(screened, moments) {
 #' @param record Record that has yet to admit the batch.
 #' @param screened List from `screen_shifts()`.
 #' @param k Number, the suspect's position.
-#' @returns List of the fields of its profile, its `mean` and `sd`, the stream's
-#'   effective `size` in rows, and its `updates`.
+#' @param gaps Number, the share of them that were missing.
+#' @returns List of the fields of its profile; the `mean` and `sd` of its values
+#'   and their effective `size` in rows; the `gaps`; the stream's `updates`; and
+#'   whether it is the `response`.
 #' @noRd
-past_values <- function(record, screened, k) {
+past_values <- function(record, screened, k, gaps) {
   moments <- record$moments
   j <- screened$at[k]
+  seen <- max(1 - gaps, tuning$least_observed)
   c(
     as.list(stats::setNames(screened$before$profiles[, k], profile_fields)),
-    mean = moments$mean[j], sd = sqrt(moments$squares[j] / moments$weight),
-    size = effective_rows(record), updates = record$updates
+    mean = moments$mean[j],
+    sd = sqrt(moments$squares[j] / moments$weight / seen),
+    size = seen * (moments$lag$exposure %||% effective_rows(record)),
+    gaps = gaps, updates = record$updates, response = k == length(screened$at)
   )
 }
 
-#' The first of the three tests that some values fail
+#' The first of the tests that some values fail
 #' @param x Double vector, in the order of the rows.
+#' @param weights Double vector, theirs.
 #' @param past List from `past_values()`.
 #' @param may_vanish Flag: whether it is ordinary for them to be zero, or small.
 #' @returns `NULL`, or a string named by the test, which says what was found.
 #' @noRd
-shift_in <- function(x, past, may_vanish) {
+shift_in <- function(x, weights, past, may_vanish) {
   if (past$changes < tuning$shift_past) {
     return(NULL)
   }
+  seen <- !is.na(x)
+  if (has_gone(seen, past)) {
+    return(c(missing = paste(
+      "is missing in", plain(sum(!seen)), "of", plain(length(x)),
+      "rows, but had few gaps or none"
+    )))
+  }
+  if (any(seen)) shift_in_seen(x[seen], weights[seen], past, may_vanish)
+}
+
+#' The same, for values with no gaps
+#' @inheritParams shift_in
+#' @noRd
+shift_in_seen <- function(x, weights, past, may_vanish) {
   shown <- \(value) format(signif(value, 3), big.mark = ",")
+  before <- \() paste(
+    "but had the mean", shown(past$mean), "and the standard deviation",
+    shown(past$sd)
+  )
   factor <- changed_units(x, past)
   if (is_stuck(x, past) && !(may_vanish && x[1] == 0)) {
     c(constant = paste("is", shown(x[1]), "in every row, but used to vary"))
@@ -167,21 +197,78 @@ shift_in <- function(x, past, may_vanish) {
     ))
   } else if (has_moved(x, past)) {
     c(moved = paste0(
-      "has the median ", shown(stats::median(x)), ", but had the mean ",
-      shown(past$mean), " and the standard deviation ", shown(past$sd)
+      "has the median ", shown(stats::median(x)), ", ", before()
+    ))
+  } else if (length(wild <- wild_values(x, weights, past))) {
+    c(wild = paste0(
+      "has ", plain(length(wild)), " values far out, such as ", shown(wild[1]),
+      ", ", before()
     ))
   }
+}
+
+#' Whether a batch has plainly more rows of some kind than the stream
+#'
+#' It is Fisher's exact test, so a short stream proves little.
+#' @param k,n Numeric vector and number: such rows in the batch, and all.
+#' @param share Numeric vector, their share of the stream.
+#' @param size Number of rows in the stream.
+#' @noRd
+outnumbers <- function(k, n, share, size) {
+  size <- floor(size)
+  both <- floor(k) + floor(share * size)
+  chance <- stats::phyper(floor(k) - 1, both, n + size - both, n, FALSE)
+  any(k >= tuning$shift_values & chance < tuning$shift_chance)
+}
+
+#' Whether a column that had few gaps has few values
+#' @param seen Logical vector: whether each row has one.
+#' @inheritParams shift_in
+#' @noRd
+has_gone <- function(seen, past) {
+  n <- length(seen)
+  n >= tuning$shift_rows && max(mean(seen), past$gaps) < tuning$usual_gaps &&
+    outnumbers(sum(!seen), n, past$gaps, past$size / (1 - past$gaps))
+}
+
+#' The values that lie far out, furthest first, if they are too many for chance
+#'
+#' A trend gets there by small steps, or leaves many values on the way.
+#' Unless the others are in random order, as those of a series or of clusters
+#' are not, a run of them is one draw.
+#' @inheritParams shift_in
+#' @noRd
+wild_values <- function(x, weights, past) {
+  # The 1 of a rare level is many standard deviations out, but only one step.
+  distance <- abs(x - past$mean) / max(past$sd, 2^(past$steps / past$changes))
+  far <- distance > tuning$wild_distance
+  near <- distance <= tuning$shift_distance
+  leaps <- sum(abs(diff(far - near)) == 2)
+  if (leaps == 0 || sum(!far & !near) > sum(far) / 3) {
+    return(NULL)
+  }
+  rows <- which(far)[order(-distance[far])]
+  # The standard deviation is weighted, so light rows count for less.
+  k <- pmin(seq_along(rows), cumsum(weights[rows]) / mean(weights) + 1 / 2)
+  if (sum(near) < tuning$shift_rows ||
+    roughness(x[near]) < tuning$rough_series) {
+    k <- k * min(leaps / 2 / length(rows), 1)
+  }
+  share <- (past$sd / (x[rows] - past$mean))^2
+  if (outnumbers(k, length(x), share, past$size)) x[rows]
 }
 
 #' Whether values are constant, beyond chance
 #'
 #' If a share q of neighbours differ, no value has a chance above sqrt(1 - q).
+#' A column with a small q may be sorted, or a level that comes in spells. The
+#' response has no such excuse, however rare its events.
 #' @inheritParams shift_in
 #' @noRd
 is_stuck <- function(x, past) {
   q <- past$changes / (past$rows + 3)
-  all(x == x[1]) && q >= tuning$changing_share &&
-    (1 - q)^((length(x) - 1) / 2) < tuning$constant_chance
+  all(x == x[1]) && (past$response || q >= tuning$changing_share) &&
+    (1 - q)^((length(x) - 1) / 2) < tuning$shift_chance
 }
 
 #' The factor by which values have plainly changed in size; 1 if they have not

@@ -99,7 +99,11 @@ faults <- list(
   "age and height swapped" = function(batch) {
     batch$x[, c("age", "height")] <- batch$x[, c("height", "age")]
     c(batch, name = "height")
-  }
+  },
+  "a quarter of a column is -999" = spoiler(
+    \(x) replace(x, sample(length(x), length(x) / 4), -999),
+    setdiff(light, "time")
+  )
 )
 
 if (wanted("bad")) {

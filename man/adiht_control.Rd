@@ -112,7 +112,8 @@ quarter of \code{max_memory}, but never below the number selected plus 20.
 \section{Open columns}{
 
 An absent column counts as zero, also in merging and prediction.
-\code{\link[=predict.adiht]{predict.adiht()}} ignores unknown columns. \code{keep}, \code{focus}, \code{groups} and the
+\code{\link[=predict.adiht]{predict.adiht()}} ignores unknown columns, but warns if it finds no other. A
+compact model knows only those it uses. \code{keep}, \code{focus}, \code{groups} and the
 bounds may name future columns, so a misspelt name becomes a column of zeros.
 \code{keep = TRUE} and a single bound cover new columns; positions refer to the
 first batch. Adding columns copies the Hessian, so set a \code{working_set} if
@@ -126,9 +127,13 @@ compared with their earlier values. One has shifted if
 \itemize{
 \item its non-zero values are typically over 10 times larger or smaller, as after
 a change of units;
-\item it is constant, though it used to vary from row to row; or
+\item it is constant, though it used to vary from row to row;
 \item its median, over at least 20 rows, is more than 6 standard deviations from
-the earlier mean, as when columns are swapped.
+the earlier mean, as when columns are swapped;
+\item many values lie over 12 standard deviations out, apart from the rest, as
+when -999 stands for a gap; or
+\item with \code{impute}, over 90\% of at least 20 values are missing, and under 10\%
+were before.
 }
 
 The change must also be far beyond chance, so batches under 5 rows always

@@ -53,7 +53,7 @@ static Values observed(Context *ctx, Values x) {
 
 /* The `profiles` of some `columns` of a block and of its response `y`, with the
  * block added; and the positions among them of the `suspects`. The earlier
- * moments of each are `at` some place in `moments`. */
+ * moments of each are `at` some place in `moments`, and the new in `after`. */
 static SEXP shift(Context *ctx, SEXP args) {
   SEXP block = element(args, "block");
   SEXP moments = element(args, "moments");
@@ -72,8 +72,12 @@ static SEXP shift(Context *ctx, SEXP args) {
   const double *const squares = doubles(moments, "squares", d);
   const double weight = number(moments, "weight");
   const double discount = number(args, "discount");
-  const double *const given = doubles(args, "limits", 4);
-  const ShiftLimits limits = {given[0], given[1], given[2], given[3]};
+  SEXP after = element(args, "after");
+  const double *const later = doubles(after, "squares", d);
+  const double row_weight = (number(after, "weight") - discount * weight) / n;
+  const double *const given = doubles(args, "limits", 7);
+  const ShiftLimits limits = {given[0], given[1], given[2], given[3],
+                              given[4], given[5], given[6]};
   const Profile *const past =
       (const Profile *)doubles(args, "profiles", column_at(count, FIELDS));
 
@@ -88,8 +92,11 @@ static SEXP shift(Context *ctx, SEXP args) {
     const int j = at.index[k];
     profile[k] = past[k];
     const Values x = gaps ? observed(ctx, values[k]) : values[k];
-    if (shift_screen(profile + k, discount, x, mean[j], squares[j] / weight,
-                     limits)) {
+    const Spread spread = {mean[j], squares[j] / weight,
+                           (later[j] - discount * squares[j]) / row_weight};
+    if (shift_screen(profile + k, discount, x, spread, k == count - 1,
+                     limits) ||
+        x.n < limits.seen * values[k].n) {
       suspect[suspects++] = k;
     }
     scratch_release(ctx, mark);

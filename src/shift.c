@@ -61,8 +61,24 @@ static Profile sample(Values x, double last, double *sum) {
                    .last = x.stored ? x.value[x.stored - 1] : 0};
 }
 
-bool shift_screen(Profile *profile, double discount, Values x, double mean,
-                  double variance, ShiftLimits limits) {
+/* Whether several values lie far out. Enough of them to break Chebyshev's
+ * inequality would double the squares, which for a sparse batch may lag. */
+static bool has_wild(Values x, Spread spread, ShiftLimits limits) {
+  const double far = limits.wild * limits.wild * spread.variance;
+  if (x.stored == x.n &&
+      spread.squares < fmax(2 * spread.variance * x.n, far)) {
+    return false;
+  }
+  int count = spread.mean * spread.mean > far ? x.n - x.stored : 0;
+  for (int i = 0; i < x.stored; i++) {
+    const double gap = x.value[i] - spread.mean;
+    count += gap * gap > far;
+  }
+  return count >= limits.values;
+}
+
+bool shift_screen(Profile *profile, double discount, Values x, Spread spread,
+                  bool response, ShiftLimits limits) {
   const Profile past = *profile;
   double sum = 0;
   const Profile own = sample(x, past.last, &sum);
@@ -81,12 +97,15 @@ bool shift_screen(Profile *profile, double discount, Values x, double mean,
       fabs(own.logs / own.count - past.logs / past.count) > limits.log_factor) {
     return true;
   }
+  if (has_wild(x, spread, limits)) {
+    return true;
+  }
   const double changing = past.changes / past.rows;
-  if (changing < limits.changing) {
+  if (changing < limits.changing && !response) {
     return false;
   }
-  const double gap = sum / own.rows * x.stored / x.n - mean;
-  return gap * gap > limits.distance * limits.distance * variance ||
+  const double gap = sum / own.rows * x.stored / x.n - spread.mean;
+  return gap * gap > limits.distance * limits.distance * spread.variance ||
          (own.changes <= 1 && x.stored == x.n &&
           (x.n - 1) * log1p(-changing) / 2 < limits.log_chance);
 }

@@ -140,3 +140,24 @@ test_that("bad names and values are refused, and add no column", {
   )
   expect_error(update(fit, control = list(open_columns = FALSE)), "open_col")
 })
+
+test_that("rows to predict with no known column are warned of", {
+  set.seed(12)
+  x <- cbind(a = rnorm(200), idle = rnorm(200))
+  control <- adiht_control(open_columns = TRUE)
+  fit <- adiht(x, x[, 1] + rnorm(200), control = control)
+  expect_identical(coef(fit)[["idle"]], 0)
+  new <- cbind(A = 1:2, B = 3:4)
+  path <- tempfile(fileext = ".csv")
+  write.csv(new, path, row.names = FALSE)
+  for (model in list(fit, adiht_compact(fit))) {
+    for (rows in list(new, sparse(new), new[1, ], data.frame(new), path)) {
+      expect_warning(
+        predict(model, rows), "none of the columns .* `a`",
+        class = "adiht_warning_argument"
+      )
+    }
+    expect_no_warning(predict(model, cbind(new, a = 1)))
+  }
+  expect_no_warning(predict(fit, cbind(new, idle = 1)))
+})

@@ -130,3 +130,90 @@ test_that("gaps that come and go are no shift", {
   expect_no_condition(partial_fit(fit, replace(x, 1:480, NA), rnorm(500)))
   expect_refused(fit, partial_fit(fit, x / 100, rnorm(500)), "shift", "`V1`")
 })
+
+test_that("many values far out are refused, wherever they stand", {
+  set.seed(9)
+  draw <- function(n) {
+    data.frame(
+      x = rnorm(n), flag = rbinom(n, 1, 0.1), y = rnorm(n),
+      wave = sin(seq_len(n) / 50)
+    )
+  }
+  new <- draw(2000)
+  spoilt <- function(name, rows, value = -999) {
+    replace(new, name, replace(new[[name]], rows, value))
+  }
+  for (half_life in list(NULL, 5000)) {
+    control <- adiht_control(on_shift = "refuse", half_life = half_life)
+    fit <- adiht(y ~ ., draw(10000), control = control)
+    refused <- \(data, words) {
+      expect_refused(fit, partial_fit(fit, data), "shift", words)
+    }
+    refused(spoilt("x", 101:200), "`x` has 100 values far out, such as -999")
+    refused(spoilt("x", 1101:2000), "`x` has 900")
+    refused(spoilt("x", 1:600, 100 * rnorm(600)), "`x`")
+    refused(spoilt("y", sample(2000, 30)), "the response has 30")
+    refused(spoilt("flag", sample(2000, 100), 99), "`flag`")
+    refused(spoilt("wave", sample(2000, 100)), "`wave`")
+    expect_no_condition(update(fit, spoilt("x", c(5, 900))))
+    expect_no_condition(update(fit, spoilt("flag", sample(2000, 900), 1)))
+  }
+  forced <- update(fit, spoilt("x", 1:100), force = TRUE)
+  expect_no_error(suppressWarnings(update(forced, spoilt("x", 1:100))))
+  x <- matrix(rexp(8000) * rbinom(8000, 1, 0.3), 4000)
+  fit <- adiht(sparse(x), rnorm(4000), control = control)
+  x <- sparse(replace(x, sample(4000, 60), -999))
+  expect_refused(fit, partial_fit(fit, x, rnorm(4000)), "shift", "`V1` has 60")
+})
+
+test_that("a large cluster far out, growth and light rows pass", {
+  set.seed(10)
+  control <- adiht_control(on_shift = "refuse")
+  x <- 1:4500 * exp(rnorm(4500))
+  fit <- adiht(x[1:500], rnorm(500), control = control)
+  expect_no_condition(partial_fit(fit, x[-(1:500)], rnorm(4000)))
+  x <- rep(rnorm(500), each = 10)
+  fit <- adiht(x, rnorm(5000), control = control)
+  expect_no_condition(partial_fit(fit, c(rep(99, 50), x[1:450]), rnorm(500)))
+  x <- rnorm(5000) * sample(c(1, 1000), 5000, TRUE, c(0.9, 0.1))
+  w <- 1 / (1 + x^2)
+  fit <- adiht(x, rnorm(5000), weights = w, control = control)
+  expect_no_error(partial_fit(fit, x, rnorm(5000), weights = w))
+})
+
+test_that("a response with no events is refused, however rare they were", {
+  set.seed(11)
+  control <- adiht_control(on_shift = "refuse")
+  x <- rnorm(10000)
+  for (rate in c(0.03, 0.1)) {
+    y <- rbinom(10000, 1, rate)
+    for (size in c(500, 10000)) {
+      data <- list(x = cbind(x), y = y, family = "binomial")
+      fit <- stream(data, size, control = control)
+      expect_refused(
+        fit, partial_fit(fit, x[1:1500], numeric(1500)), "shift", "response"
+      )
+      expect_no_condition(partial_fit(fit, x[1:50], numeric(50)))
+    }
+  }
+})
+
+test_that("a column that had few gaps may not go missing", {
+  set.seed(12)
+  fit <- three_days("refuse", impute = TRUE)
+  expect_error(update(fit, transform(day(4), age = 0)), "`age` is 0")
+  gone <- \(k, rows = 1:100) within(day(k), height[rows] <- NA)
+  expect_refused(fit, partial_fit(fit, gone(4)), "shift", "`height` is missing")
+  expect_no_condition(partial_fit(fit, gone(4, 1:10)))
+  expect_refused(fit, partial_fit(fit, gone(5, 1:98)), "shift", "98 of 100")
+  expect_no_condition(partial_fit(fit, gone(5)[1:5, ]))
+  partial_fit(fit, gone(6), force = TRUE)
+  expect_no_condition(partial_fit(fit, gone(7)))
+  expect_no_condition(partial_fit(fit, day(8)))
+  x <- matrix(rnorm(200), 100)
+  fit <- adiht(x, rnorm(100), impute = TRUE)
+  expect_warning(
+    partial_fit(fit, cbind(x[, 1], NA), rnorm(100)), "`V2` is missing",
+    class = "adiht_warning_shift"
+  )
+})
