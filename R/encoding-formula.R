@@ -1,21 +1,7 @@
 formula_encoding <- list(
   input = function(record, args, caller) {
     where <- record$batches + 1
-    given <- !eval(quote(c(missing(x), missing(y), missing(data))), args)
-    if (given[2] || given[1] == given[3]) {
-      abort_data(
-        where, "argument", "needs one data frame, and no `y`: the fit was ",
-        "started from a formula."
-      )
-    }
-    data <- if (given[1]) args$x else args$data
-    if (inherits(data, "formula")) {
-      abort(
-        "argument", "A batch must be a data frame, not a formula.",
-        hint = "For a smaller model, use `update(fit, . ~ . - x)`."
-      )
-    }
-    data <- as_fit_reads(data, record)
+    data <- as_fit_reads(given_frame(args, where), record)
     formula_input(data, record, extras_of(args), caller, where)
   },
   batch = function(record, batch, job) {
@@ -169,4 +155,26 @@ extras_of <- function(args) {
     weights = substitute(weights, args), offset = substitute(offset, args),
     subset = substitute(subset, args), cluster = cluster_code(args)
   )
+}
+
+#' The batch that a formula's fit was given, as `x` or as `data`
+#' @param args Environment of the call.
+#' @param where Number, the batch.
+#' @noRd
+given_frame <- function(args, where) {
+  given <- !eval(quote(c(missing(x), missing(y), missing(data))), args)
+  if (given[2] || given[1] == given[3]) {
+    abort_data(
+      where, "argument", "needs one data frame, and no `y`: the fit was ",
+      "started from a formula."
+    )
+  }
+  data <- if (given[1]) args$x else args$data
+  if (inherits(data, "formula")) {
+    abort(
+      "argument", "A batch must be a data frame, not a formula.",
+      hint = "For a smaller model, use `update(fit, . ~ . - x)`."
+    )
+  }
+  data
 }

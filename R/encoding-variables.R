@@ -50,11 +50,16 @@ eval_quickly <- function(code, data, env) {
   if (!is.double(x) || !is.null(attributes(x))) {
     return(fun(x))
   }
-  found <- distinct_values(x, min(length(x), 4096), coded = TRUE)
-  if (is.null(found)) {
-    distinct <- unique(x)
-    return(fun(distinct)[match(x, distinct)])
-  }
+  factor_of_numbers(x, fun)
+}
+
+#' A factor of some numbers, made from their distinct values
+#' @param x Double vector.
+#' @param fun Function: `factor` or `as.factor`.
+#' @noRd
+factor_of_numbers <- function(x, fun) {
+  found <- distinct_values(x, min(length(x), 4096), coded = TRUE) %||%
+    distinct_values(x, length(x), coded = TRUE)
   levels <- fun(x[found$rows])
   `attributes<-`(as.integer(levels)[found$codes], attributes(levels))
 }

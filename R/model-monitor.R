@@ -141,7 +141,7 @@ explain_alarm <- function(monitor) {
     "from a file, in two `passes`."
   )
   forget <- paste(
-    "If the model drifts or has shifted, set `forget` below 1 in",
+    "If the model drifts or has shifted, set `half_life` or `forget` in",
     "`adiht_control()`."
   )
   switch(monitor$alarm,

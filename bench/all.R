@@ -1,5 +1,5 @@
 # Runs every benchmark, one part at a time, and prints each as it goes. That
-# takes about eight hours on two cores, which should have nothing else to do.
+# takes many hours on two cores, which should have nothing else to do.
 #
 #   Rscript bench/all.R [--scripts=speed,tables] [--list=yes]
 #
@@ -26,6 +26,7 @@ run_part <- function(script, part, output) {
     file.path(R.home("bin"), "Rscript"), script, "--installed=yes",
     if (!is.na(part)) paste0("--only=", part), commandArgs(TRUE)[options]
   )
+  dir.create(dirname(output), recursive = TRUE, showWarnings = FALSE)
   partial <- paste0(output, ".part")
   line <- c(shQuote(command), "2>&1 | tee", shQuote(partial))
   line <- shQuote(paste(line, collapse = " "))
@@ -43,22 +44,24 @@ listing <- option("list", "no") == "yes"
 if (!listing) {
   install_once()
 }
-failed <- character()
-for (name in chosen) {
+
+#' Run or list the parts of a script that are not done
+#' @param name String.
+#' @returns The names of those that failed.
+run_script <- function(name) {
   script <- file.path("bench", paste0(name, ".R"))
   own <- c(script, dir(file.path("bench", name), full.names = TRUE))
   folder <- file.path("bench/out", paste(name, code_digest(own), sep = "-"))
-  for (part in parts_of(script)) {
+  lapply(parts_of(script), function(part) {
     label <- paste(stats::na.omit(c(name, part)), collapse = "-")
     output <- file.path(folder, paste0(label, ".md"))
     done <- file.exists(output)
     cat("==", label, if (done) paste("is in", output) else "is to run", "\n")
-    if (!done && !listing) {
-      dir.create(folder, recursive = TRUE, showWarnings = FALSE)
-      failed <- c(failed, if (!run_part(script, part, output)) label)
-    }
-  }
+    if (!any(done, listing) && !run_part(script, part, output)) label
+  })
 }
+
+failed <- unlist(lapply(chosen, run_script))
 if (length(failed)) {
   stop("These failed: ", toString(failed), ".")
 }

@@ -27,7 +27,7 @@ args <- commandArgs(trailingOnly = TRUE)
 filter <- c(args[!startsWith(args, "--")], "")[1]
 stems <- gsub("^test-|[.]R$", "", dir("tests/testthat", "^test-"))
 stems <- grep(filter, stems, value = TRUE)
-slow <- "marginaleffects|parquet|parsnip|tidypredict|^source$|source-folder"
+slow <- "marginaleffects|parquet|parsnip|tidypredict|^source(-folder|-sample)?$"
 slow <- grep(slow, stems, value = TRUE)
 stopifnot("No test file matches." = length(stems) > 0)
 
