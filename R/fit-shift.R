@@ -14,7 +14,7 @@ checked_for_shift <- function(batch, record, input) {
     screened$after <- without_last(screened, batch$moments)
   }
   batch$typical <- screened$after
-  if (length(screened$suspects) == 0) {
+  if (length(screened$suspects) == 0 || batch$n < tuning$shift_values) {
     return(batch)
   }
   refuses <- identical(record$control$on_shift, "refuse")
