@@ -25,7 +25,8 @@ corrected <- function(draft) {
     record <- draft$record
     draft$record <- corrected_on_support(draft)
   }
-  if (max(draft$record$error) > tuning$warned_error) {
+  if (max(draft$record$error) > tuning$warned_error ||
+    isTRUE(draft$record$deviance < 0)) {
     draft$record <- with_safer_estimate(draft)
   }
   draft
@@ -140,6 +141,10 @@ with_safer_estimate <- function(draft) {
   raw <- storage_of(record)$solve(replace(draft, "record", list(raw)))$record
   columns <- sort(union(1, support_of(raw)))
   error <- linearisation_error(raw, draft$state, raw$beta, columns, FALSE)$noise
+  # An absurd estimate has an absurd dispersion, which would hide any error.
+  if (absurd && !isTRUE(dispersion_of(record) <= dispersion_of(raw))) {
+    record <- adopt(with_noise(record, raw$noise), raw, raw$choice$lambda)
+  }
   error <- error * sqrt(dispersion_of(raw) / dispersion_of(record))
   own <- 2 * expand(surrogate(raw, draft$state), record$beta, 1)$value
   safer <- isTRUE(max(error) < max(record$error) && raw$deviance < own)
@@ -164,6 +169,9 @@ may_be_safer <- function(draft) {
 }
 
 #' Whether the raw rows show the estimate to be worse than the intercept alone
+#'
+#' So it is, too, if the summary puts its deviance as far below zero as they put
+#' it above.
 #' @param record Record with a subsample.
 #' @noRd
 is_absurd <- function(record) {
@@ -174,5 +182,6 @@ is_absurd <- function(record) {
   variance <- (1 - 1 / sampling_weights(record)) *
     excess[seq_len(sampled_rows(record))]^2
   chance <- min(tuning$plain_z * sqrt(sum(variance)), abs(sum(deviance[, 2])))
-  !isTRUE(sum(excess) <= chance)
+  own <- sum(deviance[, 1])
+  !isTRUE(sum(excess) <= chance) || isTRUE(own > 0 && record$deviance < -own)
 }

@@ -2,9 +2,7 @@
 # in docs/speed.md. Run it alone:
 #
 #   Rscript bench/tables.R [--rounds=3]
-#                          [--only=numbers,file,frame,flights,growth,clicks,
-#                                  tuned,busy]
-#                          [--rows=5e6]
+#                          [--only=numbers,file,frame,flights,growth,tuned,busy]
 source("bench/common.R")
 source("bench/data.R")
 install_once()

@@ -38,59 +38,6 @@ if (wanted("growth")) {
   report("Growth", list(cbind(sizes, seconds = time)))
 }
 
-if (wanted("clicks")) {
-  path <- tempfile(fileext = ".csv")
-  invisible(apart(function(rows, path) {
-    data.table::fwrite(click_log(rows, click_levels), path)
-  }, option("rows", 5e6), path))
-  methods <- list(
-    "`fread()` alone" = function(path, test) {
-      list(seconds(data.table::fread(path, nThread = 2)), NA)
-    },
-    "`adiht_stream()`" = function(path, test) {
-      time <- seconds(fit <- adiht::adiht_stream(click ~ ., path, binomial))
-      list(time, suppressWarnings(predict(fit, test, "response")))
-    },
-    "`fread()`, hashing and FTRL" = function(path, test) {
-      hashed <- function(table) {
-        j <- Map(function(x, k) {
-          digest::digest2int(x) %% 2^19 + 2^19 * k + 1
-        }, table[-1], 0:19)
-        methods::new(
-          "dgRMatrix",
-          j = as.integer(do.call(rbind, c(0, j))), x = rep(1, 21 * nrow(table)),
-          p = 21L * 0:nrow(table), Dim = c(nrow(table), 20L * 524288L + 1L)
-        )
-      }
-      model <- rsparse::FTRL$new(learning_rate = 0.1, lambda = 5)
-      time <- seconds({
-        table <- data.table::fread(path, nThread = 2, data.table = FALSE)
-        for (first in seq(1, nrow(table), by = 5e5)) {
-          rows <- lapply(table, `[`, first:min(first + 5e5 - 1, nrow(table)))
-          model$partial_fit(hashed(list2DF(rows)), rows$click)
-        }
-      })
-      list(time, model$predict(hashed(test)))
-    }
-  )
-  test <- click_log(2e5, click_levels, seed = 2)
-  loss <- function(chance) mean(binomial()$dev.resids(test$click, chance, 1))
-  methods <- methods[c(TRUE, TRUE, length(provide("rsparse")) == 0)]
-  found <- lapply(methods, apart, path, test)
-  report("A click log", Map(function(name, own) {
-    list(
-      method = name, seconds = own$value[[1]],
-      "over `fread()`" = own$value[[1]] / found[[1]]$value[[1]],
-      "peak, MB" = own$peak,
-      "held-out loss" = sprintf("%.4f", loss(own$value[[2]] + 0))
-    )
-  }, names(found), found))
-  cat(sprintf(
-    "\nThe truth has %.4f, and the intercept alone %.4f.\n",
-    loss(attr(test, "chance")), loss(mean(test$click))
-  ))
-}
-
 if (wanted("busy")) {
   design <- adiht_design("binomial", 300, 10, 0.5, rep(200, 200))
   batches <- as_batches(draw_all(design), 200)

@@ -45,4 +45,15 @@ test_that("an estimate is absurd if it is worse than the intercept", {
   expect_false(is_absurd(record))
   expect_true(is_absurd(with_beta(record, -record$beta)))
   expect_true(is_absurd(with_beta(record, 1000 * record$beta)))
+  expect_true(is_absurd(replace(record, "deviance", -1e6)))
+})
+
+test_that("an absurd estimate's dispersion does not hide the error", {
+  set.seed(1)
+  draft <- draft_of(stream(simulate(20000, 3, "poisson"), 2000))
+  record <- with_beta(draft$record, -draft$record$beta)
+  draft$record <- with_noise(record, list(inflation = 1e20))
+  safer <- with_safer_estimate(draft)
+  expect_lt(dispersion_of(safer), 100)
+  expect_gt(max(safer$error), tuning$warned_error)
 })
