@@ -70,16 +70,14 @@ is_heavy <- function(record) {
     (expansion_is_exact(record) || can_judge(record))
 }
 
-#' Whether the sums are small beside the rows in hand, or sparse like them
+#' Whether the sums are small beside the rows in hand
 #'
-#' Spare columns, and the measured size of sparse sums, change when a fit is
-#' read or saved. So neither may decide this.
-#' @param record Record.
+#' Spare columns change when a fit is read or saved, so they do not count.
+#' @param record Record that stores all of its Hess.
 #' @noRd
 copy_is_cheap <- function(record) {
-  !is.null(members(record)) && holds_sparse(record) ||
-    storage_bytes(sum(nzchar(record$columns)), record) <=
-      4 * bytes_in(record$held)
+  storage_bytes(sum(nzchar(record$columns)), record) <=
+    4 * bytes_in(record$held)
 }
 
 #' A Draft with a new estimate from all its rows
