@@ -67,7 +67,8 @@ new_frame <- function(columns, rows) {
 #' @param values List of columns.
 #' @noRd
 replace_columns <- function(data, which, values) {
-  structure(replace(unclass(data), which, values), class = "data.frame")
+  # structure() would write out the rows' numbers.
+  `oldClass<-`(replace(unclass(data), which, values), "data.frame")
 }
 
 #' Some elements of a vector, or rows of a matrix

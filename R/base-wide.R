@@ -24,13 +24,13 @@ lazy_names <- function(count, at) {
   .Call(C_lazy_names, list(count, at))
 }
 
-#' The `rows` where each value first comes, and perhaps each row's `codes`
+#' The `rows` where each value first comes, its `counts`, and perhaps `codes`
 #'
 #' Values are told apart by their storage, so equal ones may come twice.
 #' @param x Double or character vector.
 #' @param most Number: with more values than this, the result is `NULL`.
 #' @param coded Flag.
 #' @noRd
-distinct_values <- function(x, most, coded = FALSE) {
+distinct_values <- function(x, most = min(length(x), 4096), coded = FALSE) {
   .Call(C_distinct, list(engine = no_engine, x = x, most = most, coded = coded))
 }

@@ -39,17 +39,30 @@ as_batch <- function(input, record, coded = FALSE) {
     trials <- rep_len(trials, length(used))[used]
   }
   weighted <- !is.null(input$weights)
+  alike <- all(coded, !weighted, is.null(input$offset), identical(trials, 1))
+  table <- (if (alike) response_table(y)) %||% block
   list(
     block = block, n = length(rows), rows = rows,
     likelihood = loss$constant(
-      block$y, block$weights, trials, block$copies %||% 1
+      table$y, table$weights, trials, table$copies %||% 1
     ),
-    reference = loss$reference(block),
+    reference = loss$reference(table),
     offsets = c(sum(input$given_offset), length(input$given_offset)),
     has_offset = !is.null(input$offset), has_weights = weighted,
     fractional = weighted && loss$fractional(weights),
     joinable = supports(record, "joining")
   )
+}
+
+#' Responses as a Block of frequencies, with no `x`; `NULL` if many differ
+#' @param y Double vector.
+#' @noRd
+response_table <- function(y) {
+  found <- distinct_values(y)
+  if (!is.null(found)) {
+    n <- found$counts
+    list(y = y[found$rows], weights = n, offset = 0 * n, copies = n)
+  }
 }
 
 #' An input without the rows that its subset or its weights leave out

@@ -120,6 +120,9 @@ read_extras <- function(data, design, extras, caller, where, several) {
 #' @noRd
 remembered_extra <- function(name, data, design, where) {
   code <- design$extras[[name]]
+  if (is.null(code) && !name %in% design$local) {
+    return(NULL)
+  }
   env <- environment(design$terms)
   for (absent in setdiff(extra_columns(design, name), names(data))) {
     abort_data(

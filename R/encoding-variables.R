@@ -58,7 +58,7 @@ eval_quickly <- function(code, data, env) {
 #' @param fun Function: `factor` or `as.factor`.
 #' @noRd
 factor_of_numbers <- function(x, fun) {
-  found <- distinct_values(x, min(length(x), 4096), coded = TRUE) %||%
+  found <- distinct_values(x, coded = TRUE) %||%
     distinct_values(x, length(x), coded = TRUE)
   levels <- fun(x[found$rows])
   `attributes<-`(as.integer(levels)[found$codes], attributes(levels))

@@ -66,20 +66,22 @@ release_waiting <- function(draft) {
   }
   judged <- row_risks(record, draft$state, record$held)
   going <- all_but_riskiest(judged$risk, record$bar, room)
-  if (is_like_before(record, judged$risk[going])) {
+  if (is_like_before(record, judged$risk, going)) {
     release_rows(draft, going, judged)
   }
 }
 
-#' Whether some rows are hardly riskier than those that the last refresh let go
+#' Whether the rows that go are hardly riskier than those of the last refresh
 #'
 #' They may be no riskier at all if it found that expansions were doing harm.
 #' @param record Record.
 #' @param risk Double vector.
+#' @param going Logical vector, which flags all but the riskiest.
 #' @noRd
-is_like_before <- function(record, risk) {
+is_like_before <- function(record, risk, going) {
   harmless <- isTRUE(max(record$error) <= tuning$warned_error)
-  max(risk, 0) <= record$bar * if (harmless) tuning$risk_rise else 1
+  most <- record$bar * if (harmless) tuning$risk_rise else 1
+  max(risk, 0) <= most || sum(risk > most) <= length(going) - sum(going)
 }
 
 #' Judge all the rows in hand, and expand all but the riskiest

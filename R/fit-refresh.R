@@ -43,7 +43,7 @@ lightened <- function(draft) {
     judged <- row_risks(record, draft$state, record$held)
     least <- negligible_risk(record)
     going <- all_but_riskiest(judged$risk, least, tuning$searched_rows)
-    if (!is_like_before(record, judged$risk[going])) {
+    if (!is_like_before(record, judged$risk, going)) {
       going <- judged$risk <= least
     }
     lighter <- release_rows(draft, going, judged)

@@ -73,8 +73,7 @@ solve_with <- function(routine, f, beta, ...) {
 #' @param also Named list of weights for the rows; `NULL` for their curvatures.
 #'   For each, the same pass gives a matrix of the columns' first three powers,
 #'   summed with them.
-#' @param scores Flag: whether to give each row's `score`, and the Variances of
-#'   the rows.
+#' @param scores Flag: whether to give the Variances of the rows.
 #' @noRd
 expand <- function(f, beta, columns = seq_along(beta), also = list(),
                    scores = FALSE) {

@@ -75,10 +75,8 @@ read_rows <- function(text, job, known) {
   spellings[table$gaps] <- list(c("", "NA"))
   spellings[!ready] <- lapply(settled, `[[`, "spellings")
   text$rows <- text$rows + length(text$line)
-  structure(
-    new_frame(columns, length(text$line)),
-    spellings = spellings[lengths(spellings) > 0]
-  )
+  batch <- new_frame(columns, length(text$line))
+  `attr<-`(batch, "spellings", spellings[lengths(spellings) > 0])
 }
 
 #' Whether each column that fread() has parsed can be used as it is
@@ -281,6 +279,9 @@ fread_columns <- function(text, records, names, as_text, job) {
     datatable.old.fread.datetime.character = NULL
   )
   on.exit(options(old))
+  # If fread() came without byte code, R would take 0.1 s to compile it.
+  jit <- compiler::enableJIT(0)
+  on.exit(compiler::enableJIT(jit), add = TRUE)
   trouble <- NULL
   table <- withCallingHandlers(
     data.table::fread(

@@ -118,7 +118,7 @@ sample_text <- function(text, job, known, wanted) {
   tries <- min(count / 0.75, 2e8 / room)
   offsets <- floor(start + spread_over(size - start - 1, tries))
   # Text takes many times its size on the way, so a little is parsed at a time.
-  rounds <- split(offsets, (seq_along(offsets) * room) %/% 1.5e7)
+  rounds <- split(offsets, as.integer(seq_along(offsets) * room / 1.5e7))
   parts <- Map(function(offsets, last) {
     lengths <- pick_lines(text, offsets, room, mean(head$bytes + 1), last)
     list(lengths = lengths, rows = text$format$rows(text, job, known))

@@ -23,18 +23,6 @@ static inline bool is_number(const Coded *x, int j) {
   return x->numbers.column[j] != NULL;
 }
 
-/* The column of Z with a factor's entry for row i, or 0. */
-static inline int level_in(Piece factor, int i) {
-  const int at = factor.at[i];
-  return at < factor.least ? 0 : factor.first + 1 + (at - factor.least);
-}
-
-static inline double value_in(Piece factor, int i) {
-  return factor.value == NULL          ? 1
-         : factor.at[i] < factor.least ? 0
-                                       : factor.value[i];
-}
-
 static double *empty_table(const Coded *x, int width) {
   return memset(x->table, 0, sizeof(double) * (size_t)column_at(width, x->d));
 }
@@ -57,7 +45,7 @@ static void coded_predict(const Context *ctx, const Block *z, Columns columns,
   for (int f = 0; any && f < x->factors; f++) {
     const Piece factor = x->factor[f];
     for (int i = 0; i < z->n; i++) {
-      eta[i] += effect[level_in(factor, i)] * value_in(factor, i);
+      eta[i] += effect[piece_column(factor, i)] * piece_value(factor, i);
     }
   }
 }
@@ -66,14 +54,20 @@ static void coded_sums(const Context *ctx, const Block *z, Columns columns,
                        Weighting by) {
   const Coded *const x = z->coded;
   Sums *const sums = (Sums *)empty_table(x, 3);
-  for (int f = 0; f < x->factors; f++) {
-    const Piece factor = x->factor[f];
-    for (int i = 0; i < z->n; i++) {
-      const double value = value_in(factor, i);
-      const double square = by.w[i] * value * value;
-      Sums *const own = &sums[level_in(factor, i)];
-      *own = (Sums){own->linear + by.r[i] * value, own->squares + square,
-                    own->cubes + square * value};
+  /* Row by row: in a sorted factor, each addition must wait for the last. */
+  const Piece *const end = x->factor + x->factors;
+  for (int i = 0; i < z->n; i++) {
+    const Sums unit = {by.r[i], by.w[i], by.w[i]};
+    for (const Piece *factor = x->factor; factor < end; factor++) {
+      Sums *const own = &sums[piece_column(*factor, i)];
+      Sums add = unit;
+      if (factor->value) {
+        const double value = piece_value(*factor, i);
+        const double square = unit.squares * value * value;
+        add = (Sums){unit.linear * value, square, square * value};
+      }
+      *own = (Sums){own->linear + add.linear, own->squares + add.squares,
+                    own->cubes + add.cubes};
     }
   }
   for (int k = 0; k < columns.count; k++) {
@@ -95,7 +89,7 @@ static void reach_of_zeros(const Coded *x, int j, double zero, double *most) {
   for (int i = 0; i < x->numbers.n; i++) {
     bool present = false;
     for (int f = 0; f < x->factors; f++) {
-      present |= level_in(x->factor[f], i) == j;
+      present |= piece_column(x->factor[f], i) == j;
     }
     most[i] = present || most[i] > zero ? most[i] : zero;
   }
@@ -125,8 +119,8 @@ static void coded_reach(const Context *ctx, const Block *z, int d,
     const Piece factor = x->factor[f];
     const double once = f == 0 ? shared : 0;
     for (int i = 0; i < z->n; i++) {
-      const Reach own = table[level_in(factor, i)];
-      const double distance = value_in(factor, i) - own.middle;
+      const Reach own = table[piece_column(factor, i)];
+      const double distance = piece_value(factor, i) - own.middle;
       const double square = distance * distance;
       const double largest = own.largest * square;
       sum[i] += once + own.summed * (square - own.middle * own.middle);
@@ -179,10 +173,10 @@ static void list_rows(const Coded *x, int from, int n, Listing out) {
   for (int f = 0, e = out.numbers.count; f < x->factors; f++, e++) {
     const Piece factor = x->factor[f];
     for (int i = 0; i < n; i++) {
-      const int j = level_in(factor, from + i);
+      const int j = piece_column(factor, from + i);
       const ptrdiff_t at = column_at(i, out.width) + e;
       out.position[at] = max_int(out.place[j], 0);
-      out.value[at] = counts[j] * value_in(factor, from + i);
+      out.value[at] = counts[j] * piece_value(factor, from + i);
     }
   }
 }
@@ -258,7 +252,7 @@ static const double *filled(Context *ctx, const Coded *x, int j) {
   for (int f = 0; f < x->factors; f++) {
     const Piece factor = x->factor[f];
     for (int i = 0; i < x->numbers.n; i++) {
-      column[i] += level_in(factor, i) == j ? value_in(factor, i) : 0;
+      column[i] += piece_column(factor, i) == j ? piece_value(factor, i) : 0;
     }
   }
   return column;
@@ -305,7 +299,7 @@ void coded_moments(Context *ctx, Pieces pieces, const double *w, Moments out) {
     if (piece.at == NULL) {
       first[piece.first + 1] = piece.value ? piece.value[0] : 1;
     } else if (piece.value) {
-      first[level_in(piece, 0)] = value_in(piece, 0);
+      first[piece_column(piece, 0)] = piece_value(piece, 0);
     }
   }
   const Block z = coded_block(ctx, pieces, first);

@@ -4,17 +4,11 @@
 
 #include "threads.h"
 
-enum { NONE = -1 };
-
-static inline double value_in(Piece piece, int i) {
-  return piece.value ? piece.value[i] : 1;
-}
-
-static inline int column_in(Piece piece, int i) {
-  const int at = piece.at ? piece.at[i] : piece.least;
-  return at < piece.least || value_in(piece, i) == 0
-             ? NONE
-             : piece.first + (at - piece.least);
+/* A matrix leaves out zeros, too. */
+static inline int stored_column(Piece piece, int i) {
+  return piece_value(piece, i) == 0 ? 0
+         : piece.at                 ? piece_column(piece, i)
+                                    : piece.first + 1;
 }
 
 static bool is_whole_column(Piece piece) { return !piece.at && piece.value; }
@@ -38,9 +32,9 @@ void coder_dense(Pieces pieces, double *x) {
       continue;
     }
     for (int i = 0; i < pieces.n; i++) {
-      const int j = column_in(piece, i);
-      if (j != NONE) {
-        x[column_at(j, pieces.n) + i] = value_in(piece, i);
+      const int j = stored_column(piece, i);
+      if (j > 0) {
+        x[column_at(j - 1, pieces.n) + i] = piece_value(piece, i);
       }
     }
   }
@@ -51,11 +45,11 @@ void coder_count(Pieces pieces, int *start) {
     const Piece piece = pieces.piece[k];
     int own = 0;
     for (int i = 0; !piece.at && i < pieces.n; i++) {
-      own += value_in(piece, i) != 0;
+      own += piece_value(piece, i) != 0;
     }
     start[piece.first + 1] += own;
     for (int i = 0; piece.at && i < pieces.n; i++) {
-      start[column_in(piece, i) + 1]++;
+      start[stored_column(piece, i)]++;
     }
   }
   start[0] = 0; /* which has counted the rows with no entry */
@@ -66,9 +60,9 @@ void coder_count(Pieces pieces, int *start) {
 
 static void fill_column(Piece piece, int n, int next, int *row, double *value) {
   for (int i = 0; i < n; i++) {
-    if (value_in(piece, i) != 0) {
+    if (piece_value(piece, i) != 0) {
       row[next] = i;
-      value[next++] = value_in(piece, i);
+      value[next++] = piece_value(piece, i);
     }
   }
 }
@@ -76,11 +70,11 @@ static void fill_column(Piece piece, int n, int next, int *row, double *value) {
 static void fill_columns(Piece piece, int n, int *next, int *row,
                          double *value) {
   for (int i = 0; i < n; i++) {
-    const int j = column_in(piece, i);
-    if (j != NONE) {
-      const int entry = next[j]++;
+    const int j = stored_column(piece, i);
+    if (j > 0) {
+      const int entry = next[j - 1]++;
       row[entry] = i;
-      value[entry] = value_in(piece, i);
+      value[entry] = piece_value(piece, i);
     }
   }
 }

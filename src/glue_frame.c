@@ -39,8 +39,8 @@ static inline uint64_t key_of(const SEXP *strings, const double *numbers,
   return (bits >> 32 | bits << 32) ^ 0x7ff123457ff12345; /* no number gives 0 */
 }
 
-/* The `rows` where each value of `args$x`, text or doubles, first comes; and,
- * if `args$coded`, each element's place among them. It is NULL if there are
+/* The `rows` where each value of `args$x`, text or doubles, first comes, and
+ * their `counts`; and, if `args$coded`, each element's place among them. It is NULL if there are
  * more than `args$most`. */
 static SEXP distinct(Context *ctx, SEXP args) {
   SEXP x = element(args, "x");
@@ -53,13 +53,14 @@ static SEXP distinct(Context *ctx, SEXP args) {
     table.size *= 2;
   }
   table.slots = NEW(ctx, Slot, table.size);
-  const char *names[] = {"rows", "codes", ""};
+  const char *names[] = {"rows", "codes", "counts", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   int *const codes =
       flag(args, "coded")
           ? INTEGER(SET_VECTOR_ELT(result, 1, Rf_allocVector(INTSXP, n)))
           : NULL;
   int *const rows = UNSET(ctx, int, most);
+  int *const counts = NEW(ctx, int, most);
   int count = 0;
   for (int i = 0; i < n; i++) {
     const uint64_t key = key_of(strings, numbers, i);
@@ -72,11 +73,16 @@ static SEXP distinct(Context *ctx, SEXP args) {
       rows[count++] = i;
       *slot = (Slot){key, {.position = count}};
     }
+    counts[slot->value.position - 1]++;
     if (codes) {
       codes[i] = slot->value.position;
     }
   }
   add_columns(result, 0, (Columns){count, rows});
+  double *const out = add_doubles(result, 2, count, ANY_LENGTH);
+  for (int k = 0; k < count; k++) {
+    out[k] = counts[k];
+  }
   UNPROTECT(1);
   return result;
 }

@@ -34,10 +34,12 @@ static Stack as_stack(Context *ctx, SEXP blocks, int d, const double *centre,
 }
 
 /* One element of every block, end to end, some `times` over. */
-static double *copied(Context *ctx, SEXP blocks, Stack stack, const char *name,
-                      int times) {
-  double *const all =
-      scratch_raw(ctx, (size_t)column_at(times, stack.n), sizeof(double));
+static const double *stacked(Context *ctx, SEXP blocks, Stack stack,
+                             const char *name, int times) {
+  if (stack.blocks == 1 && times == 1) {
+    return doubles(VECTOR_ELT(blocks, 0), name, stack.n);
+  }
+  double *const all = UNSET(ctx, double, column_at(times, stack.n));
   for (int k = 0, at = 0; k < times; k++) {
     for (int b = 0; b < stack.blocks; at += stack.block[b++].n) {
       const int n = stack.block[b].n;
@@ -46,14 +48,6 @@ static double *copied(Context *ctx, SEXP blocks, Stack stack, const char *name,
     }
   }
   return all;
-}
-
-/* The same, with no copy of a single block's. */
-static const double *stacked(Context *ctx, SEXP blocks, Stack stack,
-                             const char *name, int times) {
-  return stack.blocks == 1 && times == 1
-             ? doubles(VECTOR_ELT(blocks, 0), name, stack.n)
-             : copied(ctx, blocks, stack, name, times);
 }
 
 Kronecker as_kronecker(Context *ctx, SEXP args, int d) {
@@ -105,23 +99,28 @@ Rows as_rows(Context *ctx, SEXP args) {
   const Stack stack =
       as_stack(ctx, blocks, kronecker.width, kronecker.count ? own : centre,
                INT_MAX / 2 / times);
-  double *const y = copied(ctx, blocks, stack, "y", times);
-  double *const offset = copied(ctx, blocks, stack, "offset", times);
+  const double *y = stacked(ctx, blocks, stack, "y", times);
+  const double *offset = stacked(ctx, blocks, stack, "offset", times);
   if (kronecker.softmax) {
     const double *const given =
         any_doubles(element(args, "kronecker"), "baseline", 1);
     const double baseline = given ? *given : 0;
+    double *const chosen = UNSET(ctx, double, times * stack.n);
     for (int i = 0; i < times * stack.n; i++) {
       const int k = i / stack.n;
-      y[i] = (int)y[i] == k + (k >= baseline);
+      chosen[i] = (int)y[i] == k + (k >= baseline);
     }
+    y = chosen;
   } else if (kronecker.count) {
     const TimeScale time_scale = as_time_scale(
         element(element(args, "kronecker"), "time_scale"), kronecker.count);
     const Spells spells = {stack.n, stacked(ctx, blocks, stack, "entry", 1),
-                           stacked(ctx, blocks, stack, "exit", 1),
-                           stacked(ctx, blocks, stack, "y", 1)};
-    time_scale_counts(&time_scale, spells, y, offset);
+                           stacked(ctx, blocks, stack, "exit", 1), y};
+    double *const events = UNSET(ctx, double, times * stack.n);
+    double *const exposed = COPY(ctx, double, offset, times * stack.n);
+    time_scale_counts(&time_scale, spells, events, exposed);
+    y = events;
+    offset = exposed;
   }
   const bool counted = stack.blocks > 0 &&
                        element(VECTOR_ELT(blocks, 0), "copies") != R_NilValue;

@@ -96,14 +96,14 @@ static Weighting add_weighting(SEXP list, int slot, int count,
 
 /* For each of the weights in the list `args$also`, it adds a matrix of Z'w,
  * (Z^2)'w and (Z^3)'w. NULL stands for the rows' curvatures. With
- * `args$scores`, it adds each row's `score`, and the same matrix for their
- * squares: the `variances`. */
+ * `args$scores`, it adds the same matrix for the squares of the rows' scores:
+ * the `variances`. */
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Columns columns = as_columns(ctx, args, "columns", f.d);
   const char *names[] = {"gradient", "diagonal",  "curvature", "value",
                          "also",     "first",     "link",      "slope",
-                         "score",    "variances", ""};
+                         "variances", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SEXP also = typed_element(args, "also", VECSXP, ANY_LENGTH);
   const int count = Rf_length(also);
@@ -119,13 +119,10 @@ static SEXP expand(Context *ctx, SEXP args) {
   }
   const bool scored = flag(args, "scores");
   const Weighting scores =
-      scored ? add_weighting(result, 9, columns.count, NULL) : (Weighting){0};
+      scored ? add_weighting(result, 8, columns.count, NULL) : (Weighting){0};
   const Expansion at =
       surrogate_expand(ctx, &f, doubles(args, "beta", f.d), columns,
                        &(Extras){count, by, scored ? &scores : NULL});
-  if (scored) {
-    add_by_row(result, 8, &f.rows, at.score);
-  }
   add_copy(result, 0, at.gradient, columns.count);
   add_copy(result, 1, at.diagonal, columns.count);
   add_by_row(result, 2, &f.rows, at.curvature.own);

@@ -27,17 +27,17 @@ static void binomial_loss(const Kernel *kernel, int n, const double *y,
   double rarer[STRETCH];
   double log_loss[STRETCH];
   kernel->logistic(n, eta, rarer, log_loss);
-  int shares = 0;
-  OMP(omp simd reduction(| : shares))
+  double shares = 0;
+  OMP(omp simd reduction(+ : shares))
   for (int i = 0; i < n; i++) {
     const double sign = copysign(1, eta[i]);
     const double share =
         (1 + sign) / 2 - sign * y[i]; /* of the rarer outcome */
     out[i] = (RowLoss){log_loss[i] + share * fabs(eta[i]),
                        sign * (share - rarer[i]), rarer[i] * (1 - rarer[i])};
-    shares |= y[i] * (1 - y[i]) > 0;
+    shares += fabs(y[i] * (1 - y[i]));
   }
-  for (int i = 0; shares && i < n; i++) {
+  for (int i = 0; shares != 0 && i < n; i++) {
     out[i].value -= entropy(y[i]);
   }
 }

@@ -140,7 +140,6 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
   double *const score =
       also && also->scores ? UNSET(ctx, double, f->rows.n) : NULL;
   at.slope = slope;
-  at.score = score;
   at.value +=
       rows_loss(ctx, f, beta, (Derivatives){slope, curvature, link, score});
   const int count = 1 + (also ? also->count : 0);
@@ -153,12 +152,11 @@ Expansion surrogate_expand(Context *ctx, const Surrogate *f, const double *beta,
     }
   }
   if (score) {
-    double *const squares = UNSET(ctx, double, f->rows.n);
     for (int i = 0; i < f->rows.n; i++) {
-      squares[i] = score[i] * score[i];
+      score[i] *= score[i];
     }
     by[count] = *also->scores;
-    by[count].r = by[count].w = squares;
+    by[count].r = by[count].w = score;
   }
   rows_sums(ctx, &f->rows, columns, count + (score != NULL), by);
   for (int i = 0; i < f->rows.n; i++) {

@@ -53,9 +53,6 @@ typedef struct {
   double pull;                 /* the total slope of the rows in hand */
   double *gradient, *diagonal; /* one for each column asked for */
   const double *slope;         /* weight * (g'(eta) - y), for each row */
-  /* If asked for: the same, never averaged, and over the root of the row's
-   * copies. So its square is the row's part in the variance of the gradient. */
-  const double *score;
   RowWeights curvature; /* weight * g''(eta) */
   Summary whole; /* has the Hessian of a whole-batch loss, or a NULL one */
 } Expansion;
@@ -63,7 +60,8 @@ typedef struct {
 double surrogate_value(Context *ctx, const Surrogate *f, const double *beta);
 
 /* More sums to take in the same pass over the rows. One with no weights takes
- * the rows' curvatures. Any `scores` takes the squares of their scores. */
+ * the rows' curvatures. Any `scores` takes the squares of their scores: each
+ * row's slope, never averaged, and over the root of its copies. */
 typedef struct {
   int count;
   const Weighting *by, *scores;

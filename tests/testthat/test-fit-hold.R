@@ -143,12 +143,13 @@ test_that("rows much riskier than the last to go bring a refresh early", {
 
 test_that("they may be no riskier at all once expansions are doing harm", {
   record <- list(bar = 0.1, error = c(0, 0.2))
-  expect_true(is_like_before(record, c(0.01, 0.2)))
-  expect_false(is_like_before(record, c(0.01, 0.21)))
+  like <- \(risk) is_like_before(record, c(0.01, risk, 5), c(TRUE, TRUE, FALSE))
+  expect_true(like(0.2))
+  expect_false(like(0.21))
   record$error[1] <- 0.4
-  expect_true(is_like_before(record, c(0.01, 0.1)))
-  expect_false(is_like_before(record, c(0.01, 0.11)))
-  expect_true(is_like_before(record, numeric()))
+  expect_true(like(0.1))
+  expect_false(like(0.11))
+  expect_true(is_like_before(record, numeric(), logical()))
 })
 
 test_that("the riskiest stay, short of the room, and the latest of a tie", {
