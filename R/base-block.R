@@ -57,14 +57,14 @@ by_block <- function(x, blocks) {
 
 #' Some rows of blocks that are stored alike, as one block
 #' @param blocks List of blocks.
-#' @param flags List of logical vectors, a flag for each row of each.
+#' @param rows List of integer vectors, ascending positions in each.
 #' @noRd
-join_blocks <- function(blocks,
-                        flags = lapply(block_sizes(blocks), rep, x = TRUE)) {
+join_blocks <- function(blocks, rows = lapply(block_sizes(blocks), seq_len)) {
   for (k in which(vapply(blocks, \(block) is_unbuilt(block$x), NA))) {
-    blocks[[k]] <- block_rows(blocks[[k]], which(flags[[k]]))
-    flags[[k]] <- rep(TRUE, length(blocks[[k]]$y))
+    blocks[[k]] <- block_rows(blocks[[k]], rows[[k]])
+    rows[[k]] <- seq_along(rows[[k]])
   }
+  flags <- Map(\(rows, n) tabulate(rows, n) > 0, rows, block_sizes(blocks))
   x <- lapply(blocks, .subset2, "x")
   sparse <- isS4(x[[1]])
   taken <- which(unlist(flags, use.names = FALSE))
@@ -93,35 +93,43 @@ are_sparse <- function(blocks) {
 #' joined, so that the blocks stay few; but not into very large ones, whose
 #' memory would come fresh from the system each time.
 #' @param blocks List of blocks.
-#' @param taken Logical vector, a flag for each of their rows.
-#' @param slack Number: the share of a block's rows that may come along with no
-#'   weight, to spare a copy.
+#' @param rows Integer vector, ascending positions among their rows.
+#' @param others Flag: whether to take all but those.
+#' @param slack Number: the share of a block's rows that may then come along
+#'   with no weight, to spare a copy.
 #' @returns List of the `blocks`, and the positions that their `rows` had.
 #' @noRd
-take_rows <- function(blocks, taken, slack = 0) {
-  if (all(taken) || !any(taken)) {
-    return(list(blocks = blocks[any(taken)], rows = which(taken)))
+take_rows <- function(blocks, rows, others = FALSE, slack = 0) {
+  sizes <- block_sizes(blocks)
+  if (length(rows) %in% c(0, sum(sizes))) {
+    blocks <- if (others == (length(rows) == 0)) blocks else list()
+    return(list(blocks = blocks, rows = seq_len(held_rows(blocks))))
   }
-  flags <- by_block(taken, blocks)
-  sizes <- lengths(flags)
-  counts <- vapply(flags, sum, 0L)
+  before <- cumsum(sizes) - sizes
+  named <- diff(c(0L, findInterval(cumsum(sizes), rows)))
+  own <- Map(\(end, n, skip) rows[end - n + seq_len(n)] - skip,
+    cumsum(named), named, before
+  )
+  counts <- if (others) sizes - named else named
   whole <- which(counts >= (1 - slack) * sizes)
   for (k in whole[counts[whole] < sizes[whole]]) {
-    blocks[[k]]$weights <- blocks[[k]]$weights * flags[[k]]
+    blocks[[k]]$weights[own[[k]]] <- 0
   }
   cut <- which(counts > 0 & counts < (1 - slack) * sizes)
+  if (others) {
+    own[cut] <- Map(\(size, out) seq_len(size)[-out], sizes[cut], own[cut])
+  }
   sparse <- are_sparse(blocks[cut])
   dense <- cut[!sparse]
   most <- max(tuning$batch_cells / ncol(blocks[[1]]$x), tuning$joined_rows)
   runs <- unname(split(dense, cumsum(counts[dense]) %/% most))
   kinds <- Filter(length, c(runs, list(cut[sparse])))
-  pieces <- lapply(kinds, function(own) join_blocks(blocks[own], flags[own]))
-  before <- cumsum(sizes) - sizes
+  pieces <- lapply(kinds, function(k) join_blocks(blocks[k], own[k]))
   list(
     blocks = c(blocks[whole], pieces),
     rows = c(
       sequence(sizes[whole], before[whole] + 1L),
-      unlist(lapply(unlist(kinds), function(k) before[k] + which(flags[[k]])))
+      unlist(lapply(unlist(kinds), function(k) before[k] + own[[k]]))
     )
   )
 }

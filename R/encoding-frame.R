@@ -120,9 +120,6 @@ read_extras <- function(data, design, extras, caller, where, several) {
 #' @noRd
 remembered_extra <- function(name, data, design, where) {
   code <- design$extras[[name]]
-  if (is.null(code) && !name %in% design$local) {
-    return(NULL)
-  }
   env <- environment(design$terms)
   for (absent in setdiff(extra_columns(design, name), names(data))) {
     abort_data(
@@ -143,7 +140,10 @@ remembered_extra <- function(name, data, design, where) {
 #' @param which Character vector, some of those three.
 #' @noRd
 extra_columns <- function(design, which = names(design$extras)) {
-  code <- design$extras[which]
+  code <- without_nulls(design$extras[which])
+  if (length(code) == 0) {
+    return(character())
+  }
   known <- intersect(vars_in(code), names(design$classes))
   own <- list2env(constants_of(design), parent = baseenv())
   union(known, setdiff(wanted_in(code, own), names(own)))

@@ -17,12 +17,11 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   record <- draft$record
   loss <- loss_of(record)
   blocks <- record$held[rep_len(among, length(record$held))]
-  if (length(going) == 1) {
-    going <- rep(going, held_rows(blocks))
-  }
-  taken <- take_rows(blocks, going, slack = 0.1)
+  count <- held_rows(blocks)
+  staying <- if (length(going) == 1) seq_len(count * !going) else which(!going)
+  taken <- take_rows(blocks, staying, others = TRUE, slack = 0.1)
   rows <- taken$blocks
-  if (length(taken$rows) < length(going) || is.unsorted(taken$rows)) {
+  if (length(taken$rows) < count || is.unsorted(taken$rows)) {
     judged <- lapply(judged, column_rows, taken$rows)
   }
   at <- expand_released(record, draft$state, rows, point, judged$variance)
@@ -45,7 +44,7 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   }
   record <- keep_blocks(record, Reduce(
     function(held, block) hold_block(held, block, supports(record, "joining")),
-    take_rows(blocks, !going)$blocks, record$held[!among]
+    take_rows(blocks, staying)$blocks, record$held[!among]
   ))
   record <- with_summary(
     record, at, point, variances, 1, residuals, sum(at$moved)

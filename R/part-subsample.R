@@ -127,7 +127,7 @@ thinned <- function(sample, most) {
   priority <- c(sample$notes$priority)
   sample$threshold <- raised_threshold(priority, sample$threshold, most)
   if (!all(priority > sample$threshold)) {
-    taken <- take_rows(sample$rows, priority > sample$threshold)
+    taken <- take_rows(sample$rows, which(priority > sample$threshold))
     sample$rows <- taken$blocks
     sample$notes <- lapply(sample$notes, column_rows, taken$rows)
   }
@@ -158,7 +158,7 @@ with_sampled <- function(record, rows, risk, expansions, most) {
   )
   passing <- found$rows[found$priority > new$threshold]
   if (length(passing)) {
-    drawn <- take_rows(rows, replace(logical(length(risk)), passing, TRUE))
+    drawn <- take_rows(rows, passing)
     at <- match(drawn$rows, found$rows)
     own <- list(size = found$size[at], priority = found$priority[at])
     new$rows <- drawn$blocks

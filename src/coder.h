@@ -14,8 +14,9 @@ typedef struct {
   const double *value; /* NULL for ones */
 } Piece;
 
-/* For a piece with `at`: the column of row i's entry, counted from 1; or 0 if it
- * has none. There is no branch, since a baseline level may come at random. */
+/* For a piece with `at`: the column of row i's entry, counted from 1; or 0 if
+ * it has none. There is no branch, since a baseline level may come at random.
+ */
 static inline int piece_column(Piece piece, int i) {
   const unsigned own = (unsigned)piece.at[i] - (unsigned)piece.least;
   return (int)((own + (unsigned)piece.first + 1) &
@@ -24,9 +25,9 @@ static inline int piece_column(Piece piece, int i) {
 
 /* The value of that entry; if there is none, some finite number. */
 static inline double piece_value(Piece piece, int i) {
-  return piece.value == NULL                      ? 1
+  return piece.value == NULL                     ? 1
          : piece.at && piece.at[i] < piece.least ? 0
-                                                  : piece.value[i];
+                                                 : piece.value[i];
 }
 
 typedef struct {

@@ -40,8 +40,8 @@ static inline uint64_t key_of(const SEXP *strings, const double *numbers,
 }
 
 /* The `rows` where each value of `args$x`, text or doubles, first comes, and
- * their `counts`; and, if `args$coded`, each element's place among them. It is NULL if there are
- * more than `args$most`. */
+ * their `counts`; and, if `args$coded`, each element's place among them. It is
+ * NULL if there are more than `args$most`. */
 static SEXP distinct(Context *ctx, SEXP args) {
   SEXP x = element(args, "x");
   const int n = Rf_length(x);

@@ -105,7 +105,7 @@ Rows as_rows(Context *ctx, SEXP args) {
     const double *const given =
         any_doubles(element(args, "kronecker"), "baseline", 1);
     const double baseline = given ? *given : 0;
-    double *const chosen = UNSET(ctx, double, times * stack.n);
+    double *const chosen = UNSET(ctx, double, times *stack.n);
     for (int i = 0; i < times * stack.n; i++) {
       const int k = i / stack.n;
       chosen[i] = (int)y[i] == k + (k >= baseline);
@@ -116,8 +116,8 @@ Rows as_rows(Context *ctx, SEXP args) {
         element(element(args, "kronecker"), "time_scale"), kronecker.count);
     const Spells spells = {stack.n, stacked(ctx, blocks, stack, "entry", 1),
                            stacked(ctx, blocks, stack, "exit", 1), y};
-    double *const events = UNSET(ctx, double, times * stack.n);
-    double *const exposed = COPY(ctx, double, offset, times * stack.n);
+    double *const events = UNSET(ctx, double, times *stack.n);
+    double *const exposed = COPY(ctx, double, offset, times *stack.n);
     time_scale_counts(&time_scale, spells, events, exposed);
     y = events;
     offset = exposed;

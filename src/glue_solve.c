@@ -101,8 +101,8 @@ static Weighting add_weighting(SEXP list, int slot, int count,
 static SEXP expand(Context *ctx, SEXP args) {
   const Surrogate f = as_surrogate(ctx, args);
   const Columns columns = as_columns(ctx, args, "columns", f.d);
-  const char *names[] = {"gradient", "diagonal",  "curvature", "value",
-                         "also",     "first",     "link",      "slope",
+  const char *names[] = {"gradient",  "diagonal", "curvature", "value",
+                         "also",      "first",    "link",      "slope",
                          "variances", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SEXP also = typed_element(args, "also", VECSXP, ANY_LENGTH);

@@ -53,7 +53,7 @@ typedef struct {
   double pull;                 /* the total slope of the rows in hand */
   double *gradient, *diagonal; /* one for each column asked for */
   const double *slope;         /* weight * (g'(eta) - y), for each row */
-  RowWeights curvature; /* weight * g''(eta) */
+  RowWeights curvature;        /* weight * g''(eta) */
   Summary whole; /* has the Hessian of a whole-batch loss, or a NULL one */
 } Expansion;
 

@@ -82,3 +82,13 @@ test_that("a frame's batches are its rows, in the columns that are read", {
   expect_identical(rows_of_levels(rare, 21:50, list(formula = ~s)), c(8L, 60L))
   expect_length(rows_of_levels(rare, 21:30, list(formula = ~s)), 0)
 })
+
+test_that("a table of responses gives the likelihood of their rows", {
+  for (family in c("binomial", "poisson")) {
+    fit <- adiht(y ~ x + a, table, family = family, keep = TRUE)
+    peer <- glm(y ~ x + a, family, table)
+    expect_ratio(c(logLik(fit)), c(logLik(peer)), 1e-6)
+    expect_ratio(exact_null(read_record(fit))[2], peer$null.deviance)
+  }
+  expect_null(response_table(table$x))
+})

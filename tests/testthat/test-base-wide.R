@@ -31,8 +31,22 @@ test_that("rows of sparse blocks are gathered as by Matrix", {
     flags <- replicate(3, runif(20) < 0.5, FALSE)
     blocks <- lapply(x, \(x) list(x = x, y = numeric(20)))
     expect_identical(
-      join_blocks(blocks, flags)$x,
+      join_blocks(blocks, lapply(flags, which))$x,
       do.call(rbind, x)[unlist(flags), , drop = FALSE]
     )
   }
+})
+
+test_that("rows are taken by position, or all but those", {
+  block <- \(y) list(x = cbind(y + 0), y = y + 0, weights = rep(1, length(y)))
+  blocks <- list(block(1:4), block(5:24), block(25:26))
+  some <- take_rows(blocks, c(2L, 7L, 25L, 26L))
+  expect_equal(some$rows, c(25, 26, 2, 7))
+  expect_equal(stacked(some$blocks, "x"), some$rows)
+  rest <- take_rows(blocks, c(2L, 7L, 25L, 26L), others = TRUE, slack = 0.1)
+  expect_equal(rest$rows, c(5:24, 1, 3, 4))
+  expect_equal(stacked(rest$blocks, "x"), rest$rows)
+  expect_equal(stacked(rest$blocks, "weights"), (rest$rows != 7) + 0)
+  expect_identical(take_rows(blocks, integer(), others = TRUE)$blocks, blocks)
+  expect_length(take_rows(blocks, 1:26, others = TRUE)$blocks, 0)
 })
