@@ -114,8 +114,8 @@ tuning <- list(
   spare_places = 20, # that it has beyond the support, however short of memory
   full_share = 0.95, # it is full if the support has this share of its places
   held_bytes = 4e8, # the most that its raw rows may take
-  bulk = 4, # sparse rows wait until they have so many non-zeros a column
-  thin_refresh = 0.5, # `refresh`, while they have fewer than one
+  bulk = 16, # sparse rows wait until they have so many non-zeros a column
+  sparse_refresh = 0.5, # `refresh`, until then
   eager_names = 4096, # more columns than this are named only when asked
   shortlist = 4096, # columns that are screened given the support
   stand_in_bonus = 10, # chi-squares, for a column that the support explains

@@ -34,3 +34,10 @@ lazy_names <- function(count, at) {
 distinct_values <- function(x, most = min(length(x), 4096), coded = FALSE) {
   .Call(C_distinct, list(engine = no_engine, x = x, most = most, coded = coded))
 }
+
+#' The entries in each column; `diff()` would copy the offsets ten times over
+#' @param x dgCMatrix.
+#' @noRd
+column_counts <- function(x) {
+  x@p[seq.int(2L, length.out = ncol(x))] - x@p[seq_len(ncol(x))]
+}

@@ -254,11 +254,11 @@ filled_columns <- function(record, batch) {
     return(seq_len(ncol(x)))
   }
   watched <- watched_columns(record)
-  if (batch$lags) {
+  if (!is.null(record$moments$lag)) {
     return(watched)
   }
   least <- max(tuning$filled_column * batch$n, tuning$shift_values)
-  new <- setdiff(which(diff(x@p) >= least), watched)
+  new <- setdiff(which(column_counts(x) >= least), watched)
   if (length(new)) sort(c(watched, new)) else watched
 }
 

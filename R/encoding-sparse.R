@@ -141,7 +141,7 @@ incomplete_rows <- function(x) {
 #' The numbers of the columns that have entries
 #' @param x dgCMatrix, whose first column is V0.
 #' @noRd
-used_indices <- function(x) which(diff(x@p) > 0) - 1
+used_indices <- function(x) which(column_counts(x) > 0) - 1
 
 #' The columns from one number to another, of which some may be beyond its last
 #' @inheritParams used_indices

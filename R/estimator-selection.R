@@ -61,15 +61,9 @@ solve_selection <- function(record, f, start) {
 }
 
 #' Whether a refresh can wait until the rows have doubled
-#'
-#' It passes over every column, and the rows in hand have fewer non-zeros than
-#' that. None is released meanwhile: see fit-thin.R.
 #' @param record Record.
 #' @noRd
 is_put_off <- function(record) {
-  !is.null(record$moments$lag) && all(
-    is.null(record$control$hold), record$tune == "selection",
-    holds_sparse(record), bytes_in(record$held) < 12 * length(record$columns),
-    record$unsearched < tuning$thin_refresh * effective_rows(record)
-  )
+  record$tune == "selection" && awaits_nonzeros(record) &&
+    record$unsearched < tuning$sparse_refresh * effective_rows(record)
 }

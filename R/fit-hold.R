@@ -27,14 +27,6 @@ passes_through <- function(x, record) {
     is.null(members(record)) && supports(record, "coded rows")
 }
 
-#' The risk below which a row is released, even if there is room for it
-#' @param record Record.
-#' @noRd
-negligible_risk <- function(record) {
-  # The subsample does not correct the meat, so its rows are held longer.
-  if (keeps_scores(record)) tuning$negligible_meat else tuning$negligible
-}
-
 #' Expand all the rows in hand at the estimate
 #' @param draft Draft.
 #' @noRd
@@ -123,7 +115,10 @@ all_but_riskiest <- function(risk, bar, room) {
 #' @noRd
 release_rows <- function(draft, going, judged, ...) {
   point <- draft$record$posterior$mean
-  accumulate(draft, going, point = point, judged = judged, ...)
+  sampled <- room_for_rows(draft$record)$sampled
+  accumulate(
+    draft, going, point = point, judged = judged, sampled = sampled, ...
+  )
 }
 
 #' Whether rows can be released under a record's posterior, with no refresh

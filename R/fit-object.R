@@ -16,12 +16,12 @@ trimmed_record <- function(fit) {
   record <- open_record(fit)
   map <- encoding_of(record)$trim(record)
   if (is.null(map)) {
-    return(pooled(record))
+    return(record)
   }
   draft <- list(record = record, state = fit$state)
   draft <- reshaped(draft, map)
   commit(fit$state, draft)
-  pooled(draft$record)
+  draft$record
 }
 
 #' The same, with any spare columns left on: see encoding-growth.R

@@ -100,7 +100,7 @@ update.adiht <- function(object, x, y, weights = NULL, offset = NULL, data,
                          groups, lower, upper, control, evaluate,
                          cluster = NULL, focus,
                          force = FALSE) {
-  record <- trimmed_record(object)
+  record <- pooled(trimmed_record(object))
   args <- environment()
   given <- given_in(
     args, setdiff(names(formals()), c("object", "...", "evaluate"))

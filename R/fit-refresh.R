@@ -10,7 +10,7 @@
 #' @noRd
 take_in <- function(draft, surprise) {
   due <- estimator_of(draft$record)$is_due(draft$record)
-  if (!due && (may_wait(draft$record) || is_thin(draft$record))) {
+  if (!due && (may_wait(draft$record) || awaits_nonzeros(draft$record))) {
     return(draft)
   }
   record <- pooled(draft$record)
@@ -21,7 +21,7 @@ take_in <- function(draft, surprise) {
       return(quick)
     }
   } else if (surprise < tuning$refresh * effective_rows(record)) {
-    draft <- lightened(draft)
+    draft <- partly_released(draft)
   }
   release(refreshed(draft))
 }
@@ -32,7 +32,7 @@ take_in <- function(draft, surprise) {
 #' change yet, so these go into a copy of the sums.
 #' @inheritParams take_in
 #' @noRd
-lightened <- function(draft) {
+partly_released <- function(draft) {
   record <- draft$record
   if (!is_heavy(record)) {
     return(draft)
@@ -147,8 +147,10 @@ draft_of <- function(fit) {
   }
   cache <- .Call(C_state_peek, fit$state)$record$cache
   if (is.null(cache)) {
-    solved <- corrected(storage_of(draft$record)$estimate(mean_filled(draft)))
-    cache <- cache_of(draft$record, solved)
+    whole <- as_draft(pooled(draft$record), fit$state)
+    solved <- corrected(storage_of(draft$record)$estimate(mean_filled(whole)))
+    cache <- cache_of(whole$record, solved)
+    cache$fields$moments <- solved$record$moments
     commit(fit$state, with_cache(as_draft(open_record(fit), fit$state), cache))
   }
   draft$record[names(cache$fields)] <- cache$fields

@@ -81,7 +81,8 @@ error_tangent <- function(record, state, beta) {
     C_row_sums, surrogate(record, state, record$subsample$rows), NULL,
     linear = weights * each, squares = weights * (weights - 1) * each^2
   )
-  own <- setdiff(which(sums$squares > 0), c(1, support_of(record)))
+  sums$squares[c(1, support_of(record))] <- 0
+  own <- which(sums$squares > 0)
   information <- record$information * dispersion_of(record) *
     record$moments$scale[own]^2
   variance <- sums$squares[own]

@@ -82,3 +82,11 @@ row_risks <- function(record, state, rows) {
   ))
   loss$risks(rows, found$risk, found$variance)
 }
+
+#' The risk below which a row is released, even if there is room for it
+#' @param record Record.
+#' @noRd
+negligible_risk <- function(record) {
+  # The subsample does not correct the meat, so its rows are held longer.
+  if (keeps_scores(record)) tuning$negligible_meat else tuning$negligible
+}

@@ -96,10 +96,7 @@ support_of <- function(record) {
 #' Those of them that the user sees, in that order
 #' @param record Record.
 #' @noRd
-shown_support <- function(record) {
-  shown <- reported(record)
-  shown[shown %in% support_of(record)]
-}
+shown_support <- function(record) reported(record, support_of(record))
 
 #' The columns that the working set cannot do without
 #' @param record Record.

@@ -185,15 +185,16 @@ all_names <- function(record, columns = TRUE) {
 
 #' The columns of Z that the user sees
 #' @param record Record.
+#' @param among Integer vector, ascending: the only columns that are wanted.
 #' @noRd
-reported <- function(record) {
-  positions <- seq_along(record$beta)
+reported <- function(record, among = seq_along(record$beta)) {
   kronecker <- record$kronecker
   if (is_softmax(record)) {
-    return(order(match(kronecker$tag, kronecker$classes), na.last = NA))
+    class <- match(kronecker$tag[among], kronecker$classes)
+    return(among[order(class, na.last = NA)])
   }
   shown <- record$intercept && is.null(kronecker)
-  if (shown) positions else positions[-seq_len(1 + level_count(record))]
+  if (shown) among else among[among > 1 + level_count(record)]
 }
 
 #' The names of the design's columns that have coefficients

@@ -5,7 +5,7 @@
 #
 # They may have a `lag`: the number of the last `rows` in hand that they leave
 # out, with the `exposure` and the `null` intercept of the others. See
-# fit-thin.R.
+# fit-lag.R.
 
 # The roles of a column; the next is unpenalised.
 excluded <- 0L

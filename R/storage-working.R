@@ -72,8 +72,7 @@ working_storage <- list(
 #' @noRd
 solve_on_members <- function(draft, how = estimate) {
   columns <- sort(members(draft$record))
-  view <- narrow(draft, columns)
-  solved <- how(view$record, view$state)
+  solved <- solve_on_fewer_rows(narrow(draft, columns), how)
   replace(
     draft, "record", list(revise(draft$record, "absorb", solved, columns))
   )

@@ -66,6 +66,14 @@ static void sparse_sums(const Context *ctx, const Block *z, Columns columns,
   }
 }
 
+static void raise_at_zeros(Entries x, int n, double least, double *most) {
+  for (int e = 0, i = 0; e <= x.count; e++, i++) {
+    for (const int next = e < x.count ? x.row[e] : n; i < next; i++) {
+      most[i] = least > most[i] ? least : most[i];
+    }
+  }
+}
+
 /* A column's zeros are visited only if they could raise a maximum. */
 static void sparse_reach(const Context *ctx, const Block *z, int d,
                          const Reach *by, double least, double *sum,
@@ -73,24 +81,22 @@ static void sparse_reach(const Context *ctx, const Block *z, int d,
   (void)ctx;
   double shared = 0;
   for (int j = 0; j < d; j++) {
-    if (by[j].summed == 0 && by[j].largest == 0) {
+    const Reach own = by[j];
+    if (own.summed == 0 && own.largest == 0) {
       continue;
     }
     const Entries x = entries_of(z, j);
-    const double zero = by[j].middle * by[j].middle;
-    const bool zeros_count = by[j].largest * zero > least;
-    shared += by[j].summed * zero;
-    for (int e = 0, i = 0; e <= x.count; e++, i++) {
-      const int next = e < x.count ? x.row[e] : z->n;
-      for (; zeros_count && i < next; i++) {
-        most[i] = fmax(most[i], by[j].largest * zero);
-      }
-      if ((i = next) < z->n) {
-        const double distance = x.value[e] - by[j].middle;
-        const double own = by[j].largest * distance * distance;
-        sum[i] += by[j].summed * (distance * distance - zero);
-        most[i] = own > most[i] ? own : most[i];
-      }
+    const double zero = own.middle * own.middle;
+    shared += own.summed * zero;
+    if (own.largest * zero > least) {
+      raise_at_zeros(x, z->n, own.largest * zero, most);
+    }
+    for (int e = 0; e < x.count; e++) {
+      const int i = x.row[e];
+      const double distance = x.value[e] - own.middle;
+      const double square = own.largest * distance * distance;
+      sum[i] += own.summed * (distance * distance - zero);
+      most[i] = square > most[i] ? square : most[i];
     }
   }
   for (int i = 0; i < z->n; i++) {

@@ -63,7 +63,7 @@ test_that("a refresh first releases the safest of very many rows, in a copy", {
     before <- serialize(fit, NULL, version = 2)
     expect_false(is_heavy(admitted(fit, data, 8001:12000)$record))
     draft <- admitted(fit, data, 8001:20000)
-    lighter <- lightened(draft)
+    lighter <- partly_released(draft)
     expect_gt(draft$record$in_hand, tuning$searched_rows)
     expect_lt(lighter$record$in_hand, tuning$searched_rows)
     expect_true(identical(serialize(fit, NULL, version = 2), before))
@@ -85,7 +85,7 @@ test_that("however many they are, rows that are new in kind await the search", {
   data <- simulate(20000, 4, "poisson")
   data$x[, 4] <- 1:20000 <= 2 | 1:20000 > 9000
   fit <- start_on(data, 1:8000)
-  held <- lightened(admitted(fit, data, 8001:20000))$record$held
+  held <- partly_released(admitted(fit, data, 8001:20000))$record$held
   level <- unlist(lapply(held, function(block) block$x[, 4]))
   expect_equal(sum(level), 11002)
   expect_lt(sum(level == 0), 1000)

@@ -42,7 +42,7 @@ test_that("a summary that is all in the subsample is corrected exactly", {
     fit <- start_on(data, 1:600, keep = TRUE)
     draft <- draft_of(fit)
     risks <- list(risk = numeric(600))
-    commit(fit$state, accumulate(draft, judged = risks))
+    commit(fit$state, accumulate(draft, sampled = 1e4, judged = risks))
     suppressWarnings(feed(fit, data, list(601:1100)))
     peer <- oracle(data)
     expect_ratio(coef(fit), peer$coefficients, 1e-5)

@@ -1,5 +1,5 @@
 # Batches of 100 rows with 5 ones each, in 20,000 columns
-thin_batches <- function(count, weighted = FALSE) {
+sparse_batches <- function(count, weighted = FALSE) {
   set.seed(1)
   lapply(seq_len(count), function(b) {
     x <- Matrix::sparseMatrix(
@@ -13,7 +13,7 @@ thin_batches <- function(count, weighted = FALSE) {
   })
 }
 
-thin_fit <- function(batches, ..., after = identity) {
+lagging_fit <- function(batches, ..., after = identity) {
   first <- batches[[1]]
   fit <- adiht(
     first$x, first$y, "binomial", weights = first$weights,
@@ -26,8 +26,8 @@ thin_fit <- function(batches, ..., after = identity) {
 }
 
 test_that("moments that lag come to those of all the rows", {
-  batches <- thin_batches(28, weighted = TRUE)
-  fit <- thin_fit(batches)
+  batches <- sparse_batches(28, weighted = TRUE)
+  fit <- lagging_fit(batches)
   expect_gt(open_record(fit)$moments$lag$rows, 100)
   x <- do.call(rbind, lapply(batches, `[[`, "x"))
   w <- unlist(lapply(batches, `[[`, "weights"))
@@ -39,12 +39,12 @@ test_that("moments that lag come to those of all the rows", {
   expect_equal(moments$squares[1 + 1:20000], sum(w) * mean * (1 - mean))
 })
 
-test_that("thin rows wait past the default `hold`, but not past the user's", {
-  batches <- thin_batches(90)
-  fit <- thin_fit(batches)
+test_that("sparse rows wait past the default `hold`, but not past the user's", {
+  batches <- sparse_batches(90)
+  fit <- lagging_fit(batches)
   expect_gt(max(adiht_history(fit)$held), 5500)
   expect_lt(length(open_record(fit)$held), 20)
-  kept <- suppressWarnings(thin_fit(batches[1:20], hold = 500))
+  kept <- suppressWarnings(lagging_fit(batches[1:20], hold = 500))
   expect_lte(max(adiht_history(kept)$held), 500)
   x <- do.call(rbind, lapply(batches, \(batch) batch$x[, 2:3]))
   best <- glm(unlist(lapply(batches, `[[`, "y")) ~ as.matrix(x), binomial)
@@ -54,20 +54,20 @@ test_that("thin rows wait past the default `hold`, but not past the user's", {
 })
 
 test_that("reading or saving a fit that lags has no effect on its stream", {
-  batches <- thin_batches(13)
-  fit <- thin_fit(batches, after = function(fit) {
+  batches <- sparse_batches(13)
+  fit <- lagging_fit(batches, after = function(fit) {
     coef(fit)
     unserialize(serialize(fit, NULL))
   })
-  plain <- thin_fit(batches)
+  plain <- lagging_fit(batches)
   expect_false(is.null(open_record(plain)$moments$lag))
   expect_identical(coef(fit), coef(plain))
   expect_identical(open_record(fit)$moments, open_record(plain)$moments)
 })
 
-test_that("a thin batch with a bad value is refused at once", {
-  batches <- thin_batches(13)
-  fit <- thin_fit(batches)
+test_that("a lagging batch with a bad value is refused at once", {
+  batches <- sparse_batches(13)
+  fit <- lagging_fit(batches)
   before <- open_record(fit)
   for (value in c(NA, Inf, 1e200)) {
     x <- batches[[1]]$x

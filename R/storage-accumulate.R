@@ -6,14 +6,16 @@
 #' @param going Logical vector, a flag for each of those rows or one for all.
 #' @param centre Double vector, the new centres.
 #' @param point Double vector, where to expand them.
-#' @param judged `NULL`, or a list from `row_risks()`. The rows are then offered
-#'   to the subsample.
+#' @param judged `NULL`, or a list from `row_risks()`.
 #' @param among Logical vector, the blocks that the rows are chosen from. They
 #'   are the last.
+#' @param sampled Number of rows that the subsample may have. Judged rows are
+#'   offered to it.
 #' @returns Draft, with its journal.
 #' @noRd
 accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
-                       point = draft$record$beta, judged = NULL, among = TRUE) {
+                       point = draft$record$beta, judged = NULL, among = TRUE,
+                       sampled = 0) {
   record <- draft$record
   loss <- loss_of(record)
   blocks <- record$held[rep_len(among, length(record$held))]
@@ -37,10 +39,9 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
     loss$variances(record, rows, point, at$variances, seq_along(point))
   residuals <- residual_sums(record, rows, point)
   record <- with_clusters_at(record, draft$state, point, rows, at)
-  most <- if (length(judged$risk)) room_for_rows(record)$sampled else 0
-  if (most > 0) {
+  if (sampled > 0 && length(judged$risk)) {
     notes <- \(drawn, which) expansions(record, drawn, point, at, which)
-    record <- with_sampled(record, rows, judged$risk, notes, most)
+    record <- with_sampled(record, rows, judged$risk, notes, sampled)
   }
   record <- keep_blocks(record, Reduce(
     function(held, block) hold_block(held, block, supports(record, "joining")),
@@ -145,15 +146,15 @@ column_centres <- function(record) {
     return(centre)
   }
   moments <- record$moments
-  spread <- sqrt(moments$squares / moments$weight)
-  own <- which(abs(moments$mean) > 2 * spread)
-  own <- own[own <= length(centre)]
-  far <- abs(moments$mean[own] - centre[own]) > 4 * spread[own]
+  own <- which(abs(moments$mean) > 2 * sqrt(moments$squares / moments$weight))
+  own <- own[own <= length(centre) & own > 1 + level_count(record)]
+  spread <- sqrt(moments$squares[own] / moments$weight)
+  far <- abs(moments$mean[own] - centre[own]) > 4 * spread
+  if (!any(far) && identical(own, nonzeros(centre))) {
+    return(centre)
+  }
   moved <- ifelse(far, moments$mean[own], centre[own])
-  centre <- numeric(length(centre))
-  centre[own] <- moved
-  centre[seq_len(1 + level_count(record))] <- 0
-  centre
+  replace(numeric(length(centre)), own, moved)
 }
 
 #' Rewrite a record for new centres; the journal does the same for Hess
