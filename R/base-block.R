@@ -69,7 +69,7 @@ join_blocks <- function(blocks, rows = lapply(block_sizes(blocks), seq_len)) {
   sparse <- isS4(x[[1]])
   taken <- which(unlist(flags, use.names = FALSE))
   x <- .Call(C_gather, list(
-    engine = no_engine, x = x, taken = flags, n = length(taken),
+    engine = list(kernel = "portable", threads = 0), x = x, taken = flags, n = length(taken),
     p = ncol(x[[1]]), sparse = sparse
   ))
   c(

@@ -136,6 +136,11 @@ SEXP new_slots(int n, int p, const int *start) {
   memcpy(INTEGER(SET_VECTOR_ELT(slots, 1, Rf_allocVector(INTSXP, p + 1))),
          start, sizeof(int) * ((size_t)p + 1));
   SET_VECTOR_ELT(slots, 2, Rf_allocVector(REALSXP, start[p]));
+  if (start[p] > 0) {
+    const size_t entries = (size_t)start[p];
+    pages_enlarge(INTEGER(VECTOR_ELT(slots, 0)), sizeof(int) * entries);
+    pages_enlarge(REAL(VECTOR_ELT(slots, 2)), sizeof(double) * entries);
+  }
   int *const dim = INTEGER(SET_VECTOR_ELT(slots, 3, Rf_allocVector(INTSXP, 2)));
   dim[0] = n;
   dim[1] = p;

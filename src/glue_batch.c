@@ -25,7 +25,7 @@ static void measure(Context *ctx, SEXP block, int d, Moments *all) {
                   some_of(*all, 1, d - 1));
   } else if (Rf_isS4(element(block, "x"))) {
     const Compressed x = as_compressed(element(block, "x"), n, d - 1);
-    moments_sparse(n, x.start, x.row, x.value, w, some_of(*all, 1, d - 1));
+    moments_sparse(ctx, n, x.start, x.row, x.value, w, some_of(*all, 1, d - 1));
   } else {
     moments_dense(ctx, n, doubles(block, "x", column_at(d - 1, n)), w,
                   some_of(*all, 1, d - 1));

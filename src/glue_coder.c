@@ -126,39 +126,56 @@ static SEXP gather_dense(Context *ctx, SEXP args) {
   return all;
 }
 
-/* The entries of a sparse matrix in the rows that have a `place`. */
+/* A sparse matrix, and the `place` of each row among those taken, or -1. */
 typedef struct {
   Compressed x;
   const int *place;
-  int count;
-  int *entry, *column;
+  bool whole;
 } Taken;
 
-/* The last column from `j` on that starts no later than some entry. */
-static int column_of(Compressed x, int j, int entry) {
+enum { STRETCH = 2048 }; /* columns, whose entries stay in the cache */
+
+/* The column of an entry, which is `j` or a later one. */
+static inline int column_of(Compressed x, int j, int entry) {
   enum { STRIDE = 16 };
   while (j + STRIDE <= x.p && x.start[j + STRIDE] <= entry) {
     j += STRIDE;
   }
-  int passed = 0;
-  for (int k = j + 1; k < min_int(j + STRIDE, x.p); k++) {
-    passed += x.start[k] <= entry;
+  while (x.start[j + 1] <= entry) {
+    j++;
   }
-  return j + passed;
+  return j;
 }
 
-static void find_entries(Taken *t) {
-  const Compressed x = t->x;
-  int count = 0;
-  for (int e = 0; e < x.start[x.p]; e++) {
-    t->entry[count] = e;
-    count += t->place[x.row[e]] >= 0;
+/* counts[j] += the entries taken from column j, for from <= j < to */
+static void count_taken(Taken t, int from, int to, int *counts) {
+  const int *const start = t.x.start;
+  if (t.whole) {
+    OMP(omp simd)
+    for (int j = from; j < to; j++) {
+      counts[j] += start[j + 1] - start[j];
+    }
+    return;
   }
-  for (int k = 0, j = 0; k < count; k++) {
-    j = t->entry[k] < x.start[j + 1] ? j : column_of(x, j, t->entry[k]);
-    t->column[k] = j;
+  for (int e = start[from], j = from; e < start[to]; e++) {
+    if (t.place[t.x.row[e]] >= 0) {
+      j = column_of(t.x, j, e);
+      counts[j]++;
+    }
   }
-  t->count = count;
+}
+
+/* Copies those entries, each to the `next` place of its column. */
+static void copy_taken(Taken t, int from, int to, int *next, int *row,
+                       double *value) {
+  for (int e = t.x.start[from], j = from; e < t.x.start[to]; e++) {
+    const int place = t.place[t.x.row[e]];
+    if (place >= 0) {
+      j = column_of(t.x, j, e);
+      row[next[j]] = place;
+      value[next[j]++] = t.x.value[e];
+    }
+  }
 }
 
 /* The same for sparse ones, as the slots of one. */
@@ -168,37 +185,40 @@ static SEXP gather_sparse(Context *ctx, SEXP args) {
   const int p = (int)number(args, "p");
   SEXP flags = typed_element(args, "taken", VECSXP, count);
   Taken *const all = NEW(ctx, Taken, count);
-  int *const start = NEW(ctx, int, p + 1);
   int n = 0;
+  double entries = 0;
   for (int b = 0; b < count; b++) {
     SEXP taken = VECTOR_ELT(flags, b);
     const Compressed x =
         as_compressed(VECTOR_ELT(matrices, b), Rf_length(taken), p);
     int *const place = UNSET(ctx, int, x.n);
+    const int before = n;
     for (int i = 0; i < x.n; i++) {
       place[i] = LOGICAL_ELT(taken, i) ? n++ : -1;
     }
-    all[b] = (Taken){x, place, 0, UNSET(ctx, int, x.start[p]),
-                     UNSET(ctx, int, x.start[p])};
-    find_entries(&all[b]);
-    for (int k = 0; k < all[b].count; k++) {
-      start[all[b].column[k] + 1]++;
+    all[b] = (Taken){x, place, n - before == x.n};
+    entries += x.start[p];
+  }
+  (void)entries; /* unused without OpenMP */
+  int *const start = NEW(ctx, int, p + 1);
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, entries)))
+  for (int from = 0; from < p; from += STRETCH) {
+    for (int b = 0; b < count; b++) {
+      count_taken(all[b], from, min_int(from + STRETCH, p), start + 1);
     }
   }
   for (int j = 0; j < p; j++) {
     start[j + 1] += start[j];
   }
-  SEXP slots = PROTECT(new_slots(n, p, start));
+  SEXP slots = new_slots(n, p, start);
   int *const row = INTEGER(element(slots, "i"));
   double *const value = REAL(element(slots, "x"));
-  for (const Taken *t = all; t < all + count; t++) {
-    for (int k = 0; k < t->count; k++) {
-      const int to = start[t->column[k]]++;
-      row[to] = t->place[t->x.row[t->entry[k]]];
-      value[to] = t->x.value[t->entry[k]];
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, entries)))
+  for (int from = 0; from < p; from += STRETCH) {
+    for (int b = 0; b < count; b++) {
+      copy_taken(all[b], from, min_int(from + STRETCH, p), start, row, value);
     }
   }
-  UNPROTECT(1);
   return slots;
 }
 

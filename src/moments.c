@@ -26,8 +26,11 @@ void moments_dense(const Context *ctx, int n, const double *x, const double *w,
   }
 }
 
-void moments_sparse(int n, const int *start, const int *row,
+void moments_sparse(const Context *ctx, int n, const int *start, const int *row,
                     const double *value, const double *w, Moments out) {
+  (void)ctx; /* unused without OpenMP */
+  OMP(omp parallel for schedule(dynamic, 2048)
+          num_threads(threads_for(ctx, start[out.count])))
   for (int j = 0; j < out.count; j++) {
     const double shift = start[j + 1] - start[j] == n ? value[start[j]] : 0;
     Sums sums = {0};

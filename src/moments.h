@@ -19,7 +19,7 @@ void moments_record(Moments out, int j, double shift, Sums sums);
 /* Both fill `out`, whose weight is the total of the n > 0 weights `w`. */
 void moments_dense(const Context *ctx, int n, const double *x, const double *w,
                    Moments out);
-void moments_sparse(int n, const int *start, const int *row,
+void moments_sparse(const Context *ctx, int n, const int *start, const int *row,
                     const double *value, const double *w, Moments out);
 
 /* Adds earlier moments to `batch`, their weight multiplied by `discount`. */
