@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "threads.h"
-
 enum { VALUES = 31 };
 
 typedef struct {
@@ -11,52 +9,72 @@ typedef struct {
   double value[VALUES];
 } Values;
 
-static void note(Values *found, double value, double skipped) {
-  if (value != skipped && found->count < VALUES) {
-    found->value[found->count++] = value;
+/* These add the last values of a column that are not `skipped`, which may be
+ * NaN, to the `count` that were found so far. They return the new count. */
+static int latest_dense(int n, const double *x, double skipped, int count,
+                        double *found) {
+  for (int i = n - 1; i >= 0 && count < VALUES; i--) {
+    found[count] = x[i];
+    count += x[i] != skipped;
   }
+  return count;
 }
 
-/* The last values of column j that are not `skipped`, which may be NaN. */
+static int latest_sparse(const Block *z, int j, double skipped, int count,
+                         double *found) {
+  int entry = z->start[j] - 1;
+  for (int i = z->n - 1; i >= 0 && count < VALUES; i--) {
+    const int next = entry >= z->start[j - 1] ? z->row[entry] : -1;
+    if (next != i && skipped == 0) {
+      i = next + 1; /* past a run of zeros */
+    } else {
+      found[count] = next == i ? z->value[entry--] : 0;
+      count += found[count] != skipped;
+    }
+  }
+  return count;
+}
+
 static void latest(Stack stack, int j, double skipped, Values *found) {
-  found->count = 0;
-  for (int b = stack.blocks - 1; b >= 0 && found->count < VALUES; b--) {
+  int count = 0;
+  for (int b = stack.blocks - 1; b >= 0 && count < VALUES; b--) {
     const Block *const z = &stack.block[b];
-    int entry = z->start ? z->start[j] - 1 : 0;
-    for (int i = z->n - 1; i >= 0 && found->count < VALUES; i--) {
-      const int next =
-          z->start && entry >= z->start[j - 1] ? z->row[entry] : -1;
-      if (z->start == NULL) {
-        note(found, dense_column(z, j)[i], skipped);
-      } else if (next == i) {
-        note(found, z->value[entry--], skipped);
-      } else if (skipped == 0) {
-        i = next + 1; /* past a run of zeros */
-      } else {
-        note(found, 0, skipped);
-      }
+    count = z->start ? latest_sparse(z, j, skipped, count, found->value)
+                     : latest_dense(z->n, dense_column(z, j), skipped, count,
+                                    found->value);
+  }
+  found->count = count;
+}
+
+/* The value with some `rank`, from 0, by quickselect. Each value is written to
+ * both sides, so that the inner loop has no branch. */
+static double ranked(Values x, int rank) {
+  Values greater = {0};
+  for (;;) {
+    const double pivot = x.value[x.count / 2];
+    int below = 0;
+    int above = 0;
+    for (int i = 0; i < x.count; i++) {
+      const double value = x.value[i];
+      x.value[below] = greater.value[above] = value;
+      below += value < pivot;
+      above += value > pivot;
+    }
+    if (rank < below) {
+      x.count = below;
+    } else if (rank < x.count - above) {
+      return pivot;
+    } else {
+      rank -= x.count - above;
+      x = greater;
+      x.count = above;
     }
   }
 }
 
-/* By ranks, which takes no branch that depends on the values. */
 static double median(const Values *x) {
-  double low = -INFINITY;
-  double high = -INFINITY;
-  for (int i = 0; i < x->count; i++) {
-    const double value = x->value[i];
-    double below = 0;
-    OMP(omp simd reduction(+ : below))
-    for (int k = 0; k < x->count; k++) {
-      below += x->value[k] < value ? 1 : 0;
-    }
-    const int rank = (int)below;
-    const double lower = 2 * rank < x->count ? value : -INFINITY;
-    const double upper = 2 * rank <= x->count ? value : -INFINITY;
-    low = lower > low ? lower : low;
-    high = upper > high ? upper : high;
-  }
-  return (low + high) / 2;
+  const double high = ranked(*x, x->count / 2);
+  return x->count % 2 ? high : (ranked(*x, x->count / 2 - 1) + high) / 2;
 }
 
 /* Whether most of the last values of sparse column j are zero, by its last
@@ -75,7 +93,7 @@ double robust_scale(const Rows *rows, int column) {
   if (j == 0 || rows->n == 0) {
     return 0;
   }
-  Values found;
+  Values found = {0};
   double middle = 0;
   if (!is_mostly_zero(rows->stack, j)) {
     latest(rows->stack, j, NAN, &found);
