@@ -2,10 +2,15 @@
 
 #include <string.h>
 
+#define ZIP_2(a, b, i) (a)[i], (b)[i]
+#define ZIP_4(a, b, i) ZIP_2(a, b, i), ZIP_2(a, b, (i) + 1)
+#define ZIP_8(a, b, i) ZIP_4(a, b, i), ZIP_4(a, b, (i) + 2)
+
 #define LABEL "portable"
 #define NAME(x) x##_portable
 #define TARGET
 #define LANES 2
+#define ZIP ZIP_2
 #define STRIP 4
 #define VECTORS 2
 #define DOT_COLUMNS 2
@@ -19,6 +24,7 @@
 #define NAME(x) x##_avx2
 #define TARGET __attribute__((target("avx2,fma")))
 #define LANES 4
+#define ZIP ZIP_4
 #define STRIP 4
 #define VECTORS 3
 #define DOT_COLUMNS 2
@@ -28,6 +34,7 @@
 #define NAME(x) x##_avx512
 #define TARGET __attribute__((target("avx512f,fma")))
 #define LANES 8
+#define ZIP ZIP_8
 #define STRIP 8
 #define VECTORS 3
 #define DOT_COLUMNS 4

@@ -5,6 +5,7 @@
  *   NAME(x)       x with the set's suffix
  *   TARGET        the attribute that enables the set
  *   LANES         doubles in a vector register
+ *   ZIP(a, b, i)  so many of the lanes of a and b in turn, from lane i
  *   STRIP         columns in a strip; a multiple of LANES
  *   VECTORS       in a row of a panel; STRIP * VECTORS sums stay in registers
  *   DOT_COLUMNS   so that DOTS * DOT_COLUMNS sums stay in registers */
@@ -26,21 +27,36 @@ TARGET static inline double NAME(total)(const Vector *v) {
   return sum;
 }
 
+/* A square of numbers is transposed by log2(LANES) perfect shuffles. */
+TARGET static inline void NAME(transpose)(Vector *v) {
+  UNROLL for (int done = 1; done < LANES; done *= 2) {
+    Vector old[LANES];
+    UNROLL for (int i = 0; i < LANES; i++) { old[i] = v[i]; }
+    UNROLL for (int i = 0; i < LANES; i++) {
+      v[i] = (Vector){ZIP(old[i / 2], old[(i + LANES) / 2], i % 2 * LANES / 2)};
+    }
+  }
+}
+
 TARGET static void NAME(pack)(int n, const double *const *x,
                               const double *centre, const double *w,
                               double *to) {
-  for (int first = 0; first < STRIP; first += LANES) {
-    const Vector centres = LOAD(centre + first);
-    const double *column[LANES];
-    UNROLL for (int lane = 0; lane < LANES; lane++) {
-      column[lane] = x[first + lane];
-    }
-    for (ptrdiff_t row = 0; row < n; row++) {
-      Vector z = {0};
-      UNROLL for (int lane = 0; lane < LANES; lane++) {
-        z[lane] = column[lane][row];
+  for (int j = 0; j < STRIP; j += LANES) {
+    ptrdiff_t row = 0;
+    for (; row + LANES <= n; row += LANES) {
+      Vector z[LANES];
+      UNROLL for (int k = 0; k < LANES; k++) {
+        z[k] = LOAD(w + row) * (LOAD(x[j + k] + row) - centre[j + k]);
       }
-      AT(to + row * STRIP + first) = w[row] * (z - centres);
+      NAME(transpose)(z);
+      UNROLL for (int i = 0; i < LANES; i++) {
+        AT(to + (row + i) * STRIP + j) = z[i];
+      }
+    }
+    for (; row < n; row++) {
+      for (int k = j; k < j + LANES; k++) {
+        to[row * STRIP + k] = w[row] * (x[k][row] - centre[k]);
+      }
     }
   }
 }
@@ -361,6 +377,7 @@ static const Kernel NAME(kernel) = {
 #undef LABEL
 #undef TARGET
 #undef LANES
+#undef ZIP
 #undef STRIP
 #undef VECTORS
 #undef DOT_COLUMNS
