@@ -76,14 +76,13 @@ static SEXP whole_sum(SEXP from, int d) {
   }
   SEXP sum = Rf_allocVector(REALSXP, length);
   const size_t bytes = sizeof(double) * (size_t)length;
-  if (TYPEOF(from) == LGLSXP) {
-    pages_clear(REAL(sum), bytes);
-    return sum;
-  }
-  pages_enlarge(REAL(sum), bytes);
   if (zeros) {
-    memset(REAL(sum), 0, bytes);
-  } else {
+    pages_clear(REAL(sum), bytes);
+  }
+  if (TYPEOF(from) != LGLSXP) {
+    pages_enlarge(REAL(sum), bytes);
+  }
+  if (!zeros) {
     memcpy(REAL(sum), REAL_RO(from), bytes);
   }
   return sum;
