@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cholesky.h"
+#include "threads.h"
 
 static int width(const Tableau *t) { return t->model->columns.count; }
 static int size(const Tableau *t) { return t->kept + t->selected; }
@@ -115,7 +116,9 @@ static double *swept_column(Tableau *t, int j) {
   memcpy(column, hessian, sizeof(double) * (size_t)width(t));
   for (int k = 0; k < size(t); k++) {
     const int c = t->member[k];
-    t->ctx->kernel->axpy(width(t), -hessian[c], t->swept[c], 0, column);
+    if (hessian[c] != 0) { /* most pairs of sparse columns share no row */
+      t->ctx->kernel->axpy(width(t), -hessian[c], t->swept[c], 0, column);
+    }
   }
   for (int k = 0; k < size(t); k++) {
     column[t->member[k]] = t->swept[t->member[k]][j];
@@ -172,6 +175,7 @@ static void toggle(Tableau *t, int j) {
   const double inverse = 1 / t->pivot[j];
   t->deviance -= tableau_gain(t, j);
   sweep_blocks(t, j, column, sign);
+  OMP(omp parallel for num_threads(threads_for(t->ctx, 4.0 * m * size(t))))
   for (int k = 0; k <= size(t); k++) {
     double *const other = k < size(t) ? t->swept[t->member[k]] : t->solution;
     if (other != column) {
