@@ -58,8 +58,10 @@ by_block <- function(x, blocks) {
 #' Some rows of blocks that are stored alike, as one block
 #' @param blocks List of blocks.
 #' @param rows List of integer vectors, ascending positions in each.
+#' @param engine List from `engine_of()`.
 #' @noRd
-join_blocks <- function(blocks, rows = lapply(block_sizes(blocks), seq_len)) {
+join_blocks <- function(blocks, rows = lapply(block_sizes(blocks), seq_len),
+                        engine = no_engine) {
   for (k in which(vapply(blocks, \(block) is_unbuilt(block$x), NA))) {
     blocks[[k]] <- block_rows(blocks[[k]], rows[[k]])
     rows[[k]] <- seq_along(rows[[k]])
@@ -69,7 +71,7 @@ join_blocks <- function(blocks, rows = lapply(block_sizes(blocks), seq_len)) {
   sparse <- isS4(x[[1]])
   taken <- which(unlist(flags, use.names = FALSE))
   x <- .Call(C_gather, list(
-    engine = list(kernel = "portable", threads = 0), x = x, taken = flags, n = length(taken),
+    engine = engine, x = x, taken = flags, n = length(taken),
     p = ncol(x[[1]]), sparse = sparse
   ))
   c(
@@ -97,9 +99,11 @@ are_sparse <- function(blocks) {
 #' @param others Flag: whether to take all but those.
 #' @param slack Number: the share of a block's rows that may then come along
 #'   with no weight, to spare a copy.
+#' @inheritParams join_blocks
 #' @returns List of the `blocks`, and the positions that their `rows` had.
 #' @noRd
-take_rows <- function(blocks, rows, others = FALSE, slack = 0) {
+take_rows <- function(blocks, rows, engine = no_engine, others = FALSE,
+                      slack = 0) {
   sizes <- block_sizes(blocks)
   if (length(rows) %in% c(0, sum(sizes))) {
     blocks <- if (others == (length(rows) == 0)) blocks else list()
@@ -124,7 +128,7 @@ take_rows <- function(blocks, rows, others = FALSE, slack = 0) {
   most <- max(tuning$batch_cells / ncol(blocks[[1]]$x), tuning$joined_rows)
   runs <- unname(split(dense, cumsum(counts[dense]) %/% most))
   kinds <- Filter(length, c(runs, list(cut[sparse])))
-  pieces <- lapply(kinds, function(k) join_blocks(blocks[k], own[k]))
+  pieces <- lapply(kinds, function(k) join_blocks(blocks[k], own[k], engine))
   list(
     blocks = c(blocks[whole], pieces),
     rows = c(

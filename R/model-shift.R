@@ -114,10 +114,10 @@ screen_shifts <- function(record, block, columns, after) {
   }
   at <- c(at, d + 1L)
   found <- .Call(C_shift, list(
-    engine = no_engine, block = block, y = y, p = length(record$columns) + 0,
-    columns = columns, at = at, moments = record$moments, after = after,
-    profiles = before$profiles, discount = discount_by(record, block),
-    limits = shift_limits, gaps = imputes(record)
+    engine = engine_of(record), block = block, y = y, columns = columns,
+    p = length(record$columns) + 0, at = at, moments = record$moments,
+    after = after, profiles = before$profiles, limits = shift_limits,
+    discount = discount_by(record, block), gaps = imputes(record)
   ))
   list(
     before = before, after = list(columns = columns, profiles = found$profiles),

@@ -122,12 +122,13 @@ raised_threshold <- function(priority, threshold, most) {
 #' A subsample without the rows below its threshold, and with at most some
 #' @param sample Subsample.
 #' @param most Number of rows.
+#' @inheritParams join_blocks
 #' @noRd
-thinned <- function(sample, most) {
+thinned <- function(sample, most, engine = no_engine) {
   priority <- c(sample$notes$priority)
   sample$threshold <- raised_threshold(priority, sample$threshold, most)
   if (!all(priority > sample$threshold)) {
-    taken <- take_rows(sample$rows, which(priority > sample$threshold))
+    taken <- take_rows(sample$rows, which(priority > sample$threshold), engine)
     sample$rows <- taken$blocks
     sample$notes <- lapply(sample$notes, column_rows, taken$rows)
   }
@@ -158,13 +159,13 @@ with_sampled <- function(record, rows, risk, expansions, most) {
   )
   passing <- found$rows[found$priority > new$threshold]
   if (length(passing)) {
-    drawn <- take_rows(rows, passing)
+    drawn <- take_rows(rows, passing, engine_of(record))
     at <- match(drawn$rows, found$rows)
     own <- list(size = found$size[at], priority = found$priority[at])
     new$rows <- drawn$blocks
     new$notes <- lapply(c(own, expansions(drawn$blocks, drawn$rows)), as.matrix)
   }
-  record$subsample <- thinned(joined_samples(old, new), most)
+  record$subsample <- thinned(joined_samples(old, new), most, engine_of(record))
   record
 }
 

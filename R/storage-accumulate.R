@@ -21,7 +21,8 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   blocks <- record$held[rep_len(among, length(record$held))]
   count <- held_rows(blocks)
   staying <- if (length(going) == 1) seq_len(count * !going) else which(!going)
-  taken <- take_rows(blocks, staying, others = TRUE, slack = 0.1)
+  engine <- engine_of(record)
+  taken <- take_rows(blocks, staying, engine, others = TRUE, slack = 0.1)
   rows <- taken$blocks
   if (length(taken$rows) < count || is.unsorted(taken$rows)) {
     judged <- lapply(judged, column_rows, taken$rows)
@@ -45,7 +46,7 @@ accumulate <- function(draft, going = TRUE, centre = draft$record$centre,
   }
   record <- keep_blocks(record, Reduce(
     function(held, block) hold_block(held, block, supports(record, "joining")),
-    take_rows(blocks, staying)$blocks, record$held[!among]
+    take_rows(blocks, staying, engine)$blocks, record$held[!among]
   ))
   record <- with_summary(
     record, at, point, variances, 1, residuals, sum(at$moved)

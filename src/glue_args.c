@@ -27,8 +27,11 @@ SEXP element(SEXP list, const char *name) {
   if (TYPEOF(list) != VECSXP || TYPEOF(names) != STRSXP) {
     return R_NilValue;
   }
-  for (R_xlen_t k = 0; k < XLENGTH(list) && k < XLENGTH(names); k++) {
-    if (strcmp(CHAR(STRING_ELT(names, k)), name) == 0) {
+  const SEXP *const label = STRING_PTR_RO(names);
+  const int count = min_int(Rf_length(list), Rf_length(names));
+  for (int k = 0; k < count; k++) {
+    const char *const own = CHAR(label[k]);
+    if (own[0] == name[0] && strcmp(own, name) == 0) {
       return VECTOR_ELT(list, k);
     }
   }

@@ -1,6 +1,7 @@
 /* Entry points that make a design matrix. */
 #include "coder.h"
 #include "glue.h"
+#include "pages.h"
 #include "threads.h"
 
 /* Numbers of any storage, or NULL. */
@@ -90,39 +91,57 @@ static SEXP code(Context *ctx, SEXP args) {
 
 SEXP adiht_code(SEXP args) { return run(code, args); }
 
+/* A dense matrix with `n` rows, and `count` of those. */
+typedef struct {
+  const double *value;
+  int n, count;
+  const int *row;
+} Chosen;
+
+static Chosen as_chosen(Context *ctx, SEXP x, SEXP taken, int p) {
+  const int n = Rf_length(taken);
+  if (!Rf_isReal(x) || XLENGTH(x) != column_at(p, n)) {
+    stop_damaged("x");
+  }
+  int *const row = UNSET(ctx, int, n);
+  int count = 0;
+  for (int i = 0; i < n; i++) {
+    row[count] = i;
+    count += LOGICAL_ELT(taken, i) != 0;
+  }
+  return (Chosen){REAL_RO(x), n, count, row};
+}
+
 /* The rows of some dense matrices that are `taken`, as one. */
 static SEXP gather_dense(Context *ctx, SEXP args) {
   SEXP matrices = typed_element(args, "x", VECSXP, ANY_LENGTH);
   const int p = (int)number(args, "p");
   const int n = (int)number(args, "n");
   SEXP flags = typed_element(args, "taken", VECSXP, XLENGTH(matrices));
-  SEXP all = PROTECT(Rf_allocMatrix(REALSXP, n, p));
-  for (int b = 0, done = 0; b < Rf_length(matrices); b++) {
-    SEXP taken = VECTOR_ELT(flags, b);
-    SEXP x = VECTOR_ELT(matrices, b);
-    const int rows = Rf_length(taken);
-    int *const index = NEW(ctx, int, rows);
-    int count = 0;
-    for (int i = 0; i < rows; i++) {
-      index[count] = i;
-      count += LOGICAL_ELT(taken, i) != 0;
-    }
-    if (!Rf_isReal(x) || XLENGTH(x) != column_at(p, rows) || done + count > n) {
-      stop_damaged("x");
-    }
-    const double *const source = REAL_RO(x);
-    double *const target = REAL(all) + done;
-    OMP(omp parallel for num_threads(threads_for(ctx, (double)rows * p)))
-    for (int j = 0; j < p; j++) {
-      const double *const from = source + column_at(j, rows);
-      double *const to = target + column_at(j, n);
-      for (int k = 0; k < count; k++) {
-        to[k] = from[index[k]];
+  const int count = Rf_length(matrices);
+  Chosen *const chosen = NEW(ctx, Chosen, count);
+  int total = 0;
+  for (int b = 0; b < count; b++) {
+    chosen[b] =
+        as_chosen(ctx, VECTOR_ELT(matrices, b), VECTOR_ELT(flags, b), p);
+    total += chosen[b].count;
+  }
+  if (total != n) {
+    stop_damaged("x");
+  }
+  SEXP all = Rf_allocMatrix(REALSXP, n, p);
+  double *const target = REAL(all);
+  pages_enlarge(target, sizeof(double) * (size_t)column_at(p, n));
+  OMP(omp parallel for num_threads(threads_for(ctx, 2.0 * n * p)))
+  for (int j = 0; j < p; j++) {
+    double *to = target + column_at(j, n);
+    for (const Chosen *x = chosen; x < chosen + count; to += x++->count) {
+      const double *const from = x->value + column_at(j, x->n);
+      for (int k = 0; k < x->count; k++) {
+        to[k] = from[x->row[k]];
       }
     }
-    done += count;
   }
-  UNPROTECT(1);
   return all;
 }
 

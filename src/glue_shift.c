@@ -1,6 +1,7 @@
 /* The entry point of shift.h. */
 #include "glue.h"
 #include "shift.h"
+#include "threads.h"
 
 enum { FIELDS = sizeof(Profile) / sizeof(double) };
 
@@ -41,7 +42,7 @@ static Values *values_of(Context *ctx, SEXP block, int n, int p,
 
 /* The same without those that are missing. */
 static Values observed(Context *ctx, Values x) {
-  double *const value = NEW(ctx, double, x.stored);
+  double *const value = UNSET(ctx, double, x.stored);
   int count = 0;
   for (int i = 0; i < x.stored; i++) {
     if (!ISNAN(x.value[i])) {
@@ -84,22 +85,26 @@ static SEXP shift(Context *ctx, SEXP args) {
   const char *names[] = {"profiles", "suspects", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   Profile *const profile = (Profile *)add_doubles(result, 0, FIELDS, count);
-  int *const suspect = NEW(ctx, int, count);
-  int suspects = 0;
-  const bool gaps = flag(args, "gaps");
-  const Scratch *const mark = ctx->top;
+  bool *const odd = NEW(ctx, bool, count);
+  for (int k = 0, end = flag(args, "gaps") ? count : 0; k < end; k++) {
+    const Values x = observed(ctx, values[k]);
+    odd[k] = x.n < limits.seen * values[k].n;
+    values[k] = x;
+  }
+  OMP(omp parallel for num_threads(threads_for(ctx, 8.0 * min_int(n, 64) * count)))
   for (int k = 0; k < count; k++) {
     const int j = at.index[k];
     profile[k] = past[k];
-    const Values x = gaps ? observed(ctx, values[k]) : values[k];
     const Spread spread = {mean[j], squares[j] / weight,
                            (later[j] - discount * squares[j]) / row_weight};
-    if (shift_screen(profile + k, discount, x, spread, k == count - 1,
-                     limits) ||
-        x.n < limits.seen * values[k].n) {
-      suspect[suspects++] = k;
-    }
-    scratch_release(ctx, mark);
+    odd[k] |= shift_screen(profile + k, discount, values[k], spread,
+                           k == count - 1, limits);
+  }
+  int *const suspect = NEW(ctx, int, count);
+  int suspects = 0;
+  for (int k = 0; k < count; k++) {
+    suspect[suspects] = k;
+    suspects += odd[k];
   }
   add_columns(result, 1, (Columns){suspects, suspect});
   UNPROTECT(1);

@@ -60,7 +60,16 @@ void stack_sums(const Context *ctx, Stack stack, Columns columns, int count,
 
 void stack_reach(const Context *ctx, Stack stack, int d, const Reach *by,
                  double least, double *sum, double *most) {
-  for (int b = 0, at = 0; b < stack.blocks; at += stack.block[b++].n) {
+  double entries = 0;
+  for (int b = 0; b < stack.blocks; b++) {
+    entries += stack.block[b].depth * d;
+  }
+  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, entries)))
+  for (int b = 0; b < stack.blocks; b++) {
+    int at = 0;
+    for (int before = 0; before < b; before++) {
+      at += stack.block[before].n;
+    }
     const Block *const z = &stack.block[b];
     z->methods->reach(ctx, z, d, by, least, sum + at, most + at);
   }
