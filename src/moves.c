@@ -22,11 +22,15 @@ typedef struct {
 
 static const Leader NO_LEADER = {{NO_COLUMN, NO_COLUMN, -INFINITY}, -INFINITY};
 
+static inline bool beats(double net, const Leader *best) {
+  return best->net == -INFINITY ? net > -INFINITY
+                                : net > best->net + TIE * fabs(best->net);
+}
+
 static inline void challenge(const Tableau *t, Leader *best, Move move,
                              double excess) {
   const double net = move.gain - t->penalty * excess;
-  if (best->net == -INFINITY ? net > -INFINITY
-                             : net > best->net + TIE * fabs(best->net)) {
+  if (beats(net, best)) {
     *best = (Leader){move, net};
   }
 }
@@ -57,10 +61,10 @@ Move best_add(const Tableau *t) {
   const bool bounded = t->model->f->lower != NULL;
   Leader best = NO_LEADER;
   for (int j = 0; j < width(t); j++) {
-    if (tableau_may_enter(t, j) && alone(t, j)) {
-      const double gain = bounded ? bounded_gain(t, j) : tableau_gain(t, j);
-      challenge(t, &best, (Move){j, NO_COLUMN, gain},
-                model_excess(t->model, j));
+    const double gain = bounded ? bounded_gain(t, j) : tableau_gain(t, j);
+    const double net = gain - t->penalty * model_excess(t->model, j);
+    if (beats(net, &best) && tableau_may_enter(t, j) && alone(t, j)) {
+      best = (Leader){{j, NO_COLUMN, gain}, net};
     }
   }
   challenge_by_groups(t, &best, false);
@@ -90,14 +94,32 @@ static bool may_replace(const Tableau *t, int j, int c) {
                           t->swept[c][j] * t->solution[c] / t->pivot[c]);
 }
 
+/* The least Wald statistic that a member can have once column j has entered, if
+ * none now has a z below `weakest`. A member with z then has
+ * (z - r z_j)^2 / (1 + r^2), where r^2 is the curvature of j that it alone
+ * explains, over what is left. That is at most what all of them explain. */
+static double least_wald(const Tableau *t, int j, double weakest) {
+  const double whole =
+      t->model->diagonal[j] + model_ridge(t->model, j, t->ridge);
+  const double inflation = (1 + TIE) * whole / t->pivot[j];
+  const double z = weakest - sqrt((inflation - 1) * tableau_gain(t, j));
+  return z > 0 ? z * z / inflation : 0;
+}
+
 Move best_swap(const Tableau *t) {
   Leader best = NO_LEADER;
   double refund = 0; /* at most */
+  double weakest = INFINITY;
   for (int k = 0; k < size(t); k++) {
-    refund = fmax(refund, t->penalty * model_excess(t->model, t->member[k]));
+    const int c = t->member[k];
+    refund = fmax(refund, t->penalty * model_excess(t->model, c));
+    if (tableau_movable(t, c)) {
+      weakest = fmin(weakest, sqrt(fabs(tableau_gain(t, c))));
+    }
   }
   for (int j = 0; j < width(t); j++) {
-    if (!tableau_may_enter(t, j) || !alone(t, j)) {
+    if (!tableau_may_enter(t, j) || !alone(t, j) ||
+        tableau_gain(t, j) + refund - least_wald(t, j, weakest) < best.net) {
       continue;
     }
     const double inverse = 1 / t->pivot[j];
