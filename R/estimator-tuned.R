@@ -153,6 +153,10 @@ score_candidates <- function(record, block) {
 estimate_tuned <- function(record, f, start) {
   rules <- rules_of(record)
   tuner <- record$tuner %||% first_tuner(record, f, start, rules)
+  # A pass over a sparse block visits every column, however few its rows.
+  if (length(f$rows) > 1 && all(are_sparse(f$rows))) {
+    f$rows <- list(join_blocks(f$rows))
+  }
   # The candidates lag behind together, so the contest stays fair.
   if (tuner$stale > 0 && refresh_is_due(record) || tuner$stale == Inf) {
     tuner <- refresh_tuner(tuner, f, rules, null_model(record))
