@@ -89,7 +89,8 @@ is_small <- function(block) {
 with_last_joined <- function(record, rows) {
   last <- cumsum(block_sizes(record$held)) > record$in_hand - rows
   if (sum(last) > 1) {
-    record$held <- c(record$held[!last], list(join_blocks(record$held[last])))
+    joined <- join_blocks(record$held[last], engine = engine_of(record))
+    record$held <- c(record$held[!last], list(joined))
   }
   record
 }

@@ -120,7 +120,7 @@ past_columns <- function(record, state, entering) {
   # Many more rows would cost much, and add little to an estimate.
   count <- held_rows(record$held)
   latest <- seq_len(count) > count - 4 * tuning$hold
-  rows <- take_rows(record$held, which(latest))$blocks
+  rows <- take_rows(record$held, which(latest), engine_of(record))$blocks
   hess <- solve_with(
     C_complete, surrogate(record, state, rows), record$beta,
     entering = as.integer(entering), dispersion = dispersion_of(record)
