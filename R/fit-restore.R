@@ -35,7 +35,8 @@ restore_state <- function(state, contents) {
   check_shape(record)
   .Call(C_state_trust, list(
     engine = no_engine, state = state, d = length(record$beta),
-    members = members(record), record = record, journal = contents$journal
+    members = members(record), record = record, journal = contents$journal,
+    empty = !has_past(record) && is.null(members(record))
   ))
   record
 }

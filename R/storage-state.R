@@ -17,7 +17,7 @@ as_draft <- function(record, state, journal = NULL) {
 #' A Draft with a state of its own
 #' @param record Record.
 #' @param sums List of Hess, and perhaps the meat. Each is a matrix to copy,
-#'   `NULL` for zeros, `NA` for zeros that will mostly stay so, or a working
+#'   `NULL` for zeros that are allocated when needed, `NA` for zeros that will mostly stay so, or a working
 #'   set's list to share.
 #' @noRd
 new_draft <- function(record, sums) {
@@ -32,10 +32,14 @@ new_draft <- function(record, sums) {
 #' @param draft Draft.
 #' @noRd
 commit <- function(state, draft) {
-  .Call(C_state_commit, state, draft$state, draft$record, draft$journal)
-  if (!is.null(draft$journal)) {
-    settle(state, draft$record)
+  record <- draft$record
+  journal <- draft$journal
+  swap <- \() .Call(C_state_commit, state, draft$state, record, journal)
+  if (is.null(journal)) {
+    return(swap())
   }
+  allocating(8 * length(record$beta)^2, swap()) # Hess, at the first release
+  settle(state, record)
 }
 
 #' Apply the journal to the sums

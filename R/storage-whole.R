@@ -78,10 +78,13 @@ is_nearly_empty <- function(draft) {
 #'   `NA`.
 #' @noRd
 add_whole <- function(to, from, places) {
-  .Call(C_state_add, list(
-    engine = no_engine, state = to$state, d = length(to$record$beta),
-    other = from$state, width = length(places), from = which(!is.na(places)),
-    places = as.integer(places[!is.na(places)])
-  ))
+  d <- length(to$record$beta)
+  if (has_past(from$record)) {
+    allocating(8 * d^2, .Call(C_state_add, list(
+      engine = no_engine, state = to$state, d = d, other = from$state,
+      width = length(places), from = which(!is.na(places)),
+      places = as.integer(places[!is.na(places)])
+    )))
+  }
   to
 }

@@ -84,6 +84,11 @@ Loss as_loss(SEXP args);
 enum { NOT_BEGUN = -1 };
 SEXP state_sums(SEXP state);
 int state_count(SEXP state);
+
+/* Whether Hess has yet to be allocated; and one sum, which then is. */
+bool state_is_blank(SEXP state);
+SEXP state_sum(SEXP state, int which, int d);
+
 SEXP state_journal(SEXP state);
 int *state_done(SEXP state);
 void state_set_journal(SEXP state, SEXP journal);

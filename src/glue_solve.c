@@ -18,12 +18,15 @@ static Tuning as_tuning(SEXP list) {
 Surrogate as_surrogate(Context *ctx, SEXP problem) {
   SEXP past = element(problem, "past");
   const int d = Rf_length(typed_element(past, "origin", REALSXP, ANY_LENGTH));
-  Summary summary = state_summary(ctx, problem, 0, d);
+  const bool empty = flag(problem, "empty");
+  Summary summary = empty && state_is_blank(element(problem, "state"))
+                        ? (Summary){.d = d}
+                        : state_summary(ctx, problem, 0, d);
   summary.discount = number(past, "discount");
   summary.inter = doubles(past, "inter", d);
   summary.origin = doubles(past, "origin", d);
   summary.constant = number(past, "constant");
-  summary.empty = flag(problem, "empty");
+  summary.empty = empty;
   summary.last = summary_room(ctx, &summary);
   doubles(problem, "centre", d);
   Rows rows = as_rows(ctx, problem);

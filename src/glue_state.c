@@ -5,7 +5,8 @@
  *   format   the format version
  *   sums     a list of Hess and, for sandwich errors, the meat; the only part
  *            that is changed in place. Each is a square matrix, or a working
- *            set's list of its diagonal and columns
+ *            set's list of its diagonal and columns. A matrix of zeros may be
+ *            NULL until it is first needed
  *   record   all else, Inter included: an R list that is replaced whole
  *   journal  NULL, or the update that `sums` has yet to take
  *   done     how much of the journal has been applied
@@ -42,6 +43,10 @@ SEXP state_sums(SEXP state) {
 }
 
 int state_count(SEXP state) { return Rf_length(state_sums(state)); }
+
+bool state_is_blank(SEXP state) {
+  return VECTOR_ELT(state_sums(state), 0) == R_NilValue;
+}
 
 SEXP state_journal(SEXP state) { return VECTOR_ELT(payload(state), JOURNAL); }
 
@@ -88,7 +93,17 @@ static SEXP whole_sum(SEXP from, int d) {
   return sum;
 }
 
-/* Whole sums are copied. A working set's list goes through `duplicate`. */
+SEXP state_sum(SEXP state, int which, int d) {
+  SEXP sums = state_sums(state);
+  if (which >= XLENGTH(sums) || d < 1) {
+    stop_damaged("hess");
+  }
+  SEXP sum = VECTOR_ELT(sums, which);
+  return sum == R_NilValue ? SET_VECTOR_ELT(sums, which, whole_sum(sum, d))
+                           : sum;
+}
+
+/* Whole sums are copied. NULL, or a working set's list, goes through `duplicate`. */
 static SEXP make_state(int d, SEXP contents, SEXP record,
                        SEXP (*duplicate)(SEXP)) {
   const char *names[] = {"format", "sums", "record", "journal", "done", ""};
@@ -98,8 +113,8 @@ static SEXP make_state(int d, SEXP contents, SEXP record,
       SET_VECTOR_ELT(list, SUMS, Rf_allocVector(VECSXP, XLENGTH(contents)));
   for (R_xlen_t k = 0; k < XLENGTH(contents); k++) {
     SEXP from = VECTOR_ELT(contents, k);
-    SET_VECTOR_ELT(
-        sums, k, TYPEOF(from) == VECSXP ? duplicate(from) : whole_sum(from, d));
+    SET_VECTOR_ELT(sums, k,
+                   Rf_isNewList(from) ? duplicate(from) : whole_sum(from, d));
   }
   SEXP state = PROTECT(R_MakeExternalPtr(NULL, R_NilValue, list));
   state_mark_checked(state, record);
@@ -140,6 +155,10 @@ SEXP adiht_state_peek(SEXP state) {
 SEXP adiht_state_commit(SEXP state, SEXP source, SEXP record, SEXP journal) {
   SEXP list = payload(state);
   SEXP sums = state_sums(source);
+  /* This can fail, so it comes before the swap. */
+  for (int k = 0; journal != R_NilValue && k < Rf_length(sums); k++) {
+    state_sum(source, k, Rf_length(element(record, "beta")));
+  }
   *state_done(state) = NOT_BEGUN;
   SET_VECTOR_ELT(list, SUMS, sums);
   SET_VECTOR_ELT(list, RECORD, record);

@@ -4,9 +4,8 @@
 #include "glue.h"
 
 Store state_store(Context *ctx, SEXP state, int which, int d, SEXP args) {
-  SEXP sums = state_sums(state);
-  SEXP sum = which < XLENGTH(sums) ? VECTOR_ELT(sums, which) : R_NilValue;
-  if (d >= 1 && TYPEOF(sum) == REALSXP && XLENGTH(sum) == column_at(d, d)) {
+  SEXP sum = state_sum(state, which, d);
+  if (TYPEOF(sum) == REALSXP && XLENGTH(sum) == column_at(d, d)) {
     return (Store){.d = d, .whole = REAL(sum)};
   }
   if (TYPEOF(sum) != VECSXP) {
@@ -112,6 +111,12 @@ static SEXP trust(Context *ctx, SEXP args) {
   SEXP state = element(args, "state");
   const int d = (int)number(args, "d");
   for (int which = 0; which < state_count(state); which++) {
+    if (VECTOR_ELT(state_sums(state), which) == R_NilValue) {
+      if (!flag(args, "empty")) {
+        stop_damaged("hess");
+      }
+      continue;
+    }
     const Store store = state_store(ctx, state, which, d, args);
     check_finite(store.whole, store.whole ? column_at(d, d) : 0);
     for (int k = 0; store.column && k <= store.members.count; k++) {

@@ -24,7 +24,8 @@ typedef struct {
 
   /* The sum is stored whole, as the lower triangle of `hess`. Or `slot` is not
    * NULL, and it is a working set: `column[0]` is the diagonal, and a member j
-   * has `column[slot[j]]`. Then only members may differ from the origin. */
+   * has `column[slot[j]]`. Then only members may differ from the origin. An
+   * empty one may have neither. */
   const double *hess;
   Columns members;
   const int *slot;
@@ -45,6 +46,9 @@ static inline bool summary_stores(const Summary *s, int j) {
 static inline double summary_hess(const Summary *s, int i, int j) {
   if (s->hess != NULL) {
     return s->discount * s->hess[triangle_at(s->d, i, j)];
+  }
+  if (s->slot == NULL) {
+    return 0;
   }
   if (i == j || s->slot[j] > 0) {
     return s->discount * vector_at(&s->column[i == j ? 0 : s->slot[j]], i);

@@ -111,6 +111,8 @@ test_that("a newer or damaged state is refused", {
   refused(function(l) replace(l, at(l), "NA"), "`format`")
   refused(function(l) replace(l, at(l) + 5, "NaN"), "`hess`")
   refused(function(l) replace(l, at(l) + 4, "3")[-(at(l) + 5)], "`hess`")
+  no_hess <- function(l) replace(l, at(l) + 3, "254")[-(at(l) + 4:8)] # NULL
+  refused(no_hess, "`hess`")
   refused(function(l) sub("^origin$", "orange", l), "`past`")
   refused(function(l) sub("^gaussian$", "goussian", l), "`record`")
   for (state in list(NULL, 1, methods::new("externalptr"))) {

@@ -128,3 +128,17 @@ test_that("errors at random points of a stream leave no trace", {
     expect_identical(contents(fit), contents(stream(data, 40)))
   }
 })
+
+test_that("Hess takes no memory until a row is released", {
+  set.seed(9)
+  data <- simulate(60, 400, "binomial")
+  control <- adiht_control(hold = 40)
+  bytes <- function(fit) length(serialize(fit, NULL))
+  fit <- adiht(data$x[1:20, ], data$y[1:20], "binomial", control = control)
+  expect_lt(bytes(fit), 8 * 400^2 / 4)
+  restored <- unserialize(serialize(fit, NULL))
+  partial_fit(fit, data$x[21:60, ], data$y[21:60])
+  partial_fit(restored, data$x[21:60, ], data$y[21:60])
+  expect_gt(bytes(fit), 8 * 400^2)
+  expect_identical(adiht_summaries(restored), adiht_summaries(fit))
+})
