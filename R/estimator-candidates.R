@@ -79,6 +79,7 @@ with_scores <- function(tuner, scores, earlier = tuner, fade = 1) {
 refresh_tuner <- function(tuner, f, rules, null,
                           penalties = names(tuner$solutions)) {
   recent <- isTRUE(tuner$stale > 0 && tuner$stale <= f$criterion$n / 2)
+  proxies <- proxy_rules(tuner, rules)
   for (penalty in penalties) {
     own <- which(rules$penalty == penalty)
     best <- own[least(tuner$loss[own], tuner$dispersion)]
@@ -86,7 +87,7 @@ refresh_tuner <- function(tuner, f, rules, null,
     rule <- c(lapply(rules, `[`, best), slack = candidate_slack(f, start))
     scan <- penalty != "hard" || !recent
     result <- solve_rule(f, start, rule, scan)
-    stand_in <- tuner$stand_in[own] <- proxy_rules(tuner, rules)[own]
+    stand_in <- tuner$stand_in[own] <- proxies[own]
     fitted <- unique(stand_in)
     path <- candidate_path(f, result, lapply(rules, `[`, fitted))
     tuner$candidates[, own] <- path[, match(stand_in, fitted)]
@@ -199,10 +200,12 @@ validate_fold <- function(tuner, record, f, rules, out) {
 #' @noRd
 scored_by <- function(tuner, record, f, rules, score) {
   deepest <- 0
-  while (any(deeper <- proxy_rules(tuner, rules) > deepest)) {
-    deepest <- pmax(deepest, proxy_rules(tuner, rules))
-    behind <- intersect(names(tuner$solutions), rules$penalty[deeper])
-    tuner <- score(refresh_tuner(tuner, f, rules, null_model(record), behind))
+  null <- null_model(record)
+  while (any((proxies <- proxy_rules(tuner, rules)) > deepest)) {
+    behind <- rules$penalty[proxies > deepest]
+    behind <- intersect(names(tuner$solutions), behind)
+    deepest <- pmax(deepest, proxies)
+    tuner <- score(refresh_tuner(tuner, f, rules, null, behind))
   }
   tuner
 }

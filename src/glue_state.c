@@ -103,7 +103,8 @@ SEXP state_sum(SEXP state, int which, int d) {
                            : sum;
 }
 
-/* Whole sums are copied. NULL, or a working set's list, goes through `duplicate`. */
+/* Whole sums are copied. NULL, or a working set's list, goes through
+ * `duplicate`. */
 static SEXP make_state(int d, SEXP contents, SEXP record,
                        SEXP (*duplicate)(SEXP)) {
   const char *names[] = {"format", "sums", "record", "journal", "done", ""};
