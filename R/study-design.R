@@ -5,8 +5,8 @@
 #' stream never has to be in memory at once.
 #'
 #' A row is \eqn{Z \Sigma^{1/2}}{Z Sigma^(1/2)}, where \eqn{Z} has independent
-#' entries with mean zero and variance one, as in the paper's Assumption 4.
-#' Every column has variance one.
+#' entries with mean zero and variance one, and \eqn{\Sigma}{Sigma} is the
+#' columns' correlation matrix.
 #'
 #' @param family A string, family function or family object: gaussian, binomial
 #'   or Poisson, with the default link.
@@ -20,11 +20,10 @@
 #'   in batch `b`.
 #' @param rho Number, at least 0 and below 1.
 #' @param columns String: the distribution of the entries of \eqn{Z}.
-#'   `"normal"`, `"uniform"` and `"rademacher"` are sub-Gaussian. `"t"`, on
-#'   three degrees of freedom, has heavy tails and is outside the paper's
-#'   assumptions.
-#' @param intercept Number. If it is zero, [adiht_study()] fits no intercept, as
-#'   in the paper.
+#'   `"normal"`, `"uniform"` and `"rademacher"` (plus or minus one) have light
+#'   tails, as the theorems assume. `"t"`, on three degrees of freedom, has
+#'   heavy ones.
+#' @param intercept Number. If it is zero, [adiht_study()] fits no intercept.
 #' @param sigma Positive number: the noise's standard deviation, for the
 #'   gaussian family.
 #' @param design A list from `adiht_design()`.

@@ -7,19 +7,22 @@
 #'
 #' @section Methods:
 #' * `"adiht"`: the default fit.
-#' * `"algorithm1"`: the paper's Algorithm 1, from a cold start, with
-#'   \eqn{\eta_b \propto 1 / N_b}{eta ~ 1 / N} and a floor
-#'   \eqn{\propto \sqrt{\log(bp) / N_b}}{~ sqrt(log(b p) / N)}. Tuned. A
-#'   batch that diverges is tried again with both cut by a tenth.
+#' * `"algorithm1"`: iterative hard thresholding from zero, as
+#'   `vignette("method")` defines it. After \eqn{b} batches and \eqn{N} rows,
+#'   its step is proportional to \eqn{1 / N}, and its last threshold to
+#'   \eqn{\sqrt{\log(bp) / N}}{sqrt(log(b p) / N)}. Tuned. A batch that
+#'   diverges is tried again with both cut by a tenth.
 #' * `"self_tuned"`: Algorithm 1 with `adiht_schedule()`, which takes its
 #'   constants from the data.
 #' * `"lasso"`: the lasso on the same summaries, with `tune = "prediction"`.
-#' * `"renewable"`: renewable estimation (the paper's section 2.2), with no
-#'   penalty. It needs many more rows than columns.
+#' * `"renewable"`: renewable estimation, which keeps only the Hessian and the
+#'   estimate of the past rows. It has no penalty, so it needs many more rows
+#'   than columns.
 #' * `"renewable_lasso"`: the same with a lasso penalty, which is either that of
 #'   all rows so far, or only its growth in this batch. Tuned.
-#' * `"radar"`: regularised dual averaging, with an epoch for each batch. It is
-#'   told the l1 norm of the truth, and is meant for batches that grow. Tuned.
+#' * `"radar"`: regularised dual averaging, a stochastic gradient method for the
+#'   lasso, restarted at each batch. It is told the l1 norm of the truth, and is
+#'   meant for batches that grow. Tuned.
 #' * `"sgd"`, `"averaged_sgd"`: stochastic gradient descent, and the mean of its
 #'   iterates. Tuned.
 #' * `"offline_lasso"`: the lasso on all rows so far, cross-validated.

@@ -7,27 +7,32 @@
 adiht_constants(m, M, kappa)
 }
 \arguments{
-\item{m, M}{Positive numbers, \code{m} at most \code{M}: bounds on the restricted
-eigenvalues of each batch's Hessian, divided by its rows.}
+\item{m, M}{Positive numbers, \code{m} at most \code{M}: bounds on the eigenvalues of
+each batch's Hessian on any few columns, divided by its rows.}
 
 \item{kappa}{Number above \code{M / (m + M)} and below 1: the threshold's decay.}
 }
 \value{
 A list of \code{C_beta}, \code{C_e}, \code{C_s} and \code{C_p}, and \code{eta}: the least and
-the greatest learning rate allowed, times \eqn{N_b}.
+the greatest step allowed, times the rows so far.
 }
 \description{
-\code{adiht_constants()} evaluates the constants with which Proposition 1 and
-Theorem 1 bound every iterate of Algorithm 1, for \eqn{s} true columns:
-\eqn{\|\hat\beta - \bar\beta\|_2 \le C_e \sqrt{s}\, \lambda^{(b,t)}}{
-|beta - truth|_2 <= C_e sqrt(s) lambda} and
-\eqn{\|\hat\beta\|_0 \le (1 + C_s) s}{|beta|_0 <= (1 + C_s) s}, provided that
-the floor of the threshold is at least \eqn{C_\beta \alpha_b / N_b}{
-C_beta alpha_b / N_b}, where \eqn{\alpha_b}{alpha_b} bounds the score at the
-truth. The constants are far too conservative for tuning.
+\code{adiht_constants()} shows how tight the error bounds of
+\code{vignette("theorems")} are, for a loss of given curvature. They are far too
+conservative to tune with.
+}
+\details{
+With \eqn{s} true columns, each iterate of \code{\link[=adiht_schedule]{adiht_schedule()}} has at most
+\eqn{(1 + C_s) s} non-zeros. Its distance from the truth is at most
+\eqn{C_e \sqrt{s}}{C_e sqrt(s)} times its threshold. For that, the threshold
+must stay above \eqn{C_\beta}{C_beta} times the largest entry of the mean
+score at the truth. \eqn{C_p} limits the error that may accumulate from
+replacing old batches by quadratics.
 }
 \examples{
-adiht_constants(m = 1, M = 1, kappa = 0.75)
+# Uncorrelated columns and squared error; then a condition number of 4
+unlist(adiht_constants(m = 1, M = 1, kappa = 0.75))
+unlist(adiht_constants(m = 0.5, M = 2, kappa = 0.9))
 }
 \seealso{
 \code{vignette("theorems", package = "adiht")}

@@ -40,12 +40,11 @@ in batch \code{b}.}
 \item{rho}{Number, at least 0 and below 1.}
 
 \item{columns}{String: the distribution of the entries of \eqn{Z}.
-\code{"normal"}, \code{"uniform"} and \code{"rademacher"} are sub-Gaussian. \code{"t"}, on
-three degrees of freedom, has heavy tails and is outside the paper's
-assumptions.}
+\code{"normal"}, \code{"uniform"} and \code{"rademacher"} (plus or minus one) have light
+tails, as the theorems assume. \code{"t"}, on three degrees of freedom, has
+heavy ones.}
 
-\item{intercept}{Number. If it is zero, \code{\link[=adiht_study]{adiht_study()}} fits no intercept, as
-in the paper.}
+\item{intercept}{Number. If it is zero, \code{\link[=adiht_study]{adiht_study()}} fits no intercept.}
 
 \item{sigma}{Positive number: the noise's standard deviation, for the
 gaussian family.}
@@ -68,8 +67,8 @@ stream never has to be in memory at once.
 }
 \details{
 A row is \eqn{Z \Sigma^{1/2}}{Z Sigma^(1/2)}, where \eqn{Z} has independent
-entries with mean zero and variance one, as in the paper's Assumption 4.
-Every column has variance one.
+entries with mean zero and variance one, and \eqn{\Sigma}{Sigma} is the
+columns' correlation matrix.
 }
 \examples{
 design <- adiht_design("binomial", p = 100, s = 3, signal = 1)
