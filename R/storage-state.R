@@ -17,8 +17,8 @@ as_draft <- function(record, state, journal = NULL) {
 #' A Draft with a state of its own
 #' @param record Record.
 #' @param sums List of Hess, and perhaps the meat. Each is a matrix to copy,
-#'   `NULL` for zeros that are allocated when needed, `NA` for zeros that will mostly stay so, or a working
-#'   set's list to share.
+#'   `NULL` for zeros that are allocated when needed, `NA` for zeros that will
+#'   mostly stay so, or a working set's list to share.
 #' @noRd
 new_draft <- function(record, sums) {
   d <- length(record$beta)
