@@ -17,12 +17,7 @@ learn <- function(fit, record, input, watch = TRUE) {
   }
   batch$lags <- can_lag(after, batch$block)
   after <- if (batch$lags) after else pooled(after) # any moments that waited
-  batch <- measured(batch, after) # 2. Predict
-  batch <- checked_for_shift(batch, after, input)
-  warn_weights(after, batch)
-  # To the monitor, each new cluster would look like a shift.
-  watches <- estimator_of(record)$watches(record)
-  batch$window <- if (all(watch, is.null(input$cluster), watches)) batch$window
+  batch <- compared(batch, after, input, watch) # 2. Predict
   draft <- as_draft(admit(after, batch), draft$state)
   draft <- take_in(draft, batch$surprise) # 3. Release; 4. Refresh
   draft <- serially_tested(draft, batch$fresh %||% batch$block)
@@ -33,6 +28,20 @@ learn <- function(fit, record, input, watch = TRUE) {
     warn_error(fit, final = FALSE)
   }
   invisible(fit)
+}
+
+#' A Batch that has been predicted, and compared with the stream so far
+#' @param batch Batch with at least one row.
+#' @param record Record that has yet to admit it.
+#' @inheritParams learn
+#' @noRd
+compared <- function(batch, record, input, watch) {
+  batch <- checked_for_shift(measured(batch, record), record, input)
+  warn_weights(record, batch)
+  # To the monitor, each new cluster would look like a shift.
+  watches <- estimator_of(record)$watches(record)
+  batch$window <- if (all(watch, is.null(input$cluster), watches)) batch$window
+  batch
 }
 
 #' A Draft that has counted a batch, and has any new columns and classes of it

@@ -3,6 +3,10 @@
 # searches all columns, measures the noise and the linearisation error, and
 # takes a new posterior. A result that is asked for in between is solved for
 # then, and has no effect on the stream.
+#
+# With no refresh due and no room, rows are released if they have at most twice
+# the largest risk that the last refresh let go; or no more than that risk, if
+# it measured an error worth a warning. Otherwise the refresh comes early.
 
 #' Take the latest rows in, with a refresh if one is due
 #' @param draft Draft that has admitted a batch; its state is not changed.

@@ -1,5 +1,18 @@
 # The interface of a Loss. The defaults suit a smooth loss l(y, eta) of one
-# number y and one linear predictor eta, which is not a likelihood.
+# number y and one linear predictor eta, which is not a likelihood. It has the
+# identity link, a dispersion measured from its scores, and sandwich errors.
+# For anything else, pass these to new_loss():
+#
+# another link                  linkfun = and linkinv =
+# two classes, or a proportion  binary_response(), and linkinv =
+# a negative log-likelihood     any_likelihood(); likelihood_of() for logLik().
+#                               object() must then give a glm family
+# a dispersion of 1             fixed_dispersion()
+# the mean deviance as that     free_dispersion()
+# a minimum at infinity         separable_loss()
+# a quadratic                   exact_expansion()
+# a best constant eta far from the link of the mean response  no_link()
+# several predictors for a row  your own one_predictor(): see loss-multinomial.R
 
 #' Make a Loss
 #'

@@ -5,7 +5,7 @@
 # It may also `sample` one, given the Job and a function from its rows and
 # columns to the rows wanted. That gives a data frame of rows from all over it,
 # with their `total` number, or NULL. A kind whose objects hold pointers is
-# `bound` to this process.
+# `bound` to this process. source-function.R has the simplest kind.
 
 #' The kind of a source of [adiht_stream()], or `NULL`
 #' @param source Any object.
