@@ -30,11 +30,15 @@ void stack_predict(const Context *ctx, Stack stack, Columns columns,
 }
 
 /* The entries of some columns. A few may have most of a sparse block's. */
-static inline double entries_among(const Block *z, Columns columns) {
+static inline double entries_among(Stack stack, Columns columns) {
   enum { FEW = 4096 };
-  double entries = columns.count > FEW ? z->depth * columns.count : 0;
-  for (int k = 0; columns.count <= FEW && k < columns.count; k++) {
-    entries += block_entries(z, columns.index[k]);
+  double entries = 0;
+  for (const Block *z = stack.block; z < stack.block + stack.blocks; z++) {
+    const bool counted = z->start && columns.count <= FEW;
+    entries += counted ? 0 : z->depth * columns.count;
+    for (int k = 0; counted && k < columns.count; k++) {
+      entries += block_entries(z, columns.index[k]);
+    }
   }
   return entries;
 }
@@ -42,11 +46,12 @@ static inline double entries_among(const Block *z, Columns columns) {
 void stack_sums(const Context *ctx, Stack stack, Columns columns, int count,
                 const Weighting *by) {
   enum { GROUP = 16 }; /* columns, which stay in cache for every weighting */
+  OMP(omp parallel num_threads(
+      threads_for(ctx, entries_among(stack, columns) * count)))
   for (int b = 0, at = 0; b < stack.blocks; at += stack.block[b++].n) {
     const Block *const z = &stack.block[b];
     const int group = z->coded ? max_int(columns.count, 1) : GROUP;
-    OMP(omp parallel for schedule(dynamic, 1 + columns.count / (32 * GROUP))
-            num_threads(threads_for(ctx, entries_among(z, columns) * count)))
+    OMP(omp for schedule(dynamic, 1 + columns.count / (32 * GROUP)))
     for (int first = 0; first < columns.count; first += group) {
       for (int t = 0; t < count; t++) {
         const Weighting own = {by[t].r + at, by[t].w + at, by[t].linear + first,
@@ -64,6 +69,7 @@ void stack_reach(const Context *ctx, Stack stack, int d, const Reach *by,
   for (int b = 0; b < stack.blocks; b++) {
     entries += stack.block[b].depth * d;
   }
+  (void)entries; /* unused without OpenMP */
   OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, entries)))
   for (int b = 0; b < stack.blocks; b++) {
     int at = 0;
