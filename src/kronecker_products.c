@@ -265,26 +265,21 @@ static inline double *entry(int m, double *lower, int i, int j) {
   return lower + column_at(min_int(i, j), m) + max_int(i, j);
 }
 
-/* Adds a symmetric block, given its lower triangle, by tiles that stay in the
- * cache. */
+/* Adds a symmetric block, given its lower triangle. The predictors' columns
+ * alternate in Z, so both of its halves are written down columns. */
 static void add_symmetric(const Context *ctx, Share first, Share second,
                           const double *square, double sign, int m,
                           double *out) {
-  enum { TILE = 32 };
   (void)ctx; /* unused without OpenMP */
   const int height = first.source.count;
   const bool same = first.position == second.position;
-  OMP(omp parallel for schedule(dynamic) num_threads(threads_for(ctx, 8.0 * height * height)))
-  for (int left = 0; left < height; left += TILE) {
-    for (int top = left; top < height; top += TILE) {
-      for (int t = left; t < min_int(left + TILE, height); t++) {
-        for (int c = max_int(top, t); c < min_int(top + TILE, height); c++) {
-          const double own = sign * square[column_at(t, height) + c];
-          *entry(m, out, first.position[c], second.position[t]) += own;
-          if (!same && c != t) {
-            *entry(m, out, first.position[t], second.position[c]) += own;
-          }
-        }
+  OMP(omp parallel for schedule(dynamic, 16) num_threads(threads_for(ctx, 8.0 * height * height)))
+  for (int t = 0; t < height; t++) {
+    for (int c = t; c < height; c++) {
+      const double own = sign * square[column_at(t, height) + c];
+      *entry(m, out, first.position[c], second.position[t]) += own;
+      if (!same && c != t) {
+        *entry(m, out, first.position[t], second.position[c]) += own;
       }
     }
   }
