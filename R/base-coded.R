@@ -11,6 +11,13 @@
 #' @noRd
 is_unbuilt <- function(x) is.list(x)
 
+#' Whether coded rows have any level codes
+#'
+#' If not, C reads their columns as a dense block, which it can also search.
+#' @param x Coded rows.
+#' @noRd
+has_factors <- function(x) length(without_nulls(x$at)) > 0
+
 #' A design as a double matrix or a dgCMatrix
 #' @inheritParams is_unbuilt
 #' @param engine List from `engine()`.

@@ -32,6 +32,9 @@ is_numbers <- function(x) {
 #' @param labels Flag: whether a labelled column keeps its class.
 #' @noRd
 unwrapped <- function(x, labels = FALSE) {
+  if (!is.object(x)) {
+    return(x)
+  }
   if (inherits(x, "integer64")) {
     loadNamespace("bit64")
     values <- suppressWarnings(as.double(x))

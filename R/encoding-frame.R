@@ -100,7 +100,7 @@ read_extras <- function(data, design, extras, caller, where, several) {
     if (several && is_local(code, data, caller, thorough = FALSE)) {
       abort_rows(extra_label(name, code), where)
     }
-    values <- evaluating(where, unwrapped(eval(code, data, caller))) %||%
+    values <- extra_values(code, data, caller, where) %||%
       remembered_extra(name, data, design, where)
     if (name == "subset" || is.null(values)) {
       return(subset_rows(values, nrow(data), row.names(data), where))
@@ -132,7 +132,16 @@ remembered_extra <- function(name, data, design, where) {
     (name %in% design$local || is_local(code, data, env, thorough = FALSE))) {
     abort_rows(extra_label(name, design$written[[name]]), where)
   }
-  evaluating(where, unwrapped(eval(code, data, env)))
+  extra_values(code, data, env, where)
+}
+
+#' The value of such an expression
+#' @param code Expression, or `NULL`, on which `eval()` would copy every name.
+#' @param env Environment.
+#' @inheritParams read_frame
+#' @noRd
+extra_values <- function(code, data, env, where) {
+  if (!is.null(code)) evaluating(where, unwrapped(eval(code, data, env)))
 }
 
 #' The columns that a design's weights, offset and subset read

@@ -101,9 +101,8 @@ sample_text <- function(text, job, known, wanted) {
   if (length(head$line) == 0) {
     return(NULL)
   }
-  size <- text$entry$size
-  start <- text$read - unused_bytes(text)
-  total <- (size - start) / mean(head$bytes + 1)
+  size <- text$entry$size - (text$read - unused_bytes(text))
+  total <- size / mean(head$bytes + 1)
   count <- wanted(total, text$cells)
   job$batch_size <- .Machine$integer.max
   if (total <= 3 * count) {
@@ -114,22 +113,43 @@ sample_text <- function(text, job, known, wanted) {
     abort_file(text, "cannot be sampled.")
   }
   text$format$head(text, job, known, settle = TRUE)
-  room <- 3 * max(head$bytes) + 16
-  tries <- min(count / 0.75, 2e8 / room)
-  offsets <- floor(start + spread_over(size - start - 1, tries))
+  scattered_rows(text, job, known, head$bytes, count)
+}
+
+#' About so many rows of a large file, picked by their place
+#' @param bytes Double vector, those of its first lines.
+#' @param count Number.
+#' @inheritParams sample_text
+#' @noRd
+scattered_rows <- function(text, job, known, bytes, count) {
+  start <- text$read - unused_bytes(text)
+  size <- text$entry$size - start
+  room <- 3 * max(bytes) + 16
+  offsets <- floor(start + spread_over(size - 1, min(count / 0.75, 2e8 / room)))
   # Text takes many times its size on the way, so a little is parsed at a time.
   rounds <- split(offsets, as.integer(seq_along(offsets) * room / 1.5e7))
-  parts <- Map(function(offsets, last) {
-    lengths <- pick_lines(text, offsets, room, mean(head$bytes + 1), last)
-    list(lengths = lengths, rows = text$format$rows(text, job, known))
-  }, rounds, seq_along(rounds) == length(rounds))
-  total <- (size - start) / mean(unlist(lapply(parts, `[[`, "lengths")))
-  frames <- Filter(NROW, lapply(unname(parts), `[[`, "rows"))
-  if (length(frames)) {
-    rows <- stack_frames(frames)
-    attr(rows, "spellings") <- attr(frames[[1]], "spellings")
-    sample_rows(rows, count, max(total, nrow(rows)))
+  lengths <- parts <- list()
+  for (k in seq_along(rounds)) {
+    last <- k == length(rounds)
+    lengths[[k]] <- pick_lines(text, rounds[[k]], room, mean(bytes + 1), last)
+    parts <- c(parts, Filter(NROW, list(text$format$rows(text, job, known))))
   }
+  if (length(parts) == 0) {
+    return(NULL)
+  }
+  found <- sum(vapply(parts, nrow, 0L))
+  rows <- spread_rows(found, count)
+  spellings <- attr(parts[[1]], "spellings")
+  # Each column takes the place of its parts, so that there is only one copy.
+  parts <- do.call(Map, c(list, parts))
+  for (j in seq_along(parts)) {
+    parts[[j]] <- column_rows(stack_columns(parts[[j]], names(parts)[j]), rows)
+  }
+  structure(
+    new_frame(parts, length(rows)),
+    spellings = spellings, added = 0L,
+    total = max(size / mean(unlist(lengths)), found)
+  )
 }
 
 #' Leave a file with only the whole rows that start near some places

@@ -95,13 +95,16 @@ piloted <- function(record, input) {
   if (expansion_is_exact(choose_storage(blank))) {
     return(list(record = blank))
   }
-  batch <- as_batch(input, count_batch(blank))
+  batch <- as_batch(input, count_batch(blank), coded = TRUE)
   planned <- function(plan) {
     map <- if (!is.null(plan)) planned_map(blank, NULL, plan)
     constrained(if (is.null(map)) blank else revise(blank, "widen", map))
   }
   record <- choose_storage(planned(loss_of(blank)$plan(blank, batch$block)))
   record <- count_batch(as_selection(without_much_hess(record)))
+  if (!passes_through(input$x, record) || has_factors(input$x)) {
+    batch$block$x <- built(batch$block$x, engine_of(record))
+  }
   record <- admit(record, measured(batch, record))
   draft <- estimated(empty_draft(record))
   record <- draft$record
