@@ -13,6 +13,7 @@ tuning <- list(
   # The batches of a stream grow to half of its rows so far, but not past
   batch_rows = 65536, # the rows, nor
   batch_cells = 1e6, # the cells, that stay in the processor's cache
+  heap_room = 5e7, # bytes for their garbage; it halves the time to collect
 
   # The search. A share is of the threshold on a squared z statistic.
   decay = 0.6, # of that threshold, in each iteration

@@ -173,7 +173,7 @@ extra_label <- function(name, code) {
 #' @inheritParams read_frame
 #' @noRd
 complete_rows <- function(frame, na_action, design, spellings, where) {
-  with_na <- function(frame) frame[vapply(frame, has_gaps, NA)]
+  with_na <- \(frame) Filter(has_gaps, unclass(frame))
   refuse <- function(gaps, ...) {
     row <- which(!stats::complete.cases(gaps[1]))[1]
     abort_data(

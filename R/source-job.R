@@ -80,10 +80,16 @@ open_job <- function(source, job) {
   read <- source$read
   checked <- !is.null(job$again) # by the first pass
   rest <- NULL
+  unread <- tuning$heap_room / 8 # cells, until the source counts as long
   source$read <- function(most = Inf) {
+    if (unread <= 0) {
+      unread <<- Inf
+      grow_heap(tuning$heap_room)
+    }
     parts <- cut_after(rest %||% read(), most)
     rest <<- parts$rest
     batch <- parts$batch
+    unread <<- unread - as.double(rows_in(batch)) * length(batch)
     if (!checked && rows_in(batch) > 0) {
       checked <<- TRUE
       check_arguments_used(batch, job)
@@ -96,6 +102,15 @@ open_job <- function(source, job) {
   }
   source
 }
+
+#' Have R leave some room in its heap
+#'
+#' A new session's heap is full after one or two large batches. Most of the last
+#' is then still in use, and can be freed only by a slower collection. R grows
+#' its heap to fit a vector; this one is never written to, and takes no memory.
+#' @param bytes Number.
+#' @noRd
+grow_heap <- function(bytes) or_null(readBin(raw(), "raw", bytes))
 
 #' Warn of the arguments that a source cannot use
 #' @param batch Any object, its first with rows.

@@ -44,7 +44,10 @@ static void coded_predict(const Context *ctx, const Block *z, Columns columns,
   }
   for (int f = 0; any && f < x->factors; f++) {
     const Piece factor = x->factor[f];
-    for (int i = 0; i < z->n; i++) {
+    for (int i = 0; factor.value == NULL && i < z->n; i++) {
+      eta[i] += effect[piece_column(factor, i)];
+    }
+    for (int i = 0; factor.value && i < z->n; i++) {
       eta[i] += effect[piece_column(factor, i)] * piece_value(factor, i);
     }
   }

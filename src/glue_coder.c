@@ -18,8 +18,15 @@ static const double *as_values(Context *ctx, SEXP x, int n) {
   }
   const int *const whole = Rf_isLogical(x) ? LOGICAL_RO(x) : INTEGER_RO(x);
   double *const values = scratch_raw(ctx, (size_t)n, sizeof(double));
+  const int na = NA_INTEGER;
+  int missing = 0;
+  OMP(omp simd reduction(| : missing))
   for (int i = 0; i < n; i++) {
-    values[i] = whole[i] == NA_INTEGER ? NA_REAL : whole[i];
+    values[i] = whole[i];
+    missing |= whole[i] == na;
+  }
+  for (int i = 0; missing && i < n; i++) {
+    values[i] = whole[i] == na ? NA_REAL : values[i];
   }
   return values;
 }

@@ -208,10 +208,10 @@ static SEXP sample_lines(Context *ctx, SEXP args) {
   size_t before_latest = 0;
   int found = 0;
   double latest = -1;
-  for (int k = 0; file && k < count && seek_to(file, offsets[k]); k++) {
+  for (int k = 0; file && k < count; k++) {
     unsigned char *const window = all + length;
-    Record line =
-        records_whole_line(window, fread(window, 1, room, file), separator);
+    Record line = records_whole_line(
+        window, read_at(file, offsets[k], window, room), separator);
     const double skipped = line.length > 0 ? (double)(line.start - window) : 0;
     if (skipped == 0 || skipped > within || offsets[k] + skipped <= latest) {
       continue;

@@ -211,8 +211,12 @@ static SEXP number_column(Batch batch, int column, Kind kind, unsigned all) {
       }
     } else {
       int *const to = (kind == LOGICALS ? LOGICAL(x) : INTEGER(x)) + part.done;
+      OMP(omp simd)
       for (int i = 0; i < part.count; i++) {
-        to[i] = contents[i] == ABSENT ? NA_INTEGER : (int)cells[i].number;
+        to[i] = (int)cells[i].number;
+      }
+      for (int i = 0; (all & ABSENT) && i < part.count; i++) {
+        to[i] = contents[i] == ABSENT ? NA_INTEGER : to[i];
       }
     }
   }

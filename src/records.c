@@ -1,6 +1,7 @@
 #include "records.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "threads.h"
 
@@ -164,5 +165,14 @@ bool seek_to(FILE *file, double offset) {
   return _fseeki64(file, (long long)offset, SEEK_SET) == 0;
 #else
   return fseeko(file, (off_t)offset, SEEK_SET) == 0;
+#endif
+}
+
+size_t read_at(FILE *file, double offset, unsigned char *to, size_t bytes) {
+#ifdef _WIN32
+  return seek_to(file, offset) ? fread(to, 1, bytes, file) : 0;
+#else
+  const ssize_t found = pread(fileno(file), to, bytes, (off_t)offset);
+  return found > 0 ? (size_t)found : 0;
 #endif
 }

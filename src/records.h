@@ -38,6 +38,9 @@ void records_trim(Record *record, unsigned char separator, int fields);
 /* For reading only the bytes that are asked for. Returns NULL on failure. */
 FILE *open_unbuffered(const char *path);
 
+/* As fread() from an offset, in one call of the system where it can. */
+size_t read_at(FILE *file, double offset, unsigned char *to, size_t bytes);
+
 /* As fseek() from the start, in a file of any size. */
 bool seek_to(FILE *file, double offset);
 
