@@ -77,8 +77,9 @@ pool_samples <- function(samples, wanted) {
   }
   totals <- vapply(samples, attr, 0, "total")
   counts <- wanted(sum(totals), row_cells(samples[[1]])) * totals / sum(totals)
-  samples <- lapply(samples, \(x) batch_slice(x, seq_len(fair_rows(x))))
-  samples <- Map(sample_rows, samples, ceiling(counts))
+  samples <- Map(function(x, count) {
+    batch_slice(x, spread_rows(fair_rows(x), count))
+  }, samples, ceiling(counts))
   structure(
     stack_frames(samples),
     total = sum(totals),
