@@ -29,7 +29,7 @@ corrected <- function(draft) {
     isTRUE(draft$record$deviance < 0)) {
     draft$record <- with_safer_estimate(draft)
   }
-  draft
+  replace(draft, "record", list(with_calibration(draft$record, NULL)))
 }
 
 #' The most that a new correction has moved a stored column's z, roughly
@@ -51,7 +51,7 @@ largest_change <- function(before, after) {
 #' @inheritParams corrected
 #' @noRd
 corrected_on_support <- function(draft) {
-  record <- draft$record
+  record <- draft$record <- calibrated(draft$record, draft$state)
   columns <- sort(union(1, support_of(record)))
   error_at <- \(beta) linearisation_error(record, draft$state, beta, columns)
   found <- error_at(record$beta)
@@ -128,6 +128,8 @@ corrected_coefficients <- function(draft, columns, share) {
 #' A record with the estimate from its raw rows alone, if that is the safer
 #'
 #' It is if the other is absurd; or has the larger error, and fits them worse.
+#' Only an absurd one is replaced by a search of all columns: a sampled row
+#' stands for so many that any rare column of it would look real.
 #' @inheritParams corrected
 #' @noRd
 with_safer_estimate <- function(draft) {
@@ -138,7 +140,10 @@ with_safer_estimate <- function(draft) {
   }
   rows <- c(record$held, weighted_sample(record))
   raw <- keep_blocks(without_past(record, record$beta, discount = 0), rows)
-  raw <- storage_of(record)$solve(replace(draft, "record", list(raw)))$record
+  raw <- as_draft(raw, draft$state)
+  own <- sort(pinned_columns(raw$record))
+  raw <- if (absurd) storage_of(record)$solve(raw) else solve_on(raw, own)
+  raw <- raw$record
   columns <- sort(union(1, support_of(raw)))
   error <- linearisation_error(raw, draft$state, raw$beta, columns, FALSE)$noise
   # An absurd estimate has an absurd dispersion, which would hide any error.
@@ -146,8 +151,8 @@ with_safer_estimate <- function(draft) {
     record <- adopt(with_noise(record, raw$noise), raw, raw$choice$lambda)
   }
   error <- error * sqrt(dispersion_of(raw) / dispersion_of(record))
-  own <- 2 * expand(surrogate(raw, draft$state), record$beta, 1)$value
-  safer <- isTRUE(max(error) < max(record$error) && raw$deviance < own)
+  other <- 2 * expand(surrogate(raw, draft$state), record$beta, 1)$value
+  safer <- isTRUE(max(error) < max(record$error) && raw$deviance < other)
   if (!absurd && !safer) {
     return(record)
   }

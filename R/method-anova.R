@@ -323,7 +323,8 @@ warn_statistics <- function(first, second, labels, noise) {
   }, first, second))
   if (any(doubtful)) {
     warn(
-      c("damage", "refit"), "Expanding rows may have moved the deviance for ",
+      c("damage", "refit"),
+      "Summarising the rows may have moved the deviance for ",
       ticked(labels[doubtful]), ": that model is far from where they were ",
       "expanded.",
       hint = "Its statistic is rough. For an exact one, fit both to the rows."

@@ -12,6 +12,34 @@ weighted_sample <- function(record, share = 1) {
   reweighted(record$subsample$rows, share * sampling_weights(record))
 }
 
+#' A record whose subsample overstates no rare column of the support
+#'
+#' A sampled row may stand for more rows than its column has. Taking their
+#' expansions out of Hess would then leave a negative curvature. So the weights
+#' are calibrated to the known diagonal of Hess, as in a ratio estimator.
+#' @inheritParams linearisation_error
+#' @noRd
+calibrated <- function(record, state) {
+  record <- with_calibration(record, NULL)
+  rows <- record$subsample$rows
+  columns <- setdiff(support_of(record), seq_len(1 + level_count(record)))
+  curvature <- sampling_weights(record) * record$subsample$notes$curvature
+  at <- expand(
+    surrogate(record, state, rows), record$beta, columns, list(own = curvature)
+  )
+  ratio <- at$also$own[, 2] /
+    expand_past(record, state, record$beta, columns)$diagonal
+  over <- which(ratio > 1 & is.finite(ratio))
+  carried <- do.call(rbind, lapply(rows, function(block) {
+    as.matrix(block$x[, sources(record)[columns[over]] - 1, drop = FALSE]) != 0
+  }))
+  excess <- rep(1, sampled_rows(record))
+  for (k in which(colSums(carried) < tuning$gather)) {
+    excess[carried[, k]] <- pmax(excess[carried[, k]], ratio[over[k]])
+  }
+  with_calibration(record, excess)
+}
+
 #' Each sampled row's loss and its expansion, at some coefficients
 #' @param record Record with a subsample.
 #' @param beta Double vector.
@@ -201,8 +229,9 @@ explain_error <- function(error, bar = tuning$warned_error) {
   if (count > 0) {
     c(
       paste0(
-        "Expanding rows may have moved ", ticked(names(which.max(error))),
-        " by about ", format(signif(max(error), 2)), " standard errors",
+        "Summarising the rows may have moved ",
+        ticked(names(which.max(error))), " by about ",
+        format(signif(max(error), 2)), " standard errors from an exact fit",
         if (count > 1) paste(", and", counted(count - 1, "other"), "less"), "."
       ),
       paste(

@@ -86,11 +86,21 @@ no_subsample <- list(
 #' @noRd
 sampled_rows <- function(record) length(record$subsample$notes$size)
 
-#' The inverse of each sampled row's chance
+#' The inverse of each sampled row's chance, after any calibration
 #' @param record Record.
 #' @noRd
 sampling_weights <- function(record) {
-  pmax(c(record$subsample$threshold / record$subsample$notes$size), 1)
+  sample <- record$subsample
+  pmax(c(sample$threshold / sample$notes$size) / sample$excess %||% 1, 1)
+}
+
+#' A record whose sampled rows have their weights divided, while it is corrected
+#' @param record Record.
+#' @param excess Double vector, or `NULL` to undo that.
+#' @noRd
+with_calibration <- function(record, excess) {
+  record$subsample$excess <- excess
+  record
 }
 
 #' Two samples of different rows as one, which has yet to be thinned

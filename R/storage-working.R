@@ -71,7 +71,14 @@ working_storage <- list(
 #' @inheritParams solve_whole
 #' @noRd
 solve_on_members <- function(draft, how = estimate) {
-  columns <- sort(members(draft$record))
+  solve_on(draft, sort(members(draft$record)), how)
+}
+
+#' The same on any stored columns
+#' @inheritParams narrow
+#' @inheritParams solve_whole
+#' @noRd
+solve_on <- function(draft, columns, how = estimate) {
   solved <- solve_on_fewer_rows(narrow(draft, columns), how)
   replace(
     draft, "record", list(revise(draft$record, "absorb", solved, columns))

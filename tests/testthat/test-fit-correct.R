@@ -57,3 +57,30 @@ test_that("an absurd estimate's dispersion does not hide the error", {
   expect_lt(dispersion_of(safer), 100)
   expect_gt(max(safer$error), tuning$warned_error)
 })
+
+test_that("a sampled row does not outweigh its whole level", {
+  # Each level has 200 rows, and a sampled row stands for about 250.
+  set.seed(12)
+  n <- 60000
+  level <- sample(300, n, TRUE)
+  x <- Matrix::sparseMatrix(1:n, level, x = 1)
+  y <- rbinom(n, 1, plogis(-1 - 2 * (level <= 30)))
+  batches <- split(1:n, rep(1:20, each = 3000))
+  fit <- adiht(x[0, ], y[0], "binomial", control = adiht_control(hold = 600))
+  for (i in batches) suppressWarnings(partial_fit(fit, x[i, ], y[i]))
+  expect_identical(unname(which(coef(fit)[-1] != 0)), 1:30)
+  share <- tapply(y, level, mean)[1:30]
+  z <- (coef(fit)[1] + coef(fit)[2:31] - qlogis(share)) *
+    sqrt(tabulate(level)[1:30] * share * (1 - share))
+  expect_lt(max(abs(z)), 1)
+
+  draft <- draft_of(fit)
+  overstated <- function(record) {
+    sampled <- do.call(rbind, lapply(record$subsample$rows, `[[`, "x"))
+    weights <- sampling_weights(record) * c(record$subsample$notes$curvature)
+    max(as.vector(weights %*% sampled[, 1:30]) /
+      expand_past(record, draft$state, record$beta, 2:31)$diagonal)
+  }
+  expect_gt(overstated(draft$record), 1.3)
+  expect_lt(overstated(calibrated(draft$record, draft$state)), 1.05)
+})
