@@ -130,3 +130,23 @@ has_past <- function(record) record$nobs > record$in_hand
 #' @param record Record.
 #' @noRd
 holds_sparse <- \(record) all(are_sparse(record$held))
+
+#' Whether the rows in hand are to wait for more non-zeros, even with no room
+#'
+#' A refresh and a release each pass over every column, which few sparse rows
+#' would not repay. A `hold` that the user has set is kept to.
+#' @param record Record.
+#' @noRd
+awaits_nonzeros <- function(record) {
+  is.null(record$control$hold) && !is.null(members(record)) &&
+    holds_sparse(record) && !repays_pass(record$held, record)
+}
+
+#' Whether some sparse rows have enough non-zeros for that
+#' @param blocks List of blocks.
+#' @param record Record.
+#' @noRd
+repays_pass <- function(blocks, record) {
+  bytes <- 12 * tuning$bulk * length(record$columns)
+  bytes_in(blocks) >= min(bytes, tuning$held_bytes)
+}

@@ -53,23 +53,3 @@ engine_of <- function(record) {
   wide <- length(record$centre) >= 256 || control$kernel == "blas"
   engine(control, wide && is.null(record$working))
 }
-
-#' Whether the rows in hand are to wait for more non-zeros, even with no room
-#'
-#' A refresh and a release each pass over every column, which few sparse rows
-#' would not repay. A `hold` that the user has set is kept to.
-#' @param record Record.
-#' @noRd
-awaits_nonzeros <- function(record) {
-  is.null(record$control$hold) && !is.null(members(record)) &&
-    holds_sparse(record) && !repays_pass(record$held, record)
-}
-
-#' Whether some sparse rows have enough non-zeros for that
-#' @param blocks List of blocks.
-#' @param record Record.
-#' @noRd
-repays_pass <- function(blocks, record) {
-  bytes <- 12 * tuning$bulk * length(record$columns)
-  bytes_in(blocks) >= min(bytes, tuning$held_bytes)
-}

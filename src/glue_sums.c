@@ -46,7 +46,9 @@ Summary state_summary(Context *ctx, SEXP args, int which, int d) {
 /* A copy of one sum, on some columns and the same rows. */
 static SEXP block(Context *ctx, SEXP args) {
   const int d = (int)number(args, "d");
-  Summary stored = state_summary(ctx, args, flag(args, "meat"), d);
+  Summary stored = state_is_blank(element(args, "state"))
+                       ? (Summary){.empty = true}
+                       : state_summary(ctx, args, flag(args, "meat"), d);
   stored.discount = number(args, "discount");
   const Columns columns = as_columns(ctx, args, "columns", d);
   SEXP copy = Rf_allocMatrix(REALSXP, columns.count, columns.count);
