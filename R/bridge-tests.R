@@ -70,6 +70,14 @@ linearHypothesis.adiht <- function(model, hypothesis.matrix, rhs = NULL, ...,
   )
 }
 
+#' @exportS3Method car::Anova
+Anova.adiht <- function(mod, ...) {
+  abort(
+    "argument", "`car::Anova()` needs the rows, and a fit keeps none.",
+    hint = "`anova()` tests each term given all the others, as does `drop1()`."
+  )
+}
+
 #' @exportS3Method car::deltaMethod
 deltaMethod.adiht <- function(object, g., vcov. = NULL, ...) {
   wald <- filled_wald(object)

@@ -6,12 +6,15 @@
 #' `predict(type = "response")`. They are tested on SQLite and PostgreSQL.
 #'
 #' The expression reads only the columns that the model uses, by their names in
-#' the data. Missing values, including the fit's `na` codes, are treated as in
-#' [predict.adiht()]: the result is `NULL`, unless the fit has `impute = TRUE`.
+#' the data. Missing values are treated as in [predict.adiht()]: the result is
+#' `NULL`, unless the fit has `impute = TRUE`. They include the fit's `na`
+#' codes, and for a fit from a text file the default ones, such as `"N/A"`.
 #'
-#' Levels are compared exactly, so trim any spaces that a file's reader would
-#' have trimmed. A new level silently has no effect. A new level of an ordered
-#' factor, which `predict()` refuses, gives `NULL`.
+#' Levels are compared exactly, though a file's reader trims spaces. If the
+#' table's labels have any, write `trimws(x)` in the formula. A new level
+#' silently has no effect. A new level of an ordered factor, which `predict()`
+#' refuses, gives `NULL`. The logarithm of zero, which it also refuses, is
+#' missing.
 #'
 #' A multinomial fit gives a list of one expression per class. A Cox fit gives
 #' the hazard ratio.
@@ -25,6 +28,7 @@
 #'   `sign()`, `sin()`, `cos()`, `atan()`, and `pmin()` or `pmax()` of two.
 #' * `poly()` and `scale()` of one variable; `factor()`, `ordered()`, `addNA()`,
 #'   `relevel()` and `cut()`.
+#' * `trimws()` of spaces; `tolower()` and `toupper()` of ASCII text.
 #' * The links `identity`, `log`, `logit`, `cloglog`, `cauchit`, `inverse`,
 #'   `sqrt`, `1/mu^2` and [power()].
 #'

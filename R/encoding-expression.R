@@ -16,7 +16,7 @@ new_scope <- function(record, classes = list(), env = baseenv()) {
   na <- record$reading$na
   list(
     classes = classes, env = env, codes = if (length(na)) missing_codes(na),
-    impute = record$design$impute
+    impute = record$design$impute, levels = record$design$levels
   )
 }
 

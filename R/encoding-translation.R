@@ -9,7 +9,8 @@
 #
 # A Scope is a list of the `classes` of the columns, where `NULL` is a number;
 # the `env` of the constants; the `codes` for missing values, from
-# `missing_codes()`; any `impute`; and the `term` that is being translated.
+# `missing_codes()`; any `impute`; the factors' `levels`; and the `term` that is
+# being translated.
 
 #' Refuse a term
 #' @param scope Scope.
@@ -19,7 +20,10 @@ abort_term <- function(scope, ...) {
   abort(
     "translation", "The term ", ticked(scope$term), " has no translation to ",
     "SQL: ", ..., ".",
-    hint = "Make it a column of the table, or see `?\"adiht-sql\"`."
+    hint = c(
+      "Store its values in the table, as numbers or text, and fit that column.",
+      "`?\"adiht-sql\"` lists the terms that can be translated."
+    )
   )
 }
 
@@ -276,11 +280,28 @@ extreme_rule <- function(operator) {
   }
 }
 
+#' The same for a function of text
+#'
+#' SQLite changes the case of ASCII letters alone.
+#' @param name String.
+#' @noRd
+text_rule <- function(name) {
+  function(scope, x) {
+    labels <- c(scope$term, scope$levels[[scope$term]])
+    accented <- any(grepl("[^ -~]", labels, useBytes = TRUE))
+    if (x$type != "text" || name != "trimws" && accented) {
+      abort_term(scope, ticked(paste0(name, "()")), " needs ASCII text")
+    }
+    new_value(call(name, x$code), "text", missing = x$missing)
+  }
+}
+
 # Each takes a Scope and the Values of a call's arguments, and gives a Value.
 translations <- c(
   sapply(c("+", "-", "*", "/", "^"), arithmetic_rule),
   sapply(c("==", "!=", "<", ">", "<=", ">="), comparison_rule),
   sapply(c("&", "|", "!"), logical_rule),
+  sapply(c("tolower", "toupper", "trimws"), text_rule),
   sapply(c("(", "I", "offset"), \(name) function(scope, x) x),
   sapply(c("exp", "abs", "sin", "cos", "atan", "sign"), function(name) {
     function_rule(function(x) call(name, x))

@@ -23,7 +23,9 @@
 #' independent.
 #'
 #' Fewer than 20 clusters bring a warning, and one cluster gives no errors. The
-#' intervals are also too narrow if a few clusters have most of the rows. A
+#' intervals are also too narrow if a few clusters have most of the rows, or if
+#' the model has many columns that are constant within clusters. For those,
+#' prefer a `focus` to `keep = TRUE`: [adiht-focus] gives its error. A
 #' column that is zero in all clusters but one has no meaningful error, and a
 #' message says so. To adjust for such columns, name them in `keep`.
 #'

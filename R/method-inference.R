@@ -15,9 +15,14 @@ check_parm <- function(parm, record) {
     found <- match(parm, seq_along(shown))
   }
   if (anyNA(found)) {
+    names <- all_names(record)[shown]
+    like <- names[startsWith(names, as.character(parm[is.na(found)][1]))]
     abort(
       "column", "`parm` has ", ticked(parm[is.na(found)]), ", which is not ",
-      "the name or the position of a coefficient."
+      "the name or the position of a coefficient.",
+      hint = if (is.character(parm) && length(stats::na.omit(like))) {
+        paste0("Did you mean ", ticked(like), "?")
+      }
     )
   }
   shown[found]

@@ -37,6 +37,6 @@ anova.adiht <- function(object, ..., test = NULL, sandwich = NULL) {
   wald <- wald_of(object, sandwich)
   wald_table(term_members(object, wald), wald, test, c(
     "Wald tests of each term's selected columns, given all the others",
-    "They ignore the selection: see ?anova.adiht.\n"
+    "Outside any `focus`, they ignore the selection: see ?anova.adiht.\n"
   ))
 }

@@ -147,7 +147,8 @@ is_coded <- function(x, codes) {
     return(as.double(x) %in% unlist(lapply(codes$times, as_time_like, x)))
   }
   if (is.numeric(x)) {
-    return(as.double(unwrapped(x)) %in% codes$numbers)
+    numbers <- codes$numbers
+    return(if (length(numbers)) as.double(unwrapped(x)) %in% numbers else FALSE)
   }
   x %in% if (is.logical(x)) codes$logicals else codes$text
 }

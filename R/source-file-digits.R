@@ -1,5 +1,5 @@
-# Identifiers with more digits than a number holds. Two that differ in a file
-# would be one in the model.
+# Identifiers that a file writes as numbers. If they have more digits than a
+# number holds, two that differ would be one in the model.
 
 #' The columns of a job that must be exact, for each kind of `digit_functions`
 #' @param job Job.
@@ -54,6 +54,28 @@ doubt_digits <- function(text, columns, written) {
       "file", ticked(text$path), " has numbers in ",
       ticked(long[unlist(merged)]), " with too many digits to tell them apart.",
       hint = long_number_hint
+    )
+  }
+}
+
+#' Point out whole numbers that are padded like postcodes, in the first rows
+#' @inheritParams doubt_digits
+#' @param records List with their `text`.
+#' @noRd
+doubt_zeros <- function(text, columns, written, records) {
+  if (!grepl("[^0-9.:/-]0[0-9]{3}", records$text, useBytes = TRUE)) {
+    return()
+  }
+  whole <- names(Filter(\(x) is.integer(x) && !is.object(x), columns))
+  whole <- setdiff(whole, unlist(exact_columns(text$job)))
+  padded <- lapply(if (length(whole)) written(whole), function(cells) {
+    grep("^0[0-9]{3,}$", cells, value = TRUE)
+  })
+  for (name in utils::head(names(Filter(length, padded)), 1)) {
+    inform(
+      "file", ticked(name), " is read as a number, though it has values such ",
+      "as ", ticked(padded[[name]][1]), ".",
+      hint = "If they are codes, name the column in `factors`."
     )
   }
 }

@@ -84,6 +84,7 @@ is_one_number <- function(text) {
 #' @noRd
 note_separator <- function(text, job, shown) {
   shown$delimited <- TRUE
+  shown$na <- job$dialect$na
   if (text$width > 1) {
     if (text$separator != shown$sep %||% text$separator) {
       shown$dec <- job$dialect$dec

@@ -70,6 +70,7 @@ read_rows <- function(text, job, known) {
   if (text$rows == 0 && !is.null(table$records)) {
     written <- \(names) fread_columns(text, table$records, names, names, job)
     doubt_digits(text, columns, written)
+    doubt_zeros(text, columns, written, table$records)
   }
   spellings <- stats::setNames(vector("list", length(columns)), names(columns))
   spellings[table$gaps] <- list(c("", "NA"))

@@ -48,7 +48,8 @@ open_source <- function(source, job) {
 #' @noRd
 with_place <- function(source, code) {
   tryCatch(code, adiht_error = function(e) {
-    e$message <- paste0(e$message, "\ni It starts at ", source$place(), ".")
+    place <- paste0("\ni The batch starts at ", source$place(), ".")
+    e$message <- paste0(e$message, place)
     stop(e)
   })
 }

@@ -149,8 +149,8 @@
 #'
 #'   `factors`, and an `na` that you give, apply to other tables too. An
 #'   argument that the source cannot use gives a warning. The fit remembers how
-#'   its rows were read, and the units of their numbers, for later streams and
-#'   for [predict.adiht()].
+#'   its rows were read, a text file's default `na` included, and the units of
+#'   their numbers. Later rows and [predict.adiht()] are read in the same way.
 #' @param weights,offset,subset `NULL`, or expressions in the source's columns.
 #' @param cluster `NULL`, or such an expression for each row's cluster: see
 #'   [adiht-clusters].

@@ -23,8 +23,10 @@
 #' * `"bounds"`: Proposition 1 and Theorems 1 and 2, at every iterate. `p`, `n`,
 #'   `batches`, `signal` (a vector), `family`, `controls`, the decay `kappa`,
 #'   and `starts` (`"cold"`, `"warm"` or both).
-#' * `"rate"`: Theorem 3. `s`, `p`, `batches`, `others`, `controls`.
-#' * `"oracle"`: Theorem 4. The same, and `family` and `signal`.
+#' * `"rate"`: Theorem 3, in logistic batches of 100 rows. `s`, `p`, `batches`,
+#'   `others`, `controls`.
+#' * `"oracle"`: Theorem 4. The same, one size of `signal`, and a gaussian or
+#'   binomial `family`.
 #' * `"inter"`: the benefit of the past rows' gradient. `signal`, `n`,
 #'   `batches`, `p`, `others`.
 #' * `"score"`: the order of the score's error. Three or more batch `sizes`, the

@@ -30,7 +30,9 @@ errors of independent rows. \code{\link[=AIC]{AIC()}} and \code{\link[=logLik]{l
 independent.
 
 Fewer than 20 clusters bring a warning, and one cluster gives no errors. The
-intervals are also too narrow if a few clusters have most of the rows. A
+intervals are also too narrow if a few clusters have most of the rows, or if
+the model has many columns that are constant within clusters. For those,
+prefer a \code{focus} to \code{keep = TRUE}: \link{adiht-focus} gives its error. A
 column that is zero in all clusters but one has no meaningful error, and a
 message says so. To adjust for such columns, name them in \code{keep}.
 }

@@ -11,12 +11,15 @@ take a fit or an \code{\link[=adiht_compact]{adiht_compact()}} model, and agree 
 }
 \details{
 The expression reads only the columns that the model uses, by their names in
-the data. Missing values, including the fit's \code{na} codes, are treated as in
-\code{\link[=predict.adiht]{predict.adiht()}}: the result is \code{NULL}, unless the fit has \code{impute = TRUE}.
+the data. Missing values are treated as in \code{\link[=predict.adiht]{predict.adiht()}}: the result is
+\code{NULL}, unless the fit has \code{impute = TRUE}. They include the fit's \code{na}
+codes, and for a fit from a text file the default ones, such as \code{"N/A"}.
 
-Levels are compared exactly, so trim any spaces that a file's reader would
-have trimmed. A new level silently has no effect. A new level of an ordered
-factor, which \code{predict()} refuses, gives \code{NULL}.
+Levels are compared exactly, though a file's reader trims spaces. If the
+table's labels have any, write \code{trimws(x)} in the formula. A new level
+silently has no effect. A new level of an ordered factor, which \code{predict()}
+refuses, gives \code{NULL}. The logarithm of zero, which it also refuses, is
+missing.
 
 A multinomial fit gives a list of one expression per class. A Cox fit gives
 the hazard ratio.
@@ -32,6 +35,7 @@ and offsets that come from columns.
 \code{sign()}, \code{sin()}, \code{cos()}, \code{atan()}, and \code{pmin()} or \code{pmax()} of two.
 \item \code{poly()} and \code{scale()} of one variable; \code{factor()}, \code{ordered()}, \code{addNA()},
 \code{relevel()} and \code{cut()}.
+\item \code{trimws()} of spaces; \code{tolower()} and \code{toupper()} of ASCII text.
 \item The links \code{identity}, \code{log}, \code{logit}, \code{cloglog}, \code{cauchit}, \code{inverse},
 \code{sqrt}, \code{1/mu^2} and \code{\link[=power]{power()}}.
 }

@@ -72,8 +72,10 @@ There are \code{p} columns, \code{s} of them with a \code{signal}, in \code{batc
 \item \code{"bounds"}: Proposition 1 and Theorems 1 and 2, at every iterate. \code{p}, \code{n},
 \code{batches}, \code{signal} (a vector), \code{family}, \code{controls}, the decay \code{kappa},
 and \code{starts} (\code{"cold"}, \code{"warm"} or both).
-\item \code{"rate"}: Theorem 3. \code{s}, \code{p}, \code{batches}, \code{others}, \code{controls}.
-\item \code{"oracle"}: Theorem 4. The same, and \code{family} and \code{signal}.
+\item \code{"rate"}: Theorem 3, in logistic batches of 100 rows. \code{s}, \code{p}, \code{batches},
+\code{others}, \code{controls}.
+\item \code{"oracle"}: Theorem 4. The same, one size of \code{signal}, and a gaussian or
+binomial \code{family}.
 \item \code{"inter"}: the benefit of the past rows' gradient. \code{signal}, \code{n},
 \code{batches}, \code{p}, \code{others}.
 \item \code{"score"}: the order of the score's error. Three or more batch \code{sizes}, the

@@ -58,8 +58,8 @@ they look like.
 
 \code{factors}, and an \code{na} that you give, apply to other tables too. An
 argument that the source cannot use gives a warning. The fit remembers how
-its rows were read, and the units of their numbers, for later streams and
-for \code{\link[=predict.adiht]{predict.adiht()}}.}
+its rows were read, a text file's default \code{na} included, and the units of
+their numbers. Later rows and \code{\link[=predict.adiht]{predict.adiht()}} are read in the same way.}
 
 \item{weights, offset, subset}{\code{NULL}, or expressions in the source's columns.}
 

@@ -60,8 +60,13 @@ report_bounds <- function(run, settings) {
 }
 
 report_rate <- function(run, settings) {
+  rows <- unique(run$scaled$N)
+  floor <- theorem_schedule("binomial")$schedule$lambda_inf(exp(1), 1, 1)
   list(
-    figure = error_curves(run$scaled, "Error over the rate"),
+    figure = with_curve(
+      error_curves(run$scaled, "Error over sqrt(s log(bp) / N)"),
+      "Theorem 3's bound", rows, 4 * floor
+    ),
     unmeasured = paste(
       "a bound admits the zero vector or all the columns, or 1 - 11 / p^2 is",
       "no probability. Raise `batches` or `p`."

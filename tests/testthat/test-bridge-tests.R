@@ -84,3 +84,10 @@ test_that("multinomial: coefficients go by class and column", {
     tests["b:gaussian", 3]^2
   )
 })
+
+test_that("a request that cannot be met names one that can", {
+  fit <- adiht(breaks ~ wool + tension, warpbreaks, keep = TRUE)
+  expect_error(confint(fit, "wool"), "mean `woolB`", class = "adiht_error")
+  skip_if_not_installed("car")
+  expect_error(car::Anova(fit), "`anova\\(\\)`", class = "adiht_error")
+})

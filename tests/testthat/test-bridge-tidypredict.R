@@ -187,3 +187,22 @@ test_that("what has no translation is refused by name, if it is used", {
   refused(y ~ abs(x), "another `abs\\(\\)`")
   expect_scores(in_r, adiht(y ~ x + f + day, data), data)
 })
+
+test_that("a file, a data frame and SQL agree on untidy labels", {
+  set.seed(1)
+  rows <- data.frame(g = sample(c("a", "b", " B", "N/A", ""), 2000, TRUE))
+  rows$y <- 2 * grepl("[bB]", rows$g) + 5 * (rows$g %in% c("N/A", "")) +
+    rnorm(2000)
+  path <- write_table(rows)
+  fit <- adiht_stream(y ~ tolower(trimws(g)), path, impute = TRUE)
+  means <- ave(rows$y, sub("^$", "n/a", tolower(trimws(rows$g))))
+  expect_equal(unname(predict(fit, path)), means)
+  expect_equal(unname(predict(fit, rows)), means)
+  expect_equal(unname(in_sqlite(fit, rows)), means)
+
+  rows$g[rows$g == "b"] <- "\u00c9"
+  expect_error(
+    as_expression(adiht(y ~ toupper(g), rows)), "needs ASCII",
+    class = "adiht_error_translation"
+  )
+})

@@ -33,3 +33,14 @@ test_that("long numbers that lose nothing are read", {
   expect_silent(fit <- adiht_stream(y ~ ., path))
   expect_ratio(coef(fit), coef(lm(y ~ ., table)) / c(1, 1e20, 1))
 })
+
+test_that("codes with leading zeros are pointed out", {
+  path <- identified("0168")
+  expect_message(
+    adiht_stream(y ~ x + g, path), "`g` is read as a number.*`0168[34]`",
+    class = "adiht_message_file"
+  )
+  expect_silent(adiht_stream(y ~ x + g, path, factors = "g"))
+  expect_silent(adiht_stream(y ~ x + factor(g), path))
+  expect_silent(adiht_stream(y ~ x + g, identified("1068")))
+})
