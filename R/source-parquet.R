@@ -189,7 +189,7 @@ file_slicer <- function(index, names, job, count, folder) {
   runs <- split(groups, cumsum(index$rows[groups]) %/% (2e6 / length(names)))
   picks <- if (!is.null(count)) spread_rows(total, count)
   data <- NULL
-  done <- before <- 0
+  done <- before <- collected <- 0
   ended <- FALSE
   function() {
     if (ended) {
@@ -199,7 +199,10 @@ file_slicer <- function(index, names, job, count, folder) {
     if (spent) {
       data <<- NULL
     }
-    if (done > 0) { # left to itself, R would let the garbage treble its memory
+    # Left to itself, R would let the garbage treble its memory.
+    cells <- (done - collected) * length(names)
+    if (cells >= if (spent) 1 else tuning$batch_cells) {
+      collected <<- done
       gc(full = spent)
     }
     if (spent && length(runs)) {
