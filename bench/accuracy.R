@@ -2,9 +2,10 @@
 #
 #   Rscript bench/accuracy.R [--replicates=30] [--splits=5] [--peers=3]
 #                            [--only=simulated,long,noise,change,real,order,
-#                                    rare,large,flights]
+#                                    rare,large,flights] [--data=spam,ames]
 #
 # The offline peers are slow, so they get only the first few replicates.
+# `--peers=0` leaves out all but cv.glmnet's lasso.
 source("bench/common.R")
 source("bench/data.R")
 source("bench/peers.R")

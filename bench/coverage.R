@@ -90,11 +90,26 @@ at_batch <- function(runs, batch, label = paste("batch", batch)) {
   })
 }
 
+#' Print the coverage over all cells, with its standard error between streams
+#' @param label String.
+#' @param covers Array whose last dimension is the replicate.
+pooled <- function(label, covers) {
+  shares <- 100 * apply(covers, length(dim(covers)), mean)
+  writeLines(paste0("\nAll cells ", label, ": ", averaged(shares, 1)))
+}
+
+#' Whether an interval covers at every batch
+#' @param covers Array: coefficient, family, batch, replicate.
+always <- function(covers) apply(covers, c(1, 2, 4), min)
+
 if (wanted("stream")) {
   runs <- follow_all(rep(100, 200))
   report("Debiased 95% intervals: coverage, % [width]", c(
     at_batch(runs, 10), at_batch(runs, 200)
   ))
+  pooled("at batches 10 and 200", runs[, "covers", , c(10, 200), ])
+  pooled("throughout, sequential", always(runs[, "always", , , ]))
+  pooled("throughout, debiased", always(runs[, "covers", , , ]))
   throughout <- function(label, covers, width) {
     by_family(label, function(k, family) {
       sprintf(
@@ -110,10 +125,12 @@ if (wanted("stream")) {
 }
 
 if (wanted("wide")) {
+  runs <- follow_all(rep(100, 8), p = 1000)
   report(
     "More columns than rows: coverage, % [width]",
-    at_batch(follow_all(rep(100, 8), p = 1000), 8, "N = 800, p = 1,000")
+    at_batch(runs, 8, "N = 800, p = 1,000")
   )
+  pooled("at the end", runs[, "covers", , 8, ])
 }
 
 if (wanted("robust")) {

@@ -21,7 +21,7 @@ split_losses <- function(seed, data) {
   }
   default <- stream(batches, data$family)
   fits <- list(
-    glmnet = tuned_net(1), ridge = tuned_net(0.05),
+    glmnet = tuned_net(1), ridge = if (option("peers", 3) > 0) tuned_net(0.05),
     prediction = coef(stream(batches, data$family, tune = "prediction")),
     default = coef(default), once = coef(stream(list(whole), data$family))
   )
@@ -47,12 +47,19 @@ if (wanted("real")) {
   sets <- c(
     "spam", "ticdata", "DNA", "ames", "Chicago", "grants", "hockey", "dataCar"
   )
+  sets <- strsplit(option("data", paste(sets, collapse = ",")), ",")[[1]]
   results <- lapply(sets, function(name) {
     data <- real_data(name)
-    in_parallel(splits, function(seed) split_losses(seed, data))
+    own <- in_parallel(splits, function(seed) split_losses(seed, data))
+    losses <- signif(figures(own, "default", "loss"), 4)
+    message(name, ", the default's losses: ", toString(losses))
+    own
   })
   report("Held-out loss on real data [size]", Map(function(name, own) {
     versus <- function(method, base) {
+      if (is.null(own[[1]][[method]])) {
+        return("")
+      }
       sprintf(
         "%s [%.0f]",
         ratio_of_means(

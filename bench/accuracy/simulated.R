@@ -80,6 +80,9 @@ if (wanted("simulated")) {
       warnings = sum(figures(own, "warned", 1))
     )
   }, names(cases), results))
+}
+
+if (wanted("simulated") && option("peers", 3) > 0) {
   report("Peers: error over the oracle's [size]", Map(function(name, own) {
     own <- head(own, option("peers", 3))
     methods <- c(adiht = "default", stats::setNames(nm = names(peers)))

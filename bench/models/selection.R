@@ -18,7 +18,10 @@ group_peers <- function(x, y, group, family) {
 }
 
 if (wanted("groups")) {
-  peered <- option("peers", 3) * !length(provide(c("grpreg", "abess")))
+  peered <- option("peers", 3)
+  if (peered > 0 && length(provide(c("grpreg", "abess")))) {
+    peered <- 0
+  }
   rows <- lapply(c("gaussian", "binomial"), function(family) {
     found <- in_parallel(replicates, function(seed) {
       set.seed(seed)

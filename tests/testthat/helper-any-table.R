@@ -271,21 +271,22 @@ table_errors <- function(task, fit) {
 
 # A fit is wrong if its gap is over 1, or if it missed a z over 7.
 judge_table <- function(task, control = NULL) {
-  warned <- FALSE
+  kinds <- NULL
   seconds <- system.time(fit <- withCallingHandlers(
     suppressMessages(stream_table(task, control)),
     warning = function(w) {
-      warned <<- TRUE
+      kinds <<- union(kinds, sub("adiht_warning_", "", class(w)[1]))
       invokeRestart("muffleWarning")
     }
   ))[["elapsed"]]
   errors <- table_errors(task, fit)
   wrong <- errors[["gap"]] > 1 || errors[["missed"]] > 7
   verdicts <- c("right", "right, warned", "wrong, silent", "wrong, warned")
-  verdict <- verdicts[1 + warned + 2 * wrong]
+  verdict <- verdicts[1 + (length(kinds) > 0) + 2 * wrong]
   data.frame(
     table = task$name, rows = nrow(task$data), by = task$by,
     keep = isTRUE(task$keep), t(signif(errors, 3)), seconds,
+    warnings = toString(kinds),
     verdict = if (is.na(errors[["gap"]])) "no peer" else verdict
   )
 }
