@@ -137,7 +137,10 @@ prefers_pilot <- function(record, f) {
   share <- pilot$rows / record$nobs
   pull <- share * expand(f, pilot$mean, pilot$joint)$gradient
   moved <- sum((crossprod(pilot$probes, pull) / dispersion_of(record))^2)
-  usual <- (1 + share) * stats::qchisq(tuning$disagreement, length(pilot$joint))
+  # With fewer probes than columns, `moved` has their sampling noise too.
+  size <- dim(pilot$probes)
+  df <- 1 / sum(1 / unique(size))
+  usual <- (1 + share) * size[1] / df * stats::qchisq(tuning$disagreement, df)
   isTRUE(pilot$spread) && !isTRUE(moved <= usual)
 }
 
