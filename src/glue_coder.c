@@ -1,7 +1,6 @@
 /* Entry points that make a design matrix. */
 #include "coder.h"
 #include "glue.h"
-#include "pages.h"
 #include "threads.h"
 
 /* Numbers of any storage, or NULL. */
@@ -138,7 +137,6 @@ static SEXP gather_dense(Context *ctx, SEXP args) {
   }
   SEXP all = Rf_allocMatrix(REALSXP, n, p);
   double *const target = REAL(all);
-  pages_enlarge(target, sizeof(double) * (size_t)column_at(p, n));
   OMP(omp parallel for num_threads(threads_for(ctx, 2.0 * n * p)))
   for (int j = 0; j < p; j++) {
     double *to = target + column_at(j, n);

@@ -81,13 +81,14 @@ static SEXP whole_sum(SEXP from, int d) {
   }
   SEXP sum = Rf_allocVector(REALSXP, length);
   const size_t bytes = sizeof(double) * (size_t)length;
-  if (zeros) {
+  if (TYPEOF(from) == LGLSXP) {
     pages_clear(REAL(sum), bytes);
+    return sum;
   }
-  if (TYPEOF(from) != LGLSXP) {
-    pages_enlarge(REAL(sum), bytes);
-  }
-  if (!zeros) {
+  pages_enlarge(REAL(sum), bytes);
+  if (zeros) {
+    memset(REAL(sum), 0, bytes);
+  } else {
     memcpy(REAL(sum), REAL_RO(from), bytes);
   }
   return sum;

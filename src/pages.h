@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 /* Asks for huge pages, which spare the address cache when Hess is read across
- * its rows, and take fewer faults to fill. */
+ * its rows. */
 void pages_enlarge(void *start, size_t bytes);
 
 /* Fills it with zeros that take neither time nor memory until written. */
