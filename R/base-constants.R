@@ -129,6 +129,7 @@ tuning <- list(
 
   # The linearisation error, in standard errors
   ignored_error = 0.02, # less is not corrected
+  joint_errors = 200, # more columns are judged singly: this costs their cube
   warned_error = 0.3, # more is warned of, as it may well be 1
   rough_error = 1.5, # the same, if there is no subsample to measure it
   changed_meat = 0.2, # log of a refit's change in a variance; more

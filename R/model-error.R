@@ -77,19 +77,52 @@ linearisation_error <- function(record, state, beta, columns, summary = TRUE) {
   at <- sampled_losses(record, beta)
   weights <- sampling_weights(record)
   each <- at$slope - summary * at$linear_slope
+  variance <- weights * (weights - 1) * each^2
+  sampled <- surrogate(record, state, record$subsample$rows)
   sums <- expand(
-    surrogate(record, state, record$subsample$rows), beta, columns,
-    list(total = weights * each, variance = weights * (weights - 1) * each^2)
+    sampled, beta, columns, list(total = weights * each, variance = variance)
   )$also
   all <- expand(surrogate(record, state), beta, columns, list(own = NULL))
-  own <- centred(record, sums$variance, all, all$first + all$also$own[, 1])
-  spread <- sqrt(pmax(own$information * dispersion_of(record), 1e-300))
-  moves <- function(gradient) (gradient - own$middle * gradient[1]) / spread
-  noise <- sqrt(own$variance) / spread
-  signal <- 1 - sum(noise^2) / sum(moves(sums$total[, 1])^2)
+  hess <- if (length(columns) <= tuning$joint_errors) {
+    hessian_on(list(record = record, state = state), columns, all)
+  }
+  found <- if (length(hess) && is.finite(sum(hess))) {
+    joint_moves(record, hess, gram(sampled, columns, variance))
+  } else {
+    marginal_moves(record, all, sums$variance)
+  }
+  signal <- 1 - sum(found$noise^2) / sum(found$moves(sums$total[, 1])^2)
+  c(found, list(
+    gradient = sums$total[, 1], signal = max(signal, 0, na.rm = TRUE)
+  ))
+}
+
+#' How an error in the gradient `moves` the coefficients, and their `noise`
+#'
+#' Small errors in all of a factor's columns may be a large one in its baseline.
+#' @param record Record.
+#' @param hess,variance Matrices: the Hessian, and the covariance of that error.
+#' @noRd
+joint_moves <- function(record, hess, variance) {
+  inverse <- semidefinite_inverse(hess)
+  rows <- inverse / sqrt(pmax(diag(inverse) * dispersion_of(record), 1e-300))
   list(
-    gradient = sums$total[, 1], moves = moves, noise = noise,
-    signal = max(signal, 0, na.rm = TRUE)
+    moves = function(gradient) drop(rows %*% gradient),
+    noise = sqrt(pmax(rowSums((rows %*% variance) * rows), 0))
+  )
+}
+
+#' The same for each column alone, given the intercept
+#' @inheritParams joint_moves
+#' @param at List from `expand()`, with the rows' `own` sums.
+#' @param variances Matrix, the score moments of that error.
+#' @noRd
+marginal_moves <- function(record, at, variances) {
+  own <- centred(record, variances, at, at$first + at$also$own[, 1])
+  spread <- sqrt(pmax(own$information * dispersion_of(record), 1e-300))
+  list(
+    moves = function(gradient) (gradient - own$middle * gradient[1]) / spread,
+    noise = sqrt(own$variance) / spread
   )
 }
 

@@ -133,3 +133,15 @@ stored_block <- function(record, state, columns, meat = FALSE,
     meat = meat, discount = discount^(1 + meat)
   ))
 }
+
+#' The Hessian of the surrogate at the estimate, with zeros for constant columns
+#' @param draft Draft.
+#' @param columns Integer vector, stored columns of Z.
+#' @param at List from `expand()`, at the estimate.
+#' @noRd
+hessian_on <- function(draft, columns, at) {
+  f <- surrogate(draft$record, draft$state)
+  hess <- stored_block(draft$record, draft$state, columns) +
+    gram(f, columns, at$curvature, at$link)
+  hess * tcrossprod(f$scale[columns] > 0)
+}

@@ -44,18 +44,6 @@ double_selection <- function(draft, focus) {
   c(setdiff(c(support_of(record), neighbours), focus), focus)
 }
 
-#' The Hessian of the surrogate at the estimate, with zeros for constant columns
-#' @param draft Draft.
-#' @param columns Integer vector, stored columns of Z.
-#' @param at List from `expand()`, at the estimate.
-#' @noRd
-hessian_on <- function(draft, columns, at) {
-  f <- surrogate(draft$record, draft$state)
-  hess <- stored_block(draft$record, draft$state, columns) +
-    gram(f, columns, at$curvature, at$link)
-  hess * tcrossprod(f$scale[columns] > 0)
-}
-
 #' Each column's squared z statistic for predicting the focus, given a model
 #'
 #' With theta a row of the inverse on the model, Hess theta has each column's

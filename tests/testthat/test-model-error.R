@@ -135,7 +135,24 @@ test_that("one sampled row does not give a rare column the error of hundreds", {
   plain <- linearisation_error(record, fit$state, beta, seq_along(beta))
   shrunk <- error_tangent(record, fit$state, beta)$gradient
   # Each has three rows, and a row's slope is off by less than one.
-  expect_gt(max(abs(plain$gradient[-(1:3)])), 5)
-  expect_lt(max(abs(shrunk[-(1:3)])), 3)
+  sampled <- join_blocks(record$subsample$rows)$x
+  once <- 1 + which(Matrix::colSums(sampled != 0) == 1)
+  expect_gt(max(abs(plain$gradient[once])), 5)
+  expect_lt(max(abs(shrunk[once])), 3)
   expect_identical(shrunk[1:2], plain$gradient[1:2])
+})
+
+test_that("an error is measured by the Newton step that would remove it", {
+  # The baseline is rare, so each other level's contrast is nearly its error.
+  set.seed(1)
+  data <- data.frame(g = factor(sample(8, 12000, TRUE, c(1, rep(10, 7)))))
+  data$y <- rbinom(12000, 1, plogis(as.integer(data$g) / 4 - 1))
+  draft <- draft_of(adiht_stream(y ~ g, data, binomial, 1000, keep = TRUE))
+  error <- linearisation_error(
+    draft$record, draft$state, draft$record$beta, 1:8
+  )
+  covariance <- vcov(glm(y ~ g, binomial, data))
+  gradient <- c(10, numeric(7))
+  step <- drop(covariance %*% gradient) / sqrt(diag(covariance))
+  expect_ratio(error$moves(gradient), unname(step), 0.02)
 })
