@@ -16,6 +16,9 @@ option <- function(name, default) {
 #' @param part String.
 wanted <- function(part) part %in% strsplit(option("only", part), ",")[[1]]
 
+#' The peers that `--without=a,b` leaves out, as some take long to compile
+left_out <- function() strsplit(option("without", ""), ",")[[1]]
+
 #' Install this checkout, unless `--installed=yes` says that it is
 install_once <- function() {
   if (option("installed", "no") == "no") install_checkout()

@@ -1,7 +1,7 @@
 # Speed and memory with the default settings. The results stand in
 # docs/speed.md. Run it alone, on Debian or Ubuntu with the reference BLAS:
 #
-#   Rscript bench/speed.R [--rounds=3]
+#   Rscript bench/speed.R [--rounds=3] [--without=abess,L0Learn]
 #                         [--only=update,sparse,stream,peers,flat,memory]
 #
 # A BLAS and its threads are fixed when R starts, so each pairing of them is
@@ -9,9 +9,9 @@
 source("bench/common.R")
 source("bench/peers.R")
 install_once()
-invisible(
-  provide(c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn"))
-)
+invisible(provide(setdiff(
+  c("abess", "biglasso", "biglm", "callr", "glmnet", "L0Learn"), left_out()
+)))
 stopifnot(!grepl("openblas", adiht::adiht_kernels()$blas))
 
 openblas <- system2(
@@ -39,6 +39,7 @@ if ("avx512" %in% adiht::adiht_kernels()$available) {
 measure <- function(fun, blas, threads, ...) {
   setup <- list(
     blas = blas, threads = threads, rounds = option("rounds", 3),
+    without = left_out(),
     yardstick = sub("c$", "so", yardstick),
     openblas = file.path(sub(":.*", "", openblas), "libopenblas.so.0")
   )

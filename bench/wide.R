@@ -3,7 +3,7 @@
 #
 #   Rscript bench/wide.R [--replicates=10] [--streams=2]
 #     [--only=error,late,unruly,real,update,dense,thin,sparse,clicks]
-#     [--batches=50] [--rows=2e6] [--vw=COMMAND]
+#     [--batches=50] [--rows=2e6] [--vw=COMMAND] [--without=rsparse]
 #
 # COMMAND starts Vowpal Wabbit. With conda-forge's package `vowpalwabbit`,
 # which needs `setuptools<80`, it is "PREFIX/bin/python -m vowpalwabbit".
@@ -149,9 +149,9 @@ if (wanted("thin")) {
 }
 
 if (wanted("sparse")) {
-  invisible(provide(c("glmnet", "rsparse")))
+  invisible(provide(setdiff(c("glmnet", "rsparse"), left_out())))
   report("A million sparse columns and rows", lapply(
-    c("adiht", "FTRL", "glmnet"),
+    c("adiht", if (!"rsparse" %in% left_out()) "FTRL", "glmnet"),
     \(method) shown(alone("sparse_stream", method, option("batches", 50)))
   ))
 }

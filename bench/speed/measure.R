@@ -171,7 +171,8 @@ logistic_peers <- function() {
       )$beta
     }
   )
-  lapply(c("abess", "biglasso", "glmnet", "L0Learn"), loadNamespace)
+  fits <- fits[!names(fits) %in% setup$without]
+  lapply(names(fits)[-(1:2)], loadNamespace)
   race(fits, data, design, \(x) if (NCOL(x) > 1) closest(x) else x)
 }
 
