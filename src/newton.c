@@ -8,6 +8,27 @@
 #include "penalty.h"
 #include "scale.h"
 
+/* A column also looks dependent if the rows that tell it from the others have
+ * lost their curvature, far out in a tail. But then the loss still has a slope
+ * that the others cannot take up. Such a column gets the least pivot, and the
+ * line search finds the length of its step. */
+static void revive(Context *ctx, const Model *model, double *factor) {
+  const int m = model->columns.count;
+  double *const scores = COPY(ctx, double, model->gradient, m);
+  cholesky_forward(ctx, m, factor, m, scores);
+  for (int k = 0; k < m; k++) {
+    double *const column = factor + column_at(k, m);
+    const double own = model->diagonal[k];
+    if (column[k] > 0 || ctx->kernel->dot(k, column, column) > 1.000001 * own) {
+      continue; /* the second has a negative curvature */
+    }
+    const double slope =
+        model->gradient[k] - ctx->kernel->dot(k, column, scores);
+    column[k] =
+        slope * slope > 1e-8 * own * fabs(model->value) ? 1e-6 * sqrt(own) : 0;
+  }
+}
+
 void newton_factor(Context *ctx, const Model *model, double ridge,
                    double *factor) {
   const Scratch *const mark = ctx->top;
@@ -22,6 +43,10 @@ void newton_factor(Context *ctx, const Model *model, double ridge,
                 1e-30 * fabs(model->gradient[k]));
   }
   cholesky_factor(ctx, m, factor);
+  if (!surrogate_is_quadratic(model->f)) {
+    revive(ctx, model, factor);
+    scratch_release(ctx, mark);
+  }
 }
 
 /* The Hessian is still below the diagonal of its factor. */

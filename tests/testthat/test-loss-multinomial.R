@@ -238,3 +238,14 @@ test_that("a wide softmax has the loss and the Hessian of its formula", {
   expect_equal(deviance(fit), -2 * sum(log(chance[cbind(1:700, y)])))
   expect_covariance(unname(vcov(fit)), solve(hessian))
 })
+
+test_that("a level whose baseline class has lost all its chance comes back", {
+  set.seed(1)
+  data <- data.frame(g = rep(0:1, c(300, 15)), y = factor(rep(1:3, 105)))
+  draft <- draft_of(adiht(y ~ g, data, "multinomial", keep = TRUE))
+  record <- draft$record
+  lost <- replace(record$beta, sources(record) == 2, c(42, 44))
+  found <- refine(surrogate(record, draft$state), lost)
+  expect_lt(max(abs(found$beta)), 1e-4) # every class has a third of each level
+  expect_ratio(found$deviance, 2 * 315 * log(3))
+})
