@@ -80,8 +80,8 @@ promising_start <- function(ensemble, state) {
 #' Whether Cp would give the lasso a weight, in an average with the default
 #'
 #' The lasso is itself a mean of two. The tuned one finds many weak effects.
-#' One near the threshold finds a few that are masked by correlated columns. A
-#' lasso's degrees of freedom are its columns, and an average's are the average.
+#' One near the threshold finds a few that are masked by correlated columns. An
+#' average's degrees of freedom are the average of its models'.
 #' @param default Record, with the default's estimate.
 #' @param f Surrogate.
 #' @param tuner Tuner.
@@ -96,8 +96,19 @@ lasso_helps <- function(default, f, tuner) {
     weights <- c(1 - share, share * tuning$lasso_mix)
     deviance <- 2 * expand(f, c(models %*% weights), 1)$value
     deviance / dispersion_of(default) +
-      2 * sum(weights * apply(models, 2, model_size))
+      2 * sum(weights * apply(models, 2, lasso_df, default))
   }
   # A parabola is least beyond s if it is lower at 2 s than at 0.
   isTRUE(cp(2 * tuning$least_share) < cp(0) - tie)
+}
+
+#' The degrees of freedom of a lasso: its columns, but one for a weak group
+#'
+#' A group lasso shrinks the direction of a weak group, as well as its length.
+#' @param beta Double vector.
+#' @param default Record, whose support has the strong ones.
+#' @noRd
+lasso_df <- function(beta, default) {
+  weak <- setdiff(nonzeros(beta), support_of(default))
+  model_size(beta) - sum(duplicated(default$group[weak]))
 }
