@@ -3,7 +3,7 @@
 whole_storage <- list(
   complete = TRUE,
   kept = function(record, p) p + 1,
-  zero = function(record) NULL,
+  zero = function(record) if (has_past(record)) NA, # as in a later pass
   stored = function(record) seq_along(record$beta),
   subset = function(record) NULL, inferable = reported,
   exact = has_exact_expansion, view = identity,

@@ -27,7 +27,7 @@ storage_of <- function(record) {
 }
 
 #' A Draft with no rows
-#' @param record Record that has seen no batch.
+#' @param record Record that has released none.
 #' @noRd
 empty_draft <- function(record) {
   zero <- storage_of(record)$zero(record)

@@ -39,6 +39,17 @@ test_that("small logistic shards expand at the pilot's estimate", {
   expect_gt(gap(adiht_merge(alone)), 3 * gap(fit))
 })
 
+test_that("a second pass on workers gives the fit of glm()", {
+  local_workers()
+  set.seed(3)
+  data <- simulate(2000, 4, "binomial", beta = c(1, -1))
+  table <- data.frame(data$x, y = data$y)
+  fit <- adiht_shards(
+    y ~ ., split(table, gl(4, 500)), binomial, keep = TRUE, passes = 2
+  )
+  expect_equal(coef(fit), coef(glm(y ~ ., binomial, table)), tolerance = 1e-5)
+})
+
 # A source that gives `data` once, but first kills its worker a few times.
 treacherous <- function(data, deaths, folder) {
   force(list(data, deaths, folder))
