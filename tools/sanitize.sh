@@ -11,5 +11,13 @@ echo "LDFLAGS += $flags" >>"$work/Makevars"
 
 # R itself leaks at exit, and is not instrumented.
 export ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0:quarantine_size_mb=32:allocator_may_return_null=1
-R_MAKEVARS_USER="$work/Makevars" LD_PRELOAD=$(gcc -print-file-name=libasan.so) \
-  Rscript tools/test.R "$@"
+export R_MAKEVARS_USER="$work/Makevars"
+
+# Of a build that exists, only the C code is built again.
+if [ -n "${ADIHT_BUILT:-}" ]; then
+  cp -r "$ADIHT_BUILT/adiht" "$work"
+  R CMD INSTALL --preclean --clean --libs-only --no-test-load -l "$work" . \
+    >"$work/log" 2>&1 || { cat "$work/log"; exit 1; }
+  ADIHT_BUILT=$work
+fi
+LD_PRELOAD=$(gcc -print-file-name=libasan.so) Rscript tools/test.R "$@"

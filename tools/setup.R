@@ -161,9 +161,9 @@ quick_suggests <- function() {
   setdiff(declared("Suggests"), c(slow_packages, "arrow"))
 }
 
-#' Install this checkout, for this process and for those that it starts
+#' Install this checkout
 #' @param library String, a folder.
-install_checkout <- function(library = tempfile("library")) {
+build_checkout <- function(library) {
   provide(declared("Imports"))
   dir.create(library, showWarnings = FALSE)
   log <- tempfile()
@@ -174,6 +174,15 @@ install_checkout <- function(library = tempfile("library")) {
   )
   if (status != 0) {
     stop("adiht did not install:\n", paste(readLines(log), collapse = "\n"))
+  }
+}
+
+#' Use this checkout, in this process and in those that it starts
+#' @param library String, a folder to install it in. By default, a new one, or
+#'   the one in `ADIHT_BUILT`, where it is installed already.
+install_checkout <- function(library = Sys.getenv("ADIHT_BUILT", tempfile())) {
+  if (library != Sys.getenv("ADIHT_BUILT")) {
+    build_checkout(library)
   }
   .libPaths(c(library, .libPaths()))
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
