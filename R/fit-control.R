@@ -13,7 +13,7 @@
 #'   approximate, such as a rare level's, and a sample of the others may stay
 #'   indefinitely: see [adiht-defaults]. A plain gaussian fit holds fewer
 #'   than 64. With `NULL` and a working set, sparse rows also stay until they
-#'   total four non-zeros per column.
+#'   total 16 non-zeros per column.
 #' @param forget Number above 0 and at most 1. Each batch multiplies the weight
 #'   of all earlier ones by `forget`, so the fit remembers about
 #'   `1 / (1 - forget)` batches. `half_life` counts rows instead.

@@ -32,7 +32,7 @@ and \code{0} none. Up to that number the fit is exact. Beyond it, rows are
 approximate, such as a rare level's, and a sample of the others may stay
 indefinitely: see \link{adiht-defaults}. A plain gaussian fit holds fewer
 than 64. With \code{NULL} and a working set, sparse rows also stay until they
-total four non-zeros per column.}
+total 16 non-zeros per column.}
 
 \item{forget}{Number above 0 and at most 1. Each batch multiplies the weight
 of all earlier ones by \code{forget}, so the fit remembers about
