@@ -223,9 +223,12 @@ formula_newdata <- function(data, record, extras, caller, response) {
     coded$frame[[name]][unseen] <- NA
   }
   if (length(coded$new)) {
+    each <- Map(function(levels, name) {
+      paste(ticked(levels), "of", ticked(name))
+    }, coded$new, names(coded$new))
     warn(
       "level", "`newdata` has levels that the fit has not seen: ",
-      ticked(coded$new[[1]]), " of ", ticked(names(coded$new)[1]), ".",
+      paste(each, collapse = "; "), ".",
       hint = "They have no effect, like the baseline."
     )
   }

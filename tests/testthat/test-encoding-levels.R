@@ -53,6 +53,15 @@ test_that("an unseen level is predicted as the baseline, with a warning", {
   expect_equal(eta, predict(fit, data.frame(x = 2, g = c("b", "b", "t"))))
 })
 
+test_that("that warning names every variable with an unseen level", {
+  fit <- adiht(breaks ~ wool + tension, warpbreaks, keep = TRUE)
+  expect_warning(
+    predict(fit, data.frame(wool = "C", tension = "X")),
+    "`C` of `wool`; `X` of `tension`",
+    class = "adiht_warning_level"
+  )
+})
+
 test_that("a new level is refused where the contrasts depend on all levels", {
   fit <- adiht(y ~ g, data.frame(y = 1:4, g = ordered(1:2)))
   expect_refused(
