@@ -11,10 +11,11 @@
 #' codes, and for a fit from a text file the default ones, such as `"N/A"`.
 #'
 #' Levels are compared exactly, though a file's reader trims spaces. If the
-#' table's labels have any, write `trimws(x)` in the formula. A new level
-#' silently has no effect. A new level of an ordered factor, which `predict()`
-#' refuses, gives `NULL`. The logarithm of zero, which it also refuses, is
-#' missing.
+#' table's labels have any, write `trimws(x)` in the formula. Store a code with
+#' leading zeros as text: to `predict()`, 10 is not the level `"010"`, though a
+#' database may take it so. A new level silently has no effect. A new level of
+#' an ordered factor, which `predict()` refuses, gives `NULL`. The logarithm of
+#' zero, which it also refuses, is missing.
 #'
 #' A multinomial fit gives a list of one expression per class. A Cox fit gives
 #' the hazard ratio.

@@ -274,6 +274,11 @@ level_writer <- function(name, full, design, scope) {
   category <- category_of(design$code[[name]], scope)
   contrasts <- design$matrices[[name]]
   closed <- !is.null(contrasts) && is.null(design$others[[name]])
+  is_level <- function(level) {
+    # R writes 100000 as 1e+05, and a database does not.
+    plain <- if (grepl("e+", level, fixed = TRUE)) respelt(level)
+    any_code(lapply(c(level, setdiff(plain, levels)), category$is))
+  }
   function(columns, weights = 1) {
     values <- if (full || is.null(contrasts)) {
       replace(numeric(length(levels)), columns + !full, weights)
@@ -284,7 +289,7 @@ level_writer <- function(name, full, design, scope) {
     # The level for a missing value comes first, whatever text stands for it.
     gap <- c(values[is.na(levels)], if (!is.null(scope$impute)) 0, NA_real_)[1]
     conditions <- c(
-      category$missing, lapply(levels[listed], category$is), if (!closed) TRUE
+      category$missing, lapply(levels[listed], is_level), if (!closed) TRUE
     )
     cases_code(conditions, c(gap, unname(values[listed]), if (!closed) 0))
   }

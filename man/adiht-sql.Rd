@@ -16,10 +16,11 @@ the data. Missing values are treated as in \code{\link[=predict.adiht]{predict.a
 codes, and for a fit from a text file the default ones, such as \code{"N/A"}.
 
 Levels are compared exactly, though a file's reader trims spaces. If the
-table's labels have any, write \code{trimws(x)} in the formula. A new level
-silently has no effect. A new level of an ordered factor, which \code{predict()}
-refuses, gives \code{NULL}. The logarithm of zero, which it also refuses, is
-missing.
+table's labels have any, write \code{trimws(x)} in the formula. Store a code with
+leading zeros as text: to \code{predict()}, 10 is not the level \code{"010"}, though a
+database may take it so. A new level silently has no effect. A new level of
+an ordered factor, which \code{predict()} refuses, gives \code{NULL}. The logarithm of
+zero, which it also refuses, is missing.
 
 A multinomial fit gives a list of one expression per class. A Cox fit gives
 the hazard ratio.

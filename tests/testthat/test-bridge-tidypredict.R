@@ -206,3 +206,11 @@ test_that("a file, a data frame and SQL agree on untidy labels", {
     class = "adiht_error_translation"
   )
 })
+
+test_that("a round code is found however R or the table spells it", {
+  data <- data.frame(plan = c("10", "1e+05"), y = c(0, 1, 0.1, 1.1))
+  fit <- adiht(y ~ plan, data, keep = TRUE)
+  for (plan in list(c("10", "100000"), c("10", "1e+05"), c(10L, 100000L))) {
+    expect_equal(unname(in_sqlite(fit, data.frame(plan))), c(0.05, 1.05))
+  }
+})
