@@ -8,11 +8,17 @@
 #' @param block Block.
 #' @noRd
 can_lag <- function(record, block) {
-  thin <- isS4(block$x) && !is.null(members(record)) &&
-    is.null(plan_of(record)) && !repays_pass(list(block), record)
-  thin && all(record$nobs > 0, !forgets(record$control)) &&
+  is_thin(block, record) && all(record$nobs > 0, !forgets(record$control)) &&
     !one_class(record) && is_moderate(block$x@x) &&
     is_moderate(c(block$y, block$weights, block$offset))
+}
+
+#' Whether a block is sparse, and has too few non-zeros to repay that pass
+#' @inheritParams can_lag
+#' @noRd
+is_thin <- function(block, record) {
+  isS4(block$x) && !is.null(members(record)) &&
+    is.null(plan_of(record)) && !repays_pass(list(block), record)
 }
 
 #' Whether no sum of products of some numbers can overflow or underflow

@@ -73,6 +73,7 @@ workout <- function() {
     coef(adiht_stream(y ~ g, read.csv(long), batch_size = 2e4)),
     coef(wide), coef(rows), coef(whole), confint(fit, 2),
     coef(adiht_merge(adiht_load(path), adiht_load(path))),
+    coef(adiht_merge(fit, unserialize(serialize(fit, NULL)))),
     coef(fit, size = 3), predict(fit, x), adiht_summaries(fit), coef(tuned),
     coef(adiht(x, y, control = adiht_control(adiht_schedule()))),
     adiht_trace(literal), adiht_kernels(), vcov(grouped),
