@@ -16,7 +16,8 @@
 #' @section Errors and tests:
 #' All standard errors, intervals and tests, including those of [adiht-bridges],
 #' use the covariance of `sandwich::vcovCL()` with its default corrections, and
-#' t with G - 1 degrees of freedom for G clusters. With
+#' t with G - 1 degrees of freedom for G clusters. (A [focus][adiht-focus] has
+#' the same formula, with the reported model's residuals.) With
 #' `weighting = "sampling"`, the covariance and the degrees of freedom are those
 #' of `survey::svyglm()` with these primary units. `sandwich = FALSE` gives the
 #' errors of independent rows. [AIC()] and [logLik()] always take the rows as

@@ -31,7 +31,8 @@
 #'
 #' The remaining error, measured in standard errors, is the `damage` of
 #' [summary.adiht()]. The fit warns above 0.3, or 0.6 in mid-stream, and more
-#' `passes` in [adiht_stream()] remove it.
+#' `passes` in [adiht_stream()] remove it. Only the gradient is corrected, so a
+#' fit that warns may have inexact standard errors too.
 #'
 #' With `hold` below 160, or when tuning for prediction, nothing is corrected,
 #' and the warning comes at 1.5. With so small a `hold`, `damage` is a rough

@@ -14,10 +14,10 @@
 #' all columns for the gaussian family, and otherwise one Newton step towards
 #' the full [glm()].
 #'
-#' Cluster-robust errors take their residuals from the reported model, and not
-#' from the fit on all columns. Where those are many beside the clusters, that
-#' fit leaves too little in its residuals. So the error is then larger than that
-#' of `sandwich::vcovCL()` on all columns, and its interval covers more often.
+#' Cluster-robust errors use the residuals of the reported model. Those of a fit
+#' on all columns are too small if it has many columns and few clusters. So the
+#' error may exceed that of `sandwich::vcovCL()` on all columns, and its
+#' interval covers more often.
 #'
 #' The other coefficients are fitted with the focus fixed, and keep any
 #' shrinkage, so the focus is the same under `tune = "prediction"`. The

@@ -10,7 +10,9 @@
 #' must pass, and their count is shown. A check that could not have failed is
 #' "not measured": the stream ended before the claim applies, or a bound is so
 #' wide that a trivial estimate meets it. With the few streams of a quick run, a
-#' check of a mean can fail by chance.
+#' check of a mean can fail by chance. A plot shows means, so a method may fail
+#' in its worst batches while its line stays under the bound. "Near the oracle"
+#' allows 1.25 times the oracle's error, so a fit that equals it scores 0.8.
 #'
 #' In the results, "default fit" is [adiht()] without settings, "Algorithm 1" is
 #' an [adiht_schedule()] with all its constants given, and "Algorithm 1,
@@ -22,7 +24,8 @@
 #'
 #' * `"bounds"`: Proposition 1 and Theorems 1 and 2, at every iterate. `p`, `n`,
 #'   `batches`, `signal` (a vector), `family`, `controls`, the decay `kappa`,
-#'   and `starts` (`"cold"`, `"warm"` or both).
+#'   and `starts` (`"cold"`, `"warm"` or both). The proofs' constants are large,
+#'   so `n` must be too: it is a million by default, at no cost in time.
 #' * `"rate"`: Theorem 3, in logistic batches of 100 rows. `s`, `p`, `batches`,
 #'   `others`, `controls`.
 #' * `"oracle"`: Theorem 4. The same, one size of `signal`, and a gaussian or

@@ -23,7 +23,8 @@ It cannot be combined with a \code{schedule} or a whole-batch \code{\link[=custo
 
 All standard errors, intervals and tests, including those of \link{adiht-bridges},
 use the covariance of \code{sandwich::vcovCL()} with its default corrections, and
-t with G - 1 degrees of freedom for G clusters. With
+t with G - 1 degrees of freedom for G clusters. (A \link[=adiht-focus]{focus} has
+the same formula, with the reported model's residuals.) With
 \code{weighting = "sampling"}, the covariance and the degrees of freedom are those
 of \code{survey::svyglm()} with these primary units. \code{sandwich = FALSE} gives the
 errors of independent rows. \code{\link[=AIC]{AIC()}} and \code{\link[=logLik]{logLik()}} always take the rows as

@@ -37,7 +37,8 @@ alone give a safer estimate, that is returned.
 
 The remaining error, measured in standard errors, is the \code{damage} of
 \code{\link[=summary.adiht]{summary.adiht()}}. The fit warns above 0.3, or 0.6 in mid-stream, and more
-\code{passes} in \code{\link[=adiht_stream]{adiht_stream()}} remove it.
+\code{passes} in \code{\link[=adiht_stream]{adiht_stream()}} remove it. Only the gradient is corrected, so a
+fit that warns may have inexact standard errors too.
 
 With \code{hold} below 160, or when tuning for prediction, nothing is corrected,
 and the warning comes at 1.5. With so small a \code{hold}, \code{damage} is a rough

@@ -58,7 +58,9 @@ below. For a claim that holds with high probability, enough of the streams
 must pass, and their count is shown. A check that could not have failed is
 "not measured": the stream ended before the claim applies, or a bound is so
 wide that a trivial estimate meets it. With the few streams of a quick run, a
-check of a mean can fail by chance.
+check of a mean can fail by chance. A plot shows means, so a method may fail
+in its worst batches while its line stays under the bound. "Near the oracle"
+allows 1.25 times the oracle's error, so a fit that equals it scores 0.8.
 
 In the results, "default fit" is \code{\link[=adiht]{adiht()}} without settings, "Algorithm 1" is
 an \code{\link[=adiht_schedule]{adiht_schedule()}} with all its constants given, and "Algorithm 1,
@@ -71,7 +73,8 @@ There are \code{p} columns, \code{s} of them with a \code{signal}, in \code{batc
 \itemize{
 \item \code{"bounds"}: Proposition 1 and Theorems 1 and 2, at every iterate. \code{p}, \code{n},
 \code{batches}, \code{signal} (a vector), \code{family}, \code{controls}, the decay \code{kappa},
-and \code{starts} (\code{"cold"}, \code{"warm"} or both).
+and \code{starts} (\code{"cold"}, \code{"warm"} or both). The proofs' constants are large,
+so \code{n} must be too: it is a million by default, at no cost in time.
 \item \code{"rate"}: Theorem 3, in logistic batches of 100 rows. \code{s}, \code{p}, \code{batches},
 \code{others}, \code{controls}.
 \item \code{"oracle"}: Theorem 4. The same, one size of \code{signal}, and a gaussian or

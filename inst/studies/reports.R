@@ -54,7 +54,7 @@ report_bounds <- function(run, settings) {
     },
     unmeasured = paste(
       "the stream ends before b*, or a bound admits the zero vector or all",
-      "the columns. Raise `n`, `batches` or `p`."
+      "the columns. Raise `n`, to a million or more; or else `batches` or `p`."
     )
   )
 }
