@@ -97,11 +97,14 @@ if (wanted("classes")) {
     )
   })
   data <- draw_classes()
-  own <- seconds(stream_rows(data$x, data$y, 200, "multinomial"))
+  thrice <- function(fun) median(replicate(3, seconds(fun())))
+  own <- thrice(\() coef(stream_rows(data$x, data$y, 200, "multinomial")))
   path <- function(...) {
-    seconds(glmnet::glmnet(
-      data$x, data$y, "multinomial", type.multinomial = "grouped", ...
-    ))
+    thrice(function() {
+      glmnet::glmnet(
+        data$x, data$y, "multinomial", type.multinomial = "grouped", ...
+      )
+    })
   }
   report("Five classes", list(list(
     error = ratio_of_means(found["own", ], found["best", ]),

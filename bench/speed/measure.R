@@ -14,15 +14,15 @@ openblas_core <- function() .Call("openblas_core", setup$openblas)
 #' Median seconds of some functions, run in turn
 #'
 #' Each has a few runs on end, after a pause that lets the threads of the last
-#' one fall asleep.
+#' one fall asleep. A round gives their mean, as only some updates release rows.
 #' @param functions Named list of functions with no arguments.
 #' @param runs Number of runs on end.
 interleaved <- function(functions, runs = 1) {
   times <- replicate(setup$rounds, simplify = FALSE, {
-    do.call(cbind, lapply(functions, function(fun) {
+    vapply(functions, function(fun) {
       Sys.sleep(0.15)
-      replicate(runs, seconds(fun()))
-    }))
+      mean(replicate(runs, seconds(fun())))
+    }, 0)
   })
   as.list(apply(do.call(rbind, times), 2, median))
 }
@@ -70,7 +70,7 @@ steady_update <- function(n, p) {
   dsyrk <- function() .Call("bare_dsyrk", setup$openblas, matrices[[1]], hess)
   time <- interleaved(
     c(dsyrk = dsyrk, lapply(designs, updater, matrices = matrices)),
-    runs = if (p > 2000) 3 else 9
+    runs = 8000 / n
   )
   data.frame(
     batch = paste(n, "x", p), "dsyrk, ms" = 1000 * time$dsyrk,
@@ -98,7 +98,7 @@ sparse_update <- function() {
   design <- timing_design("binomial", 1000, 5000, 1)
   design$beta <- 3 * design$beta
   matrices <- replicate(3, Matrix::rsparsematrix(1000, 5000, 0.01))
-  time <- interleaved(runs = 3, list(
+  time <- interleaved(runs = 8, list(
     sparse = updater(matrices, design),
     dense = updater(lapply(matrices, as.matrix), design)
   ))
@@ -245,7 +245,7 @@ growth <- function(p, batches) {
     p = p, rows = 500 * batches, seconds = time,
     "error over the oracle's" =
       l2_error(coef(fit)[-1], design) / l2_error(best, design),
-    "peak, MB" = peak,
-    "bound, MB" = 8e-6 * p * (p + max(adiht_history(fit)$held) + 3 * 500)
+    "Hess, MB" = 8e-6 * p^2,
+    "raw rows, MB" = 8e-6 * p * max(adiht_history(fit)$held), "peak, MB" = peak
   )
 }

@@ -11,7 +11,7 @@ wide_update <- function() {
     "binomial", 1e4, 20, c(0.3, -0.3), 500, columns = "unif"
   )
   fits <- list()
-  times <- t(sapply(1:24, function(b) {
+  times <- t(sapply(1:40, function(b) {
     batch <- adiht_draw(design)
     sapply(c(working = 200, full = Inf), function(size) {
       name <- format(size)
@@ -23,8 +23,7 @@ wide_update <- function() {
       })
     })
   }))
-  stopifnot(sapply(fits, function(fit) adiht_history(fit)$held[16] == 0))
-  # The mean, because only some updates revise the working set.
+  # The mean, because only some updates release rows or revise the members.
   time <- colMeans(times[-(1:16), ])
   errors <- sapply(fits, function(fit) l2_error(coef(fit)[-1], design))
   list(
