@@ -2,12 +2,10 @@
 # without `focus`, and how often summary() marks an estimate.
 #
 #   Rscript bench/focus.R [--replicates=200] [--only=focus,clusters]
-#     [--cases=ten,ames] [--seed=1000] [--cores=2] [--installed=1]
+#     [--cases=ten,ames] [--seed=1000] [--cores=2]
 source("bench/common.R")
-if (option("installed", 0) == 0) {
-  provide("modeldata")
-  install_checkout()
-}
+install_once()
+invisible(provide("modeldata"))
 library(adiht)
 replicates <- option("replicates", 200)
 
