@@ -37,7 +37,6 @@ tuning <- list(
   settled = 20, # a Newton step that gains fewer chi-squares is its last
   worth_joining = 0.25, # a column has a mean if that gains so many chi-squares
   spike_margin = 2, # the prior's extra zeros, in standard errors of a count
-  spike_share = 0.1, # or this share of very many, whose scale may be off
   lower_threshold = 0.5, # the share of the threshold that it starts from
   start_ridge = 1, # the ridge of that search, on standardised columns
   spare_columns = 256, # the most, beyond the support, that have a mean
@@ -137,8 +136,10 @@ tuning <- list(
   worse_error = 1.5, # a correction is refused if it multiplies its square so
   noisier = 3, # raw rows with this many times its noise are not solved alone
   corrections = 3, # rounds of solving and correcting, at most
+  trust_region = 0.25, # chi-squares a row, by which an estimate may fit worse
   jump_cost = 100, # how fast unchecked rows lose weight as the point jumps
-  least_weight = 0.7, # the share of their weight that they keep
+  # The share of their weight that they keep; less if raw rows steady the point.
+  least_weight = c(0.7, 0.5),
 
   # The focus, and the marks of summary(): see docs/inference.md
   adjusted_share = 1 / 4, # with no more columns a row, it adjusts for them all,

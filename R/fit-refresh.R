@@ -114,7 +114,7 @@ release <- function(draft) {
     }
   }
   posterior <- posterior_of(record, f)
-  if (room_for_rows(record)$sampled == 0) {
+  if (room_for_rows(record)$sampled == 0 || is_early(record)) {
     record <- discounted_for_jump(record, draft$state, posterior$mean)
   }
   draft$record <- with_posterior(record, posterior)

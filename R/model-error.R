@@ -216,8 +216,9 @@ remainder_bound <- function(record, state) {
 
 #' Downweight the released rows, if the estimate is far from their expansion
 #'
-#' With no subsample their error cannot be corrected. It is then noise, like the
-#' response's, and they get the inverse-variance weight for it.
+#' With no subsample their error cannot be corrected, nor with the small one of
+#' a fit that must release rows early. It is then noise, like the response's,
+#' and they get the inverse-variance weight for it.
 #' @inheritParams linearisation_error
 #' @noRd
 discounted_for_jump <- function(record, state, beta) {
@@ -231,16 +232,17 @@ discounted_for_jump <- function(record, state, beta) {
   w <- stacked(record$held, "weights")
   usual <- sum(w * score_rows(record, record$held, beta)$curvature) / sum(w)
   steepness <- min(usual * mean_weight(record) / dispersion_of(record), 1 / 4)
+  least <- tuning$least_weight[1 + (sampled_rows(record) > 0)]
   weight <- max(
     1 / (1 + tuning$jump_cost * steepness * max(jump, 0)^2),
-    tuning$least_weight * usual * (record$moments$weight - sum(w)) / curvature,
-    tuning$least_weight^2,
+    least * usual * (record$moments$weight - sum(w)) / curvature, least^2,
     na.rm = TRUE
   )
   if (weight >= 1) {
     return(record)
   }
-  with_less_weight(with_origin(record, state, beta), weight)
+  record <- with_less_weight(with_origin(record, state, beta), weight)
+  with_sample_weight(record, weight)
 }
 
 #' The error that is left in each coefficient of the support, in standard errors

@@ -188,6 +188,15 @@ with_fewer_sampled <- function(record, most) {
   record
 }
 
+#' Lower the weight of the subsample and its correction, as of the released rows
+#' @param record Record.
+#' @param weight Number.
+#' @noRd
+with_sample_weight <- function(record, weight) {
+  lighter <- subsample_part$discount(record, weight)
+  replace(record, names(lighter), lighter)
+}
+
 #' A record with no subsample
 #' @param record Record.
 #' @noRd

@@ -92,6 +92,11 @@ measures <- list(
     data <- sim$simulate(2000, 100, "poisson")
     data$y <- rnbinom(2000, 0.5, mu = exp(data$x[, 1]))
     length(setdiff(sim$selected(sim$stream(data, 500)), "x1"))
+  },
+  "error, 60 strong effects, 500 rows held" = function(seed) {
+    beta <- alternating(0.6, 60)
+    data <- sim$simulate(2000, 150, "binomial", beta, rho = 0)
+    oracle_ratio(data, beta, 200, control = adiht_control(hold = 500))
   }
 )
 
@@ -103,7 +108,7 @@ rules <- list(
   settled = list(0, 5), rare_columns = list(0, 6), joint_share = list(Inf, 7),
   covered_share = list(Inf, 8), heavy = list(Inf, 9),
   single_moves = list(0, 10), narrow_miss = list(0, 10),
-  plain_z = list(Inf, 11)
+  plain_z = list(Inf, 11), trust_region = list(Inf, 12)
 )
 rules <- rules[vapply(names(rules), wanted, NA)]
 

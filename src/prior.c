@@ -6,7 +6,7 @@
 
 #include "threads.h"
 
-enum { SLABS = 10, PARTS = SLABS + 1, POINTS = 256, STEPS = 30 };
+enum { SLABS = 10, PARTS = SLABS + 1, POINTS = 256, STEPS = 30, FEW = 2000 };
 
 /* The grid is even in log(1 + z^2). Beyond its end, a statistic is believed. */
 static const double SPACING = 0.05;
@@ -42,16 +42,22 @@ static void apportion(const Mixture *m, int point, double *chance) {
   }
 }
 
-/* The spike's head start is the size of the sampling noise, which would
- * otherwise be taken for weak signals. The statistics' common scale may also be
- * off by up to a tenth. Past a few thousand columns that is the larger error:
- * it would add up to a vast doubt in every row, and inflate the estimate. */
-static double head_start(const Tuning *tuning, int count) {
-  return fmax(tuning->spike_margin * sqrt(count),
-              tuning->spike_share * (count - 2000));
+/* The variance of a null column's statistic: Efron's empirical null. The error
+ * of the expansions raises it, which many columns would take for countless weak
+ * effects. They would add up to a vast doubt in every row, and inflate the
+ * estimate. Among FEW columns or fewer, the excess may well be real effects. */
+static double null_variance(int count, const double *squares) {
+  const double most = 2 * log(count + 1.0);
+  double total = 0;
+  for (int j = 0; j < count; j++) {
+    total += squares[j] < most ? squares[j] : most;
+  }
+  return count > FEW ? 1 + fmax(total / count - 1, 0) * (count - FEW) / count
+                     : 1;
 }
 
-/* By EM, from nearly all zeros. */
+/* By EM, from nearly all zeros. The extra ones are as many as the sampling
+ * noise, which would otherwise be taken for weak signals. */
 static void learn(Mixture *m, int count, double extra_zeros) {
   for (int k = 0; k < PARTS; k++) {
     m->weight[k] = k ? 1 : count;
@@ -96,9 +102,10 @@ Shrinkage *prior_shrinkage(Context *ctx, const Tuning *tuning, int count,
   const Scratch *const mark = ctx->top;
   Mixture *const m = NEW(ctx, Mixture, 1);
   double *const place = UNSET(ctx, double, count);
+  const double variance = null_variance(count, squares);
   OMP(omp parallel for num_threads(threads_for(ctx, 16.0 * count)))
   for (int j = 0; j < count; j++) {
-    place[j] = fmin(log1p(squares[j]) / SPACING, POINTS - 1.001);
+    place[j] = fmin(log1p(squares[j] / variance) / SPACING, POINTS - 1.001);
   }
   for (int j = 0; j < count; j++) {
     const int below = (int)place[j];
@@ -111,7 +118,7 @@ Shrinkage *prior_shrinkage(Context *ctx, const Tuning *tuning, int count,
       fill_likelihoods(m, point);
     }
   }
-  learn(m, count, head_start(tuning, count));
+  learn(m, count, tuning->spike_margin * sqrt(count));
   for (int point = 0; point < POINTS; point++) {
     if (m->mass[point] > 0) {
       table[point] = shrinkage_at(m, point);

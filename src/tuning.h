@@ -9,7 +9,7 @@
   X(covered_share) X(narrow_miss) X(single_moves) \
   X(level_fall) X(long_step) X(settled) \
   X(worth_joining) X(spike_margin) \
-  X(spike_share) X(rare_share) X(rare_variance) \
+  X(rare_share) X(rare_variance) \
   X(rare_columns) X(shortlist) X(clear_z) \
   X(strongest_correlation) X(imbalance) X(least_overlap) \
   X(newton_steps)

@@ -128,3 +128,22 @@ test_that("the default's iterates are those of hard thresholding pursuit", {
     }
   }
 })
+
+test_that("the search stays where the summary can judge it", {
+  # No column stands out until most of the others are in the model.
+  beta <- rep(c(0.6, -0.6), 30)
+  control <- adiht_control(hold = 500)
+  for (seed in 1:2) {
+    set.seed(seed)
+    data <- simulate(2000, 150, "binomial", beta, rho = 0)
+    best <- sqrt(sum((oracle(data, 1:60)$coefficients[-1] - beta)^2))
+    for (groups in list(NULL, rep(1:50, each = 3))) {
+      fit <- suppressWarnings(
+        stream(data, 200, control = control, groups = groups)
+      )
+      slopes <- coef(fit)[-1]
+      expect_lt(sqrt(sum((slopes - c(beta, numeric(90)))^2)), 2 * best)
+    }
+    expect_true(all(colSums(matrix(slopes != 0, 3)) %in% c(0, 3)))
+  }
+})

@@ -121,6 +121,24 @@ test_that("a point that keeps jumping does not wear the evidence away", {
   expect_gt(read_record(fit)$information, 0.7 * information)
 })
 
+test_that("rows that went before the effects were found lose weight", {
+  set.seed(3)
+  design <- adiht_design(
+    "binomial", 2000, 40, c(0.5, -0.5), 200, columns = "uniform"
+  )
+  batches <- replicate(50, adiht_draw(design), simplify = FALSE)
+  data <- list(
+    x = do.call(rbind, lapply(batches, `[[`, "x")),
+    y = unlist(lapply(batches, `[[`, "y")), family = "binomial"
+  )
+  control <- adiht_control(working_set = 200, hold = 500)
+  slopes <- coef(suppressWarnings(stream(data, 200, control = control)))[-1]
+  best <- oracle(data, 1:40)$coefficients[-1]
+  expect_lt(
+    sum((slopes - design$beta)^2), 1.25^2 * sum((best - design$beta[1:40])^2)
+  )
+})
+
 test_that("one sampled row does not give a rare column the error of hundreds", {
   set.seed(1)
   n <- 30000

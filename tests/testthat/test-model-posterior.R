@@ -40,6 +40,21 @@ test_that("the posterior keeps many weak signals, and no noise", {
   expect_lt(errors(0)[[1]], 0.003)
 })
 
+test_that("a common error in many statistics is not taken for weak effects", {
+  set.seed(5)
+  data <- simulate(300, 20000, "binomial", 1.5, rho = 0)
+  fit <- start_on(data, 1:300, control = adiht_control(working_set = 50))
+  doubt <- function(inflation) {
+    record <- read_record(fit)
+    record$noise$inflation <- inflation
+    posterior <- posterior_of(record, surrogate(record, fit$state), rounds = 0)
+    record <- with_posterior(record, posterior)
+    mean(row_risks(record, fit$state, record$held)$variance)
+  }
+  # Every z statistic then has a variance of 1.25.
+  expect_lt(doubt(0.8), 2 * doubt(1))
+})
+
 test_that("a row that is taken for certain, far out in a tail, stays", {
   set.seed(3)
   data <- simulate(12000, 3, "binomial")
