@@ -36,7 +36,14 @@
 #'
 #' With `hold` below 160, or when tuning for prediction, nothing is corrected,
 #' and the warning comes at 1.5. With so small a `hold`, `damage` is a rough
-#' guess, and old rows lose up to 30% of their weight when the estimate jumps.
+#' guess.
+#'
+#' Two safeguards apply when effects are found only after rows were expanded.
+#' Old rows lose weight when the estimate jumps, if `hold` is that small or
+#' there are at most 5,000 rows so far; `damage` does not count that loss. And
+#' the approximation cannot judge a model that lacks many of those effects, so
+#' \eqn{\tau} is halved until the deviance is within \eqn{N\phi/4}{N phi / 4} of
+#' that at the point of expansion.
 #'
 #' @section When is the estimate updated?:
 #' A result that you ask for uses all the rows, and asking changes no later one.

@@ -42,7 +42,14 @@ fit that warns may have inexact standard errors too.
 
 With \code{hold} below 160, or when tuning for prediction, nothing is corrected,
 and the warning comes at 1.5. With so small a \code{hold}, \code{damage} is a rough
-guess, and old rows lose up to 30\% of their weight when the estimate jumps.
+guess.
+
+Two safeguards apply when effects are found only after rows were expanded.
+Old rows lose weight when the estimate jumps, if \code{hold} is that small or
+there are at most 5,000 rows so far; \code{damage} does not count that loss. And
+the approximation cannot judge a model that lacks many of those effects, so
+\eqn{\tau} is halved until the deviance is within \eqn{N\phi/4}{N phi / 4} of
+that at the point of expansion.
 }
 
 \section{When is the estimate updated?}{
