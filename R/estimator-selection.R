@@ -50,10 +50,7 @@ solve_selection <- function(record, f, start) {
     level = if (penalty == "hard") 1 else sqrt(f$criterion$threshold),
     traced = if (record$control$trace) 100
   )
-  result <- solve_rule(f, start, rule)
-  if (penalty == "hard" && summary_can_mislead(record)) {
-    result <- within_trust_region(record, f, rule, result)
-  }
+  result <- within_trust_region(record, f, rule, solve_rule(f, start, rule))
   if (!is.null(result$iterates)) {
     result$iterates <- shift_beta(
       result$iterates, -record$centre, anchors(record)
@@ -61,33 +58,6 @@ solve_selection <- function(record, f, start) {
     record <- note_trace(record, result)
   }
   adopt(record, result, result$lambda, rule)
-}
-
-#' An Estimate that the summary can judge
-#'
-#' The summary is a Taylor series about its origin. It understates the loss of a
-#' model that lacks many of the origin's effects, and correcting it so far out
-#' diverges. So the search starts again there, at ever lower thresholds.
-#' @inheritParams solve_rule
-#' @param record Record.
-#' @param result Estimate under that rule.
-#' @noRd
-within_trust_region <- function(record, f, rule, result) {
-  origin <- record$past$origin
-  # A group is in a model whole, or not at all.
-  rest <- setdiff(with_groups(record, nonzeros(origin)), nonzeros(origin))
-  origin[rest] <- 1e-9 / f$scale[rest]
-  origin[f$role == excluded] <- 0
-  start <- resume(f, origin, origin)
-  most <- start$deviance +
-    tuning$trust_region * f$n * dispersion_at(f$criterion, start$deviance)
-  for (level in 2^-(seq_len(tuning$rounds) - 1)) {
-    if (!isTRUE(result$deviance > most)) {
-      break
-    }
-    result <- solve_rule(f, start, replace(rule, "level", level))
-  }
-  result
 }
 
 #' Whether a refresh can wait until the rows have doubled

@@ -245,6 +245,36 @@ discounted_for_jump <- function(record, state, beta) {
   with_sample_weight(record, weight)
 }
 
+#' An Estimate that the summary can judge
+#'
+#' The summary is a Taylor series about its origin. It understates the loss of a
+#' model that lacks many of the origin's effects, and correcting it so far out
+#' diverges. So the search starts again there, at ever lower thresholds.
+#' @inheritParams solve_rule
+#' @param record Record.
+#' @param result Estimate under that rule.
+#' @noRd
+within_trust_region <- function(record, f, rule, result) {
+  if (rule$penalty != "hard" || !summary_can_mislead(record)) {
+    return(result)
+  }
+  origin <- record$past$origin
+  # A group is in a model whole, or not at all.
+  rest <- setdiff(with_groups(record, nonzeros(origin)), nonzeros(origin))
+  origin[rest] <- 1e-9 / f$scale[rest]
+  origin[f$role == excluded] <- 0
+  start <- resume(f, origin, origin)
+  most <- start$deviance +
+    tuning$trust_region * f$n * dispersion_at(f$criterion, start$deviance)
+  for (level in 2^-(seq_len(tuning$rounds) - 1)) {
+    if (!isTRUE(result$deviance > most)) {
+      break
+    }
+    result <- solve_rule(f, start, replace(rule, "level", level))
+  }
+  result
+}
+
 #' The error that is left in each coefficient of the support, in standard errors
 #' @param record Record.
 #' @returns Named double vector.
