@@ -114,11 +114,18 @@ release <- function(draft) {
     }
   }
   posterior <- posterior_of(record, f)
-  if (room_for_rows(record)$sampled == 0 || is_early(record)) {
+  if (lacks_sample(record)) {
     record <- discounted_for_jump(record, draft$state, posterior$mean)
   }
   draft$record <- with_posterior(record, posterior)
   release_all(draft)
+}
+
+#' Whether a record's subsample is too small to correct a jump of the estimate
+#' @param record Record.
+#' @noRd
+lacks_sample <- function(record) {
+  room_for_rows(record)$sampled == 0 || is_early(record)
 }
 
 #' Whether a record's pilot is better than its own posterior would be
